@@ -1,0 +1,231 @@
+use crate::engine::matching::{self, Matched, Unmatched};
+use crate::engine::{self, centroid, step, supervisor, timers};
+use crate::{
+    Capacity, Degree, EventId, Fraction, Input, Net, OutputId, PlaceId, SetupError, StepError,
+    Tables, TransitionId, WordId,
+};
+
+/// A running controller: a net, and its state in a buffer of cells.
+///
+/// `S` is `[u16; N]`, `&mut [u16]` or any other buffer of at least [`Net::cells`] cells.
+/// A call that fails changes nothing.
+///
+/// ```
+/// # mod heater { include!("../samples/heater.rs"); }
+/// use fuzzy_petri::{Controller, Input};
+/// use heater::{event, output, variable};
+///
+/// let mut controller = Controller::new(heater::Model, [0; heater::CELLS])?;
+/// let step = controller.step(Input::Reading(variable::TEMP, -5_000))?;
+/// assert!(step.clamped() && !step.fired());
+///
+/// controller.step(Input::Event(event::START))?;
+/// controller.step(Input::Reading(variable::TEMP, 55_000))?;
+/// assert_eq!(controller.output(output::HEATER).scale(0, 100), 35);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Controller<T, S> {
+    tables: T,
+    cells: S,
+    level: Degree,
+}
+
+/// What a step did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Step {
+    fired: bool,
+    clamped: bool,
+}
+
+impl Step {
+    /// Whether any transition fired. If none did, the marking and the outputs hold.
+    /// [`Controller::step_with`] says which ones.
+    pub const fn fired(self) -> bool {
+        self.fired
+    }
+
+    /// Whether the input was a reading outside its variable's range.
+    pub const fn clamped(self) -> bool {
+        self.clamped
+    }
+}
+
+impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
+    /// A controller at the initial marking.
+    #[inline]
+    pub fn new(tables: T, cells: S) -> Result<Self, SetupError> {
+        Capacity::Cells.check(tables.net().cells(), cells.as_ref().len())?;
+        let mut controller = Self { tables, cells, level: Degree::ZERO };
+        controller.reset();
+        Ok(controller)
+    }
+
+    /// Returns to the start: the initial marking, no readings, fresh timers, the model's level.
+    pub fn reset(&mut self) {
+        let (net, cells) = (self.tables.net(), self.cells.as_mut());
+        engine::start(net, cells);
+        if net.timers() > 0 {
+            timers::start_enabled(net, cells);
+        }
+        self.level = Degree::from_bits(net.header().level);
+    }
+
+    /// The net that this runs.
+    pub fn net(&self) -> Net<'_> {
+        self.tables.net()
+    }
+
+    /// Takes one input, in time proportional to the transitions that it concerns.
+    ///
+    /// [`Input::Elapsed`] takes one step at each instant within it at which timers are due.
+    #[inline(always)]
+    pub fn step(&mut self, input: Input<'_>) -> Result<Step, StepError> {
+        self.step_with(input, ignore)
+    }
+
+    /// As [`step`](Self::step), and calls `on_fire` with each transition that fires, in order.
+    ///
+    /// ```
+    /// # mod heater { include!("../samples/heater.rs"); }
+    /// # use fuzzy_petri::{Controller, Input};
+    /// # let mut controller = Controller::new(heater::Model, [0; heater::CELLS])?;
+    /// let mut fired = Vec::new();
+    /// controller.step_with(Input::Event(heater::event::START), |id| fired.push(id))?;
+    /// assert_eq!(fired, [heater::transition::START]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline(always)]
+    pub fn step_with(
+        &mut self,
+        input: Input<'_>,
+        mut on_fire: impl FnMut(TransitionId),
+    ) -> Result<Step, StepError> {
+        let net = self.tables.net();
+        if net.header().level > 0 {
+            self.supervise(input)?;
+        }
+        let cells = self.cells.as_mut();
+        let (fired, clamped) = match matching::apply(&self.tables, cells, input) {
+            Ok(Matched { program, clamped, .. }) if program.groups == 0 => (None, clamped),
+            Ok(Matched { program, clamped, .. }) => {
+                (step::run(&self.tables, cells, program, &mut on_fire), clamped)
+            }
+            Err(Unmatched::Elapsed(_)) if net.timers() == 0 => (None, false),
+            Err(Unmatched::Elapsed(ms)) => {
+                (timers::advance(&self.tables, cells, ms, &mut on_fire), false)
+            }
+            Err(Unmatched::UnknownId) => return Err(StepError::UnknownId),
+            Err(Unmatched::BadReading) => return Err(StepError::BadReading),
+        };
+        Ok(Step { fired: fired == Some(true), clamped })
+    }
+
+    /// The degree in a place, or 0 if the net has no such place.
+    #[inline]
+    pub fn degree(&self, place: PlaceId) -> Degree {
+        let marking = self.cells.as_ref().get(..self.net().places()).unwrap_or_default();
+        Degree::from_bits(engine::get(marking, place.index()).unwrap_or(0))
+    }
+
+    /// Whether a place holds a token of any degree.
+    #[inline]
+    pub fn is_marked(&self, place: PlaceId) -> bool {
+        self.degree(place) > Degree::ZERO
+    }
+
+    /// The degree in each place, in order.
+    pub fn marking(&self) -> impl Iterator<Item = Degree> {
+        self.cells.as_ref().iter().take(self.net().places()).copied().map(Degree::from_bits)
+    }
+
+    /// An output's value: the weighted average of its levels or the centroid of its words, and its
+    /// default until a step marks it. An output that the net does not have gives 0.
+    ///
+    /// The value is computed by this call.
+    pub fn output(&self, output: OutputId) -> Fraction {
+        Fraction::from_bits(centroid::value(self.net(), self.cells.as_ref(), output).unwrap_or(0))
+    }
+
+    /// The milliseconds until the next timer is due, or `None` while none runs. Firmware may
+    /// sleep for that long.
+    #[inline]
+    pub fn next_timer(&self) -> Option<u32> {
+        timers::next_due(self.net(), self.cells.as_ref())
+    }
+
+    /// The supervisor's permit for an input: the grade of the state that it would lead to, or 0 if
+    /// it would fire nothing. It is 1 for an input that cannot be refused, and 0 for an unknown id.
+    ///
+    /// ```
+    /// # mod tank { include!("../samples/tank.rs"); }
+    /// use fuzzy_petri::{Controller, Degree, Input, StepError};
+    ///
+    /// let mut controller = Controller::new(tank::Model, [0; tank::CELLS])?;
+    /// let large_dose = Input::Event(tank::event::LARGE_DOSE);
+    /// let permit = Degree::from_ratio(6, 10);
+    /// assert_eq!(controller.permit(large_dose), permit);
+    /// assert_eq!(controller.step(large_dose), Err(StepError::Refused(permit)));
+    /// assert_eq!(controller.permitted().count(), 1);
+    ///
+    /// controller.set_level(permit);
+    /// assert!(controller.step(large_dose)?.fired());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn permit(&self, input: Input<'_>) -> Degree {
+        self.known_permit(input).unwrap_or(Degree::ZERO)
+    }
+
+    /// Each controllable input, with its permit.
+    pub fn permits(&self) -> impl Iterator<Item = (Input<'static>, Degree)> {
+        let header = self.net().header();
+        let events = (0..header.events_end).map(|index| Input::Event(EventId::new(index)));
+        let words = 0..header.words_end.saturating_sub(header.events_end);
+        events
+            .chain(words.map(|index| Input::Word(WordId::new(index))))
+            .filter(|&input| self.guard(input).is_some_and(|guard| guard > 0))
+            .map(|input| (input, self.permit(input)))
+    }
+
+    /// The controllable inputs that a step would not refuse now.
+    pub fn permitted(&self) -> impl Iterator<Item = Input<'static>> {
+        self.permits().filter(|&(_, permit)| permit >= self.level).map(|(input, _)| input)
+    }
+
+    /// The least permit that a controllable input needs. It starts at the model's `level`, and at
+    /// 0 without a supervisor.
+    pub fn level(&self) -> Degree {
+        self.level
+    }
+
+    /// Changes the level. A permit of 0 is refused at every level, so 0 counts as the least
+    /// degree above it.
+    pub fn set_level(&mut self, level: Degree) {
+        self.level = level.max(Degree::from_bits(1));
+    }
+
+    fn supervise(&self, input: Input<'_>) -> Result<(), StepError> {
+        if matches!(input, Input::FuzzyReading(..)) {
+            return Err(StepError::Unsupervisable);
+        }
+        let permit = self.known_permit(input).ok_or(StepError::UnknownId)?;
+        if permit < self.level { Err(StepError::Refused(permit)) } else { Ok(()) }
+    }
+
+    fn known_permit(&self, input: Input<'_>) -> Option<Degree> {
+        supervisor::permit(self.net(), self.cells.as_ref(), self.guard(input)?).map(Degree::from_bits)
+    }
+
+    fn guard(&self, input: Input<'_>) -> Option<u16> {
+        match input {
+            Input::Event(id) => Some(self.net().event(id)?.guard),
+            Input::Word(id) => Some(self.net().word(id)?.guard),
+            _ => Some(0),
+        }
+    }
+}
+
+/// One named function, so that every call of `step` shares one copy of the engine.
+fn ignore(_: TransitionId) {}

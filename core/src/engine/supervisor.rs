@@ -1,0 +1,20 @@
+//! Permits, from the decision diagram that the compiler synthesised.
+
+use super::{ONE, get};
+use crate::Net;
+
+/// The permit of the input with this guard. It visits each node at most once.
+#[inline]
+pub(crate) fn permit(net: Net<'_>, cells: &[u16], guard: u16) -> Option<u16> {
+    let Some(mut next) = guard.checked_sub(1) else { return Some(ONE) };
+    let mut nodes = net.diagram()?;
+    loop {
+        let (earlier, rest) = nodes.split_at_checked(next.into())?;
+        let &[cell, degree, below, above] = rest.first()?;
+        if below == above {
+            return Some(degree);
+        }
+        next = if get(cells, cell)? < degree { below } else { above };
+        nodes = earlier;
+    }
+}

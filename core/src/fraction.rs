@@ -1,0 +1,53 @@
+/// The value of an output, as a place in its range: 0 is the low end and 65535 the high end.
+///
+/// ```
+/// use fuzzy_petri::Fraction;
+///
+/// let quarter = Fraction::from_bits(16384);
+/// assert_eq!(quarter.scale(0, 100), 25); // percent
+/// assert_eq!(quarter.scale(1000, 2000), 1250); // a servo pulse in microseconds
+/// assert_eq!(quarter.scale(100, -100), 50);
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Fraction(u16);
+
+impl Fraction {
+    /// The fraction `bits / 65535`.
+    pub const fn from_bits(bits: u16) -> Self {
+        Self(bits)
+    }
+
+    /// The fraction times 65535.
+    pub const fn to_bits(self) -> u16 {
+        self.0
+    }
+
+    /// The nearest integer on a scale where the range's low end is `low` and its high end `high`.
+    #[inline]
+    pub const fn scale(self, low: i32, high: i32) -> i32 {
+        // bits / 65535 is bits * 65537 / 2^32 to within 2^-32, which spares a division.
+        let share = self.0 as u64 * 65_537 + (self.0 >> 15) as u64;
+        let distance = ((high.abs_diff(low) as u64 * share + (1 << 31)) >> 32) as u32;
+        if low <= high {
+            low.wrapping_add_unsigned(distance)
+        } else {
+            low.wrapping_sub_unsigned(distance)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Fraction;
+
+    #[test]
+    fn scaling_reaches_both_ends_and_rounds_to_nearest() {
+        assert_eq!(Fraction(0).scale(i32::MIN, i32::MAX), i32::MIN);
+        assert_eq!(Fraction(u16::MAX).scale(i32::MIN, i32::MAX), i32::MAX);
+        for bits in 0..=u16::MAX {
+            let exact = f64::from(bits) / 65_535.0 * 1_200.0 - 200.0;
+            assert!((f64::from(Fraction(bits).scale(-200, 1_000)) - exact).abs() <= 0.5);
+        }
+    }
+}

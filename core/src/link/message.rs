@@ -1,0 +1,146 @@
+//! Requests and replies. postcard numbers variants by position, so new ones go at the end.
+
+use heapless::Vec;
+use serde::{Deserialize, Serialize};
+
+use crate::image::CRC;
+use crate::{Degree, EventId, FuzzyReading, Input, Net, VariableId, WordId};
+
+/// The most bytes in a [`Request::Chunk`] or a [`WireInput::FuzzyReading`].
+pub const MAX_BYTES: usize = 128;
+
+/// The most values in a reply.
+pub const PAGE: usize = 40;
+
+/// Values in a reply.
+pub type Page = Vec<u16, PAGE>;
+
+/// From the host.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Request<'a> {
+    /// Opens a session. Each later request's id is one more than the last.
+    Hello,
+    /// Starts an update of this many bytes.
+    Begin(u32),
+    /// The next bytes of the image.
+    Chunk(&'a [u8]),
+    /// Checks the image and makes it the running model.
+    Commit,
+    /// Returns the controller to its start.
+    Reset,
+    /// Sets the supervisor's level.
+    SetLevel(u16),
+    /// Takes one input.
+    Step(#[serde(borrow)] WireInput<'a>),
+    /// Asks for a page of a list, from this index on.
+    Read(List, u16),
+}
+
+/// An [`Input`] as it is sent.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum WireInput<'a> {
+    /// An event.
+    Event(u16),
+    /// A named word.
+    Word(u16),
+    /// A variable, and an integer reading.
+    Reading(u16, i32),
+    /// A variable, and a position on its grid.
+    GridReading(u16, u16),
+    /// A variable, a position, and little-endian degrees from there on. The rest are 0.
+    FuzzyReading(u16, u16, &'a [u8]),
+    /// Milliseconds.
+    Elapsed(u32),
+}
+
+impl WireInput<'_> {
+    /// Lends the input to `take`.
+    pub fn lend<R>(self, take: impl FnOnce(Input<'_>) -> R) -> R {
+        let sampled;
+        take(match self {
+            Self::Event(id) => Input::Event(EventId::new(id)),
+            Self::Word(id) => Input::Word(WordId::new(id)),
+            Self::Reading(id, value) => Input::Reading(VariableId::new(id), value),
+            Self::GridReading(id, index) => Input::GridReading(VariableId::new(id), index),
+            Self::FuzzyReading(id, first, bytes) => {
+                sampled = move |index: u16| {
+                    let pair = index.checked_sub(first).and_then(|at| bytes.as_chunks().0.get(usize::from(at)));
+                    Degree::from_bits(pair.map_or(0, |&pair| u16::from_le_bytes(pair)))
+                };
+                Input::FuzzyReading(VariableId::new(id), FuzzyReading::Grid(&sampled))
+            }
+            Self::Elapsed(ms) => Input::Elapsed(ms),
+        })
+    }
+}
+
+/// Something to read from the controller.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum List {
+    /// The degree in each place.
+    Marking,
+    /// The value of each output.
+    Outputs,
+    /// The permit of each controllable input: events, then words.
+    Permits,
+}
+
+/// From the device.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Reply {
+    /// The request was not carried out.
+    Failed(Failure),
+    /// The [`checksum`] of the running model, if there is one to step.
+    Hello(Option<u32>),
+    /// The request was carried out.
+    Done,
+    /// The input was taken.
+    Stepped {
+        /// The reading was outside its range.
+        clamped: bool,
+        /// How many transitions fired.
+        count: u32,
+        /// The first of them.
+        fired: Page,
+    },
+    /// The supervisor refused the input.
+    Refused,
+    /// A page of a list. One that is not full is the last.
+    Values(Page),
+}
+
+/// Why a request was not carried out.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Failure {
+    /// The device does not know the protocol version or the request.
+    NotUnderstood,
+    /// The id does not follow the last one, as after a reset.
+    NoSession,
+    /// There is no controller to step.
+    NoModel,
+    /// The model has no such input, or cannot take it.
+    BadInput,
+    /// The update's requests are out of order.
+    OutOfOrder,
+    /// The flash failed.
+    Flash,
+    /// What arrived is not a whole, consistent image.
+    BadImage,
+    /// The image has this newer format.
+    NewerFormat(u16),
+    /// The image's interface is not the firmware's.
+    WrongInterface,
+    /// The image needs the first number of table words, and the device has the second.
+    TableWords(u32, u32),
+    /// As `TableWords`, for state cells.
+    Cells(u32, u32),
+    /// As `TableWords`, for the bytes of a slot.
+    SlotBytes(u32, u32),
+}
+
+/// Tells one model from another: the CRC-32 of its tables.
+pub fn checksum(net: Net<'_>) -> u32 {
+    let mut digest = CRC.digest();
+    net.words.iter().for_each(|word| digest.update(&word.to_le_bytes()));
+    digest.finalize()
+}

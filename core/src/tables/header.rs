@@ -1,0 +1,80 @@
+/// The version of the image and of its tables.
+pub const FORMAT: u16 = 1;
+
+/// Bits of [`Header::flags`].
+pub mod flag {
+    /// The net is the paper's kind, and its transitions' records list their input places.
+    pub const PLAIN: u16 = 1;
+    /// Some variable's grid is not the whole numbers, so readings need converting.
+    pub const SCALED: u16 = 2;
+    /// Some transition has input places.
+    pub const INPUTS: u16 = 4;
+}
+
+macro_rules! header {
+    ($($(#[$doc:meta])* $field:ident,)*) => {
+        /// The first words of the tables, after the format's version.
+        #[derive(Clone, Copy, Debug, Default)]
+        pub struct Header {
+            /// The fingerprint of the ids that firmware relies on, low half first.
+            pub interface: [u16; 2],
+            $($(#[$doc])* pub $field: u16,)*
+        }
+
+        impl Header {
+            /// The header's length.
+            pub const WORDS: usize = 3 + [$(stringify!($field)),*].len();
+
+            /// The header as it is stored.
+            pub fn to_words(self) -> [u16; Self::WORDS] {
+                let [low, high] = self.interface;
+                [FORMAT, low, high, $(self.$field),*]
+            }
+
+            #[inline(always)]
+            pub(crate) fn from_words(words: &[u16; Self::WORDS]) -> Self {
+                let &[_, low, high, $($field),*] = words;
+                Self { interface: [low, high], $($field),* }
+            }
+        }
+    };
+}
+
+header! {
+    /// A set of [`flag`] bits.
+    flags,
+    /// A reference times 2 to this power is an offset. It is 0 until the tables outgrow a `u16`.
+    shift,
+    /// The number of places.
+    places,
+    /// The first of the cells that flag the outputs marked in this step, one each.
+    first_flag,
+    /// The first of the cells that hold the timers' remaining milliseconds, two each.
+    first_timer,
+    /// The first of the cells that hold firings until the end of their step, two each.
+    first_deferred,
+    /// The number of cells.
+    cells,
+    /// The number of events, which come first in the directory.
+    events_end,
+    /// Where the named words end in the directory.
+    words_end,
+    /// Where the variables end in the directory.
+    variables_end,
+    /// Where the outputs end in the directory.
+    outputs_end,
+    /// Where the transitions end in the directory.
+    transitions_end,
+    /// Where the timers end in the directory.
+    timers_end,
+    /// A reference to the initial marking.
+    initial,
+    /// A reference to the final marking.
+    finals,
+    /// A reference to the supervisor's decision diagram.
+    diagram,
+    /// The supervisor's starting level, or 0 without a supervisor.
+    level,
+    /// The widest antichain of markings that named words produce, or 0 if unknown.
+    recognizer_width,
+}

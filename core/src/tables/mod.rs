@@ -1,0 +1,34 @@
+//! The tables: a net as one array of `u16` words, so that it has a single capacity and reads the
+//! same from flash and from RAM. `docs/formats.md` gives every record.
+//!
+//! ```text
+//! ┌────────┬───────────────────────────────────────────────────────────────┬─────────┐
+//! │ header │ directory: events words variables outputs transitions timers  │ records │
+//! └────────┴───────────────────────────────────────────────────────────────┴─────────┘
+//! ```
+//!
+//! The directory holds a reference to the record of each id. The state of a run is an array of
+//! `u16` cells, and records name cells by their index:
+//!
+//! ```text
+//! 0        places           first_flag     first_timer   first_deferred     cells
+//! ┌────────┬───┬────────────┬──────────────┬─────────────┬──────────────────┐
+//! │ places │ 1 │ matches    │ output flags │ timers      │ deferred firings │
+//! └────────┴───┴────────────┴──────────────┴─────────────┴──────────────────┘
+//! ```
+//!
+//! This module only parses. Whatever does not parse gives `None`, which cannot happen for a known
+//! id once [`validate`] has passed.
+
+mod grid;
+mod header;
+mod reader;
+mod records;
+mod validate;
+
+pub(crate) use grid::{Grid, Position};
+pub use grid::{GridKind, STEP_BITS};
+pub use header::{FORMAT, Header, flag};
+pub(crate) use reader::{Reader, join};
+pub(crate) use records::{Body, Group, Meaning, Program, Slab, Timer, Variable};
+pub(crate) use validate::validate;

@@ -1,0 +1,245 @@
+//! The records, and how an id finds its own.
+
+use super::{Header, Reader, join};
+use crate::{EventId, Net, OutputId, TransitionId, VariableId, WordId};
+
+/// The groups that one input concerns, in the order of a step: switches, then the others.
+#[derive(Clone, Copy)]
+pub(crate) struct Program<'a> {
+    pub(crate) groups: u16,
+    reader: Reader<'a>,
+}
+
+impl<'a> Program<'a> {
+    #[inline(always)]
+    fn read(mut reader: Reader<'a>) -> Option<Self> {
+        let &[groups] = reader.array()?;
+        Some(Self { groups, reader })
+    }
+
+    /// The next group. Call it `groups` times.
+    #[inline(always)]
+    pub(crate) fn group(&mut self) -> Option<Group<'a>> {
+        Group::read(&mut self.reader)
+    }
+}
+
+/// Transitions that share their input places and fire as one. A switch is a group of its own.
+#[derive(Clone, Copy)]
+pub(crate) struct Group<'a> {
+    /// The least match that makes a member take part. Never 0.
+    pub(crate) min_match: u16,
+    /// The largest threshold of any member.
+    pub(crate) top_threshold: u16,
+    /// How many of `inputs`, from the first, firing empties. The rest are only read.
+    pub(crate) taken: u16,
+    pub(crate) inputs: &'a [u16],
+    /// The members, as a series of [`Run`]s.
+    pub(crate) runs: Reader<'a>,
+}
+
+impl<'a> Group<'a> {
+    #[inline(always)]
+    fn read(reader: &mut Reader<'a>) -> Option<Self> {
+        let &[min_match, top_threshold, taken, inputs, low, high] = reader.array()?;
+        let inputs = reader.words(inputs.into())?;
+        let runs = Reader(reader.words(join([low, high]) as usize)?);
+        Some(Self { min_match, top_threshold, taken, inputs, runs })
+    }
+}
+
+/// Neighbouring members whose conditions differ in one cell at most, such as a row of a rule
+/// table. One shared condition at 0 skips them all.
+pub(crate) struct Run<'a> {
+    pub(crate) shared: &'a [u16],
+    /// Rows of the member's own condition and its transition.
+    pub(crate) members: &'a [[u16; 2]],
+}
+
+impl<'a> Reader<'a> {
+    #[inline(always)]
+    pub(crate) fn run(&mut self) -> Option<Run<'a>> {
+        let &[shared, members] = self.array()?;
+        Some(Run { shared: self.words(shared.into())?, members: self.rows(members)? })
+    }
+
+    #[inline(always)]
+    pub(crate) fn region(&mut self) -> Option<Region<'a>> {
+        let &[first, second, others, slabs] = self.array()?;
+        Some(Region { first, second, others: self.words(others.into())?, slabs: self.rows(slabs)? })
+    }
+}
+
+/// What a transition does. Transitions that do the same share one record.
+#[derive(Clone, Copy)]
+pub(crate) struct Body<'a> {
+    pub(crate) threshold: u16,
+    /// Empty in a controller, which fires through groups only.
+    pub(crate) inputs: &'a [u16],
+    /// Rows of place and β. A β of 0 stands for a crisp place, which always gets 1.
+    pub(crate) arcs: &'a [[u16; 2]],
+    /// Arcs into outputs: rows of place, β and output.
+    pub(crate) drives: &'a [[u16; 3]],
+}
+
+pub(crate) struct Event<'a> {
+    /// The root of the permit in the diagram plus 1, or 0 if uncontrollable.
+    pub(crate) guard: u16,
+    pub(crate) program: Program<'a>,
+}
+
+pub(crate) struct Word<'a> {
+    pub(crate) guard: u16,
+    pub(crate) variable: VariableId,
+    pub(crate) meaning: Meaning<'a>,
+}
+
+pub(crate) enum Meaning<'a> {
+    /// One of `words`: it matches its own cell fully, and runs its own program.
+    Label(u16, Program<'a>),
+    /// One of `more_words`: rows of cell and match. It runs its variable's program.
+    Matches(&'a [[u16; 2]]),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Variable<'a> {
+    /// Where the matches of the variable's words are.
+    pub(crate) first_cell: u16,
+    pub(crate) cells: u16,
+    /// The last position on the grid.
+    pub(crate) last: u16,
+    pub(crate) grid: u16,
+    pub(crate) program: u16,
+    /// How many segments each zone has.
+    pub(crate) overlap: u16,
+    /// Where each zone of the grid starts, but for the first. In a zone, every word is a line.
+    pub(crate) starts: &'a [u16],
+    segments: Reader<'a>,
+}
+
+impl<'a> Variable<'a> {
+    /// Rows of cell, degree at the zone's start, and slope. Other words are 0 in this zone.
+    #[inline(always)]
+    pub(crate) fn segments(&self, zone: usize) -> Option<&'a [[u16; 4]]> {
+        let mut reader = self.segments;
+        reader.words(zone.wrapping_mul(usize::from(self.overlap) * 4))?;
+        reader.rows(self.overlap)
+    }
+}
+
+pub(crate) struct Output<'a> {
+    pub(crate) first_place: u16,
+    pub(crate) places: u16,
+    pub(crate) default: u16,
+    pub(crate) region_count: u16,
+    pub(crate) regions: Reader<'a>,
+}
+
+/// Part of the area under an output's words. It is filled to the lesser degree of `first` and
+/// `second`, or to the degree of one of `others` if that is higher.
+pub(crate) struct Region<'a> {
+    pub(crate) first: u16,
+    pub(crate) second: u16,
+    pub(crate) others: &'a [u16],
+    /// From the bottom up.
+    pub(crate) slabs: &'a [Slab],
+}
+
+/// A horizontal slice of a region: its height, a shift, and five 32-bit coefficients.
+pub(crate) type Slab = [u16; 12];
+
+pub(crate) struct Timer<'a> {
+    pub(crate) duration_ms: u32,
+    pub(crate) group: Group<'a>,
+}
+
+impl<'a> Net<'a> {
+    #[inline(always)]
+    pub(super) fn record(self, reference: u16) -> Option<Reader<'a>> {
+        let offset = usize::from(reference).wrapping_shl(self.header().shift.into());
+        self.words.get(offset..).map(Reader)
+    }
+
+    #[inline(always)]
+    fn entry(self, start: u16, end: u16, index: u16) -> Option<Reader<'a>> {
+        let position = usize::from(start) + usize::from(index);
+        if position >= end.into() {
+            return None;
+        }
+        self.record(*self.words.get(Header::WORDS + position)?)
+    }
+
+    #[inline(always)]
+    pub(crate) fn event(self, id: EventId) -> Option<Event<'a>> {
+        let mut reader = self.entry(0, self.header().events_end, id.index())?;
+        let &[guard] = reader.array()?;
+        Some(Event { guard, program: Program::read(reader)? })
+    }
+
+    #[inline(always)]
+    pub(crate) fn word(self, id: WordId) -> Option<Word<'a>> {
+        let header = self.header();
+        let mut reader = self.entry(header.events_end, header.words_end, id.index())?;
+        let &[guard, variable, cell] = reader.array()?;
+        let meaning = match cell {
+            0 => Meaning::Matches(reader.list()?),
+            _ => Meaning::Label(cell, Program::read(reader)?),
+        };
+        Some(Word { guard, variable: VariableId::new(variable), meaning })
+    }
+
+    #[inline(always)]
+    pub(crate) fn variable(self, id: VariableId) -> Option<Variable<'a>> {
+        let header = self.header();
+        let mut reader = self.entry(header.words_end, header.variables_end, id.index())?;
+        let &[first_cell, cells, last, grid, program, overlap, starts] = reader.array()?;
+        let starts = reader.words(starts.into())?;
+        Some(Variable { first_cell, cells, last, grid, program, overlap, starts, segments: reader })
+    }
+
+    #[inline(always)]
+    pub(crate) fn program(self, reference: u16) -> Option<Program<'a>> {
+        Program::read(self.record(reference)?)
+    }
+
+    #[inline(always)]
+    pub(crate) fn output(self, id: OutputId) -> Option<Output<'a>> {
+        let header = self.header();
+        let mut regions = self.entry(header.variables_end, header.outputs_end, id.index())?;
+        let &[first_place, places, default, region_count] = regions.array()?;
+        Some(Output { first_place, places, default, region_count, regions })
+    }
+
+    #[inline(always)]
+    pub(crate) fn body(self, id: TransitionId) -> Option<Body<'a>> {
+        let header = self.header();
+        let mut reader = self.entry(header.outputs_end, header.transitions_end, id.index())?;
+        let &[threshold, inputs, arcs, drives] = reader.array()?;
+        let inputs = reader.words(inputs.into())?;
+        Some(Body { threshold, inputs, arcs: reader.rows(arcs)?, drives: reader.rows(drives)? })
+    }
+
+    #[inline(always)]
+    pub(crate) fn timers(self) -> u16 {
+        self.header().timers_end.wrapping_sub(self.header().transitions_end)
+    }
+
+    pub(crate) fn timer(self, index: u16) -> Option<Timer<'a>> {
+        let header = self.header();
+        let mut reader = self.entry(header.transitions_end, header.timers_end, index)?;
+        Some(Timer { duration_ms: join(*reader.array()?), group: Group::read(&mut reader)? })
+    }
+
+    /// The initial or final marking: rows of place and degree.
+    pub(crate) fn sparse_marking(self, reference: u16) -> Option<&'a [[u16; 2]]> {
+        self.record(reference)?.list()
+    }
+
+    /// The supervisor's nodes: rows of cell, degree, and the nodes to take if the cell is below
+    /// the degree and if it is not. A node whose two branches are the same is a leaf, and its
+    /// degree is the permit.
+    #[inline(always)]
+    pub(crate) fn diagram(self) -> Option<&'a [[u16; 4]]> {
+        self.record(self.header().diagram)?.list()
+    }
+}

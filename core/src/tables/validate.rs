@@ -1,0 +1,169 @@
+//! The loader's one check that the tables are consistent: every record parses, and names only
+//! ids and cells of the right kind. After it, an operation on a known id runs to its end.
+
+use core::ops::Range;
+
+use super::{Group, Header, Meaning, Program, flag};
+use crate::{EventId, Net, OutputId, TransitionId, VariableId, WordId};
+
+pub(crate) fn validate(net: Net<'_>) -> Option<()> {
+    let checker = Checker { net, header: net.header() };
+    let header = &checker.header;
+    let outputs = header.outputs_end.checked_sub(header.variables_end)?;
+    let timers = header.timers_end.checked_sub(header.transitions_end)?;
+    ensure(header.flags <= flag::PLAIN | flag::SCALED | flag::INPUTS && header.shift < 16)?;
+    ensure(header.places < header.first_flag && header.first_deferred <= header.cells)?;
+    ensure(header.first_timer.checked_sub(header.first_flag)? == outputs)?;
+    ensure(header.first_deferred.checked_sub(header.first_timer)? == timers.checked_mul(2)?)?;
+    ensure(!net.is_plain() || outputs | timers == 0)?;
+
+    for reference in [header.initial, header.finals] {
+        check_cells(net.sparse_marking(reference)?.as_flattened(), 2, checker.places())?;
+    }
+    checker.diagram()?;
+    for index in 0..header.transitions_end.checked_sub(header.outputs_end)? {
+        checker.transition(TransitionId::new(index))?;
+    }
+    for index in 0..header.events_end {
+        let event = net.event(EventId::new(index))?;
+        checker.guard(event.guard)?;
+        checker.program(event.program)?;
+    }
+    for index in 0..header.words_end.checked_sub(header.events_end)? {
+        checker.word(WordId::new(index))?;
+    }
+    for index in 0..header.variables_end.checked_sub(header.words_end)? {
+        checker.variable(VariableId::new(index))?;
+    }
+    for index in 0..outputs {
+        checker.output(OutputId::new(index))?;
+    }
+    let mut deferred = 0;
+    for index in 0..timers {
+        let timer = net.timer(index)?;
+        ensure(timer.duration_ms > 0)?;
+        checker.group(&timer.group, &mut deferred)?;
+    }
+    Some(())
+}
+
+fn ensure(condition: bool) -> Option<()> {
+    condition.then_some(())
+}
+
+/// Checks the first word of each row of `width` words.
+#[inline(never)]
+fn check_cells(mut rows: &[u16], width: usize, allowed: Range<u16>) -> Option<()> {
+    while let Some(cell) = rows.first() {
+        ensure(allowed.contains(cell))?;
+        rows = rows.get(width..)?;
+    }
+    Some(())
+}
+
+struct Checker<'a> {
+    net: Net<'a>,
+    header: Header,
+}
+
+impl Checker<'_> {
+    fn places(&self) -> Range<u16> {
+        0..self.header.places
+    }
+
+    fn diagram(&self) -> Option<()> {
+        for (index, &[cell, _, below, above]) in self.net.diagram()?.iter().enumerate() {
+            // Branches lead to earlier nodes, so every path ends.
+            let descends = usize::from(below.max(above)) < index;
+            ensure(below == above || descends && cell < self.header.first_flag)?;
+        }
+        Some(())
+    }
+
+    fn guard(&self, guard: u16) -> Option<()> {
+        ensure(usize::from(guard) <= self.net.diagram()?.len())
+    }
+
+    fn transition(&self, id: TransitionId) -> Option<()> {
+        let body = self.net.body(id)?;
+        ensure(body.threshold > 0)?;
+        check_cells(body.inputs, 1, self.places())?;
+        check_cells(body.arcs.as_flattened(), 2, self.places())?;
+        for &[place, _, output] in body.drives {
+            ensure(self.output_places(OutputId::new(output))?.contains(&place))?;
+        }
+        Some(())
+    }
+
+    #[inline(never)]
+    fn program(&self, mut program: Program<'_>) -> Option<()> {
+        let mut deferred = 0;
+        (0..program.groups).try_for_each(|_| self.group(&program.group()?, &mut deferred))
+    }
+
+    /// `deferred` counts the cells that the step's firings may need.
+    #[inline(never)]
+    fn group(&self, group: &Group<'_>, deferred: &mut usize) -> Option<()> {
+        let conditions = self.header.places..self.header.first_flag;
+        ensure(group.min_match > 0 && usize::from(group.taken) <= group.inputs.len())?;
+        ensure(group.inputs.is_empty() || self.header.flags & flag::INPUTS != 0)?;
+        check_cells(group.inputs, 1, self.places())?;
+        let mut runs = group.runs;
+        while !runs.is_empty() {
+            let run = runs.run()?;
+            check_cells(run.shared, 1, conditions.clone())?;
+            for &[cell, transition] in run.members {
+                let body = self.net.body(TransitionId::new(transition))?;
+                ensure(conditions.contains(&cell) && body.threshold <= group.top_threshold)?;
+                *deferred += if body.arcs.is_empty() { 0 } else { 2 };
+            }
+        }
+        ensure(*deferred + usize::from(self.header.first_deferred) <= self.header.cells.into())
+    }
+
+    #[inline(never)]
+    fn match_cells(&self, id: VariableId) -> Option<Range<u16>> {
+        let variable = self.net.variable(id)?;
+        let cells = variable.first_cell..variable.first_cell.checked_add(variable.cells)?;
+        (self.header.places < cells.start && cells.end <= self.header.first_flag).then_some(cells)
+    }
+
+    fn word(&self, id: WordId) -> Option<()> {
+        let word = self.net.word(id)?;
+        let cells = self.match_cells(word.variable)?;
+        self.guard(word.guard)?;
+        match word.meaning {
+            Meaning::Label(cell, program) => ensure(cells.contains(&cell)).and(self.program(program)),
+            Meaning::Matches(rows) => check_cells(rows.as_flattened(), 2, cells),
+        }
+    }
+
+    fn variable(&self, id: VariableId) -> Option<()> {
+        let variable = self.net.variable(id)?;
+        let cells = self.match_cells(id)?;
+        self.net.grid(&variable)?;
+        ensure(variable.starts.is_sorted())?;
+        for zone in 0..=variable.starts.len() {
+            check_cells(variable.segments(zone)?.as_flattened(), 4, cells.clone())?;
+        }
+        self.program(self.net.program(variable.program)?)
+    }
+
+    #[inline(never)]
+    fn output_places(&self, id: OutputId) -> Option<Range<u16>> {
+        let output = self.net.output(id)?;
+        let end = output.first_place.checked_add(output.places)?;
+        (end <= self.header.places).then_some(output.first_place..end)
+    }
+
+    fn output(&self, id: OutputId) -> Option<()> {
+        let mut output = self.net.output(id)?;
+        let places = self.output_places(id)?;
+        for _ in 0..output.region_count {
+            let region = output.regions.region()?;
+            check_cells(&[region.first, region.second], 1, places.clone())?;
+            check_cells(region.others, 1, places.clone())?;
+        }
+        Some(())
+    }
+}
