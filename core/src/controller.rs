@@ -215,7 +215,8 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     }
 
     fn known_permit(&self, input: Input<'_>) -> Option<Degree> {
-        supervisor::permit(self.net(), self.cells.as_ref(), self.guard(input)?).map(Degree::from_bits)
+        supervisor::permit(self.net(), self.cells.as_ref(), self.guard(input)?)
+            .map(Degree::from_bits)
     }
 
     fn guard(&self, input: Input<'_>) -> Option<u16> {

@@ -36,7 +36,9 @@ pub(crate) fn value(net: Net<'_>, cells: &[u16], id: OutputId) -> Option<u16> {
 impl Sums {
     #[inline(never)]
     fn add(&mut self, slabs: &[Slab], mut height: u16) {
-        for &[thickness, shift, a0, a0_high, a1, a1_high, m0, m0_high, m1, m1_high, m2, m2_high] in slabs {
+        for &[thickness, shift, a0, a0_high, a1, a1_high, m0, m0_high, m1, m1_high, m2, m2_high] in
+            slabs
+        {
             let filled = height.min(thickness);
             // Scaled to use all 16 bits, so that a thin slab needs no huge coefficients.
             let x = u32::from(filled).wrapping_shl(shift.into()) & 0xffff;

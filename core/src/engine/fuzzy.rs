@@ -58,7 +58,9 @@ pub(crate) fn reading<'a>(
     for index in 0..=variable.last {
         let offered = shape.degree(&grid, index)?;
         if offered > 0 {
-            for_each_word(&variable, index, |cell, degree| raise(cells, cell, degree.min(offered)))?;
+            for_each_word(&variable, index, |cell, degree| {
+                raise(cells, cell, degree.min(offered))
+            })?;
         }
     }
     net.program(variable.program)

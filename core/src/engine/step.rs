@@ -50,7 +50,14 @@ impl<'a, T: Tables> Pending<'a, T> {
     #[inline(always)]
     pub(crate) fn new(tables: &'a T, cells: &'a mut [u16]) -> Self {
         let next_deferred = tables.net().header().first_deferred;
-        Self { tables, cells, next_deferred, last_flag: CHAIN_END, took_tokens: false, fired: false }
+        Self {
+            tables,
+            cells,
+            next_deferred,
+            last_flag: CHAIN_END,
+            took_tokens: false,
+            fired: false,
+        }
     }
 
     /// Fires the members that match, as one, if they are enabled.
@@ -117,7 +124,8 @@ impl<'a, T: Tables> Pending<'a, T> {
             timers::stop_disabled(net, self.cells)?;
         }
         if header.first_deferred != header.cells && self.next_deferred != header.first_deferred {
-            let (state, deferred) = self.cells.split_at_mut_checked(header.first_deferred.into())?;
+            let (state, deferred) =
+                self.cells.split_at_mut_checked(header.first_deferred.into())?;
             let count = self.next_deferred.wrapping_sub(header.first_deferred);
             for &[transition, strength] in deferred.get(..count.into())?.as_chunks().0 {
                 produce(state, &net.body(TransitionId::new(transition))?, strength)?;

@@ -33,7 +33,11 @@ pub(crate) fn stop_disabled(net: Net<'_>, cells: &mut [u16]) -> Option<()> {
 }
 
 pub(crate) fn start_enabled(net: Net<'_>, cells: &mut [u16]) -> Option<()> {
-    update(net, cells, |timer, enabled, left| if enabled && left == 0 { timer.duration_ms } else { left })
+    update(
+        net,
+        cells,
+        |timer, enabled, left| if enabled && left == 0 { timer.duration_ms } else { left },
+    )
 }
 
 /// The milliseconds until a timer is due.

@@ -20,7 +20,14 @@ pub struct Button<P> {
 impl<P: InputPin> Button<P> {
     /// A new level counts once every poll for `debounce_ms` has seen it.
     pub const fn new(pin: P, debounce_ms: u32) -> Self {
-        Self { pin, debounce_ms, on_rise: None, on_fall: None, settled_high: None, changed_at_ms: None }
+        Self {
+            pin,
+            debounce_ms,
+            on_rise: None,
+            on_fall: None,
+            settled_high: None,
+            changed_at_ms: None,
+        }
     }
 
     /// Gives `event` when the pin goes high.

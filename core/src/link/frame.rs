@@ -72,7 +72,9 @@ impl Decoder {
         }
         self.ended = byte == 0;
         match self.state.feed(byte) {
-            Ok(DecodeResult::DataContinue(byte)) => self.too_long |= self.content.push(byte).is_err(),
+            Ok(DecodeResult::DataContinue(byte)) => {
+                self.too_long |= self.content.push(byte).is_err()
+            }
             Ok(DecodeResult::DataComplete) if !self.too_long => return self.frame(),
             _ => {}
         }

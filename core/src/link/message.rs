@@ -64,7 +64,9 @@ impl WireInput<'_> {
             Self::GridReading(id, index) => Input::GridReading(VariableId::new(id), index),
             Self::FuzzyReading(id, first, bytes) => {
                 sampled = move |index: u16| {
-                    let pair = index.checked_sub(first).and_then(|at| bytes.as_chunks().0.get(usize::from(at)));
+                    let pair = index
+                        .checked_sub(first)
+                        .and_then(|at| bytes.as_chunks().0.get(usize::from(at)));
                     Degree::from_bits(pair.map_or(0, |&pair| u16::from_le_bytes(pair)))
                 };
                 Input::FuzzyReading(VariableId::new(id), FuzzyReading::Grid(&sampled))

@@ -88,7 +88,8 @@ impl<P: Read + ReadReady + Write> Link<P> {
                 return send(&mut self.port, reply).map(|()| Polled::Answered);
             }
             let follows = self.last.as_ref().is_some_and(|(id, _)| id.wrapping_add(1) == frame.id);
-            let request = postcard::from_bytes(frame.message).ok().filter(|_| frame.version == VERSION);
+            let request =
+                postcard::from_bytes(frame.message).ok().filter(|_| frame.version == VERSION);
             let in_session = follows || request == Some(Request::Hello);
             let reply = match request {
                 None => Reply::Failed(Failure::NotUnderstood),

@@ -12,9 +12,13 @@ pub(super) fn serve<F: NorFlash, T: Tables, S: AsRef<[u16]> + AsMut<[u16]>>(
     scratch: &mut [u16],
     controller: Option<&mut Controller<T, S>>,
 ) -> Reply {
-    let done = |result: Result<(), _>| result.map_or_else(|error| Reply::Failed(failure(error)), |()| Reply::Done);
+    let done = |result: Result<(), _>| {
+        result.map_or_else(|error| Reply::Failed(failure(error)), |()| Reply::Done)
+    };
     match (request, controller) {
-        (Request::Hello, controller) => Reply::Hello(controller.map(|running| checksum(running.net()))),
+        (Request::Hello, controller) => {
+            Reply::Hello(controller.map(|running| checksum(running.net())))
+        }
         (Request::Begin(length), _) => done(slots.begin(length as usize, scratch)),
         (Request::Chunk(bytes), _) => done(slots.write(bytes)),
         (Request::Commit, _) => done(slots.commit(scratch)),
@@ -28,7 +32,9 @@ pub(super) fn serve<F: NorFlash, T: Tables, S: AsRef<[u16]> + AsMut<[u16]>>(
             Reply::Done
         }
         (Request::Step(input), Some(controller)) => step(controller, input),
-        (Request::Read(list, from), Some(controller)) => Reply::Values(read(controller, list, from)),
+        (Request::Read(list, from), Some(controller)) => {
+            Reply::Values(read(controller, list, from))
+        }
     }
 }
 
@@ -60,7 +66,9 @@ fn read<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>>(
     let outputs = 0..header.outputs_end.saturating_sub(header.variables_end);
     let values: &mut dyn Iterator<Item = u16> = match list {
         List::Marking => &mut controller.marking().map(Degree::to_bits),
-        List::Outputs => &mut outputs.map(|index| controller.output(OutputId::new(index)).to_bits()),
+        List::Outputs => {
+            &mut outputs.map(|index| controller.output(OutputId::new(index)).to_bits())
+        }
         List::Permits => &mut controller.permits().map(|(_, permit)| permit.to_bits()),
     };
     let mut page = Page::new();

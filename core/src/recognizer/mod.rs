@@ -2,9 +2,9 @@ mod antichain;
 
 use antichain::{Antichain, Insertion, copy, row};
 
+use crate::engine;
 use crate::engine::firing::{self, for_each_match};
 use crate::engine::matching::{self, Matched, Unmatched};
-use crate::engine;
 use crate::{Capacity, Degree, Input, Net, OfferError, PlaceId, SetupError, Tables};
 
 /// The degree to which a plain net accepts a string of inputs (Definition 5).
@@ -54,7 +54,9 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Recognizer<T, S> {
     pub fn reset(&mut self) {
         let net = self.tables.net();
         engine::start(net, self.cells.as_mut());
-        if let Some((work, held)) = self.cells.as_mut().split_at_mut_checked(net.recognizer_cells(0)) {
+        if let Some((work, held)) =
+            self.cells.as_mut().split_at_mut_checked(net.recognizer_cells(0))
+        {
             copy(held, work.get(..net.places()).unwrap_or_default());
         }
         self.len = 1;
@@ -71,7 +73,8 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Recognizer<T, S> {
             Err(Unmatched::UnknownId) => return Err(OfferError::UnknownId),
             Err(Unmatched::BadReading) => return Err(OfferError::BadReading),
         };
-        self.len = advance(net, cells, self.len, self.capacity, &matched).ok_or(OfferError::Overflow)?;
+        self.len =
+            advance(net, cells, self.len, self.capacity, &matched).ok_or(OfferError::Overflow)?;
         Ok(())
     }
 
@@ -79,7 +82,9 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Recognizer<T, S> {
     pub fn acceptance(&self) -> Degree {
         let net = self.tables.net();
         let finals = net.sparse_marking(net.header().finals).unwrap_or_default();
-        let reached = |&[place, bits]: &[u16; 2]| self.degree(PlaceId::new(place)).min(Degree::from_bits(bits));
+        let reached = |&[place, bits]: &[u16; 2]| {
+            self.degree(PlaceId::new(place)).min(Degree::from_bits(bits))
+        };
         finals.iter().map(reached).max().unwrap_or_default()
     }
 

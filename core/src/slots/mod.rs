@@ -75,9 +75,15 @@ pub struct Slots<F> {
 impl<F: NorFlash> Slots<F> {
     /// Uses `2 * slot_bytes` of `flash` from the offset `start`. `cells` is the size of the
     /// controller's buffer: a model that needs more is refused.
-    pub fn new(flash: F, start: u32, slot_bytes: u32, cells: usize) -> Result<Self, SlotError<F::Error>> {
+    pub fn new(
+        flash: F,
+        start: u32,
+        slot_bytes: u32,
+        cells: usize,
+    ) -> Result<Self, SlotError<F::Error>> {
         let end = slot_bytes.checked_mul(2).and_then(|both| both.checked_add(start));
-        let aligned = |bytes: u32| bytes.is_multiple_of(F::ERASE_SIZE as u32) && bytes.is_multiple_of(BLOCK);
+        let aligned =
+            |bytes: u32| bytes.is_multiple_of(F::ERASE_SIZE as u32) && bytes.is_multiple_of(BLOCK);
         let suits = end.is_some_and(|end| end as usize <= flash.capacity())
             && slot_bytes > BLOCK
             && aligned(start)
@@ -136,7 +142,8 @@ impl<F: NorFlash> Slots<F> {
 
     /// Reads the new image back and checks it in full. Only then does it become the one to boot.
     pub fn commit(&mut self, scratch: &mut [u16]) -> Result<(), SlotError<F::Error>> {
-        let upload = self.upload.take_if(|upload| upload.missing() == 0).ok_or(SlotError::OutOfOrder)?;
+        let upload =
+            self.upload.take_if(|upload| upload.missing() == 0).ok_or(SlotError::OutOfOrder)?;
         self.check(upload.offset, upload.length, scratch)?;
         let record = record::encode(upload.sequence);
         self.flash.write(upload.offset + self.image_bytes(), &record).map_err(SlotError::Flash)?;
@@ -171,7 +178,9 @@ impl<F: NorFlash> Slots<F> {
         let [first, second] = self.offsets();
         let second_is_newer = record::is_newer(self.sequence(second), self.sequence(first));
         let order = if second_is_newer { [second, first] } else { [first, second] };
-        order.into_iter().find_map(|offset| Some((offset, self.check(offset, self.image_bytes(), tables).ok()?)))
+        order
+            .into_iter()
+            .find_map(|offset| Some((offset, self.check(offset, self.image_bytes(), tables).ok()?)))
     }
 
     fn check(&mut self, offset: u32, length: u32, tables: &mut [u16]) -> Result<usize, LoadError> {

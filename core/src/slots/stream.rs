@@ -52,7 +52,11 @@ impl Upload {
     }
 
     /// Writes each block once: when it is full, or when the image ends in it.
-    pub(super) fn append<F: NorFlash>(&mut self, flash: &mut F, bytes: &[u8]) -> Result<(), F::Error> {
+    pub(super) fn append<F: NorFlash>(
+        &mut self,
+        flash: &mut F,
+        bytes: &[u8],
+    ) -> Result<(), F::Error> {
         for &byte in bytes {
             let within = self.received % BLOCK;
             let block_offset = self.offset + self.received - within;

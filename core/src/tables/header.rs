@@ -31,8 +31,9 @@ macro_rules! header {
                 [FORMAT, low, high, $(self.$field),*]
             }
 
+            /// The header that some words store.
             #[inline(always)]
-            pub(crate) fn from_words(words: &[u16; Self::WORDS]) -> Self {
+            pub fn from_words(words: &[u16; Self::WORDS]) -> Self {
                 let &[_, low, high, $($field),*] = words;
                 Self { interface: [low, high], $($field),* }
             }

@@ -133,7 +133,9 @@ impl Checker<'_> {
         let cells = self.match_cells(word.variable)?;
         self.guard(word.guard)?;
         match word.meaning {
-            Meaning::Label(cell, program) => ensure(cells.contains(&cell)).and(self.program(program)),
+            Meaning::Label(cell, program) => {
+                ensure(cells.contains(&cell)).and(self.program(program))
+            }
             Meaning::Matches(rows) => check_cells(rows.as_flattened(), 2, cells),
         }
     }

@@ -1,0 +1,168 @@
+//! The paper's firing rule on packed markings, and reachability (Definition 4).
+
+use super::Search;
+use super::classes::Classes;
+use super::layout::{Field, Layout};
+use crate::Options;
+use crate::error::{Error, Result};
+use crate::model::Model;
+
+/// The size of a net's reachability graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reachability {
+    /// The reachable markings.
+    pub markings: usize,
+    /// The pairs of a marking and a transition that it enables.
+    pub edges: usize,
+    /// The markings that enable nothing.
+    pub deadlocks: usize,
+}
+
+impl Model {
+    /// Counts what the extended net can reach (Definition 4).
+    pub fn reach(&self, options: &Options) -> Result<Reachability> {
+        self.require_plain("reachability")?;
+        let net = self.extend()?;
+        let (mut edges, mut live, mut last) = (0, 0, None);
+        let markings = TokenGame::new(&net).explore(options, |from, _, _| {
+            edges += 1;
+            live += usize::from(last.replace(from) != Some(from));
+            Ok(())
+        })?;
+        Ok(Reachability { markings: markings.len(), edges, deadlocks: markings.len() - live })
+    }
+}
+
+pub(crate) struct TokenGame<'m> {
+    pub(super) model: &'m Model,
+    classes: Classes,
+    places: Vec<Field>,
+    rules: Vec<Rule>,
+    pub(super) initial: Vec<u64>,
+}
+
+struct Rule {
+    threshold: u32,
+    inputs: Vec<Field>,
+    arcs: Vec<(Field, u32)>,
+}
+
+impl<'m> TokenGame<'m> {
+    pub(crate) fn new(model: &'m Model) -> Self {
+        let classes = Classes::exact(model.stored_degrees());
+        let mut layout = Layout::default();
+        let places: Vec<Field> = model.places.iter().map(|_| layout.field(classes.top())).collect();
+        let mut initial = layout.blank();
+        places
+            .iter()
+            .zip(&model.places)
+            .for_each(|(field, place)| field.set(&mut initial, classes.of(place.initial)));
+        let rules = model.transitions.iter().map(|transition| Rule {
+            threshold: classes.reaching(transition.threshold),
+            inputs: transition.inputs.iter().map(|&place| places[place]).collect(),
+            arcs: transition
+                .arcs
+                .iter()
+                .map(|&(place, beta)| (places[place], classes.of(beta)))
+                .collect(),
+        });
+        Self { rules: rules.collect(), model, classes, places, initial }
+    }
+
+    /// Writes the marking after a transition into `next`, if it is enabled. Then it says whether a
+    /// new token landed on an old one.
+    #[inline]
+    pub(super) fn fire(
+        &self,
+        transition: usize,
+        marking: &[u64],
+        next: &mut [u64],
+    ) -> Option<bool> {
+        let rule = &self.rules[transition];
+        let mut strength = u32::MAX;
+        for input in &rule.inputs {
+            strength = Some(strength.min(input.get(marking)))
+                .filter(|&strength| strength >= rule.threshold)?;
+        }
+        next.copy_from_slice(marking);
+        rule.inputs.iter().for_each(|input| input.set(next, 0));
+        let mut merged = false;
+        for &(place, beta) in &rule.arcs {
+            merged |= place.get(next) > 0;
+            place.raise(next, strength.min(beta));
+        }
+        Some(merged)
+    }
+
+    /// Finds every marking, and tells `on_edge` each marking's id, transition and successor.
+    pub(crate) fn explore(
+        &self,
+        options: &Options,
+        mut on_edge: impl FnMut(u32, usize, u32) -> Result<()>,
+    ) -> Result<Search> {
+        self.search(options, |_, from, transition, to, _| on_edge(from, transition, to))
+    }
+
+    /// Fails with `second_token`, given the transitions to fire and the place, if a place can get a
+    /// token while it holds one.
+    pub(crate) fn require_safe(
+        &self,
+        options: &Options,
+        second_token: impl Fn(&[usize], usize) -> Error,
+    ) -> Result<()> {
+        let on_edge = |search: &Search, from, transition: usize, _, merged: bool| {
+            if !merged {
+                return Ok(());
+            }
+            let path: Vec<usize> = search
+                .path(from)
+                .into_iter()
+                .map(|fired| fired as usize)
+                .chain([transition])
+                .collect();
+            let transition = &self.model.transitions[transition];
+            let mut outputs = transition.arcs.iter().map(|&(place, _)| place);
+            let place = outputs.find(|&place| {
+                !transition.reads(place) && self.degree(search.state(from), place) > 0.0
+            });
+            Err(second_token(&path, place.unwrap_or_default()))
+        };
+        self.search(options, on_edge).map(drop)
+    }
+
+    fn search(
+        &self,
+        options: &Options,
+        mut on_edge: impl FnMut(&Search, u32, usize, u32, bool) -> Result<()>,
+    ) -> Result<Search> {
+        let mut search = Search::new(&self.initial, options);
+        let (mut marking, mut next) = (Vec::new(), self.initial.clone());
+        while let Some(from) = search.next(&mut marking) {
+            for transition in 0..self.rules.len() {
+                if let Some(merged) = self.fire(transition, &marking, &mut next) {
+                    let to = search.visit(from, transition as u32, &next)?;
+                    on_edge(&search, from, transition, to, merged)?;
+                }
+            }
+        }
+        Ok(search)
+    }
+
+    pub(crate) fn degree(&self, marking: &[u64], place: usize) -> f64 {
+        self.classes.degree(self.places[place].get(marking))
+    }
+
+    /// The height of a marking's intersection with the final marking.
+    pub(crate) fn acceptance(&self, marking: &[u64]) -> f64 {
+        let finals =
+            self.model.places.iter().enumerate().filter(|(_, place)| place.final_degree > 0.0);
+        finals
+            .map(|(index, place)| place.final_degree.min(self.degree(marking, index)))
+            .fold(0.0, f64::max)
+    }
+
+    pub(super) fn covers(&self, upper: &[u64], lower: &[u64]) -> bool {
+        self.places.iter().all(|place| place.get(upper) >= place.get(lower))
+    }
+}

@@ -1,0 +1,144 @@
+//! The commands, and the arguments that several of them share.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use super::commands::{compile, convert, flash, new, paper, pictures, prove};
+use super::{run, terminal};
+use crate::Options;
+
+/// Proves, compiles and runs fuzzy event controllers for microcontrollers
+#[derive(Parser)]
+#[command(
+    name = "fpn",
+    version,
+    after_help = "\
+Example:
+  fpn new kettle
+  fpn check kettle/model.toml
+  fpn run kettle/model.toml start temp=20
+
+Exit codes: 0 done, 1 the answer is no, 2 bad input or a limit was hit."
+)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub(super) command: Command,
+    #[command(flatten)]
+    pub(super) common: Common,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    New(new::New),
+    Run(run::Run),
+    Check(prove::Check),
+    Supervise(prove::Supervise),
+    Compile(compile::Compile),
+    Inspect(compile::Inspect),
+    Flash(flash::Flash),
+    Graph(pictures::Graph),
+    Plot(pictures::Plot),
+    Convert(convert::Convert),
+    Fire(paper::Fire),
+    Accept(paper::Accept),
+    Extend(convert::Extend),
+    Rules(paper::Rules),
+    Reach(paper::Reach),
+    Equiv(paper::Equiv),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  fpn completions bash > ~/.local/share/bash-completion/completions/fpn"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Options of every command")]
+pub(super) struct Common {
+    /// Print results as JSON
+    #[arg(long, global = true)]
+    pub(super) json: bool,
+    /// Stop each search after this many states
+    #[arg(long, global = true, value_name = "N", default_value_t = Options::DEFAULT_MAX_STATES)]
+    max_states: usize,
+}
+
+impl Common {
+    pub(super) fn options(&self) -> Options {
+        let mut options = Options::default().max_states(self.max_states);
+        options.progress = terminal::show_search;
+        options
+    }
+}
+
+#[derive(Args)]
+pub(super) struct ModelFile {
+    /// A .toml, .pnml, .fll or .fis file
+    pub(super) model: PathBuf,
+}
+
+#[derive(Args)]
+pub(super) struct ModelOrImage {
+    /// A .toml, .pnml, .fll or .fis file, or a compiled .fpn image
+    pub(super) model: PathBuf,
+}
+
+#[derive(Args)]
+pub(super) struct Supervision {
+    /// The degree to which requirements must hold, instead of the model's `level`
+    #[arg(long, value_name = "DEGREE")]
+    pub(super) level: Option<f64>,
+    /// Refuse nothing, to see what goes wrong without the supervisor
+    #[arg(long)]
+    pub(super) no_supervisor: bool,
+}
+
+impl Supervision {
+    pub(super) fn options(&self, common: &Common) -> Options {
+        self.level
+            .into_iter()
+            .fold(common.options().supervised(!self.no_supervisor), Options::level)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Compilation {
+    /// Compile even if a requirement is violated or not proved
+    #[arg(long)]
+    unchecked: bool,
+    #[command(flatten)]
+    supervision: Supervision,
+}
+
+impl Compilation {
+    pub(super) fn options(&self, common: &Common) -> Options {
+        self.supervision.options(common).checked(!self.unchecked)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct EngineChoice {
+    /// Which engine computes the result
+    #[arg(long, value_enum, default_value_t)]
+    pub(super) engine: Engine,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub(super) enum Engine {
+    /// The device's own, in fixed point, on the compiled image
+    #[default]
+    Device,
+    /// The definitions, in f64
+    Reference,
+}
+
+#[derive(Args)]
+pub(super) struct Baud {
+    /// The serial port's speed
+    #[arg(long, default_value_t = 115_200)]
+    pub(super) baud: u32,
+}

@@ -1,0 +1,223 @@
+//! `fpn compile` and `fpn inspect`.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use fuzzy_petri::internal::FORMAT;
+use serde_json::{Value, json};
+
+use crate::Compiled;
+use crate::cli::args::{Common, Compilation, ModelOrImage};
+use crate::cli::files::{self, Opened};
+use crate::cli::terminal::{self, Table};
+use crate::error::{Error, Result};
+use crate::model::degree::FULL_SCALE;
+use crate::text::{count, short};
+
+/// Prove a model and write it for a device
+#[derive(Args)]
+#[command(after_help = "Examples:
+  fpn compile heater.toml -o heater.fpn
+  fpn compile heater.toml -o heater.rs --emit rust
+  fpn compile heater.toml -o heater.hex --emit hex --address 0x38000")]
+pub(crate) struct Compile {
+    #[command(flatten)]
+    source: ModelOrImage,
+    /// The file to write
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// What to write [default: by the file's ending, or else fpn]
+    #[arg(long, value_enum)]
+    emit: Option<Emit>,
+    /// Where the image goes in flash, for hex
+    #[arg(long, value_parser = parse_address)]
+    address: Option<u32>,
+    /// Leave out the names, which only the desktop reads
+    #[arg(long)]
+    no_names: bool,
+    #[command(flatten)]
+    compilation: Compilation,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Emit {
+    /// An image, which firmware loads at run time
+    Fpn,
+    /// The image as Intel HEX, for a probe
+    Hex,
+    /// Static tables and named ids, to build into firmware
+    Rust,
+}
+
+fn parse_address(text: &str) -> Result<u32, std::num::ParseIntError> {
+    let digits = text.replace('_', "").to_lowercase();
+    digits.strip_prefix("0x").map_or_else(|| digits.parse(), |hex| u32::from_str_radix(hex, 16))
+}
+
+/// Verify an image and describe it
+#[derive(Args)]
+#[command(after_help = "Example:\n  fpn inspect heater.fpn")]
+pub(crate) struct Inspect {
+    /// A compiled image
+    image: PathBuf,
+}
+
+pub(crate) fn compile(args: &Compile, common: &Common) -> Result<()> {
+    let emit = args.emit.unwrap_or(match files::ending(&args.output).as_str() {
+        "hex" => Emit::Hex,
+        "rs" => Emit::Rust,
+        _ => Emit::Fpn,
+    });
+    if matches!(emit, Emit::Hex) != args.address.is_some() {
+        return Err(Error::new("`--emit hex` and `--address` go together")
+            .with_help("the address is that of the firmware's first slot"));
+    }
+    let options = args.compilation.options(common);
+    let opened = Opened::open(&args.source.model, &options)?;
+    let mut compiled = opened.compiled_to_keep(&options)?;
+    if args.no_names {
+        compiled.drop_names_from_image();
+    }
+    let contents = match emit {
+        Emit::Fpn => compiled.image().to_vec(),
+        Emit::Hex => compiled.to_hex(args.address.unwrap_or_default())?.into_bytes(),
+        Emit::Rust => compiled.to_rust()?.into_bytes(),
+    };
+    files::write(&args.output, &contents, opened.files())?;
+    if args.output != Path::new("-") {
+        report(needs(&compiled), common);
+    }
+    Ok(())
+}
+
+pub(crate) fn inspect(args: &Inspect, common: &Common) -> Result<()> {
+    let options = common.options().checked(false);
+    let compiled = Opened::open(&args.image, &options)?.compiled(&options)?;
+    let header = compiled.header();
+    let kind = if compiled.net().is_plain() { "plain net" } else { "controller" };
+    let mut facts = vec![
+        Fact::new("format", FORMAT.to_string(), [("format", json!(FORMAT))]),
+        Fact::new("kind", kind.to_owned(), [("kind", json!(kind))]),
+    ];
+    facts.extend(
+        compiled
+            .names
+            .as_ref()
+            .map(|names| Fact::new("model", names.model.clone(), [("name", json!(names.model))])),
+    );
+    let names = compiled.names.clone().unwrap_or_default();
+    let lists = [
+        ("events", header.events_end, names.events.clone()),
+        (
+            "variables",
+            header.variables_end - header.words_end,
+            names.variables.iter().map(|variable| variable.name.clone()).collect(),
+        ),
+        ("words", header.words_end - header.events_end, names.words().collect()),
+        ("places", header.places, names.places.clone()),
+        ("transitions", header.transitions_end - header.outputs_end, names.transitions.clone()),
+        (
+            "outputs",
+            header.outputs_end - header.variables_end,
+            names.outputs.iter().map(|output| output.name.clone()).collect(),
+        ),
+        ("timers", header.timers_end - header.transitions_end, Vec::new()),
+    ];
+    facts.extend(lists.map(|(what, number, names)| {
+        Fact::new(what, listing(number, &names), [(what, json!(number))])
+    }));
+    if header.level > 0 {
+        let level = f64::from(header.level) / FULL_SCALE;
+        facts.push(Fact::new(
+            "supervisor",
+            format!("starts at level {}", short(level)),
+            [("level", json!(level))],
+        ));
+    }
+    facts.extend(needs(&compiled));
+    report(facts, common);
+    Ok(())
+}
+
+fn listing(number: u16, names: &[String]) -> String {
+    const SHOWN: usize = 10;
+    match names.len() {
+        0 => number.to_string(),
+        1..=SHOWN => format!("{number}: {}", names.join(", ")),
+        _ => format!("{number}: {}, ...", names[..SHOWN].join(", ")),
+    }
+}
+
+/// A line for people, and the same as JSON fields.
+struct Fact {
+    title: &'static str,
+    text: String,
+    fields: Vec<(&'static str, Value)>,
+}
+
+impl Fact {
+    fn new(
+        title: &'static str,
+        text: String,
+        fields: impl Into<Vec<(&'static str, Value)>>,
+    ) -> Self {
+        Self { title, text, fields: fields.into() }
+    }
+}
+
+fn needs(compiled: &Compiled) -> Vec<Fact> {
+    let net = compiled.net();
+    let (bytes, bare, words, cells) = (
+        compiled.image().len(),
+        compiled.image_without_names().len(),
+        compiled.table_words(),
+        net.cells(),
+    );
+    let size = if bytes == bare {
+        format!("{bytes} bytes")
+    } else {
+        format!("{bytes} bytes, or {bare} without the names")
+    };
+    let (fixed, loaded) = (2 * cells, 2 * (cells + words));
+    let interface = format!("{:#010x}", net.interface());
+    let mut facts = vec![
+        Fact::new("image", size, [("bytes", json!(bytes)), ("bytes_without_names", json!(bare))]),
+        Fact::new(
+            "capacities",
+            format!("{words} table words, {}", count(cells, "state cell")),
+            [("table_words", json!(words)), ("cells", json!(cells))],
+        ),
+        Fact::new(
+            "RAM",
+            format!("{fixed} bytes with static tables, {loaded} with a loaded image"),
+            [("ram_static", json!(fixed)), ("ram", json!(loaded))],
+        ),
+        Fact::new("interface", interface.clone(), [("interface", json!(interface))]),
+    ];
+    if net.is_plain() {
+        let width = net.recognizer_width();
+        let text = width.map_or(
+            "unknown: the search for the widest set of markings gave up".to_owned(),
+            |width| {
+                format!(
+                    "{} at most, in {} cells",
+                    count(width, "marking"),
+                    net.recognizer_cells(width)
+                )
+            },
+        );
+        facts.push(Fact::new("recognizer", text, [("recognizer_markings", json!(width))]));
+    }
+    facts
+}
+
+fn report(facts: Vec<Fact>, common: &Common) {
+    if common.json {
+        return terminal::say_json(&facts.into_iter().flat_map(|fact| fact.fields).collect());
+    }
+    let mut table = Table::default();
+    facts.into_iter().for_each(|fact| {
+        table.row([(terminal::STRONG, fact.title.to_owned()), (terminal::PLAIN, fact.text)])
+    });
+    table.flush();
+}

@@ -1,0 +1,60 @@
+//! `fpn flash`.
+
+use clap::Args;
+use fuzzy_petri::internal::message::{MAX_BYTES, Request, checksum};
+use serde_json::json;
+
+use crate::cli::args::{Baud, Common, Compilation, ModelOrImage};
+use crate::cli::files::Opened;
+use crate::cli::port::Port;
+use crate::cli::terminal;
+use crate::error::{Error, Result};
+use crate::text::count;
+
+/// Replace the model on a running device
+#[derive(Args)]
+#[command(after_help = "Example:\n  fpn flash heater.toml --port /dev/ttyACM0")]
+pub(crate) struct Flash {
+    #[command(flatten)]
+    source: ModelOrImage,
+    /// The device's serial port
+    #[arg(long)]
+    port: String,
+    #[command(flatten)]
+    line: Baud,
+    #[command(flatten)]
+    compilation: Compilation,
+}
+
+pub(crate) fn flash(args: &Flash, common: &Common) -> Result<()> {
+    let options = args.compilation.options(common);
+    let compiled = Opened::open(&args.source.model, &options)?.compiled_to_keep(&options)?;
+    let image = compiled.image_without_names();
+    let mut port = Port::open(&args.port, args.line.baud)?;
+    upload(&mut port, &image).map_err(|error| error.context("the model was not replaced"))?;
+
+    port.tell(Request::Commit).map_err(|error| error.context("the new model was not confirmed"))?;
+    port.hello()?;
+    if port.running.is_some_and(|running| running != checksum(compiled.net())) {
+        return Err(Error::new("the device stored the model, but still runs the old one")
+            .with_help("reset it"));
+    }
+    match common.json {
+        true => terminal::say_json(&json!({ "bytes": image.len(), "retries": port.retries })),
+        false => terminal::say(format!(
+            "flashed {} bytes to {}, with {}",
+            image.len(),
+            args.port,
+            count(port.retries, "repeated request")
+        )),
+    }
+    Ok(())
+}
+
+fn upload(port: &mut Port, image: &[u8]) -> Result<()> {
+    let bar = terminal::progress_bar(image.len(), "flashing {bar:30} {bytes} of {total_bytes}");
+    port.tell(Request::Begin(image.len() as u32))?;
+    image.chunks(MAX_BYTES).try_for_each(|chunk| {
+        port.tell(Request::Chunk(chunk)).map(|()| bar.inc(chunk.len() as u64))
+    })
+}

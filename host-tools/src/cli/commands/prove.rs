@@ -1,0 +1,179 @@
+//! `fpn check` and `fpn supervise`.
+
+use clap::Args;
+use serde_json::{Value, json};
+
+use crate::cli::args::{Common, ModelFile, Supervision};
+use crate::cli::terminal::{
+    self, BAD, DOUBTFUL, GOOD, PLAIN, STRONG, Table, say, say_json, styled,
+};
+use crate::cli::{Answer, files};
+use crate::error::Result;
+use crate::supervisor::Synthesis;
+use crate::supervisor::explain::Restriction;
+use crate::text::{count, shell_words, short};
+use crate::{Finding, Model, Options, Verdict};
+
+/// Lint a model, and decide its requirements for every sequence of inputs
+#[derive(Args)]
+#[command(after_help = "Example:\n  fpn check heater.toml")]
+pub(crate) struct Check {
+    #[command(flatten)]
+    source: ModelFile,
+    #[command(flatten)]
+    supervision: Supervision,
+}
+
+/// Synthesise a model's supervisor, and explain what it refuses
+#[derive(Args)]
+#[command(after_help = "Example:\n  fpn supervise tank.toml --level 0.6")]
+pub(crate) struct Supervise {
+    #[command(flatten)]
+    source: ModelFile,
+    /// The degree to which requirements must hold, instead of the model's `level`
+    #[arg(long, value_name = "DEGREE")]
+    level: Option<f64>,
+}
+
+pub(crate) fn check(args: &Check, common: &Common) -> Result<Answer> {
+    let options = args.supervision.options(common);
+    let report = Model::load(&args.source.model, &options)?.check(&options)?;
+    terminal::warn(&report.warnings);
+    if common.json {
+        let warnings: Vec<String> = report.warnings.iter().map(ToString::to_string).collect();
+        let requirements: Vec<Value> = report.requirements.iter().map(finding_json).collect();
+        say_json(
+            &json!({ "warnings": warnings, "requirements": requirements, "states": report.states }),
+        );
+    } else {
+        let mut table = Table::default();
+        for Finding { name, verdict } in &report.requirements {
+            let (style, detail) = match verdict {
+                Verdict::Proved => (GOOD, String::new()),
+                Verdict::Violated(trace) if trace.is_empty() => (BAD, "from the start".to_owned()),
+                Verdict::Violated(trace) => (BAD, format!("after: {}", shell_words(trace))),
+                Verdict::Unknown(why) => (DOUBTFUL, why.clone()),
+            };
+            table.row([
+                (style, verdict_name(verdict).to_owned()),
+                (PLAIN, name.clone()),
+                (PLAIN, detail),
+            ]);
+        }
+        table.flush();
+        let counts = [
+            (report.requirements.len(), "requirement"),
+            (report.warnings.len(), "warning"),
+            (report.states, "state"),
+        ];
+        say(counts.map(|(number, noun)| count(number, noun)).join(", ") + " explored");
+    }
+    Ok(if report.requirements.iter().all(|finding| finding.verdict == Verdict::Proved) {
+        Answer::Yes
+    } else {
+        Answer::No
+    })
+}
+
+fn verdict_name(verdict: &Verdict) -> &'static str {
+    match verdict {
+        Verdict::Proved => "proved",
+        Verdict::Violated(_) => "violated",
+        Verdict::Unknown(_) => "unknown",
+    }
+}
+
+fn finding_json(Finding { name, verdict }: &Finding) -> Value {
+    let mut finding = json!({ "name": name, "verdict": verdict_name(verdict), "trace": [] });
+    match verdict {
+        Verdict::Proved => {}
+        Verdict::Violated(trace) => finding["trace"] = json!(trace),
+        Verdict::Unknown(why) => finding["reason"] = json!(why),
+    }
+    finding
+}
+
+pub(crate) fn supervise(args: &Supervise, common: &Common) -> Result<()> {
+    let options = args.level.into_iter().fold(common.options().names(false), Options::level);
+    let model = files::model(&args.source.model, &options)?;
+    let synthesis = Synthesis::new(&model, &options)?;
+    let supervisor = synthesis.supervisor()?;
+    terminal::note(supervisor.notes());
+    let image_bytes = model.compile_with(Some(&supervisor), &options)?.image().len();
+    let bytes = image_bytes.saturating_sub(model.compile_with(None, &options)?.image().len());
+    let (restrictions, levels) = (synthesis.restrictions()?, synthesis.sizes_by_level());
+    let (states, edges) = (supervisor.states(), supervisor.edges());
+
+    if common.json {
+        let levels: Vec<_> = levels.iter().map(|(level, size)| json!({ "level": level, "states": size.states, "edges": size.edges })).collect();
+        let inputs: Vec<_> = restrictions.iter().map(restriction_json).collect();
+        say_json(&json!({
+            "states": states, "edges": edges, "bytes": bytes, "image_bytes": image_bytes,
+            "level": supervisor.level, "levels": levels, "inputs": inputs,
+        }));
+        return Ok(());
+    }
+    say(format!(
+        "At level {}, the closed loop has {} and {}.",
+        short(supervisor.level),
+        count(states, "state"),
+        count(edges, "edge")
+    ));
+    say(format!("The supervisor takes {bytes} of the image's {image_bytes} bytes.\n"));
+    restrictions.iter().for_each(explain);
+    say("");
+    let mut table = Table::default();
+    table.heading(["up to level", "states", "edges"]);
+    levels.iter().for_each(|(level, size)| {
+        table.plain_row([short(*level), size.states.to_string(), size.edges.to_string()])
+    });
+    table.flush();
+    Ok(())
+}
+
+fn explain(restriction: &Restriction) {
+    let input = styled(STRONG, &restriction.input);
+    let Some(example) = &restriction.example else {
+        return say(format!(
+            "{input} {}",
+            if restriction.fires_in > 0 {
+                "is never refused where it would fire"
+            } else {
+                "never fires"
+            }
+        ));
+    };
+    say(format!(
+        "{input} is refused in {} of the {} where it would fire",
+        restriction.refused_in,
+        count(restriction.fires_in, "state")
+    ));
+    let mut table = Table::default();
+    for (index, condition) in restriction
+        .conditions
+        .iter()
+        .cloned()
+        .chain(restriction.has_more.then(|| "...".to_owned()))
+        .enumerate()
+    {
+        table.plain_row([if index == 0 { "  when" } else { "  or" }.to_owned(), condition]);
+    }
+    let place = if example.trace.is_empty() {
+        "at the start".to_owned()
+    } else {
+        format!("after `{}`", shell_words(&example.trace))
+    };
+    table.plain_row([
+        "  example".to_owned(),
+        format!("{place} ({}), its permit is {}", example.marking, short(example.permit)),
+    ]);
+    table.plain_row(["  because".to_owned(), example.reason.text()]);
+    table.flush();
+}
+
+fn restriction_json(restriction: &Restriction) -> Value {
+    let example = restriction.example.as_ref().map(|example| {
+        json!({ "trace": example.trace, "permit": example.permit, "then": example.reason.trace, "outcome": example.reason.outcome })
+    });
+    json!({ "input": restriction.input, "fires_in": restriction.fires_in, "refused_in": restriction.refused_in, "example": example })
+}

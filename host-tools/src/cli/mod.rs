@@ -1,0 +1,70 @@
+//! The `fpn` command: arguments in, the library called, text or JSON out.
+
+mod args;
+mod commands;
+mod emulator;
+mod files;
+mod log;
+mod port;
+mod run;
+mod terminal;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::error::{ErrorKind, Result};
+use args::{Cli, Command};
+use commands::{compile, convert, flash, new, paper, pictures, prove};
+pub use emulator::{Emulator, Observation, Script, Task};
+
+/// What a command found. Exit code 1 stands for no.
+#[derive(Clone, Copy, PartialEq)]
+enum Answer {
+    Yes,
+    No,
+}
+
+/// Runs `fpn`. With an emulator, `accept` and `run` are computed by firmware in it.
+pub fn main(
+    arguments: impl IntoIterator<Item = OsString>,
+    emulator: Option<&dyn Emulator>,
+) -> ExitCode {
+    match dispatch(&Cli::parse_from(arguments), emulator) {
+        Ok(Answer::Yes) => ExitCode::SUCCESS,
+        Ok(Answer::No) => ExitCode::from(1),
+        Err(error) => {
+            terminal::error(&error);
+            ExitCode::from(if error.kind() == ErrorKind::Refused { 1 } else { 2 })
+        }
+    }
+}
+
+fn dispatch(Cli { command, common }: &Cli, emulator: Option<&dyn Emulator>) -> Result<Answer> {
+    match command {
+        Command::Check(args) => return prove::check(args, common),
+        Command::Equiv(args) => return paper::equiv(args, common),
+        Command::New(args) => new::new(args),
+        Command::Run(args) => run::run(args, common, emulator),
+        Command::Supervise(args) => prove::supervise(args, common),
+        Command::Compile(args) => compile::compile(args, common),
+        Command::Inspect(args) => compile::inspect(args, common),
+        Command::Flash(args) => flash::flash(args, common),
+        Command::Graph(args) => pictures::graph(args, common),
+        Command::Plot(args) => pictures::plot(args, common),
+        Command::Convert(args) => convert::convert(args, common),
+        Command::Fire(args) => paper::fire(args, common),
+        Command::Accept(args) => paper::accept(args, common, emulator),
+        Command::Extend(args) => convert::extend(args, common),
+        Command::Rules(args) => paper::rules(args, common),
+        Command::Reach(args) => paper::reach(args, common),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Cli::command(), "fpn", &mut script);
+            terminal::write(&script);
+            Ok(())
+        }
+    }
+    .map(|()| Answer::Yes)
+}

@@ -1,0 +1,214 @@
+//! `fpn run`: inputs from some source, through some engine, into some report.
+
+mod engines;
+mod prompt;
+mod remote;
+mod report;
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use fuzzy_petri::Degree;
+
+use super::args::{self, Baud, Common, EngineChoice, ModelOrImage, Supervision};
+use super::emulator::{Emulator, Script, Task};
+use super::files::Opened;
+use super::log::{Lines, Log};
+use super::port::Port;
+use crate::error::{Diagnostic, Error, Result};
+use crate::model::degree;
+use crate::model::input::{Input, InputKind, Vocabulary};
+use crate::text::{Located, Span};
+pub(super) use engines::{Device, Engine, Legend};
+use report::{Format, Report};
+
+/// Step a controller through some inputs
+#[derive(Args)]
+#[command(after_help = "Examples:
+  fpn run heater.toml start temp=21.5 temp=80 +30s
+  fpn run heater.toml --csv log.csv --format csv > results.csv
+  fpn run heater.toml --port /dev/ttyACM0 start
+
+With no inputs, they come from standard input: on a terminal, at a prompt.")]
+pub(super) struct Run {
+    #[command(flatten)]
+    source: ModelOrImage,
+    /// Events, words (V.word), readings (V=3.2), fuzzy readings ('V~triangle(2,3,4)') and time (+30s)
+    #[arg(group = "feed")]
+    input: Vec<String>,
+    /// Read the inputs from a file, one a line; `-` is standard input
+    #[arg(long, value_name = "FILE", group = "feed")]
+    inputs: Option<PathBuf>,
+    /// Replay a log with a column for each variable, and perhaps `time` and `event`
+    #[arg(long, value_name = "FILE", group = "feed")]
+    csv: Option<PathBuf>,
+    /// How to print each step
+    #[arg(long, value_enum, default_value_t, conflicts_with = "json")]
+    format: Format,
+    #[command(flatten)]
+    choice: EngineChoice,
+    #[command(flatten)]
+    supervision: Supervision,
+    /// Step the device on this serial port, from the state that it is in
+    #[arg(long, conflicts_with = "engine")]
+    port: Option<String>,
+    /// Return the device to its initial state first
+    #[arg(long, requires = "port")]
+    reset: bool,
+    #[command(flatten)]
+    line: Baud,
+}
+
+/// Takes an input's text and the input.
+type Take<'a> = dyn FnMut(&str, &Input) -> Result<()> + 'a;
+
+pub(super) fn run(args: &Run, common: &Common, emulator: Option<&dyn Emulator>) -> Result<()> {
+    let options = args.supervision.options(common).checked(false);
+    let opened = Opened::open(&args.source.model, &options)?;
+    let vocabulary = opened.vocabulary()?;
+    let feed = Feed::new(args, &vocabulary)?;
+    let format = if common.json { Format::Json } else { args.format };
+    if args.choice.engine == args::Engine::Reference {
+        let model = opened.model("the reference engine")?;
+        return drive(
+            &mut engines::Reference::new(model, model.supervisor(&options)?),
+            &feed,
+            &vocabulary,
+            format,
+        );
+    }
+
+    let level = args
+        .supervision
+        .level
+        .map(|level| degree::checked_positive(&Located::nowhere(level), "the level"))
+        .transpose()?;
+    let mut level = level.map(|level| Degree::from_bits(degree::to_bits(level)));
+    let mut compiled = opened.compiled(&options)?;
+    if let Some(name) = &args.port {
+        let port = Port::open(name, args.line.baud)?;
+        if level.is_some() && !remote::runs(&port, &compiled) {
+            // The device most likely has the model at its own level.
+            compiled =
+                opened.compiled(&common.options().supervised(options.supervised).checked(false))?;
+        }
+        let level = level.filter(|_| compiled.header().level > 0);
+        let mut device =
+            remote::Serial::new(port, &compiled, &vocabulary.names, args.reset, level)?;
+        return drive(&mut device, &feed, &vocabulary, format);
+    }
+    // A model was compiled for the level. An image has its own.
+    level.take_if(|_| matches!(opened, Opened::Model(_)) || compiled.header().level == 0);
+    let legend = Legend::new(compiled.net(), &vocabulary.names);
+    let Some(emulator) = emulator else {
+        let mut device = Device::new(compiled.net(), legend)?;
+        level.into_iter().for_each(|level| device.set_level(level));
+        return drive(&mut device, &feed, &vocabulary, format);
+    };
+    let mut listed = Vec::new();
+    feed.each(&vocabulary, &mut |text, input| {
+        listed.push((text.to_owned(), input.clone()));
+        require_supervisable(input, &legend)
+    })?;
+    let inputs: Vec<Input> = listed.iter().map(|(_, input)| input.clone()).collect();
+    let seen =
+        Script::new(&compiled, Task::Run(level.map(Degree::to_bits)), &inputs).run_on(emulator)?;
+    drive(&mut remote::Replay::new(seen, legend), &Feed::Listed(listed), &vocabulary, format)
+}
+
+fn drive(
+    engine: &mut dyn Engine,
+    feed: &Feed<'_>,
+    vocabulary: &Vocabulary,
+    format: Format,
+) -> Result<()> {
+    if matches!(feed, Feed::Terminal) && format == Format::Text {
+        return prompt::converse(engine, vocabulary);
+    }
+    let is_live = matches!(feed, Feed::Terminal)
+        || matches!(feed, Feed::Lines(path) if path.as_os_str() == "-");
+    let mut report = Report::new(format, vocabulary, engine.legend().clone(), is_live);
+    let result = feed.each(vocabulary, &mut |text, input| {
+        require_supervisable(input, engine.legend())?;
+        let step = engine.step(input)?;
+        report.step(text, input, &step, &engine.state()?);
+        Ok(())
+    });
+    report.flush();
+    result
+}
+
+fn require_supervisable(input: &Input, legend: &Legend) -> Result<()> {
+    if legend.is_supervised && matches!(input.0, InputKind::Fuzzy { .. }) {
+        return Err(Error::new(
+            "a model with a supervisor refuses fuzzy readings, which its proofs do not cover",
+        ));
+    }
+    Ok(())
+}
+
+pub(super) fn clamp_warning(text: &str, input: &Input) -> Option<Diagnostic> {
+    input.is_clamped().then(|| {
+        Diagnostic::new(format!("`{text}` is outside the range, and was clamped"), &Span::default())
+    })
+}
+
+/// Where the inputs come from.
+enum Feed<'a> {
+    Listed(Vec<(String, Input)>),
+    Lines(&'a Path),
+    Log(&'a Path),
+    Terminal,
+}
+
+impl<'a> Feed<'a> {
+    /// Arguments are all read before the first step, so a slip in one steps nothing.
+    fn new(args: &'a Run, vocabulary: &Vocabulary) -> Result<Self> {
+        Ok(match (&args.csv, &args.inputs, &args.input[..]) {
+            (Some(path), ..) => Self::Log(path),
+            (_, Some(path), _) => Self::Lines(path),
+            (.., []) if std::io::stdin().is_terminal() => Self::Terminal,
+            (.., []) => Self::Lines(Path::new("-")),
+            (.., [only]) if only == "-" => Self::Lines(Path::new("-")),
+            (.., texts) => Self::Listed(
+                texts
+                    .iter()
+                    .map(|text| Ok((text.clone(), vocabulary.parse(text)?)))
+                    .collect::<Result<_>>()?,
+            ),
+        })
+    }
+
+    fn each(&self, vocabulary: &Vocabulary, take: &mut Take<'_>) -> Result<()> {
+        match self {
+            Self::Listed(inputs) => inputs.iter().try_for_each(|(text, input)| take(text, input)),
+            Self::Terminal => Self::Lines(Path::new("-")).each(vocabulary, take),
+            Self::Lines(path) => {
+                let mut lines = Lines::open(path)?;
+                while let Some((number, line)) = lines.next_line()? {
+                    let text = line.trim();
+                    if !text.is_empty()
+                        && (!text.starts_with('#') || vocabulary.label(text).is_some())
+                    {
+                        vocabulary
+                            .parse(text)
+                            .and_then(|input| take(text, &input))
+                            .map_err(|error| lines.at(number, error))?;
+                    }
+                }
+                Ok(())
+            }
+            Self::Log(path) => {
+                let mut log = Log::open(path, vocabulary)?;
+                while let Some(row) = log.next_row()? {
+                    row.inputs
+                        .iter()
+                        .try_for_each(|(text, input)| take(text, input))
+                        .map_err(|error| log.at(row.line, error))?;
+                }
+                Ok(())
+            }
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! Prints each step: as a table, as a line of JSON, or as a row for a spreadsheet.
+
+use anstyle::Style;
+use clap::ValueEnum;
+use serde_json::json;
+
+use super::engines::{Legend, State, Step};
+use crate::cli::terminal::{self, BAD, FAINT, PLAIN, Table, json_marking, json_object};
+use crate::model::input::{Input, InputKind, Vocabulary};
+use crate::model::names::{Names, OutputNames, marking_text};
+use crate::text::short;
+
+/// How many steps are aligned, and written, together.
+const BATCH: usize = 256;
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub(super) enum Format {
+    /// A table
+    #[default]
+    Text,
+    /// A line of JSON for each input
+    Json,
+    /// A row for each input, with a column for each output and place
+    Csv,
+}
+
+pub(super) struct Report<'a> {
+    format: Format,
+    names: &'a Names,
+    is_supervised: bool,
+    controllable: Vec<String>,
+    batch: usize,
+    steps: usize,
+    elapsed_ms: u64,
+    table: Table,
+    bytes: Vec<u8>,
+}
+
+impl<'a> Report<'a> {
+    /// A live report shows each step at once.
+    pub(super) fn new(
+        format: Format,
+        vocabulary: &'a Vocabulary,
+        legend: Legend,
+        is_live: bool,
+    ) -> Self {
+        let controllable = legend
+            .controllable
+            .iter()
+            .map(|&label| vocabulary.text(&InputKind::Label(label)))
+            .collect();
+        let (names, is_supervised, batch) =
+            (&vocabulary.names, legend.is_supervised, if is_live { 1 } else { BATCH });
+        Self {
+            format,
+            names,
+            is_supervised,
+            controllable,
+            batch,
+            steps: 0,
+            elapsed_ms: 0,
+            table: Table::default(),
+            bytes: Vec::new(),
+        }
+    }
+
+    pub(super) fn step(&mut self, text: &str, input: &Input, step: &Step, state: &State) {
+        if let InputKind::Elapsed(ms) = input.0 {
+            self.elapsed_ms += u64::from(ms);
+        }
+        match self.format {
+            Format::Text => self.text(text, input, step, state),
+            Format::Json => self.json(text, input, step, state),
+            Format::Csv => self.csv(text, input, step, state),
+        }
+        self.steps += 1;
+        if self.steps.is_multiple_of(self.batch) {
+            self.flush();
+        }
+    }
+
+    pub(super) fn flush(&mut self) {
+        self.table.flush();
+        terminal::write(&std::mem::take(&mut self.bytes));
+    }
+
+    fn output_names(&self) -> impl Iterator<Item = &'a String> + use<'a> {
+        self.names.outputs.iter().map(|output| &output.name)
+    }
+
+    fn fired(&self, step: &Step) -> Vec<&'a str> {
+        step.fired.iter().map(|&id| self.names.transitions[id].as_str()).collect()
+    }
+
+    fn text(&mut self, text: &str, input: &Input, step: &Step, state: &State) {
+        if self.steps == 0 {
+            let outputs = self.output_names().map(String::as_str);
+            self.table.heading(
+                ["input", "fired"]
+                    .into_iter()
+                    .chain(outputs)
+                    .chain(["marking"])
+                    .chain(self.is_supervised.then_some("permits")),
+            );
+        }
+        let text = if input.is_clamped() { format!("{text} (clamped)") } else { text.to_owned() };
+        let outputs = self
+            .names
+            .outputs
+            .iter()
+            .zip(&state.outputs)
+            .map(|(output, &value)| output_text(output, value));
+        let permits = self.is_supervised.then(|| permits_text(&self.controllable, state));
+        let rest = outputs
+            .chain([own_marking_text(self.names, state)])
+            .chain(permits)
+            .map(|cell| (PLAIN, cell));
+        self.table.row([(PLAIN, text), fired_text(self.names, step)].into_iter().chain(rest));
+    }
+
+    fn json(&mut self, text: &str, input: &Input, step: &Step, state: &State) {
+        let mut line = json!({
+            "input": text,
+            "fired": self.fired(step),
+            "marking": json_marking(&self.names.places, &state.marking),
+            "outputs": json_object(self.output_names().zip(&state.outputs)),
+            "clamped": input.is_clamped(),
+        });
+        if self.is_supervised {
+            line["refused"] = json!(step.refused);
+            line["permits"] = json_object(self.controllable.iter().zip(&state.permits));
+        }
+        self.bytes.extend(format!("{line}\n").bytes());
+    }
+
+    fn csv(&mut self, text: &str, input: &Input, step: &Step, state: &State) {
+        if self.steps == 0 {
+            // Excel reads a file as UTF-8 only if it starts with a byte-order mark.
+            let names = self.names;
+            let variables = names.variables.iter().flat_map(|variable| {
+                [&variable.name]
+                    .into_iter()
+                    .chain(&variable.words)
+                    .chain(variable.universe.symbols())
+            });
+            if ![&names.events, &names.places, &names.transitions]
+                .into_iter()
+                .flatten()
+                .chain(variables)
+                .all(|name| name.is_ascii())
+            {
+                self.bytes.extend("\u{feff}".bytes());
+            }
+            let fixed = ["time", "input", "fired", "clamped"]
+                .into_iter()
+                .chain(self.is_supervised.then_some("refused"))
+                .map(str::to_owned);
+            let named = self.output_names().chain(&self.names.places).map(|name| inert(name));
+            let permits = self.controllable.iter().map(|name| format!("permit {name}"));
+            self.csv_row(fixed.chain(named).chain(permits).collect());
+        }
+        let flags = [input.is_clamped()]
+            .into_iter()
+            .chain(self.is_supervised.then_some(step.refused))
+            .map(|flag| u8::from(flag).to_string());
+        let numbers = [&state.outputs, &state.marking, &state.permits]
+            .into_iter()
+            .flatten()
+            .map(f64::to_string);
+        let texts = [
+            (self.elapsed_ms as f64 / 1_000.0).to_string(),
+            inert(text),
+            inert(&self.fired(step).join(" ")),
+        ];
+        self.csv_row(texts.into_iter().chain(flags).chain(numbers).collect());
+    }
+
+    fn csv_row(&mut self, cells: Vec<String>) {
+        // Some spreadsheets split at semicolons and tabs too, so those are quoted as well.
+        let quoted = |cell: String| {
+            if cell.contains([',', ';', '\t', '"']) {
+                format!("\"{}\"", cell.replace('"', "\"\""))
+            } else {
+                cell
+            }
+        };
+        self.bytes
+            .extend((cells.into_iter().map(quoted).collect::<Vec<_>>().join(",") + "\n").bytes());
+    }
+}
+
+/// Text that a spreadsheet does not take for a formula.
+fn inert(text: &str) -> String {
+    if text.starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text.to_owned() }
+}
+
+pub(super) fn fired_text(names: &Names, step: &Step) -> (Style, String) {
+    const SHOWN: usize = 8;
+    let shown = step
+        .fired
+        .iter()
+        .take(SHOWN)
+        .map(|&id| names.transitions[id].as_str())
+        .collect::<Vec<_>>()
+        .join(", ");
+    match step.fired.len() {
+        0 if step.refused => (BAD, "(refused)".to_owned()),
+        0 => (FAINT, "(nothing)".to_owned()),
+        1..=SHOWN => (PLAIN, shown),
+        all => (PLAIN, format!("{shown} and {} more", all - SHOWN)),
+    }
+}
+
+/// To about a ten-thousandth of the range, which the device's value is good for.
+pub(super) fn output_text(output: &OutputNames, value: f64) -> String {
+    let decimals =
+        (3.0 - libm::floor(libm::log10(output.range[1] - output.range[0]))).clamp(0.0, 12.0);
+    let scale = libm::exp10(decimals);
+    format!("{} {}", libm::round(value * scale) / scale + 0.0, output.unit).trim_end().to_owned()
+}
+
+/// Without the outputs' places, which their values stand for.
+pub(super) fn own_marking_text(names: &Names, state: &State) -> String {
+    marking_text(names.own_places().iter().map(String::as_str).zip(state.marking.iter().copied()))
+}
+
+pub(super) fn permits_text(controllable: &[String], state: &State) -> String {
+    let permits = controllable.iter().zip(&state.permits).filter(|&(_, &permit)| permit > 0.0);
+    permits
+        .map(|(name, &permit)| format!("{name} {}", short(permit)))
+        .collect::<Vec<_>>()
+        .join(", ")
+}

@@ -1,0 +1,228 @@
+//! Makes a record for every id, and lays the records out behind a header and a directory.
+
+use fuzzy_petri::internal::{CRC, GridKind, Header, flag};
+use hashbrown::HashMap;
+
+use super::cells::Cells;
+use super::programs::Programs;
+use super::scale::Scale;
+use super::{grid, halves, regions, zones};
+use crate::error::Result;
+use crate::model::schedule::Schedule;
+use crate::model::{Label, Model, Place, Role, Transition};
+use crate::supervisor::diagram::Node;
+use crate::text::Span;
+use crate::{Supervisor, limits};
+
+type Record = Vec<u16>;
+
+/// What an id's entry in the directory refers to.
+enum Entry {
+    Whole(Record),
+    /// The references to the grid and the program go between `head` and `zones`.
+    Variable {
+        head: [u16; 3],
+        grid: Record,
+        program: Record,
+        zones: Record,
+    },
+}
+
+pub(super) fn write(
+    model: &Model,
+    extension: &[Transition],
+    supervisor: Option<&Supervisor>,
+    scale: &Scale,
+    recognizer_width: Option<u16>,
+) -> Result<Vec<u16>> {
+    let (cells, schedule, is_plain) = (Cells::new(model), Schedule::new(model), model.is_plain());
+    let programs = Programs { model, cells: &cells, scale };
+    let guard = |label| {
+        supervisor.and_then(|supervisor| supervisor.root(label)).map_or(0, |root| root as u16 + 1)
+    };
+    let mut header = Header {
+        interface: halves(interface(model)),
+        level: supervisor.map_or(0, |supervisor| scale.bits(supervisor.level)),
+        recognizer_width: recognizer_width.unwrap_or(0),
+        ..state_layout(&programs, &schedule)?
+    };
+
+    let mut entries = Vec::new();
+    for (event, groups) in schedule.events.iter().enumerate() {
+        entries.push(Entry::Whole(
+            [vec![guard(Label::Event(event))], programs.program(groups)].concat(),
+        ));
+    }
+    header.events_end = entries.len() as u16;
+    for (index, word) in model.words.iter().enumerate() {
+        let index = if let Role::Alias(label) = word.role { label } else { index };
+        let meaning = match cells.words[index] {
+            Some(cell) => [vec![cell], programs.program(&schedule.words[index])].concat(),
+            None => {
+                let row = |(label, height): (usize, f64)| {
+                    cells.words[label].map(|cell| [cell, scale.bits(height)])
+                };
+                [vec![0], counted(model.matches_of(index).into_iter().filter_map(row))].concat()
+            }
+        };
+        entries.push(Entry::Whole(
+            [vec![guard(Label::Word(index)), word.variable as u16], meaning].concat(),
+        ));
+    }
+    header.words_end = entries.len() as u16;
+    for ((variable, groups), &[first, end]) in
+        model.variables.iter().zip(&schedule.variables).zip(cells.bounds.array_windows())
+    {
+        let head = [first, end - first, (variable.universe.len() - 1) as u16];
+        let zones = zones::record(model, variable, &cells, scale)?;
+        entries.push(Entry::Variable {
+            head,
+            grid: grid::record(variable),
+            program: programs.program(groups),
+            zones,
+        });
+    }
+    header.variables_end = entries.len() as u16;
+    for output in &model.outputs {
+        entries.push(Entry::Whole(regions::record(output)?));
+    }
+    header.outputs_end = entries.len() as u16;
+    entries.extend(
+        model
+            .transitions
+            .iter()
+            .chain(extension)
+            .map(|transition| Entry::Whole(programs.body(transition, is_plain))),
+    );
+    header.transitions_end = entries.len() as u16;
+    entries.extend(
+        schedule
+            .timers
+            .iter()
+            .map(|(ms, group)| Entry::Whole([&halves(*ms)[..], &programs.group(group)].concat())),
+    );
+    header.timers_end = entries.len() as u16;
+
+    let marking = |degree: fn(&Place) -> f64| {
+        counted(
+            (0..)
+                .zip(&model.places)
+                .map(|(index, place)| [index, scale.bits(degree(place))])
+                .filter(|&[_, bits]| bits > 0),
+        )
+    };
+    let nodes =
+        supervisor.iter().flat_map(|supervisor| &supervisor.diagram.nodes).map(
+            |node| match *node {
+                Node::Leaf(permit) => [0, scale.bits(permit), 0, 0],
+                Node::Branch { test, below, above } => {
+                    [cells.of(test.cell), scale.bound(test.at_least), below as u16, above as u16]
+                }
+            },
+        );
+    let lists =
+        [marking(|place| place.initial), marking(|place| place.final_degree), counted(nodes)];
+    let tables = (0..16).find_map(|shift| lay_out(Header { shift, ..header }, &entries, &lists));
+    tables
+        .filter(|tables| tables.len() <= limits::TABLE_WORDS.most)
+        .ok_or_else(|| limits::TABLE_WORDS.exceeded(&Span::default()))
+}
+
+fn counted<const N: usize>(rows: impl Iterator<Item = [u16; N]>) -> Record {
+    let words: Vec<u16> = rows.flatten().collect();
+    [vec![(words.len() / N) as u16], words].concat()
+}
+
+/// The header's flags, and where each kind of cell starts.
+fn state_layout(programs: &Programs<'_>, schedule: &Schedule) -> Result<Header> {
+    let model = programs.model;
+    let by_input = schedule
+        .events
+        .iter()
+        .chain(&schedule.variables)
+        .map(|groups| programs.deferred_cells(groups));
+    let deferred = by_input
+        .fold(programs.deferred_cells(schedule.timers.iter().map(|(_, group)| group)), usize::max);
+    let first_timer = usize::from(programs.cells.end()) + model.outputs.len();
+    let first_deferred = first_timer + 2 * schedule.timers.len();
+    limits::CELLS.check(first_deferred + deferred, &Span::default())?;
+    let flags = [
+        (flag::PLAIN, model.is_plain()),
+        (
+            flag::SCALED,
+            model.variables.iter().any(|variable| grid::kind(variable) != GridKind::Whole),
+        ),
+        (flag::INPUTS, model.transitions.iter().any(|transition| !transition.inputs.is_empty())),
+    ];
+    Ok(Header {
+        flags: flags.into_iter().filter(|&(_, set)| set).map(|(bit, _)| bit).sum(),
+        places: programs.cells.one,
+        first_flag: programs.cells.end(),
+        first_timer: first_timer as u16,
+        first_deferred: first_deferred as u16,
+        cells: (first_deferred + deferred) as u16,
+        ..Header::default()
+    })
+}
+
+/// The fingerprint of what firmware relies on. Deployed devices hold it, so it can never change.
+fn interface(model: &Model) -> u32 {
+    let events: Vec<&str> = model.events.iter().map(|event| event.value.as_str()).collect();
+    let variables = model.variables.iter().map(|variable| {
+        (
+            &variable.name.value,
+            &variable.unit,
+            variable.scale,
+            variable.offset + 0.0,
+            variable.universe.symbols(),
+        )
+    });
+    let places =
+        model.places.iter().filter(|place| place.output.is_none()).map(|place| &place.name.value);
+    let outputs = model
+        .outputs
+        .iter()
+        .map(|output| (&output.name.value, &output.unit, output.range.map(|end| end + 0.0)));
+    let interface = (
+        events,
+        variables.collect::<Vec<_>>(),
+        places.collect::<Vec<_>>(),
+        outputs.collect::<Vec<_>>(),
+    );
+    CRC.checksum(&super::image::postcard_bytes(&interface))
+}
+
+/// The tables, or `None` if a reference does not fit with this header's shift.
+fn lay_out(
+    mut header: Header,
+    entries: &[Entry],
+    [initial, finals, diagram]: &[Record; 3],
+) -> Option<Vec<u16>> {
+    let mut words = vec![0; Header::WORDS + entries.len()];
+    let mut placed: HashMap<Record, u16> = HashMap::new();
+    let shift = header.shift;
+    let mut place = |record: &[u16]| {
+        if let Some(&reference) = placed.get(record) {
+            return Some(reference);
+        }
+        words.resize(words.len().next_multiple_of(1 << shift), 0);
+        let reference = u16::try_from(words.len() >> shift).ok()?;
+        words.extend(record);
+        placed.insert(record.to_vec(), reference);
+        Some(reference)
+    };
+    (header.initial, header.finals, header.diagram) =
+        (place(initial)?, place(finals)?, place(diagram)?);
+    let mut front = header.to_words().to_vec();
+    for entry in entries {
+        front.push(match entry {
+            Entry::Whole(record) => place(record)?,
+            Entry::Variable { head, grid, program, zones } => {
+                let references = [place(grid)?, place(program)?];
+                place(&[&head[..], &references, zones].concat())?
+            }
+        });
+    }
+    words[..front.len()].copy_from_slice(&front);
+    Some(words)
+}

@@ -1,0 +1,139 @@
+//! Model files in every format, told apart by their endings.
+
+mod mamdani;
+mod pnml;
+mod toml;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::builder::ModelBuilder;
+use crate::error::{Error, Result};
+use crate::text::{self, Source, Span};
+use crate::{Model, Options, limits};
+
+/// The event that imported rules fire on, and that ends a row of a log.
+pub(crate) const SAMPLE: &str = "sample";
+
+/// A kind of model file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// The model file: `.toml`.
+    Toml,
+    /// A safe place/transition net, or a model exported as one: `.pnml` or `.xml`.
+    Pnml,
+    /// A Mamdani system from fuzzylite: `.fll`.
+    Fll,
+    /// A Mamdani system from MATLAB: `.fis`.
+    Fis,
+}
+
+impl Format {
+    pub(crate) fn of(path: &Path) -> Result<Self> {
+        match path.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref() {
+            Some("toml") => Ok(Self::Toml),
+            Some("pnml" | "xml") => Ok(Self::Pnml),
+            Some("fll") => Ok(Self::Fll),
+            Some("fis") => Ok(Self::Fis),
+            Some("fpn") => Err(Error::new(format!(
+                "{} is an image, which does not hold the model's words",
+                path.display()
+            ))
+            .with_help("give the model file that it was compiled from")),
+            _ => Err(Error::new(format!(
+                "cannot tell the format of {} from its ending",
+                path.display()
+            ))
+            .with_help("a model ends in `.toml`, `.pnml`, `.fll` or `.fis`")),
+        }
+    }
+
+    fn read(self, source: &Arc<Source>, options: &Options) -> Result<ModelBuilder> {
+        let written = match self {
+            Self::Toml => toml::read(source),
+            Self::Pnml => pnml::read(source, options),
+            Self::Fll => mamdani::read_fll(source),
+            Self::Fis => mamdani::read_fis(source),
+        }?;
+        written.check_counts()?;
+        Ok(written)
+    }
+}
+
+impl Model {
+    /// Reads a `.toml`, `.pnml`, `.fll` or `.fis` file, with its parts. `options` bounds the search
+    /// that shows a PNML net to be safe.
+    pub fn load(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
+        let path = path.as_ref();
+        let mut written = Loader { options, open: Vec::new(), bytes: 0, parts: 0 }.load(path)?;
+        if written.name.is_empty() {
+            written.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        }
+        written.build()
+    }
+
+    /// Reads the contents of a file. It cannot have `parts`, which are found by their paths.
+    pub fn parse(contents: &[u8], format: Format, options: &Options) -> Result<Self> {
+        limits::FILE_BYTES.check(contents.len(), &Span::default())?;
+        let written = format.read(&Source::new("<model>", text::decode(contents)), options)?;
+        written
+            .inline_parts(|part| {
+                Err(part.file.span.error("a model with parts must be loaded from a file"))
+            })?
+            .build()
+    }
+
+    /// Reads the text of a model file that has no `parts`.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        Self::parse(text.as_bytes(), Format::Toml, &Options::default())
+    }
+}
+
+/// A model's names, words, outputs and requirements, ready for another net.
+pub(crate) fn without_net(model: &Model) -> Result<ModelBuilder> {
+    toml::read(&Source::new("<model>", toml::write_without_net(model)))
+}
+
+struct Loader<'a> {
+    options: &'a Options,
+    /// The files being read, outermost first.
+    open: Vec<PathBuf>,
+    bytes: usize,
+    parts: usize,
+}
+
+impl Loader<'_> {
+    fn load(&mut self, path: &Path) -> Result<ModelBuilder> {
+        let format = Format::of(path)?;
+        let bytes = text::read_bytes(path)?;
+        self.bytes += bytes.len();
+        limits::FILE_BYTES.check(self.bytes, &Span::default())?;
+        let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if let Some(start) = self.open.iter().position(|open| *open == real) {
+            let names = self.open[start..]
+                .iter()
+                .chain([&real])
+                .map(|file| file.file_name().unwrap_or_default().to_string_lossy());
+            return Err(Error::new(format!(
+                "the parts form a cycle: {}",
+                names.collect::<Vec<_>>().join(" → ")
+            )));
+        }
+        let mut written = format
+            .read(&Source::new(path.display().to_string(), text::decode(&bytes)), self.options)?;
+        written.files.push(path.to_owned());
+
+        self.open.push(real);
+        let whole = written.inline_parts(|part| {
+            self.parts += 1;
+            limits::PART_FILES.check(self.parts, &part.name.span)?;
+            limits::NESTING.check(self.open.len(), &part.name.span)?;
+            // A model written on Windows still opens elsewhere.
+            let file = path.with_file_name(part.file.value.replace('\\', "/"));
+            self.load(&file).map_err(|error| error.or_at(&part.file.span))
+        });
+        self.open.pop();
+        whole
+    }
+}

@@ -1,0 +1,11 @@
+//! PNML: safe place/transition nets in, and any model out, with its fuzzy data in `toolspecific`.
+
+mod read;
+mod write;
+mod xml;
+
+pub(super) use read::read;
+
+/// Our name and version in a `toolspecific` element.
+const TOOL: &str = "fuzzy-petri";
+const VERSION: &str = "1";

@@ -1,0 +1,340 @@
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+use roxmltree::Node;
+
+use super::xml::{self, annotation, child, children};
+use super::{TOOL, VERSION};
+use crate::analysis::TokenGame;
+use crate::builder::{ModelBuilder, Name, Place, Transition};
+use crate::error::{Diagnostic, ErrorKind, Result};
+use crate::formats::toml;
+use crate::resolve::is_forbidden_in_names;
+use crate::text::{Located, Source, Span, parse_number, shell_words};
+use crate::{Options, limits};
+
+pub(crate) fn read(source: &Arc<Source>, options: &Options) -> Result<ModelBuilder> {
+    let (written, is_ours) = Reader { source }.net(&xml::parse(source)?)?;
+    if is_ours { Ok(written) } else { require_safe(written, options) }
+}
+
+/// Firing merges tokens, so a net that can hold two in a place would be misread.
+fn require_safe(mut written: ModelBuilder, options: &Options) -> Result<ModelBuilder> {
+    let model = written.clone().build()?;
+    let second_token = |path: &[usize], place: usize| {
+        let trace: Vec<String> =
+            path.iter().map(|&fired| model.transitions[fired].name.value.clone()).collect();
+        let name = &model.places[place].name;
+        let message = format!(
+            "the net is not safe: `{name}` gets a second token after: {}",
+            shell_words(&trace)
+        );
+        name.span.error(message).with_help("a place of a fuzzy Petri net holds one token at most")
+    };
+    match TokenGame::new(&model).require_safe(options, second_token) {
+        Err(error) if error.kind() == ErrorKind::Limit => {
+            let message =
+                format!("the net is not known to be safe: {}", error.diagnostic().message());
+            written.warnings.push(
+                Diagnostic::new(message, &Span::default())
+                    .with_help("if it is not, its tokens are merged"),
+            );
+            Ok(written)
+        }
+        result => result.map(|()| written),
+    }
+}
+
+struct Reader<'s> {
+    source: &'s Arc<Source>,
+}
+
+/// What an id stands for.
+#[derive(Clone, Copy)]
+enum Target<'a> {
+    Place(usize),
+    Transition(usize),
+    Reference(&'a str),
+}
+
+impl Reader<'_> {
+    fn span(&self, node: Node<'_, '_>) -> Span {
+        self.source.span_of(&node.document().input_text()[node.range()])
+    }
+
+    /// The model, and whether the file is our own export.
+    fn net(&self, document: &roxmltree::Document<'_>) -> Result<(ModelBuilder, bool)> {
+        let root = document.root_element();
+        let mut nets = children(root, "net");
+        let net = nets
+            .next()
+            .ok_or_else(|| self.span(root).error("not PNML: there is no `net` element"))?;
+        if let Some(second) = nets.next() {
+            return Err(self
+                .span(second)
+                .error("the file holds more than one net")
+                .with_help("save each in its own file"));
+        }
+        self.refuse_colours(net)?;
+        let own = self.own_data(net)?;
+        let mut written = match own {
+            Some(data) => toml::read(&Source::new(
+                format!("{} (toolspecific)", self.source.name),
+                data.text().unwrap_or_default(),
+            ))?,
+            None => ModelBuilder::new(&annotation(net, "name").map(tidy).unwrap_or_default()),
+        };
+
+        let mut elements = Vec::new();
+        flatten_pages(net, &mut elements);
+        let of_kind = |kind: &'static str| {
+            elements.iter().copied().filter(move |node| node.tag_name().name() == kind)
+        };
+        let (places, transitions): (Vec<_>, Vec<_>) =
+            (of_kind("place").collect(), of_kind("transition").collect());
+        limits::PLACES.check(places.len(), &self.span(net))?;
+        limits::TRANSITIONS.check(transitions.len(), &self.span(net))?;
+        let references = of_kind("referencePlace").chain(of_kind("referenceTransition"));
+        let targets =
+            (places.iter().copied().zip((0..).map(Target::Place)))
+                .chain(transitions.iter().copied().zip((0..).map(Target::Transition)))
+                .chain(references.map(|node| {
+                    (node, Target::Reference(node.attribute("ref").unwrap_or_default()))
+                }));
+        let mut ids = HashMap::new();
+        for (node, target) in targets {
+            let id = self.attribute(node, "id")?;
+            if ids.insert(id, target).is_some() {
+                return Err(self.span(node).error(format!("the id `{id}` is given twice")));
+            }
+        }
+
+        let mut read_places = places
+            .iter()
+            .zip(self.names(&places))
+            .map(|(&node, name)| self.place(node, name))
+            .collect::<Result<Vec<_>>>()?;
+        let mut events: HashSet<String> =
+            written.events.iter().map(|event| event.value.clone()).collect();
+        for (&node, name) in transitions.iter().zip(self.names(&transitions)) {
+            let mut transition = self.transition(node, name.clone())?;
+            if transition.on.is_none() && transition.after.is_none() {
+                written.events.extend(events.insert(name.value.clone()).then(|| name.clone()));
+                transition.on = Some(name);
+            }
+            written.transitions.push(transition);
+        }
+        let mut joined = HashSet::new();
+        for arc in of_kind("arc") {
+            let ends = [self.find(&ids, arc, "source")?, self.find(&ids, arc, "target")?];
+            let (place, transition, is_input) = match ends {
+                [Target::Place(place), Target::Transition(transition)] => (place, transition, true),
+                [Target::Transition(transition), Target::Place(place)] => {
+                    (place, transition, false)
+                }
+                _ => return Err(self.span(arc).error("an arc must join a place and a transition")),
+            };
+            let degree = self.arc_degree(arc, !joined.insert((place, transition, is_input)))?;
+            let (name, transition) = (
+                self.span(arc).holding(read_places[place].0.name.value.clone()),
+                &mut written.transitions[transition],
+            );
+            if is_input { &mut transition.from } else { &mut transition.to }.push((name, degree));
+        }
+        for marked in children(net, "finalmarkings")
+            .flat_map(|markings| child(markings, "marking"))
+            .flat_map(|marking| children(marking, "place"))
+        {
+            if let Target::Place(place) = self.find(&ids, marked, "idref")? {
+                let tokens =
+                    self.count(marked, child(marked, "text").and_then(|text| text.text()), 0)?;
+                read_places[place].0.final_degree.value = f64::from(tokens > 0);
+            }
+        }
+        written.places = read_places
+            .into_iter()
+            .filter(|(_, is_output)| !is_output)
+            .map(|(place, _)| place)
+            .collect();
+        Ok((written, own.is_some()))
+    }
+
+    fn refuse_colours(&self, net: Node<'_, '_>) -> Result<()> {
+        let kind = net.attribute("type").unwrap_or_default().to_lowercase();
+        let by_type =
+            ["symmetricnet", "highlevelnet", "hlpng"].iter().any(|name| kind.contains(name));
+        let by_label = |node: &Node<'_, '_>| {
+            matches!(node.tag_name().name(), "hlinitialMarking" | "hlinscription")
+        };
+        let Some(node) = by_type.then_some(net).or_else(|| net.descendants().find(by_label)) else {
+            return Ok(());
+        };
+        Err(self
+            .span(node)
+            .error("coloured nets are not supported")
+            .with_help("unfold it into a place/transition net"))
+    }
+
+    /// The element inside our `toolspecific`.
+    fn own_data<'a, 'i>(&self, node: Node<'a, 'i>) -> Result<Option<Node<'a, 'i>>> {
+        let Some(ours) =
+            children(node, "toolspecific").find(|data| data.attribute("tool") == Some(TOOL))
+        else {
+            return Ok(None);
+        };
+        match ours.attribute("version").unwrap_or_default() {
+            VERSION => Ok(ours.first_element_child()),
+            version => Err(self.span(ours).error(format!(
+                "the fuzzy data has version `{version}`, which this release cannot read"
+            ))),
+        }
+    }
+
+    fn own_text(&self, data: Option<Node<'_, '_>>, key: &str) -> Option<Name> {
+        data.and_then(|data| Some(self.span(data).holding(data.attribute(key)?.to_owned())))
+    }
+
+    fn own_number(&self, data: Option<Node<'_, '_>>, key: &str) -> Result<Option<Located<f64>>> {
+        let parse = |text: Name| {
+            Ok(text
+                .span
+                .holding(parse_number(&text.value).map_err(|error| error.or_at(&text.span))?))
+        };
+        self.own_text(data, key).map(parse).transpose()
+    }
+
+    fn attribute<'a>(&self, node: Node<'a, '_>, key: &str) -> Result<&'a str> {
+        node.attribute(key).ok_or_else(|| {
+            self.span(node).error(format!("the `{}` has no `{key}`", node.tag_name().name()))
+        })
+    }
+
+    /// Each node's name if it is its own, and otherwise its id.
+    fn names(&self, nodes: &[Node<'_, '_>]) -> Vec<Name> {
+        let given: Vec<_> = nodes
+            .iter()
+            .map(|&node| annotation(node, "name").map(tidy).filter(|name| !name.is_empty()))
+            .collect();
+        let mut uses: HashMap<&str, usize> = HashMap::new();
+        given.iter().flatten().for_each(|name| *uses.entry(name).or_default() += 1);
+        let own = |name: &Option<String>| name.clone().filter(|name| uses[name.as_str()] == 1);
+        let mut taken: crate::text::UniqueNames = given.iter().filter_map(own).collect();
+        let name =
+            |(&node, name): (&Node<'_, '_>, _)| {
+                self.span(node).holding(own(name).unwrap_or_else(|| {
+                    taken.claim(&tidy(node.attribute("id").unwrap_or_default()))
+                }))
+            };
+        nodes.iter().zip(&given).map(name).collect()
+    }
+
+    fn find<'a>(
+        &self,
+        ids: &HashMap<&str, Target<'a>>,
+        node: Node<'a, '_>,
+        key: &str,
+    ) -> Result<Target<'a>> {
+        let mut id = self.attribute(node, key)?;
+        for _ in 0..=limits::NESTING.most {
+            match ids.get(id) {
+                Some(Target::Reference(next)) => id = next,
+                Some(&target) => return Ok(target),
+                None => {
+                    return Err(self
+                        .span(node)
+                        .error(format!("no place or transition has the id `{id}`")));
+                }
+            }
+        }
+        Err(self.span(node).error(format!("the references through `{id}` do not end")))
+    }
+
+    /// A number of tokens. PIPE writes the name of its one colour first.
+    fn count(&self, node: Node<'_, '_>, text: Option<&str>, default: u64) -> Result<u64> {
+        let Some(text) = text.map(str::trim) else { return Ok(default) };
+        let parsed = text.strip_prefix("Default,").unwrap_or(text).parse();
+        parsed.map_err(|_| {
+            self.span(node).error(format!("`{text}` is not a whole number of plain tokens"))
+        })
+    }
+
+    /// The place, and whether it belongs to an output.
+    fn place(&self, node: Node<'_, '_>, name: Name) -> Result<(Place, bool)> {
+        let data = self.own_data(node)?;
+        let initial = match self.count(
+            node,
+            annotation(node, "initialMarking").or(node.attribute("initialMarking")),
+            0,
+        )? {
+            0 => Located::nowhere(0.0),
+            1 => self.own_number(data, "initial")?.unwrap_or(Located::nowhere(1.0)),
+            tokens => {
+                return Err(name
+                    .span
+                    .error(format!("the net is not safe: `{name}` starts with {tokens} tokens")));
+            }
+        };
+        let is_set = |key| self.own_text(data, key).is_some_and(|text| text.value == "true");
+        let final_degree = self.own_number(data, "final")?.unwrap_or_default();
+        Ok((Place { name, initial, final_degree, crisp: is_set("crisp") }, is_set("output")))
+    }
+
+    fn transition(&self, node: Node<'_, '_>, name: Name) -> Result<Transition> {
+        let data = self.own_data(node)?;
+        Ok(Transition {
+            name,
+            on: self.own_text(data, "on"),
+            after: self.own_text(data, "after"),
+            when: data
+                .iter()
+                .flat_map(|&data| children(data, "when"))
+                .filter_map(|when| self.own_text(Some(when), "word"))
+                .collect(),
+            threshold: self.own_number(data, "threshold")?,
+            min_match: self.own_number(data, "min_match")?,
+            ..Transition::default()
+        })
+    }
+
+    fn arc_degree(&self, arc: Node<'_, '_>, is_repeat: bool) -> Result<Located<f64>> {
+        let (span, id) = (self.span(arc), arc.attribute("id").unwrap_or_default());
+        let kind = annotation(arc, "arctype")
+            .or(annotation(arc, "type"))
+            .or(arc.attribute("type"))
+            .unwrap_or("normal")
+            .to_lowercase();
+        if !matches!(kind.as_str(), "normal" | "regular") {
+            let kind = if kind.contains("inhibit") { "inhibitor" } else { &kind };
+            return Err(span.error(format!("{kind} arcs are not supported, and `{id}` is one")));
+        }
+        match self
+            .count(arc, annotation(arc, "inscription").or(arc.attribute("weight")), 1)?
+            .saturating_add(is_repeat.into())
+        {
+            1 => Ok(self.own_number(self.own_data(arc)?, "degree")?.unwrap_or(span.holding(1.0))),
+            weight => Err(span.error(format!(
+                "arc weights other than 1 are not supported, and `{id}` makes a weight of {weight}"
+            ))),
+        }
+    }
+}
+
+fn flatten_pages<'a, 'i>(page: Node<'a, 'i>, elements: &mut Vec<Node<'a, 'i>>) {
+    for node in page.children() {
+        if node.tag_name().name() == "page" {
+            flatten_pages(node, elements)
+        } else {
+            elements.push(node)
+        }
+    }
+}
+
+/// Editors let a label run over several lines.
+fn tidy(label: &str) -> String {
+    label
+        .split(is_forbidden_in_names)
+        .map(str::trim)
+        .filter(|piece| !piece.is_empty())
+        .collect::<Vec<_>>()
+        .join(" ")
+}

@@ -1,0 +1,71 @@
+//! The desktop half of fuzzy-petri: reads a model, proves it, and compiles it for the
+//! `fuzzy-petri` runtime. The `fpn` command is a thin layer over this library.
+//!
+//! A firmware's build script needs one call, [`build::compile`]. Other programs start at [`Model`]:
+//!
+//! ```
+//! use fuzzy_petri::{Controller, PlaceId};
+//! use fuzzy_petri_tools::{Model, Options};
+//!
+//! let model = Model::from_toml(r#"
+//!     events = ["push"]
+//!     places = { off = { crisp = true, initial = 1 }, on = { crisp = true } }
+//!     transitions.light = { from = ["off"], on = "push", to = ["on"] }
+//!     transitions.time_out = { from = ["on"], after = "3min", to = ["off"] }
+//!     requirements.goes_out = { can_always_reach = "off" }
+//! "#)?;
+//! let compiled = model.compile(&Options::default())?; // proves `goes_out`
+//!
+//! let mut controller = Controller::new(compiled.net(), vec![0; compiled.net().cells()])?;
+//! model.input("push")?.lend(|input| controller.step(input))?;
+//! assert!(controller.is_marked(PlaceId::new(1)));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Stages
+//!
+//! | Stage | Start at |
+//! |---|---|
+//! | Read or build | [`Model::load`], [`builder`] |
+//! | Run in `f64` | [`mod@reference`] |
+//! | The paper's operations | [`Model::rules`], [`Model::extend`], [`Model::reach`], [`Model::difference`], [`Model::to_automaton`] |
+//! | Prove | [`Model::check`], [`Model::supervise`] |
+//! | Compile | [`Model::compile`] |
+//!
+//! The default feature, `cli`, adds only the `fpn` command. Turn it off in a build script.
+
+#![warn(missing_docs, missing_debug_implementations, unreachable_pub)]
+// Some of what the stages keep is for the command line alone.
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+
+mod analysis;
+pub mod build;
+pub mod builder;
+mod compiler;
+mod error;
+mod formats;
+mod limits;
+mod model;
+mod options;
+mod paper;
+pub mod reference;
+mod resolve;
+mod supervisor;
+mod text;
+
+/// The `fpn` command. Not part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "cli")]
+mod pictures;
+
+pub use analysis::{Difference, Finding, Reachability, Report, Verdict};
+pub use compiler::Compiled;
+pub use error::{Diagnostic, Error, ErrorKind};
+pub use formats::Format;
+pub use model::Model;
+pub use model::input::Input;
+pub use options::Options;
+pub use paper::RuleGroup;
+pub use supervisor::Supervisor;

@@ -1,0 +1,179 @@
+//! Inputs, and their text form.
+
+use std::sync::Arc;
+
+use fuzzy_petri::{Degree, EventId, FuzzyReading, VariableId, WordId};
+use indexmap::IndexMap;
+
+use super::names::Names;
+use super::{Label, Model, degree, notation};
+use crate::error::{Error, Result};
+use crate::text::{Located, format_duration, parse_duration};
+
+/// An input to one model, from [`Model::input`].
+#[derive(Clone, Debug)]
+pub struct Input(pub(crate) InputKind);
+
+#[derive(Clone, Debug)]
+pub(crate) enum InputKind {
+    Label(Label),
+    Reading { variable: usize, position: usize, clamped: bool },
+    Fuzzy { variable: usize, degrees: Vec<f64> },
+    Elapsed(u32),
+}
+
+impl Input {
+    /// Whether it is a reading outside its variable's range.
+    pub fn is_clamped(&self) -> bool {
+        matches!(self.0, InputKind::Reading { clamped: true, .. })
+    }
+
+    /// Lends the input, in the core's form, to `take`. A reading is already on the grid.
+    pub fn lend<R>(&self, take: impl FnOnce(fuzzy_petri::Input<'_>) -> R) -> R {
+        use fuzzy_petri::Input as Core;
+        let sampled;
+        take(match self.0 {
+            InputKind::Label(Label::Event(event)) => Core::Event(EventId::new(event as u16)),
+            InputKind::Label(Label::Word(word)) => Core::Word(WordId::new(word as u16)),
+            InputKind::Reading { variable, position, .. } => {
+                Core::GridReading(VariableId::new(variable as u16), position as u16)
+            }
+            InputKind::Fuzzy { variable, ref degrees } => {
+                sampled = |position: u16| {
+                    Degree::from_bits(degrees.get(usize::from(position)).map_or(0, offered_bits))
+                };
+                Core::FuzzyReading(VariableId::new(variable as u16), FuzzyReading::Grid(&sampled))
+            }
+            InputKind::Elapsed(ms) => Core::Elapsed(ms),
+        })
+    }
+}
+
+/// A degree of a fuzzy reading, which stays above 0 if it was.
+pub(crate) fn offered_bits(&offered: &f64) -> u16 {
+    degree::to_bits(offered).max(degree::is_positive(offered).into())
+}
+
+/// Reads inputs by a model's names.
+#[derive(Clone, Debug)]
+pub(crate) struct Vocabulary {
+    pub(crate) names: Names,
+    /// Events, then words.
+    labels: IndexMap<String, Label>,
+    /// For each variable, the degrees of its words. An image has none.
+    word_degrees: Vec<Vec<Arc<[f64]>>>,
+}
+
+impl Vocabulary {
+    pub(crate) fn new(names: Names) -> Self {
+        let events = names.events.iter().cloned().zip((0..).map(Label::Event));
+        let labels = events.chain(names.words().zip((0..).map(Label::Word))).collect();
+        Self { word_degrees: vec![Vec::new(); names.variables.len()], names, labels }
+    }
+
+    pub(crate) fn label(&self, text: &str) -> Option<Label> {
+        self.labels.get(text).copied()
+    }
+
+    pub(crate) fn labels(&self) -> impl Iterator<Item = Label> {
+        self.labels.values().copied()
+    }
+
+    pub(crate) fn parse(&self, text: &str) -> Result<Input> {
+        let text = text.trim();
+        let kind = match self.label(text) {
+            Some(label) => Ok(InputKind::Label(label)),
+            None => self.parse_unnamed(text).ok_or_else(|| self.unknown(text))?,
+        };
+        kind.map(Input).map_err(|error| error.context(format_args!("input `{text}`")))
+    }
+
+    /// A reading or a time, or `None` if the text does not start as one.
+    pub(crate) fn parse_unnamed(&self, text: &str) -> Option<Result<InputKind>> {
+        for (at, sign) in text.match_indices(['=', '~']) {
+            let name = text[..at].trim_end();
+            if let Some(variable) =
+                self.names.variables.iter().position(|variable| variable.name == name)
+            {
+                let value = &text[at + 1..];
+                return Some(if sign == "=" {
+                    self.reading(variable, value)
+                } else {
+                    self.fuzzy(variable, value)
+                });
+            }
+        }
+        text.strip_prefix('+').map(|time| parse_duration(time).map(InputKind::Elapsed))
+    }
+
+    pub(crate) fn reading(&self, variable: usize, value: &str) -> Result<InputKind> {
+        let (position, clamped) = self.names.variables[variable].universe.locate(value)?;
+        Ok(InputKind::Reading { variable, position, clamped })
+    }
+
+    fn fuzzy(&self, variable: usize, text: &str) -> Result<InputKind> {
+        let (names, known) = (&self.names.variables[variable], &self.word_degrees[variable]);
+        let words: Vec<&str> = names.words.iter().map(String::as_str).take(known.len()).collect();
+        let text = Located::from(text);
+        let degrees =
+            notation::parse(&text, &words)?.on_grid(&text, &names.universe, |word| &known[word])?;
+        Ok(InputKind::Fuzzy { variable, degrees })
+    }
+
+    fn unknown(&self, text: &str) -> Error {
+        let variables = self.names.variables.iter().map(|variable| &variable.name);
+        match text.split_once(['=', '~']) {
+            Some((name, _)) => {
+                Error::new(format!("unknown variable `{name}` in the input `{text}`"))
+                    .suggest(name, variables)
+            }
+            None if parse_duration(text).is_ok() => Error::new(format!("unknown input `{text}`"))
+                .with_help(format!("for time, write `+{text}`")),
+            None => Error::new(format!("unknown input `{text}`")).suggest(text, self.labels.keys()),
+        }
+    }
+
+    /// The text that parses back to an input.
+    pub(crate) fn text(&self, input: &InputKind) -> String {
+        match *input {
+            InputKind::Label(label) => {
+                let index = match label {
+                    Label::Event(event) => event,
+                    Label::Word(word) => self.names.events.len() + word,
+                };
+                self.labels.get_index(index).map(|(name, _)| name.clone()).unwrap_or_default()
+            }
+            InputKind::Reading { variable, position, .. } => {
+                let variable = &self.names.variables[variable];
+                format!("{}={}", variable.name, variable.universe.text(position))
+            }
+            InputKind::Fuzzy { variable, ref degrees } => {
+                let variable = &self.names.variables[variable];
+                let term = |(at, degree)| format!("{degree}/{}", variable.universe.text(at));
+                format!(
+                    "{}~{}",
+                    variable.name,
+                    degrees.iter().enumerate().map(term).collect::<Vec<_>>().join(" + ")
+                )
+            }
+            InputKind::Elapsed(ms) => format!("+{}", format_duration(ms)),
+        }
+    }
+}
+
+impl Model {
+    /// Reads an input: `start`, `temp.hot`, `temp=21.5`, `temp~triangle(20, 21, 22)` or `+30s`.
+    pub fn input(&self, text: &str) -> Result<Input> {
+        self.vocabulary().parse(text)
+    }
+
+    pub(crate) fn vocabulary(&self) -> &Vocabulary {
+        self.vocabulary.get_or_init(|| {
+            let degrees =
+                |words: &[super::Word]| words.iter().map(|word| word.degrees.clone()).collect();
+            let word_degrees =
+                self.variables.iter().map(|variable| degrees(&self.words[variable.words.clone()]));
+            Vocabulary { word_degrees: word_degrees.collect(), ..Vocabulary::new(Names::of(self)) }
+        })
+    }
+}

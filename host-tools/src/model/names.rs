@@ -1,0 +1,104 @@
+//! A model's names and units: all that it takes to read inputs and to print results.
+
+use serde::{Deserialize, Serialize};
+
+use super::Model;
+use super::universe::Universe;
+use crate::error::{Error, Result};
+
+/// The optional part of an image, so its fields keep their order. Every list is in order of id.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Names {
+    pub(crate) model: String,
+    pub(crate) events: Vec<String>,
+    pub(crate) variables: Vec<VariableNames>,
+    pub(crate) places: Vec<String>,
+    pub(crate) transitions: Vec<String>,
+    pub(crate) outputs: Vec<OutputNames>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct VariableNames {
+    pub(crate) name: String,
+    pub(crate) unit: String,
+    pub(crate) universe: Universe,
+    pub(crate) scale: f64,
+    pub(crate) offset: f64,
+    pub(crate) words: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct OutputNames {
+    pub(crate) name: String,
+    pub(crate) unit: String,
+    pub(crate) range: [f64; 2],
+    /// How many levels or words it has. The outputs' places are the last ones.
+    pub(crate) places: u16,
+}
+
+impl Names {
+    pub(crate) fn of(model: &Model) -> Self {
+        let variables = model.variables.iter().map(|variable| VariableNames {
+            name: variable.name.value.clone(),
+            unit: variable.unit.clone(),
+            universe: variable.universe.clone(),
+            scale: variable.scale,
+            offset: variable.offset,
+            words: model.words[variable.words.clone()]
+                .iter()
+                .map(|word| word.name.value.clone())
+                .collect(),
+        });
+        let outputs = model.outputs.iter().map(|output| OutputNames {
+            name: output.name.value.clone(),
+            unit: output.unit.clone(),
+            range: output.range,
+            places: output.places.len() as u16,
+        });
+        Self {
+            model: model.name.clone(),
+            events: model.events.iter().map(|event| event.value.clone()).collect(),
+            variables: variables.collect(),
+            places: model.places().map(str::to_owned).collect(),
+            transitions: model.transitions().map(str::to_owned).collect(),
+            outputs: outputs.collect(),
+        }
+    }
+
+    /// The ids of transitions, by name.
+    pub(crate) fn find_transitions(&self, wanted: &[impl AsRef<str>]) -> Result<Vec<usize>> {
+        let find = |name: &str| {
+            let unknown = || {
+                Error::new(format!("unknown transition `{name}`")).suggest(name, &self.transitions)
+            };
+            self.transitions.iter().position(|known| known == name).ok_or_else(unknown)
+        };
+        wanted.iter().map(|name| find(name.as_ref())).collect()
+    }
+
+    /// The places that belong to no output.
+    pub(crate) fn own_places(&self) -> &[String] {
+        &self.places[..self.places.len()
+            - self.outputs.iter().map(|output| usize::from(output.places)).sum::<usize>()]
+    }
+
+    /// Each named word as `variable.word`.
+    pub(crate) fn words(&self) -> impl Iterator<Item = String> {
+        self.variables.iter().flat_map(|variable| {
+            variable.words.iter().map(|word| format!("{}.{word}", variable.name))
+        })
+    }
+}
+
+/// The marked places, each with its degree unless that is 1.
+pub(crate) fn marking_text<'a>(places: impl Iterator<Item = (&'a str, f64)>) -> String {
+    let token = |(name, degree): (&str, f64)| {
+        if degree < 1.0 {
+            format!("{name} {}", crate::text::short(degree))
+        } else {
+            name.to_owned()
+        }
+    };
+    let marked: Vec<String> = places.filter(|&(_, degree)| degree > 0.0).map(token).collect();
+    if marked.is_empty() { "no tokens".to_owned() } else { marked.join(", ") }
+}

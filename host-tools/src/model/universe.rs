@@ -1,0 +1,157 @@
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::text::{Span, parse_number};
+
+/// The values that a variable can take. Images store it, so its variants keep their order.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Universe {
+    /// `low`, then a value every `step` for as long as they are within `high`.
+    Range {
+        low: f64,
+        high: f64,
+        step: f64,
+    },
+    /// In rising order.
+    Numbers(Vec<f64>),
+    Symbols(Vec<String>),
+}
+
+/// A tie between two grid values goes up, whatever the rounding of the division.
+pub(crate) const HALF: f64 = 0.5 + 1e-9;
+
+impl Universe {
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Range { low, high, step } => {
+                (((high - low) / step + 1e-6) as usize).saturating_add(1)
+            }
+            Self::Numbers(numbers) => numbers.len(),
+            Self::Symbols(symbols) => symbols.len(),
+        }
+    }
+
+    /// Refuses a universe that has no values, too many, or ones that `f64` cannot tell apart.
+    pub(crate) fn check(&self, span: &Span) -> Result<()> {
+        if let Self::Range { low, high, step } = *self {
+            check_range([low, high], span)?;
+            if !(step > 0.0 && step <= (high - low) * (1.0 + 1e-9)) {
+                return Err(
+                    span.error(format!("the step {step} must be above 0 and within the range"))
+                );
+            }
+            if step < low.abs().max(high.abs()) * 1e-11 {
+                return Err(
+                    span.error(format!("the step {step} is too fine for numbers this large"))
+                );
+            }
+        }
+        if self.len() == 0 {
+            return Err(span.error("a variable needs at least one value"));
+        }
+        limits::GRID_VALUES.check(self.len(), span)
+    }
+
+    /// The number at a position. A symbol's number is its position.
+    pub(crate) fn value(&self, position: usize) -> f64 {
+        match *self {
+            Self::Range { low, high, step } => {
+                tidy(low + position as f64 * step, low.abs().max(high.abs()))
+            }
+            Self::Numbers(ref numbers) => numbers[position],
+            Self::Symbols(_) => position as f64,
+        }
+    }
+
+    /// The two ends of the range.
+    pub(crate) fn ends(&self) -> [f64; 2] {
+        match *self {
+            Self::Range { low, high, .. } => [low, high],
+            _ => [self.value(0), self.value(self.len() - 1)],
+        }
+    }
+
+    /// None for a universe of numbers.
+    pub(crate) fn symbols(&self) -> &[String] {
+        if let Self::Symbols(symbols) = self { symbols } else { &[] }
+    }
+
+    pub(crate) fn is_numeric(&self) -> bool {
+        !matches!(self, Self::Symbols(_))
+    }
+
+    /// The value at a position, as a reading spells it.
+    pub(crate) fn text(&self, position: usize) -> String {
+        match self {
+            Self::Symbols(symbols) => symbols[position].clone(),
+            _ => self.value(position).to_string(),
+        }
+    }
+
+    fn nearest(&self, value: f64) -> usize {
+        let position = match *self {
+            Self::Range { low, step, .. } => ((value - low) / step + HALF) as usize,
+            Self::Numbers(ref numbers) => {
+                match numbers.partition_point(|&number| number <= value) {
+                    above if above == 0 || above == numbers.len() => above,
+                    above => {
+                        let below = numbers[above - 1];
+                        above - 1 + ((value - below) / (numbers[above] - below) + HALF) as usize
+                    }
+                }
+            }
+            Self::Symbols(_) => value as usize,
+        };
+        position.min(self.len() - 1)
+    }
+
+    /// The position nearest to a reading, and whether the reading is outside the range.
+    pub(crate) fn locate(&self, reading: &str) -> Result<(usize, bool)> {
+        if let Self::Symbols(symbols) = self {
+            let position = symbols.iter().position(|symbol| symbol == reading.trim());
+            return position
+                .map(|position| (position, false))
+                .ok_or_else(|| self.outside(reading.trim()));
+        }
+        let value = parse_number(reading)?;
+        let [low, high] = self.ends();
+        Ok((self.nearest(value), value < low || value > high))
+    }
+
+    /// The position of a number that is exactly on the grid.
+    pub(crate) fn position_of_number(&self, text: &str) -> Result<usize> {
+        let value = parse_number(text).map_err(|_| self.outside(text))?;
+        let position = self.nearest(value);
+        let [low, high] = self.ends();
+        if (self.value(position) - value).abs() <= (high - low) * 1e-11 {
+            return Ok(position);
+        }
+        Err(self.outside(text).with_help(format!("the nearest value is {}", self.text(position))))
+    }
+
+    pub(crate) fn outside(&self, text: &str) -> Error {
+        let error = Error::new(format!("`{text}` is not a value of the variable's universe"));
+        match self {
+            Self::Symbols(symbols) => error.suggest(text, symbols),
+            _ => error,
+        }
+    }
+}
+
+pub(crate) fn check_range([low, high]: [f64; 2], span: &Span) -> Result<()> {
+    if low < high && (high - low).is_normal() {
+        return Ok(());
+    }
+    Err(span.error(format!("the range [{low}, {high}] must be finite, with its low end first")))
+}
+
+/// Rounds away the error of summing steps, so that 3 × 0.1 is the 0.3 that a shape's corner names.
+fn tidy(value: f64, magnitude: f64) -> f64 {
+    let decimals = 14.0 - libm::ceil(libm::log10(magnitude));
+    if !(0.0..=22.0).contains(&decimals) {
+        return value;
+    }
+    let scale = (0..decimals as u32).fold(1.0, |scale, _| scale * 10.0);
+    libm::round(value * scale) / scale + 0.0
+}

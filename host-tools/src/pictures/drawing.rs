@@ -1,0 +1,172 @@
+//! What a graph shows, before it is laid out.
+
+use indexmap::IndexMap;
+
+use crate::analysis::TokenGame;
+use crate::error::Result;
+use crate::model::{Label, Transition, Trigger};
+use crate::text::{format_duration, short};
+use crate::{Model, Options, limits};
+
+#[derive(Default)]
+pub(crate) struct Drawing {
+    pub(super) title: String,
+    pub(super) nodes: Vec<Node>,
+    pub(super) edges: Vec<Edge>,
+}
+
+pub(super) struct Node {
+    pub(super) shape: Shape,
+    /// Lines above a place or a transition, and inside a state.
+    pub(super) title: Vec<String>,
+    /// Lines below.
+    pub(super) details: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Shape {
+    Place { token: f64, is_final: bool, is_output: bool },
+    Transition { is_extended: bool },
+    State { is_initial: bool, is_final: bool },
+}
+
+pub(super) struct Edge {
+    pub(super) from: usize,
+    pub(super) to: usize,
+    pub(super) label: Vec<String>,
+    /// The place is only read, so the arc has two heads.
+    pub(super) both_ways: bool,
+    pub(super) is_extended: bool,
+}
+
+impl Drawing {
+    /// The extended net.
+    pub(crate) fn of_net(model: &Model) -> Result<Self> {
+        let mut drawing = Self { title: model.name.clone(), ..Self::default() };
+        for place in &model.places {
+            let shape = Shape::Place {
+                token: place.initial,
+                is_final: place.final_degree > 0.0,
+                is_output: place.output.is_some(),
+            };
+            let details =
+                (place.final_degree > 0.0).then(|| format!("final {}", short(place.final_degree)));
+            drawing.nodes.push(Node {
+                shape,
+                title: vec![place.name.value.clone()],
+                details: details.into_iter().collect(),
+            });
+        }
+        let extension = model.extension()?;
+        for (index, transition) in model.transitions.iter().chain(&extension).enumerate() {
+            let (node, is_extended) = (drawing.nodes.len(), index >= model.transitions.len());
+            let title = vec![transition.name.value.clone()];
+            drawing.nodes.push(Node {
+                shape: Shape::Transition { is_extended },
+                title,
+                details: details(model, transition),
+            });
+            for &from in &transition.inputs {
+                drawing.edges.push(Edge {
+                    from,
+                    to: node,
+                    label: Vec::new(),
+                    both_ways: model.only_reads(transition, from),
+                    is_extended,
+                });
+            }
+            for (to, beta) in model.producing_arcs(transition) {
+                let label = (beta < 1.0).then(|| short(beta)).into_iter().collect();
+                drawing.edges.push(Edge { from: node, to, label, both_ways: false, is_extended });
+            }
+        }
+        Ok(drawing)
+    }
+
+    /// A plain net's reachability graph, or the states that a controller can step through.
+    pub(crate) fn of_states(model: &Model, options: &Options) -> Result<Self> {
+        let mut moves: IndexMap<(u32, u32), Vec<String>> = IndexMap::new();
+        let bounded = |states: usize| limits::PICTURE_STATES.check(states, &Default::default());
+        let states: Vec<(String, bool)> = if model.is_plain() && model.controllable.is_empty() {
+            let net = model.extend()?;
+            let game = TokenGame::new(&net);
+            let markings = game.explore(options, |from, transition, to| {
+                moves
+                    .entry((from, to))
+                    .or_default()
+                    .push(net.transitions[transition].name.value.clone());
+                bounded(to as usize + 1)
+            })?;
+            let state = |marking| {
+                (
+                    net.marking_text(|place| game.degree(marking, place)),
+                    game.acceptance(marking) > 0.0,
+                )
+            };
+            markings.ids().map(|id| state(markings.state(id))).collect()
+        } else {
+            let space = model.state_graph(options)?;
+            bounded(space.states.len())?;
+            for from in space.states.ids() {
+                for &edge in space.edges(from) {
+                    let input = space.stimulus(edge).map_or("time".to_owned(), |stimulus| {
+                        model.vocabulary().text(&stimulus.input)
+                    });
+                    moves.entry((from, edge.to)).or_default().push(input);
+                }
+            }
+            space.states.ids().map(|id| (space.marking_text(id), false)).collect()
+        };
+
+        let node = |(id, (marking, is_final)): (usize, (String, bool))| Node {
+            shape: Shape::State { is_initial: id == 0, is_final },
+            title: marking.split(", ").map(str::to_owned).collect(),
+            details: Vec::new(),
+        };
+        let mut drawing = Self {
+            title: model.name.clone(),
+            nodes: states.into_iter().enumerate().map(node).collect(),
+            edges: Vec::new(),
+        };
+        for ((from, to), inputs) in moves {
+            let (from, to, label) = (from as usize, to as usize, abridged(inputs));
+            match from == to {
+                true => {
+                    drawing.nodes[from].details =
+                        label.iter().map(|input| format!("stays on {input}")).collect()
+                }
+                false => drawing.edges.push(Edge {
+                    from,
+                    to,
+                    label,
+                    both_ways: false,
+                    is_extended: false,
+                }),
+            }
+        }
+        Ok(drawing)
+    }
+}
+
+fn details(model: &Model, transition: &Transition) -> Vec<String> {
+    let trigger = match transition.trigger {
+        Trigger::On(label) => format!("on {}", model.label_name(label)),
+        Trigger::After(ms) => format!("after {}", format_duration(ms)),
+    };
+    let conditions =
+        transition.when.iter().map(|&word| format!("when {}", model.label_name(Label::Word(word))));
+    let bounds = [("α =", transition.threshold), ("match ≥", transition.min_match)];
+    let bounds =
+        bounds.into_iter().filter_map(|(name, bound)| Some(format!("{name} {}", short(bound?))));
+    [trigger].into_iter().chain(conditions).chain(bounds).collect()
+}
+
+fn abridged(mut inputs: Vec<String>) -> Vec<String> {
+    const SHOWN: usize = 2;
+    inputs.dedup();
+    if inputs.len() > SHOWN + 1 {
+        let more = format!("{} more", inputs.len() - SHOWN);
+        inputs.splice(SHOWN.., [more]);
+    }
+    inputs
+}

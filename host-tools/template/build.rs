@@ -1,0 +1,9 @@
+fn main() -> Result<(), fuzzy_petri_tools::Error> {
+    // cortex-m-rt's linker script, which reads memory.x.
+    println!("cargo::rustc-link-arg=-Tlink.x");
+    println!("cargo::rustc-link-search={}", env!("CARGO_MANIFEST_DIR"));
+    println!("cargo::rerun-if-changed=memory.x");
+
+    // Proves the model's requirements, and writes it as Rust.
+    fuzzy_petri_tools::build::compile("model.toml")
+}
