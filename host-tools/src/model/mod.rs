@@ -228,6 +228,11 @@ impl Model {
         &self.name
     }
 
+    /// The names of the events, in the order of their ids.
+    pub fn events(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.events.iter().map(|event| event.value.as_str())
+    }
+
     /// The names of the places, in the order of every marking.
     pub fn places(&self) -> impl ExactSizeIterator<Item = &str> {
         self.places.iter().map(|place| place.name.value.as_str())

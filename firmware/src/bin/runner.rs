@@ -1,0 +1,60 @@
+//! Runs any image on any inputs, both from flash, and logs what the core computes.
+
+#![no_std]
+#![no_main]
+
+use defmt::{Format, Formatter, println, unwrap};
+use firmware::job::{CELLS, Job, TABLE_WORDS};
+use fuzzy_petri::internal::Header;
+use fuzzy_petri::{Controller, Degree, Net, OutputId, PlaceId, Recognizer, StepError};
+
+#[firmware::entry]
+fn main() -> ! {
+    let (job, mut tables, mut cells) = (Job::read(), [0; TABLE_WORDS], [0; CELLS]);
+    job.net(&mut tables);
+    let header = Header::from_words(unwrap!(tables.first_chunk()));
+    let net = unwrap!(Net::from_tables(&tables));
+    if job.accepts {
+        accept(&job, net, &mut cells)
+    } else {
+        run(&job, net, &mut cells, header.outputs_end - header.variables_end)
+    }
+    firmware::exit()
+}
+
+fn accept(job: &Job, net: Net<'_>, cells: &mut [u16]) {
+    let mut recognizer = unwrap!(Recognizer::new(net, cells), "the model does not fit");
+    job.inputs().for_each(|input| unwrap!(input.lend(|input| recognizer.offer(input))));
+    let marking = List(|| {
+        (0..net.places() as u16).map(|place| recognizer.degree(PlaceId::new(place)).to_bits())
+    });
+    println!("state{}; {=u16};", marking, recognizer.acceptance().to_bits());
+}
+
+fn run(job: &Job, net: Net<'_>, cells: &mut [u16], outputs: u16) {
+    let mut controller = unwrap!(Controller::new(net, cells), "the model does not fit");
+    job.level.into_iter().for_each(|level| controller.set_level(level));
+    for input in job.inputs() {
+        match input
+            .lend(|input| controller.step_with(input, |id| println!("fired {=u16}", id.index())))
+        {
+            Err(StepError::Refused(_)) => println!("refused"),
+            step => _ = unwrap!(step),
+        }
+        println!(
+            "state{};{};{}",
+            List(|| controller.marking().map(Degree::to_bits)),
+            List(|| (0..outputs).map(|id| controller.output(OutputId::new(id)).to_bits())),
+            List(|| controller.permits().map(|(_, permit)| permit.to_bits())),
+        );
+    }
+}
+
+/// Logs numbers without collecting them.
+struct List<F>(F);
+
+impl<F: Fn() -> I, I: Iterator<Item = u16>> Format for List<F> {
+    fn format(&self, f: Formatter<'_>) {
+        self.0().for_each(|value| defmt::write!(f, " {=u16}", value));
+    }
+}

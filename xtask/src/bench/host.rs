@@ -1,0 +1,189 @@
+//! Figures from the release build of `fpn`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use super::{models, rounded};
+use crate::process::{cargo, read};
+use crate::toolchain::install_packages;
+use crate::{example, root, target_dir};
+
+/// GNU time, which reports a program's peak memory.
+const TIME: &str = "/usr/bin/time";
+
+struct Host {
+    fpn: PathBuf,
+    scratch: TempDir,
+}
+
+pub(super) fn figures(corpus: Option<&Path>, faudes: Option<&Path>) -> Result<Value> {
+    eprintln!("Building fpn for release.");
+    read(&mut cargo(&["build", "--release", "--locked", "--package", "fuzzy-petri-tools"]))?;
+    require(TIME, "time")?;
+    let host = Host { fpn: target_dir().join("release/fpn"), scratch: TempDir::new()? };
+    let mut figures =
+        json!({ "compile": host.compile()?, "log": host.log()?, "check": host.check()? });
+    if let Some(corpus) = corpus {
+        figures["reach"] = host.reach(&corpus.join("pnml"))?;
+        figures["supervise"] =
+            host.supervise(&corpus.join("supervisors/transfer-line-8.toml"), faudes)?;
+    }
+    Ok(figures)
+}
+
+fn require(program: &str, package: &str) -> Result<()> {
+    read(Command::new(program).arg("--version")).map(drop).or_else(|_| install_packages(&[package]))
+}
+
+impl Host {
+    fn file(&self, name: &str) -> PathBuf {
+        self.scratch.path().join(name)
+    }
+
+    /// `fpn --json` on a model, under another program if `wrapper` names one.
+    fn command(&self, wrapper: &[&str], subcommand: &str, model: &Path) -> Command {
+        let mut command = Command::new("env");
+        command.args(wrapper).arg(&self.fpn).args([subcommand, "--json"]).arg(model);
+        command
+    }
+
+    /// The best of five runs, in milliseconds, and the result.
+    fn timed(command: &mut Command) -> Result<(f64, Value)> {
+        let (mut best, mut output) = (f64::MAX, String::new());
+        for _ in 0..5 {
+            let start = Instant::now();
+            output = read(command)?;
+            best = best.min(start.elapsed().as_secs_f64() * 1e3);
+        }
+        Ok((rounded(best), serde_json::from_str(&output)?))
+    }
+
+    /// The peak resident bytes, and standard output unless `adjust` sends it elsewhere.
+    fn peak_memory(
+        &self,
+        subcommand: &str,
+        model: &Path,
+        adjust: impl FnOnce(&mut Command) -> &mut Command,
+    ) -> Result<(f64, String)> {
+        let report = self.file("memory");
+        let output = read(adjust(&mut self.command(
+            &[TIME, "--format=%M", &format!("--output={}", report.display())],
+            subcommand,
+            model,
+        )))?;
+        Ok((fs::read_to_string(report)?.trim().parse::<f64>()? * 1_024.0, output))
+    }
+
+    fn compile(&self) -> Result<Value> {
+        let time = |copies| -> Result<f64> {
+            fs::write(
+                self.file("model.toml"),
+                models::thermostats(copies, 0.1).build()?.to_toml(),
+            )?;
+            Ok(Self::timed(
+                self.command(&[], "compile", &self.file("model.toml"))
+                    .arg("-o")
+                    .arg(self.file("model.fpn")),
+            )?
+            .0)
+        };
+        let (small, large) = (time(100)?, time(1_000)?);
+        Ok(
+            json!({ "ms_400_transitions": small, "ms_4000_transitions": large, "ratio": rounded(large / small) }),
+        )
+    }
+
+    fn log(&self) -> Result<Value> {
+        let memory = |rows: u32| -> Result<f64> {
+            let lines: String = (0..rows)
+                .map(|row| {
+                    format!("{row},{},{}\n", 30 + row % 35, if row == 0 { "start" } else { "" })
+                })
+                .collect();
+            let log = self.file("log.csv");
+            fs::write(&log, format!("time,temp,event\n{lines}"))?;
+            Ok(self
+                .peak_memory("run", &example("water-heater"), |command| {
+                    command.arg("--csv").arg(&log).stdout(Stdio::null())
+                })?
+                .0
+                / 1_024.0)
+        };
+        Ok(
+            json!({ "peak_kb_100000_rows": memory(100_000)?, "peak_kb_1000000_rows": memory(1_000_000)? }),
+        )
+    }
+
+    fn check(&self) -> Result<Value> {
+        let states = |step: &str| -> Result<Value> {
+            fs::write(
+                self.file("heater.toml"),
+                fs::read_to_string(example("water-heater"))?
+                    .replace("step = 0.5", &format!("step = {step}")),
+            )?;
+            Ok(Self::timed(&mut self.command(&[], "check", &self.file("heater.toml")))?.1["states"]
+                .take())
+        };
+        Ok(
+            json!({ "heater_states_step_0.5": states("0.5")?, "heater_states_step_0.01": states("0.01")? }),
+        )
+    }
+
+    fn reach(&self, nets: &Path) -> Result<Value> {
+        let number = |output: &str, key: &str| {
+            serde_json::from_str::<Value>(output)?[key].as_f64().context("no count")
+        };
+        let start = Instant::now();
+        let (memory, peterson) =
+            self.peak_memory("reach", &nets.join("Peterson-PT-3.pnml"), |command| command)?;
+        let seconds = start.elapsed().as_secs_f64();
+
+        require("valgrind", "valgrind")?;
+        let profile = self.file("callgrind");
+        let callgrind = [
+            "valgrind",
+            "--tool=callgrind",
+            &format!("--callgrind-out-file={}", profile.display()),
+        ];
+        let philosophers = read(&mut self.command(
+            &callgrind,
+            "reach",
+            &nets.join("Philosophers-PT-000010.pnml"),
+        ))?;
+        let profile = fs::read_to_string(profile)?;
+        let instructions: f64 = profile
+            .lines()
+            .find_map(|line| line.strip_prefix("summary: "))
+            .context("no summary")?
+            .parse()?;
+        Ok(json!({
+            "peterson_markings": number(&peterson, "markings")? as u64,
+            "peterson_edges": number(&peterson, "edges")? as u64,
+            "peterson_seconds": rounded(seconds),
+            "peterson_bytes_a_marking": rounded(memory / number(&peterson, "markings")?),
+            "philosophers_instructions_an_edge": rounded(instructions / number(&philosophers, "edges")?),
+        }))
+    }
+
+    fn supervise(&self, model: &Path, faudes: Option<&Path>) -> Result<Value> {
+        let (ms, ours) = Self::timed(&mut self.command(&[], "supervise", model))?;
+        let Some(python) = faudes else { return Ok(json!({ "ms": ms })) };
+        let theirs: Value = serde_json::from_str(&read(
+            Command::new(python).arg(root().join("xtask/transfer_line.py")),
+        )?)?;
+        ensure!(
+            ["states", "edges"].iter().all(|key| ours[key] == theirs[key]),
+            "libFAUDES solved another problem: {theirs}"
+        );
+        let their_ms = theirs["ms"].as_f64().context("no time")?;
+        Ok(
+            json!({ "ms": ms, "libfaudes_ms": rounded(their_ms), "times_faster": rounded(their_ms / ms) }),
+        )
+    }
+}

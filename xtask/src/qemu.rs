@@ -1,0 +1,219 @@
+//! A QEMU run: always with a time limit, and never with a network.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::os::unix::net::UnixStream;
+use std::path::{Path, PathBuf};
+use std::process::{ChildStdout, Command, Stdio};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use defmt_decoder::{DecodeError, Table};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use crate::board::{Board, Logging};
+
+/// A run that is being set up.
+pub struct Launch {
+    board: Board,
+    elf: PathBuf,
+    command: Command,
+    folder: TempDir,
+    time_limit: Duration,
+}
+
+impl Launch {
+    pub fn new(board: Board, program: &str) -> Result<Self> {
+        let elf = board.build(program, Logging::On)?;
+        let mut command = Command::new(board.qemu());
+        command.args([
+            "-machine",
+            board.name(),
+            "-display",
+            "none",
+            "-monitor",
+            "none",
+            "-nic",
+            "none",
+        ]);
+        command.args(["-semihosting-config", "enable=on,target=native", "-kernel"]).arg(&elf);
+        Ok(Self {
+            board,
+            elf,
+            command,
+            folder: TempDir::new()?,
+            time_limit: Duration::from_secs(120),
+        })
+    }
+
+    pub fn time_limit(self, time_limit: Duration) -> Self {
+        Self { time_limit, ..self }
+    }
+
+    pub fn arguments(mut self, arguments: &[&str]) -> Self {
+        self.command.args(arguments);
+        self
+    }
+
+    /// Ties the clock to the instructions, and skips the time in which the processor sleeps.
+    pub fn counting_instructions(self) -> Self {
+        let shift = if self.board == Board::SifiveE { 0 } else { 10 };
+        self.arguments(&["-icount", &format!("shift={shift},sleep=off")])
+    }
+
+    /// Puts bytes in flash, at every reset too. Without an address they are Intel HEX.
+    pub fn loading(self, bytes: &[u8], address: Option<u32>) -> Result<Self> {
+        let file = self.path("load");
+        std::fs::write(&file, bytes)?;
+        let place =
+            address.map(|address| format!(",addr={address:#x},force-raw=on")).unwrap_or_default();
+        Ok(self.arguments(&["-device", &format!("loader,file={file}{place}")]))
+    }
+
+    /// Has QEMU listen on a socket for `-qmp` or `-serial`. [`Qemu::connect`] takes the same flag.
+    pub fn listening(self, flag: &str) -> Self {
+        let socket = format!("unix:{},server=on,wait=off", self.path(flag));
+        self.arguments(&[flag, &socket])
+    }
+
+    fn path(&self, name: &str) -> String {
+        self.folder.path().join(name).display().to_string()
+    }
+
+    pub fn start(mut self) -> Result<Qemu> {
+        let table =
+            Table::parse(&std::fs::read(&self.elf)?)?.context("the firmware has no defmt table")?;
+        let errors = File::create(self.path("stderr"))?;
+        let mut child = self
+            .command
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(errors)
+            .spawn()
+            .context("cannot start QEMU")?;
+        let stdout = child.stdout.take().context("QEMU has no output")?;
+        let ((line_sender, lines), (stop, stopped)) = (mpsc::channel(), mpsc::channel());
+        thread::spawn(move || decode(&table, stdout, &line_sender));
+
+        let (start, limit) = (Instant::now(), self.time_limit);
+        let watchdog = thread::spawn(move || {
+            loop {
+                if let Some(status) = child.try_wait()? {
+                    return if status.success() {
+                        Ok(())
+                    } else {
+                        Err(anyhow!("the firmware failed"))
+                    };
+                }
+                let is_dropped = stopped.recv_timeout(Duration::from_millis(5))
+                    != Err(RecvTimeoutError::Timeout);
+                if is_dropped || start.elapsed() > limit {
+                    child.kill().and_then(|()| child.wait())?;
+                    bail!("QEMU was stopped at its time limit of {} s", limit.as_secs());
+                }
+            }
+        });
+        Ok(Qemu { folder: self.folder, lines, stop, watchdog: Some(watchdog) })
+    }
+
+    /// Runs a program to its end, and gives its log.
+    pub fn finish(self) -> Result<Vec<String>> {
+        let mut qemu = self.start()?;
+        let lines: Vec<String> = qemu.lines.iter().collect();
+        qemu.outcome().with_context(|| {
+            lines.last().cloned().unwrap_or_else(|| "nothing was logged".to_owned())
+        })?;
+        Ok(lines)
+    }
+}
+
+fn decode(table: &Table, mut output: ChildStdout, lines: &Sender<String>) {
+    let (mut decoder, mut buffer) = (table.new_stream_decoder(), [0; 4_096]);
+    while let Ok(length @ 1..) = output.read(&mut buffer) {
+        decoder.received(&buffer[..length]);
+        loop {
+            match decoder.decode() {
+                Ok(frame) => drop(lines.send(frame.display_message().to_string())),
+                // A reset can cut a frame short.
+                Err(DecodeError::Malformed) => {}
+                Err(DecodeError::UnexpectedEof) => break,
+            }
+        }
+    }
+}
+
+/// A running emulator. Dropping it ends it.
+pub struct Qemu {
+    folder: TempDir,
+    lines: Receiver<String>,
+    stop: Sender<()>,
+    watchdog: Option<JoinHandle<Result<()>>>,
+}
+
+impl Qemu {
+    /// The firmware's next line of log.
+    pub fn line(&mut self) -> Result<String> {
+        self.lines.recv().or_else(|_| self.outcome().and(Err(anyhow!("the firmware ended"))))
+    }
+
+    pub fn connect(&self, flag: &str) -> Result<UnixStream> {
+        let socket = self.folder.path().join(flag);
+        let attempt = |_| {
+            UnixStream::connect(&socket)
+                .inspect_err(|_| thread::sleep(Duration::from_millis(10)))
+                .ok()
+        };
+        (0..2_000)
+            .find_map(attempt)
+            .with_context(|| format!("QEMU does not listen: {}", errors(self.folder.path())))
+    }
+
+    fn outcome(&mut self) -> Result<()> {
+        let outcome = self
+            .watchdog
+            .take()
+            .context("QEMU has ended")?
+            .join()
+            .map_err(|_| anyhow!("the watchdog panicked"))?;
+        outcome.map_err(|error| anyhow!("{error} {}", errors(self.folder.path())))
+    }
+}
+
+fn errors(folder: &Path) -> String {
+    std::fs::read_to_string(folder.join("stderr")).unwrap_or_default().trim().to_owned()
+}
+
+impl Drop for Qemu {
+    fn drop(&mut self) {
+        let _ = self.stop.send(());
+        let _ = self.watchdog.take().map(JoinHandle::join);
+    }
+}
+
+/// QEMU's machine protocol.
+pub struct Qmp(BufReader<UnixStream>);
+
+impl Qmp {
+    pub fn connect(qemu: &Qemu) -> Result<Self> {
+        let mut qmp = Self(BufReader::new(qemu.connect("-qmp")?));
+        qmp.execute("qmp_capabilities", json!({}))?;
+        Ok(qmp)
+    }
+
+    pub fn execute(&mut self, command: &str, arguments: Value) -> Result<Value> {
+        self.0.get_mut().write_all(
+            json!({ "execute": command, "arguments": arguments }).to_string().as_bytes(),
+        )?;
+        for line in (&mut self.0).lines() {
+            let mut message: Value = serde_json::from_str(&line?)?;
+            ensure!(message.get("error").is_none(), "QEMU refused `{command}`: {message}");
+            if let Some(result) = message.get_mut("return") {
+                return Ok(result.take());
+            }
+        }
+        bail!("QEMU ended during `{command}`")
+    }
+}
