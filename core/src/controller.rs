@@ -127,7 +127,7 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     #[inline]
     pub fn degree(&self, place: PlaceId) -> Degree {
         let marking = self.cells.as_ref().get(..self.net().places()).unwrap_or_default();
-        Degree::from_bits(engine::get(marking, place.index()).unwrap_or(0))
+        Degree::from_bits(marking.get(usize::from(place.index())).copied().unwrap_or(0))
     }
 
     /// Whether a place holds a token of any degree.

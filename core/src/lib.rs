@@ -89,5 +89,5 @@ pub mod internal {
     pub use crate::image::{CRC, ImageHeader};
     #[cfg(feature = "link")]
     pub use crate::link::{frame, message};
-    pub use crate::tables::{FORMAT, GridKind, Header, STEP_BITS, flag};
+    pub use crate::tables::{FORMAT, GridKind, Header, REPEATED, STEP_BITS, flag};
 }

@@ -38,7 +38,7 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Marking<T, S> {
     /// Whether each input place holds at least the transition's threshold (Definition 2).
     pub fn is_enabled(&self, transition: TransitionId) -> bool {
         self.tables.net().body(transition).is_some_and(|body| {
-            engine::least(self.cells.as_ref(), body.inputs) >= Some(body.threshold)
+            engine::least(self.cells.as_ref(), body.inputs) >= Some(body.threshold.into())
         })
     }
 
@@ -53,7 +53,7 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Marking<T, S> {
 
     /// The degree in a place, or 0 if the net has no such place.
     pub fn degree(&self, place: PlaceId) -> Degree {
-        Degree::from_bits(engine::get(self.places(), place.index()).unwrap_or(0))
+        Degree::from_bits(self.places().get(usize::from(place.index())).copied().unwrap_or(0))
     }
 
     /// The degree in each place, in order.

@@ -1,4 +1,4 @@
-//! The value of an output, in integers.
+//! The value of an output, in 32-bit integers.
 //!
 //! The compiler cuts the area under the output's words into regions, each filled to a height that
 //! depends on the degrees in a simple way. It slices each region into slabs, in which area and
@@ -6,89 +6,123 @@
 //! words overlap. A level is a region whose area is its degree, which gives the weighted average.
 
 use super::get;
-use crate::tables::Slab;
+use crate::tables::{Output, Slab};
 use crate::{Net, OutputId};
 
-#[derive(Default)]
+/// A smaller area has lost too many bits to rounding, so it is summed again with a gain.
+const PRECISE_AREA: i32 = 1 << 22;
+const GAIN_STEP: i32 = 7;
+/// Enough for the least degree in the narrowest word.
+const MOST_GAIN: i32 = 7 * GAIN_STEP;
+
 struct Sums {
-    area: i64,
+    area: i32,
     /// About the low end of the range, which is 1 wide.
-    moment: i64,
+    moment: i32,
+    /// Both are multiplied by 2 to this power.
+    gain: i32,
 }
 
 #[inline(always)]
 pub(crate) fn value(net: Net<'_>, cells: &[u16], id: OutputId) -> Option<u16> {
-    let mut output = net.output(id)?;
-    let mut sums = Sums::default();
-    for _ in 0..output.region_count {
-        let region = output.regions.region()?;
-        let mut height = get(cells, region.first)?.min(get(cells, region.second)?);
-        for &place in region.others {
-            height = height.max(get(cells, place)?);
+    let output = net.output(id)?;
+    let mut gain = 0;
+    loop {
+        let mut sums = Sums { area: 0, moment: 0, gain };
+        let is_marked = sums.add_regions(&output, cells)?;
+        if sums.area >= PRECISE_AREA {
+            return Some(ratio(sums.moment.max(0).min(sums.area) as u32, sums.area as u32));
         }
-        if height > 0 {
-            sums.add(region.slabs, height);
+        if !is_marked || gain == MOST_GAIN {
+            return Some(output.default);
         }
+        gain += GAIN_STEP;
     }
-    Some(sums.centroid().unwrap_or(output.default))
 }
 
 impl Sums {
+    /// Says whether any region is filled at all.
+    #[inline(always)]
+    fn add_regions(&mut self, output: &Output<'_>, cells: &[u16]) -> Option<bool> {
+        let (mut height, mut is_marked) = (0, false);
+        for region in output.regions {
+            let first = get(cells, region[0])?;
+            if first | height == 0 {
+                continue;
+            }
+            let &[_, second, first_slab, end_slab] = region;
+            height = height.max(first.min(get(cells, second)?));
+            // A row without slabs hands its height on to the next.
+            if first_slab < end_slab && height > 0 {
+                self.add(output.slabs.get(first_slab.into()..end_slab.into())?, height);
+                (height, is_marked) = (0, true);
+            }
+        }
+        Some(is_marked)
+    }
+
     #[inline(never)]
-    fn add(&mut self, slabs: &[Slab], mut height: u16) {
-        for &[thickness, shift, a0, a0_high, a1, a1_high, m0, m0_high, m1, m1_high, m2, m2_high] in
-            slabs
-        {
-            let filled = height.min(thickness);
+    fn add(&mut self, slabs: &[Slab], mut height: u32) {
+        for &[thickness, shift, exponent, a0, a1, m0, m1, m2] in slabs {
+            let filled = height.min(thickness.into());
             // Scaled to use all 16 bits, so that a thin slab needs no huge coefficients.
-            let x = u32::from(filled).wrapping_shl(shift.into()) & 0xffff;
-            let width = signed(a0, a0_high).wrapping_add(scale(signed(a1, a1_high), x));
-            self.area = self.area.wrapping_add(widening(width, filled));
-            let lever = signed(m1, m1_high).wrapping_add(scale(signed(m2, m2_high), x));
-            let lever = signed(m0, m0_high).wrapping_add(scale(lever, x));
-            self.moment = self.moment.wrapping_add(widening(lever, filled));
+            let x = filled.wrapping_shl(shift.into()) as i32;
+            let horner = |constant: u16, slope: i32| signed(constant) + (slope.wrapping_mul(x) >> 16);
+            let area = horner(a0, signed(a1)).wrapping_mul(filled as i32);
+            let moment = horner(m0, horner(m1, signed(m2))).wrapping_mul(filled as i32);
+            let [area, moment] = match i32::from(exponent) - self.gain {
+                down @ 0.. => [area.wrapping_shr(down as u32), moment.wrapping_shr(down as u32)],
+                up => [area.wrapping_shl(-up as u32), moment.wrapping_shl(-up as u32)],
+            };
+            (self.area, self.moment) = (self.area.wrapping_add(area), self.moment.wrapping_add(moment));
             height -= filled;
             if height == 0 {
                 break;
             }
         }
     }
+}
 
-    /// The moment over the area, from 0 to 65535, or `None` if there is no area.
-    #[inline(always)]
-    fn centroid(&self) -> Option<u16> {
-        if self.area <= 0 {
-            return None;
+#[inline(always)]
+fn signed(word: u16) -> i32 {
+    word.cast_signed().into()
+}
+
+/// `part / whole` from 0 to 65535, for a whole from 2^22 to 2^31. Cortex-M0 cannot divide, so this
+/// multiplies by a reciprocal from Newton's method.
+#[inline(always)]
+fn ratio(mut part: u32, mut whole: u32) -> u16 {
+    let mut shorten = |bits: u32| {
+        if whole >> (15 + bits) != 0 {
+            (part, whole) = (part >> bits, whole >> bits);
         }
-        let (mut area, mut moment) = (self.area as u64, self.moment.max(0).min(self.area) as u64);
-        while area >> 32 != 0 {
-            (area, moment) = (area >> 8, moment >> 8);
-        }
-        let (mut area, mut moment) = (area as u32, moment as u32);
-        for bits in [8, 4, 2, 1, 1] {
-            if area >> (15 + bits) != 0 {
-                (area, moment) = (area >> bits, moment >> bits);
+    };
+    shorten(8);
+    shorten(4);
+    shorten(2);
+    shorten(1);
+    // Now the whole has 16 bits. The first guess at 2^31 / whole is the best straight line.
+    let refine = |guess: u32| (guess * ((whole * guess).wrapping_neg() >> 16)) >> 15;
+    let reciprocal = refine(refine(92_521 - ((whole * 61_681) >> 16)));
+    let quotient = (part * reciprocal) >> 15;
+    let remainder = (part * 0xffff + whole / 2).wrapping_sub(quotient.wrapping_mul(whole)) as i32;
+    quotient.wrapping_add_signed(((remainder >> 5) * reciprocal as i32) >> 26) as u16
+}
+
+#[cfg(test)]
+mod tests {
+    use super::ratio;
+
+    #[test]
+    fn the_ratio_is_a_division() {
+        for whole in 1_u32 << 15..1 << 16 {
+            for shift in [7, 11, 15] {
+                assert_eq!((ratio(0, whole << shift), ratio(whole << shift, whole << shift)), (0, u16::MAX));
+                for part in [1, whole / 7, whole / 2, whole - 1] {
+                    let exact = f64::from(part) / f64::from(whole) * 65_535.0;
+                    assert!((f64::from(ratio(part << shift, whole << shift)) - exact).abs() < 0.51);
+                }
             }
         }
-        Some((moment * 0xffff + area / 2).checked_div(area)? as u16)
     }
-}
-
-#[inline(always)]
-fn signed(low: u16, high: u16) -> i32 {
-    crate::tables::join([low, high]) as i32
-}
-
-/// `value * fraction / 65536`, in halves: Cortex-M0 has no 64-bit multiply.
-#[inline(always)]
-fn scale(value: i32, fraction: u32) -> i32 {
-    let low = (value as u32 & 0xffff) * fraction;
-    ((value >> 16) * fraction as i32).wrapping_add((low >> 16) as i32)
-}
-
-/// `value * factor`, in halves.
-#[inline(always)]
-fn widening(value: i32, factor: u16) -> i64 {
-    let low = (value as u32).wrapping_mul(factor.into());
-    i64::from(scale(value, factor.into()) >> 16) << 32 | i64::from(low)
 }

@@ -1,18 +1,18 @@
 //! Enabling and firing (Definitions 2 and 3), and a group that fires as one (Theorem 1).
 
-use super::{ONE, get, least, raise, set};
-use crate::tables::{Body, Group};
+use super::{ONE, get, least, lesser, raise, set};
+use crate::tables::{Body, Group, Member};
 use crate::{Net, TransitionId};
 
 /// Definition 3, for a plain net. Says whether the transition was enabled.
 #[inline(always)]
 pub(crate) fn fire(body: &Body<'_>, marking: &mut [u16]) -> Option<bool> {
     let strength = least(marking, body.inputs)?;
-    if strength < body.threshold {
+    if strength < body.threshold.into() {
         return Some(false);
     }
     take(marking, body.inputs)?;
-    body.arcs.iter().try_for_each(|&[place, beta]| raise(marking, place, strength.min(beta)))?;
+    body.arcs.iter().try_for_each(|&[place, beta]| raise(marking, place, strength, beta))?;
     Some(true)
 }
 
@@ -23,51 +23,62 @@ pub(crate) fn take(cells: &mut [u16], places: &[u16]) -> Option<()> {
 
 /// Puts tokens of at most `strength` in a transition's output places, and 1 in the crisp ones.
 #[inline(always)]
-pub(crate) fn produce(cells: &mut [u16], body: &Body<'_>, strength: u16) -> Option<()> {
-    body.arcs.iter().try_for_each(|&[place, beta]| {
-        raise(cells, place, if beta == 0 { ONE } else { strength.min(beta) })
-    })
+pub(crate) fn produce(cells: &mut [u16], body: &Body<'_>, strength: u32) -> Option<()> {
+    body.arcs.iter().try_for_each(|&[place, beta]| if beta == 0 { set(cells, place, ONE) } else { raise(cells, place, strength, beta) })
 }
 
-/// Calls `visit` with each member of a group that matches, and with its match.
+/// Calls `visit` with each row of a group that matches: its run's output flag, the row, and the
+/// lesser of its match and `cap`.
 #[inline(always)]
 pub(crate) fn for_each_match<C: AsRef<[u16]> + ?Sized>(
     group: &Group<'_>,
     state: &mut C,
-    mut visit: impl FnMut(&mut C, TransitionId, u16) -> Option<()>,
+    cap: u32,
+    mut visit: impl FnMut(&mut C, u16, Member<'_>, u32) -> Option<()>,
 ) -> Option<()> {
-    let mut runs = group.runs;
+    let (mut runs, min_match) = (group.runs, u32::from(group.min_match));
     while !runs.is_empty() {
         let run = runs.run()?;
         let shared = least(state.as_ref(), run.shared)?;
-        if shared < group.min_match {
+        if shared < min_match {
             continue;
         }
-        for &[cell, transition] in run.members {
-            let own = get(state.as_ref(), cell)?;
-            if own >= group.min_match {
-                visit(state, TransitionId::new(transition), shared.min(own))?;
+        let cap = lesser(shared, cap);
+        for member in run.members.iter().map(Member) {
+            let own = get(state.as_ref(), member.condition())?;
+            if own >= min_match {
+                visit(state, run.flag, member, lesser(own, cap))?;
             }
         }
     }
     Some(())
 }
 
+/// As [`for_each_match`], with only the transition and the strength of each member.
+pub(crate) fn for_each_member(
+    group: &Group<'_>,
+    cells: &mut [u16],
+    cap: u32,
+    visit: &mut dyn FnMut(&mut [u16], TransitionId, u32) -> Option<()>,
+) -> Option<()> {
+    for_each_match(group, cells, cap, |cells, _, member, strength| member.transition().map_or(Some(()), |id| visit(cells, id, strength)))
+}
+
 /// The group's μ if it reaches the threshold of every member that matches, and otherwise 0.
 #[inline(always)]
-pub(crate) fn group_strength(net: Net<'_>, group: &Group<'_>, cells: &mut [u16]) -> Option<u16> {
+pub(crate) fn group_strength(net: Net<'_>, group: &Group<'_>, cells: &mut [u16]) -> Option<u32> {
     let strength = least(cells, group.inputs)?;
-    if strength == 0 || strength >= group.top_threshold {
+    if strength == 0 || strength >= group.top_threshold.into() {
         return Some(strength);
     }
-    Some(if strength >= matching_threshold(net, *group, cells)? { strength } else { 0 })
+    Some(if strength >= matching_threshold(net, *group, cells)?.into() { strength } else { 0 })
 }
 
 /// Step 6 of the extension: the largest threshold among the members that match.
 #[inline(never)]
 fn matching_threshold(net: Net<'_>, group: Group<'_>, cells: &mut [u16]) -> Option<u16> {
     let mut threshold = 0;
-    for_each_match(&group, cells, |_, transition, _| {
+    for_each_member(&group, cells, 0, &mut |_, transition, _| {
         threshold = threshold.max(net.body(transition)?.threshold);
         Some(())
     })?;

@@ -12,7 +12,7 @@ const FRACTION_BITS: u32 = 15;
 impl FuzzyReading<'_> {
     pub(crate) fn is_shape(&self) -> bool {
         match *self {
-            Self::Trapezoid(corners) => corners.is_sorted(),
+            Self::Trapezoid([a, b, c, d]) => a <= b && b <= c && c <= d,
             #[cfg(feature = "libm")]
             Self::Gaussian { mean, sd } => mean.is_finite() && sd.is_finite() && sd > 0.0,
             Self::Grid(_) => true,
@@ -59,7 +59,7 @@ pub(crate) fn reading<'a>(
         let offered = shape.degree(&grid, index)?;
         if offered > 0 {
             for_each_word(&variable, index, |cell, degree| {
-                raise(cells, cell, degree.min(offered))
+                raise(cells, cell, degree.into(), offered)
             })?;
         }
     }

@@ -1,7 +1,8 @@
 //! The logic, on a view of the tables and a slice of cells. It knows no capacities.
 //!
-//! Degrees are bare `u16`s here. A function gives `None` only for an unknown id, before it has
-//! changed anything, or for tables that would not pass validation.
+//! Degrees are bare numbers here, in a `u32` while in a register, which spares a small processor
+//! from cutting each one down to 16 bits. A function gives `None` only for an unknown id, before
+//! it has changed anything, or for tables that would not pass validation.
 
 pub(crate) mod centroid;
 pub(crate) mod firing;
@@ -15,8 +16,8 @@ pub(crate) mod timers;
 pub(crate) const ONE: u16 = u16::MAX;
 
 #[inline(always)]
-pub(crate) fn get(cells: &[u16], cell: u16) -> Option<u16> {
-    cells.get(usize::from(cell)).copied()
+pub(crate) fn get(cells: &[u16], cell: u16) -> Option<u32> {
+    Some((*cells.get(usize::from(cell))?).into())
 }
 
 #[inline(always)]
@@ -25,26 +26,37 @@ pub(crate) fn set(cells: &mut [u16], cell: u16, value: u16) -> Option<()> {
     Some(())
 }
 
-/// Raises a cell to `degree`, unless it holds more.
+/// Raises a cell to the lesser of a degree and a cap, unless it holds more.
 #[inline(always)]
-pub(crate) fn raise(cells: &mut [u16], cell: u16, degree: u16) -> Option<()> {
-    let held = cells.get_mut(usize::from(cell))?;
-    if *held < degree {
-        *held = degree;
+pub(crate) fn raise(cells: &mut [u16], cell: u16, degree: u32, cap: u16) -> Option<()> {
+    let (held, degree) = (cells.get_mut(usize::from(cell))?, lesser(degree, cap.into()));
+    if u32::from(*held) < degree {
+        *held = degree as u16;
     }
     Some(())
 }
 
 #[inline(always)]
+pub(crate) fn lesser(a: u32, b: u32) -> u32 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
 pub(crate) fn clear(cells: &mut [u16], first: u16, count: u16) -> Option<()> {
-    cells.get_mut(first.into()..)?.get_mut(..count.into())?.fill(0);
+    let first = usize::from(first);
+    for cell in cells.get_mut(first..first + usize::from(count))? {
+        // The test keeps this from becoming a call of `memset`, which is slower on a few cells.
+        if *cell != 0 {
+            *cell = 0;
+        }
+    }
     Some(())
 }
 
 /// The least degree in the listed cells, or 1 if there are none. For input places this is μ.
 #[inline(always)]
-pub(crate) fn least(cells: &[u16], listed: &[u16]) -> Option<u16> {
-    listed.iter().try_fold(ONE, |least, &cell| Some(least.min(get(cells, cell)?)))
+pub(crate) fn least(cells: &[u16], listed: &[u16]) -> Option<u32> {
+    listed.iter().try_fold(ONE.into(), |least, &cell| Some(lesser(get(cells, cell)?, least)))
 }
 
 /// Writes the initial marking, and the constant 1 after it if there is room, and clears the rest.

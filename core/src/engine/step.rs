@@ -5,7 +5,7 @@
 //! to wait for the end of the step. Those for outputs need not, because no transition reads them.
 
 use super::firing::{for_each_match, group_strength, produce, take};
-use super::{ONE, clear, get, raise, set, timers};
+use super::{ONE, clear, raise, timers};
 use crate::tables::{Group, Program, flag};
 use crate::{OutputId, Tables, TransitionId};
 
@@ -33,6 +33,7 @@ impl<T> AsRef<[u16]> for Pending<'_, T> {
 }
 
 /// Runs the groups that an input concerns, and says whether anything fired.
+#[inline(never)]
 pub(crate) fn run<T: Tables>(
     tables: &T,
     cells: &mut [u16],
@@ -69,15 +70,22 @@ impl<'a, T: Tables> Pending<'a, T> {
     ) -> Option<()> {
         let net = self.tables.net();
         let has_inputs = net.header().flags & flag::INPUTS != 0;
-        let strength = if has_inputs { group_strength(net, group, self.cells)? } else { ONE };
+        let strength = if has_inputs { group_strength(net, group, self.cells)? } else { ONE.into() };
         if strength == 0 {
             return Some(());
         }
         let mut fired = false;
-        for_each_match(group, self, |step, transition, matched| {
+        for_each_match(group, self, strength, |step, flag, member, strength| {
             fired = true;
-            on_fire(transition);
-            step.fire(transition, strength.min(matched))
+            member.transition().into_iter().for_each(&mut *on_fire);
+            if flag != step.last_flag {
+                if flag == 0 {
+                    return step.defer(member.transition()?, strength);
+                }
+                step.mark_output(flag)?;
+            }
+            let [place, beta] = member.drive();
+            raise(step.cells, place, strength, beta)
         })?;
         self.fired |= fired;
         if has_inputs && fired && group.taken > 0 {
@@ -87,27 +95,24 @@ impl<'a, T: Tables> Pending<'a, T> {
         Some(())
     }
 
-    #[inline(never)]
-    fn fire(&mut self, transition: TransitionId, strength: u16) -> Option<()> {
-        let net = self.tables.net();
-        let header = net.header();
-        let body = net.body(transition)?;
-        if header.first_deferred != header.cells && !body.arcs.is_empty() {
-            *self.cells.get_mut(self.next_deferred.into()..)?.first_chunk_mut()? =
-                [transition.index(), strength];
+    #[inline(always)]
+    fn defer(&mut self, transition: TransitionId, strength: u32) -> Option<()> {
+        let header = self.tables.net().header();
+        if header.first_deferred != header.cells {
+            *self.cells.get_mut(self.next_deferred.into()..)?.first_chunk_mut()? = [transition.index(), strength as u16];
             self.next_deferred = self.next_deferred.wrapping_add(2);
         }
-        if header.first_flag != header.first_timer {
-            for &[place, beta, output] in body.drives {
-                let flag = header.first_flag.wrapping_add(output);
-                if flag != self.last_flag && get(self.cells, flag)? == 0 {
-                    let output = net.output(OutputId::new(output))?;
-                    clear(self.cells, output.first_place, output.places)?;
-                    set(self.cells, flag, self.last_flag)?;
-                    self.last_flag = flag;
-                }
-                raise(self.cells, place, strength.min(beta))?;
-            }
+        Some(())
+    }
+
+    /// Empties an output's places, unless this step has done so already.
+    #[inline(never)]
+    fn mark_output(&mut self, flag: u16) -> Option<()> {
+        let (net, held) = (self.tables.net(), self.cells.get_mut(usize::from(flag))?);
+        if *held == 0 {
+            *held = core::mem::replace(&mut self.last_flag, flag);
+            let [first, count] = net.output_places(OutputId::new(flag.wrapping_sub(net.header().first_flag)))?;
+            clear(self.cells, first, count)?;
         }
         Some(())
     }
@@ -128,7 +133,7 @@ impl<'a, T: Tables> Pending<'a, T> {
                 self.cells.split_at_mut_checked(header.first_deferred.into())?;
             let count = self.next_deferred.wrapping_sub(header.first_deferred);
             for &[transition, strength] in deferred.get(..count.into())?.as_chunks().0 {
-                produce(state, &net.body(TransitionId::new(transition))?, strength)?;
+                produce(state, &net.body(TransitionId::new(transition))?, strength.into())?;
             }
             if net.timers() > 0 {
                 timers::start_enabled(net, state)?;

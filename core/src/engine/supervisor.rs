@@ -14,7 +14,7 @@ pub(crate) fn permit(net: Net<'_>, cells: &[u16], guard: u16) -> Option<u16> {
         if below == above {
             return Some(degree);
         }
-        next = if get(cells, cell)? < degree { below } else { above };
+        next = if get(cells, cell)? < degree.into() { below } else { above };
         nodes = earlier;
     }
 }

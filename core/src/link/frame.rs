@@ -10,7 +10,7 @@
 
 use cobs::{DecodeResult, DecoderState, EncoderState, PushResult};
 use heapless::Vec;
-use serde::Serialize;
+
 
 use crate::image::CRC;
 
@@ -20,14 +20,18 @@ pub const VERSION: u8 = 1;
 /// The most bytes in a frame, before COBS. Below 254, so COBS adds exactly one.
 const CONTENT: usize = 160;
 
+/// What a checksum covers.
+pub type Content = Vec<u8, { CONTENT - 4 }>;
+
 /// A frame, ready to send.
 pub type Encoded = Vec<u8, { CONTENT + 3 }>;
 
-/// Frames a message, or gives `None` if it is too long.
-pub fn encode(id: u32, message: &impl Serialize) -> Option<Encoded> {
-    let mut buffer = [0; CONTENT - 4];
-    let content = postcard::to_slice(&(VERSION, id, message), &mut buffer).ok()?;
-    let checksum = CRC.checksum(content).to_le_bytes();
+/// Frames a message that is already in postcard, or gives `None` if it is too long.
+pub fn encode(id: u32, message: &[u8]) -> Option<Encoded> {
+    let mut content = Content::new();
+    [VERSION.into(), id].into_iter().try_for_each(|number| push_varint(&mut content, number))?;
+    message.iter().try_for_each(|&byte| content.push(byte).ok())?;
+    let checksum = CRC.checksum(&content).to_le_bytes();
 
     // By hand from the crate's state machine, because its slice functions can panic.
     let mut frame = Encoded::from_array([0, 0]);
@@ -42,6 +46,15 @@ pub fn encode(id: u32, message: &impl Serialize) -> Option<Encoded> {
     *frame.get_mut(index + 1)? = code;
     frame.push(0).ok()?;
     Some(frame)
+}
+
+/// Appends a number as postcard does. Its own serializer can panic, as far as the optimiser knows.
+pub(super) fn push_varint(bytes: &mut Content, mut number: u32) -> Option<()> {
+    while number >= 0x80 {
+        bytes.push(number as u8 | 0x80).ok()?;
+        number >>= 7;
+    }
+    bytes.push(number as u8).ok()
 }
 
 /// A frame whose checksum is right.

@@ -3,6 +3,7 @@
 use heapless::Vec;
 use serde::{Deserialize, Serialize};
 
+use super::frame::{Content, push_varint};
 use crate::image::CRC;
 use crate::{Degree, EventId, FuzzyReading, Input, Net, VariableId, WordId};
 
@@ -109,6 +110,37 @@ pub enum Reply {
     Refused,
     /// A page of a list. One that is not full is the last.
     Values(Page),
+}
+
+impl Reply {
+    /// The reply in postcard, where it is a series of numbers.
+    pub fn to_bytes(&self) -> Option<Content> {
+        let (head, page): (&[u32], _) = match *self {
+            Self::Failed(failure) => match failure {
+                Failure::NotUnderstood => (&[0, 0], None),
+                Failure::NoSession => (&[0, 1], None),
+                Failure::NoModel => (&[0, 2], None),
+                Failure::BadInput => (&[0, 3], None),
+                Failure::OutOfOrder => (&[0, 4], None),
+                Failure::Flash => (&[0, 5], None),
+                Failure::BadImage => (&[0, 6], None),
+                Failure::NewerFormat(format) => (&[0, 7, format.into()], None),
+                Failure::WrongInterface => (&[0, 8], None),
+                Failure::TableWords(needed, available) => (&[0, 9, needed, available], None),
+                Failure::Cells(needed, available) => (&[0, 10, needed, available], None),
+                Failure::SlotBytes(needed, available) => (&[0, 11, needed, available], None),
+            },
+            Self::Hello(None) => (&[1, 0], None),
+            Self::Hello(Some(checksum)) => (&[1, 1, checksum], None),
+            Self::Done => (&[2], None),
+            Self::Stepped { clamped, count, ref fired } => (&[3, clamped.into(), count, fired.len() as u32], Some(fired)),
+            Self::Refused => (&[4], None),
+            Self::Values(ref values) => (&[5, values.len() as u32], Some(values)),
+        };
+        let mut bytes = Content::new();
+        let mut numbers = head.iter().copied().chain(page.into_iter().flatten().map(|&value| value.into()));
+        numbers.try_for_each(|number| push_varint(&mut bytes, number)).map(|()| bytes)
+    }
 }
 
 /// Why a request was not carried out.

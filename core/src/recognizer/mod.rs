@@ -3,7 +3,7 @@ mod antichain;
 use antichain::{Antichain, Insertion, copy, row};
 
 use crate::engine;
-use crate::engine::firing::{self, for_each_match};
+use crate::engine::firing::{self, for_each_member};
 use crate::engine::matching::{self, Matched, Unmatched};
 use crate::{Capacity, Degree, Input, Net, OfferError, PlaceId, SetupError, Tables};
 
@@ -92,7 +92,7 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Recognizer<T, S> {
     pub fn degree(&self, place: PlaceId) -> Degree {
         let net = self.tables.net();
         let held = self.cells.as_ref().get(net.recognizer_cells(0)..).unwrap_or_default();
-        let degree = |index| engine::get(row(held, net.places(), index)?, place.index());
+        let degree = |index| row(held, net.places(), index)?.get(usize::from(place.index())).copied();
         Degree::from_bits((0..self.len).filter_map(degree).max().unwrap_or(0))
     }
 
@@ -160,7 +160,7 @@ fn successors(
     for _ in 0..program.groups {
         let group = program.group()?;
         if input.is_label {
-            for_each_match(&group, work, |work, transition, _| {
+            for_each_member(&group, work, 0, &mut |work, transition, _| {
                 if firing::fire(&net.body(transition)?, work)? { emit(work) } else { Some(()) }
             })?;
             continue;
@@ -170,11 +170,11 @@ fn successors(
             continue;
         }
         let mut fired = false;
-        for_each_match(&group, work, |work, transition, matched| {
+        for_each_member(&group, work, strength, &mut |work, transition, strength| {
             if !core::mem::replace(&mut fired, true) {
                 firing::take(work, group.inputs)?;
             }
-            firing::produce(work, &net.body(transition)?, strength.min(matched))
+            firing::produce(work, &net.body(transition)?, strength)
         })?;
         if fired {
             emit(work)?;

@@ -1,17 +1,16 @@
 //! A variable's grid: between the units that readings come in, and positions.
 
 use super::reader::join_wide;
-use super::{Variable, flag, join};
+use super::{Variable, flag};
 use crate::Net;
 
 /// The fraction bits of the positions that convert an integer reading.
 pub const STEP_BITS: u32 = 47;
 
-/// How a grid is stored.
+/// How a grid other than the whole numbers is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GridKind {
-    /// The whole numbers from the least reading on, in the variable's own unit.
-    Whole = 0,
+    
     /// Evenly spaced values.
     Even = 1,
     /// Any rising values.
@@ -45,23 +44,19 @@ pub(crate) struct Position {
 impl<'a> Net<'a> {
     #[inline(always)]
     pub(crate) fn grid(self, variable: &Variable<'_>) -> Option<Grid<'a>> {
-        const WHOLE: u16 = GridKind::Whole as u16;
         const EVEN: u16 = GridKind::Even as u16;
         const LISTED: u16 = GridKind::Listed as u16;
 
-        let mut reader = self.record(variable.grid)?;
-        let &[kind, a, b, c, d] = reader.array()?;
-        let spacing = match kind {
-            WHOLE => Spacing::Whole,
-            _ if self.header().flags & flag::SCALED == 0 => return None,
-            EVEN => Spacing::Even(reader.rows(7)?.first_chunk()?),
-            LISTED => {
-                let words = reader.words((usize::from(variable.last) + 1) * 8)?;
-                Spacing::Listed(words.as_chunks().0.as_chunks().0)
-            }
-            _ => return None,
-        };
-        let (least, greatest) = (join([a, b]) as i32, join([c, d]) as i32);
+        let mut spacing = Spacing::Whole;
+        if self.header().flags & flag::SCALED != 0 && variable.grid != 0 {
+            let mut reader = self.record(variable.grid)?;
+            spacing = match reader.array()? {
+                [EVEN] => Spacing::Even(reader.rows(7)?.first_chunk()?),
+                [LISTED] => Spacing::Listed(reader.words((usize::from(variable.last) + 1) * 8)?.as_chunks().0.as_chunks().0),
+                _ => return None,
+            };
+        }
+        let [least, greatest] = variable.readings;
         Some(Grid { least, greatest, last: variable.last, spacing })
     }
 }

@@ -44,8 +44,8 @@ macro_rules! header {
 header! {
     /// A set of [`flag`] bits.
     flags,
-    /// A reference times 2 to this power is an offset. It is 0 until the tables outgrow a `u16`.
-    shift,
+    /// A reference times this is an offset. It is 1 until the tables outgrow a `u16`.
+    stride,
     /// The number of places.
     places,
     /// The first of the cells that flag the outputs marked in this step, one each.

@@ -30,5 +30,6 @@ pub(crate) use grid::{Grid, Position};
 pub use grid::{GridKind, STEP_BITS};
 pub use header::{FORMAT, Header, flag};
 pub(crate) use reader::{Reader, join};
-pub(crate) use records::{Body, Group, Meaning, Program, Slab, Timer, Variable};
+pub use records::REPEATED;
+pub(crate) use records::{Body, Group, Meaning, Member, Output, Program, Slab, Timer, Variable};
 pub(crate) use validate::validate;

@@ -51,26 +51,47 @@ impl<'a> Group<'a> {
 /// Neighbouring members whose conditions differ in one cell at most, such as a row of a rule
 /// table. One shared condition at 0 skips them all.
 pub(crate) struct Run<'a> {
+    /// The flag of the output that the members drive, or 0 if they follow their bodies' arcs.
+    pub(crate) flag: u16,
     pub(crate) shared: &'a [u16],
-    /// Rows of the member's own condition and its transition.
-    pub(crate) members: &'a [[u16; 2]],
+    pub(crate) members: &'a [[u16; 4]],
 }
 
 impl<'a> Reader<'a> {
     #[inline(always)]
     pub(crate) fn run(&mut self) -> Option<Run<'a>> {
-        let &[shared, members] = self.array()?;
-        Some(Run { shared: self.words(shared.into())?, members: self.rows(members)? })
-    }
-
-    #[inline(always)]
-    pub(crate) fn region(&mut self) -> Option<Region<'a>> {
-        let &[first, second, others, slabs] = self.array()?;
-        Some(Region { first, second, others: self.words(others.into())?, slabs: self.rows(slabs)? })
+        let &[shared, members, flag] = self.array()?;
+        Some(Run { flag, shared: self.words(shared.into())?, members: self.rows(members)? })
     }
 }
 
-/// What a transition does. Transitions that do the same share one record.
+/// One thing that a transition does. One that does several has a row for each.
+#[derive(Clone, Copy)]
+pub(crate) struct Member<'a>(pub(crate) &'a [u16; 4]);
+
+/// Stands for the transition in each of its rows but the first.
+pub const REPEATED: u16 = u16::MAX;
+
+impl Member<'_> {
+    /// The cell of the condition that it does not share.
+    #[inline(always)]
+    pub(crate) fn condition(self) -> u16 {
+        self.0[0]
+    }
+
+    #[inline(always)]
+    pub(crate) fn transition(self) -> Option<TransitionId> {
+        (self.0[1] != REPEATED).then_some(TransitionId::new(self.0[1]))
+    }
+
+    /// The output's place, and β.
+    #[inline(always)]
+    pub(crate) fn drive(self) -> [u16; 2] {
+        [self.0[2], self.0[3]]
+    }
+}
+
+/// What a transition does, but for driving outputs. Transitions that do the same share one record.
 #[derive(Clone, Copy)]
 pub(crate) struct Body<'a> {
     pub(crate) threshold: u16,
@@ -78,8 +99,6 @@ pub(crate) struct Body<'a> {
     pub(crate) inputs: &'a [u16],
     /// Rows of place and β. A β of 0 stands for a crisp place, which always gets 1.
     pub(crate) arcs: &'a [[u16; 2]],
-    /// Arcs into outputs: rows of place, β and output.
-    pub(crate) drives: &'a [[u16; 3]],
 }
 
 pub(crate) struct Event<'a> {
@@ -108,6 +127,9 @@ pub(crate) struct Variable<'a> {
     pub(crate) cells: u16,
     /// The last position on the grid.
     pub(crate) last: u16,
+    /// The least and greatest integer readings within the range.
+    pub(crate) readings: [i32; 2],
+    /// A reference, or 0 if the grid is the whole numbers in the variable's own unit.
     pub(crate) grid: u16,
     pub(crate) program: u16,
     /// How many segments each zone has.
@@ -128,25 +150,15 @@ impl<'a> Variable<'a> {
 }
 
 pub(crate) struct Output<'a> {
-    pub(crate) first_place: u16,
-    pub(crate) places: u16,
     pub(crate) default: u16,
-    pub(crate) region_count: u16,
-    pub(crate) regions: Reader<'a>,
-}
-
-/// Part of the area under an output's words. It is filled to the lesser degree of `first` and
-/// `second`, or to the degree of one of `others` if that is higher.
-pub(crate) struct Region<'a> {
-    pub(crate) first: u16,
-    pub(crate) second: u16,
-    pub(crate) others: &'a [u16],
-    /// From the bottom up.
+    /// Parts of the area under the output's words: rows of two places, and where the region's slabs
+    /// start and end. It is filled to the lesser degree of the two.
+    pub(crate) regions: &'a [[u16; 4]],
     pub(crate) slabs: &'a [Slab],
 }
 
-/// A horizontal slice of a region: its height, a shift, and five 32-bit coefficients.
-pub(crate) type Slab = [u16; 12];
+/// A horizontal slice of a region: its thickness, a shift, an exponent, and five coefficients.
+pub(crate) type Slab = [u16; 8];
 
 pub(crate) struct Timer<'a> {
     pub(crate) duration_ms: u32,
@@ -156,7 +168,7 @@ pub(crate) struct Timer<'a> {
 impl<'a> Net<'a> {
     #[inline(always)]
     pub(super) fn record(self, reference: u16) -> Option<Reader<'a>> {
-        let offset = usize::from(reference).wrapping_shl(self.header().shift.into());
+        let offset = usize::from(reference).wrapping_mul(self.header().stride.into());
         self.words.get(offset..).map(Reader)
     }
 
@@ -192,31 +204,44 @@ impl<'a> Net<'a> {
     pub(crate) fn variable(self, id: VariableId) -> Option<Variable<'a>> {
         let header = self.header();
         let mut reader = self.entry(header.words_end, header.variables_end, id.index())?;
-        let &[first_cell, cells, last, grid, program, overlap, starts] = reader.array()?;
-        let starts = reader.words(starts.into())?;
-        Some(Variable { first_cell, cells, last, grid, program, overlap, starts, segments: reader })
+        let &[first_cell, cells, last, grid, program, overlap, starts, a, b, c, d] = reader.array()?;
+        let (readings, starts) = ([join([a, b]) as i32, join([c, d]) as i32], reader.words(starts.into())?);
+        Some(Variable { first_cell, cells, last, readings, grid, program, overlap, starts, segments: reader })
     }
 
+    /// The reference 0 stands for a program with no groups.
     #[inline(always)]
     pub(crate) fn program(self, reference: u16) -> Option<Program<'a>> {
+        if reference == 0 {
+            return Some(Program { groups: 0, reader: Reader(&[]) });
+        }
         Program::read(self.record(reference)?)
     }
 
     #[inline(always)]
+    fn output_entry(self, id: OutputId) -> Option<Reader<'a>> {
+        self.entry(self.header().variables_end, self.header().outputs_end, id.index())
+    }
+
+    /// An output's first place, and how many it has.
+    #[inline(always)]
+    pub(crate) fn output_places(self, id: OutputId) -> Option<[u16; 2]> {
+        self.output_entry(id)?.array().copied()
+    }
+
+    #[inline(always)]
     pub(crate) fn output(self, id: OutputId) -> Option<Output<'a>> {
-        let header = self.header();
-        let mut regions = self.entry(header.variables_end, header.outputs_end, id.index())?;
-        let &[first_place, places, default, region_count] = regions.array()?;
-        Some(Output { first_place, places, default, region_count, regions })
+        let mut reader = self.output_entry(id)?;
+        let &[_, _, default, regions] = reader.array()?;
+        Some(Output { default, regions: reader.rows(regions)?, slabs: reader.0.as_chunks().0 })
     }
 
     #[inline(always)]
     pub(crate) fn body(self, id: TransitionId) -> Option<Body<'a>> {
         let header = self.header();
         let mut reader = self.entry(header.outputs_end, header.transitions_end, id.index())?;
-        let &[threshold, inputs, arcs, drives] = reader.array()?;
-        let inputs = reader.words(inputs.into())?;
-        Some(Body { threshold, inputs, arcs: reader.rows(arcs)?, drives: reader.rows(drives)? })
+        let &[threshold, inputs, arcs] = reader.array()?;
+        Some(Body { threshold, inputs: reader.words(inputs.into())?, arcs: reader.rows(arcs)? })
     }
 
     #[inline(always)]

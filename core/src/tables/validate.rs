@@ -3,7 +3,7 @@
 
 use core::ops::Range;
 
-use super::{Group, Header, Meaning, Program, flag};
+use super::{Group, Header, Meaning, Member, Program, flag};
 use crate::{EventId, Net, OutputId, TransitionId, VariableId, WordId};
 
 pub(crate) fn validate(net: Net<'_>) -> Option<()> {
@@ -11,7 +11,7 @@ pub(crate) fn validate(net: Net<'_>) -> Option<()> {
     let header = &checker.header;
     let outputs = header.outputs_end.checked_sub(header.variables_end)?;
     let timers = header.timers_end.checked_sub(header.transitions_end)?;
-    ensure(header.flags <= flag::PLAIN | flag::SCALED | flag::INPUTS && header.shift < 16)?;
+    ensure(header.flags <= flag::PLAIN | flag::SCALED | flag::INPUTS )?;
     ensure(header.places < header.first_flag && header.first_deferred <= header.cells)?;
     ensure(header.first_timer.checked_sub(header.first_flag)? == outputs)?;
     ensure(header.first_deferred.checked_sub(header.first_timer)? == timers.checked_mul(2)?)?;
@@ -84,15 +84,13 @@ impl Checker<'_> {
         ensure(usize::from(guard) <= self.net.diagram()?.len())
     }
 
-    fn transition(&self, id: TransitionId) -> Option<()> {
+    /// Checks a transition, and gives its threshold.
+    #[inline(never)]
+    fn transition(&self, id: TransitionId) -> Option<u16> {
         let body = self.net.body(id)?;
         ensure(body.threshold > 0)?;
         check_cells(body.inputs, 1, self.places())?;
-        check_cells(body.arcs.as_flattened(), 2, self.places())?;
-        for &[place, _, output] in body.drives {
-            ensure(self.output_places(OutputId::new(output))?.contains(&place))?;
-        }
-        Some(())
+        check_cells(body.arcs.as_flattened(), 2, self.places()).map(|()| body.threshold)
     }
 
     #[inline(never)]
@@ -112,10 +110,17 @@ impl Checker<'_> {
         while !runs.is_empty() {
             let run = runs.run()?;
             check_cells(run.shared, 1, conditions.clone())?;
-            for &[cell, transition] in run.members {
-                let body = self.net.body(TransitionId::new(transition))?;
-                ensure(conditions.contains(&cell) && body.threshold <= group.top_threshold)?;
-                *deferred += if body.arcs.is_empty() { 0 } else { 2 };
+            for member in run.members.iter().map(Member) {
+                ensure(conditions.contains(&member.condition()))?;
+                if let Some(transition) = member.transition() {
+                    ensure(self.transition(transition)? <= group.top_threshold)?;
+                }
+                if run.flag == 0 {
+                    *deferred += member.transition().map(|_| 2)?;
+                } else {
+                    let output = OutputId::new(run.flag.checked_sub(self.header.first_flag)?);
+                    ensure(self.output_places(output)?.contains(&member.drive()[0]))?;
+                }
             }
         }
         ensure(*deferred + usize::from(self.header.first_deferred) <= self.header.cells.into())
@@ -144,7 +149,8 @@ impl Checker<'_> {
         let variable = self.net.variable(id)?;
         let cells = self.match_cells(id)?;
         self.net.grid(&variable)?;
-        ensure(variable.starts.is_sorted())?;
+        // The slice's own `is_sorted` can panic, as far as the optimiser knows.
+        ensure(variable.starts.iter().is_sorted())?;
         for zone in 0..=variable.starts.len() {
             check_cells(variable.segments(zone)?.as_flattened(), 4, cells.clone())?;
         }
@@ -153,19 +159,15 @@ impl Checker<'_> {
 
     #[inline(never)]
     fn output_places(&self, id: OutputId) -> Option<Range<u16>> {
-        let output = self.net.output(id)?;
-        let end = output.first_place.checked_add(output.places)?;
-        (end <= self.header.places).then_some(output.first_place..end)
+        let [first, count] = self.net.output_places(id)?;
+        let end = first.checked_add(count)?;
+        (end <= self.header.places).then_some(first..end)
     }
 
     fn output(&self, id: OutputId) -> Option<()> {
-        let mut output = self.net.output(id)?;
-        let places = self.output_places(id)?;
-        for _ in 0..output.region_count {
-            let region = output.regions.region()?;
-            check_cells(&[region.first, region.second], 1, places.clone())?;
-            check_cells(region.others, 1, places.clone())?;
-        }
-        Some(())
+        let (output, places) = (self.net.output(id)?, self.output_places(id)?);
+        output.regions.iter().try_for_each(|[first, second, first_slab, end_slab]| {
+            ensure(places.contains(first) && places.contains(second) && first_slab <= end_slab && usize::from(*end_slab) <= output.slabs.len())
+        })
     }
 }

@@ -34,9 +34,9 @@ fn keep<T>(value: T) {
 fn main() -> ! {
     values();
     keep(ImageInfo::read(any()));
-    keep(Storage::<64>::load(any()).map(runs));
+    keep(Storage::<64>::load(any()).map(|storage| runs(storage.net())));
     keep(Net::load(any(), any()).and_then(|net| net.with_interface(any())).map(runs));
-    keep(Net::from_tables(any()).map(|net| runs(&net)));
+    keep(Net::from_tables(any()).map(runs));
     runs(heater::Model);
     firmware::exit()
 }

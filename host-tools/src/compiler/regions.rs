@@ -43,31 +43,22 @@ pub(super) fn record(output: &Output) -> Result<Vec<u16>> {
             .collect(),
         Terms::Words(words) => sliced_regions(output, words)?,
     };
-    limits::OUTPUT_CORNERS.check(regions.len() + 1, &output.name.span)?;
-
-    let largest =
-        regions.iter().flat_map(|(_, slabs)| slabs).map(Slab::magnitude).fold(0.0, f64::max);
-    let place = |word: &usize| (output.places.start + word) as u16;
-    let mut record = vec![
-        place(&0),
-        output.places.len() as u16,
-        degree::to_bits(share(output.default)),
-        regions.len() as u16,
-    ];
-    for (fill, slabs) in &regions {
-        let (pair, others) = match fill {
-            Fill::Greatest(words) => ([words[0]; 2], &words[1..]),
-            Fill::Lesser(words) => (*words, &[][..]),
-        };
-        record.extend(
-            pair.iter()
-                .map(place)
-                .chain([others.len() as u16, slabs.len() as u16])
-                .chain(others.iter().map(place)),
-        );
-        record.extend(slabs.iter().flat_map(|slab| slab.words(largest)));
+    let place = |word: usize| (output.places.start + word) as u16;
+    let (mut rows, mut slabs) = (Vec::new(), Vec::new());
+    for (fill, own_slabs) in regions {
+        let first = slabs.len() as u16;
+        slabs.extend(own_slabs);
+        match fill {
+            Fill::Lesser([a, b]) => rows.push([place(a), place(b), first, slabs.len() as u16]),
+            // All but the last row only hand their degree on.
+            Fill::Greatest(words) => rows.extend(words.iter().enumerate().map(|(at, &word)| {
+                [place(word), place(word), first, if at + 1 < words.len() { first } else { slabs.len() as u16 }]
+            })),
+        }
+        limits::OUTPUT_CORNERS.check(rows.len().max(slabs.len()) + 1, &output.name.span)?;
     }
-    Ok(record)
+    let head = [place(0), output.places.len() as u16, degree::to_bits(share(output.default)), rows.len() as u16];
+    Ok(head.into_iter().chain(rows.into_iter().flatten()).chain(slabs::records(&slabs)).collect())
 }
 
 fn sliced_regions(output: &Output, words: &[(Curve, String)]) -> Result<Vec<(Fill, Vec<Slab>)>> {

@@ -3,7 +3,7 @@
 //! Between the heights of two corners they are exactly a quadratic and a cubic, so straight
 //! shapes get a slab for each stretch between corners, and curves as many as the error needs.
 
-use super::halves;
+
 use crate::model::degree::FULL_SCALE;
 
 /// A straight piece of an outline. The area under it counts `sign` times.
@@ -117,18 +117,30 @@ impl Slab {
         })
     }
 
-    /// A bound on every value that the device computes from the coefficients.
-    pub(super) fn magnitude(&self) -> f64 {
-        let sum = |terms: &[f64]| terms.iter().map(|term| term.abs()).sum::<f64>();
-        sum(&self.width).max(sum(&self.lever))
+    /// The largest coefficient, or value that the device computes from them.
+    fn magnitude(&self) -> f64 {
+        let ([a0, a1], [m0, m1, m2]) = (self.width, self.lever);
+        let top = Self::argument(self.thickness, self.thickness.into());
+        let values = [0.0, top, (-m1 / (2.0 * m2)).clamp(0.0, top)].into_iter().flat_map(|x| [a0 + a1 * x, m1 + m2 * x, m0 + (m1 + m2 * x) * x]);
+        values.chain([a1, m2]).map(f64::abs).fold(0.0, f64::max)
     }
+}
 
-    /// The slab's record, with `largest` scaled to 2^30.
-    pub(super) fn words(&self, largest: f64) -> impl Iterator<Item = u16> {
-        let scaled = move |term: f64| libm::round(libm::ldexp(term / largest, 30)) as i32 as u32;
-        let terms = self.width.into_iter().chain(self.lever).map(scaled).flat_map(halves);
-        [self.thickness, self.thickness.leading_zeros() as u16].into_iter().chain(terms)
+/// One output's slabs. Each has 16-bit coefficients and an exponent, on a scale where the sum of
+/// them all still fits 31 bits.
+pub(super) fn records(slabs: &[Slab]) -> impl Iterator<Item = u16> {
+    // With room for rounding.
+    const LARGEST: f64 = 32_760.0;
+    let mut unit = LARGEST / slabs.iter().map(Slab::magnitude).fold(0.0, f64::max);
+    let total: f64 = slabs.iter().map(|slab| slab.magnitude() * f64::from(slab.thickness)).sum();
+    while total * unit > f64::from(1 << 30) {
+        unit /= 2.0;
     }
+    slabs.iter().flat_map(move |slab| {
+        let exponent = (0..32).rfind(|&exponent| libm::ldexp(slab.magnitude() * unit, exponent) < LARGEST + 1.0).unwrap_or(0);
+        let terms = slab.width.into_iter().chain(slab.lever).map(move |term| libm::round(libm::ldexp(term * unit, exponent)) as i16 as u16);
+        [slab.thickness, slab.thickness.leading_zeros() as u16, exponent as u16].into_iter().chain(terms)
+    })
 }
 
 /// Slabs from the bottom up, each as thick as it can be. `allowed` is the error at a height.

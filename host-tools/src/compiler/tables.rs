@@ -1,6 +1,6 @@
 //! Makes a record for every id, and lays the records out behind a header and a directory.
 
-use fuzzy_petri::internal::{CRC, GridKind, Header, flag};
+use fuzzy_petri::internal::{CRC, Header, flag};
 use hashbrown::HashMap;
 
 use super::cells::Cells;
@@ -22,8 +22,7 @@ enum Entry {
     /// The references to the grid and the program go between `head` and `zones`.
     Variable {
         head: [u16; 3],
-        grid: Record,
-        program: Record,
+        grid: Option<Record>, program: Option<Record>,
         zones: Record,
     },
 }
@@ -77,8 +76,7 @@ pub(super) fn write(
         let zones = zones::record(model, variable, &cells, scale)?;
         entries.push(Entry::Variable {
             head,
-            grid: grid::record(variable),
-            program: programs.program(groups),
+            grid: grid::record(variable), program: (!groups.is_empty()).then(|| programs.program(groups)),
             zones,
         });
     }
@@ -122,7 +120,7 @@ pub(super) fn write(
         );
     let lists =
         [marking(|place| place.initial), marking(|place| place.final_degree), counted(nodes)];
-    let tables = (0..16).find_map(|shift| lay_out(Header { shift, ..header }, &entries, &lists));
+    let tables = (0..16).find_map(|power| lay_out(Header { stride: 1 << power, ..header }, &entries, &lists));
     tables
         .filter(|tables| tables.len() <= limits::TABLE_WORDS.most)
         .ok_or_else(|| limits::TABLE_WORDS.exceeded(&Span::default()))
@@ -150,7 +148,7 @@ fn state_layout(programs: &Programs<'_>, schedule: &Schedule) -> Result<Header> 
         (flag::PLAIN, model.is_plain()),
         (
             flag::SCALED,
-            model.variables.iter().any(|variable| grid::kind(variable) != GridKind::Whole),
+            model.variables.iter().any(|variable| !grid::is_whole(variable)),
         ),
         (flag::INPUTS, model.transitions.iter().any(|transition| !transition.inputs.is_empty())),
     ];
@@ -192,7 +190,7 @@ fn interface(model: &Model) -> u32 {
     CRC.checksum(&super::image::postcard_bytes(&interface))
 }
 
-/// The tables, or `None` if a reference does not fit with this header's shift.
+/// The tables, or `None` if a reference does not fit with this header's stride.
 fn lay_out(
     mut header: Header,
     entries: &[Entry],
@@ -200,13 +198,13 @@ fn lay_out(
 ) -> Option<Vec<u16>> {
     let mut words = vec![0; Header::WORDS + entries.len()];
     let mut placed: HashMap<Record, u16> = HashMap::new();
-    let shift = header.shift;
+    let stride = usize::from(header.stride);
     let mut place = |record: &[u16]| {
         if let Some(&reference) = placed.get(record) {
             return Some(reference);
         }
-        words.resize(words.len().next_multiple_of(1 << shift), 0);
-        let reference = u16::try_from(words.len() >> shift).ok()?;
+        words.resize(words.len().next_multiple_of(stride), 0);
+        let reference = u16::try_from(words.len() / stride).ok()?;
         words.extend(record);
         placed.insert(record.to_vec(), reference);
         Some(reference)
@@ -218,7 +216,7 @@ fn lay_out(
         front.push(match entry {
             Entry::Whole(record) => place(record)?,
             Entry::Variable { head, grid, program, zones } => {
-                let references = [place(grid)?, place(program)?];
+                let references = [grid.as_deref().map_or(Some(0), &mut place)?, program.as_deref().map_or(Some(0), &mut place)?];
                 place(&[&head[..], &references, zones].concat())?
             }
         });

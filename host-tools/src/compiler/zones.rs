@@ -6,7 +6,7 @@
 use fuzzy_petri::internal::segment_degree;
 
 use super::cells::Cells;
-use super::halves;
+use super::{grid, halves};
 use super::scale::Scale;
 use crate::error::Result;
 use crate::limits;
@@ -72,6 +72,7 @@ pub(super) fn record(
     }
 
     let mut record = vec![overlap as u16, (starts.len() - 1) as u16];
+    record.extend(grid::readings(variable).into_iter().flat_map(|reading| halves(reading as u32)));
     record.extend(&starts[1..]);
     for segments in zones {
         // Zones have one size, so that the device finds its own with a multiplication.

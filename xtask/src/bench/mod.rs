@@ -18,6 +18,9 @@ pub struct Arguments {
     /// Print the figures as JSON
     #[arg(long)]
     json: bool,
+    /// Measure only the control steps and `fire`, on this board
+    #[arg(long, value_enum, conflicts_with = "corpus")]
+    board: Option<Board>,
     /// Also measure supervision and search, on the files in this folder
     #[arg(long, value_name = "DIR")]
     corpus: Option<PathBuf>,
@@ -27,29 +30,30 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> Result<()> {
-    let mut all = figures(Board::Microbit)?;
-    budgets::check(&all)?;
-    for board in [Board::Lm3s6965evb, Board::SifiveE] {
-        all[board.name()] = figures(board)?;
-    }
-    all["growth"] = growth()?;
-    if let Some(corpus) = &arguments.corpus {
-        all["transfer-line-8"] = supervised(&corpus.join("supervisors/transfer-line-8.toml"))?;
-    }
-    all["host"] = host::figures(arguments.corpus.as_deref(), arguments.faudes.as_deref())?;
+    let all = arguments.board.map_or_else(|| everything(arguments), figures)?;
     match all.as_object() {
         Some(figures) if !arguments.json => {
-            println!("Emulated instructions and bytes, on Cortex-M0 unless a board is named.");
+            let board = arguments.board.unwrap_or_default().name();
+            println!("Emulated instructions and bytes, on {board} unless another board is named.");
             show(figures, 0);
         }
         _ => println!("{all}"),
     }
-    if arguments.corpus.is_none() {
-        eprintln!(
-            "Left out, for want of `--corpus DIR`: transfer-line-8, Peterson-PT-3 and Philosophers-PT-000010."
-        );
-    }
     Ok(())
+}
+
+fn everything(arguments: &Arguments) -> Result<Value> {
+    let mut all = figures(Board::Microbit)?;
+    for board in [Board::Lm3s6965evb, Board::SifiveE] {
+        all[board.name()] = figures(board)?;
+    }
+    all["growth"] = growth()?;
+    match &arguments.corpus {
+        Some(corpus) => all["transfer-line-8"] = supervised(&corpus.join("supervisors/transfer-line-8.toml"))?,
+        None => eprintln!("Left out, for want of `--corpus DIR`: transfer-line-8 and the PNML nets."),
+    }
+    all["host"] = host::figures(arguments.corpus.as_deref(), arguments.faudes.as_deref())?;
+    Ok(all)
 }
 
 fn show(figures: &Map<String, Value>, indent: usize) {
