@@ -58,9 +58,10 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     #[inline]
     pub fn new(tables: T, cells: S) -> Result<Self, SetupError> {
         Capacity::Cells.check(tables.net().cells(), cells.as_ref().len())?;
-        let mut controller = Self { tables, cells, level: Degree::ZERO };
-        controller.reset();
-        Ok(controller)
+        // Reset where it will stay, so that it is not copied afterwards.
+        let mut made = Ok(Self { tables, cells, level: Degree::ZERO });
+        made.iter_mut().for_each(Self::reset);
+        made
     }
 
     /// Returns to the start: the initial marking, no readings, fresh timers, the model's level.
@@ -145,6 +146,7 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     /// default until a step marks it. An output that the net does not have gives 0.
     ///
     /// The value is computed by this call.
+    #[inline(always)]
     pub fn output(&self, output: OutputId) -> Fraction {
         Fraction::from_bits(centroid::value(self.net(), self.cells.as_ref(), output).unwrap_or(0))
     }

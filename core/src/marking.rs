@@ -38,7 +38,7 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Marking<T, S> {
     /// Whether each input place holds at least the transition's threshold (Definition 2).
     pub fn is_enabled(&self, transition: TransitionId) -> bool {
         self.tables.net().body(transition).is_some_and(|body| {
-            engine::least(self.cells.as_ref(), body.inputs) >= Some(body.threshold.into())
+            engine::least(self.cells.as_ref(), body.inputs) >= Some(body.threshold().into())
         })
     }
 
@@ -47,7 +47,8 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Marking<T, S> {
         let body = self.tables.net().body(transition).ok_or(FireError::UnknownId)?;
         match firing::fire(&body, self.cells.as_mut()) {
             Some(true) => Ok(()),
-            _ => Err(FireError::NotEnabled),
+            Some(false) => Err(FireError::NotEnabled),
+            None => Err(FireError::UnknownId),
         }
     }
 

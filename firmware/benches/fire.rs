@@ -20,7 +20,8 @@ fn main() -> ! {
 
 fn measure(meter: &Meter, tables: impl Tables) {
     let mut marking = unwrap!(Marking::new(tables, [0; PLACES]));
-    let (cost, fired) = meter.measure(|| fire(&mut marking, black_box(transition::OPEN_HALF)));
+    let open_half = black_box(transition::OPEN_HALF);
+    let (cost, fired) = meter.measure(|| fire(&mut marking, open_half));
     unwrap!(fired);
     println!("{=u32} {=u16}", cost.instructions, marking.degree(place::MEDIUM).to_bits());
 }

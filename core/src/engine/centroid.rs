@@ -5,7 +5,7 @@
 //! moment are polynomials of the height. So the centroid is a sum and one division, however the
 //! words overlap. A level is a region whose area is its degree, which gives the weighted average.
 
-use super::get;
+use super::{get, lesser};
 use crate::tables::{Output, Slab};
 use crate::{Net, OutputId};
 
@@ -21,60 +21,62 @@ struct Sums {
     moment: i32,
     /// Both are multiplied by 2 to this power.
     gain: i32,
+    is_marked: bool,
 }
 
 #[inline(always)]
 pub(crate) fn value(net: Net<'_>, cells: &[u16], id: OutputId) -> Option<u16> {
     let output = net.output(id)?;
-    let mut gain = 0;
+    let mut sums = Sums { area: 0, moment: 0, gain: 0, is_marked: false };
     loop {
-        let mut sums = Sums { area: 0, moment: 0, gain };
-        let is_marked = sums.add_regions(&output, cells)?;
+        sums.add_regions(&output, cells)?;
         if sums.area >= PRECISE_AREA {
             return Some(ratio(sums.moment.max(0).min(sums.area) as u32, sums.area as u32));
         }
-        if !is_marked || gain == MOST_GAIN {
+        if !sums.is_marked || sums.gain == MOST_GAIN {
             return Some(output.default);
         }
-        gain += GAIN_STEP;
+        sums = Sums { area: 0, moment: 0, gain: sums.gain + GAIN_STEP, ..sums };
     }
 }
 
 impl Sums {
-    /// Says whether any region is filled at all.
     #[inline(always)]
-    fn add_regions(&mut self, output: &Output<'_>, cells: &[u16]) -> Option<bool> {
-        let (mut height, mut is_marked) = (0, false);
+    fn add_regions(&mut self, output: &Output<'_>, cells: &[u16]) -> Option<()> {
+        let mut handed_on = 0;
         for region in output.regions {
             let first = get(cells, region[0])?;
-            if first | height == 0 {
+            if first | handed_on == 0 {
                 continue;
             }
-            let &[_, second, first_slab, end_slab] = region;
-            height = height.max(first.min(get(cells, second)?));
-            // A row without slabs hands its height on to the next.
-            if first_slab < end_slab && height > 0 {
-                self.add(output.slabs.get(first_slab.into()..end_slab.into())?, height);
-                (height, is_marked) = (0, true);
+            let &[_, second, first_slab, top] = region;
+            let height = lesser(first, get(cells, second)?).max(core::mem::take(&mut handed_on));
+            if top == 0 {
+                handed_on = height;
+            } else if height > 0 {
+                self.add(output.slabs.get(first_slab.into()..)?, lesser(height, top.into()));
             }
         }
-        Some(is_marked)
+        Some(())
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn add(&mut self, slabs: &[Slab], mut height: u32) {
-        for &[thickness, shift, exponent, a0, a1, m0, m1, m2] in slabs {
-            let filled = height.min(thickness.into());
-            // Scaled to use all 16 bits, so that a thin slab needs no huge coefficients.
-            let x = filled.wrapping_shl(shift.into()) as i32;
-            let horner = |constant: u16, slope: i32| signed(constant) + (slope.wrapping_mul(x) >> 16);
+        self.is_marked = true;
+        for &[thickness, stretch, exponent, a0, a1, m0, m1, m2] in slabs {
+            let filled = lesser(height, thickness.into());
+            // Stretched to use all 16 bits, so that a thin slab needs no huge coefficients.
+            let x = (filled * u32::from(stretch)) as i32;
+            let horner =
+                |constant: u16, slope: i32| signed(constant) + (slope.wrapping_mul(x) >> 16);
             let area = horner(a0, signed(a1)).wrapping_mul(filled as i32);
             let moment = horner(m0, horner(m1, signed(m2))).wrapping_mul(filled as i32);
             let [area, moment] = match i32::from(exponent) - self.gain {
                 down @ 0.. => [area.wrapping_shr(down as u32), moment.wrapping_shr(down as u32)],
                 up => [area.wrapping_shl(-up as u32), moment.wrapping_shl(-up as u32)],
             };
-            (self.area, self.moment) = (self.area.wrapping_add(area), self.moment.wrapping_add(moment));
+            (self.area, self.moment) =
+                (self.area.wrapping_add(area), self.moment.wrapping_add(moment));
             height -= filled;
             if height == 0 {
                 break;
@@ -91,16 +93,12 @@ fn signed(word: u16) -> i32 {
 /// `part / whole` from 0 to 65535, for a whole from 2^22 to 2^31. Cortex-M0 cannot divide, so this
 /// multiplies by a reciprocal from Newton's method.
 #[inline(always)]
-fn ratio(mut part: u32, mut whole: u32) -> u16 {
-    let mut shorten = |bits: u32| {
-        if whole >> (15 + bits) != 0 {
-            (part, whole) = (part >> bits, whole >> bits);
-        }
+fn ratio(part: u32, whole: u32) -> u16 {
+    let widen = |excess: u32, bits: u32| {
+        if whole >> 15 >> (excess + bits) == 0 { excess } else { excess + bits }
     };
-    shorten(8);
-    shorten(4);
-    shorten(2);
-    shorten(1);
+    let excess = widen(widen(widen(widen(0, 8), 4), 2), 1);
+    let (part, whole) = (part >> excess, whole >> excess);
     // Now the whole has 16 bits. The first guess at 2^31 / whole is the best straight line.
     let refine = |guess: u32| (guess * ((whole * guess).wrapping_neg() >> 16)) >> 15;
     let reciprocal = refine(refine(92_521 - ((whole * 61_681) >> 16)));
@@ -117,7 +115,10 @@ mod tests {
     fn the_ratio_is_a_division() {
         for whole in 1_u32 << 15..1 << 16 {
             for shift in [7, 11, 15] {
-                assert_eq!((ratio(0, whole << shift), ratio(whole << shift, whole << shift)), (0, u16::MAX));
+                assert_eq!(
+                    (ratio(0, whole << shift), ratio(whole << shift, whole << shift)),
+                    (0, u16::MAX)
+                );
                 for part in [1, whole / 7, whole / 2, whole - 1] {
                     let exact = f64::from(part) / f64::from(whole) * 65_535.0;
                     assert!((f64::from(ratio(part << shift, whole << shift)) - exact).abs() < 0.51);

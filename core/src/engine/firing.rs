@@ -1,18 +1,18 @@
 //! Enabling and firing (Definitions 2 and 3), and a group that fires as one (Theorem 1).
 
 use super::{ONE, get, least, lesser, raise, set};
-use crate::tables::{Body, Group, Member};
+use crate::tables::{Body, Group, Member, Run};
 use crate::{Net, TransitionId};
 
 /// Definition 3, for a plain net. Says whether the transition was enabled.
 #[inline(always)]
 pub(crate) fn fire(body: &Body<'_>, marking: &mut [u16]) -> Option<bool> {
     let strength = least(marking, body.inputs)?;
-    if strength < body.threshold.into() {
+    if strength < body.threshold().into() {
         return Some(false);
     }
     take(marking, body.inputs)?;
-    body.arcs.iter().try_for_each(|&[place, beta]| raise(marking, place, strength, beta))?;
+    body.arcs()?.iter().try_for_each(|arc| raise(marking, arc[0], strength, arc[1]))?;
     Some(true)
 }
 
@@ -24,19 +24,21 @@ pub(crate) fn take(cells: &mut [u16], places: &[u16]) -> Option<()> {
 /// Puts tokens of at most `strength` in a transition's output places, and 1 in the crisp ones.
 #[inline(always)]
 pub(crate) fn produce(cells: &mut [u16], body: &Body<'_>, strength: u32) -> Option<()> {
-    body.arcs.iter().try_for_each(|&[place, beta]| if beta == 0 { set(cells, place, ONE) } else { raise(cells, place, strength, beta) })
+    body.arcs()?.iter().try_for_each(|&[place, beta]| {
+        if beta == 0 { set(cells, place, ONE) } else { raise(cells, place, strength, beta) }
+    })
 }
 
-/// Calls `visit` with each row of a group that matches: its run's output flag, the row, and the
+/// Calls `visit` with each row of a group that matches: its run, the row, and the
 /// lesser of its match and `cap`.
 #[inline(always)]
 pub(crate) fn for_each_match<C: AsRef<[u16]> + ?Sized>(
     group: &Group<'_>,
     state: &mut C,
     cap: u32,
-    mut visit: impl FnMut(&mut C, u16, Member<'_>, u32) -> Option<()>,
+    mut visit: impl FnMut(&mut C, &Run<'_>, Member<'_>, u32) -> Option<()>,
 ) -> Option<()> {
-    let (mut runs, min_match) = (group.runs, u32::from(group.min_match));
+    let (mut runs, min_match) = (group.runs, u32::from(group.min_match()));
     while !runs.is_empty() {
         let run = runs.run()?;
         let shared = least(state.as_ref(), run.shared)?;
@@ -47,7 +49,7 @@ pub(crate) fn for_each_match<C: AsRef<[u16]> + ?Sized>(
         for member in run.members.iter().map(Member) {
             let own = get(state.as_ref(), member.condition())?;
             if own >= min_match {
-                visit(state, run.flag, member, lesser(own, cap))?;
+                visit(state, &run, member, lesser(own, cap))?;
             }
         }
     }
@@ -61,14 +63,16 @@ pub(crate) fn for_each_member(
     cap: u32,
     visit: &mut dyn FnMut(&mut [u16], TransitionId, u32) -> Option<()>,
 ) -> Option<()> {
-    for_each_match(group, cells, cap, |cells, _, member, strength| member.transition().map_or(Some(()), |id| visit(cells, id, strength)))
+    for_each_match(group, cells, cap, |cells, _, member, strength| {
+        member.transition().map_or(Some(()), |id| visit(cells, id, strength))
+    })
 }
 
 /// The group's μ if it reaches the threshold of every member that matches, and otherwise 0.
 #[inline(always)]
 pub(crate) fn group_strength(net: Net<'_>, group: &Group<'_>, cells: &mut [u16]) -> Option<u32> {
     let strength = least(cells, group.inputs)?;
-    if strength == 0 || strength >= group.top_threshold.into() {
+    if strength == 0 || strength >= group.top_threshold().into() {
         return Some(strength);
     }
     Some(if strength >= matching_threshold(net, *group, cells)?.into() { strength } else { 0 })
@@ -79,7 +83,7 @@ pub(crate) fn group_strength(net: Net<'_>, group: &Group<'_>, cells: &mut [u16])
 fn matching_threshold(net: Net<'_>, group: Group<'_>, cells: &mut [u16]) -> Option<u16> {
     let mut threshold = 0;
     for_each_member(&group, cells, 0, &mut |_, transition, _| {
-        threshold = threshold.max(net.body(transition)?.threshold);
+        threshold = threshold.max(net.body(transition)?.threshold());
         Some(())
     })?;
     Some(threshold)

@@ -54,8 +54,8 @@ pub(crate) fn reading<'a>(
 ) -> Option<Program<'a>> {
     let variable = net.variable(id)?;
     let grid = net.grid(&variable)?;
-    clear(cells, variable.first_cell, variable.cells)?;
-    for index in 0..=variable.last {
+    clear(cells, variable.first_cell(), variable.cells())?;
+    for index in 0..=variable.last() {
         let offered = shape.degree(&grid, index)?;
         if offered > 0 {
             for_each_word(&variable, index, |cell, degree| {
@@ -63,5 +63,5 @@ pub(crate) fn reading<'a>(
             })?;
         }
     }
-    net.program(variable.program)
+    net.program(variable.program())
 }

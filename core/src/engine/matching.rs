@@ -50,7 +50,7 @@ pub(crate) fn apply<'a, T: Tables>(
             net.grid(variable)?.float_position(value.into())
         }),
         Input::GridReading(id, index) => reading(tables, cells, id, |_, variable| {
-            Some(Position { index: index.min(variable.last), clamped: index > variable.last })
+            Some(Position { index: index.min(variable.last()), clamped: index > variable.last() })
         }),
         Input::FuzzyReading(_, shape) if !shape.is_shape() => return Err(Unmatched::BadReading),
         Input::FuzzyReading(id, shape) => {
@@ -70,17 +70,18 @@ fn word<'a, T: Tables>(tables: &'a T, cells: &mut [u16], id: WordId) -> Option<M
     let net = tables.net();
     let word = net.word(id)?;
     let variable = net.variable(word.variable)?;
-    clear(cells, variable.first_cell, variable.cells)?;
+    clear(cells, variable.first_cell(), variable.cells())?;
     match word.meaning {
         Meaning::Label(cell, program) => set(cells, cell, ONE).map(|()| Matched::label(program)),
         Meaning::Matches(rows) => {
             rows.iter().try_for_each(|&[cell, degree]| set(cells, cell, degree))?;
-            net.program(variable.program).map(Matched::new_word)
+            net.program(variable.program()).map(Matched::new_word)
         }
     }
 }
 
 /// A crisp reading, which `locate` places on the variable's grid.
+#[inline(always)]
 fn reading<'a, T: Tables>(
     tables: &'a T,
     cells: &mut [u16],
@@ -90,9 +91,14 @@ fn reading<'a, T: Tables>(
     let net = tables.net();
     let variable = net.variable(id)?;
     let Position { index, clamped } = locate(net, &variable)?;
-    clear(cells, variable.first_cell, variable.cells)?;
-    for_each_word(&variable, index, |cell, degree| set(cells, cell, degree))?;
-    Some(Matched { clamped, ..Matched::new_word(net.program(variable.program)?) })
+    write_matches(cells, &variable, index)?;
+    Some(Matched { clamped, ..Matched::new_word(net.program(variable.program())?) })
+}
+
+#[inline(never)]
+fn write_matches(cells: &mut [u16], variable: &Variable<'_>, index: u16) -> Option<()> {
+    clear(cells, variable.first_cell(), variable.cells())?;
+    for_each_word(variable, index, |cell, degree| set(cells, cell, degree))
 }
 
 /// A word's degree `distance` positions into a zone. `slope` has 16 fraction bits. The result
@@ -110,9 +116,13 @@ pub(crate) fn for_each_word(
     index: u16,
     mut visit: impl FnMut(u16, u16) -> Option<()>,
 ) -> Option<()> {
-    let zone = variable.starts.partition_point(|&start| start <= index);
-    let start = variable.starts.get(zone.wrapping_sub(1)).copied().unwrap_or(0);
-    let distance = index.wrapping_sub(start);
+    let mut zones = variable.zones()?;
+    while zones.len() > 1 {
+        let (below, above) = zones.split_at_checked(zones.len() / 2)?;
+        zones = if above.first()?[0] <= index { above } else { below };
+    }
+    let zone = zones.first()?;
+    let distance = index.wrapping_sub(zone[0]);
     variable.segments(zone)?.iter().try_for_each(|&[cell, degree, low, high]| {
         visit(cell, segment_degree(degree, join([low, high]), distance))
     })

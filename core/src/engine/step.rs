@@ -6,8 +6,8 @@
 
 use super::firing::{for_each_match, group_strength, produce, take};
 use super::{ONE, clear, raise, timers};
-use crate::tables::{Group, Program, flag};
-use crate::{OutputId, Tables, TransitionId};
+use crate::tables::{Group, Program, Run, flag};
+use crate::{Tables, TransitionId};
 
 /// Ends the chain of output flags. No flag is in this cell, and a flag that holds it is set.
 const CHAIN_END: u16 = u16::MAX;
@@ -16,13 +16,12 @@ const CHAIN_END: u16 = u16::MAX;
 pub(crate) struct Pending<'a, T> {
     tables: &'a T,
     pub(crate) cells: &'a mut [u16],
-    /// The next free cell for a firing whose tokens wait.
-    next_deferred: u16,
+    /// The cells used by firings whose tokens wait.
+    deferred: usize,
     /// The flag of the output marked last. Each set flag holds the one before it, so that they
     /// can be reset without visiting the other outputs.
     last_flag: u16,
     took_tokens: bool,
-    fired: bool,
 }
 
 impl<T> AsRef<[u16]> for Pending<'_, T> {
@@ -50,15 +49,7 @@ pub(crate) fn run<T: Tables>(
 impl<'a, T: Tables> Pending<'a, T> {
     #[inline(always)]
     pub(crate) fn new(tables: &'a T, cells: &'a mut [u16]) -> Self {
-        let next_deferred = tables.net().header().first_deferred;
-        Self {
-            tables,
-            cells,
-            next_deferred,
-            last_flag: CHAIN_END,
-            took_tokens: false,
-            fired: false,
-        }
+        Self { tables, cells, deferred: 0, last_flag: CHAIN_END, took_tokens: false }
     }
 
     /// Fires the members that match, as one, if they are enabled.
@@ -68,77 +59,88 @@ impl<'a, T: Tables> Pending<'a, T> {
         group: &Group<'_>,
         on_fire: &mut impl FnMut(TransitionId),
     ) -> Option<()> {
-        let net = self.tables.net();
-        let has_inputs = net.header().flags & flag::INPUTS != 0;
-        let strength = if has_inputs { group_strength(net, group, self.cells)? } else { ONE.into() };
-        if strength == 0 {
-            return Some(());
+        if self.tables.net().header().flags & flag::INPUTS == 0 || group.inputs.is_empty() {
+            return self.fire_members(group, ONE.into(), on_fire).map(drop);
         }
+        let strength = group_strength(self.tables.net(), group, self.cells)?;
+        if strength > 0 && self.fire_members(group, strength, on_fire)? && group.taken() > 0 {
+            self.took_tokens = true;
+            take(self.cells, group.inputs.get(..group.taken().into())?)?;
+        }
+        Some(())
+    }
+
+    /// Says whether any member matched.
+    #[inline(always)]
+    fn fire_members(
+        &mut self,
+        group: &Group<'_>,
+        strength: u32,
+        on_fire: &mut impl FnMut(TransitionId),
+    ) -> Option<bool> {
         let mut fired = false;
-        for_each_match(group, self, strength, |step, flag, member, strength| {
+        for_each_match(group, self, strength, |step, run, member, strength| {
             fired = true;
             member.transition().into_iter().for_each(&mut *on_fire);
-            if flag != step.last_flag {
-                if flag == 0 {
+            if run.flag() != step.last_flag {
+                if run.flag() == 0 {
                     return step.defer(member.transition()?, strength);
                 }
-                step.mark_output(flag)?;
+                step.mark_output(run)?;
             }
             let [place, beta] = member.drive();
             raise(step.cells, place, strength, beta)
         })?;
-        self.fired |= fired;
-        if has_inputs && fired && group.taken > 0 {
-            self.took_tokens = true;
-            take(self.cells, group.inputs.get(..group.taken.into())?)?;
-        }
-        Some(())
+        Some(fired)
     }
 
     #[inline(always)]
     fn defer(&mut self, transition: TransitionId, strength: u32) -> Option<()> {
         let header = self.tables.net().header();
-        if header.first_deferred != header.cells {
-            *self.cells.get_mut(self.next_deferred.into()..)?.first_chunk_mut()? = [transition.index(), strength as u16];
-            self.next_deferred = self.next_deferred.wrapping_add(2);
-        }
+        let free = self
+            .cells
+            .get_mut(usize::from(header.first_deferred) + self.deferred..header.cells.into())?;
+        *free.first_chunk_mut()? = [transition.index(), strength as u16];
+        self.deferred += 2;
         Some(())
     }
 
     /// Empties an output's places, unless this step has done so already.
-    #[inline(never)]
-    fn mark_output(&mut self, flag: u16) -> Option<()> {
-        let (net, held) = (self.tables.net(), self.cells.get_mut(usize::from(flag))?);
+    #[inline(always)]
+    fn mark_output(&mut self, run: &Run<'_>) -> Option<()> {
+        let held = self.cells.get_mut(usize::from(run.flag()))?;
         if *held == 0 {
-            *held = core::mem::replace(&mut self.last_flag, flag);
-            let [first, count] = net.output_places(OutputId::new(flag.wrapping_sub(net.header().first_flag)))?;
-            clear(self.cells, first, count)?;
+            *held = core::mem::replace(&mut self.last_flag, run.flag());
+            clear(self.cells, run.first_place(), run.places())?;
         }
         Some(())
     }
 
-    /// Puts down the tokens that waited, and says whether anything fired.
+    /// Ends the step, and says whether anything fired.
     #[inline(always)]
-    pub(crate) fn finish(mut self) -> Option<bool> {
-        let net = self.tables.net();
-        let header = net.header();
-        while self.last_flag != CHAIN_END {
-            self.last_flag = core::mem::take(self.cells.get_mut(usize::from(self.last_flag))?);
+    pub(crate) fn finish(&mut self) -> Option<bool> {
+        let mut flag = self.last_flag;
+        while flag != CHAIN_END {
+            flag = core::mem::take(self.cells.get_mut(usize::from(flag))?);
         }
+        if self.took_tokens || self.deferred > 0 {
+            self.move_tokens()?;
+        }
+        Some(self.last_flag != CHAIN_END || self.deferred > 0)
+    }
+
+    /// Puts down the tokens that waited, and brings the timers up to date.
+    #[inline(never)]
+    fn move_tokens(&mut self) -> Option<()> {
+        let net = self.tables.net();
         if net.timers() > 0 && self.took_tokens {
             timers::stop_disabled(net, self.cells)?;
         }
-        if header.first_deferred != header.cells && self.next_deferred != header.first_deferred {
-            let (state, deferred) =
-                self.cells.split_at_mut_checked(header.first_deferred.into())?;
-            let count = self.next_deferred.wrapping_sub(header.first_deferred);
-            for &[transition, strength] in deferred.get(..count.into())?.as_chunks().0 {
-                produce(state, &net.body(TransitionId::new(transition))?, strength.into())?;
-            }
-            if net.timers() > 0 {
-                timers::start_enabled(net, state)?;
-            }
+        let (state, deferred) =
+            self.cells.split_at_mut_checked(net.header().first_deferred.into())?;
+        for &[transition, strength] in deferred.get(..self.deferred)?.as_chunks().0 {
+            produce(state, &net.body(TransitionId::new(transition))?, strength.into())?;
         }
-        Some(self.fired)
+        if net.timers() > 0 { timers::start_enabled(net, state) } else { Some(()) }
     }
 }

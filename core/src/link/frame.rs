@@ -11,7 +11,6 @@
 use cobs::{DecodeResult, DecoderState, EncoderState, PushResult};
 use heapless::Vec;
 
-
 use crate::image::CRC;
 
 /// The protocol's version. It and the id keep their places in every later one.

@@ -133,12 +133,15 @@ impl Reply {
             Self::Hello(None) => (&[1, 0], None),
             Self::Hello(Some(checksum)) => (&[1, 1, checksum], None),
             Self::Done => (&[2], None),
-            Self::Stepped { clamped, count, ref fired } => (&[3, clamped.into(), count, fired.len() as u32], Some(fired)),
+            Self::Stepped { clamped, count, ref fired } => {
+                (&[3, clamped.into(), count, fired.len() as u32], Some(fired))
+            }
             Self::Refused => (&[4], None),
             Self::Values(ref values) => (&[5, values.len() as u32], Some(values)),
         };
         let mut bytes = Content::new();
-        let mut numbers = head.iter().copied().chain(page.into_iter().flatten().map(|&value| value.into()));
+        let mut numbers =
+            head.iter().copied().chain(page.into_iter().flatten().map(|&value| value.into()));
         numbers.try_for_each(|number| push_varint(&mut bytes, number)).map(|()| bytes)
     }
 }

@@ -96,7 +96,10 @@ impl<P: Read + ReadReady + Write> Link<P> {
                 Some(_) if !in_session => Reply::Failed(Failure::NoSession),
                 Some(request) => serve::serve(request, slots, scratch, controller),
             };
-            let encoded = reply.to_bytes().and_then(|bytes| frame::encode(frame.id, &bytes)).unwrap_or_default();
+            let encoded = reply
+                .to_bytes()
+                .and_then(|bytes| frame::encode(frame.id, &bytes))
+                .unwrap_or_default();
             let sent = send(&mut self.port, &encoded);
             if in_session {
                 self.last = Some((frame.id, encoded));

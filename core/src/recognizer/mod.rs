@@ -92,7 +92,8 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Recognizer<T, S> {
     pub fn degree(&self, place: PlaceId) -> Degree {
         let net = self.tables.net();
         let held = self.cells.as_ref().get(net.recognizer_cells(0)..).unwrap_or_default();
-        let degree = |index| row(held, net.places(), index)?.get(usize::from(place.index())).copied();
+        let degree =
+            |index| row(held, net.places(), index)?.get(usize::from(place.index())).copied();
         Degree::from_bits((0..self.len).filter_map(degree).max().unwrap_or(0))
     }
 

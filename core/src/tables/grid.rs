@@ -10,7 +10,6 @@ pub const STEP_BITS: u32 = 47;
 /// How a grid other than the whole numbers is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GridKind {
-    
     /// Evenly spaced values.
     Even = 1,
     /// Any rising values.
@@ -48,16 +47,23 @@ impl<'a> Net<'a> {
         const LISTED: u16 = GridKind::Listed as u16;
 
         let mut spacing = Spacing::Whole;
-        if self.header().flags & flag::SCALED != 0 && variable.grid != 0 {
-            let mut reader = self.record(variable.grid)?;
+        if self.header().flags & flag::SCALED != 0 && variable.grid() != 0 {
+            let mut reader = self.record(variable.grid())?;
             spacing = match reader.array()? {
                 [EVEN] => Spacing::Even(reader.rows(7)?.first_chunk()?),
-                [LISTED] => Spacing::Listed(reader.words((usize::from(variable.last) + 1) * 8)?.as_chunks().0.as_chunks().0),
+                [LISTED] => Spacing::Listed(
+                    reader
+                        .words((usize::from(variable.last()) + 1) * 8)?
+                        .as_chunks()
+                        .0
+                        .as_chunks()
+                        .0,
+                ),
                 _ => return None,
             };
         }
-        let [least, greatest] = variable.readings;
-        Some(Grid { least, greatest, last: variable.last, spacing })
+        let [least, greatest] = variable.readings();
+        Some(Grid { least, greatest, last: variable.last(), spacing })
     }
 }
 

@@ -24,44 +24,64 @@ impl<'a> Program<'a> {
     }
 }
 
+/// Accessors for the words at the head of a record. Each is read when it is needed, because
+/// reading them all at once spills most of them on a processor with eight registers.
+macro_rules! fields {
+    ($record:ident { $($(#[$doc:meta])* $index:literal: $name:ident),* $(,)? }) => {
+        impl $record<'_> {
+            $($(#[$doc])* #[inline(always)] pub(crate) fn $name(&self) -> u16 { self.head[$index] })*
+        }
+    };
+}
+
 /// Transitions that share their input places and fire as one. A switch is a group of its own.
 #[derive(Clone, Copy)]
 pub(crate) struct Group<'a> {
-    /// The least match that makes a member take part. Never 0.
-    pub(crate) min_match: u16,
-    /// The largest threshold of any member.
-    pub(crate) top_threshold: u16,
-    /// How many of `inputs`, from the first, firing empties. The rest are only read.
-    pub(crate) taken: u16,
+    head: &'a [u16; 6],
     pub(crate) inputs: &'a [u16],
     /// The members, as a series of [`Run`]s.
     pub(crate) runs: Reader<'a>,
 }
 
+fields!(Group {
+    /// The least match that makes a member take part. Never 0.
+    0: min_match,
+    /// The largest threshold of any member.
+    1: top_threshold,
+    /// How many of `inputs`, from the first, firing empties. The rest are only read.
+    2: taken,
+});
+
 impl<'a> Group<'a> {
     #[inline(always)]
     fn read(reader: &mut Reader<'a>) -> Option<Self> {
-        let &[min_match, top_threshold, taken, inputs, low, high] = reader.array()?;
+        let head @ &[.., inputs, low, high] = reader.array::<6>()?;
         let inputs = reader.words(inputs.into())?;
-        let runs = Reader(reader.words(join([low, high]) as usize)?);
-        Some(Self { min_match, top_threshold, taken, inputs, runs })
+        Some(Self { head, inputs, runs: Reader(reader.words(join([low, high]) as usize)?) })
     }
 }
 
 /// Neighbouring members whose conditions differ in one cell at most, such as a row of a rule
 /// table. One shared condition at 0 skips them all.
 pub(crate) struct Run<'a> {
-    /// The flag of the output that the members drive, or 0 if they follow their bodies' arcs.
-    pub(crate) flag: u16,
+    head: &'a [u16; 5],
     pub(crate) shared: &'a [u16],
     pub(crate) members: &'a [[u16; 4]],
 }
 
+fields!(Run {
+    /// The flag of the output that the members drive, or 0 if they follow their bodies' arcs.
+    2: flag,
+    /// That output's first place.
+    3: first_place,
+    4: places,
+});
+
 impl<'a> Reader<'a> {
     #[inline(always)]
     pub(crate) fn run(&mut self) -> Option<Run<'a>> {
-        let &[shared, members, flag] = self.array()?;
-        Some(Run { flag, shared: self.words(shared.into())?, members: self.rows(members)? })
+        let head @ &[shared, members, ..] = self.array::<5>()?;
+        Some(Run { head, shared: self.words(shared.into())?, members: self.rows(members)? })
     }
 }
 
@@ -94,11 +114,20 @@ impl Member<'_> {
 /// What a transition does, but for driving outputs. Transitions that do the same share one record.
 #[derive(Clone, Copy)]
 pub(crate) struct Body<'a> {
-    pub(crate) threshold: u16,
+    head: &'a [u16; 3],
     /// Empty in a controller, which fires through groups only.
     pub(crate) inputs: &'a [u16],
+    rest: Reader<'a>,
+}
+
+fields!(Body { 0: threshold });
+
+impl<'a> Body<'a> {
     /// Rows of place and β. A β of 0 stands for a crisp place, which always gets 1.
-    pub(crate) arcs: &'a [[u16; 2]],
+    #[inline(always)]
+    pub(crate) fn arcs(mut self) -> Option<&'a [[u16; 2]]> {
+        self.rest.rows(self.head[2])
+    }
 }
 
 pub(crate) struct Event<'a> {
@@ -122,42 +151,56 @@ pub(crate) enum Meaning<'a> {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Variable<'a> {
-    /// Where the matches of the variable's words are.
-    pub(crate) first_cell: u16,
-    pub(crate) cells: u16,
-    /// The last position on the grid.
-    pub(crate) last: u16,
-    /// The least and greatest integer readings within the range.
-    pub(crate) readings: [i32; 2],
-    /// A reference, or 0 if the grid is the whole numbers in the variable's own unit.
-    pub(crate) grid: u16,
-    pub(crate) program: u16,
-    /// How many segments each zone has.
-    pub(crate) overlap: u16,
-    /// Where each zone of the grid starts, but for the first. In a zone, every word is a line.
-    pub(crate) starts: &'a [u16],
-    segments: Reader<'a>,
+    head: &'a [u16; 10],
+    rest: Reader<'a>,
 }
 
+fields!(Variable {
+    /// Where the matches of the variable's words are.
+    0: first_cell,
+    1: cells,
+    /// The last position on the grid.
+    2: last,
+    /// A reference, or 0 if the grid is the whole numbers in the variable's own unit.
+    3: grid,
+    4: program,
+    5: last_zone,
+});
+
 impl<'a> Variable<'a> {
+    /// The least and greatest integer readings within the range.
+    #[inline(always)]
+    pub(crate) fn readings(&self) -> [i32; 2] {
+        let &[.., a, b, c, d] = self.head;
+        [join([a, b]) as i32, join([c, d]) as i32]
+    }
+
+    /// The stretches of the grid in which every word is a line, from position 0 up.
+    #[inline(always)]
+    pub(crate) fn zones(&self) -> Option<&'a [Zone]> {
+        Some(self.rest.0.get(..(usize::from(self.last_zone()) + 1) * 4)?.as_chunks().0)
+    }
+
     /// Rows of cell, degree at the zone's start, and slope. Other words are 0 in this zone.
     #[inline(always)]
-    pub(crate) fn segments(&self, zone: usize) -> Option<&'a [[u16; 4]]> {
-        let mut reader = self.segments;
-        reader.words(zone.wrapping_mul(usize::from(self.overlap) * 4))?;
-        reader.rows(self.overlap)
+    pub(crate) fn segments(&self, &[_, count, low, high]: &Zone) -> Option<&'a [[u16; 4]]> {
+        Reader(self.rest.0.get(join([low, high]) as usize..)?).rows(count)
     }
 }
 
+/// Its first position, its number of segments, and their offset from the first zone.
+type Zone = [u16; 4];
+
 pub(crate) struct Output<'a> {
     pub(crate) default: u16,
-    /// Parts of the area under the output's words: rows of two places, and where the region's slabs
-    /// start and end. It is filled to the lesser degree of the two.
+    /// Parts of the area under the output's words: rows of two places, the first slab, and the top.
+    /// A region is filled to the lesser degree of the two. A row whose top is 0 is no region, and
+    /// hands its degree on: the next row is filled to that, if it is higher.
     pub(crate) regions: &'a [[u16; 4]],
     pub(crate) slabs: &'a [Slab],
 }
 
-/// A horizontal slice of a region: its thickness, a shift, an exponent, and five coefficients.
+/// A horizontal slice of a region: its thickness, a stretch, an exponent, and five coefficients.
 pub(crate) type Slab = [u16; 8];
 
 pub(crate) struct Timer<'a> {
@@ -204,9 +247,7 @@ impl<'a> Net<'a> {
     pub(crate) fn variable(self, id: VariableId) -> Option<Variable<'a>> {
         let header = self.header();
         let mut reader = self.entry(header.words_end, header.variables_end, id.index())?;
-        let &[first_cell, cells, last, grid, program, overlap, starts, a, b, c, d] = reader.array()?;
-        let (readings, starts) = ([join([a, b]) as i32, join([c, d]) as i32], reader.words(starts.into())?);
-        Some(Variable { first_cell, cells, last, readings, grid, program, overlap, starts, segments: reader })
+        Some(Variable { head: reader.array()?, rest: reader })
     }
 
     /// The reference 0 stands for a program with no groups.
@@ -219,20 +260,10 @@ impl<'a> Net<'a> {
     }
 
     #[inline(always)]
-    fn output_entry(self, id: OutputId) -> Option<Reader<'a>> {
-        self.entry(self.header().variables_end, self.header().outputs_end, id.index())
-    }
-
-    /// An output's first place, and how many it has.
-    #[inline(always)]
-    pub(crate) fn output_places(self, id: OutputId) -> Option<[u16; 2]> {
-        self.output_entry(id)?.array().copied()
-    }
-
-    #[inline(always)]
     pub(crate) fn output(self, id: OutputId) -> Option<Output<'a>> {
-        let mut reader = self.output_entry(id)?;
-        let &[_, _, default, regions] = reader.array()?;
+        let header = self.header();
+        let mut reader = self.entry(header.variables_end, header.outputs_end, id.index())?;
+        let &[default, regions] = reader.array()?;
         Some(Output { default, regions: reader.rows(regions)?, slabs: reader.0.as_chunks().0 })
     }
 
@@ -240,8 +271,8 @@ impl<'a> Net<'a> {
     pub(crate) fn body(self, id: TransitionId) -> Option<Body<'a>> {
         let header = self.header();
         let mut reader = self.entry(header.outputs_end, header.transitions_end, id.index())?;
-        let &[threshold, inputs, arcs] = reader.array()?;
-        Some(Body { threshold, inputs: reader.words(inputs.into())?, arcs: reader.rows(arcs)? })
+        let head @ &[_, inputs, _] = reader.array()?;
+        Some(Body { head, inputs: reader.words(inputs.into())?, rest: reader })
     }
 
     #[inline(always)]

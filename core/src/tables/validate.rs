@@ -11,7 +11,7 @@ pub(crate) fn validate(net: Net<'_>) -> Option<()> {
     let header = &checker.header;
     let outputs = header.outputs_end.checked_sub(header.variables_end)?;
     let timers = header.timers_end.checked_sub(header.transitions_end)?;
-    ensure(header.flags <= flag::PLAIN | flag::SCALED | flag::INPUTS )?;
+    ensure(header.flags <= flag::PLAIN | flag::SCALED | flag::INPUTS)?;
     ensure(header.places < header.first_flag && header.first_deferred <= header.cells)?;
     ensure(header.first_timer.checked_sub(header.first_flag)? == outputs)?;
     ensure(header.first_deferred.checked_sub(header.first_timer)? == timers.checked_mul(2)?)?;
@@ -88,9 +88,9 @@ impl Checker<'_> {
     #[inline(never)]
     fn transition(&self, id: TransitionId) -> Option<u16> {
         let body = self.net.body(id)?;
-        ensure(body.threshold > 0)?;
+        ensure(body.threshold() > 0)?;
         check_cells(body.inputs, 1, self.places())?;
-        check_cells(body.arcs.as_flattened(), 2, self.places()).map(|()| body.threshold)
+        check_cells(body.arcs()?.as_flattened(), 2, self.places()).map(|()| body.threshold())
     }
 
     #[inline(never)]
@@ -103,23 +103,24 @@ impl Checker<'_> {
     #[inline(never)]
     fn group(&self, group: &Group<'_>, deferred: &mut usize) -> Option<()> {
         let conditions = self.header.places..self.header.first_flag;
-        ensure(group.min_match > 0 && usize::from(group.taken) <= group.inputs.len())?;
+        let flags = self.header.first_flag..self.header.first_timer;
+        ensure(group.min_match() > 0 && usize::from(group.taken()) <= group.inputs.len())?;
         ensure(group.inputs.is_empty() || self.header.flags & flag::INPUTS != 0)?;
         check_cells(group.inputs, 1, self.places())?;
         let mut runs = group.runs;
         while !runs.is_empty() {
             let run = runs.run()?;
             check_cells(run.shared, 1, conditions.clone())?;
+            let driven = run.first_place()..run.first_place().checked_add(run.places())?;
+            ensure(driven.end <= self.header.places)?;
             for member in run.members.iter().map(Member) {
                 ensure(conditions.contains(&member.condition()))?;
                 if let Some(transition) = member.transition() {
-                    ensure(self.transition(transition)? <= group.top_threshold)?;
+                    ensure(self.transition(transition)? <= group.top_threshold())?;
                 }
-                if run.flag == 0 {
-                    *deferred += member.transition().map(|_| 2)?;
-                } else {
-                    let output = OutputId::new(run.flag.checked_sub(self.header.first_flag)?);
-                    ensure(self.output_places(output)?.contains(&member.drive()[0]))?;
+                match run.flag() {
+                    0 => *deferred += member.transition().map(|_| 2)?,
+                    flag => ensure(flags.contains(&flag) && driven.contains(&member.drive()[0]))?,
                 }
             }
         }
@@ -129,7 +130,7 @@ impl Checker<'_> {
     #[inline(never)]
     fn match_cells(&self, id: VariableId) -> Option<Range<u16>> {
         let variable = self.net.variable(id)?;
-        let cells = variable.first_cell..variable.first_cell.checked_add(variable.cells)?;
+        let cells = variable.first_cell()..variable.first_cell().checked_add(variable.cells())?;
         (self.header.places < cells.start && cells.end <= self.header.first_flag).then_some(cells)
     }
 
@@ -149,25 +150,20 @@ impl Checker<'_> {
         let variable = self.net.variable(id)?;
         let cells = self.match_cells(id)?;
         self.net.grid(&variable)?;
-        // The slice's own `is_sorted` can panic, as far as the optimiser knows.
-        ensure(variable.starts.iter().is_sorted())?;
-        for zone in 0..=variable.starts.len() {
+        for zone in variable.zones()? {
             check_cells(variable.segments(zone)?.as_flattened(), 4, cells.clone())?;
         }
-        self.program(self.net.program(variable.program)?)
-    }
-
-    #[inline(never)]
-    fn output_places(&self, id: OutputId) -> Option<Range<u16>> {
-        let [first, count] = self.net.output_places(id)?;
-        let end = first.checked_add(count)?;
-        (end <= self.header.places).then_some(first..end)
+        self.program(self.net.program(variable.program())?)
     }
 
     fn output(&self, id: OutputId) -> Option<()> {
-        let (output, places) = (self.net.output(id)?, self.output_places(id)?);
-        output.regions.iter().try_for_each(|[first, second, first_slab, end_slab]| {
-            ensure(places.contains(first) && places.contains(second) && first_slab <= end_slab && usize::from(*end_slab) <= output.slabs.len())
+        let (output, places) = (self.net.output(id)?, self.places());
+        output.regions.iter().try_for_each(|[first, second, slab, _]| {
+            ensure(
+                places.contains(first)
+                    && places.contains(second)
+                    && usize::from(*slab) <= output.slabs.len(),
+            )
         })
     }
 }

@@ -53,9 +53,9 @@ pub fn run<W: Workload<N>, const N: usize, const CELLS: usize>(
     tables: impl Tables,
     table_bytes: usize,
 ) -> ! {
-    if let Ok(mut controller) = Controller::new(tables, [0; CELLS]) {
-        let ram = table_bytes + size_of_val(&controller);
-        sweep(W::STRIDE, ram, |readings| control_step::<W, N, CELLS>(&mut controller, readings));
+    if let Ok(controller) = &mut Controller::new(tables, [0; CELLS]) {
+        let ram = table_bytes + size_of_val(controller);
+        sweep(W::STRIDE, ram, |readings| control_step::<W, N, CELLS>(controller, readings));
     }
     crate::exit()
 }

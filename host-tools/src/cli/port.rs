@@ -84,13 +84,16 @@ impl Port {
 
     pub(super) fn ask(&mut self, request: Request<'_>) -> Result<Reply> {
         self.id = self.id.wrapping_add(1);
-        let frame = postcard::to_allocvec(&request).ok().and_then(|bytes| frame::encode(self.id, &bytes)).ok_or_else(|| {
-            let message = format!(
-                "a fuzzy reading over the link is past the limit of {} grid values above 0",
-                MAX_BYTES / 2
-            );
-            Error::new(message).with_kind(ErrorKind::Limit)
-        })?;
+        let frame = postcard::to_allocvec(&request)
+            .ok()
+            .and_then(|bytes| frame::encode(self.id, &bytes))
+            .ok_or_else(|| {
+                let message = format!(
+                    "a fuzzy reading over the link is past the limit of {} grid values above 0",
+                    MAX_BYTES / 2
+                );
+                Error::new(message).with_kind(ErrorKind::Limit)
+            })?;
         let patience = if request == Request::Hello { FIRST_PATIENCE } else { PATIENCE };
         let start = Instant::now();
         while start.elapsed() < patience {

@@ -29,18 +29,23 @@ pub(super) fn record(variable: &Variable) -> Option<Vec<u16>> {
     let reading = |value: f64| value * variable.scale + variable.offset;
     let fixed = |reading: f64| libm::round(libm::ldexp(reading, 32)) as i64 as u64;
     // Rounded up, as a tie goes.
-    let positions = |count: f64| libm::ldexp(count.clamp(0.0, 65_536.0), STEP_BITS as i32).ceil() as u64;
+    let positions =
+        |count: f64| libm::ldexp(count.clamp(0.0, 65_536.0), STEP_BITS as i32).ceil() as u64;
     let (kind, numbers) = match variable.universe {
         _ if is_whole(variable) => return None,
         Universe::Range { low, high, step } => {
             let stride = step * variable.scale;
             let start = (f64::from(readings(variable)[0]) - reading(low)) / stride + HALF;
-            let integers = [positions(1.0 / stride), positions(start), fixed(reading(low)), fixed(stride)];
+            let integers =
+                [positions(1.0 / stride), positions(start), fixed(reading(low)), fixed(stride)];
             (GridKind::Even, [&integers[..], &[low, high, step].map(f64::to_bits)].concat())
         }
         ref listed => {
             let values = (0..listed.len()).map(|position| listed.value(position));
-            (GridKind::Listed, values.flat_map(|value| [fixed(reading(value)), value.to_bits()]).collect())
+            (
+                GridKind::Listed,
+                values.flat_map(|value| [fixed(reading(value)), value.to_bits()]).collect(),
+            )
         }
     };
     let numbers = numbers.into_iter().flat_map(|number| [number as u32, (number >> 32) as u32]);

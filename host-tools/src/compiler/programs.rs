@@ -18,20 +18,35 @@ impl Programs<'_> {
     /// Only a plain net's transitions can be fired by name, and so need their `inputs`.
     pub(super) fn body(&self, transition: &Transition, is_plain: bool) -> Vec<u16> {
         let inputs = if is_plain { &transition.inputs[..] } else { &[] };
-        let beta = |place: usize, beta| if self.model.places[place].crisp { 0 } else { self.scale.bits(beta) };
-        let arcs: Vec<_> = self.arcs(transition, false).map(|(place, degree)| [place as u16, beta(place, degree)]).collect();
+        let beta = |place: usize, beta| {
+            if self.model.places[place].crisp { 0 } else { self.scale.bits(beta) }
+        };
+        let arcs: Vec<_> = self
+            .arcs(transition, false)
+            .map(|(place, degree)| [place as u16, beta(place, degree)])
+            .collect();
         let head = [self.scale.bound(transition.threshold), inputs.len() as u16, arcs.len() as u16];
-        head.into_iter().chain(inputs.iter().map(|&place| place as u16)).chain(arcs.into_iter().flatten()).collect()
+        head.into_iter()
+            .chain(inputs.iter().map(|&place| place as u16))
+            .chain(arcs.into_iter().flatten())
+            .collect()
     }
 
     /// The arcs into outputs, or the others.
-    fn arcs(&self, transition: &Transition, into_outputs: bool) -> impl Iterator<Item = (usize, f64)> {
-        self.model.producing_arcs(transition).filter(move |&(place, _)| self.model.places[place].output.is_some() == into_outputs)
+    fn arcs(
+        &self,
+        transition: &Transition,
+        into_outputs: bool,
+    ) -> impl Iterator<Item = (usize, f64)> {
+        self.model
+            .producing_arcs(transition)
+            .filter(move |&(place, _)| self.model.places[place].output.is_some() == into_outputs)
     }
 
     /// Whether a firing waits for the end of its step. One that only drives outputs need not.
     fn is_deferred(&self, transition: &Transition) -> bool {
-        self.arcs(transition, false).next().is_some() || self.arcs(transition, true).next().is_none()
+        self.arcs(transition, false).next().is_some()
+            || self.arcs(transition, true).next().is_none()
     }
 
     pub(super) fn program(&self, groups: &[Group]) -> Vec<u16> {
@@ -60,7 +75,11 @@ impl Programs<'_> {
 
     /// The cells that hold these groups' firings until the end of a step.
     pub(super) fn deferred_cells<'g>(&self, groups: impl IntoIterator<Item = &'g Group>) -> usize {
-        2 * groups.into_iter().flat_map(|group| &group.members).filter(|&&member| self.is_deferred(&self.model.transitions[member])).count()
+        2 * groups
+            .into_iter()
+            .flat_map(|group| &group.members)
+            .filter(|&&member| self.is_deferred(&self.model.transitions[member]))
+            .count()
     }
 
     /// Each member's first row, in order, so that firings are reported in order. Then the other
@@ -69,13 +88,24 @@ impl Programs<'_> {
         let (mut firsts, mut others) = (Vec::new(), Vec::new());
         for &member in members {
             let transition = &self.model.transitions[member];
-            let mut conditions: Vec<u16> = transition.conditions().filter_map(|word| self.cells.words[word]).collect();
+            let mut conditions: Vec<u16> =
+                transition.conditions().filter_map(|word| self.cells.words[word]).collect();
             conditions.sort_unstable();
             conditions.dedup();
-            let flag = |place: usize| self.model.places[place].output.map_or(0, |output| self.cells.end() + output as u16);
-            let drives = self.arcs(transition, true).map(|(place, beta)| (flag(place), [place as u16, self.scale.bits(beta)]));
-            let effects = self.is_deferred(transition).then_some((0, [0, 0])).into_iter().chain(drives);
-            let mut rows = effects.map(|(flag, drive)| Row { flag, conditions: conditions.clone(), transition: REPEATED, drive });
+            let flag = |place: usize| {
+                self.model.places[place].output.map_or(0, |output| self.cells.end() + output as u16)
+            };
+            let drives = self
+                .arcs(transition, true)
+                .map(|(place, beta)| (flag(place), [place as u16, self.scale.bits(beta)]));
+            let effects =
+                self.is_deferred(transition).then_some((0, [0, 0])).into_iter().chain(drives);
+            let mut rows = effects.map(|(flag, drive)| Row {
+                flag,
+                conditions: conditions.clone(),
+                transition: REPEATED,
+                drive,
+            });
             firsts.extend(rows.next().map(|row| Row { transition: member as u16, ..row }));
             others.extend(rows);
         }
@@ -89,9 +119,16 @@ impl Programs<'_> {
         let rows = self.rows(members);
         let (mut record, mut rest) = (Vec::new(), &rows[..]);
         while let Some(first) = rest.first() {
-            let (mut shared, mut longest, mut length) = (first.conditions.clone(), first.conditions.len(), 1);
-            for next in rest.iter().take(u16::MAX.into()).skip(1).take_while(|next| next.flag == first.flag) {
-                let common: Vec<u16> = shared.iter().copied().filter(|cell| next.conditions.binary_search(cell).is_ok()).collect();
+            let (mut shared, mut longest, mut length) =
+                (first.conditions.clone(), first.conditions.len(), 1);
+            for next in
+                rest.iter().take(u16::MAX.into()).skip(1).take_while(|next| next.flag == first.flag)
+            {
+                let common: Vec<u16> = shared
+                    .iter()
+                    .copied()
+                    .filter(|cell| next.conditions.binary_search(cell).is_ok())
+                    .collect();
                 longest = match longest.max(next.conditions.len()) {
                     longest if longest > common.len() + 1 => break,
                     longest => longest,
@@ -99,11 +136,26 @@ impl Programs<'_> {
                 (shared, length) = (common, length + 1);
             }
             shared.truncate(longest.saturating_sub(1));
-            record.extend([shared.len() as u16, length as u16, first.flag]);
+            let driven = first
+                .flag
+                .checked_sub(self.cells.end())
+                .map_or(0..0, |output| self.model.outputs[usize::from(output)].places.clone());
+            record.extend([
+                shared.len() as u16,
+                length as u16,
+                first.flag,
+                driven.start as u16,
+                driven.len() as u16,
+            ]);
             record.extend(&shared);
             for row in rest.split_off(..length).unwrap_or_default() {
                 let own = row.conditions.iter().find(|cell| shared.binary_search(cell).is_err());
-                record.extend([own.copied().unwrap_or(self.cells.one), row.transition, row.drive[0], row.drive[1]]);
+                record.extend([
+                    own.copied().unwrap_or(self.cells.one),
+                    row.transition,
+                    row.drive[0],
+                    row.drive[1],
+                ]);
             }
         }
         record

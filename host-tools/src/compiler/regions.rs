@@ -46,18 +46,22 @@ pub(super) fn record(output: &Output) -> Result<Vec<u16>> {
     let place = |word: usize| (output.places.start + word) as u16;
     let (mut rows, mut slabs) = (Vec::new(), Vec::new());
     for (fill, own_slabs) in regions {
-        let first = slabs.len() as u16;
+        let (first, top) =
+            (slabs.len() as u16, own_slabs.iter().map(|slab: &Slab| slab.thickness).sum());
         slabs.extend(own_slabs);
         match fill {
-            Fill::Lesser([a, b]) => rows.push([place(a), place(b), first, slabs.len() as u16]),
+            Fill::Lesser([a, b]) => rows.push([place(a), place(b), first, top]),
             // All but the last row only hand their degree on.
-            Fill::Greatest(words) => rows.extend(words.iter().enumerate().map(|(at, &word)| {
-                [place(word), place(word), first, if at + 1 < words.len() { first } else { slabs.len() as u16 }]
-            })),
+            Fill::Greatest(words) => {
+                let row = |(at, &word): (usize, &usize)| {
+                    [place(word), place(word), first, if at + 1 < words.len() { 0 } else { top }]
+                };
+                rows.extend(words.iter().enumerate().map(row));
+            }
         }
         limits::OUTPUT_CORNERS.check(rows.len().max(slabs.len()) + 1, &output.name.span)?;
     }
-    let head = [place(0), output.places.len() as u16, degree::to_bits(share(output.default)), rows.len() as u16];
+    let head = [degree::to_bits(share(output.default)), rows.len() as u16];
     Ok(head.into_iter().chain(rows.into_iter().flatten()).chain(slabs::records(&slabs)).collect())
 }
 

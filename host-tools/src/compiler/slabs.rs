@@ -3,7 +3,6 @@
 //! Between the heights of two corners they are exactly a quadratic and a cubic, so straight
 //! shapes get a slab for each stretch between corners, and curves as many as the error needs.
 
-
 use crate::model::degree::FULL_SCALE;
 
 /// A straight piece of an outline. The area under it counts `sign` times.
@@ -57,7 +56,7 @@ pub(super) fn below(edges: &[Edge], height: f64) -> [f64; 2] {
 /// Filled `f` 65535ths of the way to height 1, a slab adds `f` times its mean width to the area,
 /// and `f` times its mean lever to the moment. Both are polynomials of [`Slab::argument`].
 pub(super) struct Slab {
-    thickness: u16,
+    pub(super) thickness: u16,
     width: [f64; 2],
     lever: [f64; 3],
 }
@@ -121,7 +120,9 @@ impl Slab {
     fn magnitude(&self) -> f64 {
         let ([a0, a1], [m0, m1, m2]) = (self.width, self.lever);
         let top = Self::argument(self.thickness, self.thickness.into());
-        let values = [0.0, top, (-m1 / (2.0 * m2)).clamp(0.0, top)].into_iter().flat_map(|x| [a0 + a1 * x, m1 + m2 * x, m0 + (m1 + m2 * x) * x]);
+        let values = [0.0, top, (-m1 / (2.0 * m2)).clamp(0.0, top)]
+            .into_iter()
+            .flat_map(|x| [a0 + a1 * x, m1 + m2 * x, m0 + (m1 + m2 * x) * x]);
         values.chain([a1, m2]).map(f64::abs).fold(0.0, f64::max)
     }
 }
@@ -137,9 +138,17 @@ pub(super) fn records(slabs: &[Slab]) -> impl Iterator<Item = u16> {
         unit /= 2.0;
     }
     slabs.iter().flat_map(move |slab| {
-        let exponent = (0..32).rfind(|&exponent| libm::ldexp(slab.magnitude() * unit, exponent) < LARGEST + 1.0).unwrap_or(0);
-        let terms = slab.width.into_iter().chain(slab.lever).map(move |term| libm::round(libm::ldexp(term * unit, exponent)) as i16 as u16);
-        [slab.thickness, slab.thickness.leading_zeros() as u16, exponent as u16].into_iter().chain(terms)
+        let exponent = (0..32)
+            .rfind(|&exponent| libm::ldexp(slab.magnitude() * unit, exponent) < LARGEST + 1.0)
+            .unwrap_or(0);
+        let terms = slab
+            .width
+            .into_iter()
+            .chain(slab.lever)
+            .map(move |term| libm::round(libm::ldexp(term * unit, exponent)) as i16 as u16);
+        [slab.thickness, 1 << slab.thickness.leading_zeros(), exponent as u16]
+            .into_iter()
+            .chain(terms)
     })
 }
 

@@ -22,7 +22,8 @@ enum Entry {
     /// The references to the grid and the program go between `head` and `zones`.
     Variable {
         head: [u16; 3],
-        grid: Option<Record>, program: Option<Record>,
+        grid: Option<Record>,
+        program: Option<Record>,
         zones: Record,
     },
 }
@@ -76,7 +77,8 @@ pub(super) fn write(
         let zones = zones::record(model, variable, &cells, scale)?;
         entries.push(Entry::Variable {
             head,
-            grid: grid::record(variable), program: (!groups.is_empty()).then(|| programs.program(groups)),
+            grid: grid::record(variable),
+            program: (!groups.is_empty()).then(|| programs.program(groups)),
             zones,
         });
     }
@@ -120,7 +122,8 @@ pub(super) fn write(
         );
     let lists =
         [marking(|place| place.initial), marking(|place| place.final_degree), counted(nodes)];
-    let tables = (0..16).find_map(|power| lay_out(Header { stride: 1 << power, ..header }, &entries, &lists));
+    let tables = (0..16)
+        .find_map(|power| lay_out(Header { stride: 1 << power, ..header }, &entries, &lists));
     tables
         .filter(|tables| tables.len() <= limits::TABLE_WORDS.most)
         .ok_or_else(|| limits::TABLE_WORDS.exceeded(&Span::default()))
@@ -146,10 +149,7 @@ fn state_layout(programs: &Programs<'_>, schedule: &Schedule) -> Result<Header> 
     limits::CELLS.check(first_deferred + deferred, &Span::default())?;
     let flags = [
         (flag::PLAIN, model.is_plain()),
-        (
-            flag::SCALED,
-            model.variables.iter().any(|variable| !grid::is_whole(variable)),
-        ),
+        (flag::SCALED, model.variables.iter().any(|variable| !grid::is_whole(variable))),
         (flag::INPUTS, model.transitions.iter().any(|transition| !transition.inputs.is_empty())),
     ];
     Ok(Header {
@@ -216,7 +216,10 @@ fn lay_out(
         front.push(match entry {
             Entry::Whole(record) => place(record)?,
             Entry::Variable { head, grid, program, zones } => {
-                let references = [grid.as_deref().map_or(Some(0), &mut place)?, program.as_deref().map_or(Some(0), &mut place)?];
+                let references = [
+                    grid.as_deref().map_or(Some(0), &mut place)?,
+                    program.as_deref().map_or(Some(0), &mut place)?,
+                ];
                 place(&[&head[..], &references, zones].concat())?
             }
         });

@@ -6,8 +6,8 @@
 use fuzzy_petri::internal::segment_degree;
 
 use super::cells::Cells;
-use super::{grid, halves};
 use super::scale::Scale;
+use super::{grid, halves};
 use crate::error::Result;
 use crate::limits;
 use crate::model::degree::{self, FULL_SCALE};
@@ -19,7 +19,7 @@ const CURVE_ERROR: f64 = 0.0009;
 /// An output is a ratio of degrees, so with outputs a curve's faint tail must be right as well.
 const RELATIVE_CURVE_ERROR: f64 = 0.006;
 
-/// The part of a variable's record from its overlap on.
+/// The part of a variable's record from its number of zones on.
 pub(super) fn record(
     model: &Model,
     variable: &Variable,
@@ -46,7 +46,7 @@ pub(super) fn record(
         })
         .collect();
 
-    let (mut starts, mut zones, mut overlap) = (Vec::new(), Vec::<Vec<[u16; 4]>>::new(), 0);
+    let (mut zones, mut segments) = (Vec::new(), Vec::new());
     let mut start = 0;
     while start < variable.universe.len() {
         let mut lines: Vec<Line> = words.iter().map(|word| word.line_from(start)).collect();
@@ -59,35 +59,26 @@ pub(super) fn record(
             let Some(longer) = longer.collect::<Option<_>>() else { break };
             (lines, length) = (longer, length + 1);
         }
-        let segments: Vec<_> = words
-            .iter()
-            .zip(lines)
-            .filter_map(|(word, line)| word.segment(line, start, length))
-            .collect();
-        overlap = overlap.max(segments.len());
-        zones.push(segments);
-        limits::TABLE_WORDS.check(zones.len() * overlap * 4, &variable.name.span)?;
-        starts.push(start as u16);
+        let first = segments.len();
+        segments.extend(
+            words.iter().zip(lines).filter_map(|(word, line)| word.segment(line, start, length)),
+        );
+        zones.push((start, first..segments.len()));
+        limits::TABLE_WORDS.check(segments.len() * 4, &variable.name.span)?;
         start += length;
     }
 
-    let mut record = vec![overlap as u16, (starts.len() - 1) as u16];
-    record.extend(grid::readings(variable).into_iter().flat_map(|reading| halves(reading as u32)));
-    record.extend(&starts[1..]);
-    for segments in zones {
-        // Zones have one size, so that the device finds its own with a multiplication.
-        let absent =
-            words.iter().filter(|word| segments.iter().all(|segment| segment[0] != word.cell));
-        record.extend(
-            segments
-                .iter()
-                .copied()
-                .chain(absent.map(|word| [word.cell, 0, 0, 0]))
-                .take(overlap)
-                .flatten(),
-        );
-    }
-    Ok(record)
+    let readings = grid::readings(variable).into_iter().flat_map(|reading| halves(reading as u32));
+    let rows = zones.iter().flat_map(|(start, own)| {
+        let [low, high] = halves(4 * (zones.len() + own.start) as u32);
+        [*start as u16, own.len() as u16, low, high]
+    });
+    Ok([(zones.len() - 1) as u16]
+        .into_iter()
+        .chain(readings)
+        .chain(rows)
+        .chain(segments.into_iter().flatten())
+        .collect())
 }
 
 /// A word, and how closely its segments must follow it, in 65535ths.

@@ -8,7 +8,7 @@ use crate::model::{Model, Transition, Trigger, degree};
 /// would refuse.
 ///
 /// [`Supervisor::permit`]: crate::Supervisor::permit
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Controller<'m> {
     pub(crate) model: &'m Model,
     marking: Vec<f64>,
@@ -16,6 +16,18 @@ pub struct Controller<'m> {
     latest: Vec<f64>,
     /// For each transition whose clock runs, the milliseconds until it is due.
     clocks: Vec<Option<u32>>,
+}
+
+/// The whole state, without the model.
+impl std::fmt::Debug for Controller<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { marking, latest, clocks, .. } = self;
+        f.debug_struct("Controller")
+            .field("marking", marking)
+            .field("latest", latest)
+            .field("clocks", clocks)
+            .finish()
+    }
 }
 
 impl<'m> Controller<'m> {

@@ -3,7 +3,26 @@
 use anyhow::{Result, ensure};
 use serde_json::Value;
 
-const BUDGETS: [(&str, u32); 1] = [("/fire/mean", 1300)];
+const BUDGETS: [(&str, u32); 18] = [
+    ("/fire/mean", 185),
+    ("/bench-small/mean", 1_005),
+    ("/bench-small/mean_static", 880),
+    ("/bench-small/worst", 1_150),
+    ("/bench-small/flash", 8_600),
+    ("/bench-small/flash_static", 2_600),
+    ("/bench-small/ram", 420),
+    ("/bench-small/ram_static", 24),
+    ("/bench-small/stack", 256),
+    ("/bench-5x5/mean", 1_980),
+    ("/bench-5x5/mean_static", 1_780),
+    ("/bench-5x5/worst", 2_120),
+    ("/bench-5x5/flash", 9_000),
+    ("/bench-5x5/flash_static", 3_400),
+    ("/bench-5x5/ram", 1_024),
+    ("/bench-5x5/ram_static", 48),
+    ("/bench-5x5/stack", 256),
+    ("/fire/mean_static", 175),
+];
 
 pub fn check(figures: &Value) -> Result<()> {
     let over = BUDGETS.iter().filter_map(|&(name, budget)| {

@@ -49,8 +49,12 @@ fn everything(arguments: &Arguments) -> Result<Value> {
     }
     all["growth"] = growth()?;
     match &arguments.corpus {
-        Some(corpus) => all["transfer-line-8"] = supervised(&corpus.join("supervisors/transfer-line-8.toml"))?,
-        None => eprintln!("Left out, for want of `--corpus DIR`: transfer-line-8 and the PNML nets."),
+        Some(corpus) => {
+            all["transfer-line-8"] = supervised(&corpus.join("supervisors/transfer-line-8.toml"))?
+        }
+        None => {
+            eprintln!("Left out, for want of `--corpus DIR`: transfer-line-8 and the PNML nets.")
+        }
     }
     all["host"] = host::figures(arguments.corpus.as_deref(), arguments.faudes.as_deref())?;
     Ok(all)
