@@ -1,8 +1,8 @@
 MEMORY
 {
-  FLASH : ORIGIN = 0x00000000, LENGTH = 64K
+  FLASH : ORIGIN = 0x00000000, LENGTH = 96K
   /* Written from outside: a job for the runner. */
-  DATA  : ORIGIN = 0x00010000, LENGTH = 192K
+  DATA  : ORIGIN = 0x00018000, LENGTH = 160K
   RAM   : ORIGIN = 0x20000000, LENGTH = 64K
 }
 

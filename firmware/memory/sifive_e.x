@@ -1,8 +1,8 @@
 MEMORY
 {
-  FLASH : ORIGIN = 0x20400000, LENGTH = 64K
+  FLASH : ORIGIN = 0x20400000, LENGTH = 96K
   /* Written from outside: a job for the runner. */
-  DATA  : ORIGIN = 0x20410000, LENGTH = 192K
+  DATA  : ORIGIN = 0x20418000, LENGTH = 160K
   RAM   : ORIGIN = 0x80000000, LENGTH = 16K
 }
 

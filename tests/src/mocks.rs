@@ -59,7 +59,8 @@ impl NorFlash for Flash {
     }
 
     fn write(&mut self, offset: u32, bytes: &[u8]) -> Result<(), Self::Error> {
-        nor_flash::check_write(self, offset, bytes.len()).expect("a write is aligned and in bounds");
+        nor_flash::check_write(self, offset, bytes.len())
+            .expect("a write is aligned and in bounds");
         (offset as usize..).zip(bytes).try_for_each(|(at, &byte)| {
             assert_eq!(self.bytes[at], 0xff, "only erased flash is written");
             self.change(at, byte)

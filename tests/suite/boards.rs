@@ -14,22 +14,35 @@ use crate::support::{compile, data, example, inputs, load};
 fn random_nets_are_accepted_bit_for_bit_as_on_the_host() {
     for mut random in Random::seeds(40, Recipe { transitions: 14, ..PLAIN }) {
         let model = random.model();
-        let alphabet = [random.named_inputs(), random.readings(), vec!["v0~triangle(1, 4, 6)".to_owned()]].concat();
+        let alphabet =
+            [random.named_inputs(), random.readings(), vec!["v0~triangle(1, 4, 6)".to_owned()]]
+                .concat();
         let (compiled, string) = (compile(&model), inputs(&model, &random.string(&alphabet, 4)));
-        assert_eq!(Board::Microbit.run(&Script::new(&compiled, Task::Accept, &string)).unwrap(), [accept(compiled.net(), &string)]);
+        assert_eq!(
+            Board::Microbit.run(&Script::new(&compiled, Task::Accept, &string)).unwrap(),
+            [accept(compiled.net(), &string)]
+        );
     }
 }
 
 #[test]
 fn random_controllers_run_bit_for_bit_as_on_the_host_on_three_boards() {
-    let random = Random::seeds(20, Recipe { curves: true, last_value: 60, ..CONTROLLER }).map(|mut random| (random.model(), random.run(60)));
-    let supervised = (load(&data("everything.toml")), ["open", "wind=0", "open", "temp=12", "gust", "+2min"].map(str::to_owned).to_vec());
+    let random = Random::seeds(20, Recipe { curves: true, last_value: 60, ..CONTROLLER })
+        .map(|mut random| (random.model(), random.run(60)));
+    let supervised = (
+        load(&data("everything.toml")),
+        ["open", "wind=0", "open", "temp=12", "gust", "+2min"].map(str::to_owned).to_vec(),
+    );
     for (model, run) in random.chain([supervised]) {
         let (compiled, run) = (compile(&model), inputs(&model, &run));
         let mut host = device(compiled.net());
         let expected: Vec<_> = run.iter().map(|input| step(&mut host, &model, input)).collect();
         for board in Board::ALL {
-            assert_eq!(board.run(&Script::new(&compiled, Task::Run(None), &run)).unwrap(), expected, "{board:?}");
+            assert_eq!(
+                board.run(&Script::new(&compiled, Task::Run(None), &run)).unwrap(),
+                expected,
+                "{board:?}"
+            );
         }
     }
 }
@@ -57,7 +70,9 @@ fn the_heater_regulates_trips_cools_down_and_resets() {
     heater.set_temperature(85.0).unwrap();
     let tripped_at = expect(&mut heater, "tripped, heater 0 %");
     assert!(!heater.element_is_on().unwrap());
-    assert!((30_000..30_010).contains(&(expect(&mut heater, "resettable, heater 0 %") - tripped_at)));
+    assert!(
+        (30_000..30_010).contains(&(expect(&mut heater, "resettable, heater 0 %") - tripped_at))
+    );
     // Still too hot, so this changes nothing, and the next line is the next button's.
     heater.press(RESET).and(heater.press(STOP)).unwrap();
     heater.set_temperature(45.0).and(heater.press(RESET)).unwrap();
@@ -77,9 +92,20 @@ fn the_heater_trips_when_its_sensor_does_not_answer() {
 fn a_random_walk_of_the_factory_is_safe_only_under_its_supervisor() {
     let factory = load(&example("factory/factory"));
     let walk = |supervised| {
-        let compiled = factory.compile(&Options::default().supervised(supervised).checked(false)).unwrap();
-        let log = runner::launch(Board::Microbit, "factory_walk", &Script::new(&compiled, Task::Run(None), &[])).unwrap().finish().unwrap();
-        <[u32; 4]>::try_from(log[0].split(' ').filter_map(|word| word.parse().ok()).collect::<Vec<_>>()).unwrap()
+        let compiled =
+            factory.compile(&Options::default().supervised(supervised).checked(false)).unwrap();
+        let log = runner::launch(
+            Board::Microbit,
+            "factory_walk",
+            &Script::new(&compiled, Task::Run(None), &[]),
+        )
+        .unwrap()
+        .finish()
+        .unwrap();
+        <[u32; 4]>::try_from(
+            log[0].split(' ').filter_map(|word| word.parse().ok()).collect::<Vec<_>>(),
+        )
+        .unwrap()
     };
     assert!(matches!(walk(true), [100_000, (10_000..), (100..), 0]), "{:?}", walk(true));
     assert!(matches!(walk(false), [100_000, (10_000..), 0, (1..)]), "{:?}", walk(false));
@@ -101,5 +127,8 @@ fn instructions_flash_ram_and_stack_are_within_their_budgets() {
 #[test]
 fn transitions_that_an_input_does_not_concern_cost_it_nothing() {
     let growth = bench::growth().unwrap();
-    assert!(growth["step_percent"].as_f64().unwrap() < 10.0 && growth["fire_percent"] == 0.0, "{growth}");
+    assert!(
+        growth["step_percent"].as_f64().unwrap() < 10.0 && growth["fire_percent"] == 0.0,
+        "{growth}"
+    );
 }

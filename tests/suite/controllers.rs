@@ -17,7 +17,12 @@ fn random_controllers_keep_the_promise() {
     for recipe in [CONTROLLER, Recipe { last_value: 400, ..CONTROLLER }] {
         for mut random in Random::seeds(200, recipe) {
             let model = random.model();
-            assert_same_run(&model, compile(&model).net(), &inputs(&model, &random.run(40)), STRAIGHT);
+            assert_same_run(
+                &model,
+                compile(&model).net(),
+                &inputs(&model, &random.run(40)),
+                STRAIGHT,
+            );
         }
     }
 }
@@ -27,13 +32,22 @@ fn random_controllers_with_curves_fire_exactly() {
     for mut random in Random::seeds(100, Recipe { last_value: 400, curves: true, ..CONTROLLER }) {
         let model = random.model();
         // A curve's tail can mark an output by a few 65535ths, where no ratio of them is precise.
-        assert_same_run(&model, compile(&model).net(), &inputs(&model, &random.run(30)), [CURVED[0], 1.0]);
+        assert_same_run(
+            &model,
+            compile(&model).net(),
+            &inputs(&model, &random.run(30)),
+            [CURVED[0], 1.0],
+        );
     }
 }
 
 #[test]
 fn every_reading_of_a_fine_grid_falls_on_the_right_side() {
-    for (shape, errors) in [("triangle(0, 0.7, 1)", STRAIGHT), ("gaussian(0.4, 0.1)", CURVED), ("somewhat rising(0.2, 0.9)", CURVED)] {
+    for (shape, errors) in [
+        ("triangle(0, 0.7, 1)", STRAIGHT),
+        ("gaussian(0.4, 0.1)", CURVED),
+        ("somewhat rising(0.2, 0.9)", CURVED),
+    ] {
         let model = model(&format!(
             r#"variables.x = {{ range = [0, 1], words = {{ w = "{shape}", rest = "not w" }} }}
             outputs.y = {{ range = [0, 1], default = 0, levels = {{ low = 0, high = 1 }} }}
@@ -43,7 +57,8 @@ fn every_reading_of_a_fine_grid_falls_on_the_right_side() {
             transitions.any = {{ on = "x.w", to = ["y.high"] }}
             transitions.other = {{ on = "x.rest", to = ["y.low"] }}"#
         ));
-        let readings: Vec<String> = (0..=10_000).map(|at| format!("x={}", f64::from(at) / 1e4)).collect();
+        let readings: Vec<String> =
+            (0..=10_000).map(|at| format!("x={}", f64::from(at) / 1e4)).collect();
         assert_same_run(&model, compile(&model).net(), &inputs(&model, &readings), errors);
     }
 }
@@ -62,8 +77,14 @@ fn slicing_time_differently_changes_nothing() {
             let wait = |ms: u32| model.input(&format!("+{ms}ms")).unwrap();
             let expected = step(&mut whole, &model, &wait(slices.iter().sum()));
             let seen = slices.map(|ms| step(&mut sliced, &model, &wait(ms)));
-            assert_eq!(seen.iter().flat_map(|seen| seen.fired.clone()).collect::<Vec<_>>(), expected.fired);
-            assert_eq!((&seen[2].marking, sliced.next_timer()), (&expected.marking, whole.next_timer()));
+            assert_eq!(
+                seen.iter().flat_map(|seen| seen.fired.clone()).collect::<Vec<_>>(),
+                expected.fired
+            );
+            assert_eq!(
+                (&seen[2].marking, sliced.next_timer()),
+                (&expected.marking, whole.next_timer())
+            );
             firings += expected.fired.len();
         }
     }
@@ -75,7 +96,9 @@ fn a_timer_is_due_across_the_wrap_of_the_clock() {
     let heater = load(&example("water-heater"));
     let compiled = compile(&heater);
     let (mut device, start) = (device(compiled.net()), u32::MAX - 10_000);
-    inputs(&heater, &["start", "temp=90"]).iter().for_each(|input| drop(step(&mut device, &heater, input)));
+    inputs(&heater, &["start", "temp=90"])
+        .iter()
+        .for_each(|input| drop(step(&mut device, &heater, input)));
     let mut clock = Clock::new(start);
     assert!(!device.step(clock.tick(start.wrapping_add(29_999))).unwrap().fired());
     assert_eq!(device.next_timer(), Some(1));
@@ -88,9 +111,19 @@ fn a_million_steps_leave_the_heater_as_strong_as_at_first() {
     let heater = load(&example("water-heater"));
     let compiled = compile(&heater);
     let mut device = device(compiled.net());
-    let cycle = inputs(&heater, &["start", "temp=45", "temp=58", "temp=90", "+30s", "temp=30", "reset", "start", "temp=20", "stop"]);
+    let cycle = inputs(
+        &heater,
+        &[
+            "start", "temp=45", "temp=58", "temp=90", "+30s", "temp=30", "reset", "start",
+            "temp=20", "stop",
+        ],
+    );
     let first: Vec<_> = cycle.iter().map(|input| step(&mut device, &heater, input)).collect();
-    cycle.iter().cycle().take(1_000_000).for_each(|input| assert!(input.lend(|input| device.step(input)).is_ok()));
+    cycle
+        .iter()
+        .cycle()
+        .take(1_000_000)
+        .for_each(|input| assert!(input.lend(|input| device.step(input)).is_ok()));
     let last: Vec<_> = cycle.iter().map(|input| step(&mut device, &heater, input)).collect();
     assert_eq!((&last[1..], last[8].outputs[0]), (&first[1..], u16::MAX));
 }
@@ -98,17 +131,30 @@ fn a_million_steps_leave_the_heater_as_strong_as_at_first() {
 /// The device's value and the reference's, of an output over 0 to 100 whose words are cut at degrees.
 fn centroids(words: &[(String, f64)]) -> [f64; 2] {
     let named = || (0..).map(|at| format!("w{at}")).zip(words);
-    let output = named().fold(Output::new("y", 0.0, 100.0, 0.0), |output, (name, (shape, _))| output.word(&name, shape));
-    let rule = named().filter(|(_, (_, cut))| *cut > 0.0).fold(Transition::on("rule", "go"), |rule, (name, (_, cut))| rule.to(&format!("y.{name}"), *cut));
+    let output = named().fold(Output::new("y", 0.0, 100.0, 0.0), |output, (name, (shape, _))| {
+        output.word(&name, shape)
+    });
+    let rule = named()
+        .filter(|(_, (_, cut))| *cut > 0.0)
+        .fold(Transition::on("rule", "go"), |rule, (name, (_, cut))| {
+            rule.to(&format!("y.{name}"), *cut)
+        });
     let model = ModelBuilder::new("").event("go").output(output).transition(rule).build().unwrap();
     let (mut oracle, go) = (reference::Controller::new(&model), model.input("go").unwrap());
     oracle.step(&go);
-    [100.0 * fractions(step(&mut device(compile(&model).net()), &model, &go).outputs)[0], oracle.outputs()[0]]
+    [
+        100.0 * fractions(step(&mut device(compile(&model).net()), &model, &go).outputs)[0],
+        oracle.outputs()[0],
+    ]
 }
 
 #[test]
 fn a_word_inside_another_does_not_upset_the_centroid() {
-    assert_near(&centroids(&[("triangle(0, 50, 100)".into(), 1.0), ("triangle(10, 20, 30)".into(), 1.0)]), &[47.85; 2], 0.01);
+    assert_near(
+        &centroids(&[("triangle(0, 50, 100)".into(), 1.0), ("triangle(10, 20, 30)".into(), 1.0)]),
+        &[47.85; 2],
+        0.01,
+    );
 }
 
 #[test]
@@ -127,7 +173,10 @@ fn centroids_are_right_however_words_overlap() {
 
 #[test]
 fn a_faint_narrow_word_still_has_its_centroid() {
-    let words = [("triangle(0, 50, 100)".into(), 0.0), ("triangle(79.999, 80, 80.001)".into(), 1.0 / 65_535.0)];
+    let words = [
+        ("triangle(0, 50, 100)".into(), 0.0),
+        ("triangle(79.999, 80, 80.001)".into(), 1.0 / 65_535.0),
+    ];
     assert_near(&centroids(&words), &[80.0; 2], 0.02);
 }
 
@@ -152,6 +201,10 @@ fn a_shared_resource_goes_to_the_first_in_the_file() {
     let (compiled, names) = (compile(&pumps), pumps.transitions().collect::<Vec<_>>());
     let mut device = device(compiled.net());
     let run = inputs(&pumps, &["north=10", "south=10", "sample", "north=95", "sample", "sample"]);
-    let fired: Vec<_> = run.iter().flat_map(|input| step(&mut device, &pumps, input).fired).map(|id| names[usize::from(id)]).collect();
+    let fired: Vec<_> = run
+        .iter()
+        .flat_map(|input| step(&mut device, &pumps, input).fired)
+        .map(|id| names[usize::from(id)])
+        .collect();
     assert_eq!(fired, ["north_start", "north_stop", "south_start"]);
 }

@@ -6,11 +6,18 @@ use crate::imports::assert_matches_table;
 use crate::support::{fpn, read};
 
 fn path(name: &str) -> String {
-    PathBuf::from(std::env::var_os("FPN_CORPUS").expect("give `--corpus DIR`")).join(name).display().to_string()
+    PathBuf::from(std::env::var_os("FPN_CORPUS").expect("give `--corpus DIR`"))
+        .join(name)
+        .display()
+        .to_string()
 }
 
 fn answers(folder: &str) -> Vec<Vec<String>> {
-    let rows: Vec<Vec<String>> = read(path(&format!("{folder}/answers.tsv"))).lines().skip(1).map(|row| row.split('\t').map(str::to_owned).collect()).collect();
+    let rows: Vec<Vec<String>> = read(path(&format!("{folder}/answers.tsv")))
+        .lines()
+        .skip(1)
+        .map(|row| row.split('\t').map(str::to_owned).collect())
+        .collect();
     assert!(!rows.is_empty());
     rows
 }
@@ -27,7 +34,16 @@ fn nets_have_their_published_counts_or_are_refused() {
             _ => {
                 let found = run.json();
                 let deadlock = if found["deadlocks"] == 0 { "no" } else { "yes" };
-                assert_eq!([found["markings"].to_string(), found["edges"].to_string(), deadlock.to_owned()], row[1..4], "{}", row[0]);
+                assert_eq!(
+                    [
+                        found["markings"].to_string(),
+                        found["edges"].to_string(),
+                        deadlock.to_owned()
+                    ],
+                    row[1..4],
+                    "{}",
+                    row[0]
+                );
             }
         }
     }
@@ -38,14 +54,20 @@ fn nets_have_their_published_counts_or_are_refused() {
 fn supervisors_have_libfaudes_s_sizes() {
     for row in answers("supervisors") {
         let found = fpn(&["supervise", "--json", &path(&format!("supervisors/{}", row[0]))]).json();
-        assert_eq!([found["states"].to_string(), found["edges"].to_string()], row[1..3], "{}", row[0]);
+        assert_eq!(
+            [found["states"].to_string(), found["edges"].to_string()],
+            row[1..3],
+            "{}",
+            row[0]
+        );
     }
 }
 
 #[test]
 #[ignore = "needs --corpus"]
 fn the_longest_transfer_line_runs_on_the_microbit() {
-    let figures = xtask::bench::supervised(path("supervisors/transfer-line-8.toml").as_ref()).unwrap();
+    let figures =
+        xtask::bench::supervised(path("supervisors/transfer-line-8.toml").as_ref()).unwrap();
     assert!(figures["supervisor_bytes"].as_u64().unwrap() <= 4_096);
 }
 

@@ -31,7 +31,11 @@ fn a_button_gives_one_event_for_each_settled_edge() {
     let mut button = Button::new(Pin::new(&levels), 20).on_rise(event::START).on_fall(event::STOP);
     for (ms, _, expected) in script {
         let polled = button.poll(start.wrapping_add(ms)).unwrap();
-        assert_eq!(format!("{polled:?}"), format!("{:?}", expected.map(Input::Event)), "at {ms} ms");
+        assert_eq!(
+            format!("{polled:?}"),
+            format!("{:?}", expected.map(Input::Event)),
+            "at {ms} ms"
+        );
     }
     button.release().done();
 }
@@ -50,11 +54,25 @@ impl Sensor for Probe {
 fn pins_and_pwm_follow_the_sensor_and_its_failure() {
     let mut heater = Controller::new(Model, [0; CELLS]).unwrap();
     heater.step(Input::Event(event::START)).unwrap();
-    let mut sensor = SensorInput::new(Probe(vec![Ok(20_000), Ok(55_000), Err(())].into_iter()), variable::TEMP, event::SENSOR_FAULT);
-    let duties: Vec<_> = [1_000, 350, 0].into_iter().flat_map(|duty| [Duty::max_duty_cycle(1_000), Duty::set_duty_cycle(duty)]).collect();
+    let mut sensor = SensorInput::new(
+        Probe(vec![Ok(20_000), Ok(55_000), Err(())].into_iter()),
+        variable::TEMP,
+        event::SENSOR_FAULT,
+    );
+    let duties: Vec<_> = [1_000, 350, 0]
+        .into_iter()
+        .flat_map(|duty| [Duty::max_duty_cycle(1_000), Duty::set_duty_cycle(duty)])
+        .collect();
     let mut element = OutputPwm::new(Pwm::new(&duties), output::HEATER);
-    let mut alarm = PlacePin::new(Pin::new(&[State::Low, State::Low, State::High].map(Level::set)), place::TRIPPED);
-    let mut running = PlacePin::new(Pin::new(&[State::Low, State::Low, State::High].map(Level::set)), place::HEATING).active_low();
+    let mut alarm = PlacePin::new(
+        Pin::new(&[State::Low, State::Low, State::High].map(Level::set)),
+        place::TRIPPED,
+    );
+    let mut running = PlacePin::new(
+        Pin::new(&[State::Low, State::Low, State::High].map(Level::set)),
+        place::HEATING,
+    )
+    .active_low();
     for _ in 0..3 {
         heater.step(sensor.poll()).unwrap();
         element.update(&heater).unwrap();

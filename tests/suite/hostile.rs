@@ -6,11 +6,31 @@ use tests::hostile;
 
 use crate::support::{compile, data, example, load, read};
 
-const TOKENS: [&str; 16] = ["0", "1", "-1", "1e-9", "1e300", "nan", "inf", "65536", "not ", "very ", "(", "\"", "é", "\n", "0.00001", "4294967295"];
+const TOKENS: [&str; 16] = [
+    "0",
+    "1",
+    "-1",
+    "1e-9",
+    "1e300",
+    "nan",
+    "inf",
+    "65536",
+    "not ",
+    "very ",
+    "(",
+    "\"",
+    "é",
+    "\n",
+    "0.00001",
+    "4294967295",
+];
 
 /// Mostly whole tokens are changed, so that many results get past the parser.
 fn mutations(seed: &str, count: u64) -> impl Iterator<Item = Vec<u8>> {
-    let pieces: Vec<String> = seed.split_inclusive(|c: char| !c.is_alphanumeric() && c != '.').map(str::to_owned).collect();
+    let pieces: Vec<String> = seed
+        .split_inclusive(|c: char| !c.is_alphanumeric() && c != '.')
+        .map(str::to_owned)
+        .collect();
     (0..count).map(move |seed| {
         let (mut rng, mut pieces) = (Rng::with_seed(seed), pieces.clone());
         for _ in 0..rng.usize(1..3) {
@@ -39,7 +59,8 @@ fn the_readers_survive_mutated_files() {
     ] {
         mutations(&seed, 400).for_each(|bytes| hostile::model(&bytes, format));
     }
-    mutations("not (a and `b c`) or not `not` and (a or a)", 2_000).for_each(|bytes| hostile::formula(&bytes));
+    mutations("not (a and `b c`) or not `not` and (a or a)", 2_000)
+        .for_each(|bytes| hostile::formula(&bytes));
 }
 
 #[test]
@@ -47,20 +68,30 @@ fn the_core_survives_mutated_tables_and_frames() {
     let mut rng = Rng::with_seed(1);
     for path in [data("everything.toml"), example("water-valve")] {
         let image = compile(&load(&path)).image().to_vec();
-        let (mut rest, count) = (&image[16..], fuzzy_petri::ImageInfo::read(&image).unwrap().table_words);
-        let word = |_| postcard::take_from_bytes::<u16>(rest).map(|(word, after)| (rest = after, word).1).unwrap();
+        let (mut rest, count) =
+            (&image[16..], fuzzy_petri::ImageInfo::read(&image).unwrap().table_words);
+        let word = |_| {
+            postcard::take_from_bytes::<u16>(rest)
+                .map(|(word, after)| (rest = after, word).1)
+                .unwrap()
+        };
         let words: Vec<u16> = (0..count).map(word).collect();
         for _ in 0..4_000 {
             let mut words = words.clone();
             for _ in 0..rng.usize(1..4) {
                 let word = &mut words[rng.usize(..count)];
-                *word = [0, 1, word.wrapping_add(1), word.wrapping_sub(1), rng.u16(..), u16::MAX][rng.usize(..6)];
+                *word = [0, 1, word.wrapping_add(1), word.wrapping_sub(1), rng.u16(..), u16::MAX]
+                    [rng.usize(..6)];
             }
             hostile::tables(&words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>());
         }
         hostile::image(&image);
     }
     for _ in 0..2_000 {
-        hostile::link(&(0..60).map(|_| [0xfe, rng.u8(..8), rng.u8(..8), rng.u8(..3), rng.u8(..)][rng.usize(..5)]).collect::<Vec<_>>());
+        hostile::link(
+            &(0..60)
+                .map(|_| [0xfe, rng.u8(..8), rng.u8(..8), rng.u8(..3), rng.u8(..)][rng.usize(..5)])
+                .collect::<Vec<_>>(),
+        );
     }
 }

@@ -11,15 +11,25 @@ pub fn assert_matches_table(model: &str, table: &str, ranges: &[(&str, f64)], sh
     let log = folder.write("log.csv", table);
     let titles: Vec<&str> = table.lines().next().unwrap().split(',').collect();
     for engine in ["device", "reference"] {
-        let lines = fpn(&["run", model, "--csv", &log, "--json", "--engine", engine]).exits(0).lines();
+        let lines =
+            fpn(&["run", model, "--csv", &log, "--json", "--engine", engine]).exits(0).lines();
         let samples: Vec<_> = lines.iter().filter(|line| line["input"] == "sample").collect();
         assert_eq!(samples.len(), table.lines().count() - 1);
         for (sample, row) in samples.iter().zip(table.lines().skip(1)) {
             for (output, range) in ranges {
-                let expected: f64 = row.split(',').nth(titles.iter().position(|title| title == output).unwrap()).unwrap().parse().unwrap();
+                let expected: f64 = row
+                    .split(',')
+                    .nth(titles.iter().position(|title| title == output).unwrap())
+                    .unwrap()
+                    .parse()
+                    .unwrap();
                 // With no active rule the source has no value, and ours holds.
                 if !expected.is_nan() {
-                    assert_near(&[sample["outputs"][output].as_f64().unwrap()], &[expected], share * range);
+                    assert_near(
+                        &[sample["outputs"][output].as_f64().unwrap()],
+                        &[expected],
+                        share * range,
+                    );
                 }
             }
         }
@@ -33,17 +43,27 @@ fn imported_systems_give_fuzzylite_s_outputs() {
         let (source, converted) = (data(&format!("fan.{format}")), folder.path("fan.toml"));
         fpn(&["convert", &source, "-o", &converted]).exits(0);
         for model in [source, converted] {
-            assert_matches_table(&model, &read(data(&format!("fan-{format}.csv"))), &[("speed", 100.0), ("flap", 2.0)], 0.005);
+            assert_matches_table(
+                &model,
+                &read(data(&format!("fan-{format}.csv"))),
+                &[("speed", 100.0), ("flap", 2.0)],
+                0.005,
+            );
         }
     }
     assert!(load(&data("fan.fll")).warnings().is_empty());
-    assert_has(&load(&data("fan.fis")).warnings()[0].to_string(), &["while no rule is active, `speed` holds"]);
+    assert_has(
+        &load(&data("fan.fis")).warnings()[0].to_string(),
+        &["while no rule is active, `speed` holds"],
+    );
 }
 
 fn refusal(file: &str, format: Format, from: &str, to: &str) -> String {
     let text = read(data(file));
     assert!(text.contains(from), "{from}");
-    Model::parse(text.replacen(from, to, 1).as_bytes(), format, &Options::default()).unwrap_err().to_string()
+    Model::parse(text.replacen(from, to, 1).as_bytes(), format, &Options::default())
+        .unwrap_err()
+        .to_string()
 }
 
 #[test]
@@ -58,14 +78,29 @@ fn what_would_change_the_result_is_refused_by_name() {
         ("mild Triangle", "mild PiShape"),
         ("is very", "is extremely"),
     ] {
-        assert_has(&refusal("fan.fll", Format::Fll, from, to), &[to.rsplit(' ').next().unwrap(), "not supported"]);
+        assert_has(
+            &refusal("fan.fll", Format::Fll, from, to),
+            &[to.rsplit(' ').next().unwrap(), "not supported"],
+        );
     }
-    for (from, to) in [("'mamdani'", "'sugeno'"), ("'min'", "'prod'"), ("'max'", "'probor'"), ("'centroid'", "'mom'"), ("'trimf'", "'pimf'")] {
-        assert_has(&refusal("fan.fis", Format::Fis, from, to), &[to.trim_matches('\''), "not supported"]);
+    for (from, to) in [
+        ("'mamdani'", "'sugeno'"),
+        ("'min'", "'prod'"),
+        ("'max'", "'probor'"),
+        ("'centroid'", "'mom'"),
+        ("'trimf'", "'pimf'"),
+    ] {
+        assert_has(
+            &refusal("fan.fis", Format::Fis, from, to),
+            &[to.trim_matches('\''), "not supported"],
+        );
     }
     assert_has(&refusal("fan.fis", Format::Fis, "7.5", "7,5"), &[":18:", "`7,5`", "decimal comma"]);
     assert_has(&refusal("fan.fis", Format::Fis, "(0.7)", "(0,7)"), &["`0,7`", "decimal comma"]);
-    assert_has(&refusal("fan.fis", Format::Fis, "[0 0 0.2 0.6]", "[36 36 36 0]"), &[":25:", "out of order"]);
+    assert_has(
+        &refusal("fan.fis", Format::Fis, "[0 0 0.2 0.6]", "[36 36 36 0]"),
+        &[":25:", "out of order"],
+    );
     assert_has(&refusal("fan.fis", Format::Fis, "3.2 -1, 2 2 (1) : 1", ""), &["`NumRules` is 4"]);
 }
 
@@ -81,13 +116,21 @@ fn pnml_reads_pages_references_and_names() {
 fn pnml_that_would_be_misread_is_refused() {
     let second_arc = r#"<arc id="a2" source="t1" target="p2"/>"#;
     for (from, to, parts) in [
-        (second_arc, r#"<arc id="a2" source="t1" target="p2"/><arc id="a5" source="t1" target="p1"/>"#, &["not safe", "`grün`", "after: ein ein"][..]),
+        (
+            second_arc,
+            r#"<arc id="a2" source="t1" target="p2"/><arc id="a5" source="t1" target="p1"/>"#,
+            &["not safe", "`grün`", "after: ein ein"][..],
+        ),
         ("<initialMarking><text>1", "<initialMarking><text>2", &["not safe", "2 tokens"]),
         ("<inscription><text>1", "<inscription><text>2", &["weight of 2"]),
         (second_arc, &second_arc.repeat(2), &["weight of 2"]),
         ("id=\"a3\"", "id=\"a3\" type=\"inhibitor\"", &["inhibitor"]),
         ("ptnet", "symmetricnet", &["coloured"]),
-        ("<pnml ", "<!DOCTYPE pnml [<!ENTITY x SYSTEM \"other.txt\">]><pnml ", &["entities are never resolved"]),
+        (
+            "<pnml ",
+            "<!DOCTYPE pnml [<!ENTITY x SYSTEM \"other.txt\">]><pnml ",
+            &["entities are never resolved"],
+        ),
         ("ref=\"p2\"", "ref=\"r1\"", &["do not end"]),
         ("</page>", "", &["not well-formed"]),
     ] {
@@ -99,8 +142,16 @@ fn pnml_that_would_be_misread_is_refused() {
 
 #[test]
 fn a_round_trip_through_pnml_loses_nothing() {
-    let random = [PLAIN, CONTROLLER].into_iter().flat_map(|recipe| Random::seeds(50, recipe)).map(|mut random| random.model());
+    let random = [PLAIN, CONTROLLER]
+        .into_iter()
+        .flat_map(|recipe| Random::seeds(50, recipe))
+        .map(|mut random| random.model());
     for model in random.chain([load(&data("everything.toml")), load(&data("odd-names.toml"))]) {
-        assert_eq!(Model::parse(model.to_pnml().as_bytes(), Format::Pnml, &Options::default()).unwrap().to_toml(), model.to_toml());
+        assert_eq!(
+            Model::parse(model.to_pnml().as_bytes(), Format::Pnml, &Options::default())
+                .unwrap()
+                .to_toml(),
+            model.to_toml()
+        );
     }
 }

@@ -3,20 +3,36 @@
 use crate::support::{Folder, Run, assert_has, data, example, fpn, utf16, windows_1252};
 
 const CLEAN: &str = "time,temp,event\n0,20.5,start\n1.5,45,\n60,85,\n95,,\n96,40,reset\n";
-const INPUTS: [&str; 10] = ["temp=20.5", "start", "+1500ms", "temp=45", "+58500ms", "temp=85", "+35s", "+1s", "temp=40", "reset"];
+const INPUTS: [&str; 10] = [
+    "temp=20.5",
+    "start",
+    "+1500ms",
+    "temp=45",
+    "+58500ms",
+    "temp=85",
+    "+35s",
+    "+1s",
+    "temp=40",
+    "reset",
+];
 
 fn replay(log: impl AsRef<[u8]>) -> Run {
     fpn(&["run", &example("water-heater"), "--json", "--csv", &Folder::new().write("log.csv", log)])
 }
 
 fn with_times(times: [&str; 5]) -> String {
-    let rows = CLEAN.lines().skip(1).zip(times).map(|(row, time)| format!("{time},{}\n", row.split_once(',').unwrap().1));
+    let rows = CLEAN
+        .lines()
+        .skip(1)
+        .zip(times)
+        .map(|(row, time)| format!("{time},{}\n", row.split_once(',').unwrap().1));
     format!("time,temp,event\n{}", rows.collect::<String>())
 }
 
 #[test]
 fn every_way_of_saving_a_log_gives_the_same_steps() {
-    let expected = fpn(&[&["run", &example("water-heater"), "--json"], &INPUTS[..]].concat()).exits(0).stdout;
+    let expected =
+        fpn(&[&["run", &example("water-heater"), "--json"], &INPUTS[..]].concat()).exits(0).stdout;
     let with_unit = CLEAN.replace("time,temp,event", "Time (s), Temp (°C) ,EVENT");
     let texts = [
         CLEAN.to_owned(),
@@ -25,19 +41,49 @@ fn every_way_of_saving_a_log_gives_the_same_steps() {
         CLEAN.replace(',', ";").replace('.', ","),
         CLEAN.replace(',', "\t").replace('.', ","),
         CLEAN.replace("20.5", "\"20,5\"").replace("1.5", "\"1,5\""),
-        format!("sep=;\nTemp\nBoiler room, north;;\n\n{}\n;;\n", CLEAN.replace(',', ";").replace("\n60", "\n\n;;\n60")),
-        CLEAN.lines().enumerate().map(|(row, line)| format!("{},{line},\n", if row == 0 { "note" } else { "\"two,\nlines\"" })).collect(),
+        format!(
+            "sep=;\nTemp\nBoiler room, north;;\n\n{}\n;;\n",
+            CLEAN.replace(',', ";").replace("\n60", "\n\n;;\n60")
+        ),
+        CLEAN
+            .lines()
+            .enumerate()
+            .map(|(row, line)| {
+                format!("{},{line},\n", if row == 0 { "note" } else { "\"two,\nlines\"" })
+            })
+            .collect(),
         with_unit.clone(),
         with_times(["500", "2000", "60500", "95500", "96500"]).replace("time", "time_ms"),
         with_times(["1700000000", "1700000001.5", "1700000060", "1700000095", "1700000096"]),
         with_times(["23:59:00", "23:59:01.5", "0:00:00", "00:00:35", "00:00:36"]),
         with_times(["11:59:00 AM", "11:59:01.5 AM", "12:00:00 PM", "12:00:35 PM", "12:00:36 PM"]),
-        with_times(["2026-03-04 10:00:00", "2026-03-04T10:00:01.5", "2026-03-04 10:01", "2026-03-04 10:01:35", "2026-03-04 10:01:36"]),
-        with_times(["2026-03-04T10:00:00Z", "2026-03-04T11:00:01.5+01:00", "2026-03-04T10:01:00Z", "2026-03-04T10:01:35Z", "2026-03-04T10:01:36Z"]),
+        with_times([
+            "2026-03-04 10:00:00",
+            "2026-03-04T10:00:01.5",
+            "2026-03-04 10:01",
+            "2026-03-04 10:01:35",
+            "2026-03-04 10:01:36",
+        ]),
+        with_times([
+            "2026-03-04T10:00:00Z",
+            "2026-03-04T11:00:01.5+01:00",
+            "2026-03-04T10:01:00Z",
+            "2026-03-04T10:01:35Z",
+            "2026-03-04T10:01:36Z",
+        ]),
     ];
-    for log in texts.map(String::into_bytes).into_iter().chain([utf16(&with_unit), windows_1252(&with_unit)]) {
+    for log in texts
+        .map(String::into_bytes)
+        .into_iter()
+        .chain([utf16(&with_unit), windows_1252(&with_unit)])
+    {
         let run = replay(&log).exits(0);
-        assert_eq!((run.stdout.as_str(), run.stderr.as_str()), (expected.as_str(), ""), "{}", String::from_utf8_lossy(&log));
+        assert_eq!(
+            (run.stdout.as_str(), run.stderr.as_str()),
+            (expected.as_str(), ""),
+            "{}",
+            String::from_utf8_lossy(&log)
+        );
     }
 }
 
@@ -56,14 +102,27 @@ fn what_is_ambiguous_or_wrong_names_its_line_and_cause() {
     ] {
         replay(log).fails(2, &parts);
     }
-    assert_has(&replay(CLEAN.replace("temp", "temp (degF)")).exits(0).stderr, &["is in degF, but the model's unit is °C"]);
+    assert_has(
+        &replay(CLEAN.replace("temp", "temp (degF)")).exits(0).stderr,
+        &["is in degF, but the model's unit is °C"],
+    );
 }
 
 #[test]
 fn a_row_ends_in_sample_unless_it_names_an_event() {
     let log = Folder::new();
-    let lines = fpn(&["run", &data("everything.toml"), "--json", "--csv", &log.write("log.csv", "sky,wind,temp,event\nsun,2.5,,\n,,7,gust\n")]).lines();
-    assert_eq!(lines.iter().map(|line| line["input"].as_str().unwrap()).collect::<Vec<_>>(), ["sky=sun", "wind=2.5", "sample", "temp=7", "gust"]);
+    let lines = fpn(&[
+        "run",
+        &data("everything.toml"),
+        "--json",
+        "--csv",
+        &log.write("log.csv", "sky,wind,temp,event\nsun,2.5,,\n,,7,gust\n"),
+    ])
+    .lines();
+    assert_eq!(
+        lines.iter().map(|line| line["input"].as_str().unwrap()).collect::<Vec<_>>(),
+        ["sky=sun", "wind=2.5", "sample", "temp=7", "gust"]
+    );
 }
 
 #[test]

@@ -8,9 +8,18 @@ use crate::support::{Folder, Run, assert_has, data, fpn, read};
 
 /// `cargo`, with a time limit on QEMU.
 fn cargo(folder: &Folder, arguments: &[&str]) -> Run {
-    let runner = read(folder.path("kettle/.cargo/config.toml")).split('"').find(|text| text.starts_with("qemu")).unwrap().to_owned();
+    let runner = read(folder.path("kettle/.cargo/config.toml"))
+        .split('"')
+        .find(|text| text.starts_with("qemu"))
+        .unwrap()
+        .to_owned();
     let mut command: Command = Toolchain::get().unwrap().cargo(&folder.root().join("kettle"));
-    Run::of(command.args(arguments).env("CARGO_TARGET_THUMBV6M_NONE_EABI_RUNNER", format!("timeout 60 {runner}")), b"")
+    Run::of(
+        command
+            .args(arguments)
+            .env("CARGO_TARGET_THUMBV6M_NONE_EABI_RUNNER", format!("timeout 60 {runner}")),
+        b"",
+    )
 }
 
 #[test]
@@ -18,14 +27,21 @@ fn a_new_project_runs_follows_its_model_and_refuses_mistakes() {
     let folder = Folder::new();
     fpn(&["new", &folder.path("kettle"), "--path", &xtask::root().display().to_string()]).exits(0);
     fpn(&["new", &folder.path("kettle")]).fails(2, &["not an empty folder"]);
-    let edit = |file: &str, from: &str, to: &str| folder.write(file, read(folder.path(file)).replace(from, to));
+    let edit = |file: &str, from: &str, to: &str| {
+        folder.write(file, read(folder.path(file)).replace(from, to))
+    };
 
     let first = cargo(&folder, &["run"]).exits(0);
     assert!(!first.stderr.contains("warning"), "{}", first.stderr);
     // At 70 °C it is two thirds cold, for 100 %, and one third hot, for 30 %.
-    assert_has(&first.stdout, &["20 C: heating, power 100 %", "70 C: heating, power 77 %", "99 C: idle, power 0 %"]);
+    assert_has(
+        &first.stdout,
+        &["20 C: heating, power 100 %", "70 C: heating, power 77 %", "99 C: idle, power 0 %"],
+    );
     let dependencies = cargo(&folder, &["tree", "--edges", "normal,build"]).exits(0).stdout;
-    assert!(["clap", "plotters", "dagre", "serialport"].iter().all(|name| !dependencies.contains(name)));
+    assert!(
+        ["clap", "plotters", "dagre", "serialport"].iter().all(|name| !dependencies.contains(name))
+    );
 
     edit("kettle/model.toml", "falling(60, 90)", "falling(60, 70)");
     assert_has(&cargo(&folder, &["run"]).exits(0).stdout, &["70 C: heating, power 30 %"]);
@@ -37,7 +53,11 @@ fn a_new_project_runs_follows_its_model_and_refuses_mistakes() {
 
     edit("kettle/src/main.rs", "event::START", "event::STRAT");
     cargo(&folder, &["check"]).fails(101, &["cannot find value `STRAT`"]);
-    edit("kettle/model.toml", r#"on = "stop", to = ["idle", "power.off"]"#, r#"on = "stop", to = ["idle"]"#);
+    edit(
+        "kettle/model.toml",
+        r#"on = "stop", to = ["idle", "power.off"]"#,
+        r#"on = "stop", to = ["idle"]"#,
+    );
     cargo(&folder, &["check"]).fails(101, &["`off_when_idle` is violated after: start"]);
     edit("kettle/model.toml", "temp.boiling", "temp.boilng");
     cargo(&folder, &["check"]).fails(101, &["model.toml:33:", "did you mean `temp.boiling`"]);

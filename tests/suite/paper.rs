@@ -6,7 +6,8 @@ use crate::support::engines::{accepted, accepted_by_reference, fire};
 use crate::support::{BIT, assert_near, compile, example, inputs, load, model, read};
 
 const INITIAL: [f64; 5] = [0.9, 1.0, 0.0, 0.0, 0.0];
-const AFTER: [[f64; 5]; 3] = [[0.0, 0.0, 0.9, 0.2, 0.0], [0.0, 0.0, 0.1, 0.9, 0.1], [0.0, 0.0, 0.0, 0.2, 0.9]];
+const AFTER: [[f64; 5]; 3] =
+    [[0.0, 0.0, 0.9, 0.2, 0.0], [0.0, 0.0, 0.1, 0.9, 0.1], [0.0, 0.0, 0.0, 0.2, 0.9]];
 const TRANSITIONS: [&str; 3] = ["open_hot", "open_half", "open_cold"];
 /// The paper rounds square roots to two places.
 const TWO_PLACES: f64 = 0.005;
@@ -30,7 +31,10 @@ fn assert_fires_as_in_example_2(model: &Model) {
 
 /// L(S), then the marking, by each engine.
 fn by_both(model: &Model, string: &[&str]) -> [Vec<f64>; 2] {
-    [accepted_by_reference(model, &inputs(model, string)), accepted(compile(model).net(), &inputs(model, string))]
+    [
+        accepted_by_reference(model, &inputs(model, string)),
+        accepted(compile(model).net(), &inputs(model, string)),
+    ]
 }
 
 #[test]
@@ -38,7 +42,10 @@ fn examples_1_and_2_firing() {
     let valve = valve();
     assert_near(&fire(compile(&valve).net(), &[]).unwrap(), &INITIAL, BIT);
     assert_fires_as_in_example_2(&valve);
-    assert_eq!(reference::fire(&valve, &["open_half", "open_hot"]).unwrap_err().kind(), ErrorKind::Refused);
+    assert_eq!(
+        reference::fire(&valve, &["open_half", "open_hot"]).unwrap_err().kind(),
+        ErrorKind::Refused
+    );
     assert_eq!(fire(compile(&valve).net(), &[1, 0]), None);
     let reach = valve_before_extension().reach(&Options::default()).unwrap();
     assert_eq!((reach.markings, reach.edges, reach.deadlocks), (4, 3, 3));
@@ -47,18 +54,31 @@ fn examples_1_and_2_firing() {
 #[test]
 fn example_3_weights_fold_into_the_output_arcs() {
     let mut text = read(example("water-valve"));
-    for weights in ["{ hot_in = 0.98, cold_in = 0.9 }", "{ hot_in = 0.9, cold_in = 0.9 }", "{ hot_in = 0.9, cold_in = 0.97 }"] {
+    for weights in [
+        "{ hot_in = 0.98, cold_in = 0.9 }",
+        "{ hot_in = 0.9, cold_in = 0.9 }",
+        "{ hot_in = 0.9, cold_in = 0.97 }",
+    ] {
         text = text.replacen(r#"["hot_in", "cold_in"]"#, weights, 1);
     }
-    let weighted = model(&text.replace("high = 0.9", "high = 0.95").replace("medium = 0.9", "medium = 0.92").replace("low = 0.9", "low = 0.94"));
+    let weighted = model(
+        &text
+            .replace("high = 0.9", "high = 0.95")
+            .replace("medium = 0.9", "medium = 0.92")
+            .replace("low = 0.9", "low = 0.94"),
+    );
     assert_eq!(weighted.to_toml(), valve().to_toml());
     assert_fires_as_in_example_2(&weighted);
 }
 
 #[test]
 fn example_4_language() {
-    for (string, degree) in [(&["flux.medium"][..], 0.9), (&["flux.medium", "flux.small"], 0.0), (&[], 0.0)] {
-        by_both(&valve(), string).iter().for_each(|result| assert_near(&result[..1], &[degree], BIT));
+    for (string, degree) in
+        [(&["flux.medium"][..], 0.9), (&["flux.medium", "flux.small"], 0.0), (&[], 0.0)]
+    {
+        by_both(&valve(), string)
+            .iter()
+            .for_each(|result| assert_near(&result[..1], &[degree], BIT));
     }
 }
 
@@ -68,10 +88,18 @@ fn examples_5_and_6_inference_and_extension() {
     let extended = valve.extend().unwrap();
     assert_eq!((valve.rules().len(), extended.transitions().len()), (1, 6));
     assert_eq!(extended.to_toml().matches("threshold = 0.8").count(), 4);
-    for (word, concluded) in ["flux.almost_large", "flux.almost_medium", "flux.almost_small"].into_iter().zip(concluded) {
-        assert_near(&valve.rules()[0].infer(&valve.input(word).unwrap())[2..], &concluded, TWO_PLACES);
+    for (word, concluded) in
+        ["flux.almost_large", "flux.almost_medium", "flux.almost_small"].into_iter().zip(concluded)
+    {
+        assert_near(
+            &valve.rules()[0].infer(&valve.input(word).unwrap())[2..],
+            &concluded,
+            TWO_PLACES,
+        );
         for model in [&valve, &extended] {
-            by_both(model, &[word]).iter().for_each(|result| assert_near(&result[3..], &concluded, TWO_PLACES));
+            by_both(model, &[word])
+                .iter()
+                .for_each(|result| assert_near(&result[3..], &concluded, TWO_PLACES));
         }
     }
 }
@@ -81,8 +109,12 @@ fn example_9_automaton() {
     let net = valve_before_extension();
     let automaton = net.to_automaton(&Options::default()).unwrap();
     assert_eq!(automaton.places().len(), 4);
-    for (string, degree) in [(&[][..], 0.0), (&["flux.large"], 0.2), (&["flux.medium"], 0.9), (&["flux.small"], 0.4)] {
-        by_both(&automaton, string).iter().for_each(|result| assert_near(&result[..1], &[degree], BIT));
+    for (string, degree) in
+        [(&[][..], 0.0), (&["flux.large"], 0.2), (&["flux.medium"], 0.9), (&["flux.small"], 0.4)]
+    {
+        by_both(&automaton, string)
+            .iter()
+            .for_each(|result| assert_near(&result[..1], &[degree], BIT));
     }
     assert!(net.difference(&automaton, &Options::default()).unwrap().is_none());
 }
@@ -91,7 +123,11 @@ fn example_9_automaton() {
 fn ethanol_gives_both_products_in_between() {
     let ethanol = load(&example("ethanol"));
     // At 155 °C, `about_140` is 10/25 and `about_170` is 10/25.
-    for (reading, products) in [("temp=140", [0.9, 0.1]), ("temp=170", [0.1, 0.9]), ("temp=155", [0.4, 0.4])] {
-        by_both(&ethanol, &[reading]).iter().for_each(|result| assert_near(&result[3..5], &products, 1e-4));
+    for (reading, products) in
+        [("temp=140", [0.9, 0.1]), ("temp=170", [0.1, 0.9]), ("temp=155", [0.4, 0.4])]
+    {
+        by_both(&ethanol, &[reading])
+            .iter()
+            .for_each(|result| assert_near(&result[3..5], &products, 1e-4));
     }
 }

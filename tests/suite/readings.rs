@@ -20,10 +20,15 @@ fn mirror(universe: &str) -> Model {
 
 #[track_caller]
 fn assert_reads_as(model: &Model, net: fuzzy_petri::Net<'_>, input: Input<'_>, text: &str) {
-    let (mut device, mut oracle, expected) = (device(net), reference::Controller::new(model), model.input(text).unwrap());
+    let (mut device, mut oracle, expected) =
+        (device(net), reference::Controller::new(model), model.input(text).unwrap());
     oracle.step(&expected);
     assert_eq!(device.step(input).unwrap().clamped(), expected.is_clamped(), "{text}");
-    assert_near(&fractions(device.marking().map(|degree| degree.to_bits())), oracle.marking(), 1e-4);
+    assert_near(
+        &fractions(device.marking().map(|degree| degree.to_bits())),
+        oracle.marking(),
+        1e-4,
+    );
 }
 
 const UNIVERSES: [(&str, f64, f64); 5] = [
@@ -39,11 +44,26 @@ fn integers_and_floats_land_on_the_nearest_grid_value_or_are_clamped() {
     for (universe, scale, offset) in UNIVERSES {
         let model = mirror(universe);
         let compiled = compile(&model);
-        for reading in ((-22.0 * scale + offset) as i32..(52.0 * scale + offset) as i32).chain([i32::MIN, i32::MAX]) {
-            assert_reads_as(&model, compiled.net(), Input::Reading(X, reading), &format!("x={}", (f64::from(reading) - offset) / scale));
+        for reading in ((-22.0 * scale + offset) as i32..(52.0 * scale + offset) as i32)
+            .chain([i32::MIN, i32::MAX])
+        {
+            assert_reads_as(
+                &model,
+                compiled.net(),
+                Input::Reading(X, reading),
+                &format!("x={}", (f64::from(reading) - offset) / scale),
+            );
         }
-        for value in (-180..420).map(|eighths| eighths as f32 / 8.0).chain([f32::INFINITY, f32::NEG_INFINITY]) {
-            assert_reads_as(&model, compiled.net(), Input::FloatReading(X, value), &format!("x={value}"));
+        for value in (-180..420)
+            .map(|eighths| eighths as f32 / 8.0)
+            .chain([f32::INFINITY, f32::NEG_INFINITY])
+        {
+            assert_reads_as(
+                &model,
+                compiled.net(),
+                Input::FloatReading(X, value),
+                &format!("x={value}"),
+            );
         }
     }
 }
@@ -54,8 +74,15 @@ fn fuzzy_readings_made_on_the_device_match_the_reference() {
         let model = mirror(universe);
         let compiled = compile(&model);
         for corners @ [a, b, c, d] in [[-30, -10, -8, 5], [0, 0, 7, 7], [20, 35, 35, 60]] {
-            let shape = FuzzyReading::Trapezoid(corners.map(|corner| (f64::from(corner) * scale + offset) as i32));
-            assert_reads_as(&model, compiled.net(), Input::FuzzyReading(X, shape), &format!("x~trapezoid({a}, {b}, {c}, {d})"));
+            let shape = FuzzyReading::Trapezoid(
+                corners.map(|corner| (f64::from(corner) * scale + offset) as i32),
+            );
+            assert_reads_as(
+                &model,
+                compiled.net(),
+                Input::FuzzyReading(X, shape),
+                &format!("x~trapezoid({a}, {b}, {c}, {d})"),
+            );
         }
         let bell = FuzzyReading::Gaussian { mean: 18.0, sd: 6.0 };
         assert_reads_as(&model, compiled.net(), Input::FuzzyReading(X, bell), "x~gaussian(18, 6)");
@@ -71,7 +98,10 @@ fn a_refused_input_changes_nothing() {
     for (input, error) in [
         (Input::FloatReading(X, f32::NAN), StepError::BadReading),
         (Input::FuzzyReading(X, FuzzyReading::Trapezoid([36, 36, 36, 0])), StepError::BadReading),
-        (Input::FuzzyReading(X, FuzzyReading::Gaussian { mean: 1.0, sd: 0.0 }), StepError::BadReading),
+        (
+            Input::FuzzyReading(X, FuzzyReading::Gaussian { mean: 1.0, sd: 0.0 }),
+            StepError::BadReading,
+        ),
         (Input::Reading(VariableId::new(1), 0), StepError::UnknownId),
         (Input::Event(EventId::new(0)), StepError::UnknownId),
         (Input::Word(WordId::new(2)), StepError::UnknownId),

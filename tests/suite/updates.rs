@@ -17,7 +17,10 @@ const WORDS: usize = 64;
 
 /// An image that is told from the others by its initial degree.
 fn image(version: u16) -> Vec<u8> {
-    let text = format!("events = ['go']\nplaces.a.initial = {}\ntransitions.t = {{ from = ['a'], on = 'go' }}", f64::from(version) / 65_535.0);
+    let text = format!(
+        "events = ['go']\nplaces.a.initial = {}\ntransitions.t = {{ from = ['a'], on = 'go' }}",
+        f64::from(version) / 65_535.0
+    );
     model(&text).compile(&Options::default().names(false)).unwrap().image().to_vec()
 }
 
@@ -50,7 +53,10 @@ fn at_every_cut(flash: &Flash, version: u16, image: &[u8], mut then: impl FnMut(
     for power in 0.. {
         let (flash, finished) = updated(flash, image, power);
         let booted = boots(&flash);
-        assert!(booted == Some(version) || booted == old && !finished, "{booted:?} after {power} bytes");
+        assert!(
+            booted == Some(version) || booted == old && !finished,
+            "{booted:?} after {power} bytes"
+        );
         then(&flash);
         if finished {
             return assert!(power > 300);
@@ -73,7 +79,9 @@ fn power_cut_at_every_byte_of_two_updates_leaves_the_old_model_or_the_new() {
 #[test]
 fn a_damaged_newest_slot_gives_way_to_the_other() {
     assert_eq!((boots(&Flash::blank(0)), boots(&Flash::blank(0xff))), (None, None));
-    let mut flash = [1, 2].into_iter().fold(Flash::blank(0xff), |flash, version| updated(&flash, &image(version), usize::MAX).0);
+    let mut flash = [1, 2]
+        .into_iter()
+        .fold(Flash::blank(0xff), |flash, version| updated(&flash, &image(version), usize::MAX).0);
     assert_eq!(boots(&flash), Some(2));
     flash.bytes[Flash::SLOT_BYTES as usize + 20] ^= 4;
     assert_eq!(boots(&flash), Some(1));
@@ -84,14 +92,26 @@ fn a_damaged_newest_slot_gives_way_to_the_other() {
 #[test]
 fn an_image_that_the_device_cannot_run_replaces_nothing() {
     let flash = updated(&Flash::blank(0xff), &image(1), usize::MAX).0;
-    let bare = |text: &str| model(text).compile(&Options::default().names(false)).unwrap().image().to_vec();
+    let bare = |text: &str| {
+        model(text).compile(&Options::default().names(false)).unwrap().image().to_vec()
+    };
     let mut damaged = image(2);
     damaged[25] ^= 1;
     let interface = compile(&model("events = ['go']\nplaces.a = {}")).net().interface();
     for (image, cause) in [
         (damaged, "damaged"),
-        (bare("places = { a = {}, b = {}, c = {}, d = {}, e = {}, f = {}, g = {}, h = {} }"), "needs 9 state cells"),
-        (load(&example("water-valve")).compile(&Options::default().names(false)).unwrap().image().to_vec(), "table words"),
+        (
+            bare("places = { a = {}, b = {}, c = {}, d = {}, e = {}, f = {}, g = {}, h = {} }"),
+            "needs 9 state cells",
+        ),
+        (
+            load(&example("water-valve"))
+                .compile(&Options::default().names(false))
+                .unwrap()
+                .image()
+                .to_vec(),
+            "table words",
+        ),
         (vec![0; 500], "slot bytes"),
         (bare("events = ['stop']\nplaces.a = {}"), &LoadError::WrongInterface.to_string()),
     ] {
@@ -110,20 +130,37 @@ fn a_repeated_request_is_answered_again_but_not_carried_out_again() {
         transitions.up = { from = ["off"], on = "push", to = ["on"] }
         transitions.down = { from = ["on"], on = "push", to = ["off"] }"#,
     ));
-    let (line, mut controller, mut slots) = (Line::default(), device(compiled.net()), slots(Flash::blank(0)));
+    let (line, mut controller, mut slots) =
+        (Line::default(), device(compiled.net()), slots(Flash::blank(0)));
     let mut link = Link::new(&line);
     let mut ask = |id: u32, request: Request<'_>| {
-        line.to_device.borrow_mut().extend(b"noise".iter().chain(&frame::encode(id, &postcard::to_allocvec(&request).unwrap()).unwrap()));
+        line.to_device.borrow_mut().extend(
+            b"noise"
+                .iter()
+                .chain(&frame::encode(id, &postcard::to_allocvec(&request).unwrap()).unwrap()),
+        );
         let Ok(_) = link.poll(&mut slots, &mut [0; WORDS], Some(&mut controller));
         let mut decoder = Decoder::default();
-        line.to_host.take().into_iter().find_map(|byte| postcard::from_bytes::<Reply>(decoder.push(byte).filter(|frame| frame.id == id)?.message).ok()).unwrap()
+        line.to_host
+            .take()
+            .into_iter()
+            .find_map(|byte| {
+                postcard::from_bytes::<Reply>(
+                    decoder.push(byte).filter(|frame| frame.id == id)?.message,
+                )
+                .ok()
+            })
+            .unwrap()
     };
     let push = Request::Step(WireInput::Event(0));
     assert_eq!(ask(7, push), Reply::Failed(Failure::NoSession));
     assert!(matches!(ask(u32::MAX, Request::Hello), Reply::Hello(Some(_))));
     let stepped = Reply::Stepped { clamped: false, count: 1, fired: [0].into() };
     assert_eq!([ask(0, push), ask(0, push)], [stepped.clone(), stepped]);
-    assert_eq!(ask(1, Request::Read(List::Marking, 0)), Reply::Values([0, Degree::ONE.to_bits()].into()));
+    assert_eq!(
+        ask(1, Request::Read(List::Marking, 0)),
+        Reply::Values([0, Degree::ONE.to_bits()].into())
+    );
     assert_eq!(ask(0, push), Reply::Failed(Failure::NoSession));
 }
 
@@ -131,13 +168,36 @@ fn a_repeated_request_is_answered_again_but_not_carried_out_again() {
 fn frames_and_replies_have_the_documented_bytes() {
     // Version 1, id 300, `Hello`, then the CRC. COBS replaces the one zero.
     let [a, b, c, d] = CRC.checksum(&[1, 0xac, 2, 0]).to_le_bytes();
-    assert_eq!(frame::encode(300, &postcard::to_allocvec(&Request::Hello).unwrap()).unwrap(), [0, 4, 1, 0xac, 2, 5, a, b, c, d, 0]);
+    assert_eq!(
+        frame::encode(300, &postcard::to_allocvec(&Request::Hello).unwrap()).unwrap(),
+        [0, 4, 1, 0xac, 2, 5, a, b, c, d, 0]
+    );
 
     use Failure::*;
-    let failures = [NotUnderstood, NoSession, NoModel, BadInput, OutOfOrder, Flash, BadImage, NewerFormat(300), WrongInterface];
-    let failures = failures.into_iter().chain([TableWords, Cells, SlotBytes].map(|kind| kind(u32::MAX, 128))).map(Reply::Failed);
+    let failures = [
+        NotUnderstood,
+        NoSession,
+        NoModel,
+        BadInput,
+        OutOfOrder,
+        Flash,
+        BadImage,
+        NewerFormat(300),
+        WrongInterface,
+    ];
+    let failures = failures
+        .into_iter()
+        .chain([TableWords, Cells, SlotBytes].map(|kind| kind(u32::MAX, 128)))
+        .map(Reply::Failed);
     let stepped = Reply::Stepped { clamped: true, count: u32::MAX, fired: [u16::MAX; 40].into() };
-    for reply in failures.chain([Reply::Hello(None), Reply::Hello(Some(1 << 30)), Reply::Done, stepped, Reply::Refused, Reply::Values([0, 200].into())]) {
+    for reply in failures.chain([
+        Reply::Hello(None),
+        Reply::Hello(Some(1 << 30)),
+        Reply::Done,
+        stepped,
+        Reply::Refused,
+        Reply::Values([0, 200].into()),
+    ]) {
         let bytes = reply.to_bytes().unwrap();
         assert_eq!(bytes[..], postcard::to_allocvec(&reply).unwrap());
         assert!(frame::encode(u32::MAX, &bytes).is_some());

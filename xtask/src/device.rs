@@ -23,7 +23,7 @@ type Cable = Mutex<Box<dyn FnMut(Direction, &mut Vec<u8>) + Send>>;
 pub struct Device {
     /// The path to give to `--port`.
     pub port: String,
-    pub qemu: Qemu,
+    qemu: Qemu,
     qmp: Qmp,
     cable: Arc<Cable>,
     /// Held open, so that the terminal outlives each command that uses it.
@@ -34,9 +34,9 @@ impl Device {
     pub fn start(launch: Launch) -> Result<Self> {
         let qemu = launch.listening("-qmp").listening("-serial").start()?;
         let (uart, qmp) = (qemu.connect("-serial")?, Qmp::connect(&qemu)?);
-        let (mut near_end, mut terminal) = TTYPort::pair()?;
+        let (mut near_end, terminal) = TTYPort::pair()?;
         near_end.set_timeout(Duration::from_millis(50))?;
-        terminal.set_exclusive(false)?;
+
         let cable: Arc<Cable> = Arc::new(Mutex::new(Box::new(|_, _| {})));
         carry(
             near_end.try_clone_native()?,
@@ -56,6 +56,13 @@ impl Device {
 
     pub fn set_cable(&self, cable: impl FnMut(Direction, &mut Vec<u8>) + Send + 'static) {
         *self.cable.lock().unwrap_or_else(PoisonError::into_inner) = Box::new(cable);
+    }
+
+    /// The firmware's next line of log, which it writes whenever it starts a model or has none.
+    pub fn line(&mut self) -> Result<String> {
+        let line = self.qemu.line()?;
+        // QEMU does not notice that the UART has begun to listen until something else wakes it.
+        self.qmp.execute("query-status", json!({})).map(|_| line)
     }
 
     /// Presses the reset button. Flash keeps what the firmware wrote.

@@ -166,7 +166,7 @@ fn device(minutes: u32) -> Result<()> {
         "A micro:bit is on {0} for {minutes} minutes. Try: fpn flash examples/water-heater.toml --port {0}",
         device.port
     );
-    while let Ok(line) = device.qemu.line() {
+    while let Ok(line) = device.line() {
         println!("{line}");
     }
     Ok(())

@@ -7,7 +7,7 @@ use crate::board::Board;
 use crate::qemu::Launch;
 
 /// The size of `DATA` in the firmware's linker scripts.
-const JOB_BYTES: usize = 192 * 1_024;
+const JOB_BYTES: usize = 160 * 1_024;
 
 /// A run of a program that reads a job.
 pub fn launch(board: Board, program: &str, script: &Script) -> Result<Launch> {
@@ -21,7 +21,7 @@ pub fn launch(board: Board, program: &str, script: &Script) -> Result<Launch> {
         job.len()
     );
     Launch::new(board, program)?
-        .loading(&job, Some(if board == Board::SifiveE { 0x2041_0000 } else { 0x1_0000 }))
+        .loading(&job, Some(if board == Board::SifiveE { 0x2041_8000 } else { 0x1_8000 }))
 }
 
 pub fn numbers<T: std::str::FromStr>(text: &str) -> Result<Vec<T>> {

@@ -14,7 +14,7 @@ use crate::{Capacity, Degree, Input, Net, OfferError, PlaceId, SetupError, Table
 /// [`Net::recognizer_cells`] cells, for as many markings as it should hold.
 ///
 /// ```
-/// # mod valve { include!("../samples/valve.rs"); }
+/// # mod valve { include!("../../samples/valve.rs"); }
 /// use fuzzy_petri::{Degree, Input, Recognizer};
 /// use valve::word;
 ///

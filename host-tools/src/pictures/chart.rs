@@ -66,7 +66,7 @@ impl Axis {
     }
 
     fn label(&self, value: f64) -> String {
-        match self.names.get(value as usize) {
+        match self.names.get((value + 0.5) as usize) {
             _ if self.names.is_empty() => {
                 short(if value.abs() < (self.range[1] - self.range[0]) * 1e-9 {
                     0.0
@@ -74,7 +74,7 @@ impl Axis {
                     value
                 })
             }
-            Some(name) if value >= 0.0 && value.fract() == 0.0 => name.clone(),
+            Some(name) if (value - libm::round(value)).abs() < 1e-6 => name.clone(),
             _ => String::new(),
         }
     }
@@ -137,7 +137,8 @@ impl Panel {
             .label_style(FONT)
             .x_desc(&self.x.title)
             .x_labels(
-                ((f64::from(PLOT_WIDTH) / (self.x.widest_label() + 16.0)) as usize).clamp(2, 12),
+                ((f64::from(PLOT_WIDTH) / (self.x.widest_label() + 16.0)) as usize)
+                    .clamp(2, if self.x.names.is_empty() { 12 } else { self.x.names.len() + 1 }),
             )
             .y_labels(rows)
             .x_label_formatter(&|&value| self.x.label(value))

@@ -75,21 +75,24 @@ impl Layout {
                 EdgeLabel { width, height, labelpos: LabelPos::Center, ..EdgeLabel::default() };
             graph.set_edge(edge.from.to_string(), edge.to.to_string(), Some(label), None);
         }
+        // More edges need more room to fan out.
+        let ranksep = (drawing.edges.len() as f64 * 4.0).clamp(60.0, 200.0);
         let options = LayoutOptions {
             rankdir: RankDir::LR,
             nodesep: 14.0,
             edgesep: 10.0,
-            ranksep: 80.0,
+            ranksep,
             ..LayoutOptions::default()
         };
         if !drawing.nodes.is_empty() {
             dagre::layout(&mut graph, Some(options));
         }
 
+        // Upside down, so that what comes first in the file is at the top.
         let centre = |id: usize| {
             graph
                 .node(&id.to_string())
-                .and_then(|node| Some([node.x?, node.y?]))
+                .and_then(|node| Some([node.x?, -node.y?]))
                 .unwrap_or_default()
         };
         let route = |edge: &Edge| {
@@ -99,8 +102,8 @@ impl Layout {
                 .unwrap_or_default();
             let between = placed.points.iter().skip(1).take(placed.points.len().saturating_sub(2));
             (
-                between.map(|point| [point.x, point.y]).collect(),
-                placed.x.zip(placed.y).map(Point::from).filter(|_| !edge.label.is_empty()),
+                between.map(|point| [point.x, -point.y]).collect(),
+                placed.x.zip(placed.y).map(|(x, y)| [x, -y]).filter(|_| !edge.label.is_empty()),
             )
         };
         let (centres, routes): (Vec<_>, Vec<_>) = (
@@ -113,7 +116,14 @@ impl Layout {
             .iter()
             .zip(&drawing.edges)
             .filter_map(|((_, label), edge)| label.map(|[x, _]| [x, block(&edge.label)[0] / 2.0]));
-        Self { columns: nodes.chain(labels).collect(), centres, routes }
+        let mut layout =
+            Self { columns: nodes.chain(labels).collect(), centres, routes: Vec::new() };
+        // A column with no labels has nothing to steer around.
+        let needed = |(points, label): (Vec<Point>, _)| {
+            (points.into_iter().filter(|&[x, _]| layout.half_width(x) > 0.0).collect(), label)
+        };
+        layout.routes = routes.into_iter().map(needed).collect();
+        layout
     }
 
     fn half_width(&self, x: f64) -> f64 {
@@ -204,7 +214,8 @@ impl Drawing {
         let lanes = layout.routes.iter().zip(&self.edges).flat_map(|((points, _), edge)| {
             points.iter().map(|&point| (point, block(&edge.label)))
         });
-        let (mut least, mut most) = ([0.0_f64; 2], [0.0_f64; 2]);
+        let first = layout.centres.first().copied().unwrap_or_default();
+        let (mut least, mut most) = (first, first);
         for (centre, size) in nodes.chain(lanes) {
             for axis in 0..2 {
                 least[axis] = least[axis].min(centre[axis] - size[axis] / 2.0);

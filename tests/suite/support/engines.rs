@@ -1,6 +1,8 @@
 //! The core's engine, driven by a model's inputs.
 
-use fuzzy_petri::{Controller, Degree, Marking, Net, OutputId, PlaceId, Recognizer, StepError, TransitionId};
+use fuzzy_petri::{
+    Controller, Degree, Marking, Net, OutputId, PlaceId, Recognizer, StepError, TransitionId,
+};
 use fuzzy_petri_tools::cli::Observation;
 use fuzzy_petri_tools::{Input, Model, reference};
 
@@ -25,19 +27,30 @@ pub fn step(device: &mut Device<'_>, model: &Model, input: &Input) -> Observatio
         fired,
         refused,
         marking: device.marking().map(Degree::to_bits).collect(),
-        outputs: (0..model.outputs().len() as u16).map(|id| device.output(OutputId::new(id)).to_bits()).collect(),
+        outputs: (0..model.outputs().len() as u16)
+            .map(|id| device.output(OutputId::new(id)).to_bits())
+            .collect(),
         permits: device.permits().map(|(_, permit)| permit.to_bits()).collect(),
     }
 }
 
 /// The reference's outputs, each as a share of its range.
 pub fn output_shares(model: &Model, oracle: &reference::Controller<'_>) -> Vec<f64> {
-    model.outputs().zip(oracle.outputs()).map(|((_, [low, high]), value)| (value - low) / (high - low)).collect()
+    model
+        .outputs()
+        .zip(oracle.outputs())
+        .map(|((_, [low, high]), value)| (value - low) / (high - low))
+        .collect()
 }
 
 /// Steps both engines, and requires the same firings and near enough the same state.
 #[track_caller]
-pub fn assert_same_run(model: &Model, net: Net<'_>, inputs: &[Input], [degree_error, output_error]: [f64; 2]) {
+pub fn assert_same_run(
+    model: &Model,
+    net: Net<'_>,
+    inputs: &[Input],
+    [degree_error, output_error]: [f64; 2],
+) {
     let (mut device, mut oracle) = (device(net), reference::Controller::new(model));
     for input in inputs {
         let seen = step(&mut device, model, input);
@@ -52,7 +65,8 @@ pub fn assert_same_run(model: &Model, net: Net<'_>, inputs: &[Input], [degree_er
 pub fn fire(net: Net<'_>, transitions: &[usize]) -> Option<Vec<f64>> {
     let mut marking = Marking::new(net, vec![0; net.places()]).unwrap();
     for &transition in transitions {
-        let (id, before) = (TransitionId::new(transition as u16), marking.degrees().collect::<Vec<_>>());
+        let (id, before) =
+            (TransitionId::new(transition as u16), marking.degrees().collect::<Vec<_>>());
         let is_enabled = marking.is_enabled(id);
         assert_eq!(marking.fire(id).is_ok(), is_enabled);
         if !is_enabled {
@@ -66,8 +80,14 @@ pub fn fire(net: Net<'_>, transitions: &[usize]) -> Option<Vec<f64>> {
 pub fn accept(net: Net<'_>, inputs: &[Input]) -> Observation {
     let mut recognizer = Recognizer::new(net, vec![0; net.recognizer_cells(64)]).unwrap();
     inputs.iter().for_each(|input| input.lend(|input| recognizer.offer(input)).unwrap());
-    let marking = (0..net.places() as u16).map(|place| recognizer.degree(PlaceId::new(place)).to_bits()).collect();
-    Observation { marking, outputs: vec![recognizer.acceptance().to_bits()], ..Observation::default() }
+    let marking = (0..net.places() as u16)
+        .map(|place| recognizer.degree(PlaceId::new(place)).to_bits())
+        .collect();
+    Observation {
+        marking,
+        outputs: vec![recognizer.acceptance().to_bits()],
+        ..Observation::default()
+    }
 }
 
 /// L(S), then the union of the markings, by the core.

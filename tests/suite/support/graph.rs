@@ -18,7 +18,12 @@ impl<'m> Graph<'m> {
     /// `None` if there are too many states for a quick test.
     pub fn new(model: &'m Model, inputs: &[Input]) -> Option<Self> {
         let start = Controller::new(model);
-        let mut graph = Self { ids: [(format!("{start:?}"), 0)].into(), states: vec![start], moves: Vec::new(), depths: vec![0] };
+        let mut graph = Self {
+            ids: [(format!("{start:?}"), 0)].into(),
+            states: vec![start],
+            moves: Vec::new(),
+            depths: vec![0],
+        };
         while let Some(state) = graph.states.get(graph.moves.len()).cloned() {
             let depth = graph.depths[graph.moves.len()];
             let moves = inputs.iter().map(|input| {
@@ -45,11 +50,24 @@ impl<'m> Graph<'m> {
     }
 
     /// The states of a set with a path, within it and by usable moves, to a goal.
-    pub fn can_reach(&self, set: &[bool], is_goal: impl Fn(usize) -> bool, is_usable: impl Fn(usize, bool) -> bool) -> Vec<bool> {
-        let mut reaches: Vec<bool> = (0..set.len()).map(|state| set[state] && is_goal(state)).collect();
+    pub fn can_reach(
+        &self,
+        set: &[bool],
+        is_goal: impl Fn(usize) -> bool,
+        is_usable: impl Fn(usize, bool) -> bool,
+    ) -> Vec<bool> {
+        let mut reaches: Vec<bool> =
+            (0..set.len()).map(|state| set[state] && is_goal(state)).collect();
         loop {
-            let leads_on = |state: usize| self.moves[state].iter().enumerate().any(|(input, &(to, fires))| reaches[to] && is_usable(input, fires));
-            let next: Vec<bool> = (0..set.len()).map(|state| reaches[state] || set[state] && leads_on(state)).collect();
+            let leads_on = |state: usize| {
+                self.moves[state]
+                    .iter()
+                    .enumerate()
+                    .any(|(input, &(to, fires))| reaches[to] && is_usable(input, fires))
+            };
+            let next: Vec<bool> = (0..set.len())
+                .map(|state| reaches[state] || set[state] && leads_on(state))
+                .collect();
             if next == reaches {
                 return reaches;
             }

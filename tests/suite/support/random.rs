@@ -22,11 +22,29 @@ pub struct Recipe {
     pub close_degrees: bool,
 }
 
-pub const PLAIN: Recipe =
-    Recipe { crisp_places: 0, fuzzy_places: 4, variables: 1, last_value: 8, transitions: 7, timers: 0, outputs: false, curves: false, close_degrees: true };
+pub const PLAIN: Recipe = Recipe {
+    crisp_places: 0,
+    fuzzy_places: 4,
+    variables: 1,
+    last_value: 8,
+    transitions: 7,
+    timers: 0,
+    outputs: false,
+    curves: false,
+    close_degrees: true,
+};
 
-pub const CONTROLLER: Recipe =
-    Recipe { crisp_places: 3, fuzzy_places: 2, variables: 2, last_value: 20, transitions: 12, timers: 2, outputs: true, curves: false, close_degrees: true };
+pub const CONTROLLER: Recipe = Recipe {
+    crisp_places: 3,
+    fuzzy_places: 2,
+    variables: 2,
+    last_value: 20,
+    transitions: 12,
+    timers: 2,
+    outputs: true,
+    curves: false,
+    close_degrees: true,
+};
 
 pub struct Random {
     pub rng: Rng,
@@ -52,7 +70,9 @@ pub struct Formula {
 
 impl Formula {
     pub fn value(&self, marking: &[f64]) -> f64 {
-        let [a, b] = self.terms.map(|(place, negated)| if negated { 1.0 - marking[place] } else { marking[place] });
+        let [a, b] = self
+            .terms
+            .map(|(place, negated)| if negated { 1.0 - marking[place] } else { marking[place] });
         if self.is_and { a.min(b) } else { a.max(b) }
     }
 }
@@ -96,12 +116,16 @@ impl Random {
     }
 
     fn places(&self) -> Vec<String> {
-        (0..self.recipe.crisp_places + self.recipe.fuzzy_places).map(|place| format!("p{place}")).collect()
+        (0..self.recipe.crisp_places + self.recipe.fuzzy_places)
+            .map(|place| format!("p{place}"))
+            .collect()
     }
 
     /// The words that may label transitions.
     fn labels(&self) -> Vec<String> {
-        (0..self.recipe.variables).flat_map(|variable| (0..3).map(move |word| format!("v{variable}.w{word}"))).collect()
+        (0..self.recipe.variables)
+            .flat_map(|variable| (0..3).map(move |word| format!("v{variable}.w{word}")))
+            .collect()
     }
 
     pub fn old_words(&self) -> Vec<String> {
@@ -109,12 +133,17 @@ impl Random {
     }
 
     pub fn named_inputs(&self) -> Vec<String> {
-        self.old_words().into_iter().chain((0..self.recipe.variables).map(|variable| format!("v{variable}.new"))).collect()
+        self.old_words()
+            .into_iter()
+            .chain((0..self.recipe.variables).map(|variable| format!("v{variable}.new")))
+            .collect()
     }
 
     pub fn readings(&self) -> Vec<String> {
         let last = self.recipe.last_value;
-        (0..self.recipe.variables).flat_map(|variable| (0..=last).map(move |value| format!("v{variable}={value}"))).collect()
+        (0..self.recipe.variables)
+            .flat_map(|variable| (0..=last).map(move |value| format!("v{variable}={value}")))
+            .collect()
     }
 
     pub fn string(&mut self, alphabet: &[String], most: usize) -> Vec<String> {
@@ -133,8 +162,10 @@ impl Random {
     }
 
     pub fn formula(&mut self, negated_tenths: u8) -> Formula {
-        let terms = [(); 2].map(|()| (self.rng.usize(..self.places().len()), self.chance(negated_tenths)));
-        let [a, b] = terms.map(|(place, negated)| format!("{}p{place}", if negated { "not " } else { "" }));
+        let terms =
+            [(); 2].map(|()| (self.rng.usize(..self.places().len()), self.chance(negated_tenths)));
+        let [a, b] =
+            terms.map(|(place, negated)| format!("{}p{place}", if negated { "not " } else { "" }));
         let is_and = self.chance(6);
         Formula { text: format!("{a} {} {b}", if is_and { "and" } else { "or" }), terms, is_and }
     }
@@ -147,30 +178,44 @@ impl Random {
         let recipe = self.recipe;
         let mut model = EVENTS.into_iter().fold(ModelBuilder::new("random"), ModelBuilder::event);
         for index in 0..recipe.variables {
-            let variable = Variable::range(&format!("v{index}"), 0.0, recipe.last_value.into()).step(1.0);
-            let variable = (0..3).fold(variable, |variable, word| variable.word(&format!("w{word}"), &self.shape(recipe.last_value)));
+            let variable =
+                Variable::range(&format!("v{index}"), 0.0, recipe.last_value.into()).step(1.0);
+            let variable = (0..3).fold(variable, |variable, word| {
+                variable.word(&format!("w{word}"), &self.shape(recipe.last_value))
+            });
             model = model.variable(variable.more_word("new", &self.shape(recipe.last_value)));
         }
         for (index, name) in self.places().iter().enumerate() {
-            let is_marked = f64::from(index == 0 || self.chance(if index < recipe.crisp_places { 3 } else { 6 }));
+            let is_marked = f64::from(
+                index == 0 || self.chance(if index < recipe.crisp_places { 3 } else { 6 }),
+            );
             model = model.place(match index < recipe.crisp_places {
                 true => Place::new(name).crisp().initial(is_marked),
-                false => Place::new(name).initial(is_marked * self.degree()).final_degree(self.degree()),
+                false => {
+                    Place::new(name).initial(is_marked * self.degree()).final_degree(self.degree())
+                }
             });
         }
         if recipe.outputs {
-            let levels = (0..3).fold(Output::new("y", -5.0, 5.0, 1.0), |output, at| output.level(&format!("k{at}"), self.rng.i8(-5..=5).into()));
-            let words = (0..3).fold(Output::new("z", 0.0, 20.0, 3.0), |output, at| output.word(&format!("k{at}"), &self.shape(20)));
+            let levels = (0..3).fold(Output::new("y", -5.0, 5.0, 1.0), |output, at| {
+                output.level(&format!("k{at}"), self.rng.i8(-5..=5).into())
+            });
+            let words = (0..3).fold(Output::new("z", 0.0, 20.0, 3.0), |output, at| {
+                output.word(&format!("k{at}"), &self.shape(20))
+            });
             model = model.output(levels).output(words);
         }
-        (0..recipe.transitions + recipe.timers).fold(model, |model, index| model.transition(self.transition(index)))
+        (0..recipe.transitions + recipe.timers)
+            .fold(model, |model, index| model.transition(self.transition(index)))
     }
 
     fn transition(&mut self, index: usize) -> Transition {
         let (name, crisp, places) = (format!("t{index}"), self.recipe.crisp_places, self.places());
         let is_timer = index >= self.recipe.transitions;
-        let mut from: Vec<usize> = (0..self.pick(&[0, 1, 1, 1, 2])).map(|_| self.rng.usize(..places.len())).collect();
-        let mut to: Vec<usize> = (0..self.pick(&[0, 1, 1, 2, 2])).map(|_| self.rng.usize(..places.len())).collect();
+        let mut from: Vec<usize> =
+            (0..self.pick(&[0, 1, 1, 1, 2])).map(|_| self.rng.usize(..places.len())).collect();
+        let mut to: Vec<usize> =
+            (0..self.pick(&[0, 1, 1, 2, 2])).map(|_| self.rng.usize(..places.len())).collect();
         let mut transition = if is_timer {
             from = vec![self.rng.usize(..crisp)];
             to.retain(|place| *place != from[0]);
