@@ -28,16 +28,11 @@ fn random_controllers_keep_the_promise() {
 }
 
 #[test]
-fn random_controllers_with_curves_fire_exactly() {
+fn random_controllers_with_curves_keep_the_promise() {
     for mut random in Random::seeds(100, Recipe { last_value: 400, curves: true, ..CONTROLLER }) {
         let model = random.model();
-        // A curve's tail can mark an output by a few 65535ths, where no ratio of them is precise.
-        assert_same_run(
-            &model,
-            compile(&model).net(),
-            &inputs(&model, &random.run(30)),
-            [CURVED[0], 1.0],
-        );
+
+        assert_same_run(&model, compile(&model).net(), &inputs(&model, &random.run(30)), CURVED);
     }
 }
 

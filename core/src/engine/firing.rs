@@ -61,7 +61,7 @@ pub(crate) fn for_each_member(
     group: &Group<'_>,
     cells: &mut [u16],
     cap: u32,
-    visit: &mut dyn FnMut(&mut [u16], TransitionId, u32) -> Option<()>,
+    mut visit: impl FnMut(&mut [u16], TransitionId, u32) -> Option<()>,
 ) -> Option<()> {
     for_each_match(group, cells, cap, |cells, _, member, strength| {
         member.transition().map_or(Some(()), |id| visit(cells, id, strength))
@@ -82,7 +82,7 @@ pub(crate) fn group_strength(net: Net<'_>, group: &Group<'_>, cells: &mut [u16])
 #[inline(never)]
 fn matching_threshold(net: Net<'_>, group: Group<'_>, cells: &mut [u16]) -> Option<u16> {
     let mut threshold = 0;
-    for_each_member(&group, cells, 0, &mut |_, transition, _| {
+    for_each_member(&group, cells, 0, |_, transition, _| {
         threshold = threshold.max(net.body(transition)?.threshold());
         Some(())
     })?;

@@ -161,7 +161,7 @@ fn successors(
     for _ in 0..program.groups {
         let group = program.group()?;
         if input.is_label {
-            for_each_member(&group, work, 0, &mut |work, transition, _| {
+            for_each_member(&group, work, 0, |work, transition, _| {
                 if firing::fire(&net.body(transition)?, work)? { emit(work) } else { Some(()) }
             })?;
             continue;
@@ -171,7 +171,7 @@ fn successors(
             continue;
         }
         let mut fired = false;
-        for_each_member(&group, work, strength, &mut |work, transition, strength| {
+        for_each_member(&group, work, strength, |work, transition, strength| {
             if !core::mem::replace(&mut fired, true) {
                 firing::take(work, group.inputs)?;
             }

@@ -23,14 +23,10 @@ impl Model {
     /// Counts what the extended net can reach (Definition 4).
     pub fn reach(&self, options: &Options) -> Result<Reachability> {
         self.require_plain("reachability")?;
-        let net = self.extend()?;
-        let (mut edges, mut live, mut last) = (0, 0, None);
-        let markings = TokenGame::new(&net).explore(options, |from, _, _| {
-            edges += 1;
-            live += usize::from(last.replace(from) != Some(from));
-            Ok(())
-        })?;
-        Ok(Reachability { markings: markings.len(), edges, deadlocks: markings.len() - live })
+        match self.reachability.filter(|known| known.markings <= options.max_states) {
+            Some(known) => Ok(known),
+            None => TokenGame::new(&self.extend()?).count(options, |_, _, _| Ok(())),
+        }
     }
 }
 
@@ -104,17 +100,29 @@ impl<'m> TokenGame<'m> {
         self.search(options, |_, from, transition, to, _| on_edge(from, transition, to))
     }
 
-    /// Fails with `second_token`, given the transitions to fire and the place, if a place can get a
-    /// token while it holds one.
+    /// Counts the graph, and tells `on_merge` of each firing that puts a token on another.
+    fn count(
+        &self,
+        options: &Options,
+        on_merge: impl Fn(&Search, u32, usize) -> Result<()>,
+    ) -> Result<Reachability> {
+        let (mut edges, mut live, mut last) = (0, 0, None);
+        let markings = self.search(options, |search, from, transition, _, merged| {
+            edges += 1;
+            live += usize::from(last.replace(from) != Some(from));
+            if merged { on_merge(search, from, transition) } else { Ok(()) }
+        })?;
+        Ok(Reachability { markings: markings.len(), edges, deadlocks: markings.len() - live })
+    }
+
+    /// Counts the graph of a safe net. Fails with `second_token`, given the transitions to fire
+    /// and the place, if a place can get a token while it holds one.
     pub(crate) fn require_safe(
         &self,
         options: &Options,
         second_token: impl Fn(&[usize], usize) -> Error,
-    ) -> Result<()> {
-        let on_edge = |search: &Search, from, transition: usize, _, merged: bool| {
-            if !merged {
-                return Ok(());
-            }
+    ) -> Result<Reachability> {
+        self.count(options, |search, from, transition| {
             let path: Vec<usize> = search
                 .path(from)
                 .into_iter()
@@ -127,8 +135,7 @@ impl<'m> TokenGame<'m> {
                 !transition.reads(place) && self.degree(search.state(from), place) > 0.0
             });
             Err(second_token(&path, place.unwrap_or_default()))
-        };
-        self.search(options, on_edge).map(drop)
+        })
     }
 
     fn search(
@@ -138,8 +145,14 @@ impl<'m> TokenGame<'m> {
     ) -> Result<Search> {
         let mut search = Search::new(&self.initial, options);
         let (mut marking, mut next) = (Vec::new(), self.initial.clone());
+        // Most transitions fail at their first input place, so those are kept close together.
+        let gates: Vec<Option<Field>> =
+            self.rules.iter().map(|rule| rule.inputs.first().copied()).collect();
         while let Some(from) = search.next(&mut marking) {
-            for transition in 0..self.rules.len() {
+            for (transition, gate) in gates.iter().enumerate() {
+                if gate.is_some_and(|gate| gate.get(&marking) == 0) {
+                    continue;
+                }
                 if let Some(merged) = self.fire(transition, &marking, &mut next) {
                     let to = search.visit(from, transition as u32, &next)?;
                     on_edge(&search, from, transition, to, merged)?;

@@ -49,6 +49,7 @@ pub struct ModelBuilder {
     pub(crate) automaton: Option<automaton::Automaton>,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) files: Vec<PathBuf>,
+    pub(crate) reachability: Option<crate::Reachability>,
 }
 
 impl ModelBuilder {

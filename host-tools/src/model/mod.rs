@@ -54,6 +54,8 @@ pub struct Model {
     pub(crate) warnings: Vec<Diagnostic>,
     /// Every file that was read for it.
     pub(crate) files: Vec<PathBuf>,
+    /// Known already if reading the net had to show that it is safe.
+    pub(crate) reachability: Option<crate::Reachability>,
     pub(crate) vocabulary: OnceLock<Vocabulary>,
 }
 

@@ -41,7 +41,10 @@ fn require_safe(mut written: ModelBuilder, options: &Options) -> Result<ModelBui
             );
             Ok(written)
         }
-        result => result.map(|()| written),
+        counted => {
+            written.reachability = Some(counted?);
+            Ok(written)
+        }
     }
 }
 
