@@ -101,7 +101,11 @@ pub fn model(bytes: &[u8], format: Format) {
         Ok(model) => model,
         Err(error) => return drop(format!("{error:#}")),
     };
+    // A model with nothing in it is written as nothing, and an empty file is refused.
     let text = model.to_toml();
+    if text.is_empty() {
+        return;
+    }
     assert_eq!(Model::from_toml(&text).expect("a written model reads back").to_toml(), text);
     let exported = Model::parse(model.to_pnml().as_bytes(), Format::Pnml, &options)
         .expect("an export reads back");

@@ -95,13 +95,10 @@ fn nesting() {
     assert_model_limit(64, "levels of nesting", hedges);
     assert_limit(64, "levels of nesting", |folder, depth| {
         folder.write(&format!("{depth}.toml"), "places.p = {}");
-        (0..depth)
-            .rev()
-            .map(|at| {
-                folder.write(&format!("{at}.toml"), format!("parts.p.file = '{}.toml'", at + 1))
-            })
-            .last()
-            .unwrap()
+        for at in 0..depth {
+            folder.write(&format!("{at}.toml"), format!("parts.p.file = '{}.toml'", at + 1));
+        }
+        folder.path("0.toml")
     });
     let folder = Folder::new();
     for (name, text) in [
@@ -117,14 +114,14 @@ fn nesting() {
 #[test]
 fn parts_that_double_at_each_level() {
     let folder = Folder::new();
-    folder.write("40.toml", "");
-    let files = (0..40).rev().map(|at| {
+    folder.write("40.toml", "name = 'last'");
+    for at in 0..40 {
         folder.write(
             &format!("{at}.toml"),
             format!("parts.a.file = '{0}.toml'\nparts.b.file = '{0}.toml'", at + 1),
-        )
-    });
-    capped(&["check", &files.last().unwrap()]).fails(2, &["limit of 4096 parts"]);
+        );
+    }
+    capped(&["check", &folder.path("0.toml")]).fails(2, &["limit of 4096 parts"]);
 }
 
 #[test]

@@ -53,6 +53,8 @@ fn every_way_of_saving_a_log_gives_the_same_steps() {
             })
             .collect(),
         with_unit.clone(),
+        with_times(["500", "2000", "60500", "95500", "96500"])
+            .replace("event\n", "event\nms,°C,-\n"),
         with_times(["500", "2000", "60500", "95500", "96500"]).replace("time", "time_ms"),
         with_times(["1700000000", "1700000001.5", "1700000060", "1700000095", "1700000096"]),
         with_times(["23:59:00", "23:59:01.5", "0:00:00", "00:00:35", "00:00:36"]),

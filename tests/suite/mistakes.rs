@@ -78,3 +78,15 @@ fn a_model_as_people_save_it_gives_the_same_image() {
         );
     }
 }
+
+#[test]
+fn doubtful_bytes_are_read_as_meant_or_warned_of() {
+    let parse = |bytes: &[u8]| Model::parse(bytes, Format::Toml, &Options::default());
+    let mixed = parse(&["name = 'Größe ".as_bytes(), b"\xb0C'"].concat()).unwrap();
+    assert!(mixed.name() == "Größe °C" && mixed.warnings().is_empty());
+    assert_has(
+        &parse(b"name = '\xed\xe0\xf1\xee\xf1'").unwrap().warnings()[0].to_string(),
+        &["not UTF-8"],
+    );
+    assert_has(&parse(b" \n").unwrap_err().to_string(), &["is empty"]);
+}

@@ -22,7 +22,7 @@ pub(super) fn model(path: &Path, options: &Options) -> Result<Model> {
 /// What a command's MODEL turned out to be.
 pub(super) enum Opened {
     Model(Box<Model>),
-    Image(Compiled, PathBuf),
+    Image(Box<Compiled>, PathBuf),
 }
 
 impl Opened {
@@ -41,7 +41,7 @@ impl Opened {
         if !options.supervised && compiled.header().level > 0 {
             return Err(needs_model("`--no-supervisor`"));
         }
-        Ok(Self::Image(compiled, path.to_owned()))
+        Ok(Self::Image(Box::new(compiled), path.to_owned()))
     }
 
     pub(super) fn model(&self, purpose: &str) -> Result<&Model> {
@@ -57,7 +57,7 @@ impl Opened {
             Self::Model(model) => {
                 model.compile(options).inspect(|compiled| terminal::note(compiled.notes()))
             }
-            Self::Image(compiled, _) => Ok(compiled.clone()),
+            Self::Image(compiled, _) => Ok(Compiled::clone(compiled)),
         }
     }
 

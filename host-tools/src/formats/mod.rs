@@ -5,10 +5,9 @@ mod pnml;
 mod toml;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use crate::builder::ModelBuilder;
-use crate::error::{Error, Result};
+use crate::error::{Diagnostic, Error, Result};
 use crate::text::{self, Source, Span};
 use crate::{Model, Options, limits};
 
@@ -49,14 +48,25 @@ impl Format {
         }
     }
 
-    fn read(self, source: &Arc<Source>, options: &Options) -> Result<ModelBuilder> {
-        let written = match self {
+    fn read(self, name: &str, bytes: &[u8], options: &Options) -> Result<ModelBuilder> {
+        let source = &Source::new(name, text::decode(bytes));
+        if source.text.trim().is_empty() {
+            return Err(Error::new(format!("{name} is empty")));
+        }
+        let mut written = match self {
             Self::Toml => toml::read(source),
             Self::Pnml => pnml::read(source, options),
             Self::Fll => mamdani::read_fll(source),
             Self::Fis => mamdani::read_fis(source),
         }?;
         written.check_counts()?;
+        if text::looks_misread(bytes) {
+            let span = source.at(source.text.find(|c: char| !c.is_ascii()).unwrap_or(0));
+            written.warnings.push(
+                Diagnostic::new("the file is not UTF-8, and was read as Windows-1252", &span)
+                    .with_help("save it as UTF-8"),
+            );
+        }
         Ok(written)
     }
 }
@@ -76,7 +86,7 @@ impl Model {
     /// Reads the contents of a file. It cannot have `parts`, which are found by their paths.
     pub fn parse(contents: &[u8], format: Format, options: &Options) -> Result<Self> {
         limits::FILE_BYTES.check(contents.len(), &Span::default())?;
-        let written = format.read(&Source::new("<model>", text::decode(contents)), options)?;
+        let written = format.read("<model>", contents, options)?;
         written
             .inline_parts(|part| {
                 Err(part.file.span.error("a model with parts must be loaded from a file"))
@@ -120,8 +130,7 @@ impl Loader<'_> {
                 names.collect::<Vec<_>>().join(" → ")
             )));
         }
-        let mut written = format
-            .read(&Source::new(path.display().to_string(), text::decode(&bytes)), self.options)?;
+        let mut written = format.read(&path.display().to_string(), &bytes, self.options)?;
         written.files.push(path.to_owned());
 
         self.open.push(real);

@@ -33,17 +33,40 @@ pub(crate) fn utf16(start: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// Decodes text as editors save it, with `\n` for every line end. What is neither UTF-16 nor
-/// UTF-8 is in the encoding that its XML declaration names, or else Windows-1252.
+/// Decodes text as editors save it, with `\n` for every line end.
 pub(crate) fn decode(bytes: &[u8]) -> String {
-    let encoding = utf16(bytes).unwrap_or_else(|| match std::str::from_utf8(bytes) {
-        Ok(_) => UTF_8,
-        Err(_) => declared(bytes).unwrap_or(WINDOWS_1252),
-    });
-    let (text, ..) = encoding.decode(bytes);
+    let text = match marked_encoding(bytes) {
+        Some(encoding) => encoding.decode(bytes).0.into_owned(),
+        None => decode_unmarked(bytes),
+    };
     // Old Windows tools end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// UTF-16, or for text that is not UTF-8, the encoding that its XML declaration names.
+fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    utf16(bytes).or_else(|| declared(bytes).filter(|_| std::str::from_utf8(bytes).is_err()))
+}
+
+/// UTF-8, perhaps with stray bytes of Windows-1252 pasted in, or else all Windows-1252.
+pub(crate) fn decode_unmarked(bytes: &[u8]) -> String {
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let characters: usize = bytes
+        .utf8_chunks()
+        .map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count())
+        .sum();
+    if bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>() > characters {
+        return legacy(bytes).into_owned();
+    }
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
+}
+
+/// Whether the text is likely to be in another legacy code page. Western text has few letters in a
+/// row that are not ASCII.
+pub(crate) fn looks_misread(bytes: &[u8]) -> bool {
+    let is_foreign = |run: &[u8]| run.len() >= 4 && std::str::from_utf8(run).is_err();
+    marked_encoding(bytes).is_none() && bytes.split(u8::is_ascii).any(is_foreign)
 }
 
 fn declared(bytes: &[u8]) -> Option<&'static Encoding> {

@@ -8,9 +8,9 @@ mod span;
 use std::borrow::Cow;
 
 pub(crate) use duration::{format_duration, parse_duration};
+pub(crate) use file::{decode, io_error, looks_misread, read_bytes};
 #[cfg(feature = "cli")]
-pub(crate) use file::utf16;
-pub(crate) use file::{decode, io_error, read_bytes};
+pub(crate) use file::{decode_unmarked, utf16};
 pub(crate) use number::{parse_number, short};
 pub(crate) use span::{Located, Source, Span};
 

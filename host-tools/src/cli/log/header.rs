@@ -66,6 +66,33 @@ impl Header {
         })
     }
 
+    /// Takes the line below the header if it gives the columns' units, and says whether it did.
+    pub(super) fn take_units(&mut self, line: &str, names: &Names) -> bool {
+        let cells = Splitter::new(self.delimiter).push(line).ok().flatten().unwrap_or_default();
+        let bare = |cell: &str| cell.trim_matches(['(', ')', '[', ']', '-', ' ']).to_owned();
+        let is_unit = |(column, cell): (&Column, &String)| {
+            let is_known = match column.role {
+                Some(Role::Variable(index)) => names.variables[index].unit == *cell,
+                Some(Role::Time) => super::clock::unit_ms(cell).is_some(),
+                Some(_) => false,
+                None => true,
+            };
+            is_known
+                || bare(cell).is_empty()
+                || cell.starts_with(['(', '[']) && !cell.contains(|c: char| c.is_ascii_digit())
+        };
+        let is_units = !cells.is_empty() && self.columns.iter().zip(&cells).all(is_unit);
+        for (column, cell) in self
+            .columns
+            .iter_mut()
+            .zip(&cells)
+            .filter(|(_, cell)| is_units && !bare(cell).is_empty())
+        {
+            column.unit = bare(cell);
+        }
+        is_units
+    }
+
     /// The column with a role. Of several, it is the one whose title is nearest to the letter.
     pub(super) fn position(&self, role: Role) -> Result<Option<usize>> {
         let mut found: Vec<(usize, &Column)> = self

@@ -8,7 +8,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::text::{Span, io_error, utf16};
+use crate::text::{Span, decode_unmarked, io_error, utf16};
 
 pub(crate) struct Lines {
     pub(super) name: String,
@@ -70,9 +70,7 @@ impl Lines {
                 break;
             }
         }
-        let text = String::from_utf8(line).unwrap_or_else(|error| {
-            encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned()
-        });
+        let text = decode_unmarked(&line);
         // Old Windows tools end a file with Ctrl-Z, and a logger that lost power with zeros.
         Ok(Some((
             self.number,

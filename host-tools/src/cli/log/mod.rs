@@ -49,8 +49,10 @@ impl<'v> Log<'v> {
             .take(SEARCHED_LINES)
             .collect::<Result<_>>()?;
         let header = Header::find(ahead.iter().map(|(_, line)| line.as_str()), &vocabulary.names);
-        let header = header.ok_or_else(|| Error::new(format!("{} has no header", lines.name)))?;
+        let mut header =
+            header.ok_or_else(|| Error::new(format!("{} has no header", lines.name)))?;
         ahead.drain(..=header.index);
+        ahead.pop_front_if(|(_, line)| header.take_units(line, &vocabulary.names));
         let mut log = Self {
             vocabulary,
             lines,
