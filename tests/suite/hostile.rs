@@ -95,3 +95,12 @@ fn the_core_survives_mutated_tables_and_frames() {
         );
     }
 }
+
+#[test]
+fn what_fuzzing_found_stays_fixed() {
+    hostile::tables(include_bytes!("../data/broken-flag-chain.bin"));
+    hostile::model(
+        read(data("fan.fis")).replace("Range=[0 1]", "Range=[-0 1]").as_bytes(),
+        Format::Fis,
+    );
+}

@@ -120,7 +120,8 @@ impl<'a, T: Tables> Pending<'a, T> {
     #[inline(always)]
     pub(crate) fn finish(&mut self) -> Option<bool> {
         let mut flag = self.last_flag;
-        while flag != CHAIN_END {
+        // Only tables that were never checked can break the chain with a 0.
+        while let 1..CHAIN_END = flag {
             flag = core::mem::take(self.cells.get_mut(usize::from(flag))?);
         }
         if self.took_tokens || self.deferred > 0 {

@@ -33,7 +33,7 @@ fn quoted(text: &str) -> String {
 
 /// The shortest text that reads back as the same number.
 fn number(value: f64) -> String {
-    if value.abs() < 1e15 { value.to_string() } else { format!("{value:e}") }
+    if value.abs() < 1e15 { (value + 0.0).to_string() } else { format!("{value:e}") }
 }
 
 fn list(items: impl IntoIterator<Item = String>) -> String {
