@@ -68,8 +68,8 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     pub fn reset(&mut self) {
         let (net, cells) = (self.tables.net(), self.cells.as_mut());
         engine::start(net, cells);
-        if net.timers() > 0 {
-            timers::start_enabled(net, cells);
+        for timer in 0..net.timers() {
+            timers::update(net, cells, timer);
         }
         self.level = Degree::from_bits(net.header().level);
     }

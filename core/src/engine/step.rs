@@ -7,7 +7,7 @@
 use super::firing::{for_each_match, group_strength, produce, take};
 use super::{ONE, clear, raise, timers};
 use crate::tables::{Group, Program, Run, flag};
-use crate::{Tables, TransitionId};
+use crate::{Net, Tables, TransitionId};
 
 /// Ends the chain of output flags. No flag is in this cell, and a flag that holds it is set.
 const CHAIN_END: u16 = u16::MAX;
@@ -21,7 +21,6 @@ pub(crate) struct Pending<'a, T> {
     /// The flag of the output marked last. Each set flag holds the one before it, so that they
     /// can be reset without visiting the other outputs.
     last_flag: u16,
-    took_tokens: bool,
 }
 
 impl<T> AsRef<[u16]> for Pending<'_, T> {
@@ -49,7 +48,7 @@ pub(crate) fn run<T: Tables>(
 impl<'a, T: Tables> Pending<'a, T> {
     #[inline(always)]
     pub(crate) fn new(tables: &'a T, cells: &'a mut [u16]) -> Self {
-        Self { tables, cells, deferred: 0, last_flag: CHAIN_END, took_tokens: false }
+        Self { tables, cells, deferred: 0, last_flag: CHAIN_END }
     }
 
     /// Fires the members that match, as one, if they are enabled.
@@ -64,7 +63,6 @@ impl<'a, T: Tables> Pending<'a, T> {
         }
         let strength = group_strength(self.tables.net(), group, self.cells)?;
         if strength > 0 && self.fire_members(group, strength, on_fire)? && group.taken() > 0 {
-            self.took_tokens = true;
             take(self.cells, group.inputs.get(..group.taken().into())?)?;
         }
         Some(())
@@ -121,10 +119,10 @@ impl<'a, T: Tables> Pending<'a, T> {
     pub(crate) fn finish(&mut self) -> Option<bool> {
         let mut flag = self.last_flag;
         // Only tables that were never checked can break the chain with a 0.
-        while let 1..CHAIN_END = flag {
+        while flag != CHAIN_END && flag != 0 {
             flag = core::mem::take(self.cells.get_mut(usize::from(flag))?);
         }
-        if self.took_tokens || self.deferred > 0 {
+        if self.deferred > 0 {
             self.move_tokens()?;
         }
         Some(self.last_flag != CHAIN_END || self.deferred > 0)
@@ -134,14 +132,28 @@ impl<'a, T: Tables> Pending<'a, T> {
     #[inline(never)]
     fn move_tokens(&mut self) -> Option<()> {
         let net = self.tables.net();
-        if net.timers() > 0 && self.took_tokens {
-            timers::stop_disabled(net, self.cells)?;
-        }
         let (state, deferred) =
             self.cells.split_at_mut_checked(net.header().first_deferred.into())?;
-        for &[transition, strength] in deferred.get(..self.deferred)?.as_chunks().0 {
+        let firings = deferred.get(..self.deferred)?.as_chunks().0;
+        // Before the new tokens too, so that a place that is taken and refilled restarts its timers.
+        update_timers(net, state, firings)?;
+        for &[transition, strength] in firings {
             produce(state, &net.body(TransitionId::new(transition))?, strength.into())?;
         }
-        if net.timers() > 0 { timers::start_enabled(net, state) } else { Some(()) }
+        update_timers(net, state, firings)
     }
+}
+
+/// Updates the timers whose input places these firings touch.
+#[inline]
+fn update_timers(net: Net<'_>, cells: &mut [u16], firings: &[[u16; 2]]) -> Option<()> {
+    if net.timers() > 0 {
+        for &[transition, _] in firings {
+            net.body(TransitionId::new(transition))?
+                .timers()?
+                .iter()
+                .try_for_each(|&[timer]| timers::update(net, cells, timer))?;
+        }
+    }
+    Some(())
 }

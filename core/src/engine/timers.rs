@@ -4,7 +4,7 @@ use core::num::NonZeroU32;
 
 use super::least;
 use super::step::Pending;
-use crate::tables::{Timer, join};
+use crate::tables::join;
 use crate::{Net, Tables, TransitionId};
 
 fn countdown<'c>(net: Net<'_>, cells: &'c mut [u16], timer: u16) -> Option<&'c mut [u16; 2]> {
@@ -16,28 +16,17 @@ fn split(ms: u32) -> [u16; 2] {
     [ms as u16, (ms >> 16) as u16]
 }
 
-/// Sets each countdown from its timer, whether that is enabled, and the time it has left.
-fn update(net: Net<'_>, cells: &mut [u16], next: fn(&Timer<'_>, bool, u32) -> u32) -> Option<()> {
-    for index in 0..net.timers() {
-        let timer = net.timer(index)?;
-        let enabled = least(cells, timer.group.inputs)? > 0;
-        let left = countdown(net, cells, index)?;
-        *left = split(next(&timer, enabled, join(*left)));
-    }
+/// Starts a timer that is enabled and stopped, and stops one that is not enabled.
+pub(crate) fn update(net: Net<'_>, cells: &mut [u16], index: u16) -> Option<()> {
+    let timer = net.timer(index)?;
+    let enabled = least(cells, timer.group.inputs)? > 0;
+    let left = countdown(net, cells, index)?;
+    *left = split(match join(*left) {
+        _ if !enabled => 0,
+        0 => timer.duration_ms,
+        running => running,
+    });
     Some(())
-}
-
-/// Runs between taking and producing, so that a place that is taken and refilled restarts its timers.
-pub(crate) fn stop_disabled(net: Net<'_>, cells: &mut [u16]) -> Option<()> {
-    update(net, cells, |_, enabled, left| if enabled { left } else { 0 })
-}
-
-pub(crate) fn start_enabled(net: Net<'_>, cells: &mut [u16]) -> Option<()> {
-    update(
-        net,
-        cells,
-        |timer, enabled, left| if enabled && left == 0 { timer.duration_ms } else { left },
-    )
 }
 
 /// The milliseconds until a timer is due.

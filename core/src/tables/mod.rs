@@ -31,7 +31,5 @@ pub use grid::{GridKind, STEP_BITS};
 pub use header::{FORMAT, Header, flag};
 pub(crate) use reader::{Reader, join};
 pub use records::REPEATED;
-pub(crate) use records::{
-    Body, Group, Meaning, Member, Output, Program, Run, Slab, Timer, Variable,
-};
+pub(crate) use records::{Body, Group, Meaning, Member, Output, Program, Run, Slab, Variable};
 pub(crate) use validate::validate;

@@ -128,6 +128,13 @@ impl<'a> Body<'a> {
     pub(crate) fn arcs(mut self) -> Option<&'a [[u16; 2]]> {
         self.rest.rows(self.head[2])
     }
+
+    /// The timers whose input places it takes or fills. Only a net with timers has this list.
+    #[inline(always)]
+    pub(crate) fn timers(mut self) -> Option<&'a [[u16; 1]]> {
+        self.rest.rows::<2>(self.head[2])?;
+        self.rest.list()
+    }
 }
 
 pub(crate) struct Event<'a> {

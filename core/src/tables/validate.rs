@@ -90,6 +90,9 @@ impl Checker<'_> {
         let body = self.net.body(id)?;
         ensure(body.threshold() > 0)?;
         check_cells(body.inputs, 1, self.places())?;
+        if self.net.timers() > 0 {
+            check_cells(body.timers()?.as_flattened(), 1, 0..self.net.timers())?;
+        }
         check_cells(body.arcs()?.as_flattened(), 2, self.places()).map(|()| body.threshold())
     }
 

@@ -1,20 +1,49 @@
 //! The records of transitions, and of the groups that an input concerns.
 
+use std::collections::BTreeSet;
+
 use fuzzy_petri::internal::REPEATED;
 
 use super::cells::Cells;
 use super::halves;
 use super::scale::Scale;
-use crate::model::schedule::Group;
+use crate::model::schedule::{Group, Schedule};
 use crate::model::{Model, Transition};
 
 pub(super) struct Programs<'a> {
     pub(super) model: &'a Model,
     pub(super) cells: &'a Cells,
-    pub(super) scale: &'a Scale,
+    scale: &'a Scale,
+    /// For each place, the timers that it is an input of. Empty in a net without timers.
+    timers: Vec<Vec<u16>>,
 }
 
-impl Programs<'_> {
+impl<'a> Programs<'a> {
+    pub(super) fn new(
+        model: &'a Model,
+        schedule: &Schedule,
+        cells: &'a Cells,
+        scale: &'a Scale,
+    ) -> Self {
+        let mut timers =
+            vec![Vec::new(); if schedule.timers.is_empty() { 0 } else { model.places.len() }];
+        for (timer, (_, group)) in (0..).zip(&schedule.timers) {
+            group.inputs().for_each(|place| timers[place].push(timer));
+        }
+        Self { model, cells, scale, timers }
+    }
+
+    /// The timers that a firing may start or stop.
+    fn timers_touched(&self, transition: &Transition) -> BTreeSet<u16> {
+        let places = transition
+            .inputs
+            .iter()
+            .copied()
+            .chain(transition.arcs.iter().map(|&(place, _)| place));
+        let moved = places.filter(|&place| !self.model.only_reads(transition, place));
+        moved.filter_map(|place| self.timers.get(place)).flatten().copied().collect()
+    }
+
     /// Only a plain net's transitions can be fired by name, and so need their `inputs`.
     pub(super) fn body(&self, transition: &Transition, is_plain: bool) -> Vec<u16> {
         let inputs = if is_plain { &transition.inputs[..] } else { &[] };
@@ -26,10 +55,16 @@ impl Programs<'_> {
             .map(|(place, degree)| [place as u16, beta(place, degree)])
             .collect();
         let head = [self.scale.bound(transition.threshold), inputs.len() as u16, arcs.len() as u16];
-        head.into_iter()
+        let mut record: Vec<u16> = head
+            .into_iter()
             .chain(inputs.iter().map(|&place| place as u16))
             .chain(arcs.into_iter().flatten())
-            .collect()
+            .collect();
+        if !self.timers.is_empty() {
+            let timers = self.timers_touched(transition);
+            record.extend([timers.len() as u16].into_iter().chain(timers));
+        }
+        record
     }
 
     /// The arcs into outputs, or the others.
@@ -45,7 +80,8 @@ impl Programs<'_> {
 
     /// Whether a firing waits for the end of its step. One that only drives outputs need not.
     fn is_deferred(&self, transition: &Transition) -> bool {
-        self.arcs(transition, false).next().is_some()
+        self.model.is_switch(transition)
+            || self.arcs(transition, false).next().is_some()
             || self.arcs(transition, true).next().is_none()
     }
 

@@ -36,7 +36,7 @@ pub(super) fn write(
     recognizer_width: Option<u16>,
 ) -> Result<Vec<u16>> {
     let (cells, schedule, is_plain) = (Cells::new(model), Schedule::new(model), model.is_plain());
-    let programs = Programs { model, cells: &cells, scale };
+    let programs = Programs::new(model, &schedule, &cells, scale);
     let guard = |label| {
         supervisor.and_then(|supervisor| supervisor.root(label)).map_or(0, |root| root as u16 + 1)
     };
@@ -87,13 +87,13 @@ pub(super) fn write(
         entries.push(Entry::Whole(regions::record(output)?));
     }
     header.outputs_end = entries.len() as u16;
-    entries.extend(
-        model
-            .transitions
-            .iter()
-            .chain(extension)
-            .map(|transition| Entry::Whole(programs.body(transition, is_plain))),
-    );
+    let mut body_words = 0;
+    for transition in model.transitions.iter().chain(extension) {
+        let body = programs.body(transition, is_plain);
+        body_words += body.len();
+        limits::TABLE_WORDS.check(body_words, &transition.name.span)?;
+        entries.push(Entry::Whole(body));
+    }
     header.transitions_end = entries.len() as u16;
     entries.extend(
         schedule

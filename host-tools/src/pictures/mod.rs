@@ -4,6 +4,7 @@ mod chart;
 mod dot;
 mod drawing;
 mod graph;
+mod layout;
 mod sweep;
 mod timeline;
 mod words;

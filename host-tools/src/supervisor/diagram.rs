@@ -40,7 +40,7 @@ pub(crate) struct Test {
 }
 
 impl Test {
-    fn passes(self, space: &Space<'_>, state: u32) -> bool {
+    pub(super) fn passes(self, space: &Space<'_>, state: u32) -> bool {
         space.machine.cells[self.cell].get(space.states.state(state)) >= self.class
     }
 }

@@ -62,17 +62,19 @@ impl Synthesis<'_> {
             };
             let mut samples: Vec<Sample> = states.iter().filter_map(sample).collect();
             let root = diagram.fit(&self.space, &mut samples)?.unwrap_or(allowed);
+            let allowing: Vec<u32> =
+                states.iter().copied().filter(|&state| refuses(state) == Some(false)).collect();
             let paths = diagram.paths(root, refused, CONDITIONS_SHOWN + 1);
+            let mut conditions: Vec<String> =
+                paths.iter().map(|path| self.condition(&self.shortened(path, &allowing))).collect();
+            conditions.truncate(CONDITIONS_SHOWN);
+            conditions.dedup();
             let refused_in = states.iter().filter(|&&state| refuses(state) == Some(true)).count();
             Ok(Restriction {
                 input: self.space.machine.model.label_name(label),
                 fires_in: samples.len(),
                 refused_in,
-                conditions: paths
-                    .iter()
-                    .take(CONDITIONS_SHOWN)
-                    .map(|path| self.condition(path))
-                    .collect(),
+                conditions,
                 has_more: paths.len() > CONDITIONS_SHOWN,
                 example: if refused_in > 0 {
                     self.example(via, |state| refuses(state) == Some(true))
@@ -117,6 +119,20 @@ impl Synthesis<'_> {
             best => format!("the best level that has one is {best}"),
         };
         requirement.name.span.error(message).with_kind(ErrorKind::Refused).with_help(help)
+    }
+
+    /// A path without the tests that it can spare and still pass none of the `allowing` states.
+    fn shortened(&self, path: &[(Test, bool)], allowing: &[u32]) -> Vec<(Test, bool)> {
+        let mut kept = path.to_vec();
+        for index in (0..path.len()).rev() {
+            let spared = kept.remove(index);
+            if allowing.iter().any(|&state| {
+                kept.iter().all(|&(test, passed)| test.passes(&self.space, state) == passed)
+            }) {
+                kept.insert(index, spared);
+            }
+        }
+        kept
     }
 
     fn condition(&self, path: &[(Test, bool)]) -> String {

@@ -95,7 +95,7 @@ impl Host {
         };
         let (small, large) = (time(100)?, time(1_000)?);
         Ok(
-            json!({ "ms_400_transitions": small, "ms_4000_transitions": large, "ratio": rounded(large / small) }),
+            json!({ "ms_500_transitions": small, "ms_5000_transitions": large, "ratio": rounded(large / small) }),
         )
     }
 

@@ -2,7 +2,7 @@
 
 use fuzzy_petri_tools::builder::{ModelBuilder, Output, Place, Transition, Variable};
 
-/// Independent thermostats of four transitions each, with their own events, variables and outputs.
+/// Independent thermostats of five transitions each, with their own events, variables and outputs.
 pub(super) fn thermostats(copies: usize, step: f64) -> ModelBuilder {
     (0..copies).fold(ModelBuilder::new("thermostats"), |model, copy| {
         let [toggle, temp, power, on, off] =
@@ -26,6 +26,7 @@ pub(super) fn thermostats(copies: usize, step: f64) -> ModelBuilder {
             .place(Place::new(&off).crisp().initial(1.0))
             .transition(Transition::on(&format!("start{copy}"), &toggle).from(&off).to(&on, 1.0))
             .transition(Transition::on(&format!("stop{copy}"), &toggle).from(&on).to(&off, 1.0))
+            .transition(Transition::after(&format!("rest{copy}"), "1h").from(&on).to(&off, 1.0))
             .transition(rule("cold", "high"))
             .transition(rule("hot", "low"))
     })

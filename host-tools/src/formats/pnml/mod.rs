@@ -1,6 +1,7 @@
 //! PNML: safe place/transition nets in, and any model out, with its fuzzy data in `toolspecific`.
 
 mod read;
+mod safety;
 mod write;
 mod xml;
 

@@ -3,49 +3,19 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 use roxmltree::Node;
 
+use super::safety::require_safe;
 use super::xml::{self, annotation, child, children};
 use super::{TOOL, VERSION};
-use crate::analysis::TokenGame;
 use crate::builder::{ModelBuilder, Name, Place, Transition};
-use crate::error::{Diagnostic, ErrorKind, Result};
+use crate::error::Result;
 use crate::formats::toml;
 use crate::resolve::is_forbidden_in_names;
-use crate::text::{Located, Source, Span, parse_number, shell_words};
+use crate::text::{Located, Source, Span, parse_number};
 use crate::{Options, limits};
 
 pub(crate) fn read(source: &Arc<Source>, options: &Options) -> Result<ModelBuilder> {
     let (written, is_ours) = Reader { source }.net(&xml::parse(source)?)?;
     if is_ours { Ok(written) } else { require_safe(written, options) }
-}
-
-/// Firing merges tokens, so a net that can hold two in a place would be misread.
-fn require_safe(mut written: ModelBuilder, options: &Options) -> Result<ModelBuilder> {
-    let model = written.clone().build()?;
-    let second_token = |path: &[usize], place: usize| {
-        let trace: Vec<String> =
-            path.iter().map(|&fired| model.transitions[fired].name.value.clone()).collect();
-        let name = &model.places[place].name;
-        let message = format!(
-            "the net is not safe: `{name}` gets a second token after: {}",
-            shell_words(&trace)
-        );
-        name.span.error(message).with_help("a place of a fuzzy Petri net holds one token at most")
-    };
-    match TokenGame::new(&model).require_safe(options, second_token) {
-        Err(error) if error.kind() == ErrorKind::Limit => {
-            let message =
-                format!("the net is not known to be safe: {}", error.diagnostic().message());
-            written.warnings.push(
-                Diagnostic::new(message, &Span::default())
-                    .with_help("if it is not, its tokens are merged"),
-            );
-            Ok(written)
-        }
-        counted => {
-            written.reachability = Some(counted?);
-            Ok(written)
-        }
-    }
 }
 
 struct Reader<'s> {
@@ -67,18 +37,7 @@ impl Reader<'_> {
 
     /// The model, and whether the file is our own export.
     fn net(&self, document: &roxmltree::Document<'_>) -> Result<(ModelBuilder, bool)> {
-        let root = document.root_element();
-        let mut nets = children(root, "net");
-        let net = nets
-            .next()
-            .ok_or_else(|| self.span(root).error("not PNML: there is no `net` element"))?;
-        if let Some(second) = nets.next() {
-            return Err(self
-                .span(second)
-                .error("the file holds more than one net")
-                .with_help("save each in its own file"));
-        }
-        self.refuse_colours(net)?;
+        let net = self.only_net(document.root_element())?;
         let own = self.own_data(net)?;
         let mut written = match own {
             Some(data) => toml::read(&Source::new(
@@ -104,13 +63,7 @@ impl Reader<'_> {
                 .chain(references.map(|node| {
                     (node, Target::Reference(node.attribute("ref").unwrap_or_default()))
                 }));
-        let mut ids = HashMap::new();
-        for (node, target) in targets {
-            let id = self.attribute(node, "id")?;
-            if ids.insert(id, target).is_some() {
-                return Err(self.span(node).error(format!("the id `{id}` is given twice")));
-            }
-        }
+        let ids = self.ids(targets)?;
 
         let mut read_places = places
             .iter()
@@ -160,6 +113,35 @@ impl Reader<'_> {
             .map(|(place, _)| place)
             .collect();
         Ok((written, own.is_some()))
+    }
+
+    fn only_net<'a, 'i>(&self, root: Node<'a, 'i>) -> Result<Node<'a, 'i>> {
+        let mut nets = children(root, "net");
+        let net = nets
+            .next()
+            .ok_or_else(|| self.span(root).error("not PNML: there is no `net` element"))?;
+        if let Some(second) = nets.next() {
+            return Err(self
+                .span(second)
+                .error("the file holds more than one net")
+                .with_help("save each in its own file"));
+        }
+        self.refuse_colours(net)?;
+        Ok(net)
+    }
+
+    fn ids<'a, 'i: 'a>(
+        &self,
+        targets: impl Iterator<Item = (Node<'a, 'i>, Target<'a>)>,
+    ) -> Result<HashMap<&'a str, Target<'a>>> {
+        let mut ids = HashMap::new();
+        for (node, target) in targets {
+            let id = self.attribute(node, "id")?;
+            if ids.insert(id, target).is_some() {
+                return Err(self.span(node).error(format!("the id `{id}` is given twice")));
+            }
+        }
+        Ok(ids)
     }
 
     fn refuse_colours(&self, net: Node<'_, '_>) -> Result<()> {
