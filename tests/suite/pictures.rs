@@ -39,6 +39,10 @@ fn graphs_show_the_net_and_its_states() {
         &["graph", &example("dosing-tank"), "--states"],
         &["filling_half", "overshoot 0.2", "surge"],
     );
+    assert_shows(
+        &["graph", &example("water-heater"), "--states"],
+        &["tripped", "cool_down", "stays by boost"],
+    );
     assert_shows(&["graph", &example("water-valve"), "--states"], &["high 0.9", "open_cold"]);
 }
 

@@ -46,7 +46,11 @@ impl Model {
     pub fn check(&self, options: &Options) -> Result<Report> {
         let supervisor = self.supervisor(options)?;
         let prover = Prover::new(self, supervisor.as_ref(), options)?;
-        let space = prover.explore(Timing::AnyOrder, options);
+        let bounded = lints::bounded(self, options);
+        let space = prover.explore(
+            Timing::AnyOrder,
+            if self.requirements.is_empty() { &bounded } else { options },
+        );
         let mut warnings = self.warnings.clone();
         warnings.extend(lints::all(&space, options));
         warnings
@@ -65,7 +69,7 @@ impl Model {
         supervisor: Option<&Supervisor>,
         options: &Options,
     ) -> Result<Vec<Diagnostic>> {
-        let options = &options.for_side_search();
+        let options = &lints::bounded(self, options);
         let space = Prover::new(self, supervisor, options)?.explore(Timing::AnyOrder, options);
         Ok([self.warnings.clone(), lints::all(&space, options)].concat())
     }
@@ -105,7 +109,7 @@ impl Model {
     /// The graph of the states that a controller can reach, under its supervisor if it has one.
     pub(crate) fn state_graph(&self, options: &Options) -> Result<Space<'_>> {
         let supervisor = self.supervisor(options)?;
-        let prover = Prover::new(self, supervisor.as_ref(), options)?;
+        let prover = Prover { whole: true, ..Prover::new(self, supervisor.as_ref(), options)? };
         let space = prover.explore(Timing::AnyOrder, options);
         space.cut_off.map_or(Ok(space), |cut_off| Err(cut_off.into()))
     }
@@ -115,6 +119,8 @@ struct Prover<'m, 'a> {
     model: &'m Model,
     supervisor: Option<&'a Supervisor>,
     level: f64,
+    /// States keep even the degrees that decide nothing.
+    whole: bool,
     options: &'a Options,
 }
 
@@ -140,13 +146,13 @@ impl<'m, 'a> Prover<'m, 'a> {
         supervisor: Option<&'a Supervisor>,
         options: &'a Options,
     ) -> Result<Self> {
-        Ok(Self { model, supervisor, level: options.level_of(model)?, options })
+        Ok(Self { model, supervisor, level: options.level_of(model)?, whole: false, options })
     }
 
     fn explore(&self, timing: Timing, options: &Options) -> Space<'m> {
         let machine = || match self.supervisor {
             Some(supervisor) => Machine::new(self.model, &supervisor.levels, true, timing),
-            None => Machine::new(self.model, &[self.level], false, timing),
+            None => Machine::new(self.model, &[self.level], self.whole, timing),
         };
         Space::explore(
             machine(),

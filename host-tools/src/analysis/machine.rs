@@ -146,6 +146,15 @@ impl<'m> Machine<'m> {
         }
     }
 
+    /// Takes the stimulus with this index, or past the stimuli, one of the moves of time.
+    #[inline]
+    pub(super) fn make_move(&self, state: &[u64], via: u32, outcome: &mut Outcome) {
+        match self.stimuli.get(via as usize) {
+            Some(stimulus) => self.step(state, stimulus, outcome),
+            None => self.wait(state, via - self.stimuli.len() as u32, outcome),
+        }
+    }
+
     pub(crate) fn step(&self, state: &[u64], stimulus: &Stimulus, outcome: &mut Outcome) {
         self.step_groups(state, stimulus, self.program(stimulus), outcome);
     }

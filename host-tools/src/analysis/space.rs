@@ -90,10 +90,7 @@ impl<'m> Space<'m> {
             }
             for via in 0..moves {
                 let stimulus = machine.stimuli.get(via as usize);
-                match stimulus {
-                    Some(stimulus) => machine.step(&state, stimulus, &mut outcome),
-                    None => machine.wait(&state, via - machine.stimuli.len() as u32, &mut outcome),
-                }
+                machine.make_move(&state, via, &mut outcome);
                 let fires = !outcome.fired.is_empty();
                 if !fires && outcome.state.iter().eq(&state)
                     || !expansion.takes(&state, stimulus, &outcome)
@@ -141,6 +138,13 @@ impl<'m> Space<'m> {
     /// The input of an edge, or `None` for time.
     pub(crate) fn stimulus(&self, edge: Edge) -> Option<&Stimulus> {
         self.machine.stimuli.get(edge.via())
+    }
+
+    /// The transitions that fire along an edge.
+    pub(crate) fn fired(&self, from: u32, edge: Edge) -> Vec<usize> {
+        let mut outcome = Outcome::default();
+        self.machine.make_move(self.states.state(from), edge.via() as u32, &mut outcome);
+        outcome.fired.into_iter().map(|(transition, _)| transition).collect()
     }
 
     /// Whether the graph is the model's own: every state, and no other.

@@ -1,6 +1,6 @@
 //! What a graph shows, before it is laid out.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use crate::analysis::TokenGame;
 use crate::error::Result;
@@ -83,9 +83,9 @@ impl Drawing {
         Ok(drawing)
     }
 
-    /// A plain net's reachability graph, or the states that a controller can step through.
+    /// A plain net's reachability graph, or the markings that a controller can step through.
     pub(crate) fn of_states(model: &Model, options: &Options) -> Result<Self> {
-        let mut moves: IndexMap<(u32, u32), Vec<String>> = IndexMap::new();
+        let mut moves: IndexMap<(u32, u32), IndexSet<String>> = IndexMap::new();
         let bounded = |states: usize| limits::PICTURE_STATES.check(states, &Default::default());
         let states: Vec<(String, bool)> = if model.is_plain() && model.controllable.is_empty() {
             let net = model.extend()?;
@@ -94,7 +94,7 @@ impl Drawing {
                 moves
                     .entry((from, to))
                     .or_default()
-                    .push(net.transitions[transition].name.value.clone());
+                    .insert(net.transitions[transition].name.value.clone());
                 bounded(to as usize + 1)
             })?;
             let state = |marking| {
@@ -106,16 +106,34 @@ impl Drawing {
             markings.ids().map(|id| state(markings.state(id))).collect()
         } else {
             let space = model.state_graph(options)?;
-            bounded(space.states.len())?;
+            // States that differ only in their outputs or latest readings are drawn as one.
+            let own_places = model.vocabulary().names.own_places().len();
+            let mut markings = IndexSet::new();
+            let marking = |id| {
+                let degree = |place| {
+                    if place < own_places {
+                        space.machine.degree(space.states.state(id), place)
+                    } else {
+                        0.0
+                    }
+                };
+                markings.insert_full(model.marking_text(degree)).0 as u32
+            };
+            let drawn_as: Vec<u32> = space.states.ids().map(marking).collect();
+            bounded(markings.len())?;
             for from in space.states.ids() {
-                for &edge in space.edges(from) {
-                    let input = space.stimulus(edge).map_or("time".to_owned(), |stimulus| {
-                        model.vocabulary().text(&stimulus.input)
-                    });
-                    moves.entry((from, edge.to)).or_default().push(input);
+                for &edge in space.edges(from).iter().filter(|edge| edge.fires()) {
+                    let names = space
+                        .fired(from, edge)
+                        .into_iter()
+                        .map(|fired| model.transitions[fired].name.value.clone());
+                    moves
+                        .entry((drawn_as[from as usize], drawn_as[edge.to as usize]))
+                        .or_default()
+                        .extend(names);
                 }
             }
-            space.states.ids().map(|id| (space.marking_text(id), false)).collect()
+            markings.into_iter().map(|marking| (marking, false)).collect()
         };
 
         let node = |(id, (marking, is_final)): (usize, (String, bool))| Node {
@@ -129,11 +147,12 @@ impl Drawing {
             edges: Vec::new(),
         };
         for ((from, to), inputs) in moves {
-            let (from, to, label) = (from as usize, to as usize, abridged(inputs));
+            let (from, to, label) =
+                (from as usize, to as usize, abridged(inputs.into_iter().collect()));
             match from == to {
                 true => {
                     drawing.nodes[from].details =
-                        label.iter().map(|input| format!("stays on {input}")).collect()
+                        label.iter().map(|name| format!("stays by {name}")).collect()
                 }
                 false => drawing.edges.push(Edge {
                     from,
@@ -162,8 +181,7 @@ fn details(model: &Model, transition: &Transition) -> Vec<String> {
 }
 
 fn abridged(mut inputs: Vec<String>) -> Vec<String> {
-    const SHOWN: usize = 2;
-    inputs.dedup();
+    const SHOWN: usize = 3;
     if inputs.len() > SHOWN + 1 {
         let more = format!("{} more", inputs.len() - SHOWN);
         inputs.splice(SHOWN.., [more]);

@@ -11,7 +11,7 @@ use crate::model::{Model, Transition};
 use crate::text::Span;
 
 pub(super) fn all(model: &Model, options: &Options) -> Vec<Diagnostic> {
-    let options = &options.for_side_search();
+    let options = &super::bounded(model, options);
     let machine = || Machine::new(model, &[], false, Timing::AnyOrder);
     let mut watcher = Watcher::new(machine());
     let cut_off = Space::explore(machine(), options, &mut watcher).cut_off;
@@ -111,7 +111,12 @@ struct Watcher<'m> {
 
 impl<'m> Watcher<'m> {
     fn new(machine: Machine<'m>) -> Self {
-        let (model, unseen) = (machine.model, machine.model.transitions.len());
+        let model = machine.model;
+        // Nothing can hold back a rule with no input places, so it needs no search.
+        let seen =
+            |rule: &Transition| Seen { fires_for_real: rule.inputs.is_empty(), ..Seen::default() };
+        let seen: Vec<Seen> = model.transitions.iter().map(seen).collect();
+        let unseen = seen.iter().filter(|seen| !seen.fires_for_real).count();
         let can_flip: Vec<bool> = model
             .transitions
             .iter()
@@ -119,7 +124,7 @@ impl<'m> Watcher<'m> {
             .collect();
         Self {
             machine,
-            seen: vec![Seen::default(); unseen],
+            seen,
             unseen,
             has_flippers: can_flip.contains(&true),
             can_flip,

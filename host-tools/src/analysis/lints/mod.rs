@@ -8,9 +8,16 @@ mod words;
 use hashbrown::HashSet;
 
 use super::{Predecessors, Space};
-use crate::Options;
 use crate::error::Diagnostic;
 use crate::text::{Span, shell_words};
+use crate::{Model, Options};
+
+/// For a search that only serves lints: about a second's work, however large each state's is.
+pub(super) fn bounded(model: &Model, options: &Options) -> Options {
+    const WORK: usize = 30_000_000;
+    let per_state = 30 + model.transitions.len() + model.events.len() + 10 * model.words.len();
+    options.clone().max_states(options.max_states.min(WORK / per_state))
+}
 
 /// `space` is the model's graph, under its supervisor if it has one.
 pub(super) fn all(space: &Space<'_>, options: &Options) -> Vec<Diagnostic> {

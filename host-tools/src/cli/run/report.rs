@@ -93,13 +93,14 @@ impl<'a> Report<'a> {
     }
 
     fn text(&mut self, text: &str, input: &Input, step: &Step, state: &State) {
+        let has_places = !self.names.own_places().is_empty();
         if self.steps == 0 {
             let outputs = self.output_names().map(String::as_str);
             self.table.heading(
                 ["input", "fired"]
                     .into_iter()
                     .chain(outputs)
-                    .chain(["marking"])
+                    .chain(has_places.then_some("marking"))
                     .chain(self.is_supervised.then_some("permits")),
             );
         }
@@ -112,7 +113,7 @@ impl<'a> Report<'a> {
             .map(|(output, &value)| output_text(output, value));
         let permits = self.is_supervised.then(|| permits_text(&self.controllable, state));
         let rest = outputs
-            .chain([own_marking_text(self.names, state)])
+            .chain(has_places.then(|| own_marking_text(self.names, state)))
             .chain(permits)
             .map(|cell| (PLAIN, cell));
         self.table.row([(PLAIN, text), fired_text(self.names, step)].into_iter().chain(rest));
