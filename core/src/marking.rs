@@ -44,8 +44,7 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Marking<T, S> {
 
     /// Fires a transition (Definition 3), in time proportional to its arcs.
     pub fn fire(&mut self, transition: TransitionId) -> Result<(), FireError> {
-        let body = self.tables.net().body(transition).ok_or(FireError::UnknownId)?;
-        match firing::fire(&body, self.cells.as_mut()) {
+        match firing::fire_by_id(&self.tables, transition, self.cells.as_mut()) {
             Some(true) => Ok(()),
             Some(false) => Err(FireError::NotEnabled),
             None => Err(FireError::UnknownId),

@@ -53,17 +53,18 @@ impl Sums {
             let height = lesser(first, get(cells, second)?).max(core::mem::take(&mut handed_on));
             if top == 0 {
                 handed_on = height;
-            } else if height > 0 {
-                self.add(output.slabs.get(first_slab.into()..)?, lesser(height, top.into()));
+            } else {
+                self.add(output.slabs, first_slab.into(), lesser(height, top.into()))?;
             }
         }
         Some(())
     }
 
     #[inline(always)]
-    fn add(&mut self, slabs: &[Slab], mut height: u32) {
-        self.is_marked = true;
-        for &[thickness, stretch, exponent, a0, a1, m0, m1, m2] in slabs {
+    fn add(&mut self, slabs: &[Slab], mut next: usize, mut height: u32) -> Option<()> {
+        while height > 0 {
+            let &[thickness, stretch, exponent, a0, a1, m0, m1, m2] = slabs.get(next)?;
+
             let filled = lesser(height, thickness.into());
             // Stretched to use all 16 bits, so that a thin slab needs no huge coefficients.
             let x = (filled * u32::from(stretch)) as i32;
@@ -77,11 +78,9 @@ impl Sums {
             };
             (self.area, self.moment) =
                 (self.area.wrapping_add(area), self.moment.wrapping_add(moment));
-            height -= filled;
-            if height == 0 {
-                break;
-            }
+            (height, next, self.is_marked) = (height - filled, next + 1, true);
         }
+        Some(())
     }
 }
 

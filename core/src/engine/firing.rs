@@ -2,7 +2,7 @@
 
 use super::{ONE, get, least, lesser, raise, set};
 use crate::tables::{Body, Group, Member, Run};
-use crate::{Net, TransitionId};
+use crate::{Net, Tables, TransitionId};
 
 /// Definition 3, for a plain net. Says whether the transition was enabled.
 #[inline(always)]
@@ -12,8 +12,36 @@ pub(crate) fn fire(body: &Body<'_>, marking: &mut [u16]) -> Option<bool> {
         return Some(false);
     }
     take(marking, body.inputs)?;
-    body.arcs()?.iter().try_for_each(|arc| raise(marking, arc[0], strength, arc[1]))?;
-    Some(true)
+    put(marking, body.arcs()?, strength).map(|()| true)
+}
+
+/// As [`fire`], with no loops over the input places where there are one or two, as there mostly are.
+#[inline(always)]
+pub(crate) fn fire_by_id(
+    tables: &impl Tables,
+    id: TransitionId,
+    marking: &mut [u16],
+) -> Option<bool> {
+    #[cold]
+    #[inline(never)]
+    fn in_general(tables: &impl Tables, id: TransitionId, marking: &mut [u16]) -> Option<bool> {
+        fire(&tables.net().body(id)?, marking)
+    }
+    let body = tables.net().body(id)?;
+    let ([first, second] | [first @ second]) = *body.inputs else {
+        return in_general(tables, id, marking);
+    };
+    let (arcs, strength) = (body.arcs()?, lesser(get(marking, first)?, get(marking, second)?));
+    if strength < body.threshold().into() {
+        return Some(false);
+    }
+    set(marking, first, 0).and(set(marking, second, 0))?;
+    put(marking, arcs, strength).map(|()| true)
+}
+
+#[inline(always)]
+fn put(marking: &mut [u16], arcs: &[[u16; 2]], strength: u32) -> Option<()> {
+    arcs.iter().try_for_each(|&[place, beta]| raise(marking, place, strength, beta))
 }
 
 #[inline(always)]

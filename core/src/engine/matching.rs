@@ -105,8 +105,7 @@ fn write_matches(cells: &mut [u16], variable: &Variable<'_>, index: u16) -> Opti
 /// always fits, so the product may wrap: that lets a slope be as steep as 65535 either way.
 #[inline(always)]
 pub fn segment_degree(start: u16, slope: u32, distance: u16) -> u16 {
-    let start = u32::from(start) << 16 | 0x8000;
-    (start.wrapping_add(slope.wrapping_mul(distance.into())) >> 16) as u16
+    start.wrapping_add((((slope.wrapping_mul(distance.into()) >> 15) + 1) >> 1) as u16)
 }
 
 /// Calls `visit` with the cell and degree of each word that may be above 0 at a position.

@@ -58,7 +58,7 @@ impl<'a, T: Tables> Pending<'a, T> {
         group: &Group<'_>,
         on_fire: &mut impl FnMut(TransitionId),
     ) -> Option<()> {
-        if self.tables.net().header().flags & flag::INPUTS == 0 || group.inputs.is_empty() {
+        if group.inputs.is_empty() || self.tables.net().header().flags & flag::INPUTS == 0 {
             return self.fire_members(group, ONE.into(), on_fire).map(drop);
         }
         let strength = group_strength(self.tables.net(), group, self.cells)?;

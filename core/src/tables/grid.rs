@@ -48,8 +48,8 @@ impl<'a> Net<'a> {
 
         let mut spacing = Spacing::Whole;
         if self.header().flags & flag::SCALED != 0 && variable.grid() != 0 {
-            let mut reader = self.record(variable.grid())?;
-            spacing = match reader.array()? {
+            let (kind, mut reader) = self.record(variable.grid())?;
+            spacing = match kind {
                 [EVEN] => Spacing::Even(reader.rows(7)?.first_chunk()?),
                 [LISTED] => Spacing::Listed(
                     reader

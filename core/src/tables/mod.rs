@@ -22,6 +22,7 @@
 
 mod grid;
 mod header;
+mod lookup;
 mod reader;
 mod records;
 mod validate;

@@ -1,22 +1,16 @@
-//! The records, and how an id finds its own.
+//! The records.
 
-use super::{Header, Reader, join};
-use crate::{EventId, Net, OutputId, TransitionId, VariableId, WordId};
+use super::{Reader, join};
+use crate::{TransitionId, VariableId};
 
 /// The groups that one input concerns, in the order of a step: switches, then the others.
 #[derive(Clone, Copy)]
 pub(crate) struct Program<'a> {
     pub(crate) groups: u16,
-    reader: Reader<'a>,
+    pub(super) reader: Reader<'a>,
 }
 
 impl<'a> Program<'a> {
-    #[inline(always)]
-    fn read(mut reader: Reader<'a>) -> Option<Self> {
-        let &[groups] = reader.array()?;
-        Some(Self { groups, reader })
-    }
-
     /// The next group. Call it `groups` times.
     #[inline(always)]
     pub(crate) fn group(&mut self) -> Option<Group<'a>> {
@@ -54,7 +48,7 @@ fields!(Group {
 
 impl<'a> Group<'a> {
     #[inline(always)]
-    fn read(reader: &mut Reader<'a>) -> Option<Self> {
+    pub(super) fn read(reader: &mut Reader<'a>) -> Option<Self> {
         let head @ &[.., inputs, low, high] = reader.array::<6>()?;
         let inputs = reader.words(inputs.into())?;
         Some(Self { head, inputs, runs: Reader(reader.words(join([low, high]) as usize)?) })
@@ -114,10 +108,10 @@ impl Member<'_> {
 /// What a transition does, but for driving outputs. Transitions that do the same share one record.
 #[derive(Clone, Copy)]
 pub(crate) struct Body<'a> {
-    head: &'a [u16; 3],
+    pub(super) head: &'a [u16; 3],
     /// Empty in a controller, which fires through groups only.
     pub(crate) inputs: &'a [u16],
-    rest: Reader<'a>,
+    pub(super) rest: Reader<'a>,
 }
 
 fields!(Body { 0: threshold });
@@ -158,8 +152,8 @@ pub(crate) enum Meaning<'a> {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Variable<'a> {
-    head: &'a [u16; 10],
-    rest: Reader<'a>,
+    pub(super) head: &'a [u16; 10],
+    pub(super) rest: Reader<'a>,
 }
 
 fields!(Variable {
@@ -213,96 +207,4 @@ pub(crate) type Slab = [u16; 8];
 pub(crate) struct Timer<'a> {
     pub(crate) duration_ms: u32,
     pub(crate) group: Group<'a>,
-}
-
-impl<'a> Net<'a> {
-    #[inline(always)]
-    pub(super) fn record(self, reference: u16) -> Option<Reader<'a>> {
-        let offset = usize::from(reference).wrapping_mul(self.header().stride.into());
-        self.words.get(offset..).map(Reader)
-    }
-
-    #[inline(always)]
-    fn entry(self, start: u16, end: u16, index: u16) -> Option<Reader<'a>> {
-        let position = usize::from(start) + usize::from(index);
-        if position >= end.into() {
-            return None;
-        }
-        self.record(*self.words.get(Header::WORDS + position)?)
-    }
-
-    #[inline(always)]
-    pub(crate) fn event(self, id: EventId) -> Option<Event<'a>> {
-        let mut reader = self.entry(0, self.header().events_end, id.index())?;
-        let &[guard] = reader.array()?;
-        Some(Event { guard, program: Program::read(reader)? })
-    }
-
-    #[inline(always)]
-    pub(crate) fn word(self, id: WordId) -> Option<Word<'a>> {
-        let header = self.header();
-        let mut reader = self.entry(header.events_end, header.words_end, id.index())?;
-        let &[guard, variable, cell] = reader.array()?;
-        let meaning = match cell {
-            0 => Meaning::Matches(reader.list()?),
-            _ => Meaning::Label(cell, Program::read(reader)?),
-        };
-        Some(Word { guard, variable: VariableId::new(variable), meaning })
-    }
-
-    #[inline(always)]
-    pub(crate) fn variable(self, id: VariableId) -> Option<Variable<'a>> {
-        let header = self.header();
-        let mut reader = self.entry(header.words_end, header.variables_end, id.index())?;
-        Some(Variable { head: reader.array()?, rest: reader })
-    }
-
-    /// The reference 0 stands for a program with no groups.
-    #[inline(always)]
-    pub(crate) fn program(self, reference: u16) -> Option<Program<'a>> {
-        if reference == 0 {
-            return Some(Program { groups: 0, reader: Reader(&[]) });
-        }
-        Program::read(self.record(reference)?)
-    }
-
-    #[inline(always)]
-    pub(crate) fn output(self, id: OutputId) -> Option<Output<'a>> {
-        let header = self.header();
-        let mut reader = self.entry(header.variables_end, header.outputs_end, id.index())?;
-        let &[default, regions] = reader.array()?;
-        Some(Output { default, regions: reader.rows(regions)?, slabs: reader.0.as_chunks().0 })
-    }
-
-    #[inline(always)]
-    pub(crate) fn body(self, id: TransitionId) -> Option<Body<'a>> {
-        let header = self.header();
-        let mut reader = self.entry(header.outputs_end, header.transitions_end, id.index())?;
-        let head @ &[_, inputs, _] = reader.array()?;
-        Some(Body { head, inputs: reader.words(inputs.into())?, rest: reader })
-    }
-
-    #[inline(always)]
-    pub(crate) fn timers(self) -> u16 {
-        self.header().timers_end.wrapping_sub(self.header().transitions_end)
-    }
-
-    pub(crate) fn timer(self, index: u16) -> Option<Timer<'a>> {
-        let header = self.header();
-        let mut reader = self.entry(header.transitions_end, header.timers_end, index)?;
-        Some(Timer { duration_ms: join(*reader.array()?), group: Group::read(&mut reader)? })
-    }
-
-    /// The initial or final marking: rows of place and degree.
-    pub(crate) fn sparse_marking(self, reference: u16) -> Option<&'a [[u16; 2]]> {
-        self.record(reference)?.list()
-    }
-
-    /// The supervisor's nodes: rows of cell, degree, and the nodes to take if the cell is below
-    /// the degree and if it is not. A node whose two branches are the same is a leaf, and its
-    /// degree is the permit.
-    #[inline(always)]
-    pub(crate) fn diagram(self) -> Option<&'a [[u16; 4]]> {
-        self.record(self.header().diagram)?.list()
-    }
 }

@@ -161,12 +161,14 @@ impl Checker<'_> {
 
     fn output(&self, id: OutputId) -> Option<()> {
         let (output, places) = (self.net.output(id)?, self.places());
-        output.regions.iter().try_for_each(|[first, second, slab, _]| {
-            ensure(
-                places.contains(first)
-                    && places.contains(second)
-                    && usize::from(*slab) <= output.slabs.len(),
-            )
+        output.regions.iter().try_for_each(|&[first, second, slab, top]| {
+            ensure(places.contains(&first) && places.contains(&second))?;
+            // The slabs must reach the region's top.
+            let (mut left, mut slabs) = (top, output.slabs.get(slab.into()..)?.iter());
+            while left > 0 {
+                left = left.saturating_sub(slabs.next().filter(|slab| slab[0] > 0)?[0]);
+            }
+            Some(())
         })
     }
 }

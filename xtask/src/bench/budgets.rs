@@ -4,11 +4,12 @@ use anyhow::{Result, ensure};
 use serde_json::Value;
 
 const BUDGETS: [(&str, u32); 18] = [
-    ("/fire/mean", 185),
+    ("/fire/mean", 152),
+    ("/fire/mean_static", 142),
     ("/bench-small/mean", 1_005),
     ("/bench-small/mean_static", 880),
     ("/bench-small/worst", 1_150),
-    ("/bench-small/flash", 8_600),
+    ("/bench-small/flash", 8_700),
     ("/bench-small/flash_static", 2_600),
     ("/bench-small/ram", 420),
     ("/bench-small/ram_static", 24),
@@ -21,7 +22,6 @@ const BUDGETS: [(&str, u32); 18] = [
     ("/bench-5x5/ram", 1_024),
     ("/bench-5x5/ram_static", 48),
     ("/bench-5x5/stack", 256),
-    ("/fire/mean_static", 175),
 ];
 
 pub fn check(figures: &Value) -> Result<()> {
