@@ -13,7 +13,7 @@ macro_rules! ids {
                 Self(index)
             }
 
-            /// The index that `fpn inspect` lists.
+            /// Its position among the ids of its kind.
             pub const fn index(self) -> u16 {
                 self.0
             }

@@ -1,7 +1,8 @@
 //! A fuzzy automaton as it is written, and the net that accepts its language (Proposition 1).
 
-use indexmap::IndexMap;
 use std::collections::HashSet;
+
+use indexmap::IndexMap;
 
 use super::{ModelBuilder, Name, Place, Transition, Weighted};
 use crate::error::{Diagnostic, Result};
