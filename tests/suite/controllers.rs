@@ -203,3 +203,12 @@ fn a_shared_resource_goes_to_the_first_in_the_file() {
         .collect();
     assert_eq!(fired, ["north_start", "north_stop", "south_start"]);
 }
+
+#[test]
+fn a_notch_beside_a_vertical_edge_counts() {
+    // A strip from 0 to 100, less a triangle that ends at 95.
+    let (notch, words) =
+        (0.03 * 85.0, [("falling(10, 95)".into(), 0.03), ("rising(95, 95)".into(), 0.03)]);
+    let expected = (100.0 * 50.0 - notch / 2.0 * (95.0 - notch / 3.0)) / (100.0 - notch / 2.0);
+    assert_near(&centroids(&words), &[expected; 2], 0.01);
+}

@@ -150,3 +150,14 @@ fn a_race_between_timers_is_decided_by_their_lengths() {
         Verdict::Unknown(_)
     ));
 }
+
+#[test]
+fn a_goal_that_the_timers_always_miss_is_lost_from_the_start() {
+    let model = model(
+        r#"places = { a = { crisp = true, initial = 1 }, b = { crisp = true, initial = 1 }, late = { crisp = true } }
+        transitions.quick = { from = ["a"], after = "2ms" }
+        transitions.slow = { from = ["b"], after = "4ms", to = ["late"] }
+        requirements.both = { can_always_reach = "a and late" }"#,
+    );
+    assert_eq!(verdicts(&model, &Options::default()), [Verdict::Violated(Vec::new())]);
+}

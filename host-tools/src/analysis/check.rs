@@ -35,7 +35,8 @@ pub struct Finding {
 pub enum Verdict {
     /// It holds.
     Proved,
-    /// These inputs lead to a state that breaks it, and no fewer do.
+    /// These inputs lead to a state that breaks it. No fewer do, unless timers run at once and
+    /// their milliseconds are too many to count.
     Violated(Vec<String>),
     /// The search could not tell, for this reason.
     Unknown(String),
@@ -225,7 +226,16 @@ impl<'m, 'a> Prover<'m, 'a> {
                         unclocked_id(id).is_some_and(|id| broken_unclocked[id as usize])
                     })
                 };
-                verdict.map(|verdict| verdicts[*index] = verdict).is_none()
+                let length = |verdict: &Verdict| {
+                    if let Verdict::Violated(trace) = verdict { trace.len() } else { usize::MAX }
+                };
+                if let Some(verdict) = verdict
+                    .filter(|new| space.is_exact() || length(new) < length(&verdicts[*index]))
+                {
+                    verdicts[*index] = verdict;
+                }
+                // Shorter ticks may still find a shorter trace.
+                !space.is_exact() && length(&verdicts[*index]) > 0
             });
         }
     }

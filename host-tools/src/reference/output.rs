@@ -1,5 +1,6 @@
 //! An output's value. The centroid is integrated numerically, unlike the device's.
 
+use crate::model::shape::Curve;
 use crate::model::{Output, Terms, degree};
 
 pub(super) fn value(output: &Output, degrees: &[f64]) -> f64 {
@@ -23,13 +24,34 @@ pub(super) fn value(output: &Output, degrees: &[f64]) -> f64 {
         [height, height * (x - low) / (high - low)]
     };
     let mut knots: Vec<f64> =
-        active.iter().flat_map(|((curve, _), _)| curve.knots_within(output.range)).collect();
+        active.iter().flat_map(|((curve, _), cut)| corners(curve, **cut, output.range)).collect();
     knots.sort_by(f64::total_cmp);
     knots.dedup();
     let tolerance = 1e-7 * degrees.iter().copied().fold(0.0, f64::max);
-    let pieces = knots.windows(2).map(|ends| integrate(&union, ends[0], ends[1], tolerance, 0));
+    // Just inside each piece, because its end may be a vertical edge.
+    let pieces = knots
+        .windows(2)
+        .map(|ends| integrate(&union, ends[0].next_up(), ends[1].next_down(), tolerance, 0));
     let [area, moment] = pieces.fold([0.0; 2], add);
     low + (high - low) * moment / area
+}
+
+/// A word's knots, and where it crosses its cut, so that no dip hides between two samples.
+fn corners(curve: &Curve, cut: f64, range: [f64; 2]) -> Vec<f64> {
+    let (knots, is_cut) = (curve.knots_within(range), |x: f64| curve.degree(x) > cut);
+    let crossings = knots.windows(2).filter_map(|ends| {
+        let (mut left, mut right) = (ends[0].next_up(), ends[1].next_down());
+        if is_cut(left) == is_cut(right) {
+            return None;
+        }
+        for _ in 0..50 {
+            let middle = left.midpoint(right);
+            (left, right) =
+                if is_cut(middle) == is_cut(left) { (middle, right) } else { (left, middle) };
+        }
+        Some(left)
+    });
+    crossings.chain(knots.iter().copied()).collect()
 }
 
 fn add(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
