@@ -37,9 +37,7 @@ pub fn compile_with(model: impl AsRef<Path>, options: &Options) -> Result<()> {
     model.files.iter().for_each(|file| tell_cargo("rerun-if-changed", &file.display().to_string()));
 
     let supervisor = model.supervisor(options)?;
-    if options.checked {
-        model.require_proved(supervisor.as_ref(), options)?;
-    }
+
     let compiled = model.compile_with(supervisor.as_ref(), options)?;
     for warning in model.lints(supervisor.as_ref(), options)?.iter().chain(compiled.notes()) {
         tell_cargo("warning", &warning.to_string());

@@ -66,10 +66,15 @@ impl Options {
         self
     }
 
+    /// The level that replaces the model's, once it is known to be a degree above 0.
+    pub(crate) fn given_level(&self) -> Result<Option<f64>> {
+        self.level
+            .map(|level| degree::checked_positive(&Located::nowhere(level), "the level"))
+            .transpose()
+    }
+
     pub(crate) fn level_of(&self, model: &Model) -> Result<f64> {
-        self.level.map_or(Ok(model.level), |level| {
-            degree::checked_positive(&Located::nowhere(level), "the level")
-        })
+        Ok(self.given_level()?.unwrap_or(model.level))
     }
 
     /// For a search that is a help rather than the task: a tenth of a large allowance.

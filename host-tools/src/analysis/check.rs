@@ -1,5 +1,7 @@
 //! Deciding requirements.
 
+use std::rc::Rc;
+
 use super::machine::{Machine, Outcome, Timing};
 use super::stimuli::Stimulus;
 use super::{Expansion, Predecessors, Space, lints};
@@ -127,7 +129,7 @@ struct Prover<'m, 'a> {
 
 /// Leaves out what the supervisor refuses, judged by the same diagram that the device runs.
 struct ClosedLoop<'a> {
-    supervisor: Option<(&'a Supervisor, Machine<'a>)>,
+    supervisor: Option<(&'a Supervisor, &'a Machine<'a>)>,
 }
 
 impl Expansion for ClosedLoop<'_> {
@@ -151,17 +153,13 @@ impl<'m, 'a> Prover<'m, 'a> {
     }
 
     fn explore(&self, timing: Timing, options: &Options) -> Space<'m> {
-        let machine = || match self.supervisor {
+        let machine = Rc::new(match self.supervisor {
             Some(supervisor) => Machine::new(self.model, &supervisor.levels, true, timing),
             None => Machine::new(self.model, &[self.level], self.whole, timing),
-        };
-        Space::explore(
-            machine(),
-            options,
-            &mut ClosedLoop {
-                supervisor: self.supervisor.map(|supervisor| (supervisor, machine())),
-            },
-        )
+        });
+        let mut closed_loop =
+            ClosedLoop { supervisor: self.supervisor.map(|supervisor| (supervisor, &*machine)) };
+        Space::explore(machine.clone(), options, &mut closed_loop)
     }
 
     fn verdicts(&self, space: &Space<'_>) -> Vec<Verdict> {

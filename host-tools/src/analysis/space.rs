@@ -1,5 +1,7 @@
 //! The graph of a controller's states.
 
+use std::rc::Rc;
+
 use super::machine::{Machine, Outcome, Timing};
 use super::stimuli::Stimulus;
 use super::{CutOff, Search};
@@ -43,7 +45,8 @@ pub(crate) trait Expansion {
 }
 
 pub(crate) struct Space<'m> {
-    pub(crate) machine: Machine<'m>,
+    /// Shared with the [`Expansion`] that steers the search.
+    pub(crate) machine: Rc<Machine<'m>>,
     pub(crate) states: Search,
     edges: Vec<Edge>,
     /// Where the edges of each expanded state start, and where the last one's end.
@@ -55,7 +58,7 @@ pub(crate) struct Space<'m> {
 
 impl<'m> Space<'m> {
     pub(crate) fn explore(
-        machine: Machine<'m>,
+        machine: Rc<Machine<'m>>,
         options: &Options,
         expansion: &mut impl Expansion,
     ) -> Self {

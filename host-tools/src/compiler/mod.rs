@@ -35,11 +35,7 @@ impl Model {
     /// Synthesises the supervisor, proves the requirements, and compiles. The same model always
     /// gives the same bytes.
     pub fn compile(&self, options: &Options) -> Result<Compiled> {
-        let supervisor = self.supervisor(options)?;
-        if options.checked {
-            self.require_proved(supervisor.as_ref(), options)?;
-        }
-        self.compile_with(supervisor.as_ref(), options)
+        self.compile_with(self.supervisor(options)?.as_ref(), options)
     }
 
     pub(crate) fn compile_with(
@@ -47,17 +43,18 @@ impl Model {
         supervisor: Option<&Supervisor>,
         options: &Options,
     ) -> Result<Compiled> {
-        let extension = self.extension()?;
+        if options.checked {
+            self.require_proved(supervisor, options)?;
+        }
+        let extended = self.is_plain().then(|| self.extend()).transpose()?;
+        let extension =
+            extended.as_ref().map_or(&[][..], |net| &net.transitions[self.transitions.len()..]);
         let (scale, moved) = scale::Scale::new(self, supervisor)?;
-        let width = match self.is_plain() {
-            true => {
-                self.extend()?.widest_antichain(options).and_then(|width| u16::try_from(width).ok())
-            }
-            false => None,
-        };
-        let tables = tables::write(self, &extension, supervisor, &scale, width)?;
+        let width =
+            extended.as_ref().and_then(|net| u16::try_from(net.widest_antichain(options)?).ok());
+        let tables = tables::write(self, extension, supervisor, &scale, width)?;
         let mut names = Names::of(self);
-        names.transitions.extend(extension.into_iter().map(|transition| transition.name.value));
+        names.transitions.extend(extension.iter().map(|transition| transition.name.value.clone()));
         let image = image::write(&tables, options.names.then_some(&names));
         let notes = supervisor
             .iter()

@@ -1,6 +1,7 @@
 //! Every state's grade: the largest level λ at which it lies in W(λ).
 
 use std::collections::VecDeque;
+use std::rc::Rc;
 
 use super::{Size, levels};
 use crate::Options;
@@ -29,7 +30,7 @@ pub(super) enum Flaw {
 }
 
 /// Leaves out what lies beyond a state that no level allows.
-struct Pruning<'m>(Machine<'m>);
+struct Pruning<'m>(&'m Machine<'m>);
 
 impl Expansion for Pruning<'_> {
     fn expands(&mut self, state: &[u64]) -> bool {
@@ -60,8 +61,8 @@ impl<'m> Synthesis<'m> {
         model.require_controllable()?;
         let level = options.level_of(model)?;
         let (levels, note) = levels::all(model, level);
-        let machine = || Machine::new(model, &levels, true, Timing::AnyOrder);
-        let space = Space::explore(machine(), options, &mut Pruning(machine()));
+        let machine = Rc::new(Machine::new(model, &levels, true, Timing::AnyOrder));
+        let space = Space::explore(machine.clone(), options, &mut Pruning(&machine));
         if let Some(cut_off) = space.cut_off {
             return Err(crate::Error::from(cut_off).context("cannot synthesise the supervisor"));
         }

@@ -1,6 +1,7 @@
 //! Lints that watch what fires, with no supervisor in the way.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use super::coverage::is_enough;
 use crate::Options;
@@ -12,9 +13,9 @@ use crate::text::Span;
 
 pub(super) fn all(model: &Model, options: &Options) -> Vec<Diagnostic> {
     let options = &super::bounded(model, options);
-    let machine = || Machine::new(model, &[], false, Timing::AnyOrder);
-    let mut watcher = Watcher::new(machine());
-    let cut_off = Space::explore(machine(), options, &mut watcher).cut_off;
+    let machine = Rc::new(Machine::new(model, &[], false, Timing::AnyOrder));
+    let mut watcher = Watcher::new(&machine);
+    let cut_off = Space::explore(machine.clone(), options, &mut watcher).cut_off;
 
     let mut warnings: Vec<Diagnostic> =
         watcher.flips.iter().map(|(switches, input)| flip(model, switches, input)).collect();
@@ -99,7 +100,7 @@ struct Seen {
 }
 
 struct Watcher<'m> {
-    machine: Machine<'m>,
+    machine: &'m Machine<'m>,
     seen: Vec<Seen>,
     /// How many transitions have not yet fired for real.
     unseen: usize,
@@ -110,7 +111,7 @@ struct Watcher<'m> {
 }
 
 impl<'m> Watcher<'m> {
-    fn new(machine: Machine<'m>) -> Self {
+    fn new(machine: &'m Machine<'m>) -> Self {
         let model = machine.model;
         // Nothing can hold back a rule with no input places, so it needs no search.
         let seen =

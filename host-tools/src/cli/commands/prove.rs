@@ -94,7 +94,8 @@ fn finding_json(Finding { name, verdict }: &Finding) -> Value {
 }
 
 pub(crate) fn supervise(args: &Supervise, common: &Common) -> Result<()> {
-    let options = args.level.into_iter().fold(common.options().names(false), Options::level);
+    let options =
+        args.level.into_iter().fold(common.options().names(false).checked(false), Options::level);
     let model = files::model(&args.source.model, &options)?;
     let synthesis = Synthesis::new(&model, &options)?;
     let supervisor = synthesis.supervisor()?;

@@ -5,7 +5,7 @@ use fuzzy_petri::{Controller, Degree, Net, OutputId, StepError};
 use crate::cli::emulator::{Observation, degrees};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Label;
-use crate::model::input::{Input, InputKind};
+use crate::model::input::{Input, InputKind, Vocabulary};
 use crate::model::names::Names;
 use crate::{Model, Supervisor, reference};
 
@@ -55,6 +55,10 @@ impl Legend {
                 .collect(),
             ranges: names.outputs.iter().map(|output| output.range).collect(),
         }
+    }
+
+    pub(super) fn controllable_names(&self, vocabulary: &Vocabulary) -> Vec<String> {
+        self.controllable.iter().map(|&label| vocabulary.text(&InputKind::Label(label))).collect()
     }
 
     pub(super) fn state(&self, seen: Observation) -> State {

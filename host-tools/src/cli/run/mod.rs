@@ -19,7 +19,7 @@ use super::port::Port;
 use crate::error::{Diagnostic, Error, Result};
 use crate::model::degree;
 use crate::model::input::{Input, InputKind, Vocabulary};
-use crate::text::{Located, Span};
+use crate::text::Span;
 pub(super) use engines::{Device, Engine, Legend};
 use report::{Format, Report};
 
@@ -79,12 +79,7 @@ pub(super) fn run(args: &Run, common: &Common, emulator: Option<&dyn Emulator>) 
         );
     }
 
-    let level = args
-        .supervision
-        .level
-        .map(|level| degree::checked_positive(&Located::nowhere(level), "the level"))
-        .transpose()?;
-    let mut level = level.map(|level| Degree::from_bits(degree::to_bits(level)));
+    let mut level = options.given_level()?.map(|level| Degree::from_bits(degree::to_bits(level)));
     let mut compiled = opened.compiled(&options)?;
     if let Some(name) = &args.port {
         let port = Port::open(name, args.line.baud)?;
@@ -128,7 +123,7 @@ fn drive(
     }
     let is_live = matches!(feed, Feed::Terminal)
         || matches!(feed, Feed::Lines(path) if path.as_os_str() == "-");
-    let mut report = Report::new(format, vocabulary, engine.legend().clone(), is_live);
+    let mut report = Report::new(format, vocabulary, engine.legend(), is_live);
     let result = feed.each(vocabulary, &mut |text, input| {
         require_supervisable(input, engine.legend())?;
         let step = engine.step(input)?;

@@ -72,12 +72,7 @@ fn show(engine: &mut dyn Engine, vocabulary: &Vocabulary, mut table: Table) -> R
         .zip(&state.outputs)
         .for_each(|(output, &value)| row(&output.name, output_text(output, value)));
     if engine.legend().is_supervised {
-        let controllable: Vec<_> = engine
-            .legend()
-            .controllable
-            .iter()
-            .map(|&label| vocabulary.text(&InputKind::Label(label)))
-            .collect();
+        let controllable = engine.legend().controllable_names(vocabulary);
         row("permits", permits_text(&controllable, &state));
     }
     if engine.fork().is_some() {

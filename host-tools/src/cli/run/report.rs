@@ -41,14 +41,10 @@ impl<'a> Report<'a> {
     pub(super) fn new(
         format: Format,
         vocabulary: &'a Vocabulary,
-        legend: Legend,
+        legend: &Legend,
         is_live: bool,
     ) -> Self {
-        let controllable = legend
-            .controllable
-            .iter()
-            .map(|&label| vocabulary.text(&InputKind::Label(label)))
-            .collect();
+        let controllable = legend.controllable_names(vocabulary);
         let (names, is_supervised, batch) =
             (&vocabulary.names, legend.is_supervised, if is_live { 1 } else { BATCH });
         Self {
