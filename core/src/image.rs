@@ -12,10 +12,9 @@
 //! read once from front to back, so it can come from flash that is not memory-mapped.
 
 use crc::{CRC_32_ISO_HDLC, Crc, Digest, NoTable};
-use postcard::de_flavors::Flavor;
-use serde::Deserialize;
 
-use crate::tables::{FORMAT, validate};
+use crate::size::size;
+use crate::tables::{FORMAT, NEWEST_FORMAT, validate};
 use crate::{Capacity, LoadError, Net};
 
 /// The checksum of images, slots and frames. Computed bit by bit, which saves a 1 KB table.
@@ -51,7 +50,7 @@ pub struct ImageInfo {
 impl ImageInfo {
     /// Reads the header, and verifies the checksum.
     pub fn read(image: &[u8]) -> Result<Self, LoadError> {
-        decode(image.iter().copied(), &mut []).map(|(info, _)| info)
+        Decoder::of(image, &mut []).info()
     }
 }
 
@@ -70,102 +69,128 @@ impl ImageHeader {
     /// The header's length.
     pub const BYTES: usize = 16;
 
-    /// The header as it is stored.
+    /// The header as it is stored, in format 1.
     pub fn to_bytes(self) -> impl Iterator<Item = u8> {
-        let versions = u32::from(FORMAT) | u32::from(self.cells) << 16;
+        self.in_format(FORMAT)
+    }
+
+    /// The header as it is stored.
+    pub fn in_format(self, format: u16) -> impl Iterator<Item = u8> {
+        let versions = u32::from(format) | u32::from(self.cells) << 16;
         let fields = [u32::from_le_bytes(MAGIC), versions, self.table_words, self.length];
         fields.into_iter().flat_map(u32::to_le_bytes)
     }
 }
 
-pub(crate) fn load(
-    bytes: impl Iterator<Item = u8>,
-    buffer: &mut [u16],
-) -> Result<Net<'_>, LoadError> {
-    let (info, well_formed) = decode(bytes, buffer)?;
-    Capacity::TableWords.check(info.table_words, buffer.len())?;
-    buffer
-        .get(..info.table_words)
-        .and_then(Net::from_tables)
-        .filter(|net| well_formed && net.cells() == info.cells && validate(*net).is_some())
-        .ok_or(LoadError::Inconsistent)
-}
-
-/// Decodes the table words that fit `buffer`, and says whether they were all `u16`s. Nothing in
-/// the header is believed until the checksum has passed, so damage is always reported as damage.
-fn decode(
-    bytes: impl Iterator<Item = u8>,
-    buffer: &mut [u16],
-) -> Result<(ImageInfo, bool), LoadError> {
-    let mut stream = Stream { bytes, digest: CRC.digest(), left: u32::MAX };
-    if stream.u32() != Ok(u32::from_le_bytes(MAGIC)) {
-        return Err(LoadError::NotAnImage);
-    }
-    let versions = stream.u32()?;
-    let format = versions as u16;
-    match format {
-        FORMAT => {}
-        0 => return Err(LoadError::Damaged),
-        _ => return Err(LoadError::NewerFormat(format)),
-    }
-    let table_words = stream.u32()? as usize;
-    let length = stream.u32()?;
-    stream.left =
-        length.checked_sub(ImageHeader::BYTES as u32 + CRC_BYTES).ok_or(LoadError::Damaged)?;
-
-    let mut body = postcard::Deserializer::from_flavor(&mut stream);
-    let mut words = buffer.iter_mut().take(table_words);
-    let well_formed = words.all(|word| u16::deserialize(&mut body).map(|w| *word = w).is_ok());
-    while stream.byte().is_some() {}
-
-    let checksum = stream.digest.clone().finalize();
-    stream.left = CRC_BYTES;
-    if stream.u32()? != checksum {
-        return Err(LoadError::Damaged);
-    }
-    let cells = (versions >> 16) as usize;
-    Ok((ImageInfo { format, bytes: length as usize, table_words, cells }, well_formed))
-}
-
-/// At most `left` more bytes, checksummed as they pass.
-struct Stream<I> {
-    bytes: I,
+/// Takes an image a byte at a time, and does no reading of its own.
+pub(crate) struct Decoder {
     digest: Digest<'static, u32, NoTable>,
-    left: u32,
+    taken: u32,
+    /// The header's four fields, then the stored checksum.
+    fields: [u32; 5],
+    words: u32,
+    /// The bits so far of the next table word, and how many they are.
+    partial: u32,
+    shift: u32,
+    is_malformed: bool,
 }
 
-impl<I: Iterator<Item = u8>> Stream<I> {
-    #[inline(never)]
-    fn byte(&mut self) -> Option<u8> {
-        self.left = self.left.checked_sub(1)?;
-        let byte = self.bytes.next()?;
-        self.digest.update(&[byte]);
-        Some(byte)
-    }
+impl Decoder {
+    const HEADER: u32 = ImageHeader::BYTES as u32;
 
-    fn u32(&mut self) -> Result<u32, LoadError> {
-        let mut bytes = [0; 4];
-        for byte in &mut bytes {
-            *byte = self.byte().ok_or(LoadError::Truncated)?;
+    pub(crate) fn new() -> Self {
+        let digest = CRC.digest();
+        Self {
+            digest,
+            taken: 0,
+            fields: [0; 5],
+            words: 0,
+            partial: 0,
+            shift: 0,
+            is_malformed: false,
         }
-        Ok(u32::from_le_bytes(bytes))
-    }
-}
-
-impl<'de, I: Iterator<Item = u8>> Flavor<'de> for &'de mut Stream<I> {
-    type Remainder = ();
-    type Source = ();
-
-    fn pop(&mut self) -> postcard::Result<u8> {
-        self.byte().ok_or(postcard::Error::DeserializeUnexpectedEnd)
     }
 
-    fn try_take_n(&mut self, _: usize) -> postcard::Result<&'de [u8]> {
-        // A stream has nothing to lend, and the tables borrow nothing.
-        Err(postcard::Error::WontImplement)
+    pub(crate) fn of(image: &[u8], buffer: &mut [u16]) -> Self {
+        let mut decoder = Self::new();
+        decoder.take(image, buffer);
+        decoder
     }
 
-    fn finalize(self) -> postcard::Result<()> {
-        Ok(())
+    /// Decodes the table words that fit `buffer`, and says whether more bytes are wanted.
+    #[inline(never)]
+    pub(crate) fn take(&mut self, bytes: &[u8], buffer: &mut [u16]) -> bool {
+        let mut bytes = bytes.iter();
+        while self.progress() == Err(LoadError::Truncated) || self.taken < 4 {
+            let Some(&byte) = bytes.next() else { return true };
+            let is_checksum =
+                self.taken >= Self::HEADER && self.fields[3] - self.taken <= CRC_BYTES;
+            if !is_checksum {
+                self.digest.update(&[byte]);
+            }
+            if self.taken >= Self::HEADER && !is_checksum {
+                self.take_varint(byte, buffer);
+            } else if let Some(field) = self.fields.get_mut(size(self.taken / 4).min(4)) {
+                *field = *field >> 8 | u32::from(byte) << 24;
+            }
+            self.taken += 1;
+        }
+        false
+    }
+
+    fn take_varint(&mut self, byte: u8, buffer: &mut [u16]) {
+        if self.words == self.fields[2] {
+            return;
+        }
+        self.partial |= u32::from(byte & 0x7f).wrapping_shl(self.shift);
+        self.is_malformed |= self.shift > 14 || self.partial > u16::MAX.into();
+        self.shift = self.shift.wrapping_add(7);
+        if byte < 0x80 {
+            if let Some(word) = buffer.get_mut(size(self.words)) {
+                *word = self.partial as u16;
+            }
+            (self.words, self.partial, self.shift) = (self.words + 1, 0, 0);
+        }
+    }
+
+    /// Whether the bytes so far have the form of a whole image.
+    fn progress(&self) -> Result<(), LoadError> {
+        let [magic, versions, _, length, _] = self.fields;
+        match (self.taken, versions as u16) {
+            _ if self.taken < 4 || magic != u32::from_le_bytes(MAGIC) => Err(LoadError::NotAnImage),
+            (8.., 0) => Err(LoadError::Damaged),
+            (8.., format) if format > NEWEST_FORMAT => Err(LoadError::NewerFormat(format)),
+            (Self::HEADER.., _) if length < Self::HEADER + CRC_BYTES => Err(LoadError::Damaged),
+            (taken @ Self::HEADER.., _) if taken == length => Ok(()),
+            _ => Err(LoadError::Truncated),
+        }
+    }
+
+    /// No size is believed until the checksum has passed, so damage is always reported as damage.
+    fn info(&self) -> Result<ImageInfo, LoadError> {
+        self.progress()?;
+        let [_, versions, table_words, length, checksum] = self.fields;
+        if self.digest.clone().finalize() != checksum {
+            return Err(LoadError::Damaged);
+        }
+        Ok(ImageInfo {
+            format: versions as u16,
+            bytes: size(length),
+            table_words: size(table_words),
+            cells: size(versions >> 16),
+        })
+    }
+
+    /// The net that was decoded into `buffer`, checked in full.
+    pub(crate) fn net<'a>(&self, buffer: &'a [u16]) -> Result<Net<'a>, LoadError> {
+        let info = self.info()?;
+        Capacity::TableWords.check(info.table_words, buffer.len())?;
+        let is_whole = !self.is_malformed && self.words == self.fields[2];
+        buffer
+            .get(..info.table_words)
+            .and_then(Net::from_tables)
+            .filter(|net| (net.header().format, net.cells()) == (info.format, info.cells))
+            .filter(|net| is_whole && validate(*net).is_some())
+            .ok_or(LoadError::Inconsistent)
     }
 }

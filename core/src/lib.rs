@@ -37,6 +37,7 @@
 //! | `embedded-hal` | `hal`: buttons and sensors in, pins and PWM out |
 //! | `slots` | `slots`: two model slots in flash that survive a power cut |
 //! | `link` | `link`: replacing and stepping a model over a serial line |
+//! | `async` | `slots::AsyncSlots` and `link::AsyncLink`, for async drivers |
 //! | `libm` | `f32` readings and Gaussian fuzzy readings |
 //! | `defmt` | `defmt::Format` on public types |
 
@@ -59,6 +60,7 @@ mod input;
 mod marking;
 mod net;
 mod recognizer;
+mod size;
 mod storage;
 mod tables;
 
@@ -89,5 +91,5 @@ pub mod internal {
     pub use crate::image::{CRC, ImageHeader};
     #[cfg(feature = "link")]
     pub use crate::link::{frame, message};
-    pub use crate::tables::{FORMAT, GridKind, Header, REPEATED, STEP_BITS, flag};
+    pub use crate::tables::{FORMAT, GridKind, Header, NEWEST_FORMAT, REPEATED, STEP_BITS, flag};
 }

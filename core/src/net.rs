@@ -1,6 +1,6 @@
 use core::fmt;
 
-use crate::tables::{FORMAT, Header, flag};
+use crate::tables::{FORMAT, Header, NEWEST_FORMAT, flag};
 use crate::{LoadError, image};
 
 /// A source of a net's tables: a [`Net`], a [`Storage`](crate::Storage), the `Model` that the
@@ -54,7 +54,7 @@ impl<'a> Net<'a> {
     ///
     /// `buffer` is scratch space: after an error it holds nothing of use.
     pub fn load(image: &[u8], buffer: &'a mut [u16]) -> Result<Self, LoadError> {
-        image::load(image.iter().copied(), buffer)
+        image::Decoder::of(image, buffer).net(buffer)
     }
 
     /// Views tables that the compiler wrote as Rust, or gives `None` if their format is unknown.
@@ -63,7 +63,7 @@ impl<'a> Net<'a> {
     #[inline(always)]
     pub const fn from_tables(words: &'a [u16]) -> Option<Self> {
         match words.first_chunk::<{ Header::WORDS }>() {
-            Some(header @ &[FORMAT, ..]) => Some(Self { header, words }),
+            Some(header @ &[FORMAT..=NEWEST_FORMAT, ..]) => Some(Self { header, words }),
             _ => None,
         }
     }
@@ -100,7 +100,7 @@ impl<'a> Net<'a> {
 
     /// The cells that a [`Recognizer`](crate::Recognizer) needs to hold `markings` markings.
     pub fn recognizer_cells(self, markings: usize) -> usize {
-        let two_sets = markings.saturating_mul(2 * self.places().max(1));
+        let two_sets = markings.saturating_mul(self.places().max(1)).saturating_mul(2);
         two_sets.saturating_add(self.header().first_flag.into())
     }
 

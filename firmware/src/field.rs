@@ -16,7 +16,7 @@ pub fn serve(interface: Option<u32>) -> ! {
     let chip = unwrap!(nrf51_pac::Peripherals::take());
     let slots = unwrap!(Slots::new(Flash::new(chip.NVMC), 0, SLOT_BYTES, CELLS));
     let mut slots = interface.into_iter().fold(slots, Slots::with_interface);
-    let mut link = Link::new(Uart::new(chip.UART0, &chip.GPIO));
+    let mut link = Link::new(Uart::new(chip.UART0, &chip.GPIO, &chip.CLOCK));
     let (mut tables, mut scratch) = ([0; TABLE_WORDS], [0; TABLE_WORDS]);
     loop {
         let mut controller =

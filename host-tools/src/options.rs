@@ -15,6 +15,7 @@ pub struct Options {
     pub(crate) supervised: bool,
     pub(crate) checked: bool,
     pub(crate) names: bool,
+    pub(crate) scales: Vec<(String, f64)>,
     /// Told now and then how many states a search has expanded and found, and `None` at its end.
     pub(crate) progress: fn(Option<[usize; 2]>),
 }
@@ -28,6 +29,7 @@ impl Default for Options {
             supervised: true,
             checked: true,
             names: true,
+            scales: Vec::new(),
             progress: |_| {},
         }
     }
@@ -63,6 +65,13 @@ impl Options {
     /// Whether an image holds the model's names, which only the desktop reads.
     pub fn names(mut self, names: bool) -> Self {
         self.names = names;
+        self
+    }
+
+    /// Replaces a variable's `scale` in a model that is read: firmware passes its value times this.
+    /// An imported system has no other way to say so.
+    pub fn scale(mut self, variable: &str, scale: f64) -> Self {
+        self.scales.push((variable.to_owned(), scale));
         self
     }
 

@@ -142,13 +142,14 @@ fn a_missing_silent_or_unplugged_port_is_a_clear_error() {
         Run::of(Command::new("timeout").args(["30", FPN, "flash", &heater, "--port", port]), b"")
     };
     flash(&folder.path("ttyNONE")).fails(2, &["cannot open the port"]);
+    fpn(&["flash", &heater, "--port", "x", "--baud", "0"]).fails(2, &["--baud"]);
     let (inheritable, terminal) = serialport::TTYPort::pair().unwrap();
     // The command must not inherit the far end, or it could never close.
     let mut far_end = inheritable.try_clone_native().unwrap();
     drop(inheritable);
     far_end.set_timeout(std::time::Duration::from_secs(30)).unwrap();
     let port = terminal.name().unwrap();
-    flash(&port).fails(2, &["no answer", "in 3 s"]);
+    flash(&port).fails(2, &["no answer", "`--baud`"]);
     far_end.clear(serialport::ClearBuffer::All).unwrap();
     std::thread::scope(|scope| {
         scope.spawn(move || std::io::Read::read(&mut far_end, &mut [0]));

@@ -23,7 +23,7 @@ pub fn assert_matches_table(model: &str, table: &str, ranges: &[(&str, f64)], sh
                     .unwrap()
                     .parse()
                     .unwrap();
-                // With no active rule the source has no value, and ours holds.
+                // With no active rule the source has no value, and ours is the middle of the range.
                 if !expected.is_nan() {
                     assert_near(
                         &[sample["outputs"][output].as_f64().unwrap()],
@@ -51,11 +51,6 @@ fn imported_systems_give_fuzzylite_s_outputs() {
             );
         }
     }
-    assert!(load(&data("fan.fll")).warnings().is_empty());
-    assert_has(
-        &load(&data("fan.fis")).warnings()[0].to_string(),
-        &["while no rule is active, `speed` holds"],
-    );
 }
 
 fn refusal(file: &str, format: Format, from: &str, to: &str) -> String {
@@ -132,6 +127,12 @@ fn pnml_that_would_be_misread_is_refused() {
             &["entities are never resolved"],
         ),
         ("ref=\"p2\"", "ref=\"r1\"", &["do not end"]),
+        ("<initialMarking>", "<age>3</age><initialMarking>", &["`age`", "not supported"]),
+        ("<transition id=\"t1\"", "<transition urgent=\"true\" id=\"t1\"", &["`urgent="]),
+        ("<transition id=\"t1\"", "<transition priority=\"2\" id=\"t1\"", &["`priority`"]),
+        ("id=\"a3\"", "id=\"a3\" inscription=\"2\"", &["weight of 2"]),
+        ("</page>", "<transportArc/></page>", &["`transportArc`"]),
+        ("</page>", "<toolspecific tool='x'><guard>a</guard></toolspecific></page>", &["`guard`"]),
         ("</page>", "", &["not well-formed"]),
     ] {
         assert_has(&refusal("switch.pnml", Format::Pnml, from, to), parts);

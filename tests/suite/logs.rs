@@ -96,7 +96,7 @@ fn what_is_ambiguous_or_wrong_names_its_line_and_cause() {
         (CLEAN.replace("event", "temp"), ["log.csv:1", "same thing"]),
         (CLEAN.replace("45,", "45,5,,7"), ["log.csv:3", "5 cells"]),
         (CLEAN.replace("85", "\"1,085\""), ["log.csv:4", "ambiguous"]),
-        (CLEAN.replace("85", "NaN"), ["log.csv:4", "not a number"]),
+        (CLEAN.replace("85", "hot"), ["log.csv:4", "not a number"]),
         (CLEAN.replace("60", "1"), ["log.csv:4", "before that of the row above"]),
         (CLEAN.replace("reset", "rest"), ["log.csv:6", "did you mean `reset`"]),
         (CLEAN.replace("start", "\"start"), ["log.csv:2", "quote"]),

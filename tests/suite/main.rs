@@ -2,18 +2,23 @@
 
 mod support;
 
+mod asynchronous;
 mod automata;
 mod boards;
+mod cases;
 mod commands;
 mod controllers;
 mod corpus;
 mod docs;
 mod field;
+mod flash_faults;
 mod formats;
+mod fuzzylite;
 mod glue;
 mod hostile;
 mod imports;
 mod limits;
+mod line_faults;
 mod lints;
 mod logs;
 mod mistakes;

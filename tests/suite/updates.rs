@@ -1,6 +1,6 @@
 //! Model slots and the link, on a mock flash and a mock line.
 
-use embedded_storage::nor_flash::NorFlashErrorKind;
+use embedded_storage::nor_flash::NorFlash;
 use fuzzy_petri::internal::frame::{self, Decoder};
 use fuzzy_petri::internal::message::{Failure, List, Reply, Request, WireInput};
 use fuzzy_petri::link::Link;
@@ -13,10 +13,10 @@ use crate::formats::CRC;
 use crate::support::engines::device;
 use crate::support::{compile, example, load, model};
 
-const WORDS: usize = 64;
+pub const WORDS: usize = 64;
 
 /// An image that is told from the others by its initial degree.
-fn image(version: u16) -> Vec<u8> {
+pub fn image(version: u16) -> Vec<u8> {
     let text = format!(
         "events = ['go']\nplaces.a.initial = {}\ntransitions.t = {{ from = ['a'], on = 'go' }}",
         f64::from(version) / 65_535.0
@@ -28,20 +28,20 @@ fn slots(flash: Flash) -> Slots<Flash> {
     Slots::new(flash, 0, Flash::SLOT_BYTES, 8).unwrap()
 }
 
-pub fn update(slots: &mut Slots<Flash>, image: &[u8]) -> Result<(), SlotError<NorFlashErrorKind>> {
+pub fn update<F: NorFlash>(slots: &mut Slots<F>, image: &[u8]) -> Result<(), SlotError<F::Error>> {
     slots.begin(image.len(), &mut [0; WORDS])?;
     image.chunks(13).try_for_each(|chunk| slots.write(chunk))?;
     slots.commit(&mut [0; WORDS])
 }
 
 /// The flash after an update with power for so many bytes, and whether it finished.
-fn updated(flash: &Flash, image: &[u8], power: usize) -> (Flash, bool) {
+pub fn updated(flash: &Flash, image: &[u8], power: usize) -> (Flash, bool) {
     let mut slots = slots(Flash { power, ..flash.clone() });
     let finished = update(&mut slots, image).is_ok();
     (slots.release(), finished)
 }
 
-fn boots(flash: &Flash) -> Option<u16> {
+pub fn boots(flash: &Flash) -> Option<u16> {
     let mut tables = [0; WORDS];
     let net = slots(flash.clone()).load(&mut tables).ok()?;
     Some(Controller::new(net, [0; 8]).unwrap().degree(PlaceId::new(0)).to_bits())

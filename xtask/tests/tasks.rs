@@ -43,3 +43,23 @@ fn emulate_prints_what_fpn_does_on_each_board() {
         );
     }
 }
+
+#[test]
+fn an_import_and_a_monitor_s_log_run_on_the_cortex_m0_with_their_known_answers() {
+    let last = |arguments: &str| -> serde_json::Value {
+        let arguments =
+            format!("emulate run --json {}", arguments.replace('@', "tests/data/cases"));
+        let printed = xtask(&arguments.split(' ').collect::<Vec<_>>());
+        serde_json::from_str(printed.lines().last().unwrap()).unwrap()
+    };
+    for (arguments, y) in [
+        ("@/fuzzy/narrow-term-in-wide-range.fis x=2.5 sample", 60.909),
+        ("@/fuzzy/no-rule-fires.fis x=1 sample x=5 sample", 50.0),
+    ] {
+        assert!((last(arguments)["outputs"]["y"].as_f64().unwrap() - y).abs() < 0.02);
+    }
+    assert_eq!(
+        last("examples/water-heater.toml --csv @/logs/serial-monitor.txt")["marking"]["idle"],
+        1.0
+    );
+}

@@ -43,10 +43,10 @@ pub(crate) fn lesser(a: u32, b: u32) -> u32 {
 
 #[inline(always)]
 pub(crate) fn clear(cells: &mut [u16], first: u16, count: u16) -> Option<()> {
-    let first = usize::from(first);
+    let cleared = first.into()..crate::size::sum(first, count);
     // A 0 that the optimiser can see makes this a call of `memset`, which is slow on a few cells.
     let zero = core::hint::black_box(0);
-    cells.get_mut(first..first + usize::from(count))?.iter_mut().for_each(|cell| *cell = zero);
+    cells.get_mut(cleared)?.iter_mut().for_each(|cell| *cell = zero);
     Some(())
 }
 

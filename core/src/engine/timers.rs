@@ -8,7 +8,7 @@ use crate::tables::join;
 use crate::{Net, Tables, TransitionId};
 
 fn countdown<'c>(net: Net<'_>, cells: &'c mut [u16], timer: u16) -> Option<&'c mut [u16; 2]> {
-    let first = usize::from(net.header().first_timer) + 2 * usize::from(timer);
+    let first = crate::size::size(u32::from(net.header().first_timer) + 2 * u32::from(timer));
     cells.get_mut(first..)?.first_chunk_mut()
 }
 

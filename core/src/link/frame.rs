@@ -47,6 +47,13 @@ pub fn encode(id: u32, message: &[u8]) -> Option<Encoded> {
     Some(frame)
 }
 
+impl Frame<'_> {
+    /// Whether this is a frame that was sent, come back on a line that echoes.
+    pub fn echoes(&self, sent: &[u8]) -> bool {
+        self.version == VERSION && encode(self.id, self.message).is_some_and(|same| same == *sent)
+    }
+}
+
 /// Appends a number as postcard does. Its own serializer can panic, as far as the optimiser knows.
 pub(super) fn push_varint(bytes: &mut Content, mut number: u32) -> Option<()> {
     while number >= 0x80 {
@@ -93,7 +100,8 @@ impl Decoder {
         None
     }
 
-    fn frame(&self) -> Option<Frame<'_>> {
+    /// The frame that the last byte completed.
+    pub(super) fn frame(&self) -> Option<Frame<'_>> {
         let (content, &checksum) = self.content.split_last_chunk()?;
         if CRC.checksum(content) != u32::from_le_bytes(checksum) {
             return None;

@@ -22,19 +22,23 @@
 //! }
 //! ```
 
+#[cfg(feature = "async")]
+mod asynchronous;
 #[doc(hidden)]
 pub mod frame;
 #[doc(hidden)]
 pub mod message;
 mod serve;
+mod session;
 
 use embedded_io::{Read, ReadReady, Write};
 use embedded_storage::nor_flash::NorFlash;
 
 use crate::slots::Slots;
 use crate::{Controller, Tables};
-use frame::{Decoder, Encoded, VERSION};
-use message::{Failure, Reply, Request};
+#[cfg(feature = "async")]
+pub use asynchronous::AsyncLink;
+pub use session::Session;
 
 /// So that a noisy line cannot starve the control loop.
 const BYTES_A_POLL: usize = 256;
@@ -52,23 +56,28 @@ pub enum Polled {
     Replaced,
 }
 
+impl Polled {
+    /// The caller must hear of a new model even if the reply was lost: the host asks again.
+    fn after<E>(self, sent: Result<(), E>) -> Result<Self, E> {
+        if self == Self::Replaced { Ok(self) } else { sent.map(|()| self) }
+    }
+}
+
 /// Answers a host's requests on a serial port.
 #[derive(Debug)]
 pub struct Link<P> {
     port: P,
-    decoder: Decoder,
-    /// The last request's id and reply. A repeat gets that reply, and is not carried out again.
-    last: Option<(u32, Encoded)>,
+    session: Session,
 }
 
 impl<P: Read + ReadReady + Write> Link<P> {
     /// A link with no session yet.
     pub fn new(port: P) -> Self {
-        Self { port, decoder: Decoder::default(), last: None }
+        Self { port, session: Session::new() }
     }
 
-    /// Reads what has arrived, without waiting, and answers at most one request. Call it often
-    /// enough that the port's receive buffer does not overflow.
+    /// Reads what has arrived, without waiting, and answers at most one request. If the port's
+    /// receive buffer overflows between calls, the host slows down.
     ///
     /// `scratch` is for checking a new image while the old model runs, and is as long as the
     /// running model's table buffer. With `None` for `controller`, the host can only update.
@@ -83,32 +92,10 @@ impl<P: Read + ReadReady + Write> Link<P> {
             if !self.port.read_ready()? || self.port.read(core::slice::from_mut(&mut byte))? == 0 {
                 break;
             }
-            let Some(frame) = self.decoder.push(byte) else { continue };
-            if let Some((_, reply)) = self.last.as_ref().filter(|(id, _)| *id == frame.id) {
-                return send(&mut self.port, reply).map(|()| Polled::Answered);
+            if self.session.receive(byte) {
+                let polled = self.session.answer(slots, scratch, controller);
+                return polled.after(send(&mut self.port, self.session.reply()));
             }
-            let follows = self.last.as_ref().is_some_and(|(id, _)| id.wrapping_add(1) == frame.id);
-            let request =
-                postcard::from_bytes(frame.message).ok().filter(|_| frame.version == VERSION);
-            let in_session = follows || request == Some(Request::Hello);
-            let reply = match request {
-                None => Reply::Failed(Failure::NotUnderstood),
-                Some(_) if !in_session => Reply::Failed(Failure::NoSession),
-                Some(request) => serve::serve(request, slots, scratch, controller),
-            };
-            let encoded = reply
-                .to_bytes()
-                .and_then(|bytes| frame::encode(frame.id, &bytes))
-                .unwrap_or_default();
-            let sent = send(&mut self.port, &encoded);
-            if in_session {
-                self.last = Some((frame.id, encoded));
-            }
-            // The caller must hear of a new model even if the reply was lost: the host asks again.
-            if request == Some(Request::Commit) && reply == Reply::Done {
-                return Ok(Polled::Replaced);
-            }
-            return sent.map(|()| Polled::Answered);
         }
         Ok(Polled::Idle)
     }
@@ -119,18 +106,21 @@ impl<P: Read + ReadReady + Write> Link<P> {
     }
 }
 
-/// As `write_all`, which panics if a port takes nothing. Here the host times out and asks again.
 fn send<P: Write>(port: &mut P, mut bytes: &[u8]) -> Result<(), P::Error> {
     while !bytes.is_empty() {
-        let written = port.write(bytes)?;
-        bytes = bytes.get(written..).filter(|_| written > 0).unwrap_or_default();
+        bytes = unsent(bytes, port.write(bytes)?);
     }
     port.flush()
+}
+
+/// `write_all` panics if a port takes nothing. Here the host times out and asks again.
+fn unsent(bytes: &[u8], written: usize) -> &[u8] {
+    bytes.get(written..).filter(|_| written > 0).unwrap_or_default()
 }
 
 #[cfg(feature = "defmt")]
 impl<P> defmt::Format for Link<P> {
     fn format(&self, f: defmt::Formatter<'_>) {
-        defmt::write!(f, "Link(last request: {})", self.last.as_ref().map(|(id, _)| id));
+        defmt::write!(f, "Link({})", self.session);
     }
 }

@@ -1,27 +1,27 @@
 //! Carries out one request.
 
-use embedded_storage::nor_flash::NorFlash;
-
 use super::message::{Failure, List, PAGE, Page, Reply, Request, WireInput, checksum};
-use crate::slots::{SlotError, Slots};
+use crate::size::size;
+use crate::slots::{Operation, SlotError};
 use crate::{Capacity, Controller, Degree, LoadError, OutputId, StepError, Tables};
 
-pub(super) fn serve<F: NorFlash, T: Tables, S: AsRef<[u16]> + AsMut<[u16]>>(
-    request: Request<'_>,
-    slots: &mut Slots<F>,
-    scratch: &mut [u16],
+/// What a request comes to, short of touching flash.
+pub(super) enum Served<'a> {
+    Reply(Reply),
+    Flash(Operation<'a>),
+}
+
+pub(super) fn serve<'a, T: Tables, S: AsRef<[u16]> + AsMut<[u16]>>(
+    request: Request<'a>,
     controller: Option<&mut Controller<T, S>>,
-) -> Reply {
-    let done = |result: Result<(), _>| {
-        result.map_or_else(|error| Reply::Failed(failure(error)), |()| Reply::Done)
-    };
-    match (request, controller) {
+) -> Served<'a> {
+    Served::Reply(match (request, controller) {
         (Request::Hello, controller) => {
             Reply::Hello(controller.map(|running| checksum(running.net())))
         }
-        (Request::Begin(length), _) => done(slots.begin(length as usize, scratch)),
-        (Request::Chunk(bytes), _) => done(slots.write(bytes)),
-        (Request::Commit, _) => done(slots.commit(scratch)),
+        (Request::Begin(length), _) => return Served::Flash(Operation::Begin(size(length))),
+        (Request::Chunk(bytes), _) => return Served::Flash(Operation::Write(bytes)),
+        (Request::Commit, _) => return Served::Flash(Operation::Commit),
         (_, None) => Reply::Failed(Failure::NoModel),
         (Request::Reset, Some(controller)) => {
             controller.reset();
@@ -35,7 +35,11 @@ pub(super) fn serve<F: NorFlash, T: Tables, S: AsRef<[u16]> + AsMut<[u16]>>(
         (Request::Read(list, from), Some(controller)) => {
             Reply::Values(read(controller, list, from))
         }
-    }
+    })
+}
+
+pub(super) fn stored<E>(outcome: Result<usize, SlotError<E>>) -> Reply {
+    outcome.map_or_else(|error| Reply::Failed(failure(error)), |_| Reply::Done)
 }
 
 fn step<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>>(

@@ -44,7 +44,7 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Recognizer<T, S> {
         }
         let available = cells.as_ref().len();
         Capacity::Cells.check(net.recognizer_cells(1), available)?;
-        let capacity = (available - net.recognizer_cells(0)) / (2 * net.places().max(1));
+        let capacity = (available - net.recognizer_cells(0)) / net.places().max(1) / 2;
         let mut recognizer = Self { tables, cells, capacity, len: 0 };
         recognizer.reset();
         Ok(recognizer)

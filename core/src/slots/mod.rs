@@ -11,6 +11,10 @@
 //! An update goes to the slot that is not in use, and its record is written last. At boot the
 //! slots are tried newest first. An image with no record, as a probe writes it, comes last.
 //!
+//! **The driver must report a word that it cannot read as an error.** On flash with ECC, a word
+//! that a power cut tore raises a fault when it is read, and the usual STM32 drivers do not catch
+//! it. The manual's page on firmware says what to do.
+//!
 //! ```
 //! use embedded_storage::nor_flash::NorFlash;
 //! use fuzzy_petri::slots::{SlotError, Slots};
@@ -25,14 +29,21 @@
 //! }
 //! ```
 
+#[cfg(feature = "async")]
+mod asynchronous;
+mod keeper;
 mod record;
-mod stream;
+mod task;
 
 use embedded_storage::nor_flash::NorFlash;
 use thiserror::Error;
 
-use crate::{Capacity, LoadError, Net, image};
-use stream::{BLOCK, Bytes, Upload};
+use crate::{LoadError, Net};
+#[cfg(feature = "async")]
+pub use asynchronous::AsyncSlots;
+use keeper::{Geometry, Keeper};
+pub(crate) use task::Operation;
+use task::{Access, Task};
 
 /// Why a slot operation failed. The model that boots is still the old one, or else the new one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Error)]
@@ -65,11 +76,7 @@ pub enum SlotError<E> {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Slots<F> {
     flash: F,
-    start: u32,
-    slot_bytes: u32,
-    cells: usize,
-    interface: Option<u32>,
-    upload: Option<Upload>,
+    keeper: Keeper,
 }
 
 impl<F: NorFlash> Slots<F> {
@@ -81,76 +88,40 @@ impl<F: NorFlash> Slots<F> {
         slot_bytes: u32,
         cells: usize,
     ) -> Result<Self, SlotError<F::Error>> {
-        let end = slot_bytes.checked_mul(2).and_then(|both| both.checked_add(start));
-        let aligned =
-            |bytes: u32| bytes.is_multiple_of(F::ERASE_SIZE as u32) && bytes.is_multiple_of(BLOCK);
-        let suits = end.is_some_and(|end| end as usize <= flash.capacity())
-            && slot_bytes > BLOCK
-            && aligned(start)
-            && aligned(slot_bytes)
-            && BLOCK.is_multiple_of(F::WRITE_SIZE as u32)
-            && BLOCK.is_multiple_of(F::READ_SIZE as u32);
-        if !suits {
-            return Err(SlotError::Layout);
-        }
-        Ok(Self { flash, start, slot_bytes, cells, interface: None, upload: None })
+        let (read, write, erase) = (F::READ_SIZE, F::WRITE_SIZE, F::ERASE_SIZE);
+        let geometry = Geometry { capacity: flash.capacity(), read, write, erase };
+        Ok(Self { flash, keeper: Keeper::new(geometry, start, slot_bytes, cells)? })
     }
 
     /// Refuses models whose ids do not mean what the firmware was built for.
     /// See [`Net::with_interface`].
     #[must_use]
     pub fn with_interface(mut self, interface: u32) -> Self {
-        self.interface = Some(interface);
+        self.keeper.interface = Some(interface);
         self
     }
 
     /// Loads the newest model that is whole and fits this device.
     pub fn load<'a>(&mut self, tables: &'a mut [u16]) -> Result<Net<'a>, SlotError<F::Error>> {
-        let (_, words) = self.find(tables).ok_or(SlotError::NoModel)?;
-        tables.get(..words).and_then(Net::from_tables).ok_or(SlotError::NoModel)
+        let words = self.run(Operation::Load, tables)?;
+        task::loaded(tables, words)
     }
 
-    /// Starts an update of `length` bytes, and erases the slot that is not in use.
+    /// Starts an update of `length` bytes, and erases the slot that is not in use. The slot that
+    /// was last loaded or committed is spared, even if it cannot be read just now.
     /// `scratch` is a buffer as long as the one given to [`load`](Self::load).
     pub fn begin(&mut self, length: usize, scratch: &mut [u16]) -> Result<(), SlotError<F::Error>> {
-        Capacity::SlotBytes.check(length, self.image_bytes() as usize).map_err(LoadError::from)?;
-        self.upload = None;
-        let [first, second] = self.offsets();
-        let in_use = self.find(scratch).map(|(offset, _)| offset);
-        let (target, other) = if in_use == Some(first) { (second, first) } else { (first, second) };
-        let sequence = self.sequence(other).map_or(0, |sequence| sequence.wrapping_add(1));
-
-        // The record goes first, so that it never vouches for bytes written after it.
-        let end = target + self.slot_bytes;
-        let last_page = end - F::ERASE_SIZE as u32;
-        self.flash.erase(last_page, end).map_err(SlotError::Flash)?;
-        let needed = (length as u32).checked_next_multiple_of(F::ERASE_SIZE as u32);
-        let needed_end = needed.map_or(last_page, |needed| last_page.min(target + needed));
-        if target < needed_end {
-            self.flash.erase(target, needed_end).map_err(SlotError::Flash)?;
-        }
-        self.upload = Some(Upload::new(target, length as u32, sequence));
-        Ok(())
+        self.run(Operation::Begin(length), scratch).map(drop)
     }
 
     /// Appends the next bytes of the image, in pieces of any size.
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), SlotError<F::Error>> {
-        let upload = self.upload.as_mut().filter(|upload| bytes.len() <= upload.missing());
-        let written = upload.ok_or(SlotError::OutOfOrder)?.append(&mut self.flash, bytes);
-        written.map_err(SlotError::Flash).inspect_err(|_| self.upload = None)
+        self.run(Operation::Write(bytes), &mut []).map(drop)
     }
 
     /// Reads the new image back and checks it in full. Only then does it become the one to boot.
     pub fn commit(&mut self, scratch: &mut [u16]) -> Result<(), SlotError<F::Error>> {
-        let upload =
-            self.upload.take_if(|upload| upload.missing() == 0).ok_or(SlotError::OutOfOrder)?;
-        self.check(upload.offset, upload.length, scratch)?;
-        let record = record::encode(upload.sequence);
-        self.flash.write(upload.offset + self.image_bytes(), &record).map_err(SlotError::Flash)?;
-        if self.sequence(upload.offset) != Some(upload.sequence) {
-            return Err(SlotError::Worn);
-        }
-        Ok(())
+        self.run(Operation::Commit, scratch).map(drop)
     }
 
     /// Gives the flash back.
@@ -158,35 +129,20 @@ impl<F: NorFlash> Slots<F> {
         self.flash
     }
 
-    fn offsets(&self) -> [u32; 2] {
-        [self.start, self.start + self.slot_bytes]
-    }
-
-    fn image_bytes(&self) -> u32 {
-        self.slot_bytes - BLOCK
-    }
-
-    /// A failed read counts as no record: flash with ECC fails so after a torn write.
-    fn sequence(&mut self, offset: u32) -> Option<u32> {
-        let mut block = [0; BLOCK as usize];
-        self.flash.read(offset + self.image_bytes(), &mut block).ok()?;
-        record::decode(&block)
-    }
-
-    /// Loads the model that boots into `tables`, and gives its slot's offset and its table words.
-    fn find(&mut self, tables: &mut [u16]) -> Option<(u32, usize)> {
-        let [first, second] = self.offsets();
-        let second_is_newer = record::is_newer(self.sequence(second), self.sequence(first));
-        let order = if second_is_newer { [second, first] } else { [first, second] };
-        order
-            .into_iter()
-            .find_map(|offset| Some((offset, self.check(offset, self.image_bytes(), tables).ok()?)))
-    }
-
-    fn check(&mut self, offset: u32, length: u32, tables: &mut [u16]) -> Result<usize, LoadError> {
-        let net = image::load(Bytes::new(&mut self.flash, offset).take(length as usize), tables)?;
-        Capacity::Cells.check(net.cells(), self.cells)?;
-        let net = self.interface.map_or(Ok(net), |interface| net.with_interface(interface))?;
-        Ok(net.words.len())
+    pub(crate) fn run(
+        &mut self,
+        operation: Operation<'_>,
+        tables: &mut [u16],
+    ) -> Result<usize, SlotError<F::Error>> {
+        let mut task = Task::new(&mut self.keeper, operation, tables);
+        while let Some(access) = task.access() {
+            let outcome = match access {
+                Access::Read(offset, bytes) => self.flash.read(offset, bytes),
+                Access::Write(offset, bytes) => self.flash.write(offset, bytes),
+                Access::Erase(from, to) => self.flash.erase(from, to),
+            };
+            task.report(outcome);
+        }
+        task.finish()
     }
 }

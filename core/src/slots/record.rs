@@ -1,6 +1,6 @@
 //! The record that commits a slot.
 
-use super::stream::Block;
+use super::task::Block;
 use crate::image::CRC;
 
 pub(super) fn encode(sequence: u32) -> Block {

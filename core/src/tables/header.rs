@@ -1,5 +1,7 @@
-/// The version of the image and of its tables.
+/// The first version of the image and of its tables, which every device reads.
 pub const FORMAT: u16 = 1;
+/// The version for a model that the first cannot express.
+pub const NEWEST_FORMAT: u16 = 2;
 
 /// Bits of [`Header::flags`].
 pub mod flag {
@@ -13,9 +15,11 @@ pub mod flag {
 
 macro_rules! header {
     ($($(#[$doc:meta])* $field:ident,)*) => {
-        /// The first words of the tables, after the format's version.
+        /// The first words of the tables.
         #[derive(Clone, Copy, Debug, Default)]
         pub struct Header {
+            /// The version of the tables.
+            pub format: u16,
             /// The fingerprint of the ids that firmware relies on, low half first.
             pub interface: [u16; 2],
             $($(#[$doc])* pub $field: u16,)*
@@ -28,14 +32,14 @@ macro_rules! header {
             /// The header as it is stored.
             pub fn to_words(self) -> [u16; Self::WORDS] {
                 let [low, high] = self.interface;
-                [FORMAT, low, high, $(self.$field),*]
+                [self.format, low, high, $(self.$field),*]
             }
 
             /// The header that some words store.
             #[inline(always)]
             pub fn from_words(words: &[u16; Self::WORDS]) -> Self {
-                let &[_, low, high, $($field),*] = words;
-                Self { interface: [low, high], $($field),* }
+                let &[format, low, high, $($field),*] = words;
+                Self { format, interface: [low, high], $($field),* }
             }
         }
     };

@@ -2,6 +2,7 @@
 
 use super::records::{Event, Timer, Word};
 use super::{Body, Group, Header, Meaning, Output, Program, Reader, Variable, join};
+use crate::size::size;
 use crate::{EventId, Net, OutputId, TransitionId, VariableId, WordId};
 
 /// A record's first words, and the rest of the tables.
@@ -10,19 +11,19 @@ type Opened<'a, const N: usize> = Option<(&'a [u16; N], Reader<'a>)>;
 impl<'a> Net<'a> {
     #[inline(always)]
     pub(super) fn record<const N: usize>(self, reference: u16) -> Opened<'a, N> {
-        let offset = usize::from(reference).wrapping_mul(self.header().stride.into());
+        let offset = u32::from(reference) * u32::from(self.header().stride);
         // Cut after the head, so that one bounds check covers it.
-        let (before, rest) = self.words.split_at_checked(offset.wrapping_add(N))?;
+        let (before, rest) = self.words.split_at_checked(size(offset + N as u32))?;
         Some((before.last_chunk()?, Reader(rest)))
     }
 
     #[inline(always)]
     fn entry<const N: usize>(self, start: u16, end: u16, index: u16) -> Opened<'a, N> {
-        let position = usize::from(start) + usize::from(index);
+        let position = u32::from(start) + u32::from(index);
         if position >= end.into() {
             return None;
         }
-        self.record(*self.words.get(Header::WORDS + position)?)
+        self.record(*self.words.get(size(Header::WORDS as u32 + position))?)
     }
 
     #[inline(always)]

@@ -29,7 +29,7 @@ mod validate;
 
 pub(crate) use grid::{Grid, Position};
 pub use grid::{GridKind, STEP_BITS};
-pub use header::{FORMAT, Header, flag};
+pub use header::{FORMAT, Header, NEWEST_FORMAT, flag};
 pub(crate) use reader::{Reader, join};
 pub use records::REPEATED;
 pub(crate) use records::{Body, Group, Meaning, Member, Output, Program, Run, Slab, Variable};

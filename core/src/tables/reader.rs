@@ -24,7 +24,7 @@ impl<'a> Reader<'a> {
 
     #[inline(always)]
     pub(crate) fn rows<const N: usize>(&mut self, count: u16) -> Option<&'a [[u16; N]]> {
-        Some(self.words(usize::from(count) * N)?.as_chunks().0)
+        Some(self.words(crate::size::area(count.into(), N))?.as_chunks().0)
     }
 
     /// Rows that follow their own count.

@@ -1,6 +1,7 @@
 //! The records.
 
 use super::{Reader, join};
+use crate::size::{area, size};
 use crate::{TransitionId, VariableId};
 
 /// The groups that one input concerns, in the order of a step: switches, then the others.
@@ -51,7 +52,7 @@ impl<'a> Group<'a> {
     pub(super) fn read(reader: &mut Reader<'a>) -> Option<Self> {
         let head @ &[.., inputs, low, high] = reader.array::<6>()?;
         let inputs = reader.words(inputs.into())?;
-        Some(Self { head, inputs, runs: Reader(reader.words(join([low, high]) as usize)?) })
+        Some(Self { head, inputs, runs: Reader(reader.words(size(join([low, high])))?) })
     }
 }
 
@@ -179,13 +180,13 @@ impl<'a> Variable<'a> {
     /// The stretches of the grid in which every word is a line, from position 0 up.
     #[inline(always)]
     pub(crate) fn zones(&self) -> Option<&'a [Zone]> {
-        Some(self.rest.0.get(..(usize::from(self.last_zone()) + 1) * 4)?.as_chunks().0)
+        Some(self.rest.0.get(..area(u32::from(self.last_zone()) + 1, 4))?.as_chunks().0)
     }
 
     /// Rows of cell, degree at the zone's start, and slope. Other words are 0 in this zone.
     #[inline(always)]
     pub(crate) fn segments(&self, &[_, count, low, high]: &Zone) -> Option<&'a [[u16; 4]]> {
-        Reader(self.rest.0.get(join([low, high]) as usize..)?).rows(count)
+        Reader(self.rest.0.get(size(join([low, high]))..)?).rows(count)
     }
 }
 

@@ -104,10 +104,14 @@ impl Checker<'_> {
 
     /// `deferred` counts the cells that the step's firings may need.
     #[inline(never)]
-    fn group(&self, group: &Group<'_>, deferred: &mut usize) -> Option<()> {
+    fn group(&self, group: &Group<'_>, deferred: &mut u32) -> Option<()> {
         let conditions = self.header.places..self.header.first_flag;
         let flags = self.header.first_flag..self.header.first_timer;
-        ensure(group.min_match() > 0 && usize::from(group.taken()) <= group.inputs.len())?;
+        if group.min_match() == 0 {
+            ensure(self.header.format > super::FORMAT)?;
+            return check_cells(group.inputs, 1, self.places());
+        }
+        ensure(usize::from(group.taken()) <= group.inputs.len())?;
         ensure(group.inputs.is_empty() || self.header.flags & flag::INPUTS != 0)?;
         check_cells(group.inputs, 1, self.places())?;
         let mut runs = group.runs;
@@ -127,7 +131,7 @@ impl Checker<'_> {
                 }
             }
         }
-        ensure(*deferred + usize::from(self.header.first_deferred) <= self.header.cells.into())
+        ensure(*deferred + u32::from(self.header.first_deferred) <= self.header.cells.into())
     }
 
     #[inline(never)]

@@ -10,7 +10,7 @@ use embedded_hal::{digital, pwm};
 use embedded_storage::nor_flash::{self, NorFlashErrorKind};
 use firmware::models::heater;
 use fuzzy_petri::hal::{Button, OutputPwm, PlacePin, Sensor, SensorInput};
-use fuzzy_petri::link::Link;
+use fuzzy_petri::link::{Link, Session};
 use fuzzy_petri::slots::Slots;
 use fuzzy_petri::{
     Clock, Controller, Degree, EventId, Fraction, ImageInfo, Input, Marking, Net, OutputId,
@@ -119,7 +119,10 @@ fn update(controller: &mut Controller<impl Tables, &mut [u16]>) {
         slots.commit(any()),
     ));
     let mut link = Link::new(Anything);
-    keep(black_box(&mut link).poll(&mut slots, any(), black_box(Some(controller))));
+    keep(black_box(&mut link).poll(&mut slots, any(), black_box(Some(&mut *controller))));
+    let session = &mut black_box(Session::new());
+    keep((session.receive(any()), session.answer(&mut slots, any(), black_box(Some(controller)))));
+    keep(session.reply());
     keep((link.release(), slots.release()));
 }
 

@@ -7,7 +7,7 @@ use cortex_m::peripheral::syst::SystClkSource;
 use embedded_hal::digital::{self, InputPin, OutputPin};
 use embedded_hal::i2c::{self, ErrorKind, NoAcknowledgeSource, Operation};
 
-/// What QEMU derives from the clock registers' reset values.
+/// The PLL's 200 MHz, divided by 16.
 pub const CLOCK_HZ: u32 = 12_500_000;
 
 const PORT_B: u32 = 0x4000_5000;
@@ -57,12 +57,41 @@ pub fn now_ms() -> u32 {
     MILLISECONDS.load(Ordering::Relaxed)
 }
 
+/// After a reset the chip runs from an internal oscillator, which is only good to 30 %. This moves
+/// it to the board's 8 MHz crystal, and gives `None` if the PLL does not lock.
+fn start_pll() -> Option<()> {
+    const RIS: Register = Register(0x400f_e050);
+    const MISC: Register = Register(0x400f_e058);
+    const RCC: Register = Register(0x400f_e060);
+    const LOCKED: u32 = 1 << 6;
+    const MAIN_OSCILLATOR_OFF: u32 = 1;
+    const SOURCE: u32 = 0b11 << 4;
+    const CRYSTAL: u32 = 0xf << 6;
+    const CRYSTAL_8_MHZ: u32 = 0xe << 6;
+    const BYPASS: u32 = 1 << 11;
+    const PLL_OFF: u32 = 0b11 << 12;
+    const USE_DIVIDER: u32 = 1 << 22;
+    const DIVIDE_BY_16: u32 = 0xf << 23;
+
+    RCC.write((RCC.read() | BYPASS | PLL_OFF) & !(USE_DIVIDER | MAIN_OSCILLATOR_OFF));
+    // No flag says when the crystal is steady.
+    cortex_m::asm::delay(500_000);
+    MISC.write(LOCKED);
+    RCC.write(
+        RCC.read() & !(SOURCE | CRYSTAL | PLL_OFF) | CRYSTAL_8_MHZ | USE_DIVIDER | DIVIDE_BY_16,
+    );
+    (0..100_000).find(|_| RIS.read() & LOCKED != 0)?;
+    RCC.write(RCC.read() & !BYPASS);
+    Some(())
+}
+
 impl Board {
     /// The board, the first time that this is called. It starts the clock.
     pub fn take() -> Option<Self> {
         const RCGC1: Register = Register(0x400f_e104);
         const RCGC2: Register = Register(0x400f_e108);
         let mut timer = cortex_m::Peripherals::take()?.SYST;
+        start_pll()?;
         RCGC1.set(1 << 12); // I2C0
         RCGC2.set(0b11_0010); // ports B, E and F
         timer.set_clock_source(SystClkSource::Core);
@@ -174,13 +203,18 @@ impl i2c::I2c for I2c {
         operations: &mut [Operation<'_>],
     ) -> Result<(), ErrorKind> {
         let is_read = |operation: &Operation<'_>| matches!(operation, Operation::Read(_));
+        let length = |operation: &Operation<'_>| match operation {
+            Operation::Read(bytes) => bytes.len(),
+            Operation::Write(bytes) => bytes.len(),
+        };
+        // This master cannot send an address without a byte, so it cannot probe with an empty write.
+        let is_empty = |run: &[Operation<'_>]| run.iter().all(|operation| length(operation) == 0);
+        if operations.chunk_by(|a, b| is_read(a) == is_read(b)).any(is_empty) {
+            return Err(ErrorKind::Other);
+        }
         let mut runs = operations.chunk_by_mut(|a, b| is_read(a) == is_read(b)).peekable();
         while let Some(run) = runs.next() {
             Self::ADDRESS.write(u32::from(address) << 1 | u32::from(run.iter().any(is_read)));
-            let length = |operation: &Operation<'_>| match operation {
-                Operation::Read(bytes) => bytes.len(),
-                Operation::Write(bytes) => bytes.len(),
-            };
             let (mut left, mut start) = (run.iter().map(length).sum::<usize>(), Self::START);
             let stop = if runs.peek().is_none() { Self::STOP } else { 0 };
             // Every byte that is read is acknowledged, but for the last.

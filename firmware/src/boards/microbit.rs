@@ -3,7 +3,7 @@
 use core::convert::Infallible;
 
 use embedded_storage::nor_flash::{self, NorFlash, NorFlashErrorKind, ReadNorFlash};
-use nrf51_pac::{GPIO, NVMC, UART0};
+use nrf51_pac::{CLOCK, GPIO, NVMC, UART0};
 
 /// Writes any value to a task, an event, a pin selector or an address register.
 macro_rules! put {
@@ -20,7 +20,11 @@ impl Uart {
     const TX_PIN: u32 = 24;
     const RX_PIN: u32 = 25;
 
-    pub fn new(uart: UART0, gpio: &GPIO) -> Self {
+    pub fn new(uart: UART0, gpio: &GPIO, clock: &CLOCK) -> Self {
+        // The internal oscillator is too far off for a steady baud rate.
+        put!(clock.events_hfclkstarted, 0);
+        put!(clock.tasks_hfclkstart, 1);
+        while clock.events_hfclkstarted.read().bits() == 0 {}
         put!(gpio.outset, 1 << Self::TX_PIN);
         gpio.pin_cnf[Self::TX_PIN as usize].write(|pin| pin.dir().output());
         gpio.pin_cnf[Self::RX_PIN as usize].write(|pin| pin.input().connect());

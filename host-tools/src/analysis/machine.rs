@@ -181,6 +181,12 @@ impl<'m> Machine<'m> {
                 latest[word].get(state)
             }
         };
+        if self.model.needs_format_2() {
+            let offered = stimulus.variable.map_or(groups, |at| &self.schedule.variables[at]);
+            for place in crate::model::schedule::lapsing_places(self.model, offered) {
+                self.cells[place].set(&mut outcome.state, 0);
+            }
+        }
         for group in groups {
             self.try_group(group, class, outcome);
         }

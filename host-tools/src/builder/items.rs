@@ -191,6 +191,8 @@ pub struct Output {
     pub(crate) range: Located<[f64; 2]>,
     pub(crate) default: Located<f64>,
     pub(crate) unit: String,
+    /// `hold = false`.
+    pub(crate) lapses: bool,
     pub(crate) levels: Vec<(Name, Located<f64>)>,
     pub(crate) words: Vec<(Name, Name)>,
 }
@@ -205,6 +207,13 @@ impl Output {
     /// Sets the unit.
     pub fn unit(mut self, unit: &str) -> Self {
         self.unit = unit.to_owned();
+        self
+    }
+
+    /// Whether it keeps its value, as it does unless told otherwise, through a step that offers its
+    /// rules and marks nothing. If not, it returns to its default.
+    pub fn hold(mut self, hold: bool) -> Self {
+        self.lapses = !hold;
         self
     }
 

@@ -207,6 +207,7 @@ fn merge_output(first: &mut Output, second: Output) -> Result<()> {
         (first.range.value == second.range.value, "its range"),
         (first.default.value == second.default.value, "its default"),
         (first.unit == second.unit, "its unit"),
+        (first.lapses == second.lapses, "`hold`"),
     ];
     agree(&first.name, &second.name, &aspects)?;
     merge_terms(&mut first.levels, second.levels)?;

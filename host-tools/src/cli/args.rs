@@ -65,13 +65,23 @@ pub(super) struct Common {
     /// Stop each search after this many states
     #[arg(long, global = true, value_name = "N", default_value_t = Options::DEFAULT_MAX_STATES)]
     max_states: usize,
+    /// Have firmware pass a variable's value times N, instead of the model's `scale`; may be repeated
+    #[arg(long, global = true, value_name = "V=N", value_parser = parse_scale)]
+    scale: Vec<(String, f64)>,
+}
+
+fn parse_scale(text: &str) -> Result<(String, f64), &'static str> {
+    let (name, number) =
+        text.rsplit_once('=').ok_or("write a variable and a number, as in `temp=100`")?;
+    let scale = number.trim().parse().ok().filter(|scale: &f64| scale.is_finite() && *scale > 0.0);
+    Ok((name.trim().to_owned(), scale.ok_or("a scale is a number above 0")?))
 }
 
 impl Common {
     pub(super) fn options(&self) -> Options {
         let mut options = Options::default().max_states(self.max_states);
         options.progress = terminal::show_search;
-        options
+        self.scale.iter().fold(options, |options, (name, scale)| options.scale(name, *scale))
     }
 }
 
@@ -139,6 +149,13 @@ pub(super) enum Engine {
 #[derive(Args)]
 pub(super) struct Baud {
     /// The serial port's speed
-    #[arg(long, default_value_t = 115_200)]
+    #[arg(long, default_value_t = 115_200, value_parser = clap::value_parser!(u32).range(50..))]
     pub(super) baud: u32,
+}
+
+#[derive(Args)]
+pub(super) struct LogColumns {
+    /// The log's column, or entity, for a variable, `time` or `event`; may be repeated
+    #[arg(long, value_name = "NAME=HEADER", requires = "csv")]
+    pub(super) column: Vec<String>,
 }

@@ -5,6 +5,7 @@ mod commands;
 mod emulator;
 mod files;
 mod log;
+mod pace;
 mod port;
 mod run;
 mod terminal;

@@ -7,19 +7,21 @@ use fuzzy_petri::internal::frame::{self, Decoder, VERSION};
 use fuzzy_petri::internal::message::{Failure, List, MAX_BYTES, PAGE, Reply, Request};
 use serialport::SerialPort;
 
+use super::pace::Pace;
 use crate::error::{Error, ErrorKind, Result};
 
 /// How long to wait for a reply before asking again. A repeat is harmless: the device answers it
 /// from memory.
 const RETRY_AFTER: Duration = Duration::from_millis(200);
-/// When to give up on a port that has never answered, and on a device that may be erasing flash.
-const FIRST_PATIENCE: Duration = Duration::from_secs(3);
+/// When to give up on a device, which may be erasing flash, or booting because the port was opened.
 const PATIENCE: Duration = Duration::from_secs(6);
 
 pub(super) struct Port {
     name: String,
     line: Box<dyn SerialPort>,
-    retry_after: Duration,
+    /// The time that a byte takes on the line.
+    byte_time: Duration,
+    pace: Pace,
     decoder: Decoder,
     id: u32,
     /// The checksum of the model that the device runs.
@@ -29,21 +31,19 @@ pub(super) struct Port {
 
 impl Port {
     pub(super) fn open(name: &str, baud: u32) -> Result<Self> {
-        let line =
-            serialport::new(name, baud).timeout(RETRY_AFTER / 4).open().map_err(|error| {
-                Error::new(format!("cannot open the port {name}: {error}"))
-                    .with_help("is the device plugged in, and is this its port?")
-            })?;
-        // A request and a reply of the longest kind, at ten bits a byte.
-        let on_the_line = Duration::from_millis(
-            2 * 10 * 1_000 * (MAX_BYTES as u64 + 16) / u64::from(baud.max(1)),
-        );
+        // Many USB devices send nothing until DTR says that a host is there.
+        let settings = serialport::new(name, baud).dtr_on_open(true).timeout(RETRY_AFTER / 4);
+        let line = settings.open().map_err(|error| {
+            Error::new(format!("cannot open the port {name}: {error}"))
+                .with_help("is the device plugged in, and is this its port?")
+        })?;
         // A random first id keeps this session's requests from passing for repeats of the last one's.
         let (name, decoder, id) = (name.to_owned(), Decoder::default(), fastrand::u32(..));
         let mut port = Self {
             name,
             line,
-            retry_after: RETRY_AFTER + on_the_line,
+            byte_time: Duration::from_secs(10) / baud.max(1),
+            pace: Pace::new(),
             decoder,
             id,
             running: None,
@@ -57,6 +57,18 @@ impl Port {
         match self.ask(Request::Hello)? {
             Reply::Hello(running) => self.running = running,
             reply => return Err(self.unexpected(&reply)),
+        }
+        Ok(())
+    }
+
+    /// Sends an image, short of committing it, and tells `on_sent` the length of each piece.
+    pub(super) fn upload(&mut self, mut image: &[u8], on_sent: impl Fn(usize)) -> Result<()> {
+        self.tell(Request::Begin(image.len() as u32))?;
+        while !image.is_empty() {
+            let chunk;
+            (chunk, image) = image.split_at(image.len().min(self.pace.chunk()));
+            self.tell(Request::Chunk(chunk))?;
+            on_sent(chunk.len());
         }
         Ok(())
     }
@@ -94,13 +106,19 @@ impl Port {
                 );
                 Error::new(message).with_kind(ErrorKind::Limit)
             })?;
-        let patience = if request == Request::Hello { FIRST_PATIENCE } else { PATIENCE };
-        let start = Instant::now();
-        while start.elapsed() < patience {
+        let (start, mut attempts) = (Instant::now(), 0);
+        while start.elapsed() < PATIENCE || attempts < Pace::ROUND && request != Request::Hello {
+            attempts += 1;
             match self.attempt(&frame) {
                 Ok(Some(Reply::Failed(failure))) => return Err(self.failed(failure)),
-                Ok(Some(reply)) => return Ok(reply),
-                Ok(None) => self.retries += 1,
+                Ok(Some(reply)) => {
+                    self.pace.answered();
+                    return Ok(reply);
+                }
+                Ok(None) => {
+                    self.retries += 1;
+                    self.pace.missed(matches!(request, Request::Chunk(_)));
+                }
                 Err(error) => {
                     return Err(Error::new(format!("lost the port {}: {error}", self.name))
                         .with_help("was it unplugged?"));
@@ -110,7 +128,7 @@ impl Port {
         let error = Error::new(format!(
             "no answer from the device on {} in {} s",
             self.name,
-            patience.as_secs()
+            start.elapsed().as_secs()
         ));
         Err(error.with_help("check the cable and `--baud`, and that the firmware polls its `Link`"))
     }
@@ -120,26 +138,31 @@ impl Port {
         let is_slow = |error: &io::Error| {
             matches!(error.kind(), io::ErrorKind::TimedOut | io::ErrorKind::Interrupted)
         };
-        match self.line.write_all(frame) {
-            Err(error) if is_slow(&error) => return Ok(None),
-            written => written?,
+        let (burst, silence) = self.pace.burst();
+        for (index, bytes) in frame.chunks(burst).enumerate() {
+            if index > 0 {
+                std::thread::sleep(silence + self.byte_time * burst as u32);
+            }
+            match self.line.write_all(bytes) {
+                Err(error) if is_slow(&error) => return Ok(None),
+                written => written?,
+            }
         }
+        // A request, and a reply of the longest kind.
+        let on_the_line = self.byte_time * (frame.len() + MAX_BYTES + 16) as u32;
         let (start, mut buffer) = (Instant::now(), [0; 256]);
-        while start.elapsed() < self.retry_after {
+        while start.elapsed() < RETRY_AFTER + on_the_line {
             let length = match self.line.read(&mut buffer) {
                 Ok(0) => return Err(io::ErrorKind::UnexpectedEof.into()),
                 Err(error) if is_slow(&error) => 0,
                 read => read?,
             };
             for &byte in &buffer[..length] {
-                let Some(reply) = self.decoder.push(byte).filter(|reply| reply.id == self.id)
-                else {
-                    continue;
-                };
+                let reply = self.decoder.push(byte).filter(|reply| reply.id == self.id);
+                let Some(reply) = reply.filter(|reply| !reply.echoes(frame)) else { continue };
                 if reply.version != VERSION {
                     return Ok(Some(Reply::Failed(Failure::NotUnderstood)));
                 }
-                // A line that echoes sends `Hello` back, which is no reply and does not parse as one.
                 if let Ok(reply) = postcard::from_bytes(reply.message) {
                     return Ok(Some(reply));
                 }

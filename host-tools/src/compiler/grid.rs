@@ -21,33 +21,68 @@ pub(super) fn is_whole(variable: &Variable) -> bool {
 
 /// The least and greatest integer readings within the range.
 pub(super) fn readings(variable: &Variable) -> [i32; 2] {
-    let [low, high] = variable.universe.ends().map(|end| end * variable.scale + variable.offset);
-    [(low - SLACK).ceil() as i32, (high + SLACK).floor() as i32]
+    let [low, high] = variable.universe.ends();
+    [least_reading(variable, low), (variable.reading(high) + SLACK).floor() as i32]
 }
 
-pub(super) fn record(variable: &Variable) -> Option<Vec<u16>> {
-    let reading = |value: f64| value * variable.scale + variable.offset;
-    let fixed = |reading: f64| libm::round(libm::ldexp(reading, 32)) as i64 as u64;
-    // Rounded up, as a tie goes.
-    let positions =
-        |count: f64| libm::ldexp(count.clamp(0.0, 65_536.0), STEP_BITS as i32).ceil() as u64;
-    let (kind, numbers) = match variable.universe {
+fn least_reading(variable: &Variable, from: f64) -> i32 {
+    (variable.reading(from) - SLACK).ceil() as i32
+}
+
+/// The first and last position of each evenly spaced stretch of a list, if those are smaller to store.
+pub(super) fn pieces(variable: &Variable) -> Option<Vec<[usize; 2]>> {
+    const VALUES_A_PIECE: usize = 8;
+    let Universe::Numbers(values) = &variable.universe else { return None };
+    let (mut pieces, mut first) = (Vec::new(), 0);
+    while let Some(&[start, second, ..]) = values.get(first..) {
+        let step = second - start;
+        let is_even = |&at: &usize| (values[at] - values[at - 1] - step).abs() <= step * 1e-7;
+        let last = (first + 1..values.len()).take_while(is_even).last().unwrap_or(first + 1);
+        pieces.push([first, last]);
+        first = last;
+    }
+    (pieces.len().max(1) * VALUES_A_PIECE < values.len()).then_some(pieces)
+}
+
+pub(super) fn record(variable: &Variable, is_format_2: bool) -> Option<Vec<u16>> {
+    let universe = &variable.universe;
+    let (head, numbers) = match (universe, pieces(variable).filter(|_| is_format_2)) {
         _ if is_whole(variable) => return None,
-        Universe::Range { low, high, step } => {
-            let stride = step * variable.scale;
-            let start = (f64::from(readings(variable)[0]) - reading(low)) / stride + HALF;
-            let integers =
-                [positions(1.0 / stride), positions(start), fixed(reading(low)), fixed(stride)];
-            (GridKind::Even, [&integers[..], &[low, high, step].map(f64::to_bits)].concat())
+        (&Universe::Range { low, high, step }, _) => {
+            (vec![GridKind::Even as u16], even(variable, [low, high], step).to_vec())
         }
-        ref listed => {
-            let values = (0..listed.len()).map(|position| listed.value(position));
+        (_, Some(pieces)) => {
+            let piece = |&[first, last]: &[usize; 2]| {
+                let ends @ [low, high] = [first, last].map(|at| universe.value(at));
+                let least = least_reading(variable, low) as u32;
+                let head = first as u64 | ((last - first) as u64) << 16 | u64::from(least) << 32;
+                [head].into_iter().chain(even(variable, ends, (high - low) / (last - first) as f64))
+            };
             (
-                GridKind::Listed,
-                values.flat_map(|value| [fixed(reading(value)), value.to_bits()]).collect(),
+                vec![GridKind::Pieces as u16, pieces.len() as u16],
+                pieces.iter().flat_map(piece).collect(),
             )
+        }
+        (_, None) => {
+            let values = (0..universe.len()).map(|position| universe.value(position));
+            let pair = |value: f64| [fixed(variable.reading(value)), value.to_bits()];
+            (vec![GridKind::Listed as u16], values.flat_map(pair).collect())
         }
     };
     let numbers = numbers.into_iter().flat_map(|number| [number as u32, (number >> 32) as u32]);
-    Some([kind as u16].into_iter().chain(numbers.flat_map(halves)).collect())
+    Some(head.into_iter().chain(numbers.flat_map(halves)).collect())
+}
+
+fn fixed(reading: f64) -> u64 {
+    libm::round(libm::ldexp(reading, 32)) as i64 as u64
+}
+
+fn even(variable: &Variable, [low, high]: [f64; 2], step: f64) -> [u64; 7] {
+    // Rounded up, as a tie goes.
+    let positions =
+        |count: f64| libm::ldexp(count.clamp(0.0, 65_536.0), STEP_BITS as i32).ceil() as u64;
+    let (stride, first) = (step * variable.scale, variable.reading(low));
+    let start = (f64::from(least_reading(variable, low)) - first) / stride + HALF;
+    let [low, high, step] = [low, high, step].map(f64::to_bits);
+    [positions(1.0 / stride), positions(start), fixed(first), fixed(stride), low, high, step]
 }

@@ -22,7 +22,7 @@ pub(super) fn write(tables: &[u16], names: Option<&Names>) -> Vec<u8> {
     let length = (ImageHeader::BYTES + body.len() + CRC_BYTES) as u32;
     let header =
         ImageHeader { cells: header_of(tables).cells, table_words: tables.len() as u32, length };
-    let mut image: Vec<u8> = header.to_bytes().chain(body).collect();
+    let mut image: Vec<u8> = header.in_format(header_of(tables).format).chain(body).collect();
     image.extend(CRC.checksum(&image).to_le_bytes());
     image
 }

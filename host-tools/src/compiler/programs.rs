@@ -85,11 +85,16 @@ impl<'a> Programs<'a> {
             || self.arcs(transition, true).next().is_none()
     }
 
-    pub(super) fn program(&self, groups: &[Group]) -> Vec<u16> {
-        [groups.len() as u16]
-            .into_iter()
-            .chain(groups.iter().flat_map(|group| self.group(group)))
-            .collect()
+    /// `offered` are the groups of the input's event or variable.
+    pub(super) fn program(&self, groups: &[Group], offered: &[Group]) -> Vec<u16> {
+        let lapsing = crate::model::schedule::lapsing_places(self.model, offered);
+        let mut record = vec![groups.len() as u16 + u16::from(!lapsing.is_empty())];
+        if !lapsing.is_empty() {
+            record.extend([0, 0, 0, lapsing.len() as u16, 0, 0]);
+            record.extend(lapsing.into_iter().map(|place| place as u16));
+        }
+        record.extend(groups.iter().flat_map(|group| self.group(group)));
+        record
     }
 
     pub(super) fn group(&self, group: &Group) -> Vec<u16> {

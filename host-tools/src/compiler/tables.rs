@@ -1,6 +1,6 @@
 //! Makes a record for every id, and lays the records out behind a header and a directory.
 
-use fuzzy_petri::internal::{CRC, Header, flag};
+use fuzzy_petri::internal::{CRC, FORMAT, Header, NEWEST_FORMAT, flag};
 use hashbrown::HashMap;
 
 use super::cells::Cells;
@@ -41,6 +41,7 @@ pub(super) fn write(
         supervisor.and_then(|supervisor| supervisor.root(label)).map_or(0, |root| root as u16 + 1)
     };
     let mut header = Header {
+        format: if model.needs_format_2() { NEWEST_FORMAT } else { FORMAT },
         interface: halves(interface(model)),
         level: supervisor.map_or(0, |supervisor| scale.bits(supervisor.level)),
         recognizer_width: recognizer_width.unwrap_or(0),
@@ -50,14 +51,18 @@ pub(super) fn write(
     let mut entries = Vec::new();
     for (event, groups) in schedule.events.iter().enumerate() {
         entries.push(Entry::Whole(
-            [vec![guard(Label::Event(event))], programs.program(groups)].concat(),
+            [vec![guard(Label::Event(event))], programs.program(groups, groups)].concat(),
         ));
     }
     header.events_end = entries.len() as u16;
     for (index, word) in model.words.iter().enumerate() {
         let index = if let Role::Alias(label) = word.role { label } else { index };
         let meaning = match cells.words[index] {
-            Some(cell) => [vec![cell], programs.program(&schedule.words[index])].concat(),
+            Some(cell) => [
+                vec![cell],
+                programs.program(&schedule.words[index], &schedule.variables[word.variable]),
+            ]
+            .concat(),
             None => {
                 let row = |(label, height): (usize, f64)| {
                     cells.words[label].map(|cell| [cell, scale.bits(height)])
@@ -77,8 +82,8 @@ pub(super) fn write(
         let zones = zones::record(model, variable, &cells, scale)?;
         entries.push(Entry::Variable {
             head,
-            grid: grid::record(variable),
-            program: (!groups.is_empty()).then(|| programs.program(groups)),
+            grid: grid::record(variable, model.needs_format_2()),
+            program: (!groups.is_empty()).then(|| programs.program(groups, groups)),
             zones,
         });
     }

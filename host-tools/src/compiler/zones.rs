@@ -27,8 +27,9 @@ pub(super) fn record(
     scale: &Scale,
 ) -> Result<Vec<u16>> {
     // Listed degrees are few, and are worth rounding to nearest.
-    let least_error =
-        if matches!(variable.universe, Universe::Range { .. }) { 1.0 } else { 0.5001 };
+    let is_fine = matches!(variable.universe, Universe::Range { .. })
+        || model.needs_format_2() && grid::pieces(variable).is_some();
+    let least_error = if is_fine { 1.0 } else { 0.5001 };
     let used =
         variable.words.clone().filter_map(|word| Some((cells.words[word]?, &model.words[word])));
     let words: Vec<Target<'_>> = used

@@ -80,24 +80,36 @@ impl Model {
         if written.name.is_empty() {
             written.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         }
-        written.build()
+        rescaled(written, options)?.build()
     }
 
     /// Reads the contents of a file. It cannot have `parts`, which are found by their paths.
     pub fn parse(contents: &[u8], format: Format, options: &Options) -> Result<Self> {
         limits::FILE_BYTES.check(contents.len(), &Span::default())?;
         let written = format.read("<model>", contents, options)?;
-        written
-            .inline_parts(|part| {
-                Err(part.file.span.error("a model with parts must be loaded from a file"))
-            })?
-            .build()
+        let written = written.inline_parts(|part| {
+            Err(part.file.span.error("a model with parts must be loaded from a file"))
+        })?;
+        rescaled(written, options)?.build()
     }
 
     /// Reads the text of a model file that has no `parts`.
     pub fn from_toml(text: &str) -> Result<Self> {
         Self::parse(text.as_bytes(), Format::Toml, &Options::default())
     }
+}
+
+fn rescaled(mut written: ModelBuilder, options: &Options) -> Result<ModelBuilder> {
+    for (name, scale) in &options.scales {
+        let names = || written.variables.iter().map(|variable| &variable.name.value);
+        let index = names().position(|known| known == name).ok_or_else(|| {
+            Error::new(format!("cannot scale `{name}`: there is no such variable"))
+                .suggest(name, names())
+        })?;
+        let variable = &mut written.variables[index];
+        variable.scale = Some(variable.name.span.holding(*scale));
+    }
+    Ok(written)
 }
 
 /// A model's names, words, outputs and requirements, ready for another net.

@@ -75,6 +75,12 @@ impl Vocabulary {
         self.labels.get(text).copied()
     }
 
+    /// The name of the event or word that `text` is, in whatever letter case.
+    pub(crate) fn label_in_any_case(&self, text: &str) -> Option<&str> {
+        let exact = self.labels.get_key_value(text).map(|(name, _)| name.as_str());
+        exact.or_else(|| crate::text::in_any_case(text, self.labels.keys().map(String::as_str)))
+    }
+
     pub(crate) fn labels(&self) -> impl Iterator<Item = Label> {
         self.labels.values().copied()
     }

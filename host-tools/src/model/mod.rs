@@ -78,6 +78,41 @@ pub(crate) struct Variable {
     pub(crate) words: Range<usize>,
 }
 
+impl Variable {
+    /// A value in the unit of integer readings.
+    pub(crate) fn reading(&self, value: f64) -> f64 {
+        value * self.scale + self.offset
+    }
+
+    /// A warning if integer readings miss most of the grid.
+    pub(crate) fn coarse_scale(&self) -> Option<Diagnostic> {
+        let (name, universe) = (&self.name, &self.universe);
+        let is_reached = |&position: &usize| {
+            let reading = self.reading(universe.value(position));
+            [reading.floor(), reading.ceil()].into_iter().any(|whole| {
+                let value = (whole - self.offset) / self.scale;
+                universe.nearest(value) == position
+            })
+        };
+        let reached = (0..universe.len()).filter(is_reached).count();
+        if 2 * reached >= universe.len() {
+            return None;
+        }
+        let gaps = (1..universe.len()).map(|at| universe.value(at) - universe.value(at - 1));
+        let mut gaps: Vec<f64> = gaps.collect();
+        let step = *gaps.select_nth_unstable_by((universe.len() - 1) / 2, f64::total_cmp).1;
+        let enough = libm::exp10(libm::ceil(libm::log10(0.5 / step) - 1e-9)).max(10.0 * self.scale);
+        let message = format!(
+            "with a scale of {}, integer readings reach only {reached} of the {} grid values of `{name}`",
+            self.scale,
+            universe.len()
+        );
+        Some(Diagnostic::new(message, &name.span).with_help(format!(
+            "have firmware pass a finer unit, with `scale` or `--scale {name}={enough}`, or set a coarser `step`"
+        )))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Word {
     pub(crate) name: Located<String>,
@@ -169,6 +204,7 @@ pub(crate) struct Output {
     pub(crate) unit: String,
     pub(crate) range: [f64; 2],
     pub(crate) default: f64,
+    pub(crate) holds: bool,
     pub(crate) places: Range<usize>,
     /// One for each place.
     pub(crate) terms: Terms,

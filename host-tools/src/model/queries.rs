@@ -143,6 +143,11 @@ impl Model {
             .map(|(what, name)| (format!("`{name}` is {what}"), &name.span))
     }
 
+    /// Whether it uses what image format 1 cannot express.
+    pub(crate) fn needs_format_2(&self) -> bool {
+        self.outputs.iter().any(|output| !output.holds)
+    }
+
     pub(crate) fn is_plain(&self) -> bool {
         self.controller_feature().is_none()
     }

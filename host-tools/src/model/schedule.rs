@@ -15,6 +15,18 @@ pub(crate) struct Group {
     pub(crate) min_match: Option<f64>,
 }
 
+/// The places that an input empties first: those of the outputs that do not hold, if it offers a
+/// rule of theirs. `groups` are those of its event or its variable.
+pub(crate) fn lapsing_places(model: &Model, groups: &[Group]) -> Vec<usize> {
+    let rules = groups.iter().filter(|group| group.min_match.is_none());
+    let arcs =
+        rules.flat_map(|group| &group.members).flat_map(|&rule| &model.transitions[rule].arcs);
+    let outputs: std::collections::BTreeSet<usize> =
+        arcs.filter_map(|&(place, _)| model.places[place].output).collect();
+    let lapsing = outputs.into_iter().map(|at| &model.outputs[at]).filter(|output| !output.holds);
+    lapsing.flat_map(|output| output.places.clone()).collect()
+}
+
 pub(crate) struct Schedule {
     pub(crate) events: Vec<Vec<Group>>,
     /// For the words that are labels.

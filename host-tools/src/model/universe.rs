@@ -22,6 +22,8 @@ pub(crate) enum Universe {
 pub(crate) const HALF: f64 = 0.5 + 1e-9;
 
 impl Universe {
+    pub(crate) const DEFAULT_STEPS: usize = 10_000;
+
     pub(crate) fn len(&self) -> usize {
         match self {
             Self::Range { low, high, step } => {
@@ -57,7 +59,12 @@ impl Universe {
     pub(crate) fn value(&self, position: usize) -> f64 {
         match *self {
             Self::Range { low, high, step } => {
-                tidy(low + position as f64 * step, low.abs().max(high.abs()))
+                // The ends stay as they are written, however many digits they have.
+                match low + position as f64 * step {
+                    _ if position == 0 => low + 0.0,
+                    value if (value - high).abs() <= step * 1e-6 => high + 0.0,
+                    value => tidy(value, low.abs().max(high.abs())),
+                }
             }
             Self::Numbers(ref numbers) => numbers[position],
             Self::Symbols(_) => position as f64,
@@ -89,7 +96,7 @@ impl Universe {
         }
     }
 
-    fn nearest(&self, value: f64) -> usize {
+    pub(crate) fn nearest(&self, value: f64) -> usize {
         let position = match *self {
             Self::Range { low, step, .. } => ((value - low) / step + HALF) as usize,
             Self::Numbers(ref numbers) => {
@@ -147,7 +154,7 @@ pub(crate) fn check_range([low, high]: [f64; 2], span: &Span) -> Result<()> {
 }
 
 /// Rounds away the error of summing steps, so that 3 × 0.1 is the 0.3 that a shape's corner names.
-fn tidy(value: f64, magnitude: f64) -> f64 {
+pub(crate) fn tidy(value: f64, magnitude: f64) -> f64 {
     let decimals = 14.0 - libm::ceil(libm::log10(magnitude));
     if !(0.0..=22.0).contains(&decimals) {
         return value;

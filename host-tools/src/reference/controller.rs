@@ -54,6 +54,20 @@ impl<'m> Controller<'m> {
         for (word, latest) in self.latest.iter_mut().enumerate() {
             *latest = word_match(self.model, input, word).unwrap_or(*latest);
         }
+        let model = self.model;
+        let concerns = |rule: &&Transition| match rule.word() {
+            Some(word) => word_match(model, input, word).is_some(),
+            None => label_match(model, input, rule) > 0.0,
+        };
+        for rule in model.transitions.iter().filter(concerns).filter(|rule| !model.is_switch(rule))
+        {
+            let outputs = rule.arcs.iter().filter_map(|&(place, _)| model.places[place].output);
+            for output in
+                outputs.map(|output| &model.outputs[output]).filter(|output| !output.holds)
+            {
+                self.marking[output.places.clone()].fill(0.0);
+            }
+        }
         let matched = |transition: &Transition| {
             transition
                 .when

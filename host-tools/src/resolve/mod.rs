@@ -8,7 +8,7 @@ mod variables;
 use crate::builder::{self, ModelBuilder, Name};
 use crate::error::{Diagnostic, Result};
 use crate::limits::{self, Limit};
-use crate::model::{Automaton, Label, Model, Move, Place, Requirement, Role, degree};
+use crate::model::{Automaton, Label, Model, Move, Place, Requirement, Role, Variable, degree};
 use scope::Scope;
 
 pub(crate) use scope::is_forbidden_in_names;
@@ -77,6 +77,7 @@ pub(crate) fn resolve(written: ModelBuilder) -> Result<Model> {
     model.automaton =
         written.automaton.map(|written| automaton(&model, &scopes, &written)).transpose()?;
 
+    model.warnings.extend(model.variables.iter().filter_map(Variable::coarse_scale));
     check_labels_are_not_other_inputs(&model)?;
     if model.automaton.is_none() {
         warn_of_isolation(&mut model);

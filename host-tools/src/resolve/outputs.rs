@@ -50,6 +50,7 @@ pub(super) fn add(model: &mut Model, written: &builder::Output) -> Result<()> {
         unit: written.unit.clone(),
         range,
         default: within(&written.default)?,
+        holds: !written.lapses,
         places: first..model.places.len(),
         terms,
     });

@@ -7,8 +7,6 @@ use crate::model::shape::{Hedge, Shape};
 use crate::model::universe::Universe;
 use crate::model::{Model, Role, Variable, Word, degree};
 
-const DEFAULT_STEPS: f64 = 10_000.0;
-
 pub(super) fn add_all(model: &mut Model, written: &[builder::Variable]) -> Result<()> {
     Scope::new("variable", written.iter().map(|variable| variable.name.clone()))?;
     let universes = written.iter().map(universe).collect::<Result<Vec<_>>>()?;
@@ -42,7 +40,9 @@ fn universe(written: &builder::Variable) -> Result<Universe> {
         (&Values::Range([low, high]), step) => Universe::Range {
             low,
             high,
-            step: step.as_ref().map_or((high - low) / DEFAULT_STEPS, |step| step.value),
+            step: step
+                .as_ref()
+                .map_or((high - low) / Universe::DEFAULT_STEPS as f64, |step| step.value),
         },
         (_, Some(step)) => {
             return Err(step.span.error("`step` goes with `range`, not with `values`"));
@@ -84,7 +84,7 @@ fn integer_unit(written: &builder::Variable, universe: &Universe) -> Result<(f64
     if !universe.is_numeric() {
         return Err(span.error("`scale` and `offset` need a universe of numbers"));
     }
-    if scale <= 0.0 {
+    if scale.is_nan() || scale <= 0.0 {
         return Err(span.error("`scale` must be above 0"));
     }
     let fits =

@@ -51,6 +51,19 @@ impl<S: AsRef<str>> FromIterator<S> for UniqueNames {
     }
 }
 
+/// The name that `text` is: to the letter, or else the only one that differs in case alone.
+pub(crate) fn in_any_case<'a>(
+    text: &str,
+    names: impl Iterator<Item = &'a str> + Clone,
+) -> Option<&'a str> {
+    let lower = |text: &str| text.chars().flat_map(char::to_lowercase).collect::<String>();
+    names.clone().find(|name| *name == text).or_else(|| {
+        let text = lower(text);
+        let mut alike = names.filter(|name| lower(name) == text);
+        alike.next().filter(|_| alike.next().is_none())
+    })
+}
+
 /// `1 state`, `2 states`.
 pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })

@@ -68,8 +68,14 @@ pub(super) fn unanswered(space: &Space<'_>) -> Vec<Diagnostic> {
             } else {
                 format!("in `{}`, ", mode.join("`, `"))
             };
+            let mut driven = rule.arcs.iter().filter_map(|&(place, _)| model.places[place].output);
+            let effect = if driven.any(|at| model.outputs[at].holds) {
+                "hold"
+            } else {
+                "take their defaults"
+            };
             let message =
-                format!("{mode}no rule answers {}, so the outputs hold", gap.join(" with "));
+                format!("{mode}no rule answers {}, so the outputs {effect}", gap.join(" with "));
             warnings.insert(message.clone(), Diagnostic::new(message, &rule.name.span));
         }
     }

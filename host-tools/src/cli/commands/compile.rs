@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use fuzzy_petri::internal::FORMAT;
 use serde_json::{Value, json};
 
 use crate::Compiled;
@@ -96,7 +95,7 @@ pub(crate) fn inspect(args: &Inspect, common: &Common) -> Result<()> {
     let header = compiled.header();
     let kind = if compiled.net().is_plain() { "plain net" } else { "controller" };
     let mut facts = vec![
-        Fact::new("format", FORMAT.to_string(), [("format", json!(FORMAT))]),
+        Fact::new("format", header.format.to_string(), [("format", json!(header.format))]),
         Fact::new("kind", kind.to_owned(), [("kind", json!(kind))]),
     ];
     facts.extend(

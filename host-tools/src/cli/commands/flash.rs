@@ -1,7 +1,7 @@
 //! `fpn flash`.
 
 use clap::Args;
-use fuzzy_petri::internal::message::{MAX_BYTES, Request, checksum};
+use fuzzy_petri::internal::message::{Request, checksum};
 use serde_json::json;
 
 use crate::cli::args::{Baud, Common, Compilation, ModelOrImage};
@@ -53,8 +53,5 @@ pub(crate) fn flash(args: &Flash, common: &Common) -> Result<()> {
 
 fn upload(port: &mut Port, image: &[u8]) -> Result<()> {
     let bar = terminal::progress_bar(image.len(), "flashing {bar:30} {bytes} of {total_bytes}");
-    port.tell(Request::Begin(image.len() as u32))?;
-    image.chunks(MAX_BYTES).try_for_each(|chunk| {
-        port.tell(Request::Chunk(chunk)).map(|()| bar.inc(chunk.len() as u64))
-    })
+    port.upload(image, |sent| bar.inc(sent as u64))
 }

@@ -101,7 +101,8 @@ fn manifest(args: &New) -> Result<String> {
 }
 
 fn find_crates(folder: &Path) -> Option<[PathBuf; 2]> {
-    let folder = folder.canonicalize().ok()?;
+    // Cargo cannot read the `\\?\` paths that the standard library makes on Windows.
+    let folder = dunce::canonicalize(folder).ok()?;
     let find = |(name, in_checkout): (&str, &str)| {
         let candidates = [in_checkout.to_owned(), format!("{name}-{VERSION}"), name.to_owned()];
         candidates

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::cli::args::{Common, ModelFile, Supervision};
+use crate::cli::args::{Common, LogColumns, ModelFile, Supervision};
 use crate::cli::log::Log;
-use crate::cli::run::{Device, Engine, Legend};
+use crate::cli::run::{Device, Engine, Legend, step_in_slices};
 use crate::cli::{files, terminal};
 use crate::error::{Error, Result};
 use crate::model::input::{Input, InputKind};
@@ -55,6 +55,8 @@ pub(crate) struct Plot {
     /// Replay a log, and plot its readings, modes and outputs over time
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
+    #[command(flatten)]
+    columns: LogColumns,
 }
 
 pub(crate) fn graph(args: &Graph, common: &Common) -> Result<()> {
@@ -74,7 +76,10 @@ pub(crate) fn plot(args: &Plot, common: &Common) -> Result<()> {
     let options = common.options().checked(false);
     let model = files::model(&args.source.model, &options)?;
     let svg = match &args.csv {
-        Some(log) => replay(&model, Log::open(log, model.vocabulary())?, &options)?.to_svg(),
+        Some(log) => {
+            replay(&model, Log::open(log, model.vocabulary(), &args.columns.column)?, &options)?
+                .to_svg()
+        }
         None if args.against.is_empty() => pictures::words(&model),
         None => sweep(&model, args, &options)?.to_svg(),
     }?;
@@ -138,31 +143,23 @@ fn replay<'m>(model: &'m Model, mut log: Log<'_>, options: &Options) -> Result<T
     let mut device =
         Device::new(compiled.net(), Legend::new(compiled.net(), &model.vocabulary().names))?;
     let mut timeline = Timeline::new(model, log.has_times());
-    let mut elapsed_ms = 0_u64;
+    let (has_times, mut elapsed_ms) = (log.has_times(), 0_u64);
     for number in 0_u32.. {
         let Some(row) = log.next_row()? else { break };
-        for (_, input) in row.inputs {
-            // Stops at each timer, so that a mode changes where it really did.
-            let mut rest = Some(input);
-            while let Some(input) = rest.take() {
-                let input = match (&input.0, device.next_timer()) {
-                    (&InputKind::Elapsed(ms), Some(due)) if due < ms && due >= ms / 64 => {
-                        rest = Some(Input(InputKind::Elapsed(ms - due)));
-                        Input(InputKind::Elapsed(due))
-                    }
-                    _ => input,
-                };
-                if let InputKind::Elapsed(ms) = input.0 {
-                    elapsed_ms += u64::from(ms);
-                }
-                device.step(&input)?;
-                let (time, state) = (
-                    if log.has_times() { elapsed_ms as f64 / 1_000.0 } else { number.into() },
-                    device.state()?,
-                );
-                timeline.record(time, &input, &state.marking, &state.outputs);
+        let mut record = |device: &mut Device<'_>, input: &Input| {
+            if let InputKind::Elapsed(ms) = input.0 {
+                elapsed_ms += u64::from(ms);
             }
+            let time = if has_times { elapsed_ms as f64 / 1_000.0 } else { number.into() };
+            device.state().map(|state| timeline.record(time, input, &state.marking, &state.outputs))
+        };
+        // A row that says nothing but its time is a moment too.
+        let inputs = row.inputs.into_iter().map(|(_, input)| input);
+        for input in [Input(InputKind::Elapsed(0))].into_iter().chain(inputs) {
+            step_in_slices(&mut device, &input, &mut record)
+                .map_err(|error| log.at(row.line, error))?;
         }
     }
+    terminal::warn(&log.take_warnings());
     Ok(timeline)
 }

@@ -11,6 +11,8 @@ pub(super) const ONE_COLUMN: u8 = b'\r';
 
 pub(super) struct Splitter {
     reader: Reader,
+    /// Spaces are between the cells, and any number of them is one.
+    is_spaced: bool,
     /// The row so far, and where each of its cells ends.
     text: Vec<u8>,
     ends: Vec<usize>,
@@ -22,7 +24,7 @@ impl Splitter {
             .delimiter(delimiter)
             .terminator(csv_core::Terminator::Any(b'\n'))
             .build();
-        Self { reader, text: Vec::new(), ends: Vec::new() }
+        Self { reader, is_spaced: delimiter == b' ', text: Vec::new(), ends: Vec::new() }
     }
 
     /// The row that a line completes. A quoted cell may go on over several.
@@ -45,12 +47,39 @@ impl Splitter {
                 .trim_matches('"')
                 .to_owned()
         };
-        Ok(Some(self.ends.drain(..).map(cell).collect()))
+        let cells = self.ends.drain(..).map(cell);
+        Ok(Some(cells.filter(|cell| !self.is_spaced || !cell.is_empty()).collect()))
     }
 
     pub(super) fn is_within_row(&self) -> bool {
         !self.text.is_empty()
     }
+}
+
+/// Whether a cell is how some program says that it has no value.
+pub(super) fn is_missing(cell: &str) -> bool {
+    const MARKS: [&str; 14] = [
+        "nan",
+        "n/a",
+        "na",
+        "inf",
+        "infinity",
+        "∞",
+        "ovf",
+        "null",
+        "none",
+        "unavailable",
+        "unknown",
+        "err",
+        "error",
+        "?",
+    ];
+    let bare = cell.trim_start_matches(['-', '+', '–', '—']);
+    let is_spreadsheet_error =
+        bare.strip_prefix('#').is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()));
+    bare.is_empty()
+        || is_spreadsheet_error
+        || MARKS.iter().any(|mark| bare.eq_ignore_ascii_case(mark))
 }
 
 /// Learns from a file's numbers which sign marks its decimals.

@@ -14,7 +14,7 @@ const LONGEST_GAP_MS: i64 = 3_653 * DAY_MS;
 
 pub(super) fn unit_ms(unit: &str) -> Option<f64> {
     Some(match unit.to_lowercase().as_str() {
-        "us" | "µs" | "μs" => 0.001,
+        "us" | "µs" | "μs" | "micros" => 0.001,
         "ms" | "msec" | "millis" | "milliseconds" => 1.0,
         "" | "s" | "sec" | "secs" | "second" | "seconds" => 1_000.0,
         "min" | "mins" | "minutes" => 60_000.0,
@@ -60,6 +60,11 @@ impl Clock {
             }
             _ => Err(Error::new(format!("the time `{cell}` is before that of the row above"))),
         }
+    }
+
+    /// A time in milliseconds, to sort by.
+    pub(super) fn instant(&self, cell: &str, numbers: &mut Numbers) -> Result<i64> {
+        self.parse(cell, numbers).map(|(_, instant)| instant)
     }
 
     fn parse(&self, cell: &str, numbers: &mut Numbers) -> Result<(Kind, i64)> {

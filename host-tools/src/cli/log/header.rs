@@ -1,28 +1,11 @@
 //! Finds a log's header among its first lines, and what each column holds.
 
 use super::cells::{ONE_COLUMN, Splitter};
+use super::columns::{Column, Role, Titles};
 use crate::error::{Error, Result};
 use crate::model::names::Names;
 
-const DELIMITERS: [u8; 5] = [ONE_COLUMN, b',', b';', b'\t', b'|'];
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Role {
-    Variable(usize),
-    Time,
-    Date,
-    Event,
-}
-
-const FIXED_TITLES: [(&str, Role); 7] = [
-    ("time", Role::Time),
-    ("timestamp", Role::Time),
-    ("datetime", Role::Time),
-    ("date_time", Role::Time),
-    ("date", Role::Date),
-    ("event", Role::Event),
-    ("events", Role::Event),
-];
+const DELIMITERS: [u8; 6] = [ONE_COLUMN, b',', b';', b'\t', b'|', b' '];
 
 pub(super) struct Header {
     /// Its index among the lines that were searched.
@@ -31,39 +14,53 @@ pub(super) struct Header {
     pub(super) columns: Vec<Column>,
 }
 
-pub(super) struct Column {
-    pub(super) title: String,
-    pub(super) role: Option<Role>,
-    pub(super) unit: String,
-    /// How loosely the title names its role: 0 is to the letter.
-    looseness: usize,
-}
-
 impl Header {
     /// The first of the lines that name the most columns.
-    pub(super) fn find<'a>(lines: impl Iterator<Item = &'a str>, names: &Names) -> Option<Self> {
+    pub(super) fn find<'a>(
+        lines: impl Iterator<Item = &'a str>,
+        titles: &Titles<'_>,
+    ) -> Option<Self> {
         let candidates = lines.enumerate().flat_map(|(index, line)| {
-            let used = DELIMITERS.into_iter().filter(move |&delimiter| {
-                delimiter == ONE_COLUMN || line.contains(char::from(delimiter))
+            let used = DELIMITERS.into_iter().filter(move |&delimiter| match delimiter {
+                ONE_COLUMN => true,
+                b' ' => {
+                    line.trim().contains(' ')
+                        && !line.contains([',', ';', '\t', '|', ':', '=', '(', '['])
+                }
+                _ => line.contains(char::from(delimiter)),
             });
             used.filter_map(move |delimiter| {
-                let titles = Splitter::new(delimiter).push(line).ok()??;
-                Some(Self {
-                    index,
-                    delimiter,
-                    columns: titles.into_iter().map(|title| Column::new(title, names)).collect(),
-                })
+                let cells = Splitter::new(delimiter).push(line).ok()??;
+                let columns = cells.iter().map(|title| titles.column(title)).collect();
+                Some(Self { index, delimiter, columns })
             })
         });
-        let known =
-            |header: &Self| header.columns.iter().filter(|column| column.role.is_some()).count();
-        // A title above the header may be a variable's name too, but has fewer cells.
+        // A title above the header may be a variable's name too, but has fewer cells, or spaces.
         candidates.min_by_key(|header| {
+            let is_spaced = header.delimiter == b' ';
+            let cells = if is_spaced { 0 } else { header.columns.len() };
             std::cmp::Reverse((
-                known(header),
-                if known(header) > 0 { header.columns.len() } else { 0 },
+                header.is_of_entities(),
+                header.known(),
+                cells * header.known().min(1),
+                cells.min(2),
             ))
         })
+    }
+
+    pub(super) fn known(&self) -> usize {
+        self.columns.iter().filter(|column| column.role.is_some()).count()
+    }
+
+    pub(super) fn titled(&self, titles: &[&str]) -> Option<usize> {
+        self.columns
+            .iter()
+            .position(|column| titles.iter().any(|title| column.title.eq_ignore_ascii_case(title)))
+    }
+
+    /// Whether each row is one reading of one entity, as Home Assistant exports them.
+    pub(super) fn is_of_entities(&self) -> bool {
+        self.titled(&["entity_id"]).and(self.titled(&["state"])).is_some()
     }
 
     /// Takes the line below the header if it gives the columns' units, and says whether it did.
@@ -110,40 +107,5 @@ impl Header {
             .with_help("rename one")),
             _ => Ok(found.first().map(|&(position, _)| position)),
         }
-    }
-}
-
-impl Column {
-    fn new(title: String, names: &Names) -> Self {
-        let whole = title.trim_start_matches('#').trim_start();
-        let with_unit = whole
-            .strip_suffix([')', ']'])
-            .and_then(|rest| rest.rsplit_once(['(', '[']))
-            .or_else(|| whole.split_once('/'));
-        let (bare, unit) = with_unit.map_or((whole, ""), |(bare, unit)| (bare.trim(), unit.trim()));
-        let folded = |text: &str| text.to_lowercase().replace([' ', '-', '/'], "_");
-        let variable = |is_named: &dyn Fn(&str) -> bool| {
-            names.variables.iter().position(|variable| is_named(&variable.name)).map(Role::Variable)
-        };
-        let fixed = |text: &str| {
-            FIXED_TITLES.iter().find(|(name, _)| *name == folded(text)).map(|&(_, role)| role)
-        };
-        let time_unit = folded(whole)
-            .strip_prefix("time_")
-            .filter(|unit| super::clock::unit_ms(unit).is_some())
-            .map(str::to_owned);
-        let readings = [
-            (variable(&|name| name == title), ""),
-            (variable(&|name| folded(name) == folded(whole)), ""),
-            (variable(&|name| name == bare), unit),
-            (variable(&|name| folded(name) == folded(bare)), unit),
-            (fixed(whole).filter(|_| matches!(folded(whole).as_str(), "time" | "event")), ""),
-            (fixed(whole), ""),
-            (fixed(bare), unit),
-            (time_unit.as_ref().map(|_| Role::Time), time_unit.as_deref().unwrap_or_default()),
-        ];
-        let looseness = readings.iter().position(|(role, _)| role.is_some()).unwrap_or(0);
-        let (role, unit) = (readings[looseness].0, readings[looseness].1.to_owned());
-        Self { title, role, unit, looseness }
     }
 }

@@ -11,16 +11,17 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use fuzzy_petri::Degree;
 
-use super::args::{self, Baud, Common, EngineChoice, ModelOrImage, Supervision};
+use super::args::{self, Baud, Common, EngineChoice, LogColumns, ModelOrImage, Supervision};
 use super::emulator::{Emulator, Script, Task};
 use super::files::Opened;
 use super::log::{Lines, Log};
 use super::port::Port;
+use super::terminal;
 use crate::error::{Diagnostic, Error, Result};
 use crate::model::degree;
 use crate::model::input::{Input, InputKind, Vocabulary};
 use crate::text::Span;
-pub(super) use engines::{Device, Engine, Legend};
+pub(super) use engines::{Device, Engine, Legend, step_in_slices};
 use report::{Format, Report};
 
 /// Step a controller through some inputs
@@ -43,6 +44,8 @@ pub(super) struct Run {
     /// Replay a log with a column for each variable, and perhaps `time` and `event`
     #[arg(long, value_name = "FILE", group = "feed")]
     csv: Option<PathBuf>,
+    #[command(flatten)]
+    columns: LogColumns,
     /// How to print each step
     #[arg(long, value_enum, default_value_t, conflicts_with = "json")]
     format: Format,
@@ -153,7 +156,8 @@ pub(super) fn clamp_warning(text: &str, input: &Input) -> Option<Diagnostic> {
 enum Feed<'a> {
     Listed(Vec<(String, Input)>),
     Lines(&'a Path),
-    Log(&'a Path),
+    /// With the columns that the user named.
+    Log(&'a Path, &'a [String]),
     Terminal,
 }
 
@@ -161,7 +165,7 @@ impl<'a> Feed<'a> {
     /// Arguments are all read before the first step, so a slip in one steps nothing.
     fn new(args: &'a Run, vocabulary: &Vocabulary) -> Result<Self> {
         Ok(match (&args.csv, &args.inputs, &args.input[..]) {
-            (Some(path), ..) => Self::Log(path),
+            (Some(path), ..) => Self::Log(path, &args.columns.column),
             (_, Some(path), _) => Self::Lines(path),
             (.., []) if std::io::stdin().is_terminal() => Self::Terminal,
             (.., []) => Self::Lines(Path::new("-")),
@@ -194,14 +198,16 @@ impl<'a> Feed<'a> {
                 }
                 Ok(())
             }
-            Self::Log(path) => {
-                let mut log = Log::open(path, vocabulary)?;
+            Self::Log(path, columns) => {
+                let mut log = Log::open(path, vocabulary, columns)?;
+                terminal::warn(&log.take_warnings());
                 while let Some(row) = log.next_row()? {
                     row.inputs
                         .iter()
                         .try_for_each(|(text, input)| take(text, input))
                         .map_err(|error| log.at(row.line, error))?;
                 }
+                terminal::warn(&log.take_warnings());
                 Ok(())
             }
         }

@@ -84,7 +84,7 @@ fn sections(source: &Arc<Source>) -> Result<Vec<Section<'_>>> {
 }
 
 fn unquoted(text: &str) -> &str {
-    text.trim().trim_matches('\'')
+    text.trim().trim_matches('\'').trim()
 }
 
 fn unbracketed(text: &str) -> &str {
@@ -144,7 +144,7 @@ impl<'a> Section<'a> {
             let (name, (shape, parameters)) = parts
                 .ok_or_else(|| source.span_of(text).error("expected `'name':'shape',[numbers]`"))?;
             Ok((
-                source.locate(unquoted(name).trim()),
+                source.locate(unquoted(name)),
                 shapes::MATLAB.word(source, unquoted(shape), unbracketed(parameters))?,
             ))
         };
@@ -156,7 +156,7 @@ impl<'a> Section<'a> {
             range: Some(range),
             terms: terms.into_iter().map(term).collect::<Result<_>>()?,
             default,
-            holds: false,
+            ..Variable::default()
         })
     }
 }

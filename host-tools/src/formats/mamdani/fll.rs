@@ -178,6 +178,7 @@ impl<'a> Section<'a> {
         let default = self.get("default").filter(|text| !text.eq_ignore_ascii_case("nan"));
         Ok(Variable {
             default: shapes::numbers(source, default.unwrap_or_default())?.first().copied(),
+            is_clamped: self.flag(source, "lock-range", false)?,
             holds: self.flag(source, "lock-previous", false)?
                 || self.flag(source, "lock-valid", false)?,
             ..self.variable(

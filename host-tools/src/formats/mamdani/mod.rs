@@ -3,6 +3,9 @@
 
 mod fis;
 mod fll;
+mod gaps;
+mod grid;
+mod output;
 mod rule;
 mod rule_text;
 mod shapes;
@@ -12,9 +15,11 @@ pub(super) use fis::read as read_fis;
 pub(super) use fll::read as read_fll;
 
 use super::SAMPLE;
-use crate::builder::{self, ModelBuilder, Name, Values};
+use crate::builder::{self, ModelBuilder, Name};
 use crate::error::{Diagnostic, Error, Result};
 use crate::limits;
+use crate::model::notation::{self, Base};
+use crate::model::shape::Curve;
 use crate::text::{Located, Span, UniqueNames};
 use rule::{Proposition, Rule};
 use words::Words;
@@ -37,6 +42,8 @@ struct Variable {
     /// For an output: its value while no rule is active, and whether it holds its last one instead.
     default: Option<f64>,
     holds: bool,
+    /// Whether the source brings a default into the range.
+    is_clamped: bool,
 }
 
 fn unsupported(span: &Span, what: &str, found: &str, supported: &str) -> Error {
@@ -45,12 +52,19 @@ fn unsupported(span: &Span, what: &str, found: &str, supported: &str) -> Error {
 }
 
 impl System {
-    fn into_model(self, start: &Span) -> Result<ModelBuilder> {
+    fn into_model(mut self, start: &Span) -> Result<ModelBuilder> {
         if self.outputs.is_empty() {
             return Err(start.error("not a Mamdani system: it has no output variable"));
         }
-        let (mut inputs, mut outputs) = (Words::all(&self.inputs), Words::all(&self.outputs));
         let mut model = ModelBuilder::new(&self.name).event(SAMPLE);
+        for variables in [&mut self.inputs, &mut self.outputs] {
+            let names = variables.iter_mut().map(|variable| &mut variable.name);
+            model.warnings.extend(tell_apart(names.collect()));
+            for Variable { terms, .. } in variables {
+                model.warnings.extend(tell_apart(terms.iter_mut().map(|(name, _)| name).collect()));
+            }
+        }
+        let (mut inputs, mut outputs) = (Words::all(&self.inputs), Words::all(&self.outputs));
         model.description = self.description;
         let mut names = UniqueNames::default();
         for (number, rule) in (1..).zip(&self.rules) {
@@ -65,57 +79,43 @@ impl System {
                 }
             }
         }
-        for Words { variable, words, .. } in inputs {
-            let range = variable.range()?;
-            model.variables.push(builder::Variable {
-                words,
-                ..builder::Variable::located(
-                    variable.name.clone(),
-                    range.span.holding(Values::Range(range.value)),
-                )
-            });
-        }
-        for Words { variable, words, .. } in outputs {
-            let (output, warning) = variable.output(words)?;
-            model.outputs.push(output);
-            model.warnings.extend(warning);
+        let grids = grid::add_variables(&mut model, inputs)?;
+        for words in outputs {
+            output::add(&mut model, words, &grids)?;
         }
         Ok(model)
     }
 }
 
+/// Renames what has no name, or that of something before it. The sources go by position.
+fn tell_apart(names: Vec<&mut Name>) -> Vec<Diagnostic> {
+    let mut unique: UniqueNames = names.iter().map(|name| &name.value).collect();
+    let mut seen = hashbrown::HashSet::new();
+    let clashes =
+        names.into_iter().filter(|name| name.value.is_empty() || !seen.insert(name.value.clone()));
+    let rename = |name: &mut Name| {
+        let own = unique.claim(if name.value.is_empty() { "unnamed" } else { &name.value });
+        let message = format!("the name `{name}` is empty or taken, so this is `{own}` here");
+        name.value = own;
+        Diagnostic::new(message, &name.span)
+    };
+    clashes.map(rename).collect()
+}
+
+/// The formula of a term, from its text in our notation.
+fn curve(text: &Name) -> Result<Curve> {
+    match notation::parse(text, &[])? {
+        notation::Notation { base: Base::Shape(shape), hedges } => {
+            Ok(Curve { shape: shape.into(), hedges })
+        }
+        _ => Err(text.span.error("the term is not a shape")),
+    }
+}
+
 impl Variable {
     fn range(&self) -> Result<Located<[f64; 2]>> {
-        self.range
-            .clone()
-            .ok_or_else(|| self.name.span.error(format!("`{}` has no range", self.name)))
-    }
-
-    fn output(&self, words: Vec<(Name, Name)>) -> Result<(builder::Output, Option<Diagnostic>)> {
-        let (name, range) = (self.name.clone(), self.range()?);
-        let [low, high] = range.value;
-        let own_default = self.default.filter(|default| (low..=high).contains(default));
-        let default = own_default.unwrap_or(low.midpoint(high));
-        let source = self.default.map_or("NaN".to_owned(), |default| default.to_string());
-        let message = match self.holds {
-            true => format!(
-                "until a rule is active, `{name}` is {default} here, but {source} in the source"
-            ),
-            false => format!(
-                "while no rule is active, `{name}` holds its last value (at first {default}) here, but is {source} in the source"
-            ),
-        };
-        let warning =
-            (!self.holds || own_default.is_none()).then(|| Diagnostic::new(message, &name.span));
-        Ok((
-            builder::Output {
-                default: name.span.holding(default),
-                name,
-                range,
-                words,
-                ..builder::Output::default()
-            },
-            warning,
-        ))
+        let missing = || self.name.span.error(format!("`{}` has no range", self.name));
+        let range = self.range.clone().ok_or_else(missing)?;
+        crate::model::universe::check_range(range.value, &range.span).map(|()| range)
     }
 }

@@ -1,5 +1,8 @@
 //! PNML: safe place/transition nets in, and any model out, with its fuzzy data in `toolspecific`.
 
+mod capacity;
+mod elements;
+mod positions;
 mod read;
 mod safety;
 mod write;

@@ -3,9 +3,10 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 use roxmltree::Node;
 
+use super::elements::{Elements, Walker};
 use super::safety::require_safe;
 use super::xml::{self, annotation, child, children};
-use super::{TOOL, VERSION};
+use super::{TOOL, VERSION, capacity};
 use crate::builder::{ModelBuilder, Name, Place, Transition};
 use crate::error::Result;
 use crate::formats::toml;
@@ -14,8 +15,22 @@ use crate::text::{Located, Source, Span, parse_number};
 use crate::{Options, limits};
 
 pub(crate) fn read(source: &Arc<Source>, options: &Options) -> Result<ModelBuilder> {
-    let (written, is_ours) = Reader { source }.net(&xml::parse(source)?)?;
-    if is_ours { Ok(written) } else { require_safe(written, options) }
+    let (document, reader) = (xml::parse(source)?, Reader { source });
+    let net = Walker(source).net(document.root_element())?;
+    reader.refuse_colours(net)?;
+    let (mut written, bounded) = reader.net(net)?;
+    if reader.own_data(net)?.is_some() {
+        capacity::enforce(&mut written, &bounded);
+        return Ok(written);
+    }
+    // In a net that is safe without them, capacities never hold anything back.
+    if !bounded.is_empty() {
+        match require_safe(written.clone(), options) {
+            Ok(safe) if safe.reachability.is_some() => return Ok(safe),
+            _ => capacity::enforce(&mut written, &bounded),
+        }
+    }
+    require_safe(written, options)
 }
 
 struct Reader<'s> {
@@ -32,12 +47,11 @@ enum Target<'a> {
 
 impl Reader<'_> {
     fn span(&self, node: Node<'_, '_>) -> Span {
-        self.source.span_of(&node.document().input_text()[node.range()])
+        xml::span(self.source, node)
     }
 
-    /// The model, and whether the file is our own export.
-    fn net(&self, document: &roxmltree::Document<'_>) -> Result<(ModelBuilder, bool)> {
-        let net = self.only_net(document.root_element())?;
+    /// The model, and its places with a capacity of one token.
+    fn net(&self, net: Node<'_, '_>) -> Result<(ModelBuilder, Vec<usize>)> {
         let own = self.own_data(net)?;
         let mut written = match own {
             Some(data) => toml::read(&Source::new(
@@ -47,20 +61,14 @@ impl Reader<'_> {
             None => ModelBuilder::new(&annotation(net, "name").map(tidy).unwrap_or_default()),
         };
 
-        let mut elements = Vec::new();
-        flatten_pages(net, &mut elements);
-        let of_kind = |kind: &'static str| {
-            elements.iter().copied().filter(move |node| node.tag_name().name() == kind)
-        };
-        let (places, transitions): (Vec<_>, Vec<_>) =
-            (of_kind("place").collect(), of_kind("transition").collect());
+        let Elements { places, transitions, references, arcs } =
+            Walker(self.source).elements(net)?;
         limits::PLACES.check(places.len(), &self.span(net))?;
         limits::TRANSITIONS.check(transitions.len(), &self.span(net))?;
-        let references = of_kind("referencePlace").chain(of_kind("referenceTransition"));
         let targets =
             (places.iter().copied().zip((0..).map(Target::Place)))
                 .chain(transitions.iter().copied().zip((0..).map(Target::Transition)))
-                .chain(references.map(|node| {
+                .chain(references.into_iter().map(|node| {
                     (node, Target::Reference(node.attribute("ref").unwrap_or_default()))
                 }));
         let ids = self.ids(targets)?;
@@ -81,7 +89,7 @@ impl Reader<'_> {
             written.transitions.push(transition);
         }
         let mut joined = HashSet::new();
-        for arc in of_kind("arc") {
+        for arc in arcs {
             let ends = [self.find(&ids, arc, "source")?, self.find(&ids, arc, "target")?];
             let (place, transition, is_input) = match ends {
                 [Target::Place(place), Target::Transition(transition)] => (place, transition, true),
@@ -107,27 +115,18 @@ impl Reader<'_> {
                 read_places[place].0.final_degree.value = f64::from(tokens > 0);
             }
         }
-        written.places = read_places
-            .into_iter()
-            .filter(|(_, is_output)| !is_output)
-            .map(|(place, _)| place)
-            .collect();
-        Ok((written, own.is_some()))
-    }
-
-    fn only_net<'a, 'i>(&self, root: Node<'a, 'i>) -> Result<Node<'a, 'i>> {
-        let mut nets = children(root, "net");
-        let net = nets
-            .next()
-            .ok_or_else(|| self.span(root).error("not PNML: there is no `net` element"))?;
-        if let Some(second) = nets.next() {
-            return Err(self
-                .span(second)
-                .error("the file holds more than one net")
-                .with_help("save each in its own file"));
+        let mut bounded = Vec::new();
+        for ((place, _), &node) in
+            read_places.into_iter().zip(&places).filter(|((_, is_output), _)| !is_output)
+        {
+            // No limit is written as 0, and a greater one does not bind in a safe net.
+            let capacity = annotation(node, "capacity").or(node.attribute("capacity"));
+            if self.count(node, capacity.filter(|text| !text.starts_with("inf")), 0)? == 1 {
+                bounded.push(written.places.len());
+            }
+            written.places.push(place);
         }
-        self.refuse_colours(net)?;
-        Ok(net)
+        Ok((written, bounded))
     }
 
     fn ids<'a, 'i: 'a>(
@@ -288,28 +287,23 @@ impl Reader<'_> {
             .or(arc.attribute("type"))
             .unwrap_or("normal")
             .to_lowercase();
-        if !matches!(kind.as_str(), "normal" | "regular") {
+        if !matches!(kind.as_str(), "normal" | "regular" | "timed") {
             let kind = if kind.contains("inhibit") { "inhibitor" } else { &kind };
             return Err(span.error(format!("{kind} arcs are not supported, and `{id}` is one")));
         }
-        match self
-            .count(arc, annotation(arc, "inscription").or(arc.attribute("weight")), 1)?
-            .saturating_add(is_repeat.into())
-        {
+        let mut weight = 1;
+        for key in ["inscription", "weight"] {
+            // TAPAAL writes the ages of the tokens that an arc takes, and this is any age.
+            let text = annotation(arc, key)
+                .or(arc.attribute(key))
+                .filter(|text| text.replace(' ', "") != "[0,inf)");
+            weight = Some(self.count(arc, text, 1)?).filter(|&given| given != 1).unwrap_or(weight);
+        }
+        match weight.saturating_add(is_repeat.into()) {
             1 => Ok(self.own_number(self.own_data(arc)?, "degree")?.unwrap_or(span.holding(1.0))),
             weight => Err(span.error(format!(
                 "arc weights other than 1 are not supported, and `{id}` makes a weight of {weight}"
             ))),
-        }
-    }
-}
-
-fn flatten_pages<'a, 'i>(page: Node<'a, 'i>, elements: &mut Vec<Node<'a, 'i>>) {
-    for node in page.children() {
-        if node.tag_name().name() == "page" {
-            flatten_pages(node, elements)
-        } else {
-            elements.push(node)
         }
     }
 }

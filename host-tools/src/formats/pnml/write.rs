@@ -7,13 +7,15 @@ impl Model {
     /// The model as a place/transition net that other tools open. What they cannot express is in
     /// `toolspecific` elements, so that it reads back whole. An automaton is written as its net.
     pub fn to_pnml(&self) -> String {
-        let places =
-            self.places.iter().enumerate().map(|(index, place)| place_element(index, place));
-        let transitions = self
-            .transitions
+        let positions = super::positions::all(self);
+        let places = self
+            .places
             .iter()
             .enumerate()
-            .map(|(index, transition)| self.transition_element(index, transition));
+            .map(|(index, place)| place_element(index, place, positions[index]));
+        let transitions = self.transitions.iter().enumerate().map(|(index, transition)| {
+            self.transition_element(index, transition, positions[self.places.len() + index])
+        });
         format!(
             r#"<?xml version="1.0" encoding="UTF-8"?>
 <pnml xmlns="http://www.pnml.org/version-2009/grammar/pnml">
@@ -32,7 +34,12 @@ impl Model {
     }
 
     /// The transition, then its arcs.
-    fn transition_element(&self, index: usize, transition: &Transition) -> String {
+    fn transition_element(
+        &self,
+        index: usize,
+        transition: &Transition,
+        position: [usize; 2],
+    ) -> String {
         let trigger = match transition.trigger {
             Trigger::On(label) => ("on", Some(self.label_name(label))),
             Trigger::After(ms) => ("after", Some(format_duration(ms))),
@@ -72,12 +79,12 @@ impl Model {
         let arcs: String = inputs.chain(outputs).collect();
         format!(
             "      <transition id=\"t{index}\">{}{data}</transition>\n{arcs}",
-            name(&transition.name.value)
+            name(&transition.name.value) + &graphics(position)
         )
     }
 }
 
-fn place_element(index: usize, place: &Place) -> String {
+fn place_element(index: usize, place: &Place, position: [usize; 2]) -> String {
     let degree = |key, degree: f64| (key, (degree > 0.0).then(|| degree.to_string()));
     let flag = |key, set: bool| (key, set.then(|| "true".to_owned()));
     let attributes = [
@@ -90,13 +97,17 @@ fn place_element(index: usize, place: &Place) -> String {
         if place.initial > 0.0 { "<initialMarking><text>1</text></initialMarking>" } else { "" };
     format!(
         "      <place id=\"p{index}\">{}{marking}{}</place>\n",
-        name(&place.name.value),
+        name(&place.name.value) + &graphics(position),
         own_data("place", attributes, "")
     )
 }
 
 fn name(text: &str) -> String {
     format!("<name><text>{}</text></name>", xml_text(text))
+}
+
+fn graphics([x, y]: [usize; 2]) -> String {
+    format!(r#"<graphics><position x="{x}" y="{y}"/></graphics>"#)
 }
 
 fn own_data<const N: usize>(

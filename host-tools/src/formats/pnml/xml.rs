@@ -6,7 +6,7 @@ use roxmltree::{Document, Node, ParsingOptions};
 
 use crate::error::Result;
 use crate::limits;
-use crate::text::Source;
+use crate::text::{Source, Span};
 
 pub(super) fn parse(source: &Arc<Source>) -> Result<Document<'_>> {
     check_markup(source)?;
@@ -58,6 +58,10 @@ fn check_markup(source: &Arc<Source>) -> Result<()> {
         rest = after;
     }
     Ok(())
+}
+
+pub(super) fn span(source: &Arc<Source>, node: Node<'_, '_>) -> Span {
+    source.span_of(&node.document().input_text()[node.range()])
 }
 
 pub(super) fn children<'a, 'i>(

@@ -180,13 +180,14 @@ fn weighted(value: Value<'_>) -> Result<Vec<Weighted>> {
 }
 
 fn output(name: Name, table: Value<'_>) -> Result<Output> {
-    let [ends, default, unit, levels, words] =
-        table.fields(["range", "default", "unit", "levels", "words"])?;
+    let [ends, default, unit, hold, levels, words] =
+        table.fields(["range", "default", "unit", "hold", "levels", "words"])?;
     Ok(Output {
         name,
         range: range(table.require(ends, "range")?)?,
         default: table.require(default, "default")?.number()?,
         unit: or_default(unit, Value::text)?.value,
+        lapses: hold.map(Value::boolean).transpose()? == Some(false),
         levels: each(levels, |name, level| Ok((name, level.number()?)))?,
         words: definitions(words)?,
     })

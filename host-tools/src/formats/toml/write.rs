@@ -149,6 +149,9 @@ impl<'a> File<'a> {
         self.field("range", list(output.range.map(number)));
         self.text_field("unit", &output.unit);
         self.field("default", number(output.default));
+        if !output.holds {
+            self.field("hold", "false".to_owned());
+        }
         let terms = self.model.places[output.places.clone()]
             .iter()
             .map(|place| &place.name.value[name.len() + 1..]);

@@ -1,0 +1,314 @@
+//! An operation on the slots, as a series of accesses that a wrapper carries out. It does no I/O.
+
+use super::keeper::{Keeper, Slot, Upload};
+use super::{SlotError, record};
+use crate::image::Decoder;
+use crate::size::size;
+use crate::{Capacity, LoadError, Net};
+
+pub(super) const BLOCK: u32 = 32;
+pub(super) type Block = [u8; BLOCK as usize];
+
+/// A read that fails this often in a row is given up.
+const READ_ATTEMPTS: u8 = 3;
+
+/// Drivers that use DMA or a cache need their buffers aligned.
+#[repr(align(32))]
+struct Aligned(Block);
+
+pub(super) enum Access<'a> {
+    Read(u32, &'a mut [u8]),
+    Write(u32, &'a [u8]),
+    Erase(u32, u32),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Operation<'a> {
+    Load,
+    Begin(usize),
+    Write(&'a [u8]),
+    Commit,
+}
+
+/// The access that is awaited.
+#[derive(Clone, Copy)]
+enum Stage {
+    ReadRecord(Slot),
+    /// With the bytes read so far.
+    ReadImage(Slot, u32),
+    EraseRecord(Slot),
+    EraseImage(Slot),
+    /// With the block's offset.
+    WriteImage(u32),
+    WriteRecord(Slot),
+    ReadBack(Slot),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Record {
+    Sequence(u32),
+    Missing,
+    Unreadable,
+}
+
+pub(super) struct Task<'a, E> {
+    keeper: &'a mut Keeper,
+    tables: &'a mut [u16],
+    operation: Operation<'a>,
+    /// What is awaited, or else the outcome: the table words of the model that was checked last.
+    stage: Result<Stage, Result<usize, SlotError<E>>>,
+    block: Aligned,
+    failed_reads: u8,
+    decoder: Decoder,
+    records: [Record; 2],
+    /// Once one slot has turned out to hold no good model: whether that was for want of reading it.
+    first_was_unreadable: Option<bool>,
+    /// Held here while flash changes, so that an abandoned task leaves no update half done.
+    upload: Option<Upload>,
+}
+
+type Next<E> = Result<Stage, Result<usize, SlotError<E>>>;
+
+fn fail<E>(error: impl Into<SlotError<E>>) -> Next<E> {
+    Err(Err(error.into()))
+}
+
+impl<'a, E> Task<'a, E> {
+    pub(super) fn new(
+        keeper: &'a mut Keeper,
+        operation: Operation<'a>,
+        tables: &'a mut [u16],
+    ) -> Self {
+        let mut task = Self {
+            keeper,
+            tables,
+            operation,
+            stage: Err(Ok(0)),
+            block: Aligned([0; _]),
+            failed_reads: 0,
+            decoder: Decoder::new(),
+            records: [Record::Missing; 2],
+            first_was_unreadable: None,
+            upload: None,
+        };
+        task.stage = task.start();
+        task
+    }
+
+    /// What to do next, or `None` at the end.
+    pub(super) fn access(&mut self) -> Option<Access<'_>> {
+        let (keeper, block) = (&*self.keeper, &mut self.block.0);
+        let last_page = |slot| keeper.offset(slot) + keeper.slot_bytes - keeper.page_bytes;
+        Some(match *self.stage.as_ref().ok()? {
+            Stage::ReadRecord(slot) | Stage::ReadBack(slot) => {
+                Access::Read(keeper.record_offset(slot), block)
+            }
+            Stage::ReadImage(slot, done) => Access::Read(keeper.offset(slot) + done, block),
+            Stage::EraseRecord(slot) => {
+                Access::Erase(last_page(slot), last_page(slot) + keeper.page_bytes)
+            }
+            Stage::EraseImage(slot) => {
+                let needed =
+                    self.upload.as_ref()?.length.checked_next_multiple_of(keeper.page_bytes)?;
+                Access::Erase(
+                    keeper.offset(slot),
+                    last_page(slot).min(keeper.offset(slot) + needed),
+                )
+            }
+            Stage::WriteImage(offset) => Access::Write(offset, block),
+            Stage::WriteRecord(slot) => Access::Write(keeper.record_offset(slot), block),
+        })
+    }
+
+    /// Takes the outcome of that access.
+    pub(super) fn report(&mut self, outcome: Result<(), E>) {
+        let Ok(stage) = self.stage else { return };
+        let is_read =
+            matches!(stage, Stage::ReadRecord(_) | Stage::ReadImage(..) | Stage::ReadBack(_));
+        if is_read && outcome.is_err() && self.failed_reads + 1 < READ_ATTEMPTS {
+            self.failed_reads += 1;
+            return;
+        }
+        self.failed_reads = 0;
+        self.stage = match (stage, outcome) {
+            (Stage::ReadRecord(slot), read) => self.note_record(slot, read.is_ok()),
+            (Stage::ReadImage(slot, done), Ok(())) => self.take_block(slot, done + BLOCK),
+            (Stage::ReadImage(slot, _), Err(error)) => {
+                self.checked(slot, Err(SlotError::Flash(error)))
+            }
+            (_, Err(error)) => fail(SlotError::Flash(error)),
+            (Stage::EraseRecord(slot), Ok(())) if self.needs_other_pages() => {
+                Ok(Stage::EraseImage(slot))
+            }
+            (Stage::EraseRecord(_) | Stage::EraseImage(_) | Stage::WriteImage(_), Ok(())) => {
+                self.append()
+            }
+            (Stage::WriteRecord(slot), Ok(())) => Ok(Stage::ReadBack(slot)),
+            (Stage::ReadBack(slot), Ok(())) => self.confirm(slot),
+        };
+    }
+
+    pub(super) fn finish(self) -> Result<usize, SlotError<E>> {
+        self.stage.err().unwrap_or(Err(SlotError::Layout))
+    }
+
+    fn start(&mut self) -> Next<E> {
+        let missing = |upload: &Upload| size(upload.length - upload.received);
+        match self.operation {
+            Operation::Load => Ok(Stage::ReadRecord(Slot::First)),
+            Operation::Begin(length) => {
+                if let Err(error) =
+                    Capacity::SlotBytes.check(length, size(self.keeper.image_bytes()))
+                {
+                    return fail(LoadError::from(error));
+                }
+                self.keeper.upload = None;
+                Ok(Stage::ReadRecord(Slot::First))
+            }
+            Operation::Write(bytes) => {
+                self.upload = self.keeper.upload.take_if(|upload| bytes.len() <= missing(upload));
+                self.append()
+            }
+            Operation::Commit => {
+                self.upload = self.keeper.upload.take_if(|upload| missing(upload) == 0);
+                self.upload.as_ref().map_or(fail(SlotError::OutOfOrder), |upload| {
+                    Ok(Stage::ReadImage(upload.slot, 0))
+                })
+            }
+        }
+    }
+
+    fn record(&self, slot: Slot) -> Record {
+        if slot == Slot::First { self.records[0] } else { self.records[1] }
+    }
+
+    fn sequence(&self, slot: Slot) -> Option<u32> {
+        match (self.record(slot), self.keeper.running) {
+            (Record::Sequence(sequence), _) => Some(sequence),
+            (Record::Unreadable, Some((running, sequence))) if running == slot => sequence,
+            _ => None,
+        }
+    }
+
+    fn note_record(&mut self, slot: Slot, was_read: bool) -> Next<E> {
+        let read = record::decode(&self.block.0).map_or(Record::Missing, Record::Sequence);
+        self.records = [self.records[1], if was_read { read } else { Record::Unreadable }];
+        if slot == Slot::First {
+            return Ok(Stage::ReadRecord(Slot::Second));
+        }
+        let second_is_newer =
+            record::is_newer(self.sequence(Slot::Second), self.sequence(Slot::First));
+        let preferred = match (self.operation, self.keeper.running) {
+            (Operation::Begin(_), Some((running, _))) => running,
+            _ if second_is_newer => Slot::Second,
+            _ => Slot::First,
+        };
+        Ok(Stage::ReadImage(preferred, 0))
+    }
+
+    fn take_block(&mut self, slot: Slot, done: u32) -> Next<E> {
+        let length = self.upload.as_ref().map_or(self.keeper.image_bytes(), |upload| upload.length);
+        let fresh = size(length.saturating_sub(done - BLOCK).min(BLOCK));
+        if self.decoder.take(self.block.0.get(..fresh).unwrap_or_default(), self.tables)
+            && done < length
+        {
+            return Ok(Stage::ReadImage(slot, done));
+        }
+        let words = self.decoder.net(self.tables).and_then(|net| {
+            Capacity::Cells.check(net.cells(), self.keeper.cells)?;
+            let net =
+                self.keeper.interface.map_or(Ok(net), |interface| net.with_interface(interface))?;
+            Ok(net.words.len())
+        });
+        self.checked(slot, words.map_err(SlotError::Image))
+    }
+
+    /// Goes on from the verdict on a slot's image.
+    fn checked(&mut self, slot: Slot, verdict: Result<usize, SlotError<E>>) -> Next<E> {
+        self.decoder = Decoder::new();
+        let is_unreadable = matches!(verdict, Err(SlotError::Flash(_)));
+        let runs = self.keeper.running.is_some_and(|(running, _)| running == slot);
+        match (self.operation, verdict, self.first_was_unreadable) {
+            (Operation::Commit, Ok(_), _) => {
+                self.block.0 =
+                    record::encode(self.upload.as_ref().map_or(0, |upload| upload.sequence));
+                Ok(Stage::WriteRecord(slot))
+            }
+            (Operation::Commit, Err(error), _) => fail(error),
+            (Operation::Begin(length), Ok(_), _) => self.spare(slot, length),
+            // It has been read before, so it may well be again.
+            (Operation::Begin(length), Err(_), _) if is_unreadable && runs => {
+                self.spare(slot, length)
+            }
+            (_, Ok(words), _) => {
+                self.keeper.running = Some((slot, self.sequence(slot)));
+                Err(Ok(words))
+            }
+            (_, Err(_), None) => {
+                self.first_was_unreadable = Some(is_unreadable);
+                Ok(Stage::ReadImage(slot.other(), 0))
+            }
+            // Of two doubtful slots, one that could not be read may still hold a model.
+            (Operation::Begin(length), _, Some(true)) => self.spare(slot.other(), length),
+            (Operation::Begin(length), ..) if is_unreadable => self.spare(slot, length),
+            (Operation::Begin(length), ..) => self.spare(Slot::Second, length),
+            _ => fail(SlotError::NoModel),
+        }
+    }
+
+    /// Starts an update beside the slot that is kept.
+    fn spare(&mut self, kept: Slot, length: usize) -> Next<E> {
+        let slot = kept.other();
+        let sequence = match (self.sequence(kept), self.record(kept), self.sequence(slot)) {
+            (Some(kept), ..) => kept.wrapping_add(1),
+            // The record that cannot be read is at most one past its neighbour.
+            (None, Record::Unreadable, Some(replaced)) => replaced.wrapping_add(2),
+            (None, Record::Unreadable, None) => 2,
+            (None, ..) => 0,
+        };
+        self.keeper.running.take_if(|(running, _)| *running == slot);
+        self.upload =
+            Some(Upload { slot, length: length as u32, sequence, received: 0, block: [0xff; _] });
+        // The record goes first, so that it never vouches for bytes written after it.
+        Ok(Stage::EraseRecord(slot))
+    }
+
+    fn needs_other_pages(&self) -> bool {
+        self.keeper.slot_bytes > self.keeper.page_bytes
+            && self.upload.as_ref().is_some_and(|upload| upload.length > 0)
+    }
+
+    /// Writes each block once: when it is full, or when the image ends in it.
+    fn append(&mut self) -> Next<E> {
+        let Some(upload) = &mut self.upload else { return fail(SlotError::OutOfOrder) };
+        while let Operation::Write(&[byte, ref rest @ ..]) = self.operation {
+            self.operation = Operation::Write(rest);
+            let within = upload.received % BLOCK;
+            if let Some(target) = upload.block.get_mut(size(within)) {
+                *target = byte;
+            }
+            let offset = self.keeper.offset(upload.slot) + upload.received - within;
+            upload.received += 1;
+            if within + 1 == BLOCK || upload.received == upload.length {
+                self.block.0 = core::mem::replace(&mut upload.block, [0xff; _]);
+                return Ok(Stage::WriteImage(offset));
+            }
+        }
+        self.keeper.upload = self.upload.take();
+        Err(Ok(0))
+    }
+
+    fn confirm(&mut self, slot: Slot) -> Next<E> {
+        let sequence = self.upload.as_ref().map(|upload| upload.sequence);
+        if record::decode(&self.block.0) != sequence {
+            return fail(SlotError::Worn);
+        }
+        self.keeper.running = Some((slot, sequence));
+        Err(Ok(0))
+    }
+}
+
+/// The net that a load left in `tables`.
+pub(super) fn loaded<E>(tables: &[u16], words: usize) -> Result<Net<'_>, SlotError<E>> {
+    tables.get(..words).and_then(Net::from_tables).ok_or(SlotError::NoModel)
+}
