@@ -38,34 +38,45 @@
 // Some of what the stages keep is for the command line alone.
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
-mod analysis;
-pub mod build;
-pub mod builder;
-mod compiler;
-mod error;
-mod formats;
-mod limits;
-mod model;
-mod options;
-mod paper;
-pub mod reference;
-mod resolve;
-mod supervisor;
-mod text;
+// In layers, from the top. A folder imports only from those below it: see `docs/architecture.md`.
 
 /// The `fpn` command. Not part of the API.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+
+mod api;
+
+#[cfg(feature = "cli")]
+mod device;
+#[cfg(feature = "cli")]
+mod logs;
 #[cfg(feature = "cli")]
 mod pictures;
 
-pub use analysis::{Difference, Finding, Reachability, Report, Verdict};
-pub use compiler::Compiled;
-pub use error::{Diagnostic, Error, ErrorKind};
-pub use formats::Format;
-pub use model::Model;
+mod emit;
+
+mod verify;
+
+mod program;
+
+mod read;
+pub mod reference;
+
+mod paper;
+
+mod model;
+
+mod base;
+
+pub use api::build;
+pub use base::error::{Diagnostic, Error, ErrorKind};
+pub use base::options::Options;
+pub use emit::Compiled;
 pub use model::input::Input;
-pub use options::Options;
+pub use model::{Model, Reachability};
 pub use paper::RuleGroup;
-pub use supervisor::Supervisor;
+pub use read::builder;
+pub use read::formats::Format;
+pub use verify::supervisor::Supervisor;
+pub use verify::{Difference, Finding, Report, Verdict};

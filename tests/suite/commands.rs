@@ -4,7 +4,7 @@ use std::process::Command;
 
 use serde_json::json;
 
-use crate::support::{BIT, FPN, Folder, Run, assert_has, assert_near, example, fpn, read};
+use crate::support::{BIT, FPN, Folder, Run, assert_has, assert_near, data, example, fpn, read};
 
 #[test]
 fn the_paper_s_commands_work_on_a_model_and_on_its_image() {
@@ -176,4 +176,10 @@ fn on_a_terminal_run_is_a_prompt() {
     }
     assert!(child.wait().unwrap().success());
     assert_has(&screen, &["idle", "can fire", "did you mean `start`", "overheat", "tripped"]);
+}
+
+#[test]
+fn a_program_prints_as_its_snapshot() {
+    let printed = fpn(&["inspect", &example("water-heater"), "--program"]).exits(0).stdout;
+    assert_eq!(printed, read(data("water-heater.program")));
 }

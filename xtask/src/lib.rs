@@ -1,11 +1,14 @@
 //! Set-up, cross builds and emulation, for `cargo xtask` and for the tests.
 
+#[cfg(feature = "compiler")]
 pub mod bench;
 pub mod board;
 pub mod device;
 pub mod heater;
+pub mod layers;
 pub mod process;
 pub mod qemu;
+#[cfg(feature = "compiler")]
 pub mod runner;
 pub mod toolchain;
 

@@ -1,20 +1,19 @@
 //! `cargo xtask`: everything that is done in this checkout.
 
+mod demo;
+
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use clap::Parser;
-use fuzzy_petri_tools::cli;
 use xtask::board::{Board, Logging};
 use xtask::device::Device;
-use xtask::heater::{self, Heater};
 use xtask::process::{cargo, run};
 use xtask::qemu::Launch;
 use xtask::toolchain::Toolchain;
-use xtask::{bench, example};
 
 /// Each task first installs what it needs and lacks, and says so
 #[derive(Parser)]
@@ -28,7 +27,7 @@ enum Task {
         #[arg(long, value_name = "DIR")]
         corpus: Option<PathBuf>,
     },
-    /// Run rustfmt, clippy and rustdoc, for host and firmware
+    /// Run rustfmt, clippy and rustdoc, for host and firmware, and check the layers
     Lint,
     /// As `fpn accept` or `fpn run`, computed by firmware in QEMU
     Emulate {
@@ -45,22 +44,41 @@ enum Task {
         minutes: u32,
     },
     /// Measure instructions, flash, RAM and stack, and the desktop tools
-    Bench(bench::Arguments),
+    Bench(BenchArguments),
     /// Print the variables under which `cargo run` works in a project from `fpn new`
     Env,
 }
 
+#[cfg(feature = "compiler")]
+use xtask::bench::Arguments as BenchArguments;
+
+#[cfg(not(feature = "compiler"))]
+#[derive(clap::Args)]
+#[command(disable_help_flag = true)]
+struct BenchArguments {
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    passed_on: Vec<OsString>,
+}
+
 fn main() -> ExitCode {
     let done = match Task::parse() {
+        #[cfg(feature = "compiler")]
         Task::Emulate { board, command } if command[0] == "accept" || command[0] == "run" => {
-            return emulate(board, command);
+            return fuzzy_petri_tools::cli::main(
+                ["fpn".into()].into_iter().chain(command),
+                Some(&board),
+            );
         }
+        #[cfg(feature = "compiler")]
         Task::Emulate { .. } => Err(anyhow::anyhow!("firmware computes `accept` and `run` only")),
-        Task::Demo => demo(),
+        Task::Demo => demo::show(),
         Task::Test { corpus } => test(corpus.as_deref()),
         Task::Lint => lint(),
         Task::Device { minutes } => device(minutes),
-        Task::Bench(arguments) => bench::main(&arguments),
+        #[cfg(feature = "compiler")]
+        Task::Bench(arguments) => xtask::bench::main(&arguments),
+        #[cfg(not(feature = "compiler"))]
+        Task::Emulate { .. } | Task::Bench(_) => again_with_compiler(),
         Task::Env => print_environment(),
     };
     done.map_or_else(
@@ -72,43 +90,21 @@ fn main() -> ExitCode {
     )
 }
 
-fn emulate(board: Board, command: Vec<OsString>) -> ExitCode {
-    cli::main(["fpn".into()].into_iter().chain(command), Some(&board))
-}
-
-fn demo() -> Result<()> {
-    Board::Microbit.build("runner", Logging::On)?;
-    println!("The water valve, compiled and run on an emulated Cortex-M0:");
-    for string in [&["flux.medium"][..], &["flux.medium", "flux.small"], &["flux.almost_large"]] {
-        println!();
-        let command = ["accept".into(), example("water-valve").into()]
-            .into_iter()
-            .chain(string.iter().map(Into::into));
-        ensure!(
-            emulate(Board::Microbit, command.collect()) == ExitCode::SUCCESS,
-            "the valve did not run"
-        );
-    }
-
-    let mut board = Heater::start(true)?;
-    println!("\nThe water heater on an emulated Cortex-M3, with a TMP105 on its I2C bus:\n");
-    let show = |board: &mut Heater, cause: &str| {
-        board
-            .report()
-            .map(|(ms, text)| println!("  {cause:<16} at {:>7.1} s: {text}", f64::from(ms) / 1e3))
-    };
-    show(&mut board, "power on")?;
-    board.set_temperature(20.0)?;
-    board.press(heater::START)?;
-    show(&mut board, "start")?;
-    for celsius in [20.0, 50.0, 58.0, 85.0] {
-        board.set_temperature(celsius)?;
-        show(&mut board, &format!("sensor at {celsius} °C"))?;
-    }
-    board.set_temperature(45.0)?;
-    show(&mut board, "30 s later")?;
-    board.press(heater::RESET)?;
-    show(&mut board, "reset at 45 °C")
+/// Becomes the same task, in a build that has the compiler.
+#[cfg(not(feature = "compiler"))]
+fn again_with_compiler() -> Result<()> {
+    use std::os::unix::process::CommandExt;
+    let mut command = cargo(&[
+        "run",
+        "--locked",
+        "--package",
+        "xtask",
+        "--features",
+        "compiler",
+        "--manifest-path",
+    ]);
+    command.arg(xtask::root().join("Cargo.toml")).arg("--").args(std::env::args_os().skip(1));
+    Err(command.current_dir(std::env::current_dir()?).exec()).context("cannot start Cargo")
 }
 
 fn test(corpus: Option<&Path>) -> Result<()> {
@@ -129,6 +125,7 @@ fn test(corpus: Option<&Path>) -> Result<()> {
 
 fn lint() -> Result<()> {
     const DENY: [&str; 3] = ["--", "--deny", "warnings"];
+    xtask::layers::check(&xtask::root().join("host-tools/src"))?;
     for manifest in ["Cargo.toml", "firmware/Cargo.toml", "fuzz/Cargo.toml"] {
         run(&mut cargo(&["fmt", "--all", "--check", "--manifest-path", manifest]))?;
     }
@@ -142,6 +139,8 @@ fn lint() -> Result<()> {
         "fuzzy-petri",
         "--package",
         "fuzzy-petri-tools",
+        "--package",
+        "xtask",
         "--no-default-features",
     ])
     .args(DENY))?;

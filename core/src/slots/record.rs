@@ -6,7 +6,7 @@ use crate::image::CRC;
 pub(super) fn encode(sequence: u32) -> Block {
     let [a, b, c, d] = sequence.to_le_bytes();
     let fields = [b'F', b'P', b'N', b'S', a, b, c, d];
-    let mut block: Block = [0xff; _];
+    let mut block = [0xff; size_of::<Block>()];
     let bytes = fields.into_iter().chain(CRC.checksum(&fields).to_le_bytes());
     block.iter_mut().zip(bytes).for_each(|(target, byte)| *target = byte);
     block

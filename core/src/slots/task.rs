@@ -84,7 +84,7 @@ impl<'a, E> Task<'a, E> {
             tables,
             operation,
             stage: Err(Ok(0)),
-            block: Aligned([0; _]),
+            block: Aligned([0; BLOCK as usize]),
             failed_reads: 0,
             decoder: Decoder::new(),
             records: [Record::Missing; 2],
@@ -267,8 +267,13 @@ impl<'a, E> Task<'a, E> {
             (None, ..) => 0,
         };
         self.keeper.running.take_if(|(running, _)| *running == slot);
-        self.upload =
-            Some(Upload { slot, length: length as u32, sequence, received: 0, block: [0xff; _] });
+        self.upload = Some(Upload {
+            slot,
+            length: length as u32,
+            sequence,
+            received: 0,
+            block: [0xff; BLOCK as usize],
+        });
         // The record goes first, so that it never vouches for bytes written after it.
         Ok(Stage::EraseRecord(slot))
     }
@@ -290,7 +295,7 @@ impl<'a, E> Task<'a, E> {
             let offset = self.keeper.offset(upload.slot) + upload.received - within;
             upload.received += 1;
             if within + 1 == BLOCK || upload.received == upload.length {
-                self.block.0 = core::mem::replace(&mut upload.block, [0xff; _]);
+                self.block.0 = core::mem::replace(&mut upload.block, [0xff; BLOCK as usize]);
                 return Ok(Stage::WriteImage(offset));
             }
         }

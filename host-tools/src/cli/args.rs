@@ -6,7 +6,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::commands::{compile, convert, flash, new, paper, pictures, prove};
 use super::{run, terminal};
-use crate::Options;
+use crate::base::options::Options;
 
 /// Proves, compiles and runs fuzzy event controllers for microcontrollers
 #[derive(Parser)]

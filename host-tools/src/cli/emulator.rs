@@ -1,11 +1,10 @@
 //! The hook by which the checkout's `cargo xtask emulate` has firmware compute a command's result.
 
-use fuzzy_petri::internal::message::WireInput;
-
-use crate::error::{Error, Result};
-use crate::model::Label;
-use crate::model::input::{Input, InputKind, offered_bits};
-use crate::{Compiled, model::degree};
+use crate::base::degree;
+use crate::base::error::{Error, Result};
+use crate::device::with_wire_input;
+use crate::emit::Compiled;
+use crate::model::input::Input;
 
 /// Something that runs an image in firmware.
 pub trait Emulator {
@@ -70,24 +69,4 @@ pub struct Observation {
 
 pub(super) fn degrees(bits: impl IntoIterator<Item = u16>) -> Vec<f64> {
     bits.into_iter().map(|bits| f64::from(bits) / degree::FULL_SCALE).collect()
-}
-
-pub(super) fn with_wire_input<R>(input: &Input, take: impl FnOnce(WireInput<'_>) -> R) -> R {
-    let bytes: Vec<u8>;
-    take(match input.0 {
-        InputKind::Label(Label::Event(event)) => WireInput::Event(event as u16),
-        InputKind::Label(Label::Word(word)) => WireInput::Word(word as u16),
-        InputKind::Reading { variable, position, .. } => {
-            WireInput::GridReading(variable as u16, position as u16)
-        }
-        InputKind::Fuzzy { variable, ref degrees } => {
-            let is_positive = |&degree: &f64| degree::is_positive(degree);
-            let first = degrees.iter().position(is_positive).unwrap_or(0);
-            let end = degrees.iter().rposition(is_positive).map_or(0, |last| last + 1);
-            bytes =
-                degrees[first..end].iter().map(offered_bits).flat_map(u16::to_le_bytes).collect();
-            WireInput::FuzzyReading(variable as u16, first as u16, &bytes)
-        }
-        InputKind::Elapsed(ms) => WireInput::Elapsed(ms),
-    })
 }

@@ -5,10 +5,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::terminal;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::options::Options;
+use crate::base::text::{io_error, read_bytes};
+use crate::emit::Compiled;
+use crate::model::Model;
 use crate::model::input::Vocabulary;
-use crate::text::{io_error, read_bytes};
-use crate::{Compiled, Format, Model, Options};
+use crate::read::formats::Format;
 
 pub(super) fn ending(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()

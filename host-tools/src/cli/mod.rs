@@ -4,9 +4,6 @@ mod args;
 mod commands;
 mod emulator;
 mod files;
-mod log;
-mod pace;
-mod port;
 mod run;
 mod terminal;
 
@@ -15,7 +12,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::error::{ErrorKind, Result};
+use crate::base::error::{ErrorKind, Result};
 use args::{Cli, Command};
 use commands::{compile, convert, flash, new, paper, pictures, prove};
 pub use emulator::{Emulator, Observation, Script, Task};

@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
 
-use crate::error::{Diagnostic, Error};
+use crate::base::error::{Diagnostic, Error};
 
 pub(super) const PLAIN: Style = Style::new();
 pub(super) const STRONG: Style = Style::new().bold();
@@ -95,7 +95,7 @@ impl Table {
     pub(super) fn row(&mut self, cells: impl IntoIterator<Item = (Style, String)>) {
         let row: Vec<_> = cells
             .into_iter()
-            .map(|(style, text)| (style, crate::text::printable(&text).replace('\n', " ")))
+            .map(|(style, text)| (style, crate::base::text::printable(&text).replace('\n', " ")))
             .collect();
         self.widths.resize(self.widths.len().max(row.len()), 0);
         self.widths

@@ -1,8 +1,8 @@
 //! The formulas of requirements.
 
-use crate::error::Result;
-use crate::limits;
-use crate::text::Located;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::text::Located;
 
 /// A formula over places, each named by a `P`.
 #[derive(Clone, Debug)]
@@ -120,7 +120,7 @@ impl<'a> Parser<'a> {
         found
     }
 
-    fn unexpected(&self, expected: &str) -> crate::Error {
+    fn unexpected(&self, expected: &str) -> crate::base::error::Error {
         self.text.span_of(self.peek()).error(match self.peek() {
             "" => format!("the formula ends where {expected} should come"),
             found => format!("expected {expected}, but found `{found}`"),

@@ -6,9 +6,10 @@ use fuzzy_petri::{Degree, EventId, FuzzyReading, VariableId, WordId};
 use indexmap::IndexMap;
 
 use super::names::Names;
-use super::{Label, Model, degree, notation};
-use crate::error::{Error, Result};
-use crate::text::{Located, format_duration, parse_duration};
+use super::{Label, Model, notation};
+use crate::base::degree;
+use crate::base::error::{Error, Result};
+use crate::base::text::{Located, format_duration, parse_duration};
 
 /// An input to one model, from [`Model::input`].
 #[derive(Clone, Debug)]
@@ -78,7 +79,9 @@ impl Vocabulary {
     /// The name of the event or word that `text` is, in whatever letter case.
     pub(crate) fn label_in_any_case(&self, text: &str) -> Option<&str> {
         let exact = self.labels.get_key_value(text).map(|(name, _)| name.as_str());
-        exact.or_else(|| crate::text::in_any_case(text, self.labels.keys().map(String::as_str)))
+        exact.or_else(|| {
+            crate::base::text::in_any_case(text, self.labels.keys().map(String::as_str))
+        })
     }
 
     pub(crate) fn labels(&self) -> impl Iterator<Item = Label> {
@@ -168,11 +171,6 @@ impl Vocabulary {
 }
 
 impl Model {
-    /// Reads an input: `start`, `temp.hot`, `temp=21.5`, `temp~triangle(20, 21, 22)` or `+30s`.
-    pub fn input(&self, text: &str) -> Result<Input> {
-        self.vocabulary().parse(text)
-    }
-
     pub(crate) fn vocabulary(&self) -> &Vocabulary {
         self.vocabulary.get_or_init(|| {
             let degrees =

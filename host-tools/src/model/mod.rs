@@ -1,12 +1,10 @@
 //! A model whose names are resolved and whose parts are known to be consistent.
 
-pub(crate) mod degree;
 pub(crate) mod formula;
 pub(crate) mod input;
 pub(crate) mod names;
 pub(crate) mod notation;
 mod queries;
-pub(crate) mod schedule;
 pub(crate) mod shape;
 pub(crate) mod universe;
 
@@ -14,12 +12,15 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use crate::error::Diagnostic;
-use crate::text::Located;
+use crate::base::error::Diagnostic;
+use crate::base::text::Located;
 use formula::Formula;
 use input::Vocabulary;
 use shape::Curve;
 use universe::Universe;
+
+/// The event that imported rules fire on, and that ends a row of a log.
+pub(crate) const SAMPLE: &str = "sample";
 
 /// A net with its words, outputs and requirements, in `f64`.
 ///
@@ -56,7 +57,7 @@ pub struct Model {
     /// Every file that was read for it.
     pub(crate) files: Vec<PathBuf>,
     /// Known already if reading the net had to show that it is safe.
-    pub(crate) reachability: Option<crate::Reachability>,
+    pub(crate) reachability: Option<Reachability>,
     pub(crate) vocabulary: OnceLock<Vocabulary>,
 }
 
@@ -261,34 +262,14 @@ pub(crate) struct Move {
     pub(crate) to: Vec<(usize, f64)>,
 }
 
-impl Model {
-    /// The model's `name`.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The names of the events, in the order of their ids.
-    pub fn events(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.events.iter().map(|event| event.value.as_str())
-    }
-
-    /// The names of the places, in the order of every marking.
-    pub fn places(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.places.iter().map(|place| place.name.value.as_str())
-    }
-
-    /// The names of the transitions, in the order of their ids.
-    pub fn transitions(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.transitions.iter().map(|transition| transition.name.value.as_str())
-    }
-
-    /// The name and range of each output, in the order of their ids.
-    pub fn outputs(&self) -> impl ExactSizeIterator<Item = (&str, [f64; 2])> {
-        self.outputs.iter().map(|output| (output.name.value.as_str(), output.range))
-    }
-
-    /// What reading the model found to be doubtful. [`check`](Self::check) finds more.
-    pub fn warnings(&self) -> &[Diagnostic] {
-        &self.warnings
-    }
+/// The size of a net's reachability graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reachability {
+    /// The reachable markings.
+    pub markings: usize,
+    /// The pairs of a marking and a transition that it enables.
+    pub edges: usize,
+    /// The markings that enable nothing.
+    pub deadlocks: usize,
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Model;
 use super::universe::Universe;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// The optional part of an image, so its fields keep their order. Every list is in order of id.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -59,8 +59,8 @@ impl Names {
             model: model.name.clone(),
             events: model.events.iter().map(|event| event.value.clone()).collect(),
             variables: variables.collect(),
-            places: model.places().map(str::to_owned).collect(),
-            transitions: model.transitions().map(str::to_owned).collect(),
+            places: model.place_names().map(str::to_owned).collect(),
+            transitions: model.transition_names().map(str::to_owned).collect(),
             outputs: outputs.collect(),
         }
     }
@@ -94,7 +94,7 @@ impl Names {
 pub(crate) fn marking_text<'a>(places: impl Iterator<Item = (&'a str, f64)>) -> String {
     let token = |(name, degree): (&str, f64)| {
         if degree < 1.0 {
-            format!("{name} {}", crate::text::short(degree))
+            format!("{name} {}", crate::base::text::short(degree))
         } else {
             name.to_owned()
         }

@@ -2,12 +2,11 @@
 
 use hashbrown::HashMap;
 
-use super::degree;
 use super::shape::{Hedge, Shape};
 use super::universe::Universe;
-use crate::error::Result;
-use crate::limits;
-use crate::text::{Located, parse_number};
+use crate::base::error::Result;
+use crate::base::text::{Located, parse_number};
+use crate::base::{degree, limits};
 
 const HEDGES: [(&str, Hedge); 4] = [
     ("very", Hedge::Very),

@@ -1,11 +1,20 @@
 //! What follows from a model's parts: its labels, its degrees, and what kind of net it is.
 
 use super::formula::Formula;
-use super::{Label, Model, Role, Transition, Trigger, degree, names};
-use crate::error::Result;
-use crate::text::Span;
+use super::{Label, Model, Role, Transition, Trigger, names};
+use crate::base::degree;
+use crate::base::error::Result;
+use crate::base::text::Span;
 
 impl Model {
+    pub(crate) fn place_names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.places.iter().map(|place| place.name.value.as_str())
+    }
+
+    pub(crate) fn transition_names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.transitions.iter().map(|transition| transition.name.value.as_str())
+    }
+
     pub(crate) fn label_name(&self, label: Label) -> String {
         match label {
             Label::Event(event) => self.events[event].value.clone(),
@@ -38,13 +47,6 @@ impl Model {
         self.variables[variable].words.clone().filter(|&word| self.words[word].role == Role::Label)
     }
 
-    /// For each word, whether an `on` or a `when` names it.
-    pub(crate) fn used_words(&self) -> Vec<bool> {
-        let mut used = vec![false; self.words.len()];
-        self.transitions.iter().flat_map(Transition::conditions).for_each(|word| used[word] = true);
-        used
-    }
-
     /// A named word's positive matches with the labels of its variable.
     pub(crate) fn matches_of(&self, word: usize) -> Vec<(usize, f64)> {
         let offered = &self.words[word];
@@ -59,54 +61,9 @@ impl Model {
         }
     }
 
-    /// Every degree that a marking can hold without a reading: 0, 1, the initial degrees, each β,
-    /// and the matches of new words.
-    pub(crate) fn stored_degrees(&self) -> Vec<f64> {
-        let used = self.used_words();
-        let initial = self.places.iter().map(|place| place.initial);
-        let betas =
-            self.transitions.iter().flat_map(|transition| &transition.arcs).map(|&(_, beta)| beta);
-        let matches = (0..self.words.len())
-            .flat_map(|word| self.matches_of(word))
-            .filter(|&(label, _)| used[label]);
-        degree::distinct(
-            initial
-                .chain(betas)
-                .chain(matches.map(|(_, height)| height))
-                .chain([0.0, 1.0])
-                .collect(),
-        )
-    }
-
-    /// Every threshold and `min_match`: the degrees that decide what fires.
-    pub(crate) fn deciding_degrees(&self) -> Vec<f64> {
-        let deciding = |transition: &Transition| {
-            transition.threshold.into_iter().chain(self.min_match(transition))
-        };
-        degree::distinct(self.transitions.iter().flat_map(deciding).collect())
-    }
-
-    /// The match that a transition needs, if it is a switch.
-    pub(crate) fn min_match(&self, transition: &Transition) -> Option<f64> {
-        self.is_switch(transition)
-            .then(|| transition.min_match.unwrap_or(Transition::DEFAULT_MIN_MATCH))
-    }
-
-    /// The arcs that produce a token: all but those back to a place that is only read.
-    pub(crate) fn producing_arcs(
-        &self,
-        transition: &Transition,
-    ) -> impl Iterator<Item = (usize, f64)> {
-        transition
-            .arcs
-            .iter()
-            .copied()
-            .filter(move |&(place, _)| !self.only_reads(transition, place))
-    }
-
     /// The marked places of a marking, for a message: `heating, overshoot 0.4`.
     pub(crate) fn marking_text(&self, degree: impl Fn(usize) -> f64) -> String {
-        names::marking_text(self.places().zip((0..).map(degree)))
+        names::marking_text(self.place_names().zip((0..).map(degree)))
     }
 
     /// A crisp place in both `from` and `to` is only read.
@@ -141,11 +98,6 @@ impl Model {
             .or(transition)
             .or(output)
             .map(|(what, name)| (format!("`{name}` is {what}"), &name.span))
-    }
-
-    /// Whether it uses what image format 1 cannot express.
-    pub(crate) fn needs_format_2(&self) -> bool {
-        self.outputs.iter().any(|output| !output.holds)
     }
 
     pub(crate) fn is_plain(&self) -> bool {

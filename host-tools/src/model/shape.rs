@@ -1,6 +1,6 @@
 //! Membership functions over numbers.
 
-use super::degree;
+use crate::base::degree;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Shape {

@@ -1,8 +1,8 @@
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
-use crate::limits;
-use crate::text::{Span, parse_number};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::text::{Span, parse_number};
 
 /// The values that a variable can take. Images store it, so its variants keep their order.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -5,65 +5,53 @@ use std::fmt;
 
 use indexmap::IndexMap;
 
-use crate::model::input::Input;
-use crate::model::{Label, Model, Transition, Trigger, degree};
-use crate::reference::label_match;
-use crate::text::{format_duration, short};
+use crate::base::degree;
+use crate::base::text::{format_duration, short};
+use crate::model::{Label, Model, Transition, Trigger};
 
 /// The IF-THEN rules of transitions with the same input places. It prints as a line for each rule.
 #[derive(Clone, Debug)]
 pub struct RuleGroup<'m> {
-    model: &'m Model,
+    pub(crate) model: &'m Model,
     pub(crate) members: Vec<&'m Transition>,
 }
 
-impl Model {
-    /// The rule base: a rule for each transition, grouped by input places.
-    pub fn rules(&self) -> Vec<RuleGroup<'_>> {
-        let mut groups: IndexMap<&[usize], Vec<&Transition>> = IndexMap::new();
-        self.transitions
-            .iter()
-            .for_each(|transition| groups.entry(&transition.inputs).or_default().push(transition));
-        groups.into_values().map(|members| RuleGroup { model: self, members }).collect()
-    }
+pub(crate) fn rules(model: &Model) -> Vec<RuleGroup<'_>> {
+    let mut groups: IndexMap<&[usize], Vec<&Transition>> = IndexMap::new();
+    model
+        .transitions
+        .iter()
+        .for_each(|transition| groups.entry(&transition.inputs).or_default().push(transition));
+    groups.into_values().map(|members| RuleGroup { model, members }).collect()
+}
 
-    pub(crate) fn rule_text(&self, transition: &Transition) -> String {
-        let is = |word: usize| {
-            format!(
-                "{} is {}",
-                self.variables[self.words[word].variable].name, self.words[word].name
-            )
-        };
-        let trigger = match transition.trigger {
-            Trigger::On(Label::Event(event)) => self.events[event].value.clone(),
-            Trigger::On(Label::Word(word)) => is(word),
-            Trigger::After(ms) => format!("{} have passed", format_duration(ms)),
-        };
-        let places = transition.inputs.iter().map(|&place| self.places[place].name.value.clone());
-        let premises: Vec<String> =
-            places.chain([trigger]).chain(transition.when.iter().copied().map(is)).collect();
-        let terms: Vec<String> = transition
-            .arcs
-            .iter()
-            .map(|&(place, beta)| format!("{}/{}", short(beta), self.places[place].name))
-            .collect();
-        let conclusion = if terms.is_empty() { "nothing".to_owned() } else { terms.join(" + ") };
-        format!("IF {} THEN {conclusion}", premises.join(" AND "))
-    }
+pub(crate) fn rule_text(model: &Model, transition: &Transition) -> String {
+    let is = |word: usize| {
+        format!(
+            "{} is {}",
+            model.variables[model.words[word].variable].name, model.words[word].name
+        )
+    };
+    let trigger = match transition.trigger {
+        Trigger::On(Label::Event(event)) => model.events[event].value.clone(),
+        Trigger::On(Label::Word(word)) => is(word),
+        Trigger::After(ms) => format!("{} have passed", format_duration(ms)),
+    };
+    let places = transition.inputs.iter().map(|&place| model.places[place].name.value.clone());
+    let premises: Vec<String> =
+        places.chain([trigger]).chain(transition.when.iter().copied().map(is)).collect();
+    let terms: Vec<String> = transition
+        .arcs
+        .iter()
+        .map(|&(place, beta)| format!("{}/{}", short(beta), model.places[place].name))
+        .collect();
+    let conclusion = if terms.is_empty() { "nothing".to_owned() } else { terms.join(" + ") };
+    format!("IF {} THEN {conclusion}", premises.join(" AND "))
 }
 
 impl RuleGroup<'_> {
-    /// Mamdani inference: the degree in each place that the rules conclude from an input's match
-    /// with their labels.
-    pub fn infer(&self, input: &Input) -> Vec<f64> {
-        let concluded = self.conclude(|transition| label_match(self.model, &input.0, transition));
-        (0..self.model.places.len())
-            .map(|place| concluded.get(&place).copied().unwrap_or(0.0))
-            .collect()
-    }
-
     /// The union of the rules' conclusions, each cut at its match.
-    pub(super) fn conclude(&self, matched: impl Fn(&Transition) -> f64) -> BTreeMap<usize, f64> {
+    pub(crate) fn conclude(&self, matched: impl Fn(&Transition) -> f64) -> BTreeMap<usize, f64> {
         let mut union = BTreeMap::new();
         for (member, matched) in self.members.iter().map(|member| (member, matched(member))) {
             for &(place, beta) in member.arcs.iter().filter(|_| degree::is_positive(matched)) {
@@ -77,6 +65,6 @@ impl RuleGroup<'_> {
 
 impl fmt::Display for RuleGroup<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.members.iter().try_for_each(|member| writeln!(f, "{}", self.model.rule_text(member)))
+        self.members.iter().try_for_each(|member| writeln!(f, "{}", rule_text(self.model, member)))
     }
 }

@@ -4,9 +4,9 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use super::text_width;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::text::short;
 use crate::model::universe::Universe;
-use crate::text::short;
 
 const PLOT_WIDTH: u32 = 680;
 const LEGEND_LINE: u32 = 18;

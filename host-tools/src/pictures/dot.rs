@@ -1,7 +1,7 @@
 //! A drawing for Graphviz.
 
 use super::drawing::{Drawing, Node, Shape};
-use crate::text::{printable, short};
+use crate::base::text::{printable, short};
 
 impl Drawing {
     pub(crate) fn to_dot(&self) -> String {

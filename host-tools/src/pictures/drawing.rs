@@ -2,11 +2,14 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::analysis::TokenGame;
-use crate::error::Result;
-use crate::model::{Label, Transition, Trigger};
-use crate::text::{format_duration, short};
-use crate::{Model, Options, limits};
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::options::Options;
+use crate::base::text::{format_duration, short};
+use crate::model::{Label, Model, Transition, Trigger};
+use crate::paper;
+use crate::program::{Action, Program};
+use crate::verify::{self, TokenGame};
 
 #[derive(Default)]
 pub(crate) struct Drawing {
@@ -57,7 +60,7 @@ impl Drawing {
                 details: details.into_iter().collect(),
             });
         }
-        let extension = model.extension()?;
+        let extension = paper::extension(model)?;
         for (index, transition) in model.transitions.iter().chain(&extension).enumerate() {
             let (node, is_extended) = (drawing.nodes.len(), index >= model.transitions.len());
             let title = vec![transition.name.value.clone()];
@@ -66,16 +69,17 @@ impl Drawing {
                 title,
                 details: details(model, transition),
             });
+            let action = Action::lower(model, transition);
             for &from in &transition.inputs {
                 drawing.edges.push(Edge {
                     from,
                     to: node,
                     label: Vec::new(),
-                    both_ways: model.only_reads(transition, from),
+                    both_ways: action.read.contains(&from),
                     is_extended,
                 });
             }
-            for (to, beta) in model.producing_arcs(transition) {
+            for (to, beta) in action.arcs() {
                 let label = (beta < 1.0).then(|| short(beta)).into_iter().collect();
                 drawing.edges.push(Edge { from: node, to, label, both_ways: false, is_extended });
             }
@@ -88,7 +92,7 @@ impl Drawing {
         let mut moves: IndexMap<(u32, u32), IndexSet<String>> = IndexMap::new();
         let bounded = |states: usize| limits::PICTURE_STATES.check(states, &Default::default());
         let states: Vec<(String, bool)> = if model.is_plain() && model.controllable.is_empty() {
-            let net = model.extend()?;
+            let net = paper::extend(model)?;
             let game = TokenGame::new(&net);
             let markings = game.explore(options, |from, transition, to| {
                 moves
@@ -105,7 +109,8 @@ impl Drawing {
             };
             markings.ids().map(|id| state(markings.state(id))).collect()
         } else {
-            let space = model.state_graph(options)?;
+            let program = Program::lower(model);
+            let space = verify::state_graph(&program, options)?;
             // States that differ only in their outputs or latest readings are drawn as one.
             let own_places = model.vocabulary().names.own_places().len();
             let mut markings = IndexSet::new();

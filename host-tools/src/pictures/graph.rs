@@ -3,9 +3,9 @@
 use super::FONT_SIZE;
 use super::drawing::{Drawing, Node, Shape};
 use super::layout::{LINE, Layout, Point, RADIUS, block};
-use crate::error::Result;
-use crate::limits;
-use crate::text::{Span, short, xml_text};
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::text::{Span, short, xml_text};
 
 const MARGIN: f64 = 16.0;
 const INK: &str = "#1f2328";

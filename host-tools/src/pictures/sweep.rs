@@ -3,10 +3,9 @@
 use plotters::style::RGBColor;
 
 use super::chart::{self, Axis, Panel, colour, simplified, spread};
-use crate::Model;
-use crate::error::{Error, Result};
-use crate::model::{Output, Variable};
-use crate::text::short;
+use crate::base::error::{Error, Result};
+use crate::base::text::short;
+use crate::model::{Model, Output, Variable};
 
 const CURVE_POINTS: usize = 700;
 const MAP_POINTS: usize = 61;

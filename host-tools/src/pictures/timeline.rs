@@ -1,8 +1,8 @@
 //! A replayed log: its readings, modes and outputs over time.
 
 use super::chart::{self, Axis, Panel, colour, simplified, thinned};
-use crate::Model;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::model::Model;
 use crate::model::input::{Input, InputKind};
 
 pub(crate) struct Timeline<'m> {
@@ -95,7 +95,7 @@ impl<'m> Timeline<'m> {
             .collect();
 
         let names: Vec<String> =
-            self.model.places().take(self.modes.len()).map(str::to_owned).collect();
+            self.model.place_names().take(self.modes.len()).map(str::to_owned).collect();
         let mut modes = Panel::new(
             time.clone(),
             Axis::named("marked places", names.into_iter().rev().collect()),

@@ -1,9 +1,8 @@
 //! The words of each variable and output.
 
 use super::chart::{self, Axis, Panel, colour, simplified};
-use crate::Model;
-use crate::error::{Error, Result};
-use crate::model::{Output, Terms, Variable};
+use crate::base::error::{Error, Result};
+use crate::model::{Model, Output, Terms, Variable};
 
 const HEIGHT: u32 = 150;
 

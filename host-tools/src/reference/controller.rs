@@ -1,8 +1,9 @@
 use indexmap::IndexMap;
 
 use super::{initial_marking, is_enabled, label_match, output, strength, word_match};
+use crate::base::degree;
 use crate::model::input::{Input, InputKind};
-use crate::model::{Model, Transition, Trigger, degree};
+use crate::model::{Model, Transition, Trigger};
 
 /// A model taking deterministic steps, with no supervisor. [`Supervisor::permit`] says what one
 /// would refuse.

@@ -1,11 +1,12 @@
 use hashbrown::HashSet;
 
 use super::{fire_as_one, initial_marking, label_match};
-use crate::Options;
-use crate::analysis::CutOff;
-use crate::error::Result;
+use crate::base::cut_off::CutOff;
+use crate::base::degree;
+use crate::base::error::Result;
+use crate::base::options::Options;
 use crate::model::input::{Input, InputKind};
-use crate::model::{Automaton, Label, Model, Role, Transition, degree};
+use crate::model::{Automaton, Label, Model, Role, Transition};
 
 /// What a string of inputs leads to.
 #[derive(Clone, Debug)]

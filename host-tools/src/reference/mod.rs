@@ -26,16 +26,18 @@ mod output;
 pub use controller::Controller;
 pub use language::{Acceptance, accept};
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::model::input::InputKind;
-use crate::model::{Label, Model, Transition, Trigger, degree};
+use crate::base::degree;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::model::input::{Input, InputKind};
+use crate::model::{Label, Model, Transition, Trigger};
+use crate::paper::{self, RuleGroup};
 
 /// The marking after firing the named transitions of the extended net in turn (Definition 3).
 ///
 /// If one is not enabled, the error's kind is [`ErrorKind::Refused`].
 pub fn fire(model: &Model, transitions: &[impl AsRef<str>]) -> Result<Vec<f64>> {
     model.require_plain("firing by name")?;
-    let net = model.extend()?;
+    let net = paper::extend(model)?;
     let named = net.vocabulary().names.find_transitions(transitions)?;
     named.into_iter().try_fold(initial_marking(&net), |marking, index| {
         let transition = &net.transitions[index];
@@ -106,10 +108,21 @@ fn word_match(model: &Model, input: &InputKind, word: usize) -> Option<f64> {
 }
 
 /// An input's match with a transition's `on`.
-pub(crate) fn label_match(model: &Model, input: &InputKind, transition: &Transition) -> f64 {
+fn label_match(model: &Model, input: &InputKind, transition: &Transition) -> f64 {
     match (transition.trigger, input) {
         (Trigger::On(Label::Word(word)), _) => word_match(model, input, word).unwrap_or(0.0),
         (Trigger::On(label), InputKind::Label(offered)) => f64::from(label == *offered),
         _ => 0.0,
+    }
+}
+
+impl RuleGroup<'_> {
+    /// Mamdani inference: the degree in each place that the rules conclude from an input's match
+    /// with their labels.
+    pub fn infer(&self, input: &Input) -> Vec<f64> {
+        let concluded = self.conclude(|transition| label_match(self.model, &input.0, transition));
+        (0..self.model.places.len())
+            .map(|place| concluded.get(&place).copied().unwrap_or(0.0))
+            .collect()
     }
 }

@@ -1,7 +1,8 @@
 //! An output's value. The centroid is integrated numerically, unlike the device's.
 
+use crate::base::degree;
 use crate::model::shape::Curve;
-use crate::model::{Output, Terms, degree};
+use crate::model::{Output, Terms};
 
 pub(super) fn value(output: &Output, degrees: &[f64]) -> f64 {
     if !degrees.iter().copied().any(degree::is_positive) {

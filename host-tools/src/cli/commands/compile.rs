@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
-use crate::Compiled;
+use crate::base::degree::FULL_SCALE;
+use crate::base::error::{Error, Result};
+use crate::base::text::{count, short};
 use crate::cli::args::{Common, Compilation, ModelOrImage};
 use crate::cli::files::{self, Opened};
 use crate::cli::terminal::{self, Table};
-use crate::error::{Error, Result};
-use crate::model::degree::FULL_SCALE;
-use crate::text::{count, short};
+use crate::emit::Compiled;
+use crate::program::Program;
 
 /// Prove a model and write it for a device
 #[derive(Args)]
@@ -59,6 +60,9 @@ fn parse_address(text: &str) -> Result<u32, std::num::ParseIntError> {
 pub(crate) struct Inspect {
     /// A compiled image
     image: PathBuf,
+    /// Print a model file's program instead: what each input tests and writes, in order
+    #[arg(long, conflicts_with = "json")]
+    program: bool,
 }
 
 pub(crate) fn compile(args: &Compile, common: &Common) -> Result<()> {
@@ -91,7 +95,12 @@ pub(crate) fn compile(args: &Compile, common: &Common) -> Result<()> {
 
 pub(crate) fn inspect(args: &Inspect, common: &Common) -> Result<()> {
     let options = common.options().checked(false);
-    let compiled = Opened::open(&args.image, &options)?.compiled(&options)?;
+    let opened = Opened::open(&args.image, &options)?;
+    if args.program {
+        terminal::write(Program::lower(opened.model("`--program`")?).to_string().as_bytes());
+        return Ok(());
+    }
+    let compiled = opened.compiled(&options)?;
     let header = compiled.header();
     let kind = if compiled.net().is_plain() { "plain net" } else { "controller" };
     let mut facts = vec![

@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
+use crate::base::error::{Error, Result};
 use crate::cli::args::{Common, ModelFile};
 use crate::cli::files;
-use crate::error::{Error, Result};
-use crate::{Format, Model};
+use crate::model::Model;
+use crate::read::formats::Format;
 
 /// Write a model as TOML or PNML, as a net or as an automaton
 #[derive(Args)]

@@ -4,12 +4,12 @@ use clap::Args;
 use fuzzy_petri::internal::message::{Request, checksum};
 use serde_json::json;
 
+use crate::base::error::{Error, Result};
+use crate::base::text::count;
 use crate::cli::args::{Baud, Common, Compilation, ModelOrImage};
 use crate::cli::files::Opened;
-use crate::cli::port::Port;
 use crate::cli::terminal;
-use crate::error::{Error, Result};
-use crate::text::count;
+use crate::device::Port;
 
 /// Replace the model on a running device
 #[derive(Args)]

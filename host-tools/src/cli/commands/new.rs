@@ -7,9 +7,9 @@ use clap::Args;
 use heck::ToKebabCase;
 use toml_writer::ToTomlValue;
 
+use crate::base::error::{Error, Result};
+use crate::base::text::{io_error, shell_words};
 use crate::cli::terminal;
-use crate::error::{Error, Result};
-use crate::text::{io_error, shell_words};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 

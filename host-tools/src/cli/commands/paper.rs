@@ -6,6 +6,9 @@ use clap::Args;
 use fuzzy_petri::{Degree, Marking, Net, OfferError, PlaceId, Recognizer, TransitionId};
 use serde_json::json;
 
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::options::Options;
+use crate::base::text::{shell_words, short};
 use crate::cli::args::{Common, Engine, EngineChoice, ModelFile, ModelOrImage};
 use crate::cli::emulator::{Emulator, Observation, Script, Task, degrees};
 use crate::cli::files::{self, Opened};
@@ -13,9 +16,9 @@ use crate::cli::terminal::{
     self, BAD, FAINT, GOOD, PLAIN, STRONG, Table, json_marking, say, say_json, styled,
 };
 use crate::cli::{Answer, run};
-use crate::error::{Error, ErrorKind, Result};
-use crate::text::{shell_words, short};
-use crate::{Compiled, Input, Options, reference};
+use crate::emit::Compiled;
+use crate::model::input::Input;
+use crate::reference;
 
 /// Fire transitions of a plain net by name (Definition 3)
 #[derive(Args)]
@@ -187,8 +190,10 @@ pub(crate) fn rules(args: &Rules, common: &Common) -> Result<()> {
     let model = if model.is_plain() { model.extend()? } else { model };
     let (mut table, mut groups) = (Table::default(), Vec::new());
     for (number, group) in (1..).zip(model.rules()) {
-        let rules =
-            group.members.iter().map(|member| (member.name.value.clone(), model.rule_text(member)));
+        let rules = group
+            .members
+            .iter()
+            .map(|member| (member.name.value.clone(), crate::paper::rule_text(&model, member)));
         table.heading([format!("group {number}").as_str()]);
         rules.clone().for_each(|(name, text)| table.plain_row([format!("  {name}"), text]));
         groups.push(

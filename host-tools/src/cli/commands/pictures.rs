@@ -4,14 +4,15 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use crate::base::error::{Error, Result};
+use crate::base::options::Options;
 use crate::cli::args::{Common, LogColumns, ModelFile, Supervision};
-use crate::cli::log::Log;
 use crate::cli::run::{Device, Engine, Legend, step_in_slices};
 use crate::cli::{files, terminal};
-use crate::error::{Error, Result};
+use crate::logs::Log;
+use crate::model::Model;
 use crate::model::input::{Input, InputKind};
 use crate::pictures::{self, Drawing, Sweep, Timeline};
-use crate::{Model, Options};
 
 /// Draw the net, or the graph of its states
 #[derive(Args)]
@@ -118,7 +119,7 @@ fn sweep<'m>(model: &'m Model, args: &Plot, options: &Options) -> Result<Sweep<'
         Device::new(compiled.net(), Legend::new(compiled.net(), &model.vocabulary().names))?;
     args.after.iter().try_for_each(|text| start.step(&model.input(text)?).map(drop))?;
 
-    let sample = model.vocabulary().label(crate::formats::SAMPLE).map(InputKind::Label);
+    let sample = model.vocabulary().label(crate::model::SAMPLE).map(InputKind::Label);
     let mut has_fired = false;
     let sweep = Sweep::new(model, &against, only, |positions| {
         let mut device = start.clone();

@@ -3,16 +3,20 @@
 use clap::Args;
 use serde_json::{Value, json};
 
+use crate::base::error::Result;
+use crate::base::options::Options;
+use crate::base::text::{count, shell_words, short};
 use crate::cli::args::{Common, ModelFile, Supervision};
 use crate::cli::terminal::{
     self, BAD, DOUBTFUL, GOOD, PLAIN, STRONG, Table, say, say_json, styled,
 };
 use crate::cli::{Answer, files};
-use crate::error::Result;
-use crate::supervisor::Synthesis;
-use crate::supervisor::explain::Restriction;
-use crate::text::{count, shell_words, short};
-use crate::{Finding, Model, Options, Verdict};
+use crate::emit::image;
+use crate::model::Model;
+use crate::program::Program;
+use crate::verify::supervisor::Synthesis;
+use crate::verify::supervisor::explain::Restriction;
+use crate::verify::{Finding, Verdict};
 
 /// Lint a model, and decide its requirements for every sequence of inputs
 #[derive(Args)]
@@ -97,11 +101,12 @@ pub(crate) fn supervise(args: &Supervise, common: &Common) -> Result<()> {
     let options =
         args.level.into_iter().fold(common.options().names(false).checked(false), Options::level);
     let model = files::model(&args.source.model, &options)?;
-    let synthesis = Synthesis::new(&model, &options)?;
+    let program = Program::lower(&model);
+    let synthesis = Synthesis::new(&program, &options)?;
     let supervisor = synthesis.supervisor()?;
     terminal::note(supervisor.notes());
-    let image_bytes = model.compile_with(Some(&supervisor), &options)?.image().len();
-    let bytes = image_bytes.saturating_sub(model.compile_with(None, &options)?.image().len());
+    let image_bytes = image::write(&program, Some(&supervisor), &options)?.image().len();
+    let bytes = image_bytes.saturating_sub(image::write(&program, None, &options)?.image().len());
     let (restrictions, levels) = (synthesis.restrictions()?, synthesis.sizes_by_level());
     let (states, edges) = (supervisor.states(), supervisor.edges());
 

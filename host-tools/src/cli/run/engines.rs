@@ -2,12 +2,13 @@
 
 use fuzzy_petri::{Controller, Degree, Net, OutputId, StepError};
 
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::cli::emulator::{Observation, degrees};
-use crate::error::{Error, ErrorKind, Result};
-use crate::model::Label;
 use crate::model::input::{Input, InputKind, Vocabulary};
 use crate::model::names::Names;
-use crate::{Model, Supervisor, reference};
+use crate::model::{Label, Model};
+use crate::reference;
+use crate::verify::supervisor::Supervisor;
 
 #[derive(Default)]
 pub(crate) struct Step {

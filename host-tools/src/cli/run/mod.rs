@@ -14,13 +14,15 @@ use fuzzy_petri::Degree;
 use super::args::{self, Baud, Common, EngineChoice, LogColumns, ModelOrImage, Supervision};
 use super::emulator::{Emulator, Script, Task};
 use super::files::Opened;
-use super::log::{Lines, Log};
-use super::port::Port;
 use super::terminal;
-use crate::error::{Diagnostic, Error, Result};
-use crate::model::degree;
+use crate::base::degree;
+use crate::base::error::{Diagnostic, Error, Result};
+use crate::base::text::Span;
+use crate::device::Port;
+use crate::logs::{Lines, Log};
 use crate::model::input::{Input, InputKind, Vocabulary};
-use crate::text::Span;
+use crate::program::Program;
+use crate::verify::supervisor;
 pub(super) use engines::{Device, Engine, Legend, step_in_slices};
 use report::{Format, Report};
 
@@ -75,7 +77,10 @@ pub(super) fn run(args: &Run, common: &Common, emulator: Option<&dyn Emulator>) 
     if args.choice.engine == args::Engine::Reference {
         let model = opened.model("the reference engine")?;
         return drive(
-            &mut engines::Reference::new(model, model.supervisor(&options)?),
+            &mut engines::Reference::new(
+                model,
+                supervisor::in_force(&Program::lower(model), &options)?,
+            ),
             &feed,
             &vocabulary,
             format,

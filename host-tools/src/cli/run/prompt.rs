@@ -5,10 +5,10 @@ use rustyline::error::ReadlineError;
 
 use super::engines::Engine;
 use super::report::{fired_text, output_text, own_marking_text, permits_text};
+use crate::base::error::{Error, Result};
+use crate::base::text::format_duration;
 use crate::cli::terminal::{self, FAINT, PLAIN, Table, say, styled};
-use crate::error::{Error, Result};
 use crate::model::input::{Input, InputKind, Vocabulary};
-use crate::text::format_duration;
 
 const HELP: &str =
     "Type an event, a word (V.word), a reading (V=3.2) or a time (+30s). `quit` or Ctrl-D ends.";

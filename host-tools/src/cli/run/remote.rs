@@ -4,12 +4,13 @@ use fuzzy_petri::Degree;
 use fuzzy_petri::internal::message::{List, Reply, Request, checksum};
 
 use super::engines::{Engine, Legend, State, Step};
-use crate::cli::emulator::{Observation, with_wire_input};
-use crate::cli::port::Port;
+use crate::base::error::{Error, Result};
+use crate::cli::emulator::Observation;
 use crate::cli::terminal;
-use crate::error::{Error, Result};
+use crate::device::{Port, with_wire_input};
+use crate::emit::Compiled;
+use crate::model::input::Input;
 use crate::model::names::Names;
-use crate::{Compiled, Input};
 
 pub(super) fn runs(port: &Port, compiled: &Compiled) -> bool {
     port.running == Some(checksum(compiled.net()))

@@ -5,10 +5,10 @@ use clap::ValueEnum;
 use serde_json::json;
 
 use super::engines::{Legend, State, Step};
+use crate::base::text::short;
 use crate::cli::terminal::{self, BAD, FAINT, PLAIN, Table, json_marking, json_object};
 use crate::model::input::{Input, InputKind, Vocabulary};
 use crate::model::names::{Names, OutputNames, marking_text};
-use crate::text::short;
 
 /// How many steps are aligned, and written, together.
 const BATCH: usize = 256;

@@ -1,0 +1,62 @@
+//! Compiles a model from a firmware's build script.
+//!
+//! ```no_run
+//! // build.rs
+//! fn main() -> Result<(), fuzzy_petri_tools::Error> {
+//!     fuzzy_petri_tools::build::compile("heater.toml")
+//! }
+//! ```
+//!
+//! ```text
+//! // src/main.rs
+//! mod heater {
+//!     include!(concat!(env!("OUT_DIR"), "/heater.rs"));
+//! }
+//! ```
+
+use std::path::{Path, PathBuf};
+
+use crate::base::error::{Error, Result};
+use crate::base::options::Options;
+use crate::base::text::io_error;
+use crate::model::Model;
+use crate::program::Program;
+use crate::verify::{self, supervisor};
+
+/// Proves and compiles `NAME.toml`, and writes `NAME.rs` and the image `NAME.fpn` to `OUT_DIR`.
+///
+/// The Rust has the tables as `Model`, the capacities, and a constant for each id. Lints become
+/// Cargo warnings. Cargo runs the script again when the model or one of its parts changes.
+pub fn compile(model: impl AsRef<Path>) -> Result<()> {
+    compile_with(model, &Options::default().names(false))
+}
+
+/// As [`compile`], with options.
+pub fn compile_with(model: impl AsRef<Path>, options: &Options) -> Result<()> {
+    let path = model.as_ref();
+    let folder = std::env::var_os("OUT_DIR")
+        .ok_or_else(|| Error::new("OUT_DIR is not set: call this from a build script"))?;
+    let model = Model::load(path, options)?;
+    model.files.iter().for_each(|file| tell_cargo("rerun-if-changed", &file.display().to_string()));
+
+    let program = Program::lower(&model);
+    let supervisor = supervisor::in_force(&program, options)?;
+    let compiled = super::prove_and_write(&program, supervisor.as_ref(), options)?;
+    for warning in
+        verify::lint(&program, supervisor.as_ref(), options)?.iter().chain(compiled.notes())
+    {
+        tell_cargo("warning", &warning.to_string());
+    }
+    for (ending, contents) in [("rs", compiled.to_rust()?.as_bytes()), ("fpn", compiled.image())] {
+        let file = PathBuf::from(&folder)
+            .join(path.file_name().unwrap_or_default())
+            .with_extension(ending);
+        std::fs::write(&file, contents).map_err(|error| io_error("write", &file, &error))?;
+    }
+    Ok(())
+}
+
+/// On one line, because Cargo takes each line of a script's output as an instruction.
+fn tell_cargo(key: &str, value: &str) {
+    println!("cargo::{key}={}", value.replace(['\n', '\r'], " "));
+}

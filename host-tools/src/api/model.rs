@@ -1,0 +1,133 @@
+//! Every public method of a model.
+
+use std::path::Path;
+
+use crate::base::error::{Diagnostic, Result};
+use crate::base::options::Options;
+use crate::emit::Compiled;
+use crate::model::input::Input;
+use crate::model::{Model, Reachability};
+use crate::paper::{self, RuleGroup};
+use crate::program::Program;
+use crate::read::formats::{self, Format, Reading};
+use crate::verify::supervisor::{self, Supervisor, Synthesis};
+use crate::verify::{self, Difference, Report};
+
+fn reading(options: &Options) -> Reading<'_> {
+    Reading { options, require_safe: verify::require_safe }
+}
+
+impl Model {
+    /// Reads a `.toml`, `.pnml`, `.fll` or `.fis` file, with its parts. `options` bounds the search
+    /// that shows a PNML net to be safe.
+    pub fn load(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
+        formats::load(path.as_ref(), reading(options))
+    }
+
+    /// Reads the contents of a file. It cannot have `parts`, which are found by their paths.
+    pub fn parse(contents: &[u8], format: Format, options: &Options) -> Result<Self> {
+        formats::parse(contents, format, reading(options))
+    }
+
+    /// Reads the text of a model file that has no `parts`.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        Self::parse(text.as_bytes(), Format::Toml, &Options::default())
+    }
+
+    /// The model as a model file, with its parts inlined and the weights on its input arcs folded.
+    pub fn to_toml(&self) -> String {
+        formats::to_toml(self)
+    }
+
+    /// The model as a place/transition net that other tools open. What they cannot express is in
+    /// `toolspecific` elements, so that it reads back whole. An automaton is written as its net.
+    pub fn to_pnml(&self) -> String {
+        formats::to_pnml(self)
+    }
+
+    /// The model's `name`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The names of the events, in the order of their ids.
+    pub fn events(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.events.iter().map(|event| event.value.as_str())
+    }
+
+    /// The names of the places, in the order of every marking.
+    pub fn places(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.place_names()
+    }
+
+    /// The names of the transitions, in the order of their ids.
+    pub fn transitions(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.transition_names()
+    }
+
+    /// The name and range of each output, in the order of their ids.
+    pub fn outputs(&self) -> impl ExactSizeIterator<Item = (&str, [f64; 2])> {
+        self.outputs.iter().map(|output| (output.name.value.as_str(), output.range))
+    }
+
+    /// What reading the model found to be doubtful. [`check`](Self::check) finds more.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Reads an input: `start`, `temp.hot`, `temp=21.5`, `temp~triangle(20, 21, 22)` or `+30s`.
+    pub fn input(&self, text: &str) -> Result<Input> {
+        self.vocabulary().parse(text)
+    }
+
+    /// The rule base: a rule for each transition, grouped by input places.
+    pub fn rules(&self) -> Vec<RuleGroup<'_>> {
+        paper::rules(self)
+    }
+
+    /// The plain net extended for its `more_words`, which become labels. A word with the same set
+    /// as a label needs no transition, and stays another name for that label.
+    pub fn extend(&self) -> Result<Self> {
+        paper::extend(self)
+    }
+
+    /// Counts what the extended net can reach (Definition 4).
+    pub fn reach(&self, options: &Options) -> Result<Reachability> {
+        verify::reach(self, options)
+    }
+
+    /// Where the fuzzy languages of two extended plain nets or automata differ, if they do.
+    /// Labels are matched by name, and one that a model lacks is accepted by it to degree 0.
+    pub fn difference(&self, other: &Self, options: &Options) -> Result<Option<Difference>> {
+        verify::difference(self, other, options)
+    }
+
+    /// The net that accepts an automaton's language (Proposition 1). A net is returned as it is.
+    pub fn to_net(&self) -> Self {
+        Self { automaton: None, ..self.clone() }
+    }
+
+    /// The automaton that accepts the extended net's language (Proposition 2). Its states are the
+    /// reachable markings, so requirements, which name places, are left out.
+    pub fn to_automaton(&self, options: &Options) -> Result<Self> {
+        verify::to_automaton(self, options)
+    }
+
+    /// Lints the model and decides its requirements, under its supervisor if it has one.
+    pub fn check(&self, options: &Options) -> Result<Report> {
+        verify::check(&Program::lower(self), options)
+    }
+
+    /// Synthesises the supervisor. If none exists at the level, the error's kind is
+    /// [`ErrorKind::Refused`](crate::ErrorKind::Refused), and it gives the best level that has one.
+    pub fn supervise(&self, options: &Options) -> Result<Supervisor> {
+        Synthesis::new(&Program::lower(self), options)?.supervisor()
+    }
+
+    /// Synthesises the supervisor, proves the requirements, and compiles. The same model always
+    /// gives the same bytes.
+    pub fn compile(&self, options: &Options) -> Result<Compiled> {
+        let program = Program::lower(self);
+        super::prove_and_write(&program, supervisor::in_force(&program, options)?.as_ref(), options)
+    }
+}

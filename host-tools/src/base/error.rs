@@ -1,0 +1,167 @@
+//! Errors and warnings: a cause, a place, and a suggestion where there is one.
+
+use std::fmt;
+
+use crate::base::text::{Span, printable};
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A message about a place in a file.
+///
+/// It prints as `file:line:column: message`. The alternate form, `{:#}`, adds the line itself.
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    message: String,
+    help: Option<String>,
+    span: Span,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(message: impl Into<String>, span: &Span) -> Self {
+        Self { message: message.into(), help: None, span: span.clone() }
+    }
+
+    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    /// The cause.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// What to do about it.
+    pub fn help(&self) -> Option<&str> {
+        self.help.as_deref()
+    }
+
+    /// The file's name, then the line and column, counted from 1.
+    pub fn location(&self) -> Option<(&str, usize, usize)> {
+        self.span.location()
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some((file, line, column)) = self.location() {
+            write!(f, "{}:{line}:{column}: ", printable(file))?;
+        }
+        f.write_str(&printable(&self.message))?;
+        if let Some((text, indent)) = self.span.excerpt().filter(|_| f.alternate()) {
+            write!(f, "\n  | {}\n  | {:indent$}^", printable(&text), "")?;
+        }
+        match &self.help {
+            Some(help) if f.alternate() => write!(f, "\n  help: {}", printable(help)),
+            Some(help) => write!(f, " ({})", printable(help)),
+            None => Ok(()),
+        }
+    }
+}
+
+/// What kind of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file, a model or an input is wrong, or could not be read or written.
+    Invalid,
+    /// A size limit or [`Options::max_states`](crate::Options::max_states) was passed.
+    Limit,
+    /// The question is a fair one, and the answer is no: a transition is not enabled, a
+    /// requirement is not proved, or no supervisor exists.
+    Refused,
+}
+
+/// Why something could not be done.
+pub struct Error(Box<(ErrorKind, Diagnostic)>);
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Span::default().error(message)
+    }
+
+    pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.0 = kind;
+        self
+    }
+
+    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.0.1.help = Some(help.into());
+        self
+    }
+
+    /// Gives the error a place, unless it has one.
+    pub(crate) fn or_at(mut self, span: &Span) -> Self {
+        if !self.0.1.span.is_known() {
+            self.0.1.span = span.clone();
+        }
+        self
+    }
+
+    /// Puts what was being done, or where, before the cause.
+    pub(crate) fn context(mut self, context: impl fmt::Display) -> Self {
+        self.0.1.message = format!("{context}: {}", self.0.1.message);
+        self
+    }
+
+    /// Suggests the known name nearest to `name`, or lists the names if they are few.
+    pub(crate) fn suggest(
+        self,
+        name: &str,
+        known: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Self {
+        const LISTED: usize = 12;
+        // Comparing is quadratic, and a name this long is no typing slip.
+        const LONGEST: usize = 100;
+        let known: Vec<_> = known.into_iter().collect();
+        let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
+        let similarity = |other: &str| match other.rsplit_once('.') {
+            Some((_, last)) if last == name => 1.0,
+            _ if name.len().max(other.len()) > LONGEST => 0.0,
+            _ => {
+                strsim::normalized_damerau_levenshtein(&name.to_lowercase(), &other.to_lowercase())
+            }
+        };
+        let scored = known.iter().rev().map(|&other| (similarity(other), other));
+        match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((score, nearest)) if score >= 0.5 => {
+                self.with_help(format!("did you mean `{nearest}`?"))
+            }
+            Some(_) if known.len() <= LISTED => {
+                self.with_help(format!("expected one of `{}`", known.join("`, `")))
+            }
+            _ => self,
+        }
+    }
+
+    /// What kind of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.0
+    }
+
+    /// The cause and its place.
+    pub fn diagnostic(&self) -> &Diagnostic {
+        &self.0.1
+    }
+}
+
+impl Span {
+    pub(crate) fn error(&self, message: impl Into<String>) -> Error {
+        Error(Box::new((ErrorKind::Invalid, Diagnostic::new(message, self))))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.diagnostic().fmt(f)
+    }
+}
+
+/// The full message, because this is what a build script's `main` prints when it fails.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:#}", self.diagnostic())
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,8 @@
+//! Errors, places in files, limits, degrees and options. Nothing here knows of models.
+
+pub(crate) mod cut_off;
+pub(crate) mod degree;
+pub(crate) mod error;
+pub(crate) mod limits;
+pub(crate) mod options;
+pub(crate) mod text;

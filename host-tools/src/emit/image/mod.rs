@@ -1,0 +1,51 @@
+//! The tables that the core runs, in an image.
+//!
+//! [`scale`] rounds the degrees. [`zones`], [`grid`], [`steps`] and [`regions`] each make one kind
+//! of record, and [`tables`] lays the records out. `docs/formats.md` gives the result.
+
+mod cells;
+mod envelope;
+mod grid;
+mod regions;
+mod scale;
+mod slabs;
+mod steps;
+mod tables;
+mod zones;
+
+use super::Compiled;
+use crate::base::error::Result;
+use crate::base::options::Options;
+use crate::model::names::Names;
+use crate::program::{Action, Program};
+use crate::verify::supervisor::Supervisor;
+use crate::{paper, verify};
+
+pub(crate) fn write(
+    program: &Program<'_>,
+    supervisor: Option<&Supervisor>,
+    options: &Options,
+) -> Result<Compiled> {
+    let model = program.model;
+    // A plain net's new words are fired by name too, and a recognizer needs its width.
+    let extended = model.is_plain().then(|| paper::extend(model)).transpose()?;
+    let added = extended.iter().flat_map(|net| &net.transitions[model.transitions.len()..]);
+    let extension: Vec<Action<'_>> =
+        added.map(|transition| Action::lower(model, transition)).collect();
+    let width = extended
+        .as_ref()
+        .and_then(|net| u16::try_from(verify::widest_antichain(net, options)?).ok());
+
+    let (scale, moved) = scale::Scale::new(program, supervisor)?;
+    let tables = tables::write(program, &extension, supervisor, &scale, width)?;
+    let mut names = Names::of(model);
+    names.transitions.extend(extension.iter().map(|action| action.transition.name.value.clone()));
+    let image = envelope::write(&tables, options.names.then_some(&names));
+    let notes = supervisor.iter().flat_map(|supervisor| supervisor.notes()).cloned().chain(moved);
+    Ok(Compiled { tables, image, names: Some(names), notes: notes.collect() })
+}
+
+/// A 32-bit number as table words, low half first.
+fn halves(value: u32) -> [u16; 2] {
+    [value as u16, (value >> 16) as u16]
+}

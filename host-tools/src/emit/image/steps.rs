@@ -1,0 +1,160 @@
+//! The records of transitions, and of the groups that an input concerns.
+
+use fuzzy_petri::internal::REPEATED;
+
+use super::cells::Cells;
+use super::halves;
+use super::scale::Scale;
+use crate::program::{Action, Group, Program, Step};
+
+pub(super) struct Steps<'a> {
+    pub(super) program: &'a Program<'a>,
+    pub(super) cells: &'a Cells,
+    pub(super) scale: &'a Scale,
+}
+
+/// Whether a firing waits for the end of its step. One that only drives outputs need not.
+fn is_deferred(action: &Action<'_>) -> bool {
+    action.is_switch() || !action.puts.is_empty() || action.drives.is_empty()
+}
+
+impl Steps<'_> {
+    /// Only a plain net's transitions can be fired by name, and so need their input places.
+    pub(super) fn body(&self, action: &Action<'_>, is_plain: bool) -> Vec<u16> {
+        let inputs = if is_plain { &action.taken[..] } else { &[] };
+        let mut record =
+            vec![self.scale.bound(action.threshold), inputs.len() as u16, action.puts.len() as u16];
+        record.extend(inputs.iter().map(|&place| place as u16));
+        for &(place, beta) in &action.puts {
+            record.extend([place as u16, beta.map_or(0, |beta| self.scale.bits(beta))]);
+        }
+        if !self.program.timers.is_empty() {
+            record.push(action.timers.len() as u16);
+            record.extend(action.timers.iter().map(|&timer| timer as u16));
+        }
+        record
+    }
+
+    pub(super) fn step(&self, step: &Step) -> Vec<u16> {
+        let lapsing: Vec<u16> =
+            self.program.lapsing_places(step).map(|place| place as u16).collect();
+        let mut record = vec![step.groups.len() as u16 + u16::from(!lapsing.is_empty())];
+        if !lapsing.is_empty() {
+            record.extend([0, 0, 0, lapsing.len() as u16, 0, 0].into_iter().chain(lapsing));
+        }
+        record.extend(step.groups.iter().flat_map(|group| self.group(group)));
+        record
+    }
+
+    pub(super) fn group(&self, group: &Group) -> Vec<u16> {
+        let thresholds = group
+            .members
+            .iter()
+            .map(|&member| self.scale.bound(self.program.actions[member].threshold));
+        let runs = self.runs(&group.members);
+        let mut record = vec![
+            self.scale.bound(group.min_match),
+            thresholds.max().unwrap_or(1),
+            group.taken.len() as u16,
+        ];
+        record.push(group.inputs().count() as u16);
+        record.extend(halves(runs.len() as u32));
+        record.extend(group.inputs().map(|place| place as u16).chain(runs));
+        record
+    }
+
+    /// The cells that hold these groups' firings until the end of a step.
+    pub(super) fn deferred_cells<'g>(&self, groups: impl IntoIterator<Item = &'g Group>) -> usize {
+        2 * groups
+            .into_iter()
+            .flat_map(|group| &group.members)
+            .filter(|&&member| is_deferred(&self.program.actions[member]))
+            .count()
+    }
+
+    /// Each member's first row, in order, so that firings are reported in order. Then the other
+    /// rows, output by output.
+    fn rows(&self, members: &[usize]) -> Vec<Row> {
+        let (mut firsts, mut others) = (Vec::new(), Vec::new());
+        for &member in members {
+            let action = &self.program.actions[member];
+            let conditions: Vec<u16> =
+                action.words.iter().filter_map(|&word| self.cells.words[word]).collect();
+            let flag = |place: usize| {
+                self.program.model.places[place]
+                    .output
+                    .map_or(0, |output| self.cells.end() + output as u16)
+            };
+            let drives = action
+                .drives
+                .iter()
+                .map(|&(place, beta)| (flag(place), [place as u16, self.scale.bits(beta)]));
+            let effects = is_deferred(action).then_some((0, [0, 0])).into_iter().chain(drives);
+            let mut rows = effects.map(|(flag, drive)| Row {
+                flag,
+                conditions: conditions.clone(),
+                transition: REPEATED,
+                drive,
+            });
+            firsts.extend(rows.next().map(|row| Row { transition: member as u16, ..row }));
+            others.extend(rows);
+        }
+        others.sort_by_key(|row| row.flag);
+        firsts.extend(others);
+        firsts
+    }
+
+    /// Joins neighbours for as long as each has one condition at most that the others do not share.
+    fn runs(&self, members: &[usize]) -> Vec<u16> {
+        let rows = self.rows(members);
+        let (mut record, mut rest) = (Vec::new(), &rows[..]);
+        while let Some(first) = rest.first() {
+            let (mut shared, mut longest, mut length) =
+                (first.conditions.clone(), first.conditions.len(), 1);
+            for next in
+                rest.iter().take(u16::MAX.into()).skip(1).take_while(|next| next.flag == first.flag)
+            {
+                let common: Vec<u16> = shared
+                    .iter()
+                    .copied()
+                    .filter(|cell| next.conditions.binary_search(cell).is_ok())
+                    .collect();
+                longest = match longest.max(next.conditions.len()) {
+                    longest if longest > common.len() + 1 => break,
+                    longest => longest,
+                };
+                (shared, length) = (common, length + 1);
+            }
+            shared.truncate(longest.saturating_sub(1));
+            let driven = first.flag.checked_sub(self.cells.end()).map_or(0..0, |output| {
+                self.program.model.outputs[usize::from(output)].places.clone()
+            });
+            record.extend([
+                shared.len() as u16,
+                length as u16,
+                first.flag,
+                driven.start as u16,
+                driven.len() as u16,
+            ]);
+            record.extend(&shared);
+            for row in rest.split_off(..length).unwrap_or_default() {
+                let own = row.conditions.iter().find(|cell| shared.binary_search(cell).is_err());
+                record.extend([
+                    own.copied().unwrap_or(self.cells.one),
+                    row.transition,
+                    row.drive[0],
+                    row.drive[1],
+                ]);
+            }
+        }
+        record
+    }
+}
+
+/// One thing that a member does: it drives the output with this flag, or for 0 follows its arcs.
+struct Row {
+    flag: u16,
+    conditions: Vec<u16>,
+    transition: u16,
+    drive: [u16; 2],
+}

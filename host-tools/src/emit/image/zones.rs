@@ -1,0 +1,153 @@
+//! Cuts a variable's grid into zones in which every word is a line.
+//!
+//! At each grid value a word may take any `u16` that is near its degree and that compares as the
+//! degree does. A zone goes on for as long as some slope keeps each word within those values.
+
+use fuzzy_petri::internal::segment_degree;
+
+use super::cells::Cells;
+use super::scale::Scale;
+use super::{grid, halves};
+use crate::base::degree::{self, FULL_SCALE};
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::model::Variable;
+use crate::model::universe::Universe;
+use crate::program::Program;
+
+/// The error allowed in a curved word, a little under the promised 0.001.
+const CURVE_ERROR: f64 = 0.0009;
+/// An output is a ratio of degrees, so with outputs a curve's faint tail must be right as well.
+const RELATIVE_CURVE_ERROR: f64 = 0.006;
+
+/// The part of a variable's record from its number of zones on.
+pub(super) fn record(
+    program: &Program<'_>,
+    variable: &Variable,
+    cells: &Cells,
+    scale: &Scale,
+) -> Result<Vec<u16>> {
+    let model = program.model;
+    // Listed degrees are few, and are worth rounding to nearest.
+    let is_fine = matches!(variable.universe, Universe::Range { .. })
+        || program.needs_format_2() && grid::pieces(variable).is_some();
+    let least_error = if is_fine { 1.0 } else { 0.5001 };
+    let used =
+        variable.words.clone().filter_map(|word| Some((cells.words[word]?, &model.words[word])));
+    let words: Vec<Target<'_>> = used
+        .map(|(cell, word)| Target {
+            cell,
+            degrees: &word.degrees,
+            scale,
+            least_error,
+            most_error: if word.curved && least_error == 1.0 {
+                CURVE_ERROR * FULL_SCALE
+            } else {
+                least_error
+            },
+            relative_error: if model.outputs.is_empty() { f64::MAX } else { RELATIVE_CURVE_ERROR },
+        })
+        .collect();
+
+    let (mut zones, mut segments) = (Vec::new(), Vec::new());
+    let mut start = 0;
+    while start < variable.universe.len() {
+        let mut lines: Vec<Line> = words.iter().map(|word| word.line_from(start)).collect();
+        let mut length = 1;
+        while start + length < variable.universe.len() {
+            let longer = words
+                .iter()
+                .zip(&lines)
+                .map(|(word, line)| line.through(word.allowed(start + length), length));
+            let Some(longer) = longer.collect::<Option<_>>() else { break };
+            (lines, length) = (longer, length + 1);
+        }
+        let first = segments.len();
+        segments.extend(
+            words.iter().zip(lines).filter_map(|(word, line)| word.segment(line, start, length)),
+        );
+        zones.push((start, first..segments.len()));
+        limits::TABLE_WORDS.check(segments.len() * 4, &variable.name.span)?;
+        start += length;
+    }
+
+    let readings = grid::readings(variable).into_iter().flat_map(|reading| halves(reading as u32));
+    let rows = zones.iter().flat_map(|(start, own)| {
+        let [low, high] = halves(4 * (zones.len() + own.start) as u32);
+        [*start as u16, own.len() as u16, low, high]
+    });
+    Ok([(zones.len() - 1) as u16]
+        .into_iter()
+        .chain(readings)
+        .chain(rows)
+        .chain(segments.into_iter().flatten())
+        .collect())
+}
+
+/// A word, and how closely its segments must follow it, in 65535ths.
+struct Target<'a> {
+    cell: u16,
+    degrees: &'a [f64],
+    scale: &'a Scale,
+    least_error: f64,
+    most_error: f64,
+    relative_error: f64,
+}
+
+impl Target<'_> {
+    /// The least and greatest value that the word may take at a position.
+    fn allowed(&self, position: usize) -> [u16; 2] {
+        let exact = self.degrees[position] * FULL_SCALE;
+        let error = (exact * self.relative_error).clamp(self.least_error, self.most_error);
+        let (least, greatest) = self.scale.equivalents(self.degrees[position]).into_inner();
+        [(exact - error).ceil(), exact + error].map(|bound| (bound as u16).clamp(least, greatest))
+    }
+
+    fn line_from(&self, position: usize) -> Line {
+        let [least, greatest] = self.allowed(position);
+        Line {
+            start: degree::to_bits(self.degrees[position]).clamp(least, greatest),
+            slopes: [i64::MIN, i64::MAX],
+        }
+    }
+
+    /// The word's row in a zone, or `None` if it is 0 throughout.
+    fn segment(&self, line: Line, first: usize, length: usize) -> Option<[u16; 4]> {
+        let degrees = &self.degrees[first..first + length];
+        let rise = degrees[length - 1] * FULL_SCALE - f64::from(line.start);
+        let chord =
+            if length == 1 { 0 } else { libm::round(rise * 65_536.0 / (length - 1) as f64) as i64 };
+        let slope = chord.clamp(line.slopes[0], line.slopes[1]) as u32;
+        // The device's own arithmetic, at every grid value.
+        for distance in 0..length {
+            let ([least, greatest], value) = (
+                self.allowed(first + distance),
+                segment_degree(line.start, slope, distance as u16),
+            );
+            assert!((least..=greatest).contains(&value), "a segment leaves its bounds");
+        }
+        let [low, high] = halves(slope);
+        degrees
+            .iter()
+            .copied()
+            .any(degree::is_positive)
+            .then_some([self.cell, line.start, low, high])
+    }
+}
+
+/// A starting value, and the least and greatest slope so far, with 16 fraction bits.
+#[derive(Clone, Copy)]
+struct Line {
+    start: u16,
+    slopes: [i64; 2],
+}
+
+impl Line {
+    fn through(self, [least, greatest]: [u16; 2], distance: usize) -> Option<Self> {
+        let (origin, distance) = (i64::from(self.start) << 16 | 0x8000, distance as i64);
+        let shallowest = -(origin - (i64::from(least) << 16)).div_euclid(distance);
+        let steepest = ((i64::from(greatest) << 16 | 0xffff) - origin).div_euclid(distance);
+        let slopes = [self.slopes[0].max(shallowest), self.slopes[1].min(steepest)];
+        (slopes[0] <= slopes[1]).then_some(Self { slopes, ..self })
+    }
+}

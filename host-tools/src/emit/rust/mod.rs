@@ -1,0 +1,176 @@
+//! The model as Rust: `static` tables, exact capacities, and a constant for each id.
+
+use heck::ToShoutySnakeCase;
+
+use super::Compiled;
+use crate::base::error::Result;
+use crate::base::text::{UniqueNames, printable};
+use crate::model::names::{Names, VariableNames};
+
+/// Firmware uses what it needs of a model.
+const ALLOW_UNUSED: &str = "#[allow(dead_code)]";
+
+impl Compiled {
+    /// Rust source that can be a module or be `include!`d in one.
+    pub(crate) fn to_rust(&self) -> Result<String> {
+        let (names, net) = (self.require_names()?, self.net());
+        let words = self.tables.len();
+        let rows: String =
+            self.tables.chunks(12).map(|row| format!("    {},\n", list(row))).collect();
+        let mut source = format!(
+            "// Written by fpn. Change the model, not this file.
+
+/// The model {name}, as tables in flash.
+{ALLOW_UNUSED}
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Model;
+
+impl ::fuzzy_petri::Tables for Model {{
+    #[inline(always)]
+    fn net(&self) -> ::fuzzy_petri::Net<'_> {{
+        const {{ ::fuzzy_petri::Net::from_tables(&TABLES).expect(\"fuzzy-petri is older than the fpn that wrote this\") }}
+    }}
+}}
+
+{ALLOW_UNUSED}
+#[rustfmt::skip]
+static TABLES: [u16; {words}] = [
+{rows}];
+",
+            name = markdown(&names.model),
+        );
+        let mut constant = |doc: &str, name: &str, kind: &str, value: String| {
+            source +=
+                &format!("\n/// {doc}\n{ALLOW_UNUSED}\npub const {name}: {kind} = {value};\n");
+        };
+        constant("The cells that a `Controller` needs.", "CELLS", "usize", net.cells().to_string());
+        constant("The cells that a `Marking` needs.", "PLACES", "usize", net.places().to_string());
+        constant(
+            "The words that loading this model from an image needs.",
+            "TABLE_WORDS",
+            "usize",
+            words.to_string(),
+        );
+        if let Some(width) = net.recognizer_width() {
+            let doc =
+                "The cells that a `Recognizer` needs for any string of events and named words.";
+            constant(doc, "RECOGNIZER_CELLS", "usize", net.recognizer_cells(width).to_string());
+        }
+        let doc = "The fingerprint that an image must have for these events, variables, places and outputs.";
+        constant(doc, "INTERFACE", "u32", format!("{:#010x}", net.interface()));
+        Ok(source + &id_modules(names))
+    }
+}
+
+/// A constant: the name that it is made from, the rest of its doc, and its number.
+struct Item(String, String, usize);
+
+fn id_modules(names: &Names) -> String {
+    fn numbered(items: impl Iterator<Item = (String, String)>) -> Vec<Item> {
+        items.enumerate().map(|(index, (name, doc))| Item(name, doc, index)).collect()
+    }
+    let plain = |names: &[String]| numbered(names.iter().map(|name| (name.clone(), String::new())));
+    let variables =
+        names.variables.iter().map(|variable| (variable.name.clone(), reading_doc(variable)));
+    let outputs = names
+        .outputs
+        .iter()
+        .map(|output| (output.name.clone(), range_doc(output.range, &output.unit)));
+    let symbols = names.variables.iter().flat_map(|variable| {
+        variable
+            .universe
+            .symbols()
+            .iter()
+            .enumerate()
+            .map(|(at, symbol)| Item(format!("{}={symbol}", variable.name), String::new(), at))
+    });
+    let unchecked = "`INTERFACE` does not cover these, so use them with this `Model` only.";
+    [
+        module("event", "The events.", Some("EventId"), plain(&names.events)),
+        module("variable", "The variables.", Some("VariableId"), numbered(variables)),
+        module("symbol", "The reading that stands for each symbol.", None, symbols.collect()),
+        module("place", "The places.", Some("PlaceId"), plain(names.own_places())),
+        module("output", "The outputs.", Some("OutputId"), numbered(outputs)),
+        module(
+            "word",
+            &format!("The named words. {unchecked}"),
+            Some("WordId"),
+            plain(&names.words().collect::<Vec<_>>()),
+        ),
+        module(
+            "transition",
+            &format!("The transitions. {unchecked}"),
+            Some("TransitionId"),
+            plain(&names.transitions),
+        ),
+    ]
+    .concat()
+}
+
+fn module(name: &str, doc: &str, id: Option<&str>, items: Vec<Item>) -> String {
+    if items.is_empty() {
+        return String::new();
+    }
+    let mut identifiers = UniqueNames::default();
+    let constants = items.iter().map(|Item(name, doc, index)| {
+        let definition = match id {
+            Some(id) => format!("::fuzzy_petri::{id} = ::fuzzy_petri::{id}::new({index})"),
+            None => format!("i32 = {index}"),
+        };
+        format!(
+            "    /// {}{doc}\n    pub const {}: {definition};\n",
+            markdown(name),
+            identifiers.claim(&identifier(name))
+        )
+    });
+    format!("\n/// {doc}\n{ALLOW_UNUSED}\npub mod {name} {{\n{}}}\n", constants.collect::<String>())
+}
+
+fn range_doc([low, high]: [f64; 2], unit: &str) -> String {
+    format!(": {low} to {high} {}", markdown(unit)).trim_end().to_owned()
+}
+
+fn reading_doc(variable: &VariableNames) -> String {
+    let range = range_doc(variable.universe.ends(), &variable.unit);
+    match (variable.scale, variable.offset) {
+        _ if !variable.universe.is_numeric() => {
+            ": a reading is one of the constants in `symbol`".to_owned()
+        }
+        (1.0, 0.0) => range,
+        (scale, 0.0) => format!("{range}. An integer reading is the value times {scale}."),
+        (scale, offset) => {
+            format!("{range}. An integer reading is the value times {scale}, plus {offset}.")
+        }
+    }
+}
+
+/// ASCII only, because which other letters an identifier may hold depends on the compiler.
+fn identifier(name: &str) -> String {
+    let spelt = |c: char| {
+        if c.is_alphanumeric() && !c.is_ascii() {
+            format!("_u{:x}_", u32::from(c))
+        } else {
+            c.to_string()
+        }
+    };
+    match name.chars().map(spelt).collect::<String>().to_shouty_snake_case() {
+        name if name.is_empty() => "UNNAMED".to_owned(),
+        name if name.starts_with(|c: char| c.is_ascii_digit()) => format!("_{name}"),
+        name => name,
+    }
+}
+
+/// Text that stays text in a doc comment.
+fn markdown(text: &str) -> String {
+    let escaped = |c: char| match c {
+        '\n' => " ".to_owned(),
+        _ if crate::base::text::is_forbidden_in_names(c) => String::new(),
+        _ if c.is_ascii_punctuation() && !"_.,=%/".contains(c) => format!("\\{c}"),
+        _ => c.to_string(),
+    };
+    printable(text).chars().map(escaped).collect()
+}
+
+fn list(words: &[u16]) -> String {
+    words.iter().map(u16::to_string).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,162 @@
+//! What a title stands for: a column's, a plotted label's or an entity's.
+
+use crate::base::error::{Error, Result};
+use crate::model::names::Names;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    Variable(usize),
+    Time,
+    Date,
+    Event,
+}
+
+const FIXED_TITLES: [(&str, Role); 7] = [
+    ("time", Role::Time),
+    ("timestamp", Role::Time),
+    ("datetime", Role::Time),
+    ("date_time", Role::Time),
+    ("date", Role::Date),
+    ("event", Role::Event),
+    ("events", Role::Event),
+];
+
+/// Reads titles by a model's names, and by those that the user gave.
+pub(super) struct Titles<'a> {
+    pub(super) names: &'a Names,
+    pub(super) given: Vec<(Role, String)>,
+}
+
+pub(super) struct Column {
+    pub(super) title: String,
+    pub(super) role: Option<Role>,
+    pub(super) unit: String,
+    /// How loosely the title names its role: 0 is to the letter.
+    pub(super) looseness: usize,
+}
+
+fn folded(text: &str) -> String {
+    text.to_lowercase().replace([' ', '-', '/'], "_")
+}
+
+impl<'a> Titles<'a> {
+    /// Each of `given` is `NAME=HEADER`.
+    pub(super) fn new(names: &'a Names, given: &[String]) -> Result<Self> {
+        let variables = names.variables.iter().map(|variable| variable.name.as_str());
+        let fixed = [("time", Role::Time), ("event", Role::Event)];
+        let known: Vec<(&str, Role)> =
+            variables.zip((0..).map(Role::Variable)).chain(fixed).collect();
+        let mut titles = Self { names, given: Vec::new() };
+        for text in given {
+            let found = known.iter().find_map(|&(name, role)| {
+                Some((
+                    role,
+                    text.trim_start().strip_prefix(name)?.trim_start().strip_prefix('=')?.trim(),
+                ))
+            });
+            let (role, title) = found.ok_or_else(|| match text.split_once('=') {
+                Some((name, _)) => {
+                    Error::new(format!("`--column {text}` names no variable, `time` or `event`"))
+                        .suggest(name, known.iter().map(|(name, _)| name))
+                }
+                None => Error::new(format!("`--column {text}` is not `NAME=HEADER`")),
+            })?;
+            if titles.given.iter().any(|(same, known)| *same == role || known == title) {
+                return Err(Error::new(format!("`--column {text}` repeats a name or a header")));
+            }
+            titles.given.push((role, title.to_owned()));
+        }
+        Ok(titles)
+    }
+
+    pub(super) fn name(&self, role: Role) -> &str {
+        match role {
+            Role::Variable(index) => &self.names.variables[index].name,
+            Role::Time | Role::Date => "time",
+            Role::Event => "event",
+        }
+    }
+
+    /// The roles that a log must have.
+    pub(super) fn required(&self) -> impl Iterator<Item = Role> {
+        let given = self.given.iter().map(|&(role, _)| role);
+        given.chain((0..self.names.variables.len()).map(Role::Variable))
+    }
+
+    /// The error for a role that none of a log's `titles` has. `kind` is what the log calls them.
+    pub(super) fn missing<'t>(
+        &self,
+        role: Role,
+        kind: &str,
+        titles: impl Iterator<Item = &'t str>,
+    ) -> Error {
+        let titles: Vec<&str> = titles.take(200).collect();
+        let name = self.name(role);
+        if let Some((_, title)) = self.given.iter().find(|(given, _)| *given == role) {
+            return Error::new(format!("the log has no {kind} `{title}`, for `{name}`"))
+                .suggest(title, titles);
+        }
+        let likeness = |title: &str| strsim::jaro_winkler(&folded(name), &folded(title));
+        let free = titles
+            .iter()
+            .rev()
+            .filter(|title| self.column(title).role.is_none() && title.len() < 100);
+        let likeliest =
+            free.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or(&"HEADER");
+        let flag = crate::base::text::shell_words(&[format!("{name}={likeliest}")]);
+        Error::new(format!("the log has no {kind} for `{name}`")).with_help(format!(
+            "it has `{}`: name the right one, as in `--column {flag}`",
+            titles[..titles.len().min(12)].join("`, `")
+        ))
+    }
+
+    pub(super) fn column(&self, title: &str) -> Column {
+        let whole = title.trim_start_matches('#').trim_start();
+        let with_unit = whole
+            .strip_suffix([')', ']'])
+            .and_then(|rest| rest.rsplit_once(['(', '[']))
+            .or_else(|| whole.split_once('/'));
+        let (bare, unit) = with_unit.map_or((whole, ""), |(bare, unit)| (bare.trim(), unit.trim()));
+        let given = |is_named: &dyn Fn(&str) -> bool| {
+            self.given.iter().find(|(_, title)| is_named(title)).map(|&(role, _)| role)
+        };
+        // What the user has placed is not looked for elsewhere.
+        let is_free = |role: &Role| self.given.iter().all(|(given, _)| given != role);
+        let variable = |is_named: &dyn Fn(&str) -> bool| {
+            let mut variables = self.names.variables.iter();
+            variables
+                .position(|variable| is_named(&variable.name))
+                .map(Role::Variable)
+                .filter(is_free)
+        };
+        let fixed = |text: &str| {
+            let found = FIXED_TITLES.iter().find(|(name, _)| *name == folded(text));
+            found.map(|&(_, role)| role).filter(is_free)
+        };
+        let (plain, plain_bare) = (folded(whole), folded(bare));
+        let last_word = plain_bare.rsplit('_').next().unwrap_or_default();
+        let time_unit = Some(last_word)
+            .filter(|unit| !unit.is_empty() && super::clock::unit_ms(unit).is_some());
+        let is_clock = plain.strip_prefix("time_").is_some_and(|unit| Some(unit) == time_unit)
+            || matches!(plain_bare.as_str(), "millis" | "micros");
+        let given_unit = |role| match (role, unit) {
+            (Some(Role::Time), "") => (role, time_unit.unwrap_or_default()),
+            _ => (role, unit),
+        };
+        let readings = [
+            given_unit(given(&|known| known == title)),
+            given_unit(given(&|known| [&plain, &plain_bare].contains(&&folded(known)))),
+            (variable(&|name| name == title), ""),
+            (variable(&|name| folded(name) == plain), ""),
+            (variable(&|name| name == bare), unit),
+            (variable(&|name| folded(name) == plain_bare), unit),
+            (fixed(whole).filter(|_| matches!(plain.as_str(), "time" | "event")), ""),
+            (fixed(whole), ""),
+            (fixed(bare), unit),
+            (is_clock.then_some(Role::Time).filter(is_free), time_unit.unwrap_or_default()),
+        ];
+        let looseness = readings.iter().position(|(role, _)| role.is_some()).unwrap_or(0);
+        let (role, unit) = (readings[looseness].0, readings[looseness].1.to_owned());
+        Column { title: title.to_owned(), role, unit, looseness }
+    }
+}

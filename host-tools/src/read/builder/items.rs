@@ -1,0 +1,238 @@
+use super::Name;
+use crate::base::text::Located;
+
+/// A place with its weight or β.
+pub(crate) type Weighted = (Name, Located<f64>);
+
+/// An input variable and its words.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Variable {
+    pub(crate) name: Name,
+    pub(crate) values: Located<Values>,
+    pub(crate) step: Option<Located<f64>>,
+    pub(crate) unit: String,
+    pub(crate) scale: Option<Located<f64>>,
+    pub(crate) offset: Option<Located<f64>>,
+    pub(crate) words: Vec<(Name, Name)>,
+    pub(crate) more_words: Vec<(Name, Name)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Values {
+    Range([f64; 2]),
+    Numbers(Vec<f64>),
+    Symbols(Vec<String>),
+}
+
+impl Variable {
+    pub(crate) fn located(name: Name, values: Located<Values>) -> Self {
+        let (words, more_words) = (Vec::new(), Vec::new());
+        Self {
+            name,
+            values,
+            step: None,
+            unit: String::new(),
+            scale: None,
+            offset: None,
+            words,
+            more_words,
+        }
+    }
+
+    /// A variable over a range of numbers.
+    pub fn range(name: &str, low: f64, high: f64) -> Self {
+        Self::located(name.into(), Located::nowhere(Values::Range([low, high])))
+    }
+
+    /// A variable over a list of numbers.
+    pub fn numbers(name: &str, values: &[f64]) -> Self {
+        Self::located(name.into(), Located::nowhere(Values::Numbers(values.to_vec())))
+    }
+
+    /// A variable over a list of symbols.
+    pub fn symbols(name: &str, values: &[&str]) -> Self {
+        let symbols = values.iter().map(|&symbol| symbol.to_owned()).collect();
+        Self::located(name.into(), Located::nowhere(Values::Symbols(symbols)))
+    }
+
+    /// Sets the distance between the grid values of a range.
+    pub fn step(mut self, step: f64) -> Self {
+        self.step = Some(Located::nowhere(step));
+        self
+    }
+
+    /// Sets the unit.
+    pub fn unit(mut self, unit: &str) -> Self {
+        self.unit = unit.to_owned();
+        self
+    }
+
+    /// Says that firmware passes a value as the integer `value * scale + offset`.
+    pub fn integer_unit(mut self, scale: f64, offset: f64) -> Self {
+        (self.scale, self.offset) = (Some(Located::nowhere(scale)), Some(Located::nowhere(offset)));
+        self
+    }
+
+    /// Adds a word that may label transitions, such as `("hot", "rising(55, 62)")`.
+    pub fn word(mut self, name: &str, definition: &str) -> Self {
+        self.words.push((name.into(), definition.into()));
+        self
+    }
+
+    /// Adds a word that the net is extended for.
+    pub fn more_word(mut self, name: &str, definition: &str) -> Self {
+        self.more_words.push((name.into(), definition.into()));
+        self
+    }
+}
+
+/// A place.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Place {
+    pub(crate) name: Name,
+    pub(crate) initial: Located<f64>,
+    pub(crate) final_degree: Located<f64>,
+    pub(crate) crisp: bool,
+}
+
+impl Place {
+    /// An empty fuzzy place that is not final.
+    pub fn new(name: &str) -> Self {
+        Self { name: name.into(), ..Self::default() }
+    }
+
+    /// Sets its degree in the initial marking.
+    pub fn initial(mut self, degree: f64) -> Self {
+        self.initial.value = degree;
+        self
+    }
+
+    /// Sets its degree in the final marking.
+    pub fn final_degree(mut self, degree: f64) -> Self {
+        self.final_degree.value = degree;
+        self
+    }
+
+    /// Makes it hold only 0 or 1.
+    pub fn crisp(mut self) -> Self {
+        self.crisp = true;
+        self
+    }
+}
+
+/// A transition.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Transition {
+    pub(crate) name: Name,
+    pub(crate) from: Vec<Weighted>,
+    pub(crate) to: Vec<Weighted>,
+    pub(crate) on: Option<Name>,
+    pub(crate) after: Option<Name>,
+    pub(crate) when: Vec<Name>,
+    pub(crate) threshold: Option<Located<f64>>,
+    pub(crate) min_match: Option<Located<f64>>,
+}
+
+impl Transition {
+    /// A transition labelled with an event or with `variable.word`.
+    pub fn on(name: &str, label: &str) -> Self {
+        Self { name: name.into(), on: Some(label.into()), ..Self::default() }
+    }
+
+    /// A transition that fires once it has been enabled for a time, such as `"30s"`.
+    pub fn after(name: &str, time: &str) -> Self {
+        Self { name: name.into(), after: Some(time.into()), ..Self::default() }
+    }
+
+    /// Adds an input place.
+    pub fn from(self, place: &str) -> Self {
+        self.weighted_from(place, 1.0)
+    }
+
+    /// Adds an input place with a weight on its arc (Remark 2).
+    pub fn weighted_from(mut self, place: &str, weight: f64) -> Self {
+        self.from.push((place.into(), Located::nowhere(weight)));
+        self
+    }
+
+    /// Adds an output place with its β.
+    pub fn to(mut self, place: &str, degree: f64) -> Self {
+        self.to.push((place.into(), Located::nowhere(degree)));
+        self
+    }
+
+    /// Adds a condition on a variable's latest input, as `variable.word`.
+    pub fn when(mut self, word: &str) -> Self {
+        self.when.push(word.into());
+        self
+    }
+
+    /// Sets α, the degree that every input place must hold.
+    pub fn threshold(mut self, degree: f64) -> Self {
+        self.threshold = Some(Located::nowhere(degree));
+        self
+    }
+
+    /// Sets the match that a switch needs.
+    pub fn min_match(mut self, degree: f64) -> Self {
+        self.min_match = Some(Located::nowhere(degree));
+        self
+    }
+}
+
+/// An output, with either levels or words.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Output {
+    pub(crate) name: Name,
+    pub(crate) range: Located<[f64; 2]>,
+    pub(crate) default: Located<f64>,
+    pub(crate) unit: String,
+    /// `hold = false`.
+    pub(crate) lapses: bool,
+    pub(crate) levels: Vec<(Name, Located<f64>)>,
+    pub(crate) words: Vec<(Name, Name)>,
+}
+
+impl Output {
+    /// An output over a range, which is `default` until a step marks it.
+    pub fn new(name: &str, low: f64, high: f64, default: f64) -> Self {
+        let (range, default) = (Located::nowhere([low, high]), Located::nowhere(default));
+        Self { name: name.into(), range, default, ..Self::default() }
+    }
+
+    /// Sets the unit.
+    pub fn unit(mut self, unit: &str) -> Self {
+        self.unit = unit.to_owned();
+        self
+    }
+
+    /// Whether it keeps its value, as it does unless told otherwise, through a step that offers its
+    /// rules and marks nothing. If not, it returns to its default.
+    pub fn hold(mut self, hold: bool) -> Self {
+        self.lapses = !hold;
+        self
+    }
+
+    /// Adds a level. The output is the weighted average of its levels.
+    pub fn level(mut self, name: &str, value: f64) -> Self {
+        self.levels.push((name.into(), Located::nowhere(value)));
+        self
+    }
+
+    /// Adds a word. The output is the centroid of its words.
+    pub fn word(mut self, name: &str, definition: &str) -> Self {
+        self.words.push((name.into(), definition.into()));
+        self
+    }
+
+    /// The names of its places: `output.level` or `output.word`.
+    pub(crate) fn place_names(&self) -> impl Iterator<Item = Name> {
+        let terms =
+            self.levels.iter().map(|(name, _)| name).chain(self.words.iter().map(|(name, _)| name));
+        terms.map(|term| term.span.holding(format!("{}.{term}", self.name)))
+    }
+}

@@ -1,0 +1,228 @@
+//! Models built from models (Remark 3).
+
+use std::collections::{HashMap, HashSet};
+
+use super::{ModelBuilder, Name, Output, Place, Variable};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::text::Located;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub(crate) name: Name,
+    pub(crate) file: Name,
+    pub(crate) share: Vec<Name>,
+}
+
+impl ModelBuilder {
+    /// Inlines each part, as `load` reads it, where it stands in the file.
+    pub(crate) fn inline_parts(
+        mut self,
+        mut load: impl FnMut(&Part) -> Result<Self>,
+    ) -> Result<Self> {
+        let parts = std::mem::take(&mut self.parts);
+        let own_level = self.level.is_some();
+        let mut places = Interleaved::new(&mut self.places, |place| &place.name);
+        let mut transitions =
+            Interleaved::new(&mut self.transitions, |transition| &transition.name);
+        // The whole's own declaration of a shared place is the one that counts.
+        let mut shared: HashMap<String, (Place, bool)> = places
+            .0
+            .iter()
+            .map(|(_, place)| (place.name.value.clone(), (place.clone(), true)))
+            .collect();
+
+        for part in &parts {
+            let mut inner = load(part)?;
+            inner.prefix(part)?;
+            let share: HashSet<&str> = part.share.iter().map(|name| name.value.as_str()).collect();
+            for place in std::mem::take(&mut inner.places) {
+                match shared
+                    .get(&place.name.value)
+                    .filter(|_| share.contains(place.name.value.as_str()))
+                {
+                    Some((first, own)) => agree_on_place(first, *own, &place)?,
+                    None => {
+                        if share.contains(place.name.value.as_str()) {
+                            shared.insert(place.name.value.clone(), (place.clone(), false));
+                        }
+                        places.add(part, place);
+                    }
+                }
+            }
+            std::mem::take(&mut inner.transitions)
+                .into_iter()
+                .for_each(|transition| transitions.add(part, transition));
+            limits::PLACES.check(places.0.len(), &part.name.span)?;
+            limits::TRANSITIONS.check(transitions.0.len(), &part.name.span)?;
+            if !own_level {
+                self.adopt_level(inner.level.take())?;
+            }
+            self.merge_by_name(inner)?;
+        }
+        (self.places, self.transitions) = (places.finish(), transitions.finish());
+        Ok(self)
+    }
+
+    fn prefix(&mut self, part: &Part) -> Result<()> {
+        let declared: HashSet<&str> =
+            self.places.iter().map(|place| place.name.value.as_str()).collect();
+        if let Some(name) = part.share.iter().find(|name| !declared.contains(name.value.as_str())) {
+            let error = name.span.error(format!("`{}` has no place `{name}` to share", part.file));
+            return Err(
+                error.suggest(&name.value, self.places.iter().map(|place| &place.name.value))
+            );
+        }
+        let outputs = self.outputs.iter().flat_map(Output::place_names);
+        let kept: HashSet<String> =
+            outputs.chain(part.share.iter().cloned()).map(|name| name.value).collect();
+        let prefixed = |name: &Name| name.span.holding(format!("{}_{name}", part.name));
+        let place =
+            |name: &Name| if kept.contains(&name.value) { name.clone() } else { prefixed(name) };
+
+        self.places.iter_mut().for_each(|declared| declared.name = place(&declared.name));
+        for transition in &mut self.transitions {
+            transition.name = prefixed(&transition.name);
+            transition
+                .from
+                .iter_mut()
+                .chain(&mut transition.to)
+                .for_each(|(name, _)| *name = place(name));
+        }
+        for requirement in &mut self.requirements {
+            requirement.name = prefixed(&requirement.name);
+            requirement.formula = requirement.formula.try_map(&mut |name| Ok(place(name)))?;
+        }
+        Ok(())
+    }
+
+    fn adopt_level(&mut self, level: Option<Located<f64>>) -> Result<()> {
+        match (&self.level, level) {
+            (Some(first), Some(level)) if first.value != level.value => {
+                let error =
+                    level.span.error(format!("the parts' levels differ: {first} and {level}"));
+                return Err(error.with_help("set `level` in the model that has the parts"));
+            }
+            (None, level) => self.level = level,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn merge_by_name(&mut self, inner: Self) -> Result<()> {
+        for (list, added) in
+            [(&mut self.events, inner.events), (&mut self.controllable, inner.controllable)]
+        {
+            let known: HashSet<String> = list.iter().map(|name| name.value.clone()).collect();
+            list.extend(added.into_iter().filter(|name| !known.contains(&name.value)));
+        }
+        for variable in inner.variables {
+            match self.variables.iter_mut().find(|first| first.name.value == variable.name.value) {
+                Some(first) => merge_variable(first, variable)?,
+                None => self.variables.push(variable),
+            }
+        }
+        for output in inner.outputs {
+            match self.outputs.iter_mut().find(|first| first.name.value == output.name.value) {
+                Some(first) => merge_output(first, output)?,
+                None => self.outputs.push(output),
+            }
+        }
+        self.requirements.extend(inner.requirements);
+        self.warnings.extend(inner.warnings);
+        self.files.extend(inner.files);
+        self.check_counts()
+    }
+}
+
+/// Items of the whole and of its parts, each with the offset in the file that gives its order.
+struct Interleaved<T>(Vec<(usize, T)>);
+
+impl<T> Interleaved<T> {
+    fn new(own: &mut Vec<T>, name: fn(&T) -> &Name) -> Self {
+        let mut latest = 0;
+        let mut placed = |item: T| {
+            latest = latest.max(name(&item).span.offset());
+            (latest, item)
+        };
+        Self(own.drain(..).map(&mut placed).collect())
+    }
+
+    fn add(&mut self, part: &Part, item: T) {
+        self.0.push((part.name.span.offset(), item));
+    }
+
+    fn finish(mut self) -> Vec<T> {
+        self.0.sort_by_key(|&(offset, _)| offset);
+        self.0.into_iter().map(|(_, item)| item).collect()
+    }
+}
+
+fn disagreement(first: &Name, second: &Name, what: &str) -> Error {
+    let elsewhere =
+        first.span.location().map(|(file, line, _)| format!("{file}:{line}")).unwrap_or_default();
+    second.span.error(format!(
+        "`{second}` must agree with its definition at {elsewhere}, but {what} differs"
+    ))
+}
+
+fn agree(first: &Name, second: &Name, aspects: &[(bool, &str)]) -> Result<()> {
+    aspects
+        .iter()
+        .find(|(same, _)| !same)
+        .map_or(Ok(()), |(_, what)| Err(disagreement(first, second, what)))
+}
+
+fn agree_on_place(first: &Place, declared_by_whole: bool, second: &Place) -> Result<()> {
+    let aspects = [
+        (first.crisp == second.crisp, "`crisp`"),
+        (declared_by_whole || first.initial.value == second.initial.value, "`initial`"),
+        (declared_by_whole || first.final_degree.value == second.final_degree.value, "`final`"),
+    ];
+    agree(&first.name, &second.name, &aspects)
+}
+
+fn merge_variable(first: &mut Variable, second: Variable) -> Result<()> {
+    let same = |a: &Option<Located<f64>>, b: &Option<Located<f64>>| {
+        a.as_ref().map(|a| a.value) == b.as_ref().map(|b| b.value)
+    };
+    let aspects = [
+        (
+            first.values.value == second.values.value && same(&first.step, &second.step),
+            "its universe",
+        ),
+        (first.unit == second.unit, "its unit"),
+        (
+            same(&first.scale, &second.scale) && same(&first.offset, &second.offset),
+            "its integer unit",
+        ),
+    ];
+    agree(&first.name, &second.name, &aspects)?;
+    merge_terms(&mut first.words, second.words)?;
+    merge_terms(&mut first.more_words, second.more_words)
+}
+
+fn merge_output(first: &mut Output, second: Output) -> Result<()> {
+    let aspects = [
+        (first.range.value == second.range.value, "its range"),
+        (first.default.value == second.default.value, "its default"),
+        (first.unit == second.unit, "its unit"),
+        (first.lapses == second.lapses, "`hold`"),
+    ];
+    agree(&first.name, &second.name, &aspects)?;
+    merge_terms(&mut first.levels, second.levels)?;
+    merge_terms(&mut first.words, second.words)
+}
+
+fn merge_terms<T: ToString>(first: &mut Vec<(Name, T)>, second: Vec<(Name, T)>) -> Result<()> {
+    let spelling = |definition: &T| definition.to_string().replace(char::is_whitespace, "");
+    for (name, definition) in second {
+        match first.iter().find(|(known, _)| known.value == name.value) {
+            Some((known, same)) => {
+                agree(known, &name, &[(spelling(same) == spelling(&definition), "its definition")])?
+            }
+            None => first.push((name, definition)),
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,159 @@
+//! Model files in every format, told apart by their endings.
+
+mod mamdani;
+mod pnml;
+mod toml;
+
+use std::path::{Path, PathBuf};
+
+use crate::base::error::{Diagnostic, Error, Result};
+use crate::base::limits;
+use crate::base::options::Options;
+use crate::base::text::{self, Source, Span};
+use crate::model::{Model, Reachability};
+use crate::read::builder::ModelBuilder;
+
+pub(crate) use pnml::to_pnml;
+pub(crate) use toml::to_toml;
+
+/// How to read.
+#[derive(Clone, Copy)]
+pub(crate) struct Reading<'a> {
+    pub(crate) options: &'a Options,
+    /// Counts what a plain net reaches, and fails if a place can get a second token.
+    pub(crate) require_safe: fn(&Model, &Options) -> Result<Reachability>,
+}
+
+/// A kind of model file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// The model file: `.toml`.
+    Toml,
+    /// A safe place/transition net, or a model exported as one: `.pnml` or `.xml`.
+    Pnml,
+    /// A Mamdani system from fuzzylite: `.fll`.
+    Fll,
+    /// A Mamdani system from MATLAB: `.fis`.
+    Fis,
+}
+
+impl Format {
+    pub(crate) fn of(path: &Path) -> Result<Self> {
+        match path.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref() {
+            Some("toml") => Ok(Self::Toml),
+            Some("pnml" | "xml") => Ok(Self::Pnml),
+            Some("fll") => Ok(Self::Fll),
+            Some("fis") => Ok(Self::Fis),
+            Some("fpn") => Err(Error::new(format!(
+                "{} is an image, which does not hold the model's words",
+                path.display()
+            ))
+            .with_help("give the model file that it was compiled from")),
+            _ => Err(Error::new(format!(
+                "cannot tell the format of {} from its ending",
+                path.display()
+            ))
+            .with_help("a model ends in `.toml`, `.pnml`, `.fll` or `.fis`")),
+        }
+    }
+
+    fn read(self, name: &str, bytes: &[u8], reading: Reading<'_>) -> Result<ModelBuilder> {
+        let source = &Source::new(name, text::decode(bytes));
+        if source.text.trim().is_empty() {
+            return Err(Error::new(format!("{name} is empty")));
+        }
+        let mut written = match self {
+            Self::Toml => toml::read(source),
+            Self::Pnml => pnml::read(source, reading),
+            Self::Fll => mamdani::read_fll(source),
+            Self::Fis => mamdani::read_fis(source),
+        }?;
+        written.check_counts()?;
+        if text::looks_misread(bytes) {
+            let span = source.at(source.text.find(|c: char| !c.is_ascii()).unwrap_or(0));
+            written.warnings.push(
+                Diagnostic::new("the file is not UTF-8, and was read as Windows-1252", &span)
+                    .with_help("save it as UTF-8"),
+            );
+        }
+        Ok(written)
+    }
+}
+
+/// Reads a file, with its parts.
+pub(crate) fn load(path: &Path, reading: Reading<'_>) -> Result<Model> {
+    let mut written = Loader { reading, open: Vec::new(), bytes: 0, parts: 0 }.load(path)?;
+    if written.name.is_empty() {
+        written.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    }
+    rescaled(written, reading.options)?.build()
+}
+
+pub(crate) fn parse(contents: &[u8], format: Format, reading: Reading<'_>) -> Result<Model> {
+    limits::FILE_BYTES.check(contents.len(), &Span::default())?;
+    let written = format.read("<model>", contents, reading)?.inline_parts(|part| {
+        Err(part.file.span.error("a model with parts must be loaded from a file"))
+    })?;
+    rescaled(written, reading.options)?.build()
+}
+
+fn rescaled(mut written: ModelBuilder, options: &Options) -> Result<ModelBuilder> {
+    for (name, scale) in &options.scales {
+        let names = || written.variables.iter().map(|variable| &variable.name.value);
+        let index = names().position(|known| known == name).ok_or_else(|| {
+            Error::new(format!("cannot scale `{name}`: there is no such variable"))
+                .suggest(name, names())
+        })?;
+        let variable = &mut written.variables[index];
+        variable.scale = Some(variable.name.span.holding(*scale));
+    }
+    Ok(written)
+}
+
+/// A model's names, words, outputs and requirements, ready for another net.
+pub(crate) fn without_net(model: &Model) -> Result<ModelBuilder> {
+    toml::read(&Source::new("<model>", toml::write_without_net(model)))
+}
+
+struct Loader<'a> {
+    reading: Reading<'a>,
+    /// The files being read, outermost first.
+    open: Vec<PathBuf>,
+    bytes: usize,
+    parts: usize,
+}
+
+impl Loader<'_> {
+    fn load(&mut self, path: &Path) -> Result<ModelBuilder> {
+        let format = Format::of(path)?;
+        let bytes = text::read_bytes(path)?;
+        self.bytes += bytes.len();
+        limits::FILE_BYTES.check(self.bytes, &Span::default())?;
+        let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if let Some(start) = self.open.iter().position(|open| *open == real) {
+            let names = self.open[start..]
+                .iter()
+                .chain([&real])
+                .map(|file| file.file_name().unwrap_or_default().to_string_lossy());
+            return Err(Error::new(format!(
+                "the parts form a cycle: {}",
+                names.collect::<Vec<_>>().join(" → ")
+            )));
+        }
+        let mut written = format.read(&path.display().to_string(), &bytes, self.reading)?;
+        written.files.push(path.to_owned());
+
+        self.open.push(real);
+        let whole = written.inline_parts(|part| {
+            self.parts += 1;
+            limits::PART_FILES.check(self.parts, &part.name.span)?;
+            limits::NESTING.check(self.open.len(), &part.name.span)?;
+            // A model written on Windows still opens elsewhere.
+            let file = path.with_file_name(part.file.value.replace('\\', "/"));
+            self.load(&file).map_err(|error| error.or_at(&part.file.span))
+        });
+        self.open.pop();
+        whole
+    }
+}

@@ -1,0 +1,233 @@
+use toml_writer::{ToTomlKey, ToTomlValue, TomlStringBuilder};
+
+use crate::base::text::format_duration;
+use crate::model::universe::Universe;
+use crate::model::{Automaton, Label, Model, Output, Role, Terms, Transition, Trigger, Variable};
+
+pub(crate) fn to_toml(model: &Model) -> String {
+    let mut file = File::start(model);
+    match &model.automaton {
+        Some(automaton) => file.automaton(automaton),
+        None => file.net(),
+    }
+    file.finish()
+}
+
+/// Everything but the places and transitions.
+pub(crate) fn write_without_net(model: &Model) -> String {
+    File::start(model).finish()
+}
+
+/// On one line, so that line ends in it survive, and with no character that XML cannot hold.
+fn quoted(text: &str) -> String {
+    let basic = TomlStringBuilder::new(text).as_basic().to_toml_value();
+    let escaped = |c: char| match crate::base::text::is_forbidden_in_names(c) {
+        true => format!("\\u{:04X}", u32::from(c)),
+        false => c.to_string(),
+    };
+    basic.chars().map(escaped).collect()
+}
+
+/// The shortest text that reads back as the same number.
+fn number(value: f64) -> String {
+    if value.abs() < 1e15 { (value + 0.0).to_string() } else { format!("{value:e}") }
+}
+
+fn list(items: impl IntoIterator<Item = String>) -> String {
+    format!("[{}]", items.into_iter().collect::<Vec<_>>().join(", "))
+}
+
+fn inline<'a>(entries: impl IntoIterator<Item = (&'a str, String)>) -> String {
+    let entries: Vec<_> = entries
+        .into_iter()
+        .map(|(key, value)| format!("{} = {value}", key.to_toml_key()))
+        .collect();
+    if entries.is_empty() { "{}".to_owned() } else { format!("{{ {} }}", entries.join(", ")) }
+}
+
+struct File<'a> {
+    model: &'a Model,
+    text: String,
+}
+
+impl<'a> File<'a> {
+    fn start(model: &'a Model) -> Self {
+        let mut file = Self { model, text: String::new() };
+        file.text_field("name", &model.name);
+        file.text_field("description", &model.description);
+        file.labels("events", (0..model.events.len()).map(Label::Event));
+        file.labels("controllable", model.controllable.iter().copied());
+        if model.level != 1.0 {
+            file.field("level", number(model.level));
+        }
+        model.variables.iter().for_each(|variable| file.variable(variable));
+        model.outputs.iter().for_each(|output| file.output(output));
+        file
+    }
+
+    fn finish(mut self) -> String {
+        let model = self.model;
+        let requirements = model.requirements.iter().map(|requirement| {
+            let formula = quoted(&model.formula_text(&requirement.formula));
+            (requirement.name.value.as_str(), inline([(requirement.demand.key(), formula)]))
+        });
+        self.table(&["requirements"], requirements);
+        self.text
+    }
+
+    fn header(&mut self, path: &[&str]) {
+        let path: Vec<_> = path.iter().map(|key| key.to_toml_key()).collect();
+        self.text += &format!("\n[{}]\n", path.join("."));
+    }
+
+    fn field(&mut self, key: &str, value: String) {
+        self.text += &format!("{} = {value}\n", key.to_toml_key());
+    }
+
+    fn text_field(&mut self, key: &str, text: &str) {
+        if !text.is_empty() {
+            self.field(key, quoted(text));
+        }
+    }
+
+    fn labels(&mut self, key: &str, labels: impl ExactSizeIterator<Item = Label>) {
+        if labels.len() > 0 {
+            self.field(key, list(labels.map(|label| quoted(&self.model.label_name(label)))));
+        }
+    }
+
+    /// Writes nothing for no entries.
+    fn table<'k>(&mut self, path: &[&str], entries: impl Iterator<Item = (&'k str, String)>) {
+        for (index, (key, value)) in entries.enumerate() {
+            if index == 0 {
+                self.header(path);
+            }
+            self.field(key, value);
+        }
+    }
+
+    fn variable(&mut self, variable: &Variable) {
+        let name = variable.name.value.as_str();
+        self.header(&["variables", name]);
+        match &variable.universe {
+            &Universe::Range { low, high, step } => {
+                self.field("range", list([low, high].map(number)));
+                self.field("step", number(step));
+            }
+            Universe::Numbers(numbers) => {
+                self.field("values", list(numbers.iter().copied().map(number)))
+            }
+            Universe::Symbols(symbols) => {
+                self.field("values", list(symbols.iter().map(|symbol| quoted(symbol))))
+            }
+        }
+        self.text_field("unit", &variable.unit);
+        for (key, value, default) in
+            [("scale", variable.scale, 1.0), ("offset", variable.offset, 0.0)]
+        {
+            if value != default {
+                self.field(key, number(value));
+            }
+        }
+        for (key, labels) in [("words", true), ("more_words", false)] {
+            let words = self.model.words[variable.words.clone()]
+                .iter()
+                .filter(|word| (word.role == Role::Label) == labels);
+            self.table(
+                &["variables", name, key],
+                words.map(|word| (word.name.value.as_str(), quoted(&word.text))),
+            );
+        }
+    }
+
+    fn output(&mut self, output: &Output) {
+        let name = output.name.value.as_str();
+        self.header(&["outputs", name]);
+        self.field("range", list(output.range.map(number)));
+        self.text_field("unit", &output.unit);
+        self.field("default", number(output.default));
+        if !output.holds {
+            self.field("hold", "false".to_owned());
+        }
+        let terms = self.model.places[output.places.clone()]
+            .iter()
+            .map(|place| &place.name.value[name.len() + 1..]);
+        match &output.terms {
+            Terms::Levels(levels) => {
+                self.field("levels", inline(terms.zip(levels.iter().copied().map(number))))
+            }
+            Terms::Words(words) => self.table(
+                &["outputs", name, "words"],
+                terms.zip(words.iter().map(|(_, text)| quoted(text))),
+            ),
+        }
+    }
+
+    fn place_name(&self, place: usize) -> &'a str {
+        &self.model.places[place].name.value
+    }
+
+    fn degrees(&self, degrees: impl IntoIterator<Item = (usize, f64)>) -> String {
+        inline(degrees.into_iter().map(|(place, degree)| (self.place_name(place), number(degree))))
+    }
+
+    fn net(&mut self) {
+        let places = self.model.places.iter().filter(|place| place.output.is_none()).map(|place| {
+            let degrees = [("initial", place.initial), ("final", place.final_degree)]
+                .into_iter()
+                .filter(|&(_, degree)| degree > 0.0);
+            let crisp = place.crisp.then(|| ("crisp", "true".to_owned()));
+            (
+                place.name.value.as_str(),
+                inline(crisp.into_iter().chain(degrees.map(|(key, degree)| (key, number(degree))))),
+            )
+        });
+        self.table(&["places"], places);
+        self.model.transitions.iter().for_each(|transition| self.transition(transition));
+    }
+
+    fn transition(&mut self, transition: &Transition) {
+        self.header(&["transitions", &transition.name.value]);
+        if !transition.inputs.is_empty() {
+            self.field(
+                "from",
+                list(transition.inputs.iter().map(|&place| quoted(self.place_name(place)))),
+            );
+        }
+        match transition.trigger {
+            Trigger::On(label) => self.text_field("on", &self.model.label_name(label)),
+            Trigger::After(ms) => self.text_field("after", &format_duration(ms)),
+        }
+        self.labels("when", transition.when.iter().copied().map(Label::Word));
+        for (key, degree) in
+            [("threshold", transition.threshold), ("min_match", transition.min_match)]
+        {
+            degree.into_iter().for_each(|degree| self.field(key, number(degree)));
+        }
+        if transition.arcs.iter().any(|&(_, beta)| beta != 1.0) {
+            self.field("to", self.degrees(transition.arcs.iter().copied()));
+        } else if !transition.arcs.is_empty() {
+            self.field(
+                "to",
+                list(transition.arcs.iter().map(|&(place, _)| quoted(self.place_name(place)))),
+            );
+        }
+    }
+
+    fn automaton(&mut self, automaton: &Automaton) {
+        self.header(&["automaton"]);
+        self.text_field("initial", self.place_name(automaton.initial));
+        let finals = self.model.places.iter().map(|place| place.final_degree).enumerate();
+        self.field("final", self.degrees(finals.filter(|&(_, degree)| degree > 0.0)));
+        self.text += "moves = [\n";
+        for step in &automaton.moves {
+            let (from, on) =
+                (quoted(self.place_name(step.from)), quoted(&self.model.label_name(step.on)));
+            self.text += &format!(
+                "    {},\n",
+                inline([("from", from), ("on", on), ("to", self.degrees(step.to.iter().copied()))])
+            );
+        }
+        self.text += "]\n";
+    }
+}

@@ -1,0 +1,97 @@
+use super::scope::{Scope, check_text};
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::text::Located;
+use crate::model::notation::{self, Base};
+use crate::model::shape::{Curve, Hedge};
+use crate::model::universe::check_range;
+use crate::model::{Model, Output, Place, Terms};
+use crate::read::builder;
+
+pub(super) fn add(model: &mut Model, written: &builder::Output) -> Result<()> {
+    let name = &written.name;
+    let range @ [low, high] = written.range.value;
+    check_range(range, &written.range.span)?;
+    check_text(&name.span.holding(written.unit.clone()))?;
+    let within = |value: &Located<f64>| match (low..=high).contains(&value.value) {
+        true => Ok(value.value),
+        false => Err(value
+            .span
+            .error(format!("{value} is outside the range of `{name}`, which is {low} to {high}"))),
+    };
+    let term_names = written
+        .levels
+        .iter()
+        .map(|(name, _)| name)
+        .chain(written.words.iter().map(|(name, _)| name));
+    Scope::new("level or word", term_names.cloned())?;
+    let terms = match (written.levels.is_empty(), written.words.is_empty()) {
+        (false, true) => Terms::Levels(
+            written.levels.iter().map(|(_, value)| within(value)).collect::<Result<_>>()?,
+        ),
+        (true, false) => Terms::Words(words(written)?),
+        _ => {
+            return Err(name
+                .span
+                .error(format!("the output `{name}` needs either `levels` or `words`")));
+        }
+    };
+    let first = model.places.len();
+    let output = Some(model.outputs.len());
+    model.places.extend(written.place_names().map(|name| Place {
+        name,
+        initial: 0.0,
+        final_degree: 0.0,
+        crisp: false,
+        output,
+    }));
+    model.outputs.push(Output {
+        name: name.clone(),
+        unit: written.unit.clone(),
+        range,
+        default: within(&written.default)?,
+        holds: !written.lapses,
+        places: first..model.places.len(),
+        terms,
+    });
+    Ok(())
+}
+
+fn words(written: &builder::Output) -> Result<Vec<(Curve, String)>> {
+    let names: Vec<&str> = written.words.iter().map(|(name, _)| name.value.as_str()).collect();
+    let mut words: Vec<(Curve, String)> = Vec::new();
+    let mut corners = 0;
+    for (name, text) in &written.words {
+        let notation = notation::parse(text, &names[..words.len()])?;
+        let mut curve = match notation.base {
+            Base::Shape(shape) => Curve { shape: shape.into(), hedges: Vec::new() },
+            Base::Word(base) => words[base].0.clone(),
+            Base::Zadeh(_) => {
+                let error = text
+                    .span
+                    .error("an output has no grid, so its words cannot be in Zadeh's notation");
+                return Err(error.with_help("use a shape such as `polyline`, or `levels`"));
+            }
+        };
+        curve.hedges.extend(notation.hedges);
+        limits::NESTING.check(
+            curve.hedges.iter().filter(|&&hedge| hedge != Hedge::Floor).count(),
+            &text.span,
+        )?;
+        if curve.hedges.last() != Some(&Hedge::Floor) {
+            curve.hedges.push(Hedge::Floor);
+        }
+        let knots = curve.knots_within(written.range.value);
+        corners += knots.len();
+        limits::OUTPUT_CORNERS.check(corners, &text.span)?;
+        if !knots.windows(2).any(|pair| curve.degree(pair[0].midpoint(pair[1])) > 0.0) {
+            let error = text.span.error(format!(
+                "`{name}` has no area within the range of `{}`, so it has no centroid",
+                written.name
+            ));
+            return Err(error.with_help("widen it, or use `levels` for single values"));
+        }
+        words.push((curve, text.value.trim().to_owned()));
+    }
+    Ok(words)
+}

@@ -1,0 +1,51 @@
+use indexmap::IndexSet;
+
+use crate::base::error::Result;
+use crate::base::text::is_forbidden_in_names;
+use crate::read::builder::Name;
+
+/// The names of one kind of thing, each with its index.
+pub(super) struct Scope {
+    kind: &'static str,
+    names: IndexSet<String>,
+}
+
+impl Scope {
+    pub(super) fn new(
+        kind: &'static str,
+        declared: impl IntoIterator<Item = Name>,
+    ) -> Result<Self> {
+        let mut names = IndexSet::new();
+        for name in declared {
+            if name.value.is_empty() || name.value.trim() != name.value {
+                return Err(name.span.error(format!(
+                    "the {kind} name `{name}` is empty, or starts or ends with a space"
+                )));
+            }
+            check_text(&name)?;
+            if let Some(twice) = names.replace(name.value) {
+                return Err(name.span.error(format!("the {kind} `{twice}` is given twice")));
+            }
+        }
+        Ok(Self { kind, names })
+    }
+
+    pub(super) fn find(&self, name: &Name) -> Result<usize> {
+        let unknown = || {
+            name.span
+                .error(format!("unknown {} `{name}`", self.kind))
+                .suggest(&name.value, &self.names)
+        };
+        self.names.get_index_of(&name.value).ok_or_else(unknown)
+    }
+}
+
+pub(super) fn check_text(text: &Name) -> Result<()> {
+    match text.value.chars().find(|&c| is_forbidden_in_names(c)) {
+        Some(c) => Err(text.span.error(format!(
+            "names and units cannot hold the control character {}",
+            c.escape_unicode()
+        ))),
+        None => Ok(()),
+    }
+}

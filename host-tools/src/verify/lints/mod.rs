@@ -1,0 +1,76 @@
+//! What is legal in a model, but seldom meant.
+
+mod coverage;
+mod decay;
+mod firing;
+mod words;
+
+use hashbrown::HashSet;
+
+use super::{Predecessors, Space};
+use crate::base::error::Diagnostic;
+use crate::base::options::Options;
+use crate::base::text::{Span, shell_words};
+use crate::model::Model;
+
+/// For a search that only serves lints: about a second's work, however large each state's is.
+pub(super) fn bounded(model: &Model, options: &Options) -> Options {
+    const WORK: usize = 30_000_000;
+    let per_state = 30 + model.transitions.len() + model.events.len() + 10 * model.words.len();
+    options.clone().max_states(options.max_states.min(WORK / per_state))
+}
+
+/// `space` is the model's graph, under its supervisor if it has one.
+pub(super) fn all(space: &Space<'_>, options: &Options) -> Vec<Diagnostic> {
+    let model = space.machine.model;
+    let mut warnings = words::shapes(model);
+    warnings.extend(words::uncovered(model));
+    warnings.extend(firing::all(space.machine.program, options));
+    warnings.extend(coverage::unanswered(space));
+    warnings.extend(decay::cycles(space.machine.program));
+    warnings.extend(dead_ends(space));
+    warnings
+}
+
+/// The nearest few markings after which nothing can ever fire.
+fn dead_ends(space: &Space<'_>) -> Vec<Diagnostic> {
+    const SHOWN: usize = 5;
+    let model = space.machine.model;
+    let fires = |id: u32| {
+        id as usize >= space.finished() || space.edges(id).iter().any(|edge| edge.fires())
+    };
+    let live =
+        Predecessors::new(space).may_reach(space.states.ids().map(fires).collect(), |_| true);
+    let mut seen = HashSet::new();
+    let dead =
+        space.states.ids().filter(|&id| !live[id as usize] && seen.insert(space.marking_text(id)));
+    let warn = |id: u32| {
+        let state = space.states.state(id);
+        let marked =
+            (0..model.places.len()).find(|&place| space.machine.degree(state, place) > 0.0);
+        let (_, edges) = space.nearest(|other| other == id, |_| true).unwrap_or_default();
+        let last_fired = edges
+            .last()
+            .and_then(|&edge| space.machine.step_of(space.stimulus(edge)?).groups.first());
+        let span = match (marked, last_fired) {
+            (Some(place), _) => model.places[place].name.span.clone(),
+            (None, Some(group)) => model.transitions[group.members[0]].name.span.clone(),
+            (None, None) => {
+                model.places.first().map_or_else(Span::default, |place| place.name.span.clone())
+            }
+        };
+        let message = match (edges.is_empty(), space.guesses_order) {
+            (true, _) => "nothing leaves the initial state: no input fires anything".to_owned(),
+            (false, true) => format!(
+                "nothing leaves the state [{}], if the timers can lead to it",
+                space.marking_text(id)
+            ),
+            (false, false) => format!(
+                "nothing leaves the state that follows: {}",
+                shell_words(&space.trace(&edges, 0))
+            ),
+        };
+        Diagnostic::new(message, &span)
+    };
+    dead.take(SHOWN).map(warn).collect()
+}

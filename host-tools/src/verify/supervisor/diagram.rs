@@ -1,0 +1,218 @@
+//! A decision diagram over the state, shared by all guards.
+//!
+//! It only has to be right on the states that can be reached, so it is grown like a decision tree
+//! from those states, and any node that is already right on a branch's states is used again.
+
+use hashbrown::HashMap;
+
+use crate::base::error::Result;
+use crate::base::text::Span;
+use crate::base::{degree, limits};
+use crate::verify::Space;
+
+/// How many of the latest nodes are tried for reuse.
+const REUSE_WINDOW: usize = 2_000;
+/// How many states of each outcome are looked at to choose a test.
+const STATES_TO_CHOOSE: usize = 512;
+
+/// Branches lead to earlier nodes.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Diagram {
+    pub(crate) nodes: Vec<Node>,
+    leaves: HashMap<u64, u32>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Node {
+    Leaf(f64),
+    Branch { test: Test, below: u32, above: u32 },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Test {
+    /// A place, or past the places a word's latest match.
+    pub(crate) cell: usize,
+    /// `None` asks only for a degree above 0.
+    pub(crate) at_least: Option<f64>,
+    /// The same bound, as a packed state holds it.
+    class: u32,
+}
+
+impl Test {
+    pub(super) fn passes(self, space: &Space<'_>, state: u32) -> bool {
+        space.machine.cells[self.cell].get(space.states.state(state)) >= self.class
+    }
+}
+
+/// A state, the leaf that it must reach, and a node that is known to take it there.
+#[derive(Clone, Copy)]
+pub(super) struct Sample {
+    state: u32,
+    leaf: u32,
+    target: u32,
+}
+
+impl Sample {
+    pub(super) fn new(state: u32, leaf: u32) -> Self {
+        Self { state, leaf, target: leaf }
+    }
+
+    pub(super) fn through(self, target: u32) -> Self {
+        Self { target, ..self }
+    }
+}
+
+impl Diagram {
+    pub(super) fn value(&self, root: u32, degree: impl Fn(usize) -> f64) -> f64 {
+        let passes = |test: Test| {
+            let held = degree(test.cell);
+            test.at_least.map_or(degree::is_positive(held), |bound| degree::at_least(held, bound))
+        };
+        self.follow(root, passes).1
+    }
+
+    fn follow(&self, mut node: u32, passes: impl Fn(Test) -> bool) -> (u32, f64) {
+        loop {
+            match self.nodes[node as usize] {
+                Node::Leaf(value) => return (node, value),
+                Node::Branch { test, below, above } => {
+                    node = if passes(test) { above } else { below }
+                }
+            }
+        }
+    }
+
+    pub(super) fn leaf(&mut self, value: f64) -> Result<u32> {
+        if let Some(&leaf) = self.leaves.get(&value.to_bits()) {
+            return Ok(leaf);
+        }
+        let leaf = self.add(Node::Leaf(value))?;
+        self.leaves.insert(value.to_bits(), leaf);
+        Ok(leaf)
+    }
+
+    fn add(&mut self, node: Node) -> Result<u32> {
+        limits::DIAGRAM_NODES.check(self.nodes.len() + 1, &Span::default())?;
+        self.nodes.push(node);
+        Ok(self.nodes.len() as u32 - 1)
+    }
+
+    /// A node that takes each state to its leaf, or `None` if there are no states.
+    pub(super) fn fit(&mut self, space: &Space<'_>, samples: &mut [Sample]) -> Result<Option<u32>> {
+        let Some(first) = samples.first() else { return Ok(None) };
+        if samples.iter().all(|sample| sample.target == first.target) {
+            return Ok(Some(first.target));
+        }
+        if let Some(node) = self.reusable(space, samples) {
+            return Ok(Some(node));
+        }
+        let test = best_test(space, samples);
+        let mut failing = 0;
+        for at in 0..samples.len() {
+            if !test.passes(space, samples[at].state) {
+                samples.swap(failing, at);
+                failing += 1;
+            }
+        }
+        let (below, above) = samples.split_at_mut(failing);
+        match (self.fit(space, below)?, self.fit(space, above)?) {
+            (Some(below), Some(above)) if below != above => {
+                self.add(Node::Branch { test, below, above }).map(Some)
+            }
+            (below, above) => Ok(below.or(above)),
+        }
+    }
+
+    fn reusable(&self, space: &Space<'_>, samples: &[Sample]) -> Option<u32> {
+        // The states that ruled out earlier nodes usually rule out the next one too.
+        let mut telling: Vec<Sample> = Vec::new();
+        (self.nodes.len().saturating_sub(REUSE_WINDOW) as u32..self.nodes.len() as u32).find(
+            |&node| {
+                let is_wrong = |sample: &&Sample| {
+                    self.follow(node, |test| test.passes(space, sample.state)).0 != sample.leaf
+                };
+                if telling.iter().any(|sample| is_wrong(&sample)) {
+                    return false;
+                }
+                let wrong = samples.iter().find(is_wrong);
+                telling.extend(wrong);
+                wrong.is_none()
+            },
+        )
+    }
+
+    /// The tests on each way from a node to a leaf, with their results, up to `most` ways.
+    pub(super) fn paths(&self, from: u32, leaf: u32, most: usize) -> Vec<Vec<(Test, bool)>> {
+        let (mut paths, mut open) =
+            (Vec::new(), std::collections::VecDeque::from([(from, Vec::new())]));
+        while let Some((node, path)) = open.pop_front().filter(|_| paths.len() < most) {
+            match self.nodes[node as usize] {
+                Node::Leaf(_) => paths.extend((node == leaf).then_some(path)),
+                Node::Branch { test, below, above } => {
+                    open.extend(
+                        [(above, true), (below, false)]
+                            .map(|(next, passed)| (next, [&path[..], &[(test, passed)]].concat())),
+                    );
+                }
+            }
+        }
+        paths
+    }
+}
+
+/// The test that best separates the targets, as a regression tree judges it. States with different
+/// targets differ in some cell, so there always is one.
+fn best_test(space: &Space<'_>, samples: &[Sample]) -> Test {
+    let chosen = thin(samples);
+    let add = |[weight, sum]: [f64; 2], [more_weight, more_sum]: [f64; 2]| {
+        [weight + more_weight, sum + more_sum]
+    };
+    let total = chosen.iter().map(|&(_, share)| share).fold([0.0; 2], add);
+    let (mut best, mut best_score) = ((0, 1), f64::NEG_INFINITY);
+    let mut classes: Vec<[f64; 2]> = Vec::new();
+    for (cell, field) in
+        space.machine.cells.iter().enumerate().filter(|(_, field)| field.is_stored())
+    {
+        classes.clear();
+        for &(state, share) in &chosen {
+            let class = field.get(space.states.state(state)) as usize;
+            classes.resize(classes.len().max(class + 1), [0.0; 2]);
+            classes[class] = add(classes[class], share);
+        }
+        // From the top down, so that on a tie the plainest test wins: whether the cell is above 0.
+        let mut above = [0.0; 2];
+        for class in (1..classes.len()).rev() {
+            above = add(above, classes[class]);
+            let below = [total[0] - above[0], total[1] - above[1]];
+            // Of two tests that split alike, one that most states fail reads better and nests less.
+            let score =
+                above[1] * above[1] / above[0] + below[1] * below[1] / below[0] - 1e-9 * above[0];
+            if below[0] > 0.0 && (score > best_score || score == best_score && best.0 == cell) {
+                (best, best_score) = ((cell, class as u32), score);
+            }
+        }
+    }
+    let (cell, class) = best;
+    Test { cell, class, at_least: (class > 1).then(|| space.machine.degree_of(cell, class)) }
+}
+
+/// Some states of each target. Each comes with how many it stands for, and that times its
+/// target's number.
+fn thin(samples: &[Sample]) -> Vec<(u32, [f64; 2])> {
+    let mut by_target: std::collections::BTreeMap<u32, Vec<u32>> =
+        std::collections::BTreeMap::new();
+    samples
+        .iter()
+        .for_each(|sample| by_target.entry(sample.target).or_default().push(sample.state));
+    let mut chosen = Vec::new();
+    for (number, states) in by_target.values().enumerate() {
+        let stride = states.len().div_ceil(STATES_TO_CHOOSE);
+        chosen.extend(
+            states
+                .iter()
+                .step_by(stride)
+                .map(|&state| (state, [stride as f64, (stride * number) as f64])),
+        );
+    }
+    chosen
+}
