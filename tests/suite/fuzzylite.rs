@@ -11,7 +11,7 @@ use crate::support::{BIT, Folder, Run, compile, read};
 /// None is tiny, because fuzzylite takes numbers within 10⁻⁶ of each other to be equal.
 const RANGES: [[f64; 2]; 6] = [
     [0.0, 3.0],
-    [-3.141_592_653_589_79, 2.718_281_828_459_04],
+    [-3.241_592_653_589_79, 2.618_281_828_459_04],
     [0.0, 100_000.0],
     [-0.7, 1.3],
     [1_000.1, 1_013.7],
