@@ -72,6 +72,10 @@ pub const PLACES: usize = 7;
 #[allow(dead_code)]
 pub const TABLE_WORDS: usize = 508;
 
+/// The most bytes that `Controller::save` writes.
+#[allow(dead_code)]
+pub const SAVED_BYTES: usize = 64;
+
 /// The fingerprint that an image must have for these events, variables, places and outputs.
 #[allow(dead_code)]
 pub const INTERFACE: u32 = 0x1abd6b63;

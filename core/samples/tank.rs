@@ -53,6 +53,10 @@ pub const PLACES: usize = 7;
 #[allow(dead_code)]
 pub const TABLE_WORDS: usize = 279;
 
+/// The most bytes that `Controller::save` writes.
+#[allow(dead_code)]
+pub const SAVED_BYTES: usize = 40;
+
 /// The fingerprint that an image must have for these events, variables, places and outputs.
 #[allow(dead_code)]
 pub const INTERFACE: u32 = 0x4b840dfb;

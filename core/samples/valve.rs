@@ -52,6 +52,10 @@ pub const PLACES: usize = 5;
 #[allow(dead_code)]
 pub const TABLE_WORDS: usize = 272;
 
+/// The most bytes that `Controller::save` writes.
+#[allow(dead_code)]
+pub const SAVED_BYTES: usize = 43;
+
 /// The cells that a `Recognizer` needs for any string of events and named words.
 #[allow(dead_code)]
 pub const RECOGNIZER_CELLS: usize = 19;

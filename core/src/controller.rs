@@ -1,8 +1,8 @@
 use crate::engine::matching::{self, Matched, Unmatched};
-use crate::engine::{self, centroid, step, supervisor, timers};
+use crate::engine::{self, centroid, routines, step, supervisor, timers};
 use crate::{
-    Capacity, Degree, EventId, Fraction, Input, Net, OutputId, PlaceId, SetupError, StepError,
-    Tables, TransitionId, WordId,
+    Capacity, Degree, EventId, Fraction, Input, Net, OutputId, PlaceId, RestoreError, SetupError,
+    StepError, Tables, TooSmall, TransitionId, VariableId, WordId, saved,
 };
 
 /// A running controller: a net, and its state in a buffer of cells.
@@ -54,7 +54,7 @@ impl Step {
 }
 
 impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
-    /// A controller at the initial marking.
+    /// A controller that has settled from the initial marking.
     #[inline]
     pub fn new(tables: T, cells: S) -> Result<Self, SetupError> {
         Capacity::Cells.check(tables.net().cells(), cells.as_ref().len())?;
@@ -68,6 +68,9 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     pub fn reset(&mut self) {
         let (net, cells) = (self.tables.net(), self.cells.as_mut());
         engine::start(net, cells);
+        if net.has_code() {
+            routines::start(net, cells);
+        }
         for timer in 0..net.timers() {
             timers::update(net, cells, timer);
         }
@@ -79,9 +82,9 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
         self.tables.net()
     }
 
-    /// Takes one input, in time proportional to the transitions that it concerns.
+    /// Takes one input and settles, in time proportional to the transitions that this concerns.
     ///
-    /// [`Input::Elapsed`] takes one step at each instant within it at which timers are due.
+    /// [`Input::Elapsed`] takes one step at each instant within it at which something is due.
     #[inline(always)]
     pub fn step(&mut self, input: Input<'_>) -> Result<Step, StepError> {
         self.step_with(input, ignore)
@@ -109,6 +112,10 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
             self.supervise(input)?;
         }
         let cells = self.cells.as_mut();
+        if net.has_code() {
+            let (fired, clamped) = routines::step(net, cells, input, &mut on_fire)?;
+            return Ok(Step { fired, clamped });
+        }
         let (fired, clamped) = match matching::apply(&self.tables, cells, input) {
             Ok(Matched { program, clamped, .. }) if program.groups == 0 => (None, clamped),
             Ok(Matched { program, clamped, .. }) => {
@@ -151,11 +158,68 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
         Fraction::from_bits(centroid::value(self.net(), self.cells.as_ref(), output).unwrap_or(0))
     }
 
-    /// The milliseconds until the next timer is due, or `None` while none runs. Firmware may
-    /// sleep for that long.
+    /// A numeric variable's value, in the unit of [`Input::Reading`] and to the nearest integer.
+    /// It is `None` while the variable has no value, and for one that is not numeric.
+    ///
+    /// ```
+    /// # mod fridge { include!("../samples/fridge.rs"); }
+    /// use fridge::variable::{SETTING, TEMP};
+    /// use fuzzy_petri::{Controller, Input};
+    ///
+    /// let mut controller = Controller::new(fridge::Model, [0; fridge::CELLS])?;
+    /// assert_eq!(controller.value(SETTING), Some(180)); // tenths of a degree
+    /// controller.step(Input::Reading(TEMP, 215))?;
+    /// assert_eq!(controller.value(TEMP), Some(215));
+    /// controller.step(Input::Elapsed(30_000))?;
+    /// assert_eq!(controller.value(TEMP), None);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn value(&self, variable: VariableId) -> Option<i32> {
+        let (net, position) = (self.net(), self.position(variable)?);
+        let value = net.grid(&net.variable(variable)?)?.value(position)?;
+        Some((((value >> 31) + 1) >> 1) as i32)
+    }
+
+    /// As [`value`](Self::value), as a position on the variable's grid, which is never rounded.
+    pub fn position(&self, variable: VariableId) -> Option<u16> {
+        routines::position(self.net(), self.cells.as_ref(), variable)
+    }
+
+    /// The milliseconds until a timer, a timeout or a `held` is next due, or `None` while none
+    /// runs. Firmware may sleep for that long.
     #[inline]
     pub fn next_timer(&self) -> Option<u32> {
-        timers::next_due(self.net(), self.cells.as_ref())
+        let (net, cells) = (self.net(), self.cells.as_ref());
+        if net.has_code() { routines::next_due(&net, cells) } else { timers::next_due(net, cells) }
+    }
+
+    /// Writes the whole state to the start of `buffer`, and gives those bytes.
+    /// [`Net::saved_bytes`] are always enough, and about a third of that mostly is.
+    ///
+    /// ```
+    /// # mod fridge { include!("../samples/fridge.rs"); }
+    /// use fuzzy_petri::{Controller, Input};
+    ///
+    /// let mut before = Controller::new(fridge::Model, [0; fridge::CELLS])?;
+    /// before.step(Input::Elapsed(240_000))?;
+    /// let mut backup = [0; fridge::SAVED_BYTES];
+    /// before.save(&mut backup)?;
+    ///
+    /// let mut after = Controller::new(fridge::Model, [0; fridge::CELLS])?;
+    /// after.restore(&backup)?;
+    /// assert_eq!(after.next_timer(), Some(60_000)); // what is left of the compressor's rest
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn save<'b>(&self, buffer: &'b mut [u8]) -> Result<&'b [u8], TooSmall> {
+        saved::save(self.net(), self.cells.as_ref(), self.level.to_bits(), buffer)
+    }
+
+    /// Returns to a state that was saved with the same tables. Bytes after its end are ignored.
+    /// No time has passed for it: follow with [`Input::Elapsed`] if some has.
+    pub fn restore(&mut self, saved: &[u8]) -> Result<(), RestoreError> {
+        self.level =
+            Degree::from_bits(saved::restore(self.tables.net(), self.cells.as_mut(), saved)?);
+        Ok(())
     }
 
     /// The supervisor's permit for an input: the grade of the state that it would lead to, or 0 if

@@ -17,6 +17,8 @@ pub enum Capacity {
     Cells,
     /// The bytes of a flash slot that can hold an image.
     SlotBytes,
+    /// The bytes that hold a saved state.
+    SavedBytes,
 }
 
 impl fmt::Display for Capacity {
@@ -25,6 +27,7 @@ impl fmt::Display for Capacity {
             Self::TableWords => "table words",
             Self::Cells => "state cells",
             Self::SlotBytes => "slot bytes",
+            Self::SavedBytes => "bytes for its state",
         })
     }
 }
@@ -124,6 +127,22 @@ pub enum StepError {
     /// A supervisor's guarantees do not cover fuzzy readings.
     #[error("a model with a supervisor takes no fuzzy readings")]
     Unsupervisable,
+    /// The variable is numeric and the input is no reading, or it is stored or derived.
+    #[error("the variable does not take this kind of input")]
+    NotTaken,
+}
+
+/// Why a saved state was refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum RestoreError {
+    /// The bytes are cut short or changed, or never were a saved state.
+    #[error("the saved state is damaged")]
+    Damaged,
+    /// A controller with other tables saved it.
+    #[error("the state was saved by another model")]
+    OtherModel,
 }
 
 /// Why a recognizer did not take an input.

@@ -26,7 +26,7 @@ ids! {
     EventId;
     /// A named word of a variable, from `words` or `more_words`.
     WordId;
-    /// An input variable.
+    /// A variable.
     VariableId;
     /// A place. The levels and words of outputs are places too, after the model's own.
     PlaceId;

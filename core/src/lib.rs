@@ -60,6 +60,7 @@ mod input;
 mod marking;
 mod net;
 mod recognizer;
+mod saved;
 mod size;
 mod storage;
 mod tables;
@@ -74,7 +75,9 @@ pub mod slots;
 pub use clock::Clock;
 pub use controller::{Controller, Step};
 pub use degree::Degree;
-pub use error::{Capacity, FireError, LoadError, OfferError, SetupError, StepError, TooSmall};
+pub use error::{
+    Capacity, FireError, LoadError, OfferError, RestoreError, SetupError, StepError, TooSmall,
+};
 pub use fraction::Fraction;
 pub use id::{EventId, OutputId, PlaceId, TransitionId, VariableId, WordId};
 pub use image::ImageInfo;
@@ -91,5 +94,8 @@ pub mod internal {
     pub use crate::image::{CRC, ImageHeader};
     #[cfg(feature = "link")]
     pub use crate::link::{frame, message};
-    pub use crate::tables::{FORMAT, GridKind, Header, NEWEST_FORMAT, REPEATED, STEP_BITS, flag};
+    pub use crate::tables::{
+        CLOCK_CELLS, FINE_BITS, FORMAT, GridKind, Header, LEVEL_BITS, NEWEST_FORMAT, Opcode,
+        REPEATED, STEP_BITS, Takes, flag, settling_steps,
+    };
 }

@@ -8,6 +8,7 @@ pub mod bench;
 pub mod boards;
 #[cfg(all(feature = "log", feature = "microbit"))]
 pub mod field;
+pub mod heater_block;
 #[cfg(feature = "log")]
 pub mod job;
 mod runtime;
@@ -32,6 +33,7 @@ pub mod models {
 
     models! {
         heater = "water-heater",
+        hotend = "hotend",
         valve = "water-valve",
         factory = "factory",
         bench_small = "bench-small",

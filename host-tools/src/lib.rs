@@ -36,7 +36,7 @@
 
 #![warn(missing_docs, missing_debug_implementations, unreachable_pub)]
 // Some of what the stages keep is for the command line alone.
-#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // In layers, from the top. A folder imports only from those below it: see `docs/architecture.md`.
 

@@ -7,7 +7,7 @@ use fuzzy_petri::{
     Controller, EventId, FuzzyReading, Input, Marking, Net, OutputId, Recognizer, StepError,
     TransitionId, VariableId, WordId,
 };
-use fuzzy_petri_tools::builder::{ModelBuilder, Place};
+use fuzzy_petri_tools::builder::{ModelBuilder, Place, Variable};
 use fuzzy_petri_tools::{Format, Model, Options, reference};
 
 use crate::mocks::{Flash, Line};
@@ -27,7 +27,7 @@ pub fn tables(bytes: &[u8]) {
     let length = (ImageHeader::BYTES + 3 * words.len() + 4) as u32;
     let mut sealed: Vec<u8> =
         ImageHeader { cells: header.cells, table_words: words.len() as u32, length }
-            .to_bytes()
+            .in_format(header.format)
             .collect();
     sealed.extend(words.iter().flat_map(varint));
     sealed.extend(CRC.checksum(&sealed).to_le_bytes());
@@ -67,11 +67,13 @@ fn exercise(net: Net<'_>) -> bool {
         let _ = (
             controller.output(OutputId::new(id)),
             controller.next_timer(),
+            controller.value(variable),
             controller.permitted().take(8).count(),
         );
         let _ = marking.as_mut().map(|marking| marking.fire(TransitionId::new(id)));
     }
-    all_work
+    let mut saved = vec![0; net.saved_bytes()];
+    all_work && controller.save(&mut saved).is_ok() && controller.restore(&saved).is_ok()
 }
 
 /// Sends the bytes as they are, and then in pieces, each in a well-formed frame.
@@ -123,7 +125,9 @@ pub fn formula(bytes: &[u8]) {
     let places = ModelBuilder::new("")
         .place(Place::new("a"))
         .place(Place::new("b c"))
-        .place(Place::new("not"));
+        .place(Place::new("not"))
+        .variable(Variable::range("x", 0.0, 4.0).step(1.0).word("low", "falling(0, 4)"))
+        .variable(Variable::numbers("x-y", &[0.1, 3.0]));
     if let Ok(built) = places.never("it", &String::from_utf8_lossy(bytes)).build() {
         model(built.to_toml().as_bytes(), Format::Toml);
     }

@@ -200,6 +200,7 @@ fn the_core_s_samples_are_what_the_compiler_writes() {
         ("valve.rs", "water-valve"),
         ("valve.fpn", "water-valve"),
         ("tank.rs", "dosing-tank"),
+        ("fridge.rs", "fridge"),
     ] {
         fpn(&["compile", &example(name), "--no-names", "-o", &folder.path(sample)]).exits(0);
         let kept = std::fs::read(xtask::root().join("core/samples").join(sample)).unwrap();

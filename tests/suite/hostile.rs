@@ -52,6 +52,7 @@ fn the_readers_survive_mutated_files() {
     for (seed, format) in [
         (read(data("everything.toml")), Format::Toml),
         (read(example("water-valve")), Format::Toml),
+        (read(data("every-form.toml")), Format::Toml),
         (read(data("fan.fll")), Format::Fll),
         (read(data("fan.fis")), Format::Fis),
         (read(data("switch.pnml")), Format::Pnml),

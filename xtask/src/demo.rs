@@ -6,7 +6,16 @@ use xtask::heater::{self, Heater};
 use xtask::qemu::Launch;
 
 pub(crate) fn show() -> Result<()> {
-    valve().and_then(|()| heater())
+    valve().and_then(|()| heater()).and_then(|()| hotend())
+}
+
+fn hotend() -> Result<()> {
+    let log = Launch::new(Board::Microbit, "hotend")?.finish()?;
+    println!(
+        "\nA 3D printer's hotend on an emulated Cortex-M0, against a simulated heater block:\n"
+    );
+    log.iter().for_each(|line| println!("  {line}"));
+    Ok(())
 }
 
 fn valve() -> Result<()> {

@@ -38,11 +38,14 @@ fn observe(board: Board, script: &Script) -> Result<Vec<Observation>> {
             next.refused = true;
         } else if let Some(id) = line.strip_prefix("fired") {
             next.fired.extend(numbers::<u16>(id)?);
-        } else if let Some([marking, outputs, permits]) =
+        } else if let Some([marking, outputs, permits, values]) =
             line.strip_prefix("state").map(|lists| lists.split(';').collect::<Vec<_>>()).as_deref()
         {
             (next.marking, next.outputs, next.permits) =
                 (numbers(marking)?, numbers(outputs)?, numbers(permits)?);
+            let pairs = numbers::<u16>(values)?;
+            next.values =
+                pairs.as_chunks().0.iter().map(|&[known, at]| (known > 0).then_some(at)).collect();
             seen.push(std::mem::take(&mut next));
         } else {
             bail!("unexpected log: {line}");

@@ -6,7 +6,7 @@
 //! words overlap. A level is a region whose area is its degree, which gives the weighted average.
 
 use super::{get, lesser};
-use crate::tables::{Output, Slab};
+use crate::tables::{FINE_BITS, Output, Slab};
 use crate::{Net, OutputId};
 
 /// A smaller area has lost too many bits to rounding, so it is summed again with a gain.
@@ -27,6 +27,11 @@ struct Sums {
 #[inline(always)]
 pub(crate) fn value(net: Net<'_>, cells: &[u16], id: OutputId) -> Option<u16> {
     let output = net.output(id)?;
+    if net.has_code() && output.regions.is_empty() {
+        // An output with sums has its first cell where another has its default.
+        let &[fine, value] = cells.get(output.default.into()..)?.first_chunk()?;
+        return Some(value.saturating_add(fine >> (FINE_BITS - 1)));
+    }
     let mut sums = Sums { area: 0, moment: 0, gain: 0, is_marked: false };
     loop {
         sums.add_regions(&output, cells)?;
@@ -38,6 +43,12 @@ pub(crate) fn value(net: Net<'_>, cells: &[u16], id: OutputId) -> Option<u16> {
         }
         sums = Sums { area: 0, moment: 0, gain: sums.gain + GAIN_STEP, ..sums };
     }
+}
+
+/// One copy for the code, which seldom needs it.
+#[inline(never)]
+pub(super) fn outlined(net: &Net<'_>, cells: &[u16], id: OutputId) -> Option<u16> {
+    value(*net, cells, id)
 }
 
 impl Sums {

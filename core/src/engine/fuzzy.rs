@@ -2,7 +2,7 @@
 
 use super::matching::for_each_word;
 use super::{ONE, clear, raise};
-use crate::tables::{Grid, Program};
+use crate::tables::{Grid, Program, Variable};
 use crate::{FuzzyReading, Net, VariableId};
 
 /// The fraction bits kept of a grid value. Rounding to them puts a value that belongs on a
@@ -53,15 +53,25 @@ pub(crate) fn reading<'a>(
     shape: &FuzzyReading<'_>,
 ) -> Option<Program<'a>> {
     let variable = net.variable(id)?;
-    let grid = net.grid(&variable)?;
+    write_matches(net, cells, &variable, shape)?;
+    net.program(variable.program())
+}
+
+pub(super) fn write_matches(
+    net: Net<'_>,
+    cells: &mut [u16],
+    variable: &Variable<'_>,
+    shape: &FuzzyReading<'_>,
+) -> Option<()> {
+    let grid = net.grid(variable)?;
     clear(cells, variable.first_cell(), variable.cells())?;
     for index in 0..=variable.last() {
         let offered = shape.degree(&grid, index)?;
         if offered > 0 {
-            for_each_word(&variable, index, |cell, degree| {
+            for_each_word(variable, index, |cell, degree| {
                 raise(cells, cell, degree.into(), offered)
             })?;
         }
     }
-    net.program(variable.program())
+    Some(())
 }

@@ -40,18 +40,11 @@ pub(crate) fn apply<'a, T: Tables>(
     let matched = match input {
         Input::Event(id) => event(tables, id),
         Input::Word(id) => word(tables, cells, id),
-        Input::Reading(id, value) => {
-            reading(tables, cells, id, |net, variable| Some(net.grid(variable)?.position(value)))
-        }
         #[cfg(feature = "libm")]
         Input::FloatReading(_, value) if value.is_nan() => return Err(Unmatched::BadReading),
         #[cfg(feature = "libm")]
-        Input::FloatReading(id, value) => reading(tables, cells, id, |net, variable| {
-            net.grid(variable)?.float_position(value.into())
-        }),
-        Input::GridReading(id, index) => reading(tables, cells, id, |_, variable| {
-            Some(Position { index: index.min(variable.last()), clamped: index > variable.last() })
-        }),
+        Input::FloatReading(id, _) => reading(tables, cells, id, input),
+        Input::Reading(id, _) | Input::GridReading(id, _) => reading(tables, cells, id, input),
         Input::FuzzyReading(_, shape) if !shape.is_shape() => return Err(Unmatched::BadReading),
         Input::FuzzyReading(id, shape) => {
             fuzzy::reading(tables.net(), cells, id, &shape).map(Matched::new_word)
@@ -80,23 +73,40 @@ fn word<'a, T: Tables>(tables: &'a T, cells: &mut [u16], id: WordId) -> Option<M
     }
 }
 
-/// A crisp reading, which `locate` places on the variable's grid.
+/// Where a crisp reading is on its variable's grid.
+#[inline(always)]
+pub(super) fn locate(
+    net: Net<'_>,
+    variable: &Variable<'_>,
+    reading: Input<'_>,
+) -> Option<Position> {
+    match reading {
+        Input::Reading(_, value) => Some(net.grid(variable)?.position(value)),
+        #[cfg(feature = "libm")]
+        Input::FloatReading(_, value) => net.grid(variable)?.float_position(value.into()),
+        Input::GridReading(_, index) => {
+            Some(Position { index: index.min(variable.last()), clamped: index > variable.last() })
+        }
+        _ => None,
+    }
+}
+
 #[inline(always)]
 fn reading<'a, T: Tables>(
     tables: &'a T,
     cells: &mut [u16],
     id: VariableId,
-    locate: impl FnOnce(Net<'a>, &Variable<'a>) -> Option<Position>,
+    input: Input<'_>,
 ) -> Option<Matched<'a>> {
     let net = tables.net();
     let variable = net.variable(id)?;
-    let Position { index, clamped } = locate(net, &variable)?;
+    let Position { index, clamped } = locate(net, &variable, input)?;
     write_matches(cells, &variable, index)?;
     Some(Matched { clamped, ..Matched::new_word(net.program(variable.program())?) })
 }
 
 #[inline(never)]
-fn write_matches(cells: &mut [u16], variable: &Variable<'_>, index: u16) -> Option<()> {
+pub(super) fn write_matches(cells: &mut [u16], variable: &Variable<'_>, index: u16) -> Option<()> {
     clear(cells, variable.first_cell(), variable.cells())?;
     for_each_word(variable, index, |cell, degree| set(cells, cell, degree))
 }

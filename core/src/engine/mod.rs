@@ -5,9 +5,11 @@
 //! it has changed anything, or for tables that would not pass validation.
 
 pub(crate) mod centroid;
+mod code;
 pub(crate) mod firing;
 pub(crate) mod fuzzy;
 pub(crate) mod matching;
+pub(crate) mod routines;
 pub(crate) mod step;
 pub(crate) mod supervisor;
 pub(crate) mod timers;

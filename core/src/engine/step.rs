@@ -40,13 +40,7 @@ pub(crate) fn run<T: Tables>(
 ) -> Option<bool> {
     let mut step = Pending::new(tables, cells);
     for _ in 0..program.groups {
-        let group = program.group()?;
-        // In format 2, a group that needs no match empties the places of outputs that do not hold.
-        if tables.net().header().format > crate::tables::FORMAT && group.min_match() == 0 {
-            take(step.cells, group.inputs)?;
-        } else {
-            step.try_group(&group, on_fire)?;
-        }
+        step.try_group(&program.group()?, on_fire)?;
     }
     step.finish()
 }

@@ -55,12 +55,8 @@ impl Frame<'_> {
 }
 
 /// Appends a number as postcard does. Its own serializer can panic, as far as the optimiser knows.
-pub(super) fn push_varint(bytes: &mut Content, mut number: u32) -> Option<()> {
-    while number >= 0x80 {
-        bytes.push(number as u8 | 0x80).ok()?;
-        number >>= 7;
-    }
-    bytes.push(number as u8).ok()
+pub(super) fn push_varint(bytes: &mut Content, number: u32) -> Option<()> {
+    crate::saved::varint(number).try_for_each(|byte| bytes.push(byte).ok())
 }
 
 /// A frame whose checksum is right.

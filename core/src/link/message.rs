@@ -4,7 +4,6 @@ use heapless::Vec;
 use serde::{Deserialize, Serialize};
 
 use super::frame::{Content, push_varint};
-use crate::image::CRC;
 use crate::{Degree, EventId, FuzzyReading, Input, Net, VariableId, WordId};
 
 /// The most bytes in a [`Request::Chunk`] or a [`WireInput::FuzzyReading`].
@@ -86,6 +85,8 @@ pub enum List {
     Outputs,
     /// The permit of each controllable input: events, then words.
     Permits,
+    /// For each variable, 1 and its position on the grid, or two zeros if it has no value.
+    Values,
 }
 
 /// From the device.
@@ -177,7 +178,5 @@ pub enum Failure {
 
 /// Tells one model from another: the CRC-32 of its tables.
 pub fn checksum(net: Net<'_>) -> u32 {
-    let mut digest = CRC.digest();
-    net.words.iter().for_each(|word| digest.update(&word.to_le_bytes()));
-    digest.finalize()
+    net.checksum()
 }

@@ -3,7 +3,7 @@
 use super::message::{Failure, List, PAGE, Page, Reply, Request, WireInput, checksum};
 use crate::size::size;
 use crate::slots::{Operation, SlotError};
-use crate::{Capacity, Controller, Degree, LoadError, OutputId, StepError, Tables};
+use crate::{Capacity, Controller, Degree, LoadError, OutputId, StepError, Tables, VariableId};
 
 /// What a request comes to, short of touching flash.
 pub(super) enum Served<'a> {
@@ -68,12 +68,16 @@ fn read<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>>(
 ) -> Page {
     let header = controller.net().header();
     let outputs = 0..header.outputs_end.saturating_sub(header.variables_end);
+    let variables = 0..header.variables_end.saturating_sub(header.words_end);
     let values: &mut dyn Iterator<Item = u16> = match list {
         List::Marking => &mut controller.marking().map(Degree::to_bits),
         List::Outputs => {
             &mut outputs.map(|index| controller.output(OutputId::new(index)).to_bits())
         }
         List::Permits => &mut controller.permits().map(|(_, permit)| permit.to_bits()),
+        List::Values => &mut variables.flat_map(|index| {
+            controller.position(VariableId::new(index)).map_or([0; 2], |position| [1, position])
+        }),
     };
     let mut page = Page::new();
     let _ = values.skip(from.into()).take(PAGE).try_for_each(|value| page.push(value));
@@ -91,7 +95,7 @@ fn failure<E>(error: SlotError<E>) -> Failure {
             let variant = match error.capacity {
                 Capacity::TableWords => Failure::TableWords,
                 Capacity::Cells => Failure::Cells,
-                Capacity::SlotBytes => Failure::SlotBytes,
+                Capacity::SlotBytes | Capacity::SavedBytes => Failure::SlotBytes,
             };
             variant(error.needed as u32, error.available as u32)
         }

@@ -17,9 +17,12 @@
 //! └────────┴───┴────────────┴──────────────┴─────────────┴──────────────────┘
 //! ```
 //!
+//! In format 2, values follow the matches, clocks take the timers' place, and scratch cells the last.
+//!
 //! This module only parses. Whatever does not parse gives `None`, which cannot happen for a known
 //! id once [`validate`] has passed.
 
+mod code;
 mod grid;
 mod header;
 mod lookup;
@@ -27,6 +30,8 @@ mod reader;
 mod records;
 mod validate;
 
+pub(crate) use code::Instruction;
+pub use code::{CLOCK_CELLS, FINE_BITS, LEVEL_BITS, Opcode, Takes, settling_steps};
 pub(crate) use grid::{Grid, Position};
 pub use grid::{GridKind, STEP_BITS};
 pub use header::{FORMAT, Header, NEWEST_FORMAT, flag};

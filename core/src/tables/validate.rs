@@ -3,7 +3,8 @@
 
 use core::ops::Range;
 
-use super::{Group, Header, Meaning, Member, Program, flag};
+use super::code::Operand;
+use super::{CLOCK_CELLS, Group, Header, Meaning, Member, Opcode, Program, Takes, flag};
 use crate::{EventId, Net, OutputId, TransitionId, VariableId, WordId};
 
 pub(crate) fn validate(net: Net<'_>) -> Option<()> {
@@ -13,21 +14,28 @@ pub(crate) fn validate(net: Net<'_>) -> Option<()> {
     let timers = header.timers_end.checked_sub(header.transitions_end)?;
     ensure(header.flags <= flag::PLAIN | flag::SCALED | flag::INPUTS)?;
     ensure(header.places < header.first_flag && header.first_deferred <= header.cells)?;
-    ensure(header.first_timer.checked_sub(header.first_flag)? == outputs)?;
-    ensure(header.first_deferred.checked_sub(header.first_timer)? == timers.checked_mul(2)?)?;
     ensure(!net.is_plain() || outputs | timers == 0)?;
-
-    for reference in [header.initial, header.finals] {
-        check_cells(net.sparse_marking(reference)?.as_flattened(), 2, checker.places())?;
-    }
+    check_cells(net.sparse_marking(header.initial)?.as_flattened(), 2, checker.places())?;
     checker.diagram()?;
-    for index in 0..header.transitions_end.checked_sub(header.outputs_end)? {
-        checker.transition(TransitionId::new(index))?;
+    let transitions = header.transitions_end.checked_sub(header.outputs_end)?;
+    if net.has_code() {
+        ensure(!net.is_plain() && timers == 0)?;
+        checker.code(transitions)?;
+    } else {
+        ensure(header.first_timer.checked_sub(header.first_flag)? == outputs)?;
+        ensure(header.first_deferred.checked_sub(header.first_timer)? == timers.checked_mul(2)?)?;
+        check_cells(net.sparse_marking(header.finals)?.as_flattened(), 2, checker.places())?;
+        (0..transitions)
+            .try_for_each(|index| checker.transition(TransitionId::new(index)).map(drop))?;
     }
     for index in 0..header.events_end {
         let event = net.event(EventId::new(index))?;
         checker.guard(event.guard)?;
-        checker.program(event.program)?;
+        if net.has_code() {
+            checker.entry(event.program.groups)
+        } else {
+            checker.program(event.program)
+        }?;
     }
     for index in 0..header.words_end.checked_sub(header.events_end)? {
         checker.word(WordId::new(index))?;
@@ -71,11 +79,52 @@ impl Checker<'_> {
         0..self.header.places
     }
 
+    #[inline(never)]
+    fn code(&self, transitions: u16) -> Option<()> {
+        let (header, code) = (&self.header, self.net.code()?);
+        ensure(
+            header.first_flag <= header.first_timer && header.first_timer <= header.first_deferred,
+        )?;
+        [code.start, code.due, code.settle].into_iter().try_for_each(|entry| self.entry(entry))?;
+        ensure(code.instructions.last()?[0] == Opcode::End as u16)?;
+        let length = code.instructions.len() as u32;
+        for (index, &[word, a, b, c]) in (0..).zip(code.instructions) {
+            let operands = Opcode::of(word)?.operands();
+            for (&operand, &value) in operands.iter().zip(&[a, b, c]) {
+                let (past, end) = match operand {
+                    Operand::Any => continue,
+                    Operand::Cell => (1, header.cells.into()),
+                    Operand::Count => (a.into(), header.cells.into()),
+                    Operand::Pair => (2, header.cells.into()),
+                    Operand::Clock => (CLOCK_CELLS.into(), header.first_deferred.into()),
+                    Operand::Skip => (index + 2, length),
+                    Operand::Target => (1, length),
+                    Operand::Transition => (1, transitions.into()),
+                    Operand::Variable => {
+                        (1, header.variables_end.checked_sub(header.words_end)?.into())
+                    }
+                    Operand::Output => {
+                        (1, header.outputs_end.checked_sub(header.variables_end)?.into())
+                    }
+                };
+                ensure(u32::from(value) + past <= end)?;
+            }
+        }
+        Some(())
+    }
+
+    #[inline(never)]
+    fn entry(&self, entry: u16) -> Option<()> {
+        ensure(usize::from(entry) < self.net.code()?.instructions.len())
+    }
+
     fn diagram(&self) -> Option<()> {
+        let tested =
+            if self.net.has_code() { self.header.first_deferred } else { self.header.first_flag };
         for (index, &[cell, _, below, above]) in self.net.diagram()?.iter().enumerate() {
             // Branches lead to earlier nodes, so every path ends.
             let descends = usize::from(below.max(above)) < index;
-            ensure(below == above || descends && cell < self.header.first_flag)?;
+            ensure(below == above || descends && cell < tested)?;
         }
         Some(())
     }
@@ -107,10 +156,7 @@ impl Checker<'_> {
     fn group(&self, group: &Group<'_>, deferred: &mut u32) -> Option<()> {
         let conditions = self.header.places..self.header.first_flag;
         let flags = self.header.first_flag..self.header.first_timer;
-        if group.min_match() == 0 {
-            ensure(self.header.format > super::FORMAT)?;
-            return check_cells(group.inputs, 1, self.places());
-        }
+        ensure(group.min_match() > 0)?;
         ensure(usize::from(group.taken()) <= group.inputs.len())?;
         ensure(group.inputs.is_empty() || self.header.flags & flag::INPUTS != 0)?;
         check_cells(group.inputs, 1, self.places())?;
@@ -146,9 +192,8 @@ impl Checker<'_> {
         let cells = self.match_cells(word.variable)?;
         self.guard(word.guard)?;
         match word.meaning {
-            Meaning::Label(cell, program) => {
-                ensure(cells.contains(&cell)).and(self.program(program))
-            }
+            Meaning::Label(cell, program) => ensure(cells.contains(&cell) && !self.net.has_code())
+                .and_then(|()| self.program(program)),
             Meaning::Matches(rows) => check_cells(rows.as_flattened(), 2, cells),
         }
     }
@@ -160,11 +205,26 @@ impl Checker<'_> {
         for zone in variable.zones()? {
             check_cells(variable.segments(zone)?.as_flattened(), 4, cells.clone())?;
         }
-        self.program(self.net.program(variable.program())?)
+        if !self.net.has_code() {
+            return self.program(self.net.program(variable.program())?);
+        }
+        let intake = self.net.intake(&variable)?;
+        self.entry(intake.entry)?;
+        match intake.takes {
+            Takes::Anything => self.entry(intake.extra),
+            _ => self.pair(intake.extra),
+        }
+    }
+
+    fn pair(&self, first: u16) -> Option<()> {
+        ensure(first.checked_add(2)? <= self.header.first_timer)
     }
 
     fn output(&self, id: OutputId) -> Option<()> {
         let (output, places) = (self.net.output(id)?, self.places());
+        if self.net.has_code() && output.regions.is_empty() {
+            return self.pair(output.default);
+        }
         output.regions.iter().try_for_each(|&[first, second, slab, top]| {
             ensure(places.contains(&first) && places.contains(&second))?;
             // The slabs must reach the region's top.

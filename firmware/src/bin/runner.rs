@@ -6,7 +6,7 @@
 use defmt::{Format, Formatter, println, unwrap};
 use firmware::job::{CELLS, Job, TABLE_WORDS};
 use fuzzy_petri::internal::Header;
-use fuzzy_petri::{Controller, Degree, Net, OutputId, PlaceId, Recognizer, StepError};
+use fuzzy_petri::{Controller, Degree, Net, OutputId, PlaceId, Recognizer, StepError, VariableId};
 
 #[firmware::entry]
 fn main() -> ! {
@@ -17,7 +17,7 @@ fn main() -> ! {
     if job.accepts {
         accept(&job, net, &mut cells)
     } else {
-        run(&job, net, &mut cells, header.outputs_end - header.variables_end)
+        run(&job, net, &mut cells, &header)
     }
     firmware::exit()
 }
@@ -28,10 +28,12 @@ fn accept(job: &Job, net: Net<'_>, cells: &mut [u16]) {
     let marking = List(|| {
         (0..net.places() as u16).map(|place| recognizer.degree(PlaceId::new(place)).to_bits())
     });
-    println!("state{}; {=u16};", marking, recognizer.acceptance().to_bits());
+    println!("state{}; {=u16};;", marking, recognizer.acceptance().to_bits());
 }
 
-fn run(job: &Job, net: Net<'_>, cells: &mut [u16], outputs: u16) {
+fn run(job: &Job, net: Net<'_>, cells: &mut [u16], header: &Header) {
+    let (outputs, variables) =
+        (header.outputs_end - header.variables_end, header.variables_end - header.words_end);
     let mut controller = unwrap!(Controller::new(net, cells), "the model does not fit");
     job.level.into_iter().for_each(|level| controller.set_level(level));
     for input in job.inputs() {
@@ -42,10 +44,13 @@ fn run(job: &Job, net: Net<'_>, cells: &mut [u16], outputs: u16) {
             step => _ = unwrap!(step),
         }
         println!(
-            "state{};{};{}",
+            "state{};{};{};{}",
             List(|| controller.marking().map(Degree::to_bits)),
             List(|| (0..outputs).map(|id| controller.output(OutputId::new(id)).to_bits())),
             List(|| controller.permits().map(|(_, permit)| permit.to_bits())),
+            List(|| (0..variables).flat_map(|id| controller
+                .position(VariableId::new(id))
+                .map_or([0; 2], |at| [1, at]))),
         );
     }
 }

@@ -90,6 +90,13 @@ fn control(controller: &mut Controller<impl Tables, &mut [u16]>) {
         controller.output(output),
     ));
     keep((controller.next_timer(), controller.permit(any_input()), controller.level()));
+    let variable = VariableId::new(any());
+    keep((
+        controller.value(variable),
+        controller.position(variable),
+        controller.net().saved_bytes(),
+    ));
+    keep((controller.save(any()), controller.restore(any())));
     controller.marking().for_each(keep);
     controller.permits().for_each(keep);
     controller.permitted().for_each(keep);

@@ -39,7 +39,7 @@ pub fn compile_with(model: impl AsRef<Path>, options: &Options) -> Result<()> {
     let model = Model::load(path, options)?;
     model.files.iter().for_each(|file| tell_cargo("rerun-if-changed", &file.display().to_string()));
 
-    let program = Program::lower(&model);
+    let program = Program::lower(&model)?;
     let supervisor = supervisor::in_force(&program, options)?;
     let compiled = super::prove_and_write(&program, supervisor.as_ref(), options)?;
     for warning in

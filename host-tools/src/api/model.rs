@@ -55,6 +55,11 @@ impl Model {
         self.events.iter().map(|event| event.value.as_str())
     }
 
+    /// The names of the variables, in the order of their ids.
+    pub fn variables(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.variables.iter().map(|variable| variable.name.value.as_str())
+    }
+
     /// The names of the places, in the order of every marking.
     pub fn places(&self) -> impl ExactSizeIterator<Item = &str> {
         self.place_names()
@@ -115,19 +120,19 @@ impl Model {
 
     /// Lints the model and decides its requirements, under its supervisor if it has one.
     pub fn check(&self, options: &Options) -> Result<Report> {
-        verify::check(&Program::lower(self), options)
+        verify::check(&Program::lower(self)?, options)
     }
 
     /// Synthesises the supervisor. If none exists at the level, the error's kind is
     /// [`ErrorKind::Refused`](crate::ErrorKind::Refused), and it gives the best level that has one.
     pub fn supervise(&self, options: &Options) -> Result<Supervisor> {
-        Synthesis::new(&Program::lower(self), options)?.supervisor()
+        Synthesis::new(&Program::lower(self)?, options)?.supervisor()
     }
 
     /// Synthesises the supervisor, proves the requirements, and compiles. The same model always
     /// gives the same bytes.
     pub fn compile(&self, options: &Options) -> Result<Compiled> {
-        let program = Program::lower(self);
+        let program = Program::lower(self)?;
         super::prove_and_write(&program, supervisor::in_force(&program, options)?.as_ref(), options)
     }
 }

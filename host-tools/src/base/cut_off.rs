@@ -9,6 +9,8 @@ pub(crate) enum CutOff {
     States(usize),
     Memory,
     Timers(usize),
+    /// A search that is only a help did its share of the work.
+    Moves,
 }
 
 impl CutOff {
@@ -32,6 +34,7 @@ impl fmt::Display for CutOff {
             Self::Memory => {
                 f.write_str("the search stopped at its limit of 2 GiB of states or edges")
             }
+            Self::Moves => f.write_str("the search stopped after its share of the work"),
             Self::Timers(most) => {
                 write!(f, "the search stopped at its limit of {most} timers running at once")
             }

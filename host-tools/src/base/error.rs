@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::base::lint::{Lint, Subject};
 use crate::base::text::{Span, printable};
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
@@ -14,11 +15,18 @@ pub struct Diagnostic {
     message: String,
     help: Option<String>,
     span: Span,
+    pub(crate) lint: Option<(Lint, Subject)>,
 }
 
 impl Diagnostic {
     pub(crate) fn new(message: impl Into<String>, span: &Span) -> Self {
-        Self { message: message.into(), help: None, span: span.clone() }
+        Self { message: message.into(), help: None, span: span.clone(), lint: None }
+    }
+
+    /// Makes it a lint, which a model can allow at its subject.
+    pub(crate) fn about(mut self, lint: Lint, subject: Subject) -> Self {
+        self.lint = Some((lint, subject));
+        self
     }
 
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
@@ -54,6 +62,10 @@ impl fmt::Display for Diagnostic {
         match &self.help {
             Some(help) if f.alternate() => write!(f, "\n  help: {}", printable(help)),
             Some(help) => write!(f, " ({})", printable(help)),
+            None => Ok(()),
+        }?;
+        match self.lint.filter(|_| f.alternate()) {
+            Some((lint, _)) => write!(f, "\n  if it is meant: allow = [\"{}\"]", lint.name()),
             None => Ok(()),
         }
     }

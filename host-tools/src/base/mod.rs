@@ -3,6 +3,8 @@
 pub(crate) mod cut_off;
 pub(crate) mod degree;
 pub(crate) mod error;
+pub(crate) mod exact;
 pub(crate) mod limits;
+pub(crate) mod lint;
 pub(crate) mod options;
 pub(crate) mod text;

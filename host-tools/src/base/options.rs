@@ -11,6 +11,8 @@ use crate::base::text::Located;
 #[must_use]
 pub struct Options {
     pub(crate) max_states: usize,
+    /// For a search that is only a help: how many inputs it may try in all.
+    pub(crate) max_moves: usize,
     pub(crate) level: Option<f64>,
     pub(crate) supervised: bool,
     pub(crate) checked: bool,
@@ -25,6 +27,7 @@ impl Default for Options {
         let max_states = Self::DEFAULT_MAX_STATES;
         Self {
             max_states,
+            max_moves: usize::MAX,
             level: None,
             supervised: true,
             checked: true,

@@ -65,6 +65,8 @@ pub struct Observation {
     pub outputs: Vec<u16>,
     /// The permit of each controllable input.
     pub permits: Vec<u16>,
+    /// The position of each variable that has a value.
+    pub values: Vec<Option<u16>>,
 }
 
 pub(super) fn degrees(bits: impl IntoIterator<Item = u16>) -> Vec<f64> {

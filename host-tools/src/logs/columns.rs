@@ -1,7 +1,7 @@
 //! What a title stands for: a column's, a plotted label's or an entity's.
 
 use crate::base::error::{Error, Result};
-use crate::model::names::Names;
+use crate::model::names::{Intake, Names};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
@@ -43,9 +43,10 @@ impl<'a> Titles<'a> {
     /// Each of `given` is `NAME=HEADER`.
     pub(super) fn new(names: &'a Names, given: &[String]) -> Result<Self> {
         let variables = names.variables.iter().map(|variable| variable.name.as_str());
+        let is_input = |&(_, role): &(&str, Role)| !matches!(role, Role::Variable(at) if names.variables[at].intake == Intake::Nothing);
         let fixed = [("time", Role::Time), ("event", Role::Event)];
         let known: Vec<(&str, Role)> =
-            variables.zip((0..).map(Role::Variable)).chain(fixed).collect();
+            variables.zip((0..).map(Role::Variable)).filter(is_input).chain(fixed).collect();
         let mut titles = Self { names, given: Vec::new() };
         for text in given {
             let found = known.iter().find_map(|&(name, role)| {
@@ -80,7 +81,10 @@ impl<'a> Titles<'a> {
     /// The roles that a log must have.
     pub(super) fn required(&self) -> impl Iterator<Item = Role> {
         let given = self.given.iter().map(|&(role, _)| role);
-        given.chain((0..self.names.variables.len()).map(Role::Variable))
+        let is_needed = |&at: &usize| {
+            matches!(self.names.variables[at].intake, Intake::Anything | Intake::Readings)
+        };
+        given.chain((0..self.names.variables.len()).filter(is_needed).map(Role::Variable))
     }
 
     /// The error for a role that none of a log's `titles` has. `kind` is what the log calls them.
@@ -125,7 +129,7 @@ impl<'a> Titles<'a> {
         let variable = |is_named: &dyn Fn(&str) -> bool| {
             let mut variables = self.names.variables.iter();
             variables
-                .position(|variable| is_named(&variable.name))
+                .position(|variable| variable.intake != Intake::Nothing && is_named(&variable.name))
                 .map(Role::Variable)
                 .filter(is_free)
         };

@@ -1,188 +1,127 @@
-//! The formulas of requirements.
+//! The formulas of `when` and of requirements, and their text.
 
-use crate::base::error::Result;
-use crate::base::limits;
-use crate::base::text::Located;
+use super::sum::{Comparison, Quantity, Sum};
+use super::{Label, Model};
+use crate::base::text::format_duration;
 
-/// A formula over places, each named by a `P`.
-#[derive(Clone, Debug)]
-pub(crate) enum Formula<P> {
-    Place(P),
+pub(crate) const KEYWORDS: [&str; 3] = ["and", "or", "not"];
+/// What ends a name, unless a longer one is declared.
+pub(crate) const SIGNS: [char; 12] = ['+', '-', '*', '/', '<', '>', '=', '!', ',', '&', '|', '−'];
+
+pub(crate) fn ends_name(c: char) -> bool {
+    c.is_whitespace() || c == '(' || c == ')'
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Formula {
+    Place(usize),
+    Group(usize),
+    Word(usize),
+    Compare(Box<Comparison>),
+    Known(usize),
+    /// One of the model's `helds`.
+    Held(usize),
     Not(Box<Self>),
     And(Vec<Self>),
     Or(Vec<Self>),
 }
 
-impl<P> Formula<P> {
-    pub(crate) fn try_map<Q>(
+#[derive(Clone, Debug)]
+pub(crate) struct Held {
+    pub(crate) formula: Formula,
+    pub(crate) ms: u32,
+    /// It is in a `when`. Any other only watches.
+    pub(crate) can_be_due: bool,
+}
+
+impl Formula {
+    /// What its `not`s, `and`s and `or`s join.
+    pub(crate) fn atoms(&self) -> Vec<&Self> {
+        match self {
+            Self::Not(inner) => inner.atoms(),
+            Self::And(terms) | Self::Or(terms) => terms.iter().flat_map(Self::atoms).collect(),
+            atom => vec![atom],
+        }
+    }
+
+    /// The terms that must all hold.
+    pub(crate) fn conjuncts(&self) -> Vec<&Self> {
+        match self {
+            Self::And(terms) => terms.iter().flat_map(Self::conjuncts).collect(),
+            term => vec![term],
+        }
+    }
+
+    pub(crate) fn all(mut terms: Vec<Self>) -> Option<Self> {
+        if terms.len() > 1 { Some(Self::And(terms)) } else { terms.pop() }
+    }
+}
+
+fn quoted(name: &str, is_ambiguous: bool) -> String {
+    if is_ambiguous || KEYWORDS.contains(&name) || name.starts_with('`') || name.contains(ends_name)
+    {
+        return format!("`{}`", name.replace('`', "``"));
+    }
+    name.to_owned()
+}
+
+impl Model {
+    /// A formula's atoms, and those inside its `held`s.
+    pub(crate) fn atoms<'a>(&'a self, formula: &'a Formula) -> Vec<&'a Formula> {
+        let with_inner = |atom: &'a Formula| match atom {
+            Formula::Held(held) => [vec![atom], self.helds[*held].formula.atoms()].concat(),
+            _ => vec![atom],
+        };
+        formula.atoms().into_iter().flat_map(with_inner).collect()
+    }
+
+    /// The text that parses back to a formula.
+    pub(crate) fn formula_text(&self, formula: &Formula) -> String {
+        let operand = |term: &Formula| match (formula, term) {
+            (Formula::Not(_), Formula::And(_))
+            | (Formula::Not(_) | Formula::And(_), Formula::Or(_)) => {
+                format!("({})", self.formula_text(term))
+            }
+            _ => self.formula_text(term),
+        };
+        let join = |terms: &[Formula], by| terms.iter().map(operand).collect::<Vec<_>>().join(by);
+        match formula {
+            Formula::Place(place) => quoted(&self.places[*place].name.value, false),
+            Formula::Group(group) => quoted(&self.groups[*group].name.value, false),
+            Formula::Word(word) => quoted(&self.label_name(Label::Word(*word)), false),
+            Formula::Compare(comparison) => self.comparison_text(comparison),
+            Formula::Known(variable) => {
+                format!("known({})", self.quantity_text(Quantity::Variable(*variable)))
+            }
+            Formula::Held(held) => {
+                let Held { formula, ms, .. } = &self.helds[*held];
+                format!("held({}, {})", self.formula_text(formula), format_duration(*ms))
+            }
+            Formula::Not(inner) => format!("not {}", operand(inner)),
+            Formula::And(terms) => join(terms, " and "),
+            Formula::Or(terms) => join(terms, " or "),
+        }
+    }
+
+    pub(crate) fn comparison_text(
         &self,
-        convert: &mut impl FnMut(&P) -> Result<Q>,
-    ) -> Result<Formula<Q>> {
-        let mut all =
-            |terms: &[Self]| terms.iter().map(|term| term.try_map(convert)).collect::<Result<_>>();
-        Ok(match self {
-            Self::And(terms) => Formula::And(all(terms)?),
-            Self::Or(terms) => Formula::Or(all(terms)?),
-            Self::Not(inner) => Formula::Not(Box::new(inner.try_map(convert)?)),
-            Self::Place(place) => Formula::Place(convert(place)?),
-        })
-    }
-}
-
-impl Formula<usize> {
-    pub(crate) fn value(&self, degree: &impl Fn(usize) -> f64) -> f64 {
-        match self {
-            Self::Place(place) => degree(*place),
-            Self::Not(inner) => 1.0 - inner.value(degree),
-            Self::And(terms) => {
-                let least = |least: f64, term: &Self| {
-                    Some(least.min(term.value(degree))).filter(|&least| least > 0.0)
-                };
-                terms.iter().try_fold(1.0, least).unwrap_or(0.0)
-            }
-            Self::Or(terms) => terms.iter().map(|term| term.value(degree)).fold(0.0, f64::max),
-        }
+        Comparison { left, relation, right }: &Comparison,
+    ) -> String {
+        format!("{} {} {}", self.sum_text(left), relation.sign(), self.sum_text(right))
     }
 
-    pub(crate) fn places(&self) -> Vec<usize> {
-        match self {
-            Self::Place(place) => vec![*place],
-            Self::Not(inner) => inner.places(),
-            Self::And(terms) | Self::Or(terms) => terms.iter().flat_map(Self::places).collect(),
-        }
+    pub(crate) fn sum_text(&self, sum: &Sum) -> String {
+        sum.text(|quantity| self.quantity_text(quantity))
     }
 
-    /// The text that parses back to this formula.
-    pub(crate) fn text<'a>(&self, name: &impl Fn(usize) -> &'a str) -> String {
-        let operand = |term: &Self| match (self, term) {
-            (Self::Not(_), Self::And(_)) | (Self::Not(_) | Self::And(_), Self::Or(_)) => {
-                format!("({})", term.text(name))
-            }
-            _ => term.text(name),
+    fn quantity_text(&self, quantity: Quantity) -> String {
+        let name = match quantity {
+            Quantity::Variable(variable) => &self.variables[variable].name.value,
+            Quantity::Output(output) => &self.outputs[output].name.value,
         };
-        let join =
-            |terms: &[Self], operator| terms.iter().map(operand).collect::<Vec<_>>().join(operator);
-        match self {
-            Self::Place(place) => match name(*place) {
-                name if KEYWORDS.contains(&name)
-                    || name.starts_with('`')
-                    || name.contains(ends_name) =>
-                {
-                    format!("`{}`", name.replace('`', "``"))
-                }
-                name => name.to_owned(),
-            },
-            Self::Not(inner) => format!("not {}", operand(inner)),
-            Self::And(terms) => join(terms, " and "),
-            Self::Or(terms) => join(terms, " or "),
-        }
-    }
-}
-
-const KEYWORDS: [&str; 3] = ["and", "or", "not"];
-
-fn ends_name(c: char) -> bool {
-    c.is_whitespace() || c == '(' || c == ')'
-}
-
-type Parsed = Formula<Located<String>>;
-
-/// `not` binds tightest, then `and`, then `or`. Backticks quote a name that has spaces in it.
-pub(crate) fn parse(text: &Located<String>) -> Result<Parsed> {
-    let mut parser = Parser { text, rest: text.value.trim_start() };
-    let formula = parser.or(0)?;
-    if parser.rest.is_empty() { Ok(formula) } else { Err(parser.unexpected("`and` or `or`")) }
-}
-
-struct Parser<'a> {
-    text: &'a Located<String>,
-    rest: &'a str,
-}
-
-impl<'a> Parser<'a> {
-    fn peek(&self) -> &'a str {
-        let length = match self.rest.find(ends_name) {
-            Some(0) => 1,
-            end => end.unwrap_or(self.rest.len()),
-        };
-        &self.rest[..length]
-    }
-
-    fn skip(&mut self, length: usize) {
-        self.rest = self.rest[length..].trim_start();
-    }
-
-    fn eat(&mut self, token: &str) -> bool {
-        let found = self.peek() == token;
-        if found {
-            self.skip(token.len());
-        }
-        found
-    }
-
-    fn unexpected(&self, expected: &str) -> crate::base::error::Error {
-        self.text.span_of(self.peek()).error(match self.peek() {
-            "" => format!("the formula ends where {expected} should come"),
-            found => format!("expected {expected}, but found `{found}`"),
-        })
-    }
-
-    fn series(
-        &mut self,
-        depth: usize,
-        operator: &str,
-        operand: fn(&mut Self, usize) -> Result<Parsed>,
-        join: fn(Vec<Parsed>) -> Parsed,
-    ) -> Result<Parsed> {
-        let mut terms = vec![operand(self, depth)?];
-        while self.eat(operator) {
-            terms.push(operand(self, depth)?);
-        }
-        Ok(if terms.len() == 1 { terms.remove(0) } else { join(terms) })
-    }
-
-    fn or(&mut self, depth: usize) -> Result<Parsed> {
-        self.series(
-            depth,
-            "or",
-            |parser, depth| parser.series(depth, "and", Self::operand, Formula::And),
-            Formula::Or,
+        quoted(
+            name,
+            name.contains(SIGNS) || name.starts_with(|c: char| c.is_ascii_digit() || c == '.'),
         )
-    }
-
-    fn operand(&mut self, depth: usize) -> Result<Parsed> {
-        let token = self.peek();
-        let span = self.text.span_of(token);
-        limits::NESTING.check(depth, &span)?;
-        if self.eat("not") {
-            // `not (..)` is one level, as a reader would count it.
-            let depth = depth + usize::from(self.peek() != "(");
-            return Ok(Formula::Not(Box::new(self.operand(depth)?)));
-        }
-        if self.eat("(") {
-            let inner = self.or(depth + 1)?;
-            return if self.eat(")") { Ok(inner) } else { Err(self.unexpected("`)`")) };
-        }
-        if token.starts_with('`') {
-            let name = self.quoted().ok_or_else(|| span.error("the quoted name does not end"))?;
-            return Ok(Formula::Place(span.holding(name)));
-        }
-        if token.is_empty() || token == ")" || KEYWORDS.contains(&token) {
-            return Err(self.unexpected("a place"));
-        }
-        self.skip(token.len());
-        Ok(Formula::Place(span.holding(token.to_owned())))
-    }
-
-    /// A doubled backtick stands for itself.
-    fn quoted(&mut self) -> Option<String> {
-        let mut pieces = Vec::new();
-        while let Some(inside) = self.rest.strip_prefix('`') {
-            let (piece, rest) = inside.split_once('`')?;
-            pieces.push(piece);
-            self.rest = rest;
-        }
-        self.skip(0);
-        Some(pieces.join("`"))
     }
 }

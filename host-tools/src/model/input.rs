@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fuzzy_petri::{Degree, EventId, FuzzyReading, VariableId, WordId};
 use indexmap::IndexMap;
 
-use super::names::Names;
+use super::names::{Intake, Names};
 use super::{Label, Model, notation};
 use crate::base::degree;
 use crate::base::error::{Error, Result};
@@ -63,13 +63,17 @@ pub(crate) struct Vocabulary {
     labels: IndexMap<String, Label>,
     /// For each variable, the degrees of its words. An image has none.
     word_degrees: Vec<Vec<Arc<[f64]>>>,
+    word_variables: Vec<usize>,
 }
 
 impl Vocabulary {
     pub(crate) fn new(names: Names) -> Self {
         let events = names.events.iter().cloned().zip((0..).map(Label::Event));
         let labels = events.chain(names.words().zip((0..).map(Label::Word))).collect();
-        Self { word_degrees: vec![Vec::new(); names.variables.len()], names, labels }
+        let owners = (0..).zip(&names.variables).flat_map(|(at, of)| vec![at; of.words.len()]);
+        let (word_variables, word_degrees) =
+            (owners.collect(), vec![Vec::new(); names.variables.len()]);
+        Self { word_degrees, word_variables, names, labels }
     }
 
     pub(crate) fn label(&self, text: &str) -> Option<Label> {
@@ -84,8 +88,27 @@ impl Vocabulary {
         })
     }
 
+    /// The events, and the words that can be inputs.
     pub(crate) fn labels(&self) -> impl Iterator<Item = Label> {
-        self.labels.values().copied()
+        self.labels.values().copied().filter(|&label| self.admit(&InputKind::Label(label)).is_ok())
+    }
+
+    /// Refuses what a variable does not take.
+    pub(crate) fn admit(&self, input: &InputKind) -> Result<()> {
+        let variable = match *input {
+            InputKind::Label(Label::Word(word)) => self.word_variables[word],
+            InputKind::Reading { variable, .. } | InputKind::Fuzzy { variable, .. } => variable,
+            _ => return Ok(()),
+        };
+        let name = &self.names.variables[variable].name;
+        match (self.names.variables[variable].intake, input) {
+            (Intake::Nothing, _) => {
+                Err(Error::new(format!("`{name}` is no input: the model gives it its value")))
+            }
+            (Intake::Anything, _) | (_, InputKind::Reading { .. }) => Ok(()),
+            _ => Err(Error::new(format!("`{name}` is numeric, so it takes only readings"))
+                .with_help(format!("write `{name}=` and a number"))),
+        }
     }
 
     pub(crate) fn parse(&self, text: &str) -> Result<Input> {
@@ -94,7 +117,8 @@ impl Vocabulary {
             Some(label) => Ok(InputKind::Label(label)),
             None => self.parse_unnamed(text).ok_or_else(|| self.unknown(text))?,
         };
-        kind.map(Input).map_err(|error| error.context(format_args!("input `{text}`")))
+        kind.and_then(|kind| self.admit(&kind).map(|()| Input(kind)))
+            .map_err(|error| error.context(format_args!("input `{text}`")))
     }
 
     /// A reading or a time, or `None` if the text does not start as one.

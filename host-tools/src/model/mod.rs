@@ -6,6 +6,7 @@ pub(crate) mod names;
 pub(crate) mod notation;
 mod queries;
 pub(crate) mod shape;
+pub(crate) mod sum;
 pub(crate) mod universe;
 
 use std::ops::Range;
@@ -13,11 +14,13 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use crate::base::error::Diagnostic;
+use crate::base::lint::{Lint, Subject};
 use crate::base::text::Located;
-use formula::Formula;
+use formula::{Formula, Held};
 use input::Vocabulary;
 use shape::Curve;
-use universe::Universe;
+use sum::Sum;
+use universe::{Grid, Universe};
 
 /// The event that imported rules fire on, and that ends a row of a log.
 pub(crate) const SAMPLE: &str = "sample";
@@ -45,7 +48,10 @@ pub struct Model {
     pub(crate) words: Vec<Word>,
     /// The model's own, then those of its outputs.
     pub(crate) places: Vec<Place>,
+    pub(crate) groups: Vec<Group>,
     pub(crate) transitions: Vec<Transition>,
+    /// Each different `held` in a formula.
+    pub(crate) helds: Vec<Held>,
     pub(crate) outputs: Vec<Output>,
     pub(crate) requirements: Vec<Requirement>,
     /// In order, with no aliases.
@@ -54,6 +60,7 @@ pub struct Model {
     /// If the model was given as an automaton, its net is that of Proposition 1.
     pub(crate) automaton: Option<Automaton>,
     pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) allowed: Vec<(Lint, Subject)>,
     /// Every file that was read for it.
     pub(crate) files: Vec<PathBuf>,
     /// Known already if reading the net had to show that it is safe.
@@ -73,13 +80,44 @@ pub(crate) struct Variable {
     pub(crate) name: Located<String>,
     pub(crate) unit: String,
     pub(crate) universe: Universe,
+    /// Made when a sum first needs it.
+    pub(crate) grid: OnceLock<Grid>,
     /// An integer reading is the value times `scale`, plus `offset`.
     pub(crate) scale: f64,
     pub(crate) offset: f64,
     pub(crate) words: Range<usize>,
+    pub(crate) source: Source,
+    /// It has a value, or none, and takes only readings.
+    pub(crate) is_numeric: bool,
+    /// It starts with a value, and nothing can take that away.
+    pub(crate) is_always_known: bool,
+    /// A position on the grid.
+    pub(crate) initial: Option<usize>,
+    /// Milliseconds.
+    pub(crate) timeout: Option<u32>,
+}
+
+/// Where a variable gets its value.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Source {
+    Input,
+    Stored,
+    Derived(Sum),
 }
 
 impl Variable {
+    pub(crate) fn grid(&self) -> &Grid {
+        self.grid.get_or_init(|| Grid::of(&self.universe))
+    }
+
+    pub(crate) fn is_input(&self) -> bool {
+        self.source == Source::Input
+    }
+
+    pub(crate) fn definition(&self) -> Option<&Sum> {
+        if let Source::Derived(sum) = &self.source { Some(sum) } else { None }
+    }
+
     /// A value in the unit of integer readings.
     pub(crate) fn reading(&self, value: f64) -> f64 {
         value * self.scale + self.offset
@@ -147,22 +185,44 @@ pub(crate) struct Place {
     pub(crate) output: Option<usize>,
 }
 
+/// A set of crisp places.
 #[derive(Clone, Debug)]
+pub(crate) struct Group {
+    pub(crate) name: Located<String>,
+    /// In order of index.
+    pub(crate) members: Vec<usize>,
+    /// The earlier groups that it lists.
+    pub(crate) subgroups: Vec<usize>,
+}
+
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Transition {
     pub(crate) name: Located<String>,
     /// In order of index.
     pub(crate) inputs: Vec<usize>,
+    /// The groups in `from`.
+    pub(crate) groups: Vec<usize>,
     /// Each output place with its β, in order of index.
     pub(crate) arcs: Vec<(usize, f64)>,
     pub(crate) trigger: Trigger,
+    /// The words that `when` asks for outright, and the rest of it.
     pub(crate) when: Vec<usize>,
+    pub(crate) condition: Option<Formula>,
+    /// Each variable that it sets, with the new value.
+    pub(crate) sets: Vec<(usize, Sum)>,
+    pub(crate) restarts: bool,
     pub(crate) threshold: Option<f64>,
     pub(crate) min_match: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Trigger {
     On(Label),
+    /// Any input of this variable.
+    Input(usize),
+    /// It is a condition.
+    #[default]
+    Settling,
     /// Milliseconds.
     After(u32),
 }
@@ -173,7 +233,7 @@ impl Transition {
     pub(crate) fn label(&self) -> Option<Label> {
         match self.trigger {
             Trigger::On(label) => Some(label),
-            Trigger::After(_) => None,
+            _ => None,
         }
     }
 
@@ -188,6 +248,12 @@ impl Transition {
     /// The words in `on` and `when`.
     pub(crate) fn conditions(&self) -> impl Iterator<Item = usize> {
         self.word().into_iter().chain(self.when.iter().copied())
+    }
+
+    /// The whole of `when`.
+    pub(crate) fn guard(&self) -> Option<Formula> {
+        let rest = self.condition.iter().flat_map(Formula::conjuncts).cloned();
+        Formula::all(rest.chain(self.when.iter().copied().map(Formula::Word)).collect())
     }
 
     pub(crate) fn reads(&self, place: usize) -> bool {
@@ -214,38 +280,26 @@ pub(crate) struct Output {
 #[derive(Clone, Debug)]
 pub(crate) enum Terms {
     Levels(Vec<f64>),
+    /// Levels, some of which are not plain numbers.
+    Sums(Vec<Sum>),
     /// Each with its text.
     Words(Vec<(Curve, String)>),
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Requirement<P = usize> {
+pub(crate) struct Requirement {
     pub(crate) name: Located<String>,
     pub(crate) demand: Demand,
-    pub(crate) formula: Formula<P>,
+    pub(crate) formula: Formula,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Demand {
     Never,
     CanAlwaysReach,
-}
-
-impl Demand {
-    pub(crate) fn key(self) -> &'static str {
-        match self {
-            Self::Never => "never",
-            Self::CanAlwaysReach => "can_always_reach",
-        }
-    }
-}
-
-impl Requirement {
-    /// How good a marking is: how safe for `never`, and how much a goal for `can_always_reach`.
-    pub(crate) fn merit(&self, degree: &impl Fn(usize) -> f64) -> f64 {
-        let value = self.formula.value(degree);
-        if self.demand == Demand::Never { 1.0 - value } else { value }
-    }
+    /// It `lasts` for these milliseconds.
+    AtMost(u32),
+    AtLeast(u32),
 }
 
 /// Definition 6. Its states and final degrees are the model's places.

@@ -25,6 +25,21 @@ pub(crate) struct VariableNames {
     pub(crate) scale: f64,
     pub(crate) offset: f64,
     pub(crate) words: Vec<String>,
+    /// Format 2 stores these after all the names.
+    #[serde(skip)]
+    pub(crate) intake: Intake,
+}
+
+/// What a variable takes from outside. Images store it, so its variants keep their order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Intake {
+    #[default]
+    Anything,
+    Readings,
+    /// Readings, though it starts with a value.
+    Setting,
+    /// It is stored or derived.
+    Nothing,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -48,6 +63,12 @@ impl Names {
                 .iter()
                 .map(|word| word.name.value.clone())
                 .collect(),
+            intake: match variable.initial {
+                _ if !variable.is_input() => Intake::Nothing,
+                Some(_) => Intake::Setting,
+                None if variable.is_numeric => Intake::Readings,
+                None => Intake::Anything,
+            },
         });
         let outputs = model.outputs.iter().map(|output| OutputNames {
             name: output.name.value.clone(),

@@ -1,9 +1,9 @@
 //! What follows from a model's parts: its labels, its degrees, and what kind of net it is.
 
-use super::formula::Formula;
-use super::{Label, Model, Role, Transition, Trigger, names};
+use super::{Label, Model, Role, Terms, Transition, Trigger, names};
 use crate::base::degree;
-use crate::base::error::Result;
+use crate::base::error::{Diagnostic, Result};
+use crate::base::lint::Subject;
 use crate::base::text::Span;
 
 impl Model {
@@ -25,8 +25,52 @@ impl Model {
         }
     }
 
-    pub(crate) fn formula_text(&self, formula: &Formula<usize>) -> String {
-        formula.text(&|place| &self.places[place].name.value)
+    /// What `on` says.
+    pub(crate) fn on_text(&self, transition: &Transition) -> Option<String> {
+        match transition.trigger {
+            Trigger::On(label) => Some(self.label_name(label)),
+            Trigger::Input(variable) => Some(self.variables[variable].name.value.clone()),
+            Trigger::After(_) | Trigger::Settling => None,
+        }
+    }
+
+    /// The variable whose inputs offer a transition.
+    pub(crate) fn on_variable(&self, transition: &Transition) -> Option<usize> {
+        match transition.trigger {
+            Trigger::Input(variable) => Some(variable),
+            _ => transition.word().map(|word| self.words[word].variable),
+        }
+    }
+
+    /// Some variables, and the derived ones that depend on them, in order.
+    pub(crate) fn followers(&self, variables: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        let mut follows = vec![false; self.variables.len()];
+        variables.into_iter().for_each(|variable| follows[variable] = true);
+        for (index, variable) in self.variables.iter().enumerate() {
+            follows[index] |=
+                variable.definition().is_some_and(|sum| sum.variables().any(|from| follows[from]));
+        }
+        (0..follows.len()).filter(|&variable| follows[variable]).collect()
+    }
+
+    /// The places of each entry in a transition's `from`: a place, or a group's members.
+    pub(crate) fn entries<'a>(
+        &'a self,
+        transition: &'a Transition,
+    ) -> impl Iterator<Item = &'a [usize]> {
+        let groups = transition.groups.iter().map(|&group| &self.groups[group].members[..]);
+        transition.inputs.chunks(1).chain(groups)
+    }
+
+    pub(crate) fn allowed_at(&self, subject: Subject) -> impl Iterator<Item = &'static str> {
+        self.allowed.iter().filter(move |(_, at)| *at == subject).map(|(lint, _)| lint.name())
+    }
+
+    /// Whether the model allows the lint that a warning comes from.
+    pub(crate) fn allows(&self, warning: &Diagnostic) -> bool {
+        warning.lint.is_some_and(|(lint, subject)| {
+            [subject, Subject::Model].iter().any(|&place| self.allowed.contains(&(lint, place)))
+        })
     }
 
     /// The label that an input stands for: itself, unless it is an alias.
@@ -66,19 +110,46 @@ impl Model {
         names::marking_text(self.place_names().zip((0..).map(degree)))
     }
 
-    /// A crisp place in both `from` and `to` is only read.
+    /// A crisp place in both `from` and `to` is only read, unless `restart` or a group takes it.
     pub(crate) fn only_reads(&self, transition: &Transition, place: usize) -> bool {
-        self.places[place].crisp && transition.reads(place) && transition.marks(place)
+        let is_member = |&group: &usize| self.groups[group].members.contains(&place);
+        self.places[place].crisp
+            && transition.reads(place)
+            && transition.marks(place)
+            && !transition.restarts
+            && !transition.groups.iter().any(is_member)
     }
 
-    /// Whether a transition's crisp inputs and crisp outputs differ.
+    /// Whether a transition takes or fills a crisp place, or sets a variable.
     pub(crate) fn is_switch(&self, transition: &Transition) -> bool {
-        let mut touched = transition
-            .inputs
-            .iter()
-            .copied()
-            .chain(transition.arcs.iter().map(|&(place, _)| place));
-        touched.any(|place| self.places[place].crisp && !self.only_reads(transition, place))
+        let marked = transition.arcs.iter().map(|&(place, _)| place);
+        let mut touched = self.entries(transition).flatten().copied().chain(marked);
+        !transition.sets.is_empty()
+            || touched.any(|place| self.places[place].crisp && !self.only_reads(transition, place))
+    }
+
+    /// Whether a transition is more than an event, a word or a time, with words in `when`.
+    pub(crate) fn is_wide_transition(&self, transition: &Transition) -> bool {
+        let has_wide_trigger = match transition.trigger {
+            Trigger::On(_) => false,
+            Trigger::After(_) => !transition.when.is_empty(),
+            Trigger::Input(_) | Trigger::Settling => true,
+        };
+        has_wide_trigger
+            || transition.condition.is_some()
+            || transition.restarts
+            || !transition.groups.is_empty()
+            || !transition.sets.is_empty()
+    }
+
+    /// Whether a device needs more than image format 1 can express.
+    pub(crate) fn is_wide(&self) -> bool {
+        self.variables.iter().any(|variable| variable.is_numeric)
+            || self.transitions.iter().any(|transition| self.is_wide_transition(transition))
+            || self
+                .outputs
+                .iter()
+                .any(|output| !output.holds || matches!(output.terms, Terms::Sums(_)))
     }
 
     /// What makes this a controller, and where, or `None` for a plain net.
@@ -88,15 +159,23 @@ impl Model {
             .iter()
             .find(|place| place.crisp)
             .map(|place| ("a `crisp` place", &place.name));
-        let transition = self.transitions.iter().find_map(|transition| match transition.trigger {
-            Trigger::After(_) => Some(("a transition with `after`", &transition.name)),
-            Trigger::On(_) => (!transition.when.is_empty())
-                .then_some(("a transition with `when`", &transition.name)),
+        let transition = self.transitions.iter().find_map(|transition| {
+            let what = match transition.trigger {
+                Trigger::After(_) => "a transition with `after`",
+                _ if transition.guard().is_some() => "a transition with `when`",
+                _ if self.is_wide_transition(transition) => {
+                    "a transition that only a controller has"
+                }
+                _ => return None,
+            };
+            Some((what, &transition.name))
         });
         let output = self.outputs.first().map(|output| ("one of its `outputs`", &output.name));
+        let numeric = self.variables.iter().find(|variable| variable.is_numeric);
         place
             .or(transition)
             .or(output)
+            .or(numeric.map(|variable| ("a numeric variable", &variable.name)))
             .map(|(what, name)| (format!("`{name}` is {what}"), &name.span))
     }
 

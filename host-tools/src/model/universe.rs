@@ -1,6 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
+use crate::base::exact::{self, Exact};
 use crate::base::limits;
 use crate::base::text::{Span, parse_number};
 
@@ -69,6 +70,18 @@ impl Universe {
             Self::Numbers(ref numbers) => numbers[position],
             Self::Symbols(_) => position as f64,
         }
+    }
+
+    /// The first value of a range and its step, without rounding. A grid that ends on `high`
+    /// divides the range evenly, however few digits its step was written with.
+    pub(crate) fn exact_steps(&self) -> Option<[Exact; 2]> {
+        let Self::Range { low, high, step } = *self else { return None };
+        let (first, last) = (exact::decimal(low), self.len() - 1);
+        let step = match self.value(last) == high {
+            true => (exact::decimal(high) - &first) / exact::whole(last),
+            false => exact::decimal(step),
+        };
+        Some([first, step])
     }
 
     /// The two ends of the range.
@@ -161,4 +174,49 @@ pub(crate) fn tidy(value: f64, magnitude: f64) -> f64 {
     }
     let scale = (0..decimals as u32).fold(1.0, |scale, _| scale * 10.0);
     libm::round(value * scale) / scale + 0.0
+}
+
+/// A universe's values without rounding.
+#[derive(Clone, Debug)]
+pub(crate) enum Grid {
+    Even { first: Exact, step: Exact, last: usize },
+    Listed(Vec<Exact>),
+}
+
+impl Grid {
+    pub(crate) fn of(universe: &Universe) -> Self {
+        let value = |position| exact::decimal(universe.value(position));
+        match universe.exact_steps() {
+            Some([first, step]) => Self::Even { first, step, last: universe.len() - 1 },
+            None => Self::Listed((0..universe.len()).map(value).collect()),
+        }
+    }
+
+    pub(crate) fn value(&self, position: usize) -> Exact {
+        match self {
+            Self::Even { first, step, .. } => first + step * exact::whole(position),
+            Self::Listed(values) => values[position].clone(),
+        }
+    }
+
+    /// The position of the nearest value. A tie goes up.
+    pub(crate) fn nearest(&self, value: &Exact) -> usize {
+        match self {
+            Self::Even { first, step, last } => {
+                let position = ((value - first) / step + exact::decimal(0.5)).floor();
+                exact::float(&position).clamp(0.0, *last as f64) as usize
+            }
+            Self::Listed(values) => match values.partition_point(|listed| listed <= value) {
+                0 => 0,
+                above
+                    if values
+                        .get(above)
+                        .is_some_and(|next| next - value <= value - &values[above - 1]) =>
+                {
+                    above
+                }
+                above => above - 1,
+            },
+        }
+    }
 }

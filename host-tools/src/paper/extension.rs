@@ -44,9 +44,8 @@ pub(crate) fn extension(model: &Model) -> Result<Vec<Transition>> {
                 inputs: first.inputs.clone(),
                 arcs: group.conclude(height).into_iter().collect(),
                 trigger: Trigger::On(label),
-                when: Vec::new(),
                 threshold: touched.iter().filter_map(|member| member.threshold).reduce(f64::max),
-                min_match: None,
+                ..Transition::default()
             });
             limits::EXTENDED_TRANSITIONS.check(model.transitions.len() + added.len(), span)?;
         }

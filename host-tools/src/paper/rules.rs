@@ -33,19 +33,29 @@ pub(crate) fn rule_text(model: &Model, transition: &Transition) -> String {
         )
     };
     let trigger = match transition.trigger {
-        Trigger::On(Label::Event(event)) => model.events[event].value.clone(),
-        Trigger::On(Label::Word(word)) => is(word),
-        Trigger::After(ms) => format!("{} have passed", format_duration(ms)),
+        Trigger::On(Label::Event(event)) => Some(model.events[event].value.clone()),
+        Trigger::On(Label::Word(word)) => Some(is(word)),
+        Trigger::Input(variable) => Some(format!("{} is read", model.variables[variable].name)),
+        Trigger::After(ms) => Some(format!("{} have passed", format_duration(ms))),
+        Trigger::Settling => None,
     };
     let places = transition.inputs.iter().map(|&place| model.places[place].name.value.clone());
-    let premises: Vec<String> =
-        places.chain([trigger]).chain(transition.when.iter().copied().map(is)).collect();
+    let groups = transition.groups.iter().map(|&group| model.groups[group].name.value.clone());
+    let rest = transition.condition.iter().map(|rest| format!("({})", model.formula_text(rest)));
+    let words = transition.when.iter().copied().map(is);
+    let mut premises: Vec<String> =
+        places.chain(groups).chain(trigger).chain(rest).chain(words).collect();
+    premises.extend(premises.is_empty().then(|| "always".to_owned()));
     let terms: Vec<String> = transition
         .arcs
         .iter()
         .map(|&(place, beta)| format!("{}/{}", short(beta), model.places[place].name))
         .collect();
     let conclusion = if terms.is_empty() { "nothing".to_owned() } else { terms.join(" + ") };
+    let sets = transition.sets.iter().map(|(variable, sum)| {
+        format!(", {} := {}", model.variables[*variable].name, model.sum_text(sum))
+    });
+    let conclusion: String = [conclusion].into_iter().chain(sets).collect();
     format!("IF {} THEN {conclusion}", premises.join(" AND "))
 }
 

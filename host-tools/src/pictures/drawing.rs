@@ -6,9 +6,10 @@ use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::options::Options;
 use crate::base::text::{format_duration, short};
-use crate::model::{Label, Model, Transition, Trigger};
+use crate::model::formula::Formula;
+use crate::model::{Model, Transition, Trigger};
 use crate::paper;
-use crate::program::{Action, Program};
+use crate::program::{Action, Program, sorted};
 use crate::verify::{self, TokenGame};
 
 #[derive(Default)]
@@ -70,7 +71,7 @@ impl Drawing {
                 details: details(model, transition),
             });
             let action = Action::lower(model, transition);
-            for &from in &transition.inputs {
+            for from in sorted(action.inputs()) {
                 drawing.edges.push(Edge {
                     from,
                     to: node,
@@ -109,7 +110,7 @@ impl Drawing {
             };
             markings.ids().map(|id| state(markings.state(id))).collect()
         } else {
-            let program = Program::lower(model);
+            let program = Program::lower(model)?;
             let space = verify::state_graph(&program, options)?;
             // States that differ only in their outputs or latest readings are drawn as one.
             let own_places = model.vocabulary().names.own_places().len();
@@ -174,15 +175,22 @@ impl Drawing {
 
 fn details(model: &Model, transition: &Transition) -> Vec<String> {
     let trigger = match transition.trigger {
-        Trigger::On(label) => format!("on {}", model.label_name(label)),
-        Trigger::After(ms) => format!("after {}", format_duration(ms)),
+        Trigger::After(ms) => Some(format!("after {}", format_duration(ms))),
+        _ => model.on_text(transition).map(|on| format!("on {on}")),
     };
-    let conditions =
-        transition.when.iter().map(|&word| format!("when {}", model.label_name(Label::Word(word))));
+    let guard = transition.guard();
+    let conditions = guard
+        .iter()
+        .flat_map(Formula::conjuncts)
+        .map(|term| format!("when {}", model.formula_text(term)));
+    let sets = transition
+        .sets
+        .iter()
+        .map(|(at, sum)| format!("{} := {}", model.variables[*at].name, model.sum_text(sum)));
     let bounds = [("α =", transition.threshold), ("match ≥", transition.min_match)];
     let bounds =
         bounds.into_iter().filter_map(|(name, bound)| Some(format!("{name} {}", short(bound?))));
-    [trigger].into_iter().chain(conditions).chain(bounds).collect()
+    trigger.into_iter().chain(conditions).chain(bounds).chain(sets).collect()
 }
 
 fn abridged(mut inputs: Vec<String>) -> Vec<String> {

@@ -2,6 +2,8 @@
 
 use super::chart::{self, Axis, Panel, colour, simplified};
 use crate::base::error::{Error, Result};
+use crate::base::exact;
+use crate::model::sum::Sum;
 use crate::model::{Model, Output, Terms, Variable};
 
 const HEIGHT: u32 = 150;
@@ -53,6 +55,14 @@ fn output_panel(model: &Model, output: &Output) -> Panel {
             axis.padded(),
             names.zip(levels.iter().map(|&x| vec![(x, 0.0), (x, 1.0)])),
         ),
+        Terms::Sums(sums) => {
+            // Only a plain number has a place on the axis, so the others are named in the key.
+            let level = |(name, sum): (String, &Sum)| match sum.terms[..] {
+                [] => (name, [0.0, 1.0].map(|y| (exact::float(&sum.constant), y)).to_vec()),
+                _ => (format!("{name} = {}", model.sum_text(sum)), Vec::new()),
+            };
+            panel(&format!("levels of {name}"), axis.padded(), names.zip(sums).map(level))
+        }
         Terms::Words(words) => {
             let xs =
                 (0..=SAMPLES).map(|at| low + (high - low) * f64::from(at) / f64::from(SAMPLES));

@@ -1,6 +1,7 @@
 //! The degrees that a program stores, and those that it compares with.
 
 use super::Program;
+use super::ops::Cell;
 use crate::base::degree;
 
 impl Program<'_> {
@@ -11,13 +12,37 @@ impl Program<'_> {
         let initial = model.places.iter().map(|place| place.initial);
         let betas = self.actions.iter().flat_map(|action| action.arcs()).map(|(_, beta)| beta);
         let matches = (0..model.words.len()).flat_map(|word| model.matches_of(word));
-        let heights = matches.filter(|&(label, _)| self.matched[label]).map(|(_, height)| height);
+        let heights = matches
+            .flat_map(|(label, height)| self.cells_of(label, height))
+            .map(|(_, degree)| degree);
         degree::distinct(initial.chain(betas).chain(heights).chain([0.0, 1.0]).collect())
+    }
+
+    /// The cells that a word's match is written to, each with what it gets.
+    pub(crate) fn cells_of(
+        &self,
+        word: usize,
+        matched: f64,
+    ) -> impl Iterator<Item = (Cell, f64)> + use<> {
+        let own = self.watched[word].then_some((Cell::Match(word), matched));
+        own.into_iter()
+            .chain(self.mismatched[word].then_some((Cell::Mismatch(word), 1.0 - matched)))
+    }
+
+    /// Every degree that a reading can write, with repeats.
+    pub(crate) fn read_degrees(&self) -> impl Iterator<Item = f64> {
+        let used =
+            (0..self.watched.len()).filter(|&word| self.watched[word] || self.mismatched[word]);
+        let cells = move |word: usize| {
+            self.model.words[word].degrees.iter().flat_map(move |&at| self.cells_of(word, at))
+        };
+        used.flat_map(cells).map(|(_, degree)| degree)
     }
 
     /// Every threshold and `min_match`: the degrees that decide what fires.
     pub(crate) fn deciding_degrees(&self) -> Vec<f64> {
         let bounds = self.actions.iter().flat_map(|action| [action.threshold, action.min_match]);
-        degree::distinct(bounds.flatten().collect())
+        let held = self.model.helds.iter().any(|held| held.can_be_due).then_some(0.5);
+        degree::distinct(bounds.flatten().chain(held).collect())
     }
 }

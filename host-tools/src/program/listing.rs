@@ -2,93 +2,189 @@
 
 use std::fmt;
 
-use super::{Action, Group, Program, Step};
-use crate::base::text::{format_duration, short};
+use super::ops::{Bound, Cell, Grade, Linear, Op, Rounding, Test, Weights};
+use super::{Owner, Program};
+use crate::base::text::short;
 use crate::model::Label;
+use crate::model::formula::Formula;
 
 impl fmt::Display for Program<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let model = self.model;
-        let words = (0..model.words.len()).filter(|&word| self.matched[word]);
-        writeln!(f, "state")?;
-        line(f, 1, [("places", self.places(0..model.places.len()))])?;
-        line(f, 1, [("matches", self.words(words, ", "))])?;
-        for (event, step) in model.events.iter().zip(&self.events) {
-            self.step(f, &format!("on {event}"), step)?;
+        let (model, routines) = (self.model, &self.routines);
+        for (index, clock) in self.clocks[..self.due_clocks].iter().enumerate() {
+            writeln!(f, "{} runs for {} ms", self.clock_name(index), clock.ms)?;
         }
-        for (variable, step) in model.variables.iter().zip(&self.variables) {
-            self.step(f, &format!("on an input of {}", variable.name), step)?;
-        }
-        for timer in &self.timers {
-            writeln!(f, "after {}", format_duration(timer.ms))?;
-            self.group(f, &timer.group)?;
+        let events = model.events.iter().map(|event| format!("on {event}")).zip(&routines.events);
+        let inputs = model
+            .variables
+            .iter()
+            .map(|of| format!("on an input of {}", of.name))
+            .zip(&routines.variables);
+        let last =
+            [("when a clock runs out", &routines.due), ("then, to settle", &routines.settle)];
+        let all =
+            [("at the start".to_owned(), &routines.start)].into_iter().chain(events).chain(inputs);
+        for (title, ops) in all.chain(last.map(|(title, ops)| (title.to_owned(), ops))) {
+            if !ops.is_empty() {
+                writeln!(f, "{title}")?;
+            }
+            self.write_ops(f, ops, 1)?;
         }
         Ok(())
     }
 }
 
 impl Program<'_> {
-    fn step(&self, f: &mut fmt::Formatter<'_>, title: &str, step: &Step) -> fmt::Result {
-        if !step.groups.is_empty() {
-            writeln!(f, "{title}")?;
+    fn write_ops(&self, f: &mut fmt::Formatter<'_>, ops: &[Op], depth: usize) -> fmt::Result {
+        let indent = "  ".repeat(depth);
+        for op in ops {
+            writeln!(f, "{indent}{}", self.op_text(op))?;
+            if let Op::If(_, body, _) | Op::Repeat(body) = op {
+                self.write_ops(f, body, depth + 1)?;
+            }
+            if let Op::If(_, _, otherwise) = op
+                && !otherwise.is_empty()
+            {
+                writeln!(f, "{indent}else")?;
+                self.write_ops(f, otherwise, depth + 1)?;
+            }
         }
-        line(
-            f,
-            1,
-            [("empty", joined(step.lapsing.iter().map(|&at| &self.model.outputs[at].name), ", "))],
-        )?;
-        step.groups.iter().try_for_each(|group| self.group(f, group))
+        Ok(())
     }
 
-    fn group(&self, f: &mut fmt::Formatter<'_>, group: &Group) -> fmt::Result {
-        let kind = if group.min_match.is_some() { "switch" } else { "rules" };
-        let [taken, read] =
-            [&group.taken, &group.read].map(|places| self.places(places.iter().copied()));
-        line(f, 1, [("try", kind.to_owned()), ("take", taken), ("read", read)])?;
-        group.members.iter().try_for_each(|&member| self.action(f, &self.actions[member]))
+    fn op_text(&self, op: &Op) -> String {
+        let (model, name) = (self.model, |cell: &Cell| self.cell_name(*cell));
+        match op {
+            Op::If(test, ..) => format!("if {}", self.test_text(test)),
+            Op::Repeat(_) => "from here".to_owned(),
+            Op::Again => "go round again".to_owned(),
+            Op::Fire(transition) => format!("fire {}", model.transitions[*transition].name),
+            Op::Empty(first, count) => {
+                format!("empty {}", joined(first.run(*count).map(|cell| name(&cell)), ", "))
+            }
+            Op::Keep(cell, grade) => format!("{} = {}", name(cell), self.grade_text(grade)),
+            Op::Raise(cell, grade) => format!("raise {} to {}", name(cell), self.grade_text(grade)),
+            Op::Number(cell, number) => format!("{} = {number}", name(cell)),
+            Op::Copy { into, from } => format!("{} = {}", name(into), name(from)),
+            Op::Round(cell, sum, Rounding::Divide { by, last }) => {
+                format!("{} = ({}) / {by}, from 0 to {last}", name(cell), self.sum_text(sum))
+            }
+            Op::Round(cell, sum, Rounding::Count(bounds)) => {
+                format!(
+                    "{} = how many of {bounds:?} are at most {}",
+                    name(cell),
+                    self.sum_text(sum)
+                )
+            }
+            Op::Match(variable) => {
+                format!("match the words of {}", model.variables[*variable].name)
+            }
+            Op::Unmatch(variable) => {
+                format!("match no word of {}", model.variables[*variable].name)
+            }
+            Op::Start(clock) => format!("run {}", self.clock_name(*clock)),
+            Op::Stop(clock) => format!("stop {}", self.clock_name(*clock)),
+            Op::Blend(output) => {
+                format!("{} = the average of its levels", model.outputs[*output].name)
+            }
+            Op::Default(output) => format!("{} = its default", model.outputs[*output].name),
+            Op::Signal => "signal".to_owned(),
+        }
     }
 
-    fn action(&self, f: &mut fmt::Formatter<'_>, action: &Action<'_>) -> fmt::Result {
-        let matched = self.words(action.words.iter().copied(), " and ");
-        let min_match = action.min_match.filter(|_| !matched.is_empty());
-        let arcs = action.arcs().map(|(place, beta)| match beta {
-            1.0 => self.places([place]),
-            _ => format!("{}/{}", short(beta), self.places([place])),
+    pub(crate) fn clock_name(&self, clock: usize) -> String {
+        let model = self.model;
+        match self.clocks[clock].owner {
+            Owner::Transition(at) => format!("the timer of {}", model.transitions[at].name),
+            Owner::Timeout(at) => format!("the timeout of {}", model.variables[at].name),
+            Owner::Held(at) => format!("the clock of {}", model.formula_text(&Formula::Held(at))),
+            Owner::Requirement(at) => format!("the clock of {}", model.requirements[at].name),
+        }
+    }
+
+    pub(crate) fn cell_name(&self, cell: Cell) -> String {
+        let model = self.model;
+        match cell {
+            Cell::Place(place) => model.places[place].name.value.clone(),
+            Cell::Match(word) => model.label_name(Label::Word(word)),
+            Cell::Mismatch(word) => format!("(not {})", model.label_name(Label::Word(word))),
+            Cell::Known(variable) => format!("known({})", model.variables[variable].name),
+            Cell::Position(variable) => format!("position({})", model.variables[variable].name),
+            Cell::Running(clock) => format!("{} runs", self.clock_name(clock)),
+            Cell::Expired(clock) => format!("{} has run out", self.clock_name(clock)),
+            Cell::Scratch(index) => format!("${index}"),
+        }
+    }
+
+    pub(crate) fn test_text(&self, test: &Test) -> String {
+        let operand = |test: &Test| match test {
+            Test::All(_) | Test::Any(_) => format!("({})", self.test_text(test)),
+            _ => self.test_text(test),
+        };
+        match test {
+            Test::Not(inner) => self.atom_text(inner, false),
+            Test::All(tests) | Test::Any(tests) if tests.is_empty() => {
+                (*test == Test::TRUE).to_string()
+            }
+            Test::All(tests) => joined(tests.iter().map(operand), " and "),
+            Test::Any(tests) => joined(tests.iter().map(operand), " or "),
+            atom => self.atom_text(atom, true),
+        }
+    }
+
+    fn atom_text(&self, atom: &Test, holds: bool) -> String {
+        let (not, at_least, above) = if holds { ("", "≥", ">") } else { ("not ", "<", "≤") };
+        match *atom {
+            Test::From(Cell::Position(variable), position) => {
+                let variable = &self.model.variables[variable];
+                format!(
+                    "{} {at_least} {}",
+                    variable.name,
+                    variable.universe.text(position as usize)
+                )
+            }
+            Test::Reaches(cell, Bound::POSITIVE) | Test::From(cell, _) => {
+                format!("{not}{}", self.cell_name(cell))
+            }
+            Test::Reaches(cell, Bound::AtLeast(bound)) => {
+                format!("{} {at_least} {}", self.cell_name(cell), short(bound))
+            }
+            Test::Reaches(cell, Bound::Above(bound)) => {
+                format!("{} {above} {}", self.cell_name(cell), short(bound))
+            }
+            Test::NotNegative(ref sum) => format!("{} {at_least} 0", self.sum_text(sum)),
+            Test::Outputs(ref comparison) => {
+                format!("{not}{}", self.model.comparison_text(comparison))
+            }
+            _ => format!("{not}({})", self.test_text(atom)),
+        }
+    }
+
+    fn grade_text(&self, grade: &Grade) -> String {
+        let list =
+            |grades: &[Grade]| joined(grades.iter().map(|grade| self.grade_text(grade)), ", ");
+        match grade {
+            Grade::Constant(degree) => short(*degree),
+            Grade::Of(cell) => self.cell_name(*cell),
+            Grade::Inverse(cell) => format!("1 - {}", self.cell_name(*cell)),
+            Grade::Crisp(test) => format!("[{}]", self.test_text(test)),
+            Grade::Least(grades) => format!("min({})", list(grades)),
+            Grade::Greatest(grades) => format!("max({})", list(grades)),
+        }
+    }
+
+    fn sum_text(&self, sum: &Linear) -> String {
+        let terms = sum.terms.iter().map(|(variable, weights)| {
+            let position = self.cell_name(Cell::Position(*variable));
+            match weights {
+                Weights::Even(weight) => format!("{weight} * {position}"),
+                Weights::Listed(weights) => format!("{weights:?}[{position}]"),
+            }
         });
-        let timer = |&at: &usize| &self.actions[self.timers[at].group.members[0]].transition.name;
-        let parts = [
-            ("fire", action.transition.name.value.clone()),
-            ("match", matched),
-            ("at least", min_match.map(short).unwrap_or_default()),
-            ("threshold", action.threshold.map(short).unwrap_or_default()),
-            ("mark", joined(arcs, ", ")),
-            ("look at the timer of", joined(action.timers.iter().map(timer), ", ")),
-        ];
-        line(f, 2, parts)
-    }
-
-    fn places(&self, places: impl IntoIterator<Item = usize>) -> String {
-        joined(places.into_iter().map(|place| &self.model.places[place].name), ", ")
-    }
-
-    fn words(&self, words: impl Iterator<Item = usize>, between: &str) -> String {
-        joined(words.map(|word| self.model.label_name(Label::Word(word))), between)
+        joined(terms.chain([sum.constant.to_string()]), " + ")
     }
 }
 
-fn joined(items: impl Iterator<Item = impl ToString>, between: &str) -> String {
-    items.map(|item| item.to_string()).collect::<Vec<_>>().join(between)
-}
-
-/// Writes the parts that have something to say, if any do.
-fn line<const N: usize>(
-    f: &mut fmt::Formatter<'_>,
-    depth: usize,
-    parts: [(&str, String); N],
-) -> fmt::Result {
-    let parts = parts.into_iter().filter(|(_, text)| !text.is_empty());
-    match joined(parts.map(|(verb, text)| format!("{verb} {text}")), "; ") {
-        text if text.is_empty() => Ok(()),
-        text => writeln!(f, "{}{text}", "  ".repeat(depth)),
-    }
+fn joined(items: impl Iterator<Item = String>, between: &str) -> String {
+    items.collect::<Vec<_>>().join(between)
 }

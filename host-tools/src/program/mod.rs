@@ -1,26 +1,64 @@
 //! The step as data: for each input, what is tested and written, in order, with priorities, groups
 //! and conflicts settled. The prover and the back ends read this, so what is proved is what runs.
 
+pub(crate) mod arithmetic;
+mod claims;
 mod degrees;
+mod grades;
 mod listing;
 mod lower;
+pub(crate) mod ops;
+mod routines;
+mod step;
+
+pub(crate) use claims::Claim;
+use ops::{Bound, Cell, Grade, Test};
 
 use crate::base::degree;
 use crate::model::{Model, Transition};
 
 pub(crate) struct Program<'m> {
-    /// For names, grids, shapes and requirements. It says nothing more about a step.
+    /// For names, grids and shapes. It says nothing more about a step.
     pub(crate) model: &'m Model,
     /// One for each transition.
     pub(crate) actions: Vec<Action<'m>>,
-    /// For each word, whether the state has a cell for its match.
+    /// For each word, whether a device has a cell for its match, and for 1 less that.
     pub(crate) matched: Vec<bool>,
+    pub(crate) mismatched: Vec<bool>,
+    /// For each word, whether it is matched or a requirement names it.
+    pub(crate) watched: Vec<bool>,
     pub(crate) events: Vec<Step>,
     /// For the words that are labels.
     pub(crate) words: Vec<Step>,
     /// For readings and new words.
     pub(crate) variables: Vec<Step>,
+    /// Each switch in it is a step of its own, and then the rules are one.
+    pub(crate) conditions: Step,
     pub(crate) timers: Vec<Timer>,
+    /// For each variable, the timers whose `when` reads it.
+    readers: Vec<Vec<usize>>,
+    /// The timers', in their order; those of timeouts and of `held`s in a `when`; those that watch.
+    pub(crate) clocks: Vec<Clock>,
+    /// How many of the clocks a device has.
+    pub(crate) due_clocks: usize,
+    /// The same steps as operations.
+    pub(crate) routines: routines::Routines,
+    /// One for each requirement.
+    pub(crate) claims: Vec<Claim>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Clock {
+    pub(crate) ms: u64,
+    pub(crate) owner: Owner,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Owner {
+    Transition(usize),
+    Timeout(usize),
+    Held(usize),
+    Requirement(usize),
 }
 
 /// Every test in a step sees the marking from before it, and fails on a place that it has taken.
@@ -47,8 +85,14 @@ pub(crate) struct Group {
 pub(crate) struct Action<'m> {
     /// For its name and its place in the file.
     pub(crate) transition: &'m Transition,
-    /// Its match is the least of these words' matches.
+    /// Its match is at most each of these words' matches.
     pub(crate) words: Vec<usize>,
+    pub(crate) matching: Grade,
+    pub(crate) enabled: Test,
+    /// The lesser of μ and its match, given that it fires.
+    pub(crate) strength: Grade,
+    /// The places that it reads through a group or a `when`.
+    watched: Vec<usize>,
     /// For a switch. Any match above 0 fires a rule.
     pub(crate) min_match: Option<f64>,
     pub(crate) threshold: Option<f64>,
@@ -71,14 +115,24 @@ pub(crate) struct Timer {
 }
 
 impl Program<'_> {
-    /// Whether it uses what image format 1 cannot express.
-    pub(crate) fn needs_format_2(&self) -> bool {
-        self.model.outputs.iter().any(|output| !output.holds)
+    pub(crate) fn clock_of(&self, owner: Owner) -> Option<usize> {
+        self.clocks.iter().position(|clock| clock.owner == owner)
     }
 
-    /// The places of the outputs that a step empties first.
-    pub(crate) fn lapsing_places(&self, step: &Step) -> impl Iterator<Item = usize> {
-        step.lapsing.iter().flat_map(|&output| self.model.outputs[output].places.clone())
+    /// The most steps that one settling takes.
+    pub(crate) fn settling_steps(&self) -> usize {
+        let switches =
+            self.conditions.groups.iter().filter(|group| group.min_match.is_some()).count();
+        switches + usize::from(self.conditions.groups.len() > switches)
+    }
+
+    /// The variable that a cell tells of.
+    pub(crate) fn variable_of(&self, cell: Cell) -> Option<usize> {
+        match cell {
+            Cell::Match(word) | Cell::Mismatch(word) => Some(self.model.words[word].variable),
+            Cell::Known(variable) | Cell::Position(variable) => Some(variable),
+            _ => None,
+        }
     }
 }
 
@@ -103,8 +157,24 @@ impl Action<'_> {
         puts.chain(self.drives.iter().copied())
     }
 
+    pub(crate) fn matches(&self) -> Test {
+        self.matching.reaches(Bound::of(self.min_match))
+    }
+
+    /// Whether it fires if it is offered, and nothing takes its places first.
+    pub(crate) fn is_ready(&self) -> Test {
+        Test::all([self.enabled.clone(), self.matches()])
+    }
+
     /// Whether a match lets it fire.
     pub(crate) fn is_enough(&self, matched: f64) -> bool {
         degree::is_positive(matched) && degree::at_least(matched, self.min_match.unwrap_or(0.0))
     }
+}
+
+pub(crate) fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items: Vec<T> = items.into_iter().collect();
+    items.sort_unstable();
+    items.dedup();
+    items
 }

@@ -1,9 +1,9 @@
-use indexmap::IndexMap;
+//! A controller's state, and what an input or time does to it.
 
-use super::{initial_marking, is_enabled, label_match, output, strength, word_match};
+use super::{initial_marking, output, word_match};
 use crate::base::degree;
 use crate::model::input::{Input, InputKind};
-use crate::model::{Model, Transition, Trigger};
+use crate::model::{Label, Model, Terms, Transition, Trigger};
 
 /// A model taking deterministic steps, with no supervisor. [`Supervisor::permit`] says what one
 /// would refuse.
@@ -12,71 +12,69 @@ use crate::model::{Model, Transition, Trigger};
 #[derive(Clone)]
 pub struct Controller<'m> {
     pub(crate) model: &'m Model,
-    marking: Vec<f64>,
+    pub(super) marking: Vec<f64>,
     /// For each word, its match with its variable's latest input.
-    latest: Vec<f64>,
+    pub(crate) latest: Vec<f64>,
+    /// For each numeric variable that has a value, its position on the grid.
+    pub(crate) positions: Vec<Option<usize>>,
+    /// For each output with sums, its value.
+    pub(super) kept: Vec<f64>,
     /// For each transition whose clock runs, the milliseconds until it is due.
-    clocks: Vec<Option<u32>>,
+    pub(crate) clocks: Vec<Option<u32>>,
+    /// The same for each variable that will time out, and each `held` that is counting.
+    pub(crate) timeouts: Vec<Option<u32>>,
+    pub(crate) helds: Vec<Option<u32>>,
 }
 
 /// The whole state, without the model.
 impl std::fmt::Debug for Controller<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { marking, latest, clocks, .. } = self;
+        let Self { marking, latest, positions, kept, clocks, timeouts, helds, model: _ } = self;
         f.debug_struct("Controller")
             .field("marking", marking)
             .field("latest", latest)
+            .field("positions", positions)
+            .field("kept", kept)
             .field("clocks", clocks)
+            .field("timeouts", timeouts)
+            .field("helds", helds)
             .finish()
     }
 }
 
 impl<'m> Controller<'m> {
-    /// A controller at the initial marking.
+    /// A controller that has settled from the initial marking.
     pub fn new(model: &'m Model) -> Self {
-        let (latest, clocks) = (vec![0.0; model.words.len()], vec![None; model.transitions.len()]);
-        let mut controller = Self { model, marking: initial_marking(model), latest, clocks };
+        let mut controller = Self {
+            model,
+            marking: initial_marking(model),
+            latest: vec![0.0; model.words.len()],
+            positions: vec![None; model.variables.len()],
+            kept: model.outputs.iter().map(|output| output.default).collect(),
+            clocks: vec![None; model.transitions.len()],
+            timeouts: model.variables.iter().map(|of| of.initial.and(of.timeout)).collect(),
+            helds: vec![None; model.helds.len()],
+        };
+        for (index, variable) in model.variables.iter().enumerate() {
+            controller.assign(index, variable.initial);
+        }
+        controller.derive();
         controller.update_clocks(&vec![false; model.places.len()]);
+        controller.settle(&mut |_| {});
         controller
     }
 
     /// Takes an input of this model, and gives the positions in [`Model::transitions`] of what
     /// fired, in order.
-    pub fn step(&mut self, input: &Input) -> Vec<usize> {
+    pub fn step(&mut self, Input(input): &Input) -> Vec<usize> {
         let mut fired = Vec::new();
-        self.step_with(input, |transition| fired.push(transition));
+        let on_fire = &mut |transition| fired.push(transition);
+        match *input {
+            InputKind::Elapsed(ms) => self.wait(ms, on_fire),
+            _ if self.model.vocabulary().admit(input).is_err() => {}
+            _ => self.take(input, on_fire),
+        }
         fired
-    }
-
-    pub(crate) fn step_with(&mut self, Input(input): &Input, mut on_fire: impl FnMut(usize)) {
-        if let &InputKind::Elapsed(ms) = input {
-            return self.wait(ms, &mut on_fire);
-        }
-        for (word, latest) in self.latest.iter_mut().enumerate() {
-            *latest = word_match(self.model, input, word).unwrap_or(*latest);
-        }
-        let model = self.model;
-        let concerns = |rule: &&Transition| match rule.word() {
-            Some(word) => word_match(model, input, word).is_some(),
-            None => label_match(model, input, rule) > 0.0,
-        };
-        for rule in model.transitions.iter().filter(concerns).filter(|rule| !model.is_switch(rule))
-        {
-            let outputs = rule.arcs.iter().filter_map(|&(place, _)| model.places[place].output);
-            for output in
-                outputs.map(|output| &model.outputs[output]).filter(|output| !output.holds)
-            {
-                self.marking[output.places.clone()].fill(0.0);
-            }
-        }
-        let matched = |transition: &Transition| {
-            transition
-                .when
-                .iter()
-                .map(|&word| self.latest[word])
-                .fold(label_match(self.model, input, transition), f64::min)
-        };
-        self.fire(&self.model.transitions.iter().map(matched).collect::<Vec<_>>(), &mut on_fire);
     }
 
     /// The degree in each place.
@@ -84,105 +82,132 @@ impl<'m> Controller<'m> {
         &self.marking
     }
 
-    /// A place's degree, or past the places a word's latest match.
-    pub(crate) fn cell(&self, index: usize) -> f64 {
-        index
-            .checked_sub(self.marking.len())
-            .map_or_else(|| self.marking[index], |word| self.latest[word])
+    /// The value of each of [`Model::variables`], if it is numeric and has one.
+    pub fn values(&self) -> Vec<Option<f64>> {
+        let variables = self.model.variables.iter().zip(&self.positions);
+        variables.map(|(variable, at)| at.map(|at| variable.universe.value(at))).collect()
     }
 
     /// The value of each of [`Model::outputs`].
     pub fn outputs(&self) -> Vec<f64> {
-        self.model
-            .outputs
-            .iter()
-            .map(|of| output::value(of, &self.marking[of.places.clone()]))
-            .collect()
+        (0..self.model.outputs.len()).map(|output| self.output(output)).collect()
     }
 
-    /// The milliseconds until the next timer is due.
+    pub(super) fn output(&self, index: usize) -> f64 {
+        let of = &self.model.outputs[index];
+        match of.terms {
+            Terms::Sums(_) => self.kept[index],
+            _ => output::value(of, &self.marking[of.places.clone()]),
+        }
+    }
+
+    /// The milliseconds until a timer, a timeout or a `held` in a `when` is next due.
     pub fn next_timer(&self) -> Option<u32> {
-        self.clocks.iter().flatten().copied().min()
+        let all = self.clocks.iter().chain(&self.timeouts).chain(&self.helds);
+        all.flatten().copied().filter(|&left| left > 0).min()
+    }
+
+    fn take(&mut self, input: &InputKind, on_fire: &mut impl FnMut(usize)) {
+        let model = self.model;
+        for (word, latest) in self.latest.iter_mut().enumerate() {
+            *latest = word_match(model, input, word).unwrap_or(*latest);
+        }
+        let variable = match *input {
+            InputKind::Label(Label::Word(word)) => Some(model.words[word].variable),
+            InputKind::Reading { variable, position, .. }
+                if model.variables[variable].is_numeric =>
+            {
+                self.assign(variable, Some(position));
+                self.timeouts[variable] = model.variables[variable].timeout;
+                self.derive();
+                Some(variable)
+            }
+            InputKind::Reading { variable, .. } | InputKind::Fuzzy { variable, .. } => {
+                Some(variable)
+            }
+            _ => None,
+        };
+        let read = model.followers(variable);
+        let offer = |transition: &Transition| match (transition.trigger, input) {
+            (Trigger::On(Label::Word(word)), _) => {
+                read.contains(&model.words[word].variable).then(|| self.latest[word])
+            }
+            (Trigger::Input(on), _) if read.contains(&on) => {
+                Some(f64::from(model.variables[on].is_input() || self.positions[on].is_some()))
+            }
+            (Trigger::On(event), InputKind::Label(label)) if event == *label => Some(1.0),
+            _ => None,
+        };
+        self.offer(&model.transitions.iter().map(offer).collect::<Vec<_>>(), on_fire);
+        self.settle(on_fire);
     }
 
     fn wait(&mut self, mut ms: u32, on_fire: &mut impl FnMut(usize)) {
-        while let Some(passed) = self.next_timer().map(|due| due.min(ms)).filter(|_| ms > 0) {
+        while let Some(due) = self.next_timer().filter(|_| ms > 0) {
+            let passed = due.min(ms);
             ms -= passed;
-            self.clocks.iter_mut().flatten().for_each(|left| *left -= passed);
-            let due: Vec<f64> =
-                self.clocks.iter().map(|&left| f64::from(left == Some(0))).collect();
-            self.fire(&due, on_fire);
-        }
-    }
-
-    /// What fires together, in the order in which a step tries it: each switch, then each group.
-    fn candidates(&self, matches: &[f64]) -> Vec<Vec<usize>> {
-        let mut switches = Vec::new();
-        let mut groups: IndexMap<&[usize], Vec<usize>> = IndexMap::new();
-        for (index, transition) in self.model.transitions.iter().enumerate() {
-            let positive = degree::is_positive(matches[index]);
-            if !self.model.is_switch(transition) {
-                groups.entry(&transition.inputs).or_default().extend(positive.then_some(index));
-            } else if positive
-                && degree::at_least(
-                    matches[index],
-                    transition.min_match.unwrap_or(Transition::DEFAULT_MIN_MATCH),
-                )
-            {
-                switches.push(vec![index]);
+            let all = self.clocks.iter_mut().chain(&mut self.timeouts).chain(&mut self.helds);
+            all.flatten().for_each(|left| *left = left.saturating_sub(passed));
+            if passed == due {
+                self.fall_due(on_fire);
             }
         }
-        switches.into_iter().chain(groups.into_values()).collect()
     }
 
-    fn fire(&mut self, matches: &[f64], on_fire: &mut impl FnMut(usize)) {
+    fn fall_due(&mut self, on_fire: &mut impl FnMut(usize)) {
+        for variable in 0..self.timeouts.len() {
+            if self.timeouts[variable].take_if(|left| *left == 0).is_some() {
+                self.assign(variable, None);
+            }
+        }
+        self.derive();
+        loop {
+            let due: Vec<_> =
+                self.clocks.iter().map(|&left| (left == Some(0)).then_some(1.0)).collect();
+            self.offer(&due, on_fire);
+            if !self.clocks.contains(&Some(0)) {
+                return self.settle(on_fire);
+            }
+        }
+    }
+
+    fn settle(&mut self, on_fire: &mut impl FnMut(usize)) {
         let model = self.model;
-        let mut taken = vec![false; model.places.len()];
-        let mut produced = vec![0.0_f64; model.places.len()];
-        let mut outputs_marked = vec![false; model.outputs.len()];
-        for members in self.candidates(matches) {
-            let is_free = |transition: &Transition| {
-                is_enabled(transition, &self.marking)
-                    && !transition.inputs.iter().any(|&place| taken[place])
-            };
-            if !members.iter().all(|&index| is_free(&model.transitions[index])) {
-                continue;
-            }
-            for index in members {
-                on_fire(index);
-                let transition = &model.transitions[index];
-                transition
-                    .inputs
-                    .iter()
-                    .for_each(|&place| taken[place] |= !model.only_reads(transition, place));
-                for &(place, beta) in transition
-                    .arcs
-                    .iter()
-                    .filter(|&&(place, _)| !model.only_reads(transition, place))
-                {
-                    let graded = strength(transition, &self.marking).min(matches[index]).min(beta);
-                    produced[place] =
-                        produced[place].max(if model.places[place].crisp { 1.0 } else { graded });
-                    model.places[place]
-                        .output
-                        .into_iter()
-                        .for_each(|output| outputs_marked[output] = true);
-                }
-            }
+        let all = 0..model.transitions.len();
+        let conditions =
+            all.clone().filter(|&at| model.transitions[at].trigger == Trigger::Settling);
+        let (mut switches, rules): (Vec<usize>, Vec<usize>) =
+            conditions.partition(|&at| model.is_switch(&model.transitions[at]));
+        let only = |offered: &[usize]| {
+            all.clone().map(|at| offered.contains(&at).then_some(1.0)).collect::<Vec<_>>()
+        };
+        while let Some(first) =
+            switches.iter().position(|&at| self.is_ready(&model.transitions[at]))
+        {
+            self.offer(&only(&[switches.remove(first)]), on_fire);
         }
-        for (place, held) in self.marking.iter_mut().enumerate() {
-            let emptied = taken[place]
-                || model.places[place].output.is_some_and(|output| outputs_marked[output]);
-            *held = if emptied { produced[place] } else { held.max(produced[place]) };
+        if !rules.is_empty() {
+            self.offer(&only(&rules), on_fire);
         }
-        self.update_clocks(&taken);
+        for (index, held) in model.helds.iter().enumerate().filter(|(_, held)| held.can_be_due) {
+            let holds = degree::at_least(self.degree(&held.formula, &self.helds), 0.5);
+            self.helds[index] = holds.then(|| self.helds[index].unwrap_or(held.ms));
+        }
     }
 
-    fn update_clocks(&mut self, taken: &[bool]) {
-        for (transition, clock) in self.model.transitions.iter().zip(&mut self.clocks) {
-            let Trigger::After(ms) = transition.trigger else { continue };
-            let running = clock.filter(|_| !transition.inputs.iter().any(|&place| taken[place]));
-            *clock = is_enabled(transition, &self.marking).then(|| running.unwrap_or(ms));
+    /// Gives a numeric variable a value, or none.
+    pub(super) fn assign(&mut self, variable: usize, position: Option<usize>) {
+        self.positions[variable] = position;
+        for word in self.model.variables[variable].words.clone() {
+            self.latest[word] = position.map_or(0.0, |at| self.model.words[word].degrees[at]);
+        }
+    }
+
+    pub(super) fn derive(&mut self) {
+        for (index, variable) in self.model.variables.iter().enumerate() {
+            if let Some(sum) = variable.definition() {
+                self.assign(index, self.exact(sum).map(|value| variable.grid().nearest(&value)));
+            }
         }
     }
 }

@@ -20,11 +20,16 @@
 //! ```
 
 mod controller;
+mod formula;
 mod language;
 mod output;
+mod step;
+mod watch;
 
 pub use controller::Controller;
 pub use language::{Acceptance, accept};
+pub(crate) use output::value as output_value;
+pub use watch::Watch;
 
 use crate::base::degree;
 use crate::base::error::{Error, ErrorKind, Result};

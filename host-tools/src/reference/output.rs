@@ -4,7 +4,8 @@ use crate::base::degree;
 use crate::model::shape::Curve;
 use crate::model::{Output, Terms};
 
-pub(super) fn value(output: &Output, degrees: &[f64]) -> f64 {
+/// For an output without sums.
+pub(crate) fn value(output: &Output, degrees: &[f64]) -> f64 {
     if !degrees.iter().copied().any(degree::is_positive) {
         return output.default;
     }
@@ -14,6 +15,7 @@ pub(super) fn value(output: &Output, degrees: &[f64]) -> f64 {
                 levels.iter().zip(degrees).map(|(level, degree)| level * degree).sum();
             return weighted / degrees.iter().sum::<f64>();
         }
+        Terms::Sums(_) => return output.default,
         Terms::Words(words) => words,
     };
     let active: Vec<_> =

@@ -37,7 +37,7 @@ impl Classes {
 
     /// The class of a degree that occurs.
     pub(super) fn of(&self, degree: f64) -> u32 {
-        self.least.partition_point(|&least| least <= degree) as u32 - 1
+        (self.least.partition_point(|&least| least <= degree) as u32).saturating_sub(1)
     }
 
     /// The first class that reaches a threshold, or that is positive if there is none.

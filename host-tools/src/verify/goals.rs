@@ -1,6 +1,7 @@
 //! Which states can reach a goal.
 
-use super::{Edge, Space};
+use super::{Edge, Outcome, Space};
+use crate::program::ops::Cell;
 
 /// A graph's edges, by the state that they lead to.
 pub(crate) struct Predecessors<'s, 'm> {
@@ -62,7 +63,7 @@ impl<'s, 'm> Predecessors<'s, 'm> {
                 allowed(from) && (space.stimulus(edge).is_some() || waits(from).count() == 1)
             });
             let mut grew = false;
-            for timer in 0..space.machine.timers.len() {
+            for &timer in &space.machine.clocks {
                 for state in self.waiting_for(timer, &reached, &allowed) {
                     grew = true;
                     reached[state as usize] = true;
@@ -96,24 +97,21 @@ impl<'s, 'm> Predecessors<'s, 'm> {
         allowed: impl Fn(u32) -> bool,
     ) -> Vec<u32> {
         let (space, machine) = (self.space, &self.space.machine);
-        let group = &machine.timers[timer].group;
         let runs = |id: u32| {
             !reached[id as usize]
                 && allowed(id)
-                && machine.strength(group, space.states.state(id)) > 0
+                && machine.field(Cell::Running(timer)).get(space.states.state(id)) > 0
         };
         let mut waiting: Vec<bool> = space.states.ids().map(runs).collect();
         let mut open: Vec<u32> = space.states.ids().filter(|&id| waiting[id as usize]).collect();
         while let Some(state) = open.pop() {
             let holds = |edge: &Edge| {
-                let Some(choice) = edge.via().checked_sub(machine.stimuli.len()) else {
+                if space.stimulus(*edge).is_some() || reached[edge.to as usize] {
                     return true;
-                };
-                let running = machine.running(space.states.state(state)).enumerate();
-                let mut due = running.filter(|(index, _)| (choice + 1) >> index & 1 == 1);
-                let restarts = due
-                    .any(|(_, due)| group.inputs().any(|place| due.group.taken.contains(&place)));
-                reached[edge.to as usize] || !restarts && waiting[edge.to as usize]
+                }
+                let mut outcome = Outcome::default();
+                machine.make_move(space.states.state(state), edge.via() as u32, &mut outcome);
+                !outcome.stopped.contains(&timer) && waiting[edge.to as usize]
             };
             if waiting[state as usize] && !space.edges(state).iter().all(holds) {
                 waiting[state as usize] = false;

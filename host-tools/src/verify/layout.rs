@@ -27,6 +27,10 @@ impl Field {
         self.set(state, self.get(state).max(value));
     }
 
+    pub(crate) fn is_within(self, state: &[u64]) -> bool {
+        usize::from(self.word) < state.len()
+    }
+
     pub(crate) fn is_stored(self) -> bool {
         self.mask != 0
     }
@@ -52,6 +56,12 @@ impl Layout {
         };
         self.bits_used += top_bit + 1;
         field
+    }
+
+    /// As [`blank`](Self::blank), and later fields go in words of their own.
+    pub(super) fn close(&mut self) -> Vec<u64> {
+        self.bits_used = u64::BITS;
+        self.blank()
     }
 
     /// A state with 0 in every field so far.

@@ -1,16 +1,24 @@
-//! A controller's step, on packed states.
+//! A controller's state, packed, and the moves that inputs make from it.
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use hashbrown::HashMap;
 
 use super::classes::Classes;
 use super::layout::{Field, Layout};
+use super::relevance::Focus;
 use super::stimuli::{self, Stimulus};
-use super::timers::{self, Timer};
-use crate::model::{Label, Model, Requirement, Role};
-use crate::program::{Group, Program, Step};
+use super::timers;
+use crate::model::input::InputKind;
+use crate::model::{Demand, Label, Model, Role, Terms};
+use crate::program::ops::{Cell, Op};
+use crate::program::{Claim, Program, Step};
 
 /// How a search treats time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Timing {
-    /// States have no clocks, and any of the running timers may be due next. This is exact while
+    /// States say only which clocks run, and any of them may be due next. This is exact while
     /// no two run at once, and otherwise allows more than can happen.
     AnyOrder,
     /// Clocks count ticks of this many milliseconds, and inputs come between ticks. This is exact
@@ -22,119 +30,216 @@ pub(crate) struct Machine<'m> {
     pub(crate) program: &'m Program<'m>,
     pub(crate) model: &'m Model,
     pub(crate) classes: Classes,
-    /// The places, then the words' latest matches. What decides nothing is not stored.
-    pub(crate) cells: Vec<Field>,
+    pub(super) fields: Fields,
+    /// The cells of a state that a device has too.
+    pub(crate) visible: Vec<Cell>,
+    /// A position is stored as the index of its run.
+    pub(crate) runs: Vec<Vec<Range<usize>>>,
     pub(crate) stimuli: Vec<Stimulus>,
     pub(super) timing: Timing,
-    pub(super) timers: Vec<Timer>,
+    /// The clocks that can run.
+    pub(super) clocks: Vec<usize>,
     pub(super) initial: Vec<u64>,
-    rules: Vec<Rule>,
+    pub(super) fired_at_start: Vec<usize>,
+    /// The words of a state and of what a step needs besides.
+    width: usize,
+    /// The routine of the one claim that is watched, which makes its outputs exact too.
+    pub(super) watch: Option<Vec<Op>>,
+    /// An output's value for the classes in its places.
+    pub(super) values: RefCell<HashMap<(usize, Vec<u32>), f64>>,
 }
 
-/// A transition's degrees, as classes.
-struct Rule {
-    threshold: u32,
-    min_match: u32,
-    /// A crisp place has no β.
-    arcs: Vec<(Field, Option<u32>)>,
+#[derive(Default)]
+pub(super) struct Fields {
+    /// By the kind of cell, and then its index.
+    cells: [Vec<Field>; 8],
+    /// The bits of the value of each output with sums.
+    pub(super) kept: Vec<[Field; 2]>,
+    pub(super) signal: Field,
 }
 
-/// A step's result, and its working space.
+fn slot(cell: Cell) -> (usize, usize) {
+    match cell {
+        Cell::Place(at) => (0, at),
+        Cell::Match(at) => (1, at),
+        Cell::Mismatch(at) => (2, at),
+        Cell::Known(at) => (3, at),
+        Cell::Position(at) => (4, at),
+        Cell::Running(at) => (5, at),
+        Cell::Expired(at) => (6, at),
+        Cell::Scratch(at) => (7, at),
+    }
+}
+
+impl Fields {
+    fn add(&mut self, cell: Cell, field: Field) {
+        let (kind, index) = slot(cell);
+        let fields = &mut self.cells[kind];
+        fields.resize(fields.len().max(index + 1), Field::default());
+        fields[index] = field;
+    }
+}
+
+/// A move's result, and its working space.
 #[derive(Default)]
 pub(crate) struct Outcome {
     pub(crate) state: Vec<u64>,
-    /// Each transition that fired, with the class of the tokens that it made.
-    pub(crate) fired: Vec<(usize, u32)>,
+    pub(crate) fired: Vec<usize>,
+    /// The clocks that were stopped, even if they were started again.
+    pub(super) stopped: Vec<usize>,
 }
 
 impl<'m> Machine<'m> {
-    /// A machine whose states decide every requirement at each of `levels`. If `whole` is set, they
-    /// also tell apart any two markings that named inputs lead to.
+    /// `watched` is a claim to follow exactly, with its level. That needs clocks that count ticks.
     pub(crate) fn new(
         program: &'m Program<'m>,
-        levels: &[f64],
-        whole: bool,
+        focus: Focus<'_>,
         timing: Timing,
+        watched: Option<(&Claim, f64)>,
     ) -> Self {
-        let (model, classes) = (program.model, classes(program, levels, whole));
-        let mut stored = vec![false; model.places.len() + model.words.len()];
-        stored[..model.places.len()].fill(whole);
-        for action in &program.actions {
-            let offered = action.transition.word().map(|on| model.words[on].variable);
-            // A word of the input's own variable is matched afresh.
-            let words =
-                action.words.iter().filter(|&&word| offered != Some(model.words[word].variable));
-            let words = words.map(|word| model.places.len() + word);
-            action.inputs().chain(words).for_each(|cell| stored[cell] = true);
-        }
-        model
-            .requirements
-            .iter()
-            .flat_map(|requirement| requirement.formula.places())
-            .for_each(|place| stored[place] = true);
+        let model = program.model;
+        let exact = watched
+            .map(|(claim, _)| super::outputs::with_sources(model, claim.outputs()))
+            .unwrap_or_default();
+        let classes = focus.classes(program, !exact.is_empty());
+        let (runs, [places, words]) = (focus.runs(program, &classes), focus.stored(program));
 
-        let mut layout = Layout::default();
-        let is_crisp = |cell: usize| model.places.get(cell).is_some_and(|place| place.crisp);
-        let largest =
-            |cell: usize| if is_crisp(cell) { 1 } else { u32::from(stored[cell]) * classes.top() };
-        let cells: Vec<Field> = (0..stored.len()).map(|cell| layout.field(largest(cell))).collect();
-        let timers = timers::all(program, timing, &mut layout);
-        let rules = program.actions.iter().map(|action| {
-            let drives = action.drives.iter().map(|&(place, beta)| (place, Some(beta)));
-            let arcs = action.puts.iter().copied().chain(drives);
-            Rule {
-                threshold: classes.reaching(action.threshold),
-                min_match: classes.reaching(action.min_match),
-                arcs: arcs
-                    .map(|(place, beta)| (cells[place], beta.map(|beta| classes.of(beta))))
-                    .collect(),
+        // Each cell with its largest value, and whether a state keeps it.
+        let mut cells: Vec<(Cell, u32, bool)> = Vec::new();
+        for (at, place) in model.places.iter().enumerate() {
+            cells.push((Cell::Place(at), if place.crisp { 1 } else { classes.top() }, places[at]));
+        }
+        for (word, &is_stored) in words.iter().enumerate() {
+            let is_stored = is_stored || model.variables[model.words[word].variable].is_numeric;
+            cells.extend(
+                program.cells_of(word, 0.0).map(|(cell, _)| (cell, classes.top(), is_stored)),
+            );
+        }
+        for (at, _) in
+            model.variables.iter().enumerate().filter(|(_, variable)| variable.is_numeric)
+        {
+            cells.extend([
+                (Cell::Known(at), 1, true),
+                (Cell::Position(at), runs[at].len() as u32 - 1, true),
+            ]);
+        }
+        let clocks: Vec<usize> = timers::live(program)
+            .chain(watched.into_iter().flat_map(|(claim, _)| claim.clocks.clone()))
+            .collect();
+        cells.extend(clocks.iter().map(|&clock| (Cell::Expired(clock), 1, true)));
+        cells.extend(
+            clocks
+                .iter()
+                .map(|&clock| (Cell::Running(clock), timing.ticks(program.clocks[clock].ms), true)),
+        );
+        cells.extend(
+            (0..program.routines.scratch).map(|at| (Cell::Scratch(at), u16::MAX.into(), false)),
+        );
+        let is_visible = |&cell: &Cell| match cell {
+            Cell::Match(word) | Cell::Mismatch(word) => {
+                !model.variables[model.words[word].variable].is_numeric
             }
-        });
-        let (rules, stimuli) = (rules.collect(), stimuli::all(program, &classes));
-        let machine = Self {
+            Cell::Expired(clock) => clock < program.due_clocks,
+            Cell::Running(_) => false,
+            _ => true,
+        };
+        let visible = cells
+            .iter()
+            .filter(|&&(_, largest, kept)| kept && largest > 0)
+            .map(|&(cell, ..)| cell)
+            .filter(is_visible)
+            .collect();
+
+        let (mut layout, mut fields) = (Layout::default(), Fields::default());
+        cells
+            .iter()
+            .filter(|&&(.., kept)| kept)
+            .for_each(|&(cell, largest, _)| fields.add(cell, layout.field(largest)));
+        let is_kept =
+            |at: usize| exact.contains(&at) && matches!(model.outputs[at].terms, Terms::Sums(_));
+        fields.kept = (0..model.outputs.len())
+            .map(|at| [(); 2].map(|()| layout.field(if is_kept(at) { u32::MAX } else { 0 })))
+            .collect();
+        fields.signal = layout.field(watched.is_some().into());
+        let initial = layout.close();
+        // A place that is not kept is only ever written, so it needs no room at all.
+        let passing =
+            cells.iter().filter(|&&(cell, _, kept)| !kept && !matches!(cell, Cell::Place(_)));
+        passing.for_each(|&(cell, largest, _)| fields.add(cell, layout.field(largest)));
+
+        let mut machine = Self {
+            stimuli: stimuli::all(program, &classes, &runs),
+            width: layout.blank().len(),
+            watch: watched.map(|(claim, level)| claim.watch(level)),
+            values: RefCell::default(),
+            fired_at_start: Vec::new(),
             program,
             model,
             classes,
-            cells,
-            stimuli,
+            fields,
+            visible,
+            runs,
             timing,
-            timers,
-            initial: Vec::new(),
-            rules,
+            clocks,
+            initial,
         };
-
-        let mut initial = layout.blank();
-        for (field, place) in machine.cells.iter().zip(&model.places) {
-            field.set(&mut initial, machine.classes.of(place.initial));
+        let mut start = Outcome::default();
+        machine.begin(&machine.initial, &mut start);
+        for (at, place) in model.places.iter().enumerate() {
+            machine.field(Cell::Place(at)).set(&mut start.state, machine.classes.of(place.initial));
         }
-        machine.start_clocks(&mut initial);
-        Self { initial, ..machine }
+        machine.run_and_settle(Some(&program.routines.start), &mut start);
+        (machine.initial, machine.fired_at_start) = (start.state, start.fired);
+        machine
     }
 
-    /// A degree that stands for what a cell holds.
-    pub(crate) fn degree(&self, state: &[u64], cell: usize) -> f64 {
-        self.degree_of(cell, self.cells[cell].get(state))
+    /// What is not stored has no bits.
+    #[inline]
+    pub(crate) fn field(&self, cell: Cell) -> Field {
+        let (kind, index) = slot(cell);
+        self.fields.cells[kind].get(index).copied().unwrap_or_default()
     }
 
-    pub(crate) fn degree_of(&self, cell: usize, value: u32) -> f64 {
-        match self.model.places.get(cell) {
-            Some(place) if place.crisp => value.into(),
-            _ => self.classes.degree(value),
+    /// A degree that stands for what a place holds.
+    pub(crate) fn degree(&self, state: &[u64], place: usize) -> f64 {
+        self.number(state, Cell::Place(place))
+    }
+
+    /// A degree or a whole number that stands for what a cell holds.
+    #[inline]
+    pub(crate) fn number(&self, state: &[u64], cell: Cell) -> f64 {
+        self.number_of(cell, self.field(cell).get(state))
+    }
+
+    #[inline]
+    pub(crate) fn number_of(&self, cell: Cell, stored: u32) -> f64 {
+        match cell {
+            Cell::Place(place) if self.model.places[place].crisp => stored.into(),
+            Cell::Position(variable) => self.runs[variable][stored as usize].start as f64,
+            Cell::Known(_) | Cell::Running(_) | Cell::Expired(_) => stored.into(),
+            _ => self.classes.degree(stored),
         }
     }
 
-    pub(crate) fn merit(&self, state: &[u64], requirement: &Requirement) -> f64 {
-        requirement.merit(&|place| self.degree(state, place))
+    /// How good a state surely is: how safe for `never`, and how much a goal for `can_always_reach`.
+    pub(crate) fn merit(&self, state: &[u64], claim: &Claim) -> f64 {
+        match claim.demand {
+            Demand::Never => 1.0 - self.grade(&claim.grade, state, true),
+            _ => self.grade(&claim.grade, state, false),
+        }
     }
 
-    /// The step that an input takes.
-    pub(super) fn step_of(&self, stimulus: &Stimulus) -> &'m Step {
-        match (stimulus.label(), stimulus.variable) {
-            (Some(Label::Event(event)), _) => &self.program.events[event],
-            (Some(Label::Word(word)), _) if self.model.words[word].role == Role::Label => {
-                &self.program.words[word]
+    /// The step that an input takes, and its routine.
+    pub(super) fn step_of(&self, stimulus: &Stimulus) -> (&'m Step, &'m [Op]) {
+        let (program, variable) = (self.program, stimulus.variable.unwrap_or_default());
+        match stimulus.input {
+            InputKind::Label(Label::Event(event)) => {
+                (&program.events[event], &program.routines.events[event])
             }
-            (_, variable) => &self.program.variables[variable.unwrap_or_default()],
+            InputKind::Label(Label::Word(word)) if self.model.words[word].role == Role::Label => {
+                (&program.words[word], &program.routines.words[word])
+            }
+            _ => (&program.variables[variable], &program.routines.variables[variable]),
         }
     }
 
@@ -148,127 +253,37 @@ impl<'m> Machine<'m> {
     }
 
     pub(crate) fn step(&self, state: &[u64], stimulus: &Stimulus, outcome: &mut Outcome) {
-        self.step_groups(state, stimulus, &self.step_of(stimulus).groups, outcome);
+        self.offer(state, stimulus, outcome);
+        self.run_and_settle(Some(self.step_of(stimulus).1), outcome);
     }
 
-    pub(super) fn step_groups(
-        &self,
-        state: &[u64],
-        stimulus: &Stimulus,
-        groups: &[Group],
-        outcome: &mut Outcome,
-    ) {
-        outcome.begin(state);
-        let latest = &self.cells[self.model.places.len()..];
-        let words =
-            stimulus.variable.map_or(0..0, |variable| self.model.variables[variable].words.clone());
-        words
-            .clone()
-            .zip(&stimulus.matches)
-            .for_each(|(word, &class)| latest[word].set(&mut outcome.state, class));
-        let class = |word: usize| {
-            if words.contains(&word) {
-                stimulus.matches[word - words.start]
-            } else {
-                latest[word].get(state)
-            }
-        };
-        for place in self.program.lapsing_places(self.step_of(stimulus)) {
-            self.cells[place].set(&mut outcome.state, 0);
-        }
-        for group in groups {
-            self.try_group(group, class, outcome);
-        }
-        self.finish(outcome);
+    /// Writes an input, and takes no step yet.
+    pub(super) fn offer(&self, state: &[u64], stimulus: &Stimulus, outcome: &mut Outcome) {
+        self.begin(state, outcome);
+        stimulus
+            .writes
+            .iter()
+            .for_each(|&(cell, value)| self.field(cell).set(&mut outcome.state, value));
     }
 
-    /// μ, as a class.
-    #[inline]
-    pub(super) fn strength(&self, group: &Group, state: &[u64]) -> u32 {
-        let mut strength = self.classes.top();
-        for place in group.inputs() {
-            match self.cells[place].get(state) {
-                0 => return 0,
-                class if !self.model.places[place].crisp => strength = strength.min(class),
-                _ => {}
-            }
-        }
-        strength
+    pub(super) fn begin(&self, state: &[u64], outcome: &mut Outcome) {
+        outcome.state.clear();
+        outcome.state.extend_from_slice(state);
+        outcome.state.resize(self.width, 0);
+        outcome.fired.clear();
+        outcome.stopped.clear();
     }
 
-    /// Taking a place empties it at once, so a later group that needs it is not enabled.
-    #[inline]
-    pub(super) fn try_group(
-        &self,
-        group: &Group,
-        word_class: impl Fn(usize) -> u32,
-        outcome: &mut Outcome,
-    ) {
-        let strength = self.strength(group, &outcome.state);
-        if strength == 0 {
-            return;
+    /// Without a routine, only the watch runs.
+    pub(super) fn run_and_settle(&self, routine: Option<&[Op]>, outcome: &mut Outcome) {
+        if let Some(routine) = routine {
+            self.run(routine, outcome);
+            self.run(&self.program.routines.settle, outcome);
         }
-        let before = outcome.fired.len();
-        for &member in &group.members {
-            let matched = self.program.actions[member]
-                .words
-                .iter()
-                .copied()
-                .map(&word_class)
-                .fold(self.classes.top(), u32::min);
-            if matched >= self.rules[member].min_match {
-                if strength < self.rules[member].threshold {
-                    return outcome.fired.truncate(before);
-                }
-                outcome.fired.push((member, strength.min(matched)));
-            }
+        if let Some(watch) = &self.watch {
+            self.fields.signal.set(&mut outcome.state, 0);
+            self.run(watch, outcome);
         }
-        if outcome.fired.len() > before {
-            group.taken.iter().for_each(|&place| self.cells[place].set(&mut outcome.state, 0));
-        }
+        outcome.state.truncate(self.initial.len());
     }
-
-    /// Puts down the new tokens.
-    pub(super) fn finish(&self, Outcome { state, fired }: &mut Outcome) {
-        if fired.is_empty() {
-            return;
-        }
-        self.stop_clocks(state);
-        for &output in
-            fired.iter().flat_map(|&(transition, _)| &self.program.actions[transition].outputs)
-        {
-            self.cells[self.model.outputs[output].places.clone()]
-                .iter()
-                .for_each(|place| place.set(state, 0));
-        }
-        for &(transition, strength) in fired.iter() {
-            for &(place, beta) in &self.rules[transition].arcs {
-                place.raise(state, beta.map_or(1, |beta| strength.min(beta)));
-            }
-        }
-        self.start_clocks(state);
-    }
-}
-
-impl Outcome {
-    pub(super) fn begin(&mut self, state: &[u64]) {
-        self.state.clear();
-        self.state.extend_from_slice(state);
-        self.fired.clear();
-    }
-}
-
-fn classes(program: &Program<'_>, levels: &[f64], whole: bool) -> Classes {
-    let (model, stored) = (program.model, program.stored_degrees());
-    // A formula compares a place with the level, or under `not` with its complement.
-    let mut formula_places =
-        model.requirements.iter().flat_map(|requirement| requirement.formula.places());
-    let levels = if formula_places.any(|place| !model.places[place].crisp) { levels } else { &[] };
-    let complements: Vec<f64> = levels.iter().map(|level| 1.0 - level).collect();
-    let reached =
-        [&program.deciding_degrees()[..], levels, if whole { &stored[..] } else { &[] }].concat();
-
-    let words = model.words.iter().zip(&program.matched).filter(|&(_, &used)| used);
-    let readings = words.flat_map(|(word, _)| word.degrees.iter().copied());
-    Classes::split(stored.iter().copied().chain(readings), &reached, &complements)
 }

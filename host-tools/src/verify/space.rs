@@ -84,11 +84,15 @@ impl<'m> Space<'m> {
     ) -> Result<(), CutOff> {
         let machine = &self.machine;
         let (mut state, mut outcome) = (Vec::new(), Outcome::default());
-        let (mut labels, mut successors) = (Vec::new(), Vec::new());
+        let (mut labels, mut successors, mut work) = (Vec::new(), Vec::new(), 0);
         while let Some(from) = self.states.next(&mut state) {
             let mut moves = 0;
             if expansion.expands(&state) {
                 let waits = machine.waits(&state)?;
+                work += machine.stimuli.len() + waits as usize;
+                if work > options.max_moves {
+                    return Err(CutOff::Moves);
+                }
                 self.guesses_order |= waits > 1;
                 moves = machine.stimuli.len() as u32 + waits;
             }
@@ -148,7 +152,7 @@ impl<'m> Space<'m> {
     pub(crate) fn fired(&self, from: u32, edge: Edge) -> Vec<usize> {
         let mut outcome = Outcome::default();
         self.machine.make_move(self.states.state(from), edge.via() as u32, &mut outcome);
-        outcome.fired.into_iter().map(|(transition, _)| transition).collect()
+        outcome.fired
     }
 
     /// Whether the graph is the model's own: every state, and no other.

@@ -6,14 +6,16 @@ use hashbrown::HashSet;
 
 use super::classes::Classes;
 use crate::model::input::InputKind;
-use crate::model::{Label, Model, Role};
+use crate::model::{Label, Role};
 use crate::program::Program;
+use crate::program::ops::Cell;
 
 pub(crate) struct Stimulus {
     pub(crate) input: InputKind,
-    /// The variable that it is about, and the class of its match with each of that one's words.
+    /// The variable that it is about.
     pub(super) variable: Option<usize>,
-    pub(super) matches: Vec<u32>,
+    /// That variable's position, or the classes of its words' matches.
+    pub(super) writes: Vec<(Cell, u32)>,
     pub(crate) controllable: bool,
 }
 
@@ -24,63 +26,72 @@ impl Stimulus {
 }
 
 /// Events, readings, then words: of two equally short traces, the one with readings is found.
-pub(super) fn all(program: &Program<'_>, classes: &Classes) -> Vec<Stimulus> {
-    let (model, used) = (program.model, &program.matched);
-    let named = |label, variable, matches| {
+pub(super) fn all(
+    program: &Program<'_>,
+    classes: &Classes,
+    numeric_runs: &[Vec<Range<usize>>],
+) -> Vec<Stimulus> {
+    let model = program.model;
+    let named = |label, variable, writes| {
         let controllable = model.controllable.binary_search(&label).is_ok();
-        Stimulus { input: InputKind::Label(label), variable, matches, controllable }
+        Stimulus { input: InputKind::Label(label), variable, writes, controllable }
     };
     let mut stimuli: Vec<_> =
         (0..model.events.len()).map(|event| named(Label::Event(event), None, Vec::new())).collect();
-    for variable in 0..model.variables.len() {
+    for (variable, of) in model.variables.iter().enumerate().filter(|(_, of)| of.is_input()) {
+        let mut kinds = match of.is_numeric {
+            true => numeric_runs[variable]
+                .iter()
+                .cloned()
+                .zip((0..).map(|run| vec![(Cell::Position(variable), run)]))
+                .collect(),
+            false => runs(program, classes, variable),
+        };
         let mut seen = HashSet::new();
-        for (positions, matches) in runs(model, classes, used, variable) {
-            if seen.insert(matches.clone()) {
-                // The middle of a run still replays after a small change to the words.
-                let position = positions.start.midpoint(positions.end - 1);
-                let input = InputKind::Reading { variable, position, clamped: false };
-                stimuli.push(Stimulus {
-                    input,
-                    variable: Some(variable),
-                    matches,
-                    controllable: false,
-                });
-            }
-        }
+        kinds.retain(|(_, writes)| seen.insert(writes.clone()));
+        stimuli.extend(kinds.into_iter().map(|(positions, writes)| {
+            // The middle of a run still replays after a small change to the words.
+            let position = positions.start.midpoint(positions.end - 1);
+            let input = InputKind::Reading { variable, position, clamped: false };
+            Stimulus { input, variable: Some(variable), writes, controllable: false }
+        }));
     }
-    for (index, word) in
-        model.words.iter().enumerate().filter(|(_, word)| !matches!(word.role, Role::Alias(_)))
-    {
-        let words = &model.variables[word.variable].words;
-        let mut matches = vec![0; words.len()];
-        for (label, height) in model.matches_of(index).into_iter().filter(|&(label, _)| used[label])
-        {
-            matches[label - words.start] = classes.of(height);
+    for (index, word) in model.words.iter().enumerate() {
+        let variable = &model.variables[word.variable];
+        if matches!(word.role, Role::Alias(_)) || variable.is_numeric {
+            continue;
         }
-        stimuli.push(named(Label::Word(index), Some(word.variable), matches));
+        let mut heights = vec![0.0; variable.words.len()];
+        model
+            .matches_of(index)
+            .into_iter()
+            .for_each(|(label, height)| heights[label - variable.words.start] = height);
+        let cells = variable
+            .words
+            .clone()
+            .zip(heights)
+            .flat_map(|(label, height)| program.cells_of(label, height));
+        let writes = cells.map(|(cell, degree)| (cell, classes.of(degree))).collect();
+        stimuli.push(named(Label::Word(index), Some(word.variable), writes));
     }
     stimuli
 }
 
-/// The stretches of a variable's grid over which no used word changes class, with those classes.
-pub(super) fn runs(
-    model: &Model,
-    classes: &Classes,
-    used: &[bool],
-    variable: usize,
-) -> Vec<(Range<usize>, Vec<u32>)> {
-    let variable = &model.variables[variable];
-    let mut runs: Vec<(Range<usize>, Vec<u32>)> = Vec::new();
-    for position in 0..variable.universe.len() {
-        let class = |word: usize| {
-            if used[word] { classes.of(model.words[word].degrees[position]) } else { 0 }
-        };
-        let matches = variable.words.clone().map(class);
+/// Some positions, and the class that each of them gives each cell.
+pub(super) type Run = (Range<usize>, Vec<(Cell, u32)>);
+
+/// The stretches of a variable's grid over which no used word changes class.
+pub(super) fn runs(program: &Program<'_>, classes: &Classes, variable: usize) -> Vec<Run> {
+    let (model, mut runs) = (program.model, Vec::<Run>::new());
+    for position in 0..model.variables[variable].universe.len() {
+        let cells = model.variables[variable]
+            .words
+            .clone()
+            .flat_map(|word| program.cells_of(word, model.words[word].degrees[position]));
+        let writes: Vec<_> = cells.map(|(cell, degree)| (cell, classes.of(degree))).collect();
         match runs.last_mut() {
-            Some((positions, same)) if matches.clone().eq(same.iter().copied()) => {
-                positions.end += 1
-            }
-            _ => runs.push((position..position + 1, matches.collect())),
+            Some((positions, same)) if *same == writes => positions.end += 1,
+            _ => runs.push((position..position + 1, writes)),
         }
     }
     runs

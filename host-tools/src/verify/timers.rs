@@ -1,44 +1,50 @@
 //! What time can do to a state.
 
-use super::layout::{Field, Layout};
+use num_integer::Integer;
+
 use super::machine::{Machine, Outcome, Timing};
 use crate::base::cut_off::CutOff;
-use crate::program::{self, Group, Program};
+use crate::model::Demand;
+use crate::program::ops::Cell;
+use crate::program::{Owner, Program, Timer};
 
-/// Each subset of the running timers is a move, so their number is bounded.
+/// Each subset of the running clocks is a move, so their number is bounded.
 const MOST_RUNNING: usize = 12;
 
-pub(super) struct Timer {
-    pub(super) group: Group,
-    pub(super) ms: u32,
-    /// The ticks left, or 0 while it is stopped.
-    clock: Field,
-}
-
-/// The timers, without those that a quicker one always stops first.
-pub(super) fn all(program: &Program<'_>, timing: Timing, layout: &mut Layout) -> Vec<Timer> {
-    let mut takers: hashbrown::HashMap<usize, Vec<&program::Timer>> = hashbrown::HashMap::new();
-    for timer in &program.timers {
+/// A device's clocks, without the timers that a quicker one always stops first.
+pub(super) fn live<'p>(program: &'p Program<'_>) -> impl Iterator<Item = usize> + 'p {
+    let is_simple = |timer: &&Timer| {
+        !program.model.is_wide_transition(program.actions[timer.group.members[0]].transition)
+    };
+    let mut takers: hashbrown::HashMap<usize, Vec<&Timer>> = hashbrown::HashMap::new();
+    for timer in program.timers.iter().filter(is_simple) {
         timer.group.taken.iter().for_each(|&place| takers.entry(place).or_default().push(timer));
     }
-    let is_outrun = |program::Timer { ms, group }: &program::Timer| {
+    let is_outrun = move |Timer { ms, group }: &Timer| {
         let mut rivals = group.inputs().filter_map(|place| takers.get(&place)).flatten();
-        rivals.any(|program::Timer { ms: rival_ms, group: rival }| {
+        rivals.any(|Timer { ms: rival_ms, group: rival }| {
             // The rival's clock has then run for at least as long.
             (rival_ms, &rival.members) < (ms, &group.members)
                 && rival.inputs().all(|place| group.inputs().any(|own| own == place))
         })
     };
-    let timer = |program::Timer { ms, group }: &program::Timer| {
-        let clock = layout.field(if let Timing::Ticks(tick) = timing { ms / tick } else { 0 });
-        Timer { group: group.clone(), ms: *ms, clock }
-    };
-    program.timers.iter().filter(|timer| !is_outrun(timer)).map(timer).collect()
+    (0..program.due_clocks)
+        .filter(move |&clock| !program.timers.get(clock).filter(is_simple).is_some_and(&is_outrun))
+}
+
+impl Timing {
+    /// What a clock starts from.
+    pub(super) fn ticks(self, ms: u64) -> u32 {
+        match self {
+            Self::AnyOrder => 1,
+            Self::Ticks(tick) => ms.div_ceil(tick.into()).try_into().unwrap_or(u32::MAX),
+        }
+    }
 }
 
 impl Machine<'_> {
-    pub(super) fn running(&self, state: &[u64]) -> impl Iterator<Item = &Timer> {
-        self.timers.iter().filter(|timer| self.strength(&timer.group, state) > 0)
+    pub(super) fn running(&self, state: &[u64]) -> impl Iterator<Item = usize> {
+        self.clocks.iter().copied().filter(|&clock| self.field(Cell::Running(clock)).get(state) > 0)
     }
 
     /// How many different moves time can make from a state.
@@ -50,59 +56,55 @@ impl Machine<'_> {
         }
     }
 
-    /// Makes one of those moves: a tick, or the firing of the timers in the bits of `choice + 1`.
+    /// Makes one of those moves: a tick, or the end of the clocks in the bits of `choice + 1`.
     pub(super) fn wait(&self, state: &[u64], choice: u32, outcome: &mut Outcome) {
-        outcome.begin(state);
-        for (index, timer) in self.running(state).enumerate() {
-            let left = timer.clock.get(state);
-            timer.clock.set(&mut outcome.state, left.saturating_sub(1));
-            let is_due = if self.timing == Timing::AnyOrder {
-                (choice + 1) >> index & 1 == 1
-            } else {
-                left == 1
-            };
-            if is_due {
-                self.try_group(&timer.group, |_| 0, outcome);
+        self.begin(state, outcome);
+        let mut is_due = false;
+        for (index, clock) in self.running(state).enumerate() {
+            if self.timing == Timing::AnyOrder && (choice + 1) >> index & 1 == 0 {
+                continue;
             }
+            let left = self.field(Cell::Running(clock)).get(state) - 1;
+            self.field(Cell::Running(clock)).set(&mut outcome.state, left);
+            self.field(Cell::Expired(clock)).set(&mut outcome.state, (left == 0).into());
+            is_due |= left == 0 && clock < self.program.due_clocks;
         }
-        self.finish(outcome);
+        self.run_and_settle(is_due.then_some(&self.program.routines.due), outcome);
     }
 
-    pub(super) fn stop_clocks(&self, state: &mut [u64]) {
-        for timer in self.timers.iter().take_while(|timer| timer.clock.is_stored()) {
-            if self.strength(&timer.group, state) == 0 {
-                timer.clock.set(state, 0);
-            }
-        }
-    }
-
-    pub(super) fn start_clocks(&self, state: &mut [u64]) {
-        let Timing::Ticks(tick) = self.timing else { return };
-        for timer in &self.timers {
-            if timer.clock.get(state) == 0 && self.strength(&timer.group, state) > 0 {
-                timer.clock.set(state, timer.ms / tick);
-            }
-        }
-    }
-
-    /// A state of a machine that counts ticks, as this machine would hold it.
-    pub(super) fn without_clocks(&self, counted: &[u64]) -> Vec<u64> {
+    /// A state of a machine that counts ticks and is otherwise the same, as this one would hold it.
+    pub(super) fn without_clocks(&self, other: &Self, counted: &[u64]) -> Vec<u64> {
         let mut state = vec![0; self.initial.len()];
-        self.cells.iter().for_each(|cell| cell.set(&mut state, cell.get(counted)));
+        let words =
+            (0..self.model.words.len()).flat_map(|word| [Cell::Match(word), Cell::Mismatch(word)]);
+        let cells = self
+            .visible
+            .iter()
+            .copied()
+            .chain(words)
+            .chain(self.clocks.iter().copied().map(Cell::Running));
+        for cell in cells.filter(|&cell| self.field(cell).is_within(&self.initial)) {
+            self.field(cell).set(&mut state, other.field(cell).get(counted));
+        }
         state
     }
+}
 
-    /// Lengths of tick to try, from the longest that divides every timer down to 1 ms.
-    pub(super) fn tick_lengths(&self) -> Vec<u32> {
-        fn gcd(a: u32, b: u32) -> u32 {
-            if b == 0 { a } else { gcd(b, a % b) }
-        }
-        let longest = self.timers.iter().map(|timer| timer.ms).fold(0, gcd).max(1);
-        // Shorter ticks let inputs come between two timers' instants.
-        let shorter =
-            (3..=10).find(|&parts| longest.is_multiple_of(parts)).map(|parts| longest / parts);
-        let mut lengths: Vec<u32> = [longest].into_iter().chain(shorter).chain([1]).collect();
-        lengths.dedup();
-        lengths
-    }
+/// Lengths of tick to try, from the longest that divides the time of every clock down to 1 ms.
+pub(super) fn tick_lengths(program: &Program<'_>, watching: &[usize]) -> Vec<u32> {
+    let written = |clock: usize| match program.clocks[clock].owner {
+        Owner::Requirement(at) if let Demand::AtMost(ms) = program.claims[at].demand => ms,
+        _ => program.clocks[clock].ms as u32,
+    };
+    let longest = live(program)
+        .chain(watching.iter().copied())
+        .map(written)
+        .fold(0, |a: u32, b| a.gcd(&b))
+        .max(1);
+    // Shorter ticks let inputs come between two timers' instants.
+    let shorter =
+        (3..=10).find(|&parts| longest.is_multiple_of(parts)).map(|parts| longest / parts);
+    let mut lengths: Vec<u32> = [longest].into_iter().chain(shorter).chain([1]).collect();
+    lengths.dedup();
+    lengths
 }

@@ -50,7 +50,7 @@ struct Rule {
 
 impl<'m> TokenGame<'m> {
     pub(crate) fn new(model: &'m Model) -> Self {
-        let program = Program::lower(model);
+        let program = Program::outline(model);
         let classes = Classes::exact(program.stored_degrees());
         let mut layout = Layout::default();
         let places: Vec<Field> = model.places.iter().map(|_| layout.field(classes.top())).collect();

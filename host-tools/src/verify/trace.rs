@@ -55,7 +55,7 @@ impl Space<'_> {
                 (None, Timing::Ticks(ms)) => InputKind::Elapsed(ms),
                 (None, Timing::AnyOrder) => InputKind::Elapsed(replay.next_timer().unwrap_or(0)),
             };
-            if self.machine.timing == Timing::AnyOrder && !self.machine.timers.is_empty() {
+            if self.machine.timing == Timing::AnyOrder && !self.machine.clocks.is_empty() {
                 replay.step(&Input(input.clone()));
             }
             match (inputs.last_mut(), &input) {

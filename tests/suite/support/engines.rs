@@ -2,6 +2,7 @@
 
 use fuzzy_petri::{
     Controller, Degree, Marking, Net, OutputId, PlaceId, Recognizer, StepError, TransitionId,
+    VariableId,
 };
 use fuzzy_petri_tools::cli::Observation;
 use fuzzy_petri_tools::{Input, Model, reference};
@@ -32,6 +33,9 @@ pub fn step(device: &mut Device<'_>, model: &Model, input: &Input) -> Observatio
         marking: device.marking().map(Degree::to_bits).collect(),
         outputs: (0..model.outputs().len() as u16)
             .map(|id| device.output(OutputId::new(id)).to_bits())
+            .collect(),
+        values: (0..model.variables().len() as u16)
+            .map(|id| device.position(VariableId::new(id)))
             .collect(),
         permits: device.permits().map(|(_, permit)| permit.to_bits()).collect(),
     }

@@ -1,6 +1,8 @@
 pub mod engines;
 pub mod graph;
 pub mod random;
+pub mod scenario;
+pub mod wide;
 
 use std::ffi::OsStr;
 use std::io::Write;

@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use serde_json::Value;
 
-const BUDGETS: [(&str, u32); 18] = [
+const BUDGETS: [(&str, u32); 20] = [
     ("/fire/mean", 152),
     ("/fire/mean_static", 142),
     ("/bench-small/mean", 1_005),
@@ -22,6 +22,8 @@ const BUDGETS: [(&str, u32); 18] = [
     ("/bench-5x5/ram", 1_024),
     ("/bench-5x5/ram_static", 48),
     ("/bench-5x5/stack", 256),
+    ("/hotend/worst", 2_500),
+    ("/hotend/state", 96),
 ];
 
 pub fn check(figures: &Value) -> Result<()> {

@@ -44,7 +44,43 @@ pub fn figures(board: Board) -> Result<Value> {
             "error_ppm": (loaded.error.max(fixed.error) * 1e6).ceil(),
         });
     }
+    figures["hotend"] = hotend(board)?;
     Ok(figures)
+}
+
+/// Every reading of a sweep up to a trip, and of one down, and the dearest changes of mode.
+fn hotend(board: Board) -> Result<Value> {
+    /// The firmware takes no time at all as a reset.
+    const RESET: &str = "+0ms";
+    let model = Model::load(example("hotend"), &Options::default())?;
+    let sweep = |quarters: i32| format!("temp={}", f64::from(quarters) / 4.0);
+    let mut texts: Vec<String> = vec!["target=200".to_owned()];
+    texts.extend((80..=1_110).map(sweep));
+    texts.extend([RESET, "target=200"].map(str::to_owned));
+    texts.extend((15..=810).rev().map(sweep));
+    for first in (0..=1_200).step_by(5) {
+        texts.extend([RESET.to_owned(), "target=200".to_owned(), sweep(first)]);
+    }
+    let inputs = texts.iter().map(|text| model.input(text)).collect::<Result<Vec<_>, _>>()?;
+
+    let (mut controller, mut expected) = (reference::Controller::new(&model), Vec::new());
+    for (text, input) in texts.iter().zip(&inputs) {
+        if text == RESET {
+            controller = reference::Controller::new(&model);
+        }
+        controller.step(input);
+        expected.extend(text.starts_with("temp").then(|| controller.outputs()[0] / 100.0));
+    }
+    let script =
+        Script::new(&model.compile(&Options::default().checked(false))?, Task::Run(None), &inputs);
+    let log = log_of(runner::launch(board, "bench_hotend", &script)?)?;
+    ensure!(log.len() == 1 + 2 * expected.len(), "the hotend's run did not finish");
+    let (loaded, fixed) = log[1..].split_at(expected.len());
+    let [loaded, fixed] = [Sweep::of(0, loaded, &expected)?, Sweep::of(0, fixed, &expected)?];
+    Ok(json!({
+        "mean": loaded.mean, "worst": loaded.worst, "stack": loaded.stack, "state": log[0][0],
+        "mean_static": fixed.mean, "worst_static": fixed.worst, "stack_static": fixed.stack,
+    }))
 }
 
 fn log_of(launch: Launch) -> Result<Vec<Vec<u64>>> {
@@ -100,18 +136,22 @@ impl Sweep {
             .split_first()
             .filter(|(_, steps)| steps.len() == expected.len())
             .context("the sweep did not finish")?;
+        Self::of(ram[0], steps, expected).context(program.to_owned())
+    }
+
+    fn of(ram: u64, steps: &[Vec<u64>], expected: &[f64]) -> Result<Self> {
         let error = steps
             .iter()
             .zip(expected)
             .map(|(step, expected)| (step[2] as f64 / 65_535.0 - expected).abs())
             .fold(0.0, f64::max);
-        ensure!(error <= 0.001, "{program} is off by {error} of its range");
+        ensure!(error <= 0.001, "the output is off by {error} of its range");
         let (mean, worst) = mean_and_worst(steps.iter().map(|step| step[0]));
         Ok(Self {
             mean,
             worst,
             stack: steps.iter().map(|step| step[1]).max().unwrap_or(0),
-            ram: ram[0],
+            ram,
             error,
         })
     }

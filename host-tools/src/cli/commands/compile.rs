@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use fuzzy_petri::internal::{CLOCK_CELLS, FORMAT, settling_steps};
 use serde_json::{Value, json};
 
 use crate::base::degree::FULL_SCALE;
@@ -97,7 +98,7 @@ pub(crate) fn inspect(args: &Inspect, common: &Common) -> Result<()> {
     let options = common.options().checked(false);
     let opened = Opened::open(&args.image, &options)?;
     if args.program {
-        terminal::write(Program::lower(opened.model("`--program`")?).to_string().as_bytes());
+        terminal::write(Program::lower(opened.model("`--program`")?)?.to_string().as_bytes());
         return Ok(());
     }
     let compiled = opened.compiled(&options)?;
@@ -114,6 +115,8 @@ pub(crate) fn inspect(args: &Inspect, common: &Common) -> Result<()> {
             .map(|names| Fact::new("model", names.model.clone(), [("name", json!(names.model))])),
     );
     let names = compiled.names.clone().unwrap_or_default();
+    let timers = (header.first_deferred - header.first_timer)
+        / if header.format > FORMAT { CLOCK_CELLS } else { 2 };
     let lists = [
         ("events", header.events_end, names.events.clone()),
         (
@@ -129,7 +132,7 @@ pub(crate) fn inspect(args: &Inspect, common: &Common) -> Result<()> {
             header.outputs_end - header.variables_end,
             names.outputs.iter().map(|output| output.name.clone()).collect(),
         ),
-        ("timers", header.timers_end - header.transitions_end, Vec::new()),
+        ("timers", timers, Vec::new()),
     ];
     facts.extend(lists.map(|(what, number, names)| {
         Fact::new(what, listing(number, &names), [(what, json!(number))])
@@ -202,6 +205,11 @@ fn needs(compiled: &Compiled) -> Vec<Fact> {
         ),
         Fact::new("interface", interface.clone(), [("interface", json!(interface))]),
     ];
+    if compiled.header().format > FORMAT {
+        let steps = settling_steps(net);
+        let text = format!("at most {}", count(steps.into(), "step"));
+        facts.push(Fact::new("settling", text, [("settling_steps", json!(steps))]));
+    }
     if net.is_plain() {
         let width = net.recognizer_width();
         let text = width.map_or(

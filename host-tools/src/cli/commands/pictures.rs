@@ -112,6 +112,9 @@ fn sweep<'m>(model: &'m Model, args: &Plot, options: &Options) -> Result<Sweep<'
         .iter()
         .map(|name| find("variable", name, variables.clone()))
         .collect::<Result<Vec<_>>>()?;
+    let first_reading =
+        |&variable: &usize| InputKind::Reading { variable, position: 0, clamped: false };
+    against.iter().try_for_each(|variable| model.vocabulary().admit(&first_reading(variable)))?;
     let outputs = model.outputs.iter().map(|output| output.name.value.as_str());
     let only = args.only.as_ref().map(|name| find("output", name, outputs)).transpose()?;
     let compiled = model.compile(options)?;

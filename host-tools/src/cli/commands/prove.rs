@@ -43,11 +43,13 @@ pub(crate) fn check(args: &Check, common: &Common) -> Result<Answer> {
     let options = args.supervision.options(common);
     let report = Model::load(&args.source.model, &options)?.check(&options)?;
     terminal::warn(&report.warnings);
+    terminal::note(&report.notes);
     if common.json {
         let warnings: Vec<String> = report.warnings.iter().map(ToString::to_string).collect();
+        let notes: Vec<String> = report.notes.iter().map(ToString::to_string).collect();
         let requirements: Vec<Value> = report.requirements.iter().map(finding_json).collect();
         say_json(
-            &json!({ "warnings": warnings, "requirements": requirements, "states": report.states }),
+            &json!({ "warnings": warnings, "notes": notes, "requirements": requirements, "states": report.states }),
         );
     } else {
         let mut table = Table::default();
@@ -101,7 +103,7 @@ pub(crate) fn supervise(args: &Supervise, common: &Common) -> Result<()> {
     let options =
         args.level.into_iter().fold(common.options().names(false).checked(false), Options::level);
     let model = files::model(&args.source.model, &options)?;
-    let program = Program::lower(&model);
+    let program = Program::lower(&model)?;
     let synthesis = Synthesis::new(&program, &options)?;
     let supervisor = synthesis.supervisor()?;
     terminal::note(supervisor.notes());

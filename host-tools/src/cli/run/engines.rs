@@ -1,6 +1,6 @@
 //! What `fpn run` steps, and the two engines that run on the desktop.
 
-use fuzzy_petri::{Controller, Degree, Net, OutputId, StepError};
+use fuzzy_petri::{Controller, Degree, Net, OutputId, StepError, VariableId};
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::cli::emulator::{Observation, degrees};
@@ -26,6 +26,8 @@ pub(crate) struct State {
     pub(crate) marking: Vec<f64>,
     pub(crate) outputs: Vec<f64>,
     pub(crate) permits: Vec<f64>,
+    /// The position of each variable that has a value.
+    pub(crate) values: Vec<Option<usize>>,
 }
 
 /// What the numbers in a state stand for.
@@ -35,6 +37,8 @@ pub(crate) struct Legend {
     /// The inputs that have a permit.
     pub(super) controllable: Vec<Label>,
     ranges: Vec<[f64; 2]>,
+    /// The size of each variable's grid.
+    grids: Vec<usize>,
 }
 
 impl Legend {
@@ -54,6 +58,7 @@ impl Legend {
                 .flat_map(Controller::permits)
                 .filter_map(label)
                 .collect(),
+            grids: names.variables.iter().map(|variable| variable.universe.len()).collect(),
             ranges: names.outputs.iter().map(|output| output.range).collect(),
         }
     }
@@ -65,7 +70,11 @@ impl Legend {
     pub(super) fn state(&self, seen: Observation) -> State {
         let value = |(share, &[low, high]): (f64, &[f64; 2])| low * (1.0 - share) + high * share;
         let outputs = degrees(seen.outputs).into_iter().zip(&self.ranges).map(value).collect();
-        State { marking: degrees(seen.marking), outputs, permits: degrees(seen.permits) }
+        let position = |(at, &size): (usize, &usize)| {
+            Some(usize::from((*seen.values.get(at)?)?).min(size - 1))
+        };
+        let values = self.grids.iter().enumerate().map(position).collect();
+        State { marking: degrees(seen.marking), outputs, permits: degrees(seen.permits), values }
     }
 }
 
@@ -165,6 +174,9 @@ impl Engine for Device<'_> {
                 .map(|id| controller.output(OutputId::new(id)).to_bits())
                 .collect(),
             permits: controller.permits().map(|(_, permit)| permit.to_bits()).collect(),
+            values: (0..self.legend.grids.len() as u16)
+                .map(|id| controller.position(VariableId::new(id)))
+                .collect(),
             ..Observation::default()
         }))
     }
@@ -192,7 +204,7 @@ impl<'m> Reference<'m> {
             .labels()
             .filter(|&label| is_supervised && model.controllable.contains(&model.canonical(label)))
             .collect();
-        let legend = Legend { is_supervised, controllable, ranges: Vec::new() };
+        let legend = Legend { is_supervised, controllable, ranges: Vec::new(), grids: Vec::new() };
         Self {
             controller: reference::Controller::new(model),
             supervisor: supervisor.map(Into::into),
@@ -224,6 +236,7 @@ impl Engine for Reference<'_> {
             marking: self.controller.marking().to_vec(),
             outputs: self.controller.outputs(),
             permits,
+            values: self.controller.positions.clone(),
         })
     }
 

@@ -1,6 +1,7 @@
 //! `fpn run`: inputs from some source, through some engine, into some report.
 
 mod engines;
+mod judge;
 mod prompt;
 mod remote;
 mod report;
@@ -24,6 +25,7 @@ use crate::model::input::{Input, InputKind, Vocabulary};
 use crate::program::Program;
 use crate::verify::supervisor;
 pub(super) use engines::{Device, Engine, Legend, step_in_slices};
+use judge::Judge;
 use report::{Format, Report};
 
 /// Step a controller through some inputs
@@ -74,17 +76,16 @@ pub(super) fn run(args: &Run, common: &Common, emulator: Option<&dyn Emulator>) 
     let vocabulary = opened.vocabulary()?;
     let feed = Feed::new(args, &vocabulary)?;
     let format = if common.json { Format::Json } else { args.format };
+    let from_start = opened.model("").ok().filter(|_| args.port.is_none() || args.reset);
+    let judge = Judge::new(from_start.filter(|_| format != Format::Csv), &options)?;
+    let drive =
+        |engine: &mut dyn Engine, feed: &Feed<'_>| drive(engine, feed, &vocabulary, format, judge);
     if args.choice.engine == args::Engine::Reference {
         let model = opened.model("the reference engine")?;
-        return drive(
-            &mut engines::Reference::new(
-                model,
-                supervisor::in_force(&Program::lower(model), &options)?,
-            ),
-            &feed,
-            &vocabulary,
-            format,
-        );
+        // The reference has no limit on sums, so only a supervisor needs the program.
+        let supervise = |_| supervisor::in_force(&Program::lower(model)?, &options);
+        let supervisor = model.controllable.first().map(supervise).transpose()?.flatten();
+        return drive(&mut engines::Reference::new(model, supervisor), &feed);
     }
 
     let mut level = options.given_level()?.map(|level| Degree::from_bits(degree::to_bits(level)));
@@ -99,7 +100,7 @@ pub(super) fn run(args: &Run, common: &Common, emulator: Option<&dyn Emulator>) 
         let level = level.filter(|_| compiled.header().level > 0);
         let mut device =
             remote::Serial::new(port, &compiled, &vocabulary.names, args.reset, level)?;
-        return drive(&mut device, &feed, &vocabulary, format);
+        return drive(&mut device, &feed);
     }
     // A model was compiled for the level. An image has its own.
     level.take_if(|_| matches!(opened, Opened::Model(_)) || compiled.header().level == 0);
@@ -107,7 +108,7 @@ pub(super) fn run(args: &Run, common: &Common, emulator: Option<&dyn Emulator>) 
     let Some(emulator) = emulator else {
         let mut device = Device::new(compiled.net(), legend)?;
         level.into_iter().for_each(|level| device.set_level(level));
-        return drive(&mut device, &feed, &vocabulary, format);
+        return drive(&mut device, &feed);
     };
     let mut listed = Vec::new();
     feed.each(&vocabulary, &mut |text, input| {
@@ -117,7 +118,7 @@ pub(super) fn run(args: &Run, common: &Common, emulator: Option<&dyn Emulator>) 
     let inputs: Vec<Input> = listed.iter().map(|(_, input)| input.clone()).collect();
     let seen =
         Script::new(&compiled, Task::Run(level.map(Degree::to_bits)), &inputs).run_on(emulator)?;
-    drive(&mut remote::Replay::new(seen, legend), &Feed::Listed(listed), &vocabulary, format)
+    drive(&mut remote::Replay::new(seen, legend), &Feed::Listed(listed))
 }
 
 fn drive(
@@ -125,6 +126,7 @@ fn drive(
     feed: &Feed<'_>,
     vocabulary: &Vocabulary,
     format: Format,
+    mut judge: Judge<'_>,
 ) -> Result<()> {
     if matches!(feed, Feed::Terminal) && format == Format::Text {
         return prompt::converse(engine, vocabulary);
@@ -135,7 +137,7 @@ fn drive(
     let result = feed.each(vocabulary, &mut |text, input| {
         require_supervisable(input, engine.legend())?;
         let step = engine.step(input)?;
-        report.step(text, input, &step, &engine.state()?);
+        report.step(text, input, &step, &engine.state()?, judge.broken(input, &step));
         Ok(())
     });
     report.flush();

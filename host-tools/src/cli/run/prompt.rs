@@ -4,7 +4,7 @@ use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
 use super::engines::Engine;
-use super::report::{fired_text, output_text, own_marking_text, permits_text};
+use super::report::{fired_text, output_text, own_marking_text, permits_text, values_text};
 use crate::base::error::{Error, Result};
 use crate::base::text::format_duration;
 use crate::cli::terminal::{self, FAINT, PLAIN, Table, say, styled};
@@ -71,6 +71,9 @@ fn show(engine: &mut dyn Engine, vocabulary: &Vocabulary, mut table: Table) -> R
         .iter()
         .zip(&state.outputs)
         .for_each(|(output, &value)| row(&output.name, output_text(output, value)));
+    if state.values.iter().any(Option::is_some) {
+        row("values", values_text(names, &state));
+    }
     if engine.legend().is_supervised {
         let controllable = engine.legend().controllable_names(vocabulary);
         row("permits", permits_text(&controllable, &state));

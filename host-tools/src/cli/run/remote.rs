@@ -10,7 +10,7 @@ use crate::cli::terminal;
 use crate::device::{Port, with_wire_input};
 use crate::emit::Compiled;
 use crate::model::input::Input;
-use crate::model::names::Names;
+use crate::model::names::{Intake, Names};
 
 pub(super) fn runs(port: &Port, compiled: &Compiled) -> bool {
     port.running == Some(checksum(compiled.net()))
@@ -69,7 +69,21 @@ impl Engine for Serial<'_> {
     }
 
     fn state(&mut self) -> Result<State> {
+        // A device whose model has no values may be too old to know the request.
+        let has_values =
+            self.names.variables.iter().any(|variable| variable.intake != Intake::Anything);
+        let pairs = if has_values {
+            self.port.read(List::Values, 2 * self.names.variables.len())?
+        } else {
+            Vec::new()
+        };
         Ok(self.legend.state(Observation {
+            values: pairs
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&[known, position]| (known > 0).then_some(position))
+                .collect(),
             marking: self.port.read(List::Marking, self.names.places.len())?,
             outputs: self.port.read(List::Outputs, self.names.outputs.len())?,
             permits: self.port.read(List::Permits, self.legend.controllable.len())?,

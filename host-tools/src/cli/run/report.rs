@@ -8,7 +8,7 @@ use super::engines::{Legend, State, Step};
 use crate::base::text::short;
 use crate::cli::terminal::{self, BAD, FAINT, PLAIN, Table, json_marking, json_object};
 use crate::model::input::{Input, InputKind, Vocabulary};
-use crate::model::names::{Names, OutputNames, marking_text};
+use crate::model::names::{Intake, Names, OutputNames, VariableNames, marking_text};
 
 /// How many steps are aligned, and written, together.
 const BATCH: usize = 256;
@@ -60,13 +60,20 @@ impl<'a> Report<'a> {
         }
     }
 
-    pub(super) fn step(&mut self, text: &str, input: &Input, step: &Step, state: &State) {
+    pub(super) fn step(
+        &mut self,
+        text: &str,
+        input: &Input,
+        step: &Step,
+        state: &State,
+        broken: Option<Vec<&str>>,
+    ) {
         if let InputKind::Elapsed(ms) = input.0 {
             self.elapsed_ms += u64::from(ms);
         }
         match self.format {
-            Format::Text => self.text(text, input, step, state),
-            Format::Json => self.json(text, input, step, state),
+            Format::Text => self.text(text, input, step, state, &broken.unwrap_or_default()),
+            Format::Json => self.json(text, input, step, state, broken),
             Format::Csv => self.csv(text, input, step, state),
         }
         self.steps += 1;
@@ -88,8 +95,9 @@ impl<'a> Report<'a> {
         step.fired.iter().map(|&id| self.names.transitions[id].as_str()).collect()
     }
 
-    fn text(&mut self, text: &str, input: &Input, step: &Step, state: &State) {
+    fn text(&mut self, text: &str, input: &Input, step: &Step, state: &State, broken: &[&str]) {
         let has_places = !self.names.own_places().is_empty();
+        let has_values = numeric(self.names).next().is_some();
         if self.steps == 0 {
             let outputs = self.output_names().map(String::as_str);
             self.table.heading(
@@ -97,6 +105,7 @@ impl<'a> Report<'a> {
                     .into_iter()
                     .chain(outputs)
                     .chain(has_places.then_some("marking"))
+                    .chain(has_values.then_some("values"))
                     .chain(self.is_supervised.then_some("permits")),
             );
         }
@@ -110,12 +119,21 @@ impl<'a> Report<'a> {
         let permits = self.is_supervised.then(|| permits_text(&self.controllable, state));
         let rest = outputs
             .chain(has_places.then(|| own_marking_text(self.names, state)))
+            .chain(has_values.then(|| values_text(self.names, state)))
             .chain(permits)
-            .map(|cell| (PLAIN, cell));
+            .map(|cell| (PLAIN, cell))
+            .chain((!broken.is_empty()).then(|| (BAD, format!("breaks {}", broken.join(", ")))));
         self.table.row([(PLAIN, text), fired_text(self.names, step)].into_iter().chain(rest));
     }
 
-    fn json(&mut self, text: &str, input: &Input, step: &Step, state: &State) {
+    fn json(
+        &mut self,
+        text: &str,
+        input: &Input,
+        step: &Step,
+        state: &State,
+        broken: Option<Vec<&str>>,
+    ) {
         let mut line = json!({
             "input": text,
             "fired": self.fired(step),
@@ -123,6 +141,14 @@ impl<'a> Report<'a> {
             "outputs": json_object(self.output_names().zip(&state.outputs)),
             "clamped": input.is_clamped(),
         });
+        if numeric(self.names).next().is_some() {
+            line["values"] = numeric(self.names)
+                .map(|(at, of)| (of.name.clone(), json!(value(of, state.values[at]))))
+                .collect();
+        }
+        if let Some(broken) = broken {
+            line["broken"] = json!(broken);
+        }
         if self.is_supervised {
             line["refused"] = json!(step.refused);
             line["permits"] = json_object(self.controllable.iter().zip(&state.permits));
@@ -154,7 +180,8 @@ impl<'a> Report<'a> {
                 .map(str::to_owned);
             let named = self.output_names().chain(&self.names.places).map(|name| inert(name));
             let permits = self.controllable.iter().map(|name| format!("permit {name}"));
-            self.csv_row(fixed.chain(named).chain(permits).collect());
+            let values = numeric(self.names).map(|(_, variable)| inert(&variable.name));
+            self.csv_row(fixed.chain(named).chain(permits).chain(values).collect());
         }
         let flags = [input.is_clamped()]
             .into_iter()
@@ -169,7 +196,10 @@ impl<'a> Report<'a> {
             inert(text),
             inert(&self.fired(step).join(" ")),
         ];
-        self.csv_row(texts.into_iter().chain(flags).chain(numbers).collect());
+        let values = numeric(self.names).map(|(at, of)| {
+            value(of, state.values[at]).map(|value| value.to_string()).unwrap_or_default()
+        });
+        self.csv_row(texts.into_iter().chain(flags).chain(numbers).chain(values).collect());
     }
 
     fn csv_row(&mut self, cells: Vec<String>) {
@@ -219,6 +249,21 @@ pub(super) fn output_text(output: &OutputNames, value: f64) -> String {
 /// Without the outputs' places, which their values stand for.
 pub(super) fn own_marking_text(names: &Names, state: &State) -> String {
     marking_text(names.own_places().iter().map(String::as_str).zip(state.marking.iter().copied()))
+}
+
+fn numeric(names: &Names) -> impl Iterator<Item = (usize, &VariableNames)> {
+    names.variables.iter().enumerate().filter(|(_, variable)| variable.intake != Intake::Anything)
+}
+
+fn value(variable: &VariableNames, position: Option<usize>) -> Option<f64> {
+    position.map(|position| variable.universe.value(position))
+}
+
+/// Of the variables that have one.
+pub(super) fn values_text(names: &Names, state: &State) -> String {
+    let known = numeric(names)
+        .filter_map(|(at, of)| Some(format!("{}={}", of.name, value(of, state.values[at])?)));
+    known.collect::<Vec<_>>().join(" ")
 }
 
 pub(super) fn permits_text(controllable: &[String], state: &State) -> String {

@@ -1,40 +1,85 @@
 //! Which cell of a controller's state holds what.
 
-use crate::program::Program;
+use std::ops::Range;
 
-pub(super) struct Cells {
+use fuzzy_petri::internal::CLOCK_CELLS;
+
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::text::Span;
+use crate::model::Terms;
+use crate::program::Program;
+use crate::program::ops::Cell;
+
+pub(crate) struct Cells {
     /// It always holds 1, and follows the places.
-    pub(super) one: u16,
-    /// For each word, the cell of its match. A word that no transition names has none.
-    pub(super) words: Vec<Option<u16>>,
-    /// Where each variable's cells start, and where the last one's end.
-    pub(super) bounds: Vec<u16>,
+    pub(crate) one: u16,
+    /// For each word, the cell of its match, and that of its mismatch, if a device needs them.
+    pub(crate) words: Vec<Option<u16>>,
+    pub(crate) negated: Vec<Option<u16>>,
+    /// Where each variable's matches start, and where the last one's end.
+    pub(crate) bounds: Vec<u16>,
+    /// The rest is format 2's. For each numeric variable, its position, before whether it is known.
+    pub(crate) values: Vec<Option<u16>>,
+    /// The first of the two cells of each output with sums.
+    pub(crate) kept: Vec<Option<u16>>,
+    pub(crate) clocks: Range<u16>,
 }
 
 impl Cells {
-    pub(super) fn new(program: &Program<'_>) -> Self {
-        let (model, used) = (program.model, &program.matched);
-        let one = model.places.len() as u16;
-        let (mut words, mut bounds, mut last) = (Vec::new(), vec![one + 1], one);
+    pub(crate) fn new(program: &Program<'_>) -> Result<Self> {
+        let model = program.model;
+        let mut next = model.places.len() + 1;
+        let mut take = |count: usize| {
+            next += count;
+            (next - count) as u16
+        };
+        let (mut words, mut negated, mut bounds) = (Vec::new(), Vec::new(), vec![take(0)]);
         for variable in &model.variables {
-            for word in variable.words.clone() {
-                last += u16::from(used[word]);
-                words.push(used[word].then_some(last));
-            }
-            bounds.push(last + 1);
+            words.extend(variable.words.clone().map(|word| program.matched[word].then(|| take(1))));
+            negated.extend(
+                variable.words.clone().map(|word| program.mismatched[word].then(|| take(1))),
+            );
+            bounds.push(take(0));
         }
-        Self { one, words, bounds }
+        let values = model.variables.iter().map(|of| of.is_numeric.then(|| take(2))).collect();
+        let kept = model
+            .outputs
+            .iter()
+            .map(|of| matches!(of.terms, Terms::Sums(_)).then(|| take(2)))
+            .collect();
+        let clocks = take(program.due_clocks * usize::from(CLOCK_CELLS))..take(0);
+        limits::CELLS.check(next + program.routines.scratch, &Span::default())?;
+        Ok(Self { one: model.places.len() as u16, words, negated, bounds, values, kept, clocks })
     }
 
     /// The first cell after the matches.
-    pub(super) fn end(&self) -> u16 {
+    pub(crate) fn end(&self) -> u16 {
         self.bounds[self.bounds.len() - 1]
     }
 
-    /// The cell of a place, or past the places of a word.
-    pub(super) fn of(&self, index: usize) -> u16 {
-        index
-            .checked_sub(self.one.into())
-            .map_or(index as u16, |word| self.words[word].unwrap_or(self.one))
+    /// A clock's first cell.
+    pub(crate) fn clock(&self, clock: usize) -> u16 {
+        self.clocks.start + clock as u16 * CLOCK_CELLS
+    }
+
+    /// The cells of a variable's mismatches, which follow those of its matches.
+    pub(crate) fn mismatches(&self, words: Range<usize>) -> Range<u16> {
+        let mut cells = self.negated[words].iter().flatten();
+        cells.next().map_or(0..0, |&first| first..cells.last().unwrap_or(&first) + 1)
+    }
+
+    pub(crate) fn of(&self, cell: Cell) -> u16 {
+        let found = match cell {
+            Cell::Place(place) => Some(place as u16),
+            Cell::Match(word) => self.words[word],
+            Cell::Mismatch(word) => self.negated[word],
+            Cell::Position(variable) => self.values[variable],
+            Cell::Known(variable) => self.values[variable].map(|position| position + 1),
+            Cell::Expired(clock) => Some(self.clock(clock) + 2),
+            Cell::Scratch(index) => Some(self.clocks.end + index as u16),
+            Cell::Running(_) => None,
+        };
+        found.expect("a device has each cell that it reads or writes")
     }
 }

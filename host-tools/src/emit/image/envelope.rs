@@ -1,6 +1,6 @@
 //! Writes and reads images. The core's `image` module owns the envelope.
 
-use fuzzy_petri::internal::{CRC, ImageHeader};
+use fuzzy_petri::internal::{CRC, FORMAT, ImageHeader};
 use fuzzy_petri::{ImageInfo, LoadError, Net};
 use ihex::Record;
 use serde::Serialize;
@@ -17,8 +17,11 @@ pub(super) fn postcard_bytes(value: &impl Serialize) -> Vec<u8> {
 }
 
 pub(super) fn write(tables: &[u16], names: Option<&Names>) -> Vec<u8> {
-    let body: Vec<u8> =
+    let mut body: Vec<u8> =
         tables.iter().flat_map(postcard_bytes).chain(postcard_bytes(&names)).collect();
+    if let Some(names) = names.filter(|_| header_of(tables).format > FORMAT) {
+        body.extend(names.variables.iter().flat_map(|variable| postcard_bytes(&variable.intake)));
+    }
     let length = (ImageHeader::BYTES + body.len() + CRC_BYTES) as u32;
     let header =
         ImageHeader { cells: header_of(tables).cells, table_words: tables.len() as u32, length };
@@ -45,8 +48,16 @@ impl Compiled {
                 (_, body) =
                     postcard::take_from_bytes::<u16>(body).map_err(|_| LoadError::Inconsistent)?;
             }
-            let names: Option<Names> =
-                postcard::from_bytes(body).map_err(|_| LoadError::Inconsistent)?;
+            let mut names: Option<Names>;
+            (names, body) = postcard::take_from_bytes(body).map_err(|_| LoadError::Inconsistent)?;
+            for variable in names
+                .iter_mut()
+                .flat_map(|names| &mut names.variables)
+                .filter(|_| info.format > FORMAT)
+            {
+                (variable.intake, body) =
+                    postcard::take_from_bytes(body).map_err(|_| LoadError::Inconsistent)?;
+            }
             let compiled =
                 Self { tables, image: bytes[..info.bytes].to_vec(), names, notes: Vec::new() };
             if compiled.names_fit() { Ok(compiled) } else { Err(LoadError::Inconsistent) }

@@ -1,11 +1,13 @@
 //! The tables that the core runs, in an image.
 //!
-//! [`scale`] rounds the degrees. [`zones`], [`grid`], [`steps`] and [`regions`] each make one kind
-//! of record, and [`tables`] lays the records out. `docs/formats.md` gives the result.
+//! [`scale`] rounds the degrees. [`zones`], [`grid`], [`regions`], and [`steps`] or in format 2
+//! [`code`], each make one kind of record, and [`tables`] lays the records out. `docs/formats.md` gives the result.
 
 mod cells;
+mod code;
 mod envelope;
 mod grid;
+mod levels;
 mod regions;
 mod scale;
 mod slabs;

@@ -41,6 +41,7 @@ pub(super) fn record(output: &Output) -> Result<Vec<u16>> {
             .zip(levels)
             .map(|(at, &level)| (Fill::Greatest(vec![at]), vec![Slab::level(share(level))]))
             .collect(),
+        Terms::Sums(_) => Vec::new(),
         Terms::Words(words) => sliced_regions(output, words)?,
     };
     let place = |word: usize| (output.places.start + word) as u16;

@@ -7,6 +7,7 @@ use crate::base::error::{Diagnostic, Result};
 use crate::base::limits;
 use crate::base::text::{Span, count};
 use crate::program::Program;
+use crate::program::ops::Bound;
 use crate::verify::supervisor::Supervisor;
 use crate::verify::supervisor::diagram::Node;
 
@@ -32,13 +33,14 @@ impl Scale {
         for node in supervisor.iter().flat_map(|supervisor| &supervisor.diagram.nodes) {
             match node {
                 Node::Leaf(permit) => degrees.push(*permit),
-                Node::Branch { test, .. } => cuts.extend(test.at_least),
+                Node::Branch { test, .. } => cuts.extend(test.degree()),
             }
         }
         let cuts = degree::distinct(cuts);
         // A faint reading needs room between 0 and a cut that is itself next to 0.
         if let Some(&least) = cuts.first().filter(|&&least| least < 2.0 / FULL_SCALE) {
             let matches = model.words.iter().flat_map(|word| word.degrees.iter().copied());
+            let matches = matches.chain(program.read_degrees());
             degrees.extend(
                 matches
                     .filter(|&matched| degree::is_positive(matched) && matched < least)
@@ -62,6 +64,10 @@ impl Scale {
     /// The least degree that reaches a bound, or that is above 0 if there is none.
     pub(super) fn bound(&self, bound: Option<f64>) -> u16 {
         bound.map_or(1, |bound| self.bits(bound))
+    }
+
+    pub(super) fn least(&self, bound: Bound) -> u16 {
+        self.bound(if let Bound::AtLeast(least) = bound { Some(least) } else { None })
     }
 
     /// The values that compare as a reading's match does, with 0 and with every cut.

@@ -36,12 +36,7 @@ impl Steps<'_> {
     }
 
     pub(super) fn step(&self, step: &Step) -> Vec<u16> {
-        let lapsing: Vec<u16> =
-            self.program.lapsing_places(step).map(|place| place as u16).collect();
-        let mut record = vec![step.groups.len() as u16 + u16::from(!lapsing.is_empty())];
-        if !lapsing.is_empty() {
-            record.extend([0, 0, 0, lapsing.len() as u16, 0, 0].into_iter().chain(lapsing));
-        }
+        let mut record = vec![step.groups.len() as u16];
         record.extend(step.groups.iter().flat_map(|group| self.group(group)));
         record
     }

@@ -1,9 +1,10 @@
 //! Makes a record for every id, and lays the records out behind a header and a directory.
 
-use fuzzy_petri::internal::{CRC, FORMAT, Header, NEWEST_FORMAT, flag};
+use fuzzy_petri::internal::{CRC, FORMAT, Header, NEWEST_FORMAT, Takes, flag};
 use hashbrown::HashMap;
 
 use super::cells::Cells;
+use super::code::Assembler;
 use super::scale::Scale;
 use super::steps::Steps;
 use super::{grid, halves, regions, zones};
@@ -13,7 +14,7 @@ use crate::base::text::Span;
 use crate::model::{Label, Model, Place, Role};
 use crate::program::{Action, Program, Timer};
 use crate::verify::supervisor::Supervisor;
-use crate::verify::supervisor::diagram::Node;
+use crate::verify::supervisor::diagram::{Least, Node};
 
 type Record = Vec<u16>;
 
@@ -36,71 +37,67 @@ pub(super) fn write(
     scale: &Scale,
     recognizer_width: Option<u16>,
 ) -> Result<Vec<u16>> {
-    let (model, cells, is_plain) = (program.model, Cells::new(program), program.model.is_plain());
+    let (model, cells) = (program.model, Cells::new(program)?);
+    let (is_plain, is_wide) = (model.is_plain(), model.is_wide());
     let steps = Steps { program, cells: &cells, scale };
+    // In format 2, an input's record has an entry into the code where format 1 has groups.
+    let mut code = is_wide.then(|| Assembler::new(program, &cells, scale));
     let guard = |label| {
         supervisor.and_then(|supervisor| supervisor.root(label)).map_or(0, |root| root as u16 + 1)
     };
     let mut header = Header {
-        format: if program.needs_format_2() { NEWEST_FORMAT } else { FORMAT },
+        format: if is_wide { NEWEST_FORMAT } else { FORMAT },
         interface: halves(interface(model)),
+        flags: flags(program),
+        places: cells.one,
+        first_flag: cells.end(),
         level: supervisor.map_or(0, |supervisor| scale.bits(supervisor.level)),
         recognizer_width: recognizer_width.unwrap_or(0),
-        ..state_layout(&steps)?
+        ..Header::default()
     };
 
     let mut entries = Vec::new();
     for (event, step) in program.events.iter().enumerate() {
-        entries.push(Entry::Whole([vec![guard(Label::Event(event))], steps.step(step)].concat()));
+        let step = match &mut code {
+            Some(code) => vec![code.routine(&program.routines.events[event])?],
+            None => steps.step(step),
+        };
+        entries.push(Entry::Whole([vec![guard(Label::Event(event))], step].concat()));
     }
     header.events_end = entries.len() as u16;
     for (index, word) in model.words.iter().enumerate() {
         let index = if let Role::Alias(label) = word.role { label } else { index };
-        let meaning = match cells.words[index] {
+        let meaning = match cells.words[index].filter(|_| !is_wide) {
             Some(cell) => [vec![cell], steps.step(&program.words[index])].concat(),
-            None => {
-                let row = |(label, height): (usize, f64)| {
-                    cells.words[label].map(|cell| [cell, scale.bits(height)])
-                };
-                [vec![0], counted(model.matches_of(index).into_iter().filter_map(row))].concat()
-            }
+            None => [vec![0], counted(word_rows(&steps, index))].concat(),
         };
         entries.push(Entry::Whole(
             [vec![guard(Label::Word(index)), word.variable as u16], meaning].concat(),
         ));
     }
     header.words_end = entries.len() as u16;
-    for ((variable, step), &[first, end]) in
-        model.variables.iter().zip(&program.variables).zip(cells.bounds.array_windows())
+    for (index, (variable, &[first, end])) in
+        model.variables.iter().zip(cells.bounds.array_windows()).enumerate()
     {
-        let head = [first, end - first, (variable.universe.len() - 1) as u16];
-        let zones = zones::record(program, variable, &cells, scale)?;
+        let step = &program.variables[index];
         entries.push(Entry::Variable {
-            head,
-            grid: grid::record(variable, program.needs_format_2()),
-            program: (!step.groups.is_empty()).then(|| steps.step(step)),
-            zones,
+            head: [first, end - first, (variable.universe.len() - 1) as u16],
+            grid: grid::record(variable, is_wide),
+            program: match &mut code {
+                Some(code) => Some(intake(&steps, code, index)?),
+                None => (!step.groups.is_empty()).then(|| steps.step(step)),
+            },
+            zones: zones::record(program, variable, &cells, scale, is_wide)?,
         });
     }
     header.variables_end = entries.len() as u16;
-    for output in &model.outputs {
-        entries.push(Entry::Whole(regions::record(output)?));
+    for (output, kept) in model.outputs.iter().zip(&cells.kept) {
+        entries.push(Entry::Whole(
+            kept.map_or_else(|| regions::record(output), |cell| Ok(vec![cell, 0]))?,
+        ));
     }
     header.outputs_end = entries.len() as u16;
-    let mut body_words = 0;
-    for action in program.actions.iter().chain(extension) {
-        let body = steps.body(action, is_plain);
-        body_words += body.len();
-        limits::TABLE_WORDS.check(body_words, &action.transition.name.span)?;
-        entries.push(Entry::Whole(body));
-    }
-    header.transitions_end = entries.len() as u16;
-    entries.extend(
-        program.timers.iter().map(|Timer { ms, group }| {
-            Entry::Whole([&halves(*ms)[..], &steps.group(group)].concat())
-        }),
-    );
-    header.timers_end = entries.len() as u16;
+    header.transitions_end = header.outputs_end + (program.actions.len() + extension.len()) as u16;
 
     let marking = |degree: fn(&Place) -> f64| {
         counted(
@@ -110,17 +107,36 @@ pub(super) fn write(
                 .filter(|&[_, bits]| bits > 0),
         )
     };
+    let (own, [first_timer, first_deferred, all_cells]) = match code {
+        Some(code) => {
+            let (record, all_cells) = code.finish()?;
+            (record, [cells.clocks.start.into(), cells.clocks.end.into(), all_cells])
+        }
+        None => {
+            entries.extend(
+                bodies_and_timers(&steps, extension, is_plain)?.into_iter().map(Entry::Whole),
+            );
+            (marking(|place| place.final_degree), state_layout(&steps))
+        }
+    };
+    limits::CELLS.check(all_cells, &Span::default())?;
+    [header.first_timer, header.first_deferred, header.cells] =
+        [first_timer, first_deferred, all_cells].map(|at| at as u16);
+    header.timers_end = header.transitions_end.max(entries.len() as u16);
     let nodes =
         supervisor.iter().flat_map(|supervisor| &supervisor.diagram.nodes).map(
             |node| match *node {
                 Node::Leaf(permit) => [0, scale.bits(permit), 0, 0],
                 Node::Branch { test, below, above } => {
-                    [cells.of(test.cell), scale.bound(test.at_least), below as u16, above as u16]
+                    let least = match test.least {
+                        Least::Degree(bound) => scale.least(bound),
+                        Least::Number(number) => number as u16,
+                    };
+                    [cells.of(test.cell), least, below as u16, above as u16]
                 }
             },
         );
-    let lists =
-        [marking(|place| place.initial), marking(|place| place.final_degree), counted(nodes)];
+    let lists = [marking(|place| place.initial), own, counted(nodes)];
     let tables = (0..16)
         .find_map(|power| lay_out(Header { stride: 1 << power, ..header }, &entries, &lists));
     tables
@@ -133,9 +149,61 @@ fn counted<const N: usize>(rows: impl Iterator<Item = [u16; N]>) -> Record {
     [vec![(words.len() / N) as u16], words].concat()
 }
 
-/// The header's flags, and where each kind of cell starts.
-fn state_layout(steps: &Steps<'_>) -> Result<Header> {
-    let (program, model) = (steps.program, steps.program.model);
+/// What a named word writes: rows of cell and degree.
+fn word_rows(
+    Steps { program, cells, scale }: &Steps<'_>,
+    word: usize,
+) -> impl Iterator<Item = [u16; 2]> + use<> {
+    let matches = program.model.matches_of(word);
+    let mut rows: Vec<_> = matches
+        .iter()
+        .filter_map(|&(label, height)| Some([cells.words[label]?, scale.bits(height)]))
+        .collect();
+    for label in program.model.label_words(program.model.words[word].variable) {
+        let height = || {
+            matches
+                .iter()
+                .find(|&&(matched, _)| matched == label)
+                .map_or(0.0, |&(_, height)| height)
+        };
+        rows.extend(cells.negated[label].map(|cell| [cell, scale.bits(1.0 - height())]));
+    }
+    rows.into_iter()
+}
+
+fn intake(
+    Steps { program, cells, .. }: &Steps<'_>,
+    code: &mut Assembler<'_>,
+    variable: usize,
+) -> Result<Record> {
+    let Some(position) = cells.values[variable] else {
+        return Ok([&[Takes::Anything as u16][..], &code.fuzzy_routine(variable)?].concat());
+    };
+    let takes =
+        if program.model.variables[variable].is_input() { Takes::Readings } else { Takes::Nothing };
+    Ok(vec![takes as u16, code.routine(&program.routines.variables[variable])?, position])
+}
+
+/// The records that only format 1 has.
+fn bodies_and_timers(
+    steps: &Steps<'_>,
+    extension: &[Action<'_>],
+    is_plain: bool,
+) -> Result<Vec<Record>> {
+    let (mut records, mut words) = (Vec::new(), 0);
+    for action in steps.program.actions.iter().chain(extension) {
+        records.push(steps.body(action, is_plain));
+        words += records.last().map_or(0, Vec::len);
+        limits::TABLE_WORDS.check(words, &action.transition.name.span)?;
+    }
+    let timer = |Timer { ms, group }: &Timer| [&halves(*ms)[..], &steps.group(group)].concat();
+    records.extend(steps.program.timers.iter().map(timer));
+    Ok(records)
+}
+
+/// Format 1's first timer cell and first deferred cell, and its number of cells.
+fn state_layout(steps: &Steps<'_>) -> [usize; 3] {
+    let program = steps.program;
     let by_input = program
         .events
         .iter()
@@ -143,23 +211,18 @@ fn state_layout(steps: &Steps<'_>) -> Result<Header> {
         .map(|step| steps.deferred_cells(&step.groups));
     let deferred = by_input
         .fold(steps.deferred_cells(program.timers.iter().map(|timer| &timer.group)), usize::max);
-    let first_timer = usize::from(steps.cells.end()) + model.outputs.len();
+    let first_timer = usize::from(steps.cells.end()) + program.model.outputs.len();
     let first_deferred = first_timer + 2 * program.timers.len();
-    limits::CELLS.check(first_deferred + deferred, &Span::default())?;
+    [first_timer, first_deferred, first_deferred + deferred]
+}
+
+fn flags(program: &Program<'_>) -> u16 {
     let flags = [
-        (flag::PLAIN, model.is_plain()),
-        (flag::SCALED, model.variables.iter().any(|variable| !grid::is_whole(variable))),
+        (flag::PLAIN, program.model.is_plain()),
+        (flag::SCALED, program.model.variables.iter().any(|variable| !grid::is_whole(variable))),
         (flag::INPUTS, program.actions.iter().any(|action| action.inputs().next().is_some())),
     ];
-    Ok(Header {
-        flags: flags.into_iter().filter(|&(_, set)| set).map(|(bit, _)| bit).sum(),
-        places: steps.cells.one,
-        first_flag: steps.cells.end(),
-        first_timer: first_timer as u16,
-        first_deferred: first_deferred as u16,
-        cells: (first_deferred + deferred) as u16,
-        ..Header::default()
-    })
+    flags.into_iter().filter(|&(_, set)| set).map(|(bit, _)| bit).sum()
 }
 
 /// The fingerprint of what firmware relies on. Deployed devices hold it, so it can never change.

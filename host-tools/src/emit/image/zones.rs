@@ -11,8 +11,9 @@ use super::{grid, halves};
 use crate::base::degree::{self, FULL_SCALE};
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::model::Variable;
+use crate::model::sum::Sum;
 use crate::model::universe::Universe;
+use crate::model::{Terms, Variable};
 use crate::program::Program;
 
 /// The error allowed in a curved word, a little under the promised 0.001.
@@ -26,21 +27,33 @@ pub(super) fn record(
     variable: &Variable,
     cells: &Cells,
     scale: &Scale,
+    is_wide: bool,
 ) -> Result<Vec<u16>> {
     let model = program.model;
     // Listed degrees are few, and are worth rounding to nearest.
     let is_fine = matches!(variable.universe, Universe::Range { .. })
-        || program.needs_format_2() && grid::pieces(variable).is_some();
+        || is_wide && grid::pieces(variable).is_some();
     let least_error = if is_fine { 1.0 } else { 0.5001 };
-    let used =
-        variable.words.clone().filter_map(|word| Some((cells.words[word]?, &model.words[word])));
-    let words: Vec<Target<'_>> = used
-        .map(|(cell, word)| Target {
+    let plain = variable.words.clone().filter_map(|word| Some((cells.words[word]?, word, false)));
+    let negated =
+        variable.words.clone().filter_map(|word| Some((cells.negated[word]?, word, true)));
+    // An output that feeds on itself adds up the errors of many steps.
+    let feeds_back = (0..).zip(&model.outputs).any(|(index, output)| {
+        matches!(&output.terms, Terms::Sums(sums) if sums.iter().flat_map(Sum::outputs).any(|named| named == index))
+    });
+    let words: Vec<Target<'_>> = plain
+        .chain(negated)
+        .map(|(cell, word, is_negated)| (cell, &model.words[word], is_negated))
+        .map(|(cell, word, is_negated)| Target {
             cell,
-            degrees: &word.degrees,
+            degrees: if is_negated {
+                word.degrees.iter().map(|degree| 1.0 - degree).collect()
+            } else {
+                word.degrees.clone()
+            },
             scale,
             least_error,
-            most_error: if word.curved && least_error == 1.0 {
+            most_error: if word.curved && least_error == 1.0 && !feeds_back {
                 CURVE_ERROR * FULL_SCALE
             } else {
                 least_error
@@ -87,7 +100,7 @@ pub(super) fn record(
 /// A word, and how closely its segments must follow it, in 65535ths.
 struct Target<'a> {
     cell: u16,
-    degrees: &'a [f64],
+    degrees: std::sync::Arc<[f64]>,
     scale: &'a Scale,
     least_error: f64,
     most_error: f64,

@@ -51,6 +51,12 @@ static TABLES: [u16; {words}] = [
             "usize",
             words.to_string(),
         );
+        constant(
+            "The most bytes that `Controller::save` writes.",
+            "SAVED_BYTES",
+            "usize",
+            net.saved_bytes().to_string(),
+        );
         if let Some(width) = net.recognizer_width() {
             let doc =
                 "The cells that a `Recognizer` needs for any string of events and named words.";

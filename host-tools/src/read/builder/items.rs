@@ -1,10 +1,62 @@
 use super::Name;
+use super::renaming::Renamings;
 use crate::base::text::Located;
 
 /// A place with its weight or β.
 pub(crate) type Weighted = (Name, Located<f64>);
 
-/// An input variable and its words.
+/// A formula or a sum, with the parts that it was inlined through.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Expression {
+    pub(crate) text: Name,
+    pub(crate) renamings: Renamings,
+}
+
+impl From<Name> for Expression {
+    fn from(text: Name) -> Self {
+        Self { text, renamings: Renamings::default() }
+    }
+}
+
+impl From<&str> for Expression {
+    fn from(text: &str) -> Self {
+        Name::from(text).into()
+    }
+}
+
+/// What a level is, or what `set` gives.
+#[derive(Clone, Debug)]
+pub(crate) enum Amount {
+    Number(Located<f64>),
+    Sum(Expression),
+}
+
+impl std::fmt::Display for Amount {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(f),
+            Self::Sum(sum) => sum.text.fmt(f),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Requirement {
+    pub(crate) name: Name,
+    pub(crate) demand: Demand,
+    pub(crate) formula: Expression,
+    pub(crate) allow: Vec<Name>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Demand {
+    Never,
+    CanAlwaysReach,
+    AtMost(Name),
+    AtLeast(Name),
+}
+
+/// A variable and its words.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Variable {
@@ -16,6 +68,11 @@ pub struct Variable {
     pub(crate) offset: Option<Located<f64>>,
     pub(crate) words: Vec<(Name, Name)>,
     pub(crate) more_words: Vec<(Name, Name)>,
+    pub(crate) initial: Option<Located<f64>>,
+    pub(crate) timeout: Option<Name>,
+    pub(crate) is: Option<Expression>,
+    pub(crate) numeric: bool,
+    pub(crate) allow: Vec<Name>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -37,6 +94,11 @@ impl Variable {
             offset: None,
             words,
             more_words,
+            initial: None,
+            timeout: None,
+            is: None,
+            numeric: false,
+            allow: Vec::new(),
         }
     }
 
@@ -74,6 +136,36 @@ impl Variable {
         self
     }
 
+    /// Sets its value at the start.
+    pub fn initial(mut self, value: f64) -> Self {
+        self.initial = Some(Located::nowhere(value));
+        self
+    }
+
+    /// Makes it lose its value when a time, such as `"2s"`, passes with no reading.
+    pub fn timeout(mut self, time: &str) -> Self {
+        self.timeout = Some(time.into());
+        self
+    }
+
+    /// Derives it from a sum, such as `"target - temp"`.
+    pub fn is(mut self, sum: &str) -> Self {
+        self.is = Some(sum.into());
+        self
+    }
+
+    /// Makes it take only readings.
+    pub fn numeric(mut self) -> Self {
+        self.numeric = true;
+        self
+    }
+
+    /// Allows a lint here, by its name.
+    pub fn allow(mut self, lint: &str) -> Self {
+        self.allow.push(lint.into());
+        self
+    }
+
     /// Adds a word that may label transitions, such as `("hot", "rising(55, 62)")`.
     pub fn word(mut self, name: &str, definition: &str) -> Self {
         self.words.push((name.into(), definition.into()));
@@ -95,6 +187,7 @@ pub struct Place {
     pub(crate) initial: Located<f64>,
     pub(crate) final_degree: Located<f64>,
     pub(crate) crisp: bool,
+    pub(crate) allow: Vec<Name>,
 }
 
 impl Place {
@@ -115,6 +208,12 @@ impl Place {
         self
     }
 
+    /// Allows a lint here, by its name.
+    pub fn allow(mut self, lint: &str) -> Self {
+        self.allow.push(lint.into());
+        self
+    }
+
     /// Makes it hold only 0 or 1.
     pub fn crisp(mut self) -> Self {
         self.crisp = true;
@@ -131,13 +230,16 @@ pub struct Transition {
     pub(crate) to: Vec<Weighted>,
     pub(crate) on: Option<Name>,
     pub(crate) after: Option<Name>,
-    pub(crate) when: Vec<Name>,
+    pub(crate) when: Vec<Expression>,
+    pub(crate) set: Vec<(Name, Amount)>,
+    pub(crate) restart: bool,
+    pub(crate) allow: Vec<Name>,
     pub(crate) threshold: Option<Located<f64>>,
     pub(crate) min_match: Option<Located<f64>>,
 }
 
 impl Transition {
-    /// A transition labelled with an event or with `variable.word`.
+    /// A transition labelled with an event, a variable, or `variable.word`.
     pub fn on(name: &str, label: &str) -> Self {
         Self { name: name.into(), on: Some(label.into()), ..Self::default() }
     }
@@ -147,7 +249,30 @@ impl Transition {
         Self { name: name.into(), after: Some(time.into()), ..Self::default() }
     }
 
-    /// Adds an input place.
+    /// A condition: a transition that is offered whenever the controller settles.
+    pub fn condition(name: &str) -> Self {
+        Self { name: name.into(), ..Self::default() }
+    }
+
+    /// Gives a variable the value of a sum, such as `"trips + 1"`.
+    pub fn set(mut self, variable: &str, sum: &str) -> Self {
+        self.set.push((variable.into(), Amount::Sum(sum.into())));
+        self
+    }
+
+    /// Takes and refills a crisp place that is in both `from` and `to`, so its timers start again.
+    pub fn restart(mut self) -> Self {
+        self.restart = true;
+        self
+    }
+
+    /// Allows a lint here, by its name.
+    pub fn allow(mut self, lint: &str) -> Self {
+        self.allow.push(lint.into());
+        self
+    }
+
+    /// Adds an input place, or a group.
     pub fn from(self, place: &str) -> Self {
         self.weighted_from(place, 1.0)
     }
@@ -164,9 +289,9 @@ impl Transition {
         self
     }
 
-    /// Adds a condition on a variable's latest input, as `variable.word`.
-    pub fn when(mut self, word: &str) -> Self {
-        self.when.push(word.into());
+    /// Adds a formula that must hold, such as `"temp.hot"` or `"temp > target + 1"`.
+    pub fn when(mut self, formula: &str) -> Self {
+        self.when.push(formula.into());
         self
     }
 
@@ -193,7 +318,8 @@ pub struct Output {
     pub(crate) unit: String,
     /// `hold = false`.
     pub(crate) lapses: bool,
-    pub(crate) levels: Vec<(Name, Located<f64>)>,
+    pub(crate) allow: Vec<Name>,
+    pub(crate) levels: Vec<(Name, Amount)>,
     pub(crate) words: Vec<(Name, Name)>,
 }
 
@@ -219,7 +345,19 @@ impl Output {
 
     /// Adds a level. The output is the weighted average of its levels.
     pub fn level(mut self, name: &str, value: f64) -> Self {
-        self.levels.push((name.into(), Located::nowhere(value)));
+        self.levels.push((name.into(), Amount::Number(Located::nowhere(value))));
+        self
+    }
+
+    /// Adds a level that is a sum of variables, earlier outputs and this one, such as `"duty + 2"`.
+    pub fn sum_level(mut self, name: &str, sum: &str) -> Self {
+        self.levels.push((name.into(), Amount::Sum(sum.into())));
+        self
+    }
+
+    /// Allows a lint here, by its name.
+    pub fn allow(mut self, lint: &str) -> Self {
+        self.allow.push(lint.into());
         self
     }
 

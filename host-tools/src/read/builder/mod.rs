@@ -17,15 +17,16 @@
 pub(crate) mod automaton;
 mod items;
 pub(crate) mod parts;
+pub(crate) mod renaming;
 
 use std::path::PathBuf;
 
+pub(crate) use items::{Amount, Demand, Expression, Requirement, Values, Weighted};
 pub use items::{Output, Place, Transition, Variable};
-pub(crate) use items::{Values, Weighted};
 
 use crate::base::error::{Diagnostic, Result};
 use crate::base::text::Located;
-use crate::model::{Demand, Model, Requirement, formula};
+use crate::model::Model;
 
 pub(crate) type Name = Located<String>;
 
@@ -40,9 +41,9 @@ pub struct ModelBuilder {
     pub(crate) places: Vec<Place>,
     pub(crate) transitions: Vec<Transition>,
     pub(crate) outputs: Vec<Output>,
-    pub(crate) requirements: Vec<Requirement<Name>>,
-    /// Requirements whose formulas are still text.
-    unparsed: Vec<(Name, Demand, Name)>,
+    pub(crate) groups: Vec<(Name, Vec<Name>)>,
+    pub(crate) requirements: Vec<Requirement>,
+    pub(crate) allow: Vec<Name>,
     pub(crate) controllable: Vec<Name>,
     pub(crate) level: Option<Located<f64>>,
     pub(crate) parts: Vec<parts::Part>,
@@ -88,15 +89,41 @@ impl ModelBuilder {
         self
     }
 
-    /// Requires that a formula never holds.
-    pub fn never(mut self, name: &str, formula: &str) -> Self {
-        self.unparsed.push((name.into(), Demand::Never, formula.into()));
+    /// Names a set of crisp places and earlier groups.
+    pub fn group(mut self, name: &str, members: &[&str]) -> Self {
+        self.groups.push((name.into(), members.iter().map(|&member| member.into()).collect()));
         self
     }
 
+    /// Requires that a formula never holds.
+    pub fn never(self, name: &str, formula: &str) -> Self {
+        self.require(name, Demand::Never, formula)
+    }
+
     /// Requires that, from every state, some inputs make a formula hold.
-    pub fn can_always_reach(mut self, name: &str, formula: &str) -> Self {
-        self.unparsed.push((name.into(), Demand::CanAlwaysReach, formula.into()));
+    pub fn can_always_reach(self, name: &str, formula: &str) -> Self {
+        self.require(name, Demand::CanAlwaysReach, formula)
+    }
+
+    /// Requires that a formula never goes on for longer than a time, such as `"60s"`.
+    pub fn lasts_at_most(self, name: &str, formula: &str, time: &str) -> Self {
+        self.require(name, Demand::AtMost(time.into()), formula)
+    }
+
+    /// Requires that a formula, once it holds, goes on for a time.
+    pub fn lasts_at_least(self, name: &str, formula: &str, time: &str) -> Self {
+        self.require(name, Demand::AtLeast(time.into()), formula)
+    }
+
+    fn require(mut self, name: &str, demand: Demand, formula: &str) -> Self {
+        let (name, formula) = (name.into(), formula.into());
+        self.requirements.push(Requirement { name, demand, formula, allow: Vec::new() });
+        self
+    }
+
+    /// Allows a lint everywhere, by its name.
+    pub fn allow(mut self, lint: &str) -> Self {
+        self.allow.push(lint.into());
         self
     }
 
@@ -113,10 +140,7 @@ impl ModelBuilder {
     }
 
     /// Resolves the names and checks everything, as for a model file.
-    pub fn build(mut self) -> Result<Model> {
-        for (name, demand, text) in std::mem::take(&mut self.unparsed) {
-            self.requirements.push(Requirement { name, demand, formula: formula::parse(&text)? });
-        }
+    pub fn build(self) -> Result<Model> {
         crate::read::resolve::resolve(self)
     }
 }

@@ -5,13 +5,14 @@ use std::collections::{HashMap, HashSet};
 use super::{ModelBuilder, Name, Output, Place, Variable};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::base::text::Located;
+use crate::base::text::{Located, parse_duration};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Part {
     pub(crate) name: Name,
     pub(crate) file: Name,
     pub(crate) share: Vec<Name>,
+    pub(crate) rename: Vec<(Name, Name)>,
 }
 
 impl ModelBuilder {
@@ -21,10 +22,12 @@ impl ModelBuilder {
         mut load: impl FnMut(&Part) -> Result<Self>,
     ) -> Result<Self> {
         let parts = std::mem::take(&mut self.parts);
+        let own_variables = self.variables.len();
         let own_level = self.level.is_some();
         let mut places = Interleaved::new(&mut self.places, |place| &place.name);
         let mut transitions =
             Interleaved::new(&mut self.transitions, |transition| &transition.name);
+        let mut groups = Interleaved::new(&mut self.groups, |(name, _)| name);
         // The whole's own declaration of a shared place is the one that counts.
         let mut shared: HashMap<String, (Place, bool)> = places
             .0
@@ -34,7 +37,7 @@ impl ModelBuilder {
 
         for part in &parts {
             let mut inner = load(part)?;
-            inner.prefix(part)?;
+            inner.rename_as(part)?;
             let share: HashSet<&str> = part.share.iter().map(|name| name.value.as_str()).collect();
             for place in std::mem::take(&mut inner.places) {
                 match shared
@@ -53,6 +56,8 @@ impl ModelBuilder {
             std::mem::take(&mut inner.transitions)
                 .into_iter()
                 .for_each(|transition| transitions.add(part, transition));
+            inner.groups.drain(..).for_each(|group| groups.add(part, group));
+            limits::GROUPS.check(groups.0.len(), &part.name.span)?;
             limits::PLACES.check(places.0.len(), &part.name.span)?;
             limits::TRANSITIONS.check(transitions.0.len(), &part.name.span)?;
             if !own_level {
@@ -61,39 +66,17 @@ impl ModelBuilder {
             self.merge_by_name(inner)?;
         }
         (self.places, self.transitions) = (places.finish(), transitions.finish());
+        self.groups = groups.finish();
+        self.put_derived_last(own_variables);
         Ok(self)
     }
 
-    fn prefix(&mut self, part: &Part) -> Result<()> {
-        let declared: HashSet<&str> =
-            self.places.iter().map(|place| place.name.value.as_str()).collect();
-        if let Some(name) = part.share.iter().find(|name| !declared.contains(name.value.as_str())) {
-            let error = name.span.error(format!("`{}` has no place `{name}` to share", part.file));
-            return Err(
-                error.suggest(&name.value, self.places.iter().map(|place| &place.name.value))
-            );
+    /// Lets the whole derive a variable from those that its parts derive.
+    fn put_derived_last(&mut self, own: usize) {
+        if self.variables[own..].iter().any(|variable| variable.is.is_some()) {
+            let derived: Vec<_> = self.variables.extract_if(..own, |of| of.is.is_some()).collect();
+            self.variables.extend(derived);
         }
-        let outputs = self.outputs.iter().flat_map(Output::place_names);
-        let kept: HashSet<String> =
-            outputs.chain(part.share.iter().cloned()).map(|name| name.value).collect();
-        let prefixed = |name: &Name| name.span.holding(format!("{}_{name}", part.name));
-        let place =
-            |name: &Name| if kept.contains(&name.value) { name.clone() } else { prefixed(name) };
-
-        self.places.iter_mut().for_each(|declared| declared.name = place(&declared.name));
-        for transition in &mut self.transitions {
-            transition.name = prefixed(&transition.name);
-            transition
-                .from
-                .iter_mut()
-                .chain(&mut transition.to)
-                .for_each(|(name, _)| *name = place(name));
-        }
-        for requirement in &mut self.requirements {
-            requirement.name = prefixed(&requirement.name);
-            requirement.formula = requirement.formula.try_map(&mut |name| Ok(place(name)))?;
-        }
-        Ok(())
     }
 
     fn adopt_level(&mut self, level: Option<Located<f64>>) -> Result<()> {
@@ -186,18 +169,25 @@ fn merge_variable(first: &mut Variable, second: Variable) -> Result<()> {
     let same = |a: &Option<Located<f64>>, b: &Option<Located<f64>>| {
         a.as_ref().map(|a| a.value) == b.as_ref().map(|b| b.value)
     };
+    let timeout = |of: &Variable| of.timeout.as_ref().map(|time| parse_duration(&time.value).ok());
+    let definition = |of: &Variable| of.is.as_ref().map(|sum| sum.text.value.replace(' ', ""));
     let aspects = [
         (
             first.values.value == second.values.value && same(&first.step, &second.step),
             "its universe",
         ),
         (first.unit == second.unit, "its unit"),
+        (same(&first.initial, &second.initial), "`initial`"),
+        (timeout(first) == timeout(&second), "`timeout`"),
+        (definition(first) == definition(&second), "`is`"),
         (
             same(&first.scale, &second.scale) && same(&first.offset, &second.offset),
             "its integer unit",
         ),
     ];
     agree(&first.name, &second.name, &aspects)?;
+    first.numeric |= second.numeric;
+    first.allow.extend(second.allow);
     merge_terms(&mut first.words, second.words)?;
     merge_terms(&mut first.more_words, second.more_words)
 }
@@ -210,6 +200,7 @@ fn merge_output(first: &mut Output, second: Output) -> Result<()> {
         (first.lapses == second.lapses, "`hold`"),
     ];
     agree(&first.name, &second.name, &aspects)?;
+    first.allow.extend(second.allow);
     merge_terms(&mut first.levels, second.levels)?;
     merge_terms(&mut first.words, second.words)
 }

@@ -1,12 +1,14 @@
 use super::scope::{Scope, check_text};
+use super::{Scopes, cursor};
 use crate::base::error::Result;
-use crate::base::limits;
 use crate::base::text::Located;
+use crate::base::{exact, limits};
 use crate::model::notation::{self, Base};
 use crate::model::shape::{Curve, Hedge};
+use crate::model::sum::Quantity;
 use crate::model::universe::check_range;
 use crate::model::{Model, Output, Place, Terms};
-use crate::read::builder;
+use crate::read::builder::{self, Amount};
 
 pub(super) fn add(model: &mut Model, written: &builder::Output) -> Result<()> {
     let name = &written.name;
@@ -27,7 +29,12 @@ pub(super) fn add(model: &mut Model, written: &builder::Output) -> Result<()> {
     Scope::new("level or word", term_names.cloned())?;
     let terms = match (written.levels.is_empty(), written.words.is_empty()) {
         (false, true) => Terms::Levels(
-            written.levels.iter().map(|(_, value)| within(value)).collect::<Result<_>>()?,
+            written
+                .levels
+                .iter()
+                .filter_map(|(_, level)| number(level))
+                .map(within)
+                .collect::<Result<_>>()?,
         ),
         (true, false) => Terms::Words(words(written)?),
         _ => {
@@ -54,6 +61,45 @@ pub(super) fn add(model: &mut Model, written: &builder::Output) -> Result<()> {
         places: first..model.places.len(),
         terms,
     });
+    Ok(())
+}
+
+fn number(level: &Amount) -> Option<&Located<f64>> {
+    if let Amount::Number(number) = level { Some(number) } else { None }
+}
+
+/// Reads the levels of the outputs that have sums, once every name is known.
+pub(super) fn add_sums(
+    model: &mut Model,
+    scopes: &Scopes,
+    written: &[builder::Output],
+) -> Result<()> {
+    for (index, output) in written.iter().enumerate() {
+        if output.levels.iter().all(|(_, level)| number(level).is_some()) {
+            continue;
+        }
+        let allowed = |quantity| match quantity {
+            Quantity::Output(other) if other > index => {
+                Err("a level names only its own output and earlier ones")
+            }
+            _ => Ok(()),
+        };
+        let mut sums = Vec::new();
+        for (name, level) in &output.levels {
+            let sum = cursor::amount(model, scopes, level, allowed)?;
+            let factor = exact::float(&sum.factor(Quantity::Output(index)));
+            if factor.abs() > 1.0 {
+                let message =
+                    format!("`{}` feeds on itself with a factor of {factor}", output.name);
+                return Err(name
+                    .span
+                    .error(message)
+                    .with_help("errors would grow: keep it from -1 to 1"));
+            }
+            sums.push(sum);
+        }
+        model.outputs[index].terms = Terms::Sums(sums);
+    }
     Ok(())
 }
 

@@ -30,6 +30,14 @@ impl Scope {
         Ok(Self { kind, names })
     }
 
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().map(String::as_str)
+    }
+
+    pub(super) fn get(&self, name: &str) -> Option<usize> {
+        self.names.get_index_of(name)
+    }
+
     pub(super) fn find(&self, name: &Name) -> Result<usize> {
         let unknown = || {
             name.span

@@ -1,13 +1,22 @@
-use super::Scopes;
+use super::formula::{self, Site};
+use super::{Scopes, cursor, variables};
 use crate::base::degree;
 use crate::base::error::{Diagnostic, Result};
-use crate::base::text::parse_duration;
-use crate::model::{Label, Model, Transition, Trigger};
+use crate::model::formula::Formula;
+use crate::model::sum::{Quantity, Sum};
+use crate::model::{Model, Source, Terms, Transition, Trigger};
 use crate::read::builder::{self, Weighted};
 
 pub(super) fn add(model: &mut Model, scopes: &Scopes, written: &builder::Transition) -> Result<()> {
-    let from = arcs(scopes, &written.from, "the weight")?;
-    let mut to = arcs(scopes, &written.to, "the arc's degree")?;
+    let is_group = |(name, _): &Weighted| scopes.groups.get(&name.value).is_some();
+    if let Some((name, _)) = written.to.iter().find(|arc| is_group(arc)) {
+        let error = name.span.error(format!("`{name}` is a group, which cannot be in `to`"));
+        return Err(error.with_help("name the member that gets the token"));
+    }
+    let (groups, places): (Vec<_>, Vec<_>) = written.from.iter().cloned().partition(is_group);
+    let groups = arcs(&scopes.groups, &groups, "the weight")?;
+    let from = arcs(&scopes.places, &places, "the weight")?;
+    let mut to = arcs(&scopes.places, &written.to, "the arc's degree")?;
     if let Some(&(.., (name, _))) =
         from.iter().find(|&&(place, ..)| model.places[place].output.is_some())
     {
@@ -16,7 +25,7 @@ pub(super) fn add(model: &mut Model, scopes: &Scopes, written: &builder::Transit
             .error(format!("`{name}` belongs to an output, and no transition can read it")));
     }
     // Remark 2: the least weight caps every β.
-    let weight = from.iter().map(|&(_, weight, _)| weight).fold(1.0, f64::min);
+    let weight = from.iter().chain(&groups).map(|&(_, weight, _)| weight).fold(1.0, f64::min);
     for (place, beta, (name, written_beta)) in &mut to {
         if !model.places[*place].crisp {
             *beta = beta.min(weight);
@@ -26,15 +35,14 @@ pub(super) fn add(model: &mut Model, scopes: &Scopes, written: &builder::Transit
             )));
         }
     }
-    let mut when = Vec::new();
-    for name in &written.when {
-        let Label::Word(word) = scopes.label(model, name)? else {
-            return Err(name
-                .span
-                .error(format!("`when` takes words of variables, but `{name}` is an event")));
-        };
-        if !when.contains(&word) {
-            when.push(word);
+    let (mut when, mut rest) = (Vec::new(), Vec::new());
+    for text in &written.when {
+        for term in formula::parse(model, scopes, text, Site::When)?.conjuncts() {
+            match *term {
+                Formula::Word(word) if when.contains(&word) => {}
+                Formula::Word(word) => when.push(word),
+                _ => rest.push(term.clone()),
+            }
         }
     }
     let positive = |degree: &Option<_>, what| {
@@ -46,6 +54,10 @@ pub(super) fn add(model: &mut Model, scopes: &Scopes, written: &builder::Transit
         arcs: to.iter().map(|&(place, beta, _)| (place, beta)).collect(),
         trigger: trigger(model, scopes, written)?,
         when,
+        condition: Formula::all(rest),
+        groups: groups.iter().map(|&(group, ..)| group).collect(),
+        sets: sets(model, scopes, written)?,
+        restarts: written.restart,
         threshold: positive(&written.threshold, "the threshold")?,
         min_match: positive(&written.min_match, "`min_match`")?,
     };
@@ -56,10 +68,13 @@ pub(super) fn add(model: &mut Model, scopes: &Scopes, written: &builder::Transit
                 "a transition with `after` reads only crisp places, but `{name}` is not crisp"
             )));
         }
-        if transition.inputs.iter().all(|&place| model.only_reads(&transition, place)) {
+        if model.entries(&transition).flatten().all(|&place| model.only_reads(&transition, place)) {
             let error = after.span.error("a transition with `after` must take at least one place");
-            return Err(error.with_help("name a crisp place in `from` that is not in `to`"));
+            return Err(error.with_help("name a crisp place in `from` that is not in `to`, or add `restart = true` to repeat"));
         }
+    }
+    if transition.trigger == Trigger::Settling && !model.is_switch(&transition) {
+        check_condition_rule(model, &transition)?;
     }
     if let Some(min_match) = written.min_match.as_ref().filter(|_| !model.is_switch(&transition)) {
         let message =
@@ -70,15 +85,69 @@ pub(super) fn add(model: &mut Model, scopes: &Scopes, written: &builder::Transit
     Ok(())
 }
 
+fn sets(
+    model: &mut Model,
+    scopes: &Scopes,
+    written: &builder::Transition,
+) -> Result<Vec<(usize, Sum)>> {
+    let allowed = |quantity| match quantity {
+        Quantity::Output(_) => Err("`set` takes a sum of variables, not outputs"),
+        Quantity::Variable(_) => Ok(()),
+    };
+    let mut sets: Vec<(usize, Sum)> = Vec::new();
+    for (name, amount) in &written.set {
+        let index = scopes.variables.find(name)?;
+        let variable = &mut model.variables[index];
+        let refusal = match variable.source {
+            Source::Derived(_) => Some("it is derived, and follows its `is`"),
+            _ if variable.timeout.is_some() => Some("it has a `timeout`, which only inputs have"),
+            _ if sets.iter().any(|&(earlier, _)| earlier == index) => Some("it is given twice"),
+            _ => None,
+        };
+        if let Some(why) = refusal {
+            return Err(name.span.error(format!("`{name}` cannot be set: {why}")));
+        }
+        variable.source = Source::Stored;
+        variables::make_numeric(model, index, &name.span)?;
+        sets.push((index, cursor::amount(model, scopes, amount, allowed)?));
+    }
+    Ok(sets)
+}
+
+/// It fires at every settling, so firing twice must be the same as firing once.
+fn check_condition_rule(model: &Model, rule: &Transition) -> Result<()> {
+    let name = &rule.name;
+    let refuse = |why: String| {
+        let error =
+            name.span.error(format!("the transition `{name}` needs `on` or `after`: {why}"));
+        Err(error.with_help("a rule without them fires at every settling, so it only reads crisp places and marks outputs"))
+    };
+    for place in rule.inputs.iter().copied().chain(rule.arcs.iter().map(|&(place, _)| place)) {
+        let found = &model.places[place];
+        let Some(index) = found.output else {
+            if found.crisp {
+                continue;
+            }
+            return refuse(format!("`{}` is a fuzzy place", found.name));
+        };
+        let output = &model.outputs[index];
+        if let Terms::Sums(sums) = &output.terms
+            && sums[place - output.places.start].outputs().any(|named| named == index)
+        {
+            return refuse(format!("`{}` feeds on its own output", found.name));
+        }
+    }
+    Ok(())
+}
+
 /// Each arc's place, degree and text, in order of place.
 fn arcs<'a>(
-    scopes: &Scopes,
+    scope: &super::Scope,
     written: &'a [Weighted],
     what: &str,
 ) -> Result<Vec<(usize, f64, &'a Weighted)>> {
-    let resolve = |arc: &'a Weighted| {
-        Ok((scopes.places.find(&arc.0)?, degree::checked_positive(&arc.1, what)?, arc))
-    };
+    let resolve =
+        |arc: &'a Weighted| Ok((scope.find(&arc.0)?, degree::checked_positive(&arc.1, what)?, arc));
     let mut arcs = written.iter().map(resolve).collect::<Result<Vec<_>>>()?;
     arcs.sort_by_key(|&(place, ..)| place);
     match arcs.windows(2).find(|pair| pair[0].0 == pair[1].0) {
@@ -90,21 +159,15 @@ fn arcs<'a>(
 }
 
 fn trigger(model: &Model, scopes: &Scopes, written: &builder::Transition) -> Result<Trigger> {
-    let name = &written.name;
     match (&written.on, &written.after) {
-        (Some(label), None) => scopes.label(model, label).map(Trigger::On),
-        (None, None) => {
-            Err(name.span.error(format!("the transition `{name}` needs `on` or `after`")))
-        }
-        (Some(_), Some(after)) => Err(after.span.error("a transition with `after` has no `on`")),
-        (None, Some(after)) if !written.when.is_empty() => {
-            Err(after.span.error("a transition with `after` has no `when`"))
-        }
-        (None, Some(after)) => {
-            match parse_duration(&after.value).map_err(|error| error.or_at(&after.span))? {
-                0 => Err(after.span.error("`after` must be at least 1 ms")),
-                ms => Ok(Trigger::After(ms)),
+        (Some(name), None) => match scopes.variables.get(&name.value) {
+            Some(variable) if scopes.label_named(&name.value).is_none() => {
+                Ok(Trigger::Input(variable))
             }
-        }
+            _ => scopes.label(model, name).map(Trigger::On),
+        },
+        (None, None) => Ok(Trigger::Settling),
+        (Some(_), Some(after)) => Err(after.span.error("a transition with `after` has no `on`")),
+        (None, Some(after)) => super::time(after, "`after`").map(Trigger::After),
     }
 }

@@ -1,11 +1,16 @@
+use std::sync::OnceLock;
+
 use super::scope::{Scope, check_text};
-use crate::base::error::Result;
-use crate::base::{degree, limits};
+use super::{Scopes, cursor};
+use crate::base::error::{Diagnostic, Result};
+use crate::base::text::{Located, Span};
+use crate::base::{degree, exact, limits};
 use crate::model::notation::{self, Base};
 use crate::model::shape::{Hedge, Shape};
+use crate::model::sum::Quantity;
 use crate::model::universe::Universe;
-use crate::model::{Model, Role, Variable, Word};
-use crate::read::builder::{self, Values};
+use crate::model::{Model, Role, Source, Variable, Word};
+use crate::read::builder::{self, Amount, Values};
 
 pub(super) fn add_all(model: &mut Model, written: &[builder::Variable]) -> Result<()> {
     Scope::new("variable", written.iter().map(|variable| variable.name.clone()))?;
@@ -29,7 +34,88 @@ pub(super) fn add_all(model: &mut Model, written: &[builder::Variable]) -> Resul
             scale,
             offset,
             words: first..model.words.len(),
+            grid: OnceLock::new(),
+            source: Source::Input,
+            is_numeric: false,
+            is_always_known: false,
+            initial: None,
+            timeout: variable
+                .timeout
+                .as_ref()
+                .map(|time| super::time(time, "`timeout`"))
+                .transpose()?,
         });
+        let index = model.variables.len() - 1;
+        if variable.numeric
+            || variable.initial.is_some()
+            || variable.timeout.is_some()
+            || variable.is.is_some()
+        {
+            make_numeric(model, index, &variable.name.span)?;
+        }
+        variable.initial.iter().try_for_each(|initial| start_at(model, index, initial))?;
+    }
+    Ok(())
+}
+
+fn start_at(model: &mut Model, variable: usize, initial: &Located<f64>) -> Result<()> {
+    let variable = &mut model.variables[variable];
+    let [low, high] = variable.universe.ends();
+    if !initial.value.is_finite() {
+        return Err(initial.span.error("`initial` takes a finite number"));
+    }
+    if !(low..=high).contains(&initial.value) {
+        let message =
+            format!("{initial} is outside the range of `{}`, and is clamped", variable.name);
+        model.warnings.push(Diagnostic::new(message, &initial.span));
+    }
+    variable.initial = Some(variable.grid().nearest(&exact::decimal(initial.value)));
+    Ok(())
+}
+
+/// `cause` is where the variable is used as a number.
+pub(super) fn make_numeric(model: &mut Model, variable: usize, cause: &Span) -> Result<()> {
+    let variable = &mut model.variables[variable];
+    let name = &variable.name;
+    if !variable.universe.is_numeric() {
+        let error =
+            cause.error(format!("`{name}` is used as a number, but its values are symbols"));
+        return Err(error.with_help("name one of its words instead"));
+    }
+    if let Some(word) =
+        model.words[variable.words.clone()].last().filter(|word| word.role != Role::Label)
+    {
+        let error = cause.error(format!("`{name}` is numeric, so it cannot have `more_words`"));
+        return Err(error.with_help(format!("move `{}` to `words`", word.name)));
+    }
+    variable.is_numeric = true;
+    Ok(())
+}
+
+/// Reads each `is`, once every name is known.
+pub(super) fn derive(
+    model: &mut Model,
+    scopes: &Scopes,
+    written: &[builder::Variable],
+) -> Result<()> {
+    for (index, variable) in written.iter().enumerate() {
+        let Some(definition) = &variable.is else { continue };
+        let initial = variable.initial.as_ref().map(|given| ("initial", &given.span));
+        if let Some((key, span)) =
+            initial.or(variable.timeout.as_ref().map(|given| ("timeout", &given.span)))
+        {
+            let error = span.error(format!("`{}` is derived, so it has no `{key}`", variable.name));
+            return Err(error.with_help(format!("give `{key}` to the variables in its `is`")));
+        }
+        let allowed = |quantity| match quantity {
+            Quantity::Output(_) => Err("a variable is derived from variables, not outputs"),
+            Quantity::Variable(other) if other >= index && written[other].is.is_some() => {
+                Err("a variable is derived only from derived ones that come before it")
+            }
+            Quantity::Variable(_) => Ok(()),
+        };
+        let sum = cursor::amount(model, scopes, &Amount::Sum(definition.clone()), allowed)?;
+        model.variables[index].source = Source::Derived(sum);
     }
     Ok(())
 }
@@ -150,4 +236,29 @@ fn words(
         });
     }
     Ok(words)
+}
+
+/// Takes every variable to have a value at first, and then strikes out those that can lose it.
+pub(super) fn note_always_known(model: &mut Model) {
+    let starts_known =
+        |of: &Variable| of.timeout.is_none() && (of.initial.is_some() || of.definition().is_some());
+    let mut known: Vec<bool> = model.variables.iter().map(starts_known).collect();
+    let derived = (0..).zip(&model.variables).filter_map(|(at, of)| Some((at, of.definition()?)));
+    let sums: Vec<_> = model
+        .transitions
+        .iter()
+        .flat_map(|of| &of.sets)
+        .map(|(at, sum)| (*at, sum))
+        .chain(derived)
+        .collect();
+    while let Some(&(lost, _)) =
+        sums.iter().find(|&&(at, sum)| known[at] && sum.variables().any(|named| !known[named]))
+    {
+        known[lost] = false;
+    }
+    model
+        .variables
+        .iter_mut()
+        .zip(known)
+        .for_each(|(variable, known)| variable.is_always_known = known);
 }

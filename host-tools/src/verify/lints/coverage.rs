@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 
 use super::words::stretch_text;
 use crate::base::error::Diagnostic;
+use crate::base::lint::{Lint, Subject};
 use crate::model::{Label, Model};
 use crate::program::Action;
 use crate::verify::{Space, stimuli};
@@ -33,7 +34,7 @@ pub(super) fn unanswered(space: &Space<'_>) -> Vec<Diagnostic> {
     sources.retain(|_, rules| rules.iter().any(|&rule| regulates(&actions[rule])));
 
     let runs = |variable| {
-        stimuli::runs(model, &machine.classes, &machine.program.matched, variable)
+        stimuli::runs(machine.program, &machine.classes, variable)
             .into_iter()
             .map(|(run, _)| run)
             .collect()
@@ -53,8 +54,11 @@ pub(super) fn unanswered(space: &Space<'_>) -> Vec<Diagnostic> {
         if !modes.insert(enabled.clone()) {
             continue;
         }
+        let Some(&first) = enabled.iter().find(|&&rule| regulates(&actions[rule])) else {
+            continue;
+        };
         let enabled: Vec<&Action<'_>> = enabled.into_iter().map(|rule| &actions[rule]).collect();
-        let Some(rule) = enabled.iter().find(|rule| regulates(rule)) else { continue };
+        let rule = &actions[first];
         if let Some(gap) = finder.gap(&enabled, 0) {
             let mode: Vec<&str> =
                 rule.inputs().map(|place| model.places[place].name.value.as_str()).collect();
@@ -70,7 +74,8 @@ pub(super) fn unanswered(space: &Space<'_>) -> Vec<Diagnostic> {
             };
             let message =
                 format!("{mode}no rule answers {}, so the outputs {effect}", gap.join(" with "));
-            warnings.insert(message.clone(), Diagnostic::new(message, &rule.transition.name.span));
+            let warning = Diagnostic::new(message.clone(), &rule.transition.name.span);
+            warnings.insert(message, warning.about(Lint::Unanswered, Subject::Transition(first)));
         }
     }
     warnings.into_values().collect()

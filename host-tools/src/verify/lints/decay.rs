@@ -5,6 +5,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::base::degree;
 use crate::base::error::Diagnostic;
+use crate::base::lint::{Lint, Subject};
 use crate::base::text::short;
 use crate::model::Transition;
 use crate::program::Program;
@@ -52,6 +53,7 @@ pub(super) fn cycles(program: &Program<'_>) -> Vec<Diagnostic> {
         cycle.sort();
         let (cycle_places, members) =
             cycle.split_at(cycle.partition_point(|node| node.index() < places));
+        let indices = members.iter().map(|node| node.index() - places);
         let members: Vec<&Transition> =
             members.iter().map(|node| &model.transitions[node.index() - places]).collect();
         let place =
@@ -60,7 +62,7 @@ pub(super) fn cycles(program: &Program<'_>) -> Vec<Diagnostic> {
             return None;
         }
         let threshold = members.iter().filter_map(|member| member.threshold).fold(0.0, f64::max);
-        members.iter().find_map(|member| {
+        members.iter().zip(indices).find_map(|(member, index)| {
             let within = member
                 .arcs
                 .iter()
@@ -83,7 +85,8 @@ pub(super) fn cycles(program: &Program<'_>) -> Vec<Diagnostic> {
             );
             Some(
                 Diagnostic::new(message, &member.name.span)
-                    .with_help("make the places of a mode `crisp`"),
+                    .with_help("make the places of a mode `crisp`")
+                    .about(Lint::Decay, Subject::Transition(index)),
             )
         })
     };

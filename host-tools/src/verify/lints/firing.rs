@@ -4,27 +4,29 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use crate::base::error::Diagnostic;
+use crate::base::lint::{Lint, Subject};
 use crate::base::options::Options;
 use crate::base::text::Span;
 use crate::model::Model;
 use crate::model::input::InputKind;
 use crate::program::{Action, Program};
-use crate::verify::{Expansion, Machine, Outcome, Space, Stimulus, Timing, TokenGame};
+use crate::verify::{Expansion, Focus, Machine, Outcome, Space, Stimulus, Timing, TokenGame};
 
 pub(super) fn all(program: &Program<'_>, options: &Options) -> Vec<Diagnostic> {
     let model = program.model;
-    let options = &super::bounded(model, options);
-    let machine = Rc::new(Machine::new(program, &[], false, Timing::AnyOrder));
+    let options = &super::bounded(program, options);
+    let machine = Rc::new(Machine::new(program, Focus::NOTHING, Timing::AnyOrder, None));
     let mut watcher = Watcher::new(&machine);
     let cut_off = Space::explore(machine.clone(), options, &mut watcher).cut_off;
 
     let mut warnings: Vec<Diagnostic> =
         watcher.flips.iter().map(|(switches, input)| flip(model, switches, input)).collect();
     if let Some(cut_off) = cut_off.filter(|_| watcher.unseen > 0) {
-        warnings.push(Diagnostic::new(
-            format!("some transitions were not seen to fire before {cut_off}"),
-            &Span::default(),
-        ));
+        // Values make that the rule for a real device, and `states` asks about each transition anyway.
+        let message = format!("some transitions were not seen to fire before {cut_off}");
+        warnings.extend((!model.is_wide()).then(|| {
+            Diagnostic::new(message, &Span::default()).about(Lint::NeverFires, Subject::Model)
+        }));
         return warnings;
     }
     // In the paper's token game, priority does not count.
@@ -38,8 +40,8 @@ pub(super) fn all(program: &Program<'_>, options: &Options) -> Vec<Diagnostic> {
             in_token_game.fill(true);
         }
     }
-    for ((action, seen), in_token_game) in
-        program.actions.iter().zip(&watcher.seen).zip(in_token_game)
+    for (index, ((action, seen), in_token_game)) in
+        program.actions.iter().zip(&watcher.seen).zip(in_token_game).enumerate()
     {
         let name = &action.transition.name;
         let message = if let Some(variable) = unmatched_variable(model, action) {
@@ -60,7 +62,10 @@ pub(super) fn all(program: &Program<'_>, options: &Options) -> Vec<Diagnostic> {
         } else {
             format!("`{name}` can never fire")
         };
-        warnings.push(Diagnostic::new(message, &name.span));
+        warnings.push(
+            Diagnostic::new(message, &name.span)
+                .about(Lint::NeverFires, Subject::Transition(index)),
+        );
     }
     warnings
 }
@@ -92,6 +97,7 @@ fn flip(model: &Model, switches: &[usize], input: &InputKind) -> Diagnostic {
     let message = format!("`{}` flip modes back and forth {cause}", names.join("` and `"));
     Diagnostic::new(message, &model.transitions[switches[0]].name.span)
         .with_help("leave a gap between their words, or raise `min_match`")
+        .about(Lint::Chatter, Subject::Transition(switches[0]))
 }
 
 #[derive(Clone, Default)]
@@ -118,10 +124,12 @@ impl<'m> Watcher<'m> {
         let actions = &machine.program.actions;
         // Nothing can hold back a rule with no input places, so it needs no search.
         let seen = |rule: &Action<'_>| Seen {
-            fires_for_real: rule.inputs().next().is_none(),
+            fires_for_real: rule.inputs().next().is_none()
+                && !machine.model.is_wide_transition(rule.transition),
             ..Seen::default()
         };
-        let seen: Vec<Seen> = actions.iter().map(seen).collect();
+        let mut seen: Vec<Seen> = actions.iter().map(seen).collect();
+        machine.fired_at_start.iter().for_each(|&fired| seen[fired].fires_for_real = true);
         let unseen = seen.iter().filter(|seen| !seen.fires_for_real).count();
         let can_flip: Vec<bool> =
             actions.iter().map(|action| action.is_switch() && !action.words.is_empty()).collect();
@@ -142,6 +150,7 @@ impl<'m> Watcher<'m> {
         for group in self
             .machine
             .step_of(stimulus)
+            .0
             .groups
             .iter()
             .take_while(|group| group.min_match.is_some())
@@ -150,15 +159,17 @@ impl<'m> Watcher<'m> {
             if seen.fires_for_real || seen.beaten_by.is_some() {
                 continue;
             }
-            self.machine.step_groups(state, stimulus, std::slice::from_ref(group), &mut alone);
+            self.machine.offer(state, stimulus, &mut alone);
+            let is_ready =
+                self.machine.holds(&actions[group.members[0]].is_ready(), &alone.state, false);
             let takes_input =
                 |&rival: &usize| group.inputs().any(|place| actions[rival].taken.contains(&place));
             seen.beaten_by = outcome
                 .fired
                 .iter()
-                .map(|&(rival, _)| rival)
+                .copied()
                 .find(takes_input)
-                .filter(|_| !alone.fired.is_empty());
+                .filter(|&rival| is_ready && rival < group.members[0]);
         }
     }
 
@@ -166,12 +177,7 @@ impl<'m> Watcher<'m> {
     fn note_flips(&mut self, stimulus: &Stimulus, outcome: &Outcome) {
         const LONGEST_CYCLE: usize = 4;
         let flippers = |outcome: &Outcome| -> Vec<usize> {
-            outcome
-                .fired
-                .iter()
-                .map(|&(fired, _)| fired)
-                .filter(|&fired| self.can_flip[fired])
-                .collect()
+            outcome.fired.iter().copied().filter(|&fired| self.can_flip[fired]).collect()
         };
         if flippers(outcome).is_empty() {
             return;
@@ -203,7 +209,7 @@ impl Expansion for Watcher<'_> {
     fn takes(&mut self, state: &[u64], stimulus: Option<&Stimulus>, outcome: &Outcome) -> bool {
         let is_real = stimulus
             .is_none_or(|stimulus| stimulus.variable.is_none() || stimulus.label().is_none());
-        for &(transition, _) in &outcome.fired {
+        for &transition in &outcome.fired {
             let seen = &mut self.seen[transition];
             self.unseen -= usize::from(is_real && !seen.fires_for_real);
             (seen.fires, seen.fires_for_real) = (true, seen.fires_for_real || is_real);

@@ -3,33 +3,50 @@
 mod coverage;
 mod decay;
 mod firing;
+mod states;
+mod traps;
 mod words;
 
 use hashbrown::HashSet;
 
+use super::explicit::Prover;
 use super::{Predecessors, Space};
 use crate::base::error::Diagnostic;
+use crate::base::lint::{Lint, Subject};
 use crate::base::options::Options;
 use crate::base::text::{Span, shell_words};
-use crate::model::Model;
+use crate::program::Program;
 
 /// For a search that only serves lints: about a second's work, however large each state's is.
-pub(super) fn bounded(model: &Model, options: &Options) -> Options {
+pub(super) fn bounded(program: &Program<'_>, options: &Options) -> Options {
     const WORK: usize = 30_000_000;
+    let model = program.model;
     let per_state = 30 + model.transitions.len() + model.events.len() + 10 * model.words.len();
-    options.clone().max_states(options.max_states.min(WORK / per_state))
+    let mut options = options.clone().max_states(options.max_states.min(WORK / per_state));
+    if model.is_wide() {
+        options.max_moves = WORK / (100 + 10 * model.transitions.len());
+    }
+    options
 }
 
-/// `space` is the model's graph, under its supervisor if it has one.
-pub(super) fn all(space: &Space<'_>, options: &Options) -> Vec<Diagnostic> {
-    let model = space.machine.model;
-    let mut warnings = words::shapes(model);
+/// The warnings and the notes that the model does not allow. `space` is its graph, under its
+/// supervisor if it has one.
+pub(super) fn all(prover: Prover<'_, '_>, space: &Space<'_>) -> (Vec<Diagnostic>, Vec<Diagnostic>) {
+    let (program, model) = (prover.program, prover.program.model);
+    let mut warnings = model.warnings.clone();
+    warnings.extend(words::shapes(model));
     warnings.extend(words::uncovered(model));
-    warnings.extend(firing::all(space.machine.program, options));
+    warnings.extend(firing::all(program, prover.options));
     warnings.extend(coverage::unanswered(space));
-    warnings.extend(decay::cycles(space.machine.program));
+    warnings.extend(decay::cycles(program));
     warnings.extend(dead_ends(space));
+    warnings.extend(traps::all(program));
+    warnings.extend(states::all(prover));
+    warnings.retain(|warning| !model.allows(warning));
+    // A model that has none of the newer forms may well guard its sensors in firmware.
     warnings
+        .into_iter()
+        .partition(|warning| model.is_wide() || !matches!(warning.lint, Some((Lint::NoTimeout, _))))
 }
 
 /// The nearest few markings after which nothing can ever fire.
@@ -51,7 +68,7 @@ fn dead_ends(space: &Space<'_>) -> Vec<Diagnostic> {
         let (_, edges) = space.nearest(|other| other == id, |_| true).unwrap_or_default();
         let last_fired = edges
             .last()
-            .and_then(|&edge| space.machine.step_of(space.stimulus(edge)?).groups.first());
+            .and_then(|&edge| space.machine.step_of(space.stimulus(edge)?).0.groups.first());
         let span = match (marked, last_fired) {
             (Some(place), _) => model.places[place].name.span.clone(),
             (None, Some(group)) => model.transitions[group.members[0]].name.span.clone(),
@@ -70,7 +87,14 @@ fn dead_ends(space: &Space<'_>) -> Vec<Diagnostic> {
                 shell_words(&space.trace(&edges, 0))
             ),
         };
+        // Any marked place can be the one that is meant to be an end.
+        let is_meant =
+            |&place: &usize| model.allowed.contains(&(Lint::DeadEnd, Subject::Place(place)));
+        let meant = (0..model.places.len())
+            .filter(is_meant)
+            .find(|&place| space.machine.degree(state, place) > 0.0);
         Diagnostic::new(message, &span)
+            .about(Lint::DeadEnd, meant.or(marked).map_or(Subject::Model, Subject::Place))
     };
     dead.take(SHOWN).map(warn).collect()
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::base::degree;
 use crate::base::error::Diagnostic;
+use crate::base::lint::{Lint, Subject};
 use crate::base::text::{Located, short};
 use crate::model::{Label, Model, Role, Terms, Variable};
 
@@ -12,25 +13,32 @@ pub(super) fn shapes(model: &Model) -> Vec<Diagnostic> {
     for (index, word) in model.words.iter().enumerate() {
         let name = word.name.span.holding(model.label_name(Label::Word(index)));
         let is_ordered = model.variables[word.variable].universe.is_numeric();
-        warnings.extend(not_normal(&name, &word.degrees, word.curved).filter(|_| !word.weighted));
-        warnings.extend(not_convex(&name, &word.degrees, &word.text).filter(|_| is_ordered));
+        let odd =
+            |warning: Diagnostic| warning.about(Lint::OddWord, Subject::Variable(word.variable));
+        warnings.extend(
+            not_normal(&name, &word.degrees, word.curved).filter(|_| !word.weighted).map(odd),
+        );
+        warnings
+            .extend(not_convex(&name, &word.degrees, &word.text).filter(|_| is_ordered).map(odd));
         if word.role == Role::New && model.matches_of(index).is_empty() {
             let message = format!(
                 "the new word `{name}` overlaps none of its variable's `words`, so it fires nothing"
             );
-            warnings.push(Diagnostic::new(message, &name.span));
+            warnings.push(odd(Diagnostic::new(message, &name.span)));
         }
     }
-    for output in &model.outputs {
+    for (index, output) in model.outputs.iter().enumerate() {
+        let odd = |warning: Diagnostic| warning.about(Lint::OddWord, Subject::Output(index));
         let Terms::Words(words) = &output.terms else { continue };
         for ((curve, text), place) in words.iter().zip(&model.places[output.places.clone()]) {
             let degrees: Vec<f64> =
                 curve.knots_within(output.range).into_iter().map(|x| curve.degree(x)).collect();
             warnings.extend(
                 not_normal(&place.name, &degrees, !curve.is_straight())
-                    .filter(|_| !text.contains('*')),
+                    .filter(|_| !text.contains('*'))
+                    .map(odd),
             );
-            warnings.extend(not_convex(&place.name, &degrees, text));
+            warnings.extend(not_convex(&place.name, &degrees, text).map(odd));
         }
     }
     warnings
@@ -70,9 +78,17 @@ pub(super) fn uncovered(model: &Model) -> Vec<Diagnostic> {
             gaps.map(|gap| stretch_text(variable, &(gap[0]..gap[0] + gap.len()))).collect();
         (!gaps.is_empty()).then(|| {
             Diagnostic::new(format!("no word covers {}", gaps.join(", or ")), &variable.name.span)
+                .about(Lint::Uncovered, Subject::Variable(index))
         })
     };
-    model.variables.iter().enumerate().filter_map(warn).collect()
+    // A numeric variable is compared too, so its words need not cover it.
+    model
+        .variables
+        .iter()
+        .enumerate()
+        .filter(|(_, variable)| !variable.is_numeric)
+        .filter_map(warn)
+        .collect()
 }
 
 /// `temp = 20`, or `temp from 20 to 25`.

@@ -6,8 +6,9 @@
 use hashbrown::HashMap;
 
 use crate::base::error::Result;
+use crate::base::limits;
 use crate::base::text::Span;
-use crate::base::{degree, limits};
+use crate::program::ops::{self, Bound, Cell};
 use crate::verify::Space;
 
 /// How many of the latest nodes are tried for reuse.
@@ -30,17 +31,34 @@ pub(crate) enum Node {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Test {
-    /// A place, or past the places a word's latest match.
-    pub(crate) cell: usize,
-    /// `None` asks only for a degree above 0.
-    pub(crate) at_least: Option<f64>,
+    pub(crate) cell: Cell,
+    pub(crate) least: Least,
     /// The same bound, as a packed state holds it.
     class: u32,
 }
 
+/// What a cell must hold to pass.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Least {
+    Degree(Bound),
+    Number(u32),
+}
+
 impl Test {
     pub(super) fn passes(self, space: &Space<'_>, state: u32) -> bool {
-        space.machine.cells[self.cell].get(space.states.state(state)) >= self.class
+        space.machine.field(self.cell).get(space.states.state(state)) >= self.class
+    }
+
+    /// The degree that it compares with, unless it asks only for one above 0.
+    pub(crate) fn degree(self) -> Option<f64> {
+        if let Least::Degree(Bound::AtLeast(degree)) = self.least { Some(degree) } else { None }
+    }
+
+    pub(crate) fn to_op(self) -> ops::Test {
+        match self.least {
+            Least::Degree(bound) => ops::Test::Reaches(self.cell, bound),
+            Least::Number(number) => ops::Test::From(self.cell, number),
+        }
     }
 }
 
@@ -63,10 +81,10 @@ impl Sample {
 }
 
 impl Diagram {
-    pub(super) fn value(&self, root: u32, degree: impl Fn(usize) -> f64) -> f64 {
-        let passes = |test: Test| {
-            let held = degree(test.cell);
-            test.at_least.map_or(degree::is_positive(held), |bound| degree::at_least(held, bound))
+    pub(super) fn value(&self, root: u32, number: impl Fn(Cell) -> f64) -> f64 {
+        let passes = |test: Test| match test.least {
+            Least::Degree(bound) => bound.admits(number(test.cell)),
+            Least::Number(least) => number(test.cell) >= least.into(),
         };
         self.follow(root, passes).1
     }
@@ -168,11 +186,10 @@ fn best_test(space: &Space<'_>, samples: &[Sample]) -> Test {
         [weight + more_weight, sum + more_sum]
     };
     let total = chosen.iter().map(|&(_, share)| share).fold([0.0; 2], add);
-    let (mut best, mut best_score) = ((0, 1), f64::NEG_INFINITY);
+    let (mut best, mut best_score) = ((Cell::Place(0), 1), f64::NEG_INFINITY);
     let mut classes: Vec<[f64; 2]> = Vec::new();
-    for (cell, field) in
-        space.machine.cells.iter().enumerate().filter(|(_, field)| field.is_stored())
-    {
+    for &cell in &space.machine.visible {
+        let field = space.machine.field(cell);
         classes.clear();
         for &(state, share) in &chosen {
             let class = field.get(space.states.state(state)) as usize;
@@ -193,7 +210,14 @@ fn best_test(space: &Space<'_>, samples: &[Sample]) -> Test {
         }
     }
     let (cell, class) = best;
-    Test { cell, class, at_least: (class > 1).then(|| space.machine.degree_of(cell, class)) }
+    let number = space.machine.number_of(cell, class);
+    let least = match cell {
+        Cell::Place(_) | Cell::Match(_) | Cell::Mismatch(_) => {
+            Least::Degree(Bound::of((class > 1).then_some(number)))
+        }
+        _ => Least::Number(number as u32),
+    };
+    Test { cell, class, least }
 }
 
 /// Some states of each target. Each comes with how many it stands for, and that times its

@@ -136,20 +136,12 @@ impl Synthesis<'_> {
     }
 
     fn condition(&self, path: &[(Test, bool)]) -> String {
-        let model = self.space.machine.model;
-        let term = |&(Test { cell, at_least, .. }, passed): &(Test, bool)| {
-            let word = cell.checked_sub(model.places.len());
-            let name = word.map_or_else(
-                || model.places[cell].name.value.clone(),
-                |word| model.label_name(Label::Word(word)),
-            );
-            match (at_least, passed) {
-                (None, true) => name,
-                (None, false) => format!("not {name}"),
-                (Some(bound), _) => {
-                    format!("{name} {} {}", if passed { "≥" } else { "<" }, short(bound))
-                }
-            }
+        let term = |&(test, passed): &(Test, bool)| {
+            self.space.machine.program.test_text(&if passed {
+                test.to_op()
+            } else {
+                test.to_op().negated()
+            })
         };
         if path.is_empty() {
             "it would fire".to_owned()
@@ -185,15 +177,15 @@ impl Synthesis<'_> {
             }
         };
         let machine = &self.space.machine;
+        let claim = &machine.program.claims[requirement as usize];
         let requirement = &machine.model.requirements[requirement as usize];
         let (name, formula) = (&requirement.name, machine.model.formula_text(&requirement.formula));
         let outcome = match requirement.demand {
             Demand::Never => {
-                let degree =
-                    short(1.0 - machine.merit(self.space.states.state(state), requirement));
+                let degree = short(1.0 - machine.merit(self.space.states.state(state), claim));
                 format!("`{formula}` is {degree}, which breaks `{name}`")
             }
-            Demand::CanAlwaysReach => {
+            _ => {
                 format!(
                     "there is no safe way from ({}) to `{formula}`, which breaks `{name}`",
                     self.space.marking_text(state)

@@ -10,7 +10,9 @@ use crate::base::options::Options;
 use crate::base::text::Span;
 use crate::model::{Demand, Label};
 use crate::program::Program;
-use crate::verify::{Edge, Expansion, Machine, Outcome, Predecessors, Space, Stimulus, Timing};
+use crate::verify::{
+    Edge, Expansion, Focus, Machine, Outcome, Predecessors, Space, Stimulus, Timing,
+};
 
 pub(crate) struct Synthesis<'m> {
     pub(super) space: Space<'m>,
@@ -36,12 +38,8 @@ struct Pruning<'m>(&'m Machine<'m>);
 
 impl Expansion for Pruning<'_> {
     fn expands(&mut self, state: &[u64]) -> bool {
-        let mut forbidding = self
-            .0
-            .model
-            .requirements
-            .iter()
-            .filter(|requirement| requirement.demand == Demand::Never);
+        let mut forbidding =
+            self.0.program.claims.iter().filter(|requirement| requirement.demand == Demand::Never);
         forbidding.all(|requirement| degree::is_positive(self.0.merit(state, requirement)))
     }
 
@@ -63,7 +61,12 @@ impl<'m> Synthesis<'m> {
         super::require_controllable(program.model)?;
         let level = options.level_or(program.model.level)?;
         let (levels, note) = levels::all(program, level);
-        let machine = Rc::new(Machine::new(program, &levels, true, Timing::AnyOrder));
+        let machine = Rc::new(Machine::new(
+            program,
+            Focus { claims: &program.claims, levels: &levels, whole: true },
+            Timing::AnyOrder,
+            None,
+        ));
         let space = Space::explore(machine.clone(), options, &mut Pruning(&machine));
         if let Some(cut_off) = space.cut_off {
             return Err(crate::base::error::Error::from(cut_off)
@@ -74,6 +77,7 @@ impl<'m> Synthesis<'m> {
         let notes = note
             .into_iter()
             .chain(space.guesses_order.then(|| Diagnostic::new(timers, &Span::default())));
+        let notes = notes.chain(super::unseen_notes(program));
         let (ranks, flaws) = grade(&space, &levels);
         Ok(Self { notes: notes.collect(), space, levels, level, ranks, flaws })
     }
@@ -124,7 +128,7 @@ impl<'m> Synthesis<'m> {
 
 /// W(λ) shrinks as λ rises, so each level starts from what the one below it left.
 fn grade(space: &Space<'_>, levels: &[f64]) -> (Vec<u32>, Vec<Option<Flaw>>) {
-    let requirements = &space.machine.model.requirements;
+    let requirements = &space.machine.program.claims;
     let rank_of = |state: u32, requirement: usize| {
         let merit = space.machine.merit(space.states.state(state), &requirements[requirement]);
         levels.partition_point(|&level| degree::at_least(merit, level))

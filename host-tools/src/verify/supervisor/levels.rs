@@ -2,8 +2,9 @@
 
 use crate::base::degree;
 use crate::base::error::Diagnostic;
-use crate::model::{Model, Requirement};
+use crate::model::Requirement;
 use crate::program::Program;
+use crate::program::ops::Cell;
 
 /// Each value of a reading that a grade can take multiplies the states.
 const MOST_READING_DEGREES: usize = 256;
@@ -11,12 +12,10 @@ const COARSE_STEPS: u32 = 20;
 
 /// The levels in rising order, without 0, and a note if they are coarser than the model's degrees.
 pub(super) fn all(program: &Program<'_>, level: f64) -> (Vec<f64>, Option<Diagnostic>) {
-    let (model, mut degrees) = (program.model, program.stored_degrees());
+    let mut degrees = program.stored_degrees();
     let mut note = None;
-    if let Some(requirement) = graded_by_readings(model) {
-        let used = model.words.iter().zip(&program.matched).filter(|&(_, &used)| used);
-        let readings =
-            degree::distinct(used.flat_map(|(word, _)| word.degrees.iter().copied()).collect());
+    if let Some(requirement) = graded_by_readings(program) {
+        let readings = degree::distinct(program.read_degrees().collect());
         if readings.len() <= MOST_READING_DEGREES {
             degrees.extend(readings);
         } else {
@@ -40,7 +39,8 @@ pub(super) fn all(program: &Program<'_>, level: f64) -> (Vec<f64>, Option<Diagno
 }
 
 /// A requirement on a place that a reading's match can flow into.
-fn graded_by_readings(model: &Model) -> Option<&Requirement> {
+fn graded_by_readings<'m>(program: &Program<'m>) -> Option<&'m Requirement> {
+    let model = program.model;
     let mut readers = vec![Vec::new(); model.places.len()];
     for transition in &model.transitions {
         transition.inputs.iter().for_each(|&place| readers[place].push(transition));
@@ -49,7 +49,9 @@ fn graded_by_readings(model: &Model) -> Option<&Requirement> {
     let mut open: Vec<_> = model
         .transitions
         .iter()
-        .filter(|transition| transition.conditions().next().is_some())
+        .filter(|transition| {
+            transition.conditions().next().is_some() || transition.condition.is_some()
+        })
         .collect();
     while let Some(transition) = open.pop() {
         for &(place, _) in transition.arcs.iter().filter(|&&(place, _)| !model.places[place].crisp)
@@ -58,8 +60,8 @@ fn graded_by_readings(model: &Model) -> Option<&Requirement> {
             open.append(&mut readers[place]);
         }
     }
-    model
-        .requirements
-        .iter()
-        .find(|requirement| requirement.formula.places().into_iter().any(|place| graded[place]))
+    let is_graded = |cell: Cell| !matches!(cell, Cell::Place(place) if !graded[place]);
+    let found =
+        program.claims.iter().position(|claim| claim.grade.sources().into_iter().any(is_graded));
+    found.map(|index| &model.requirements[index])
 }

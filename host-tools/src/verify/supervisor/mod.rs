@@ -10,8 +10,9 @@ use crate::base::degree;
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::options::Options;
 use crate::model::input::{Input, InputKind};
-use crate::model::{Label, Model};
-use crate::program::Program;
+use crate::model::{Demand, Label, Model, Requirement};
+use crate::program::ops::Cell;
+use crate::program::{Owner, Program};
 use crate::reference;
 use diagram::{Diagram, Sample};
 pub(crate) use grades::Synthesis;
@@ -42,6 +43,8 @@ pub struct Supervisor {
     pub(crate) diagram: Diagram,
     /// Each controllable input, in order, with the root of its permit.
     guards: Vec<(Label, u32)>,
+    /// Whose each clock is.
+    owners: Vec<Owner>,
     size: Size,
     notes: Vec<Diagnostic>,
 }
@@ -57,6 +60,20 @@ pub(crate) struct Size {
 pub(crate) fn in_force(program: &Program<'_>, options: &Options) -> Result<Option<Supervisor>> {
     let is_wanted = options.supervised && !program.model.controllable.is_empty();
     is_wanted.then(|| Synthesis::new(program, options)?.supervisor()).transpose()
+}
+
+/// A note for each requirement that a supervisor is made for, but that a device's state does not decide.
+fn unseen_notes<'p>(program: &'p Program<'_>) -> impl Iterator<Item = Diagnostic> + 'p {
+    let claims = program.claims.iter().zip(&program.model.requirements);
+    let unseen = claims.filter(|(claim, _)| {
+        !claim.is_plain() && matches!(claim.demand, Demand::Never | Demand::CanAlwaysReach)
+    });
+    unseen.map(|(_, Requirement { name, .. })| {
+        let message = format!(
+            "the supervisor assumes the worst of the `held`s and outputs in `{name}`: it is safe, but not proved to refuse as little as it could"
+        );
+        Diagnostic::new(message, &name.span)
+    })
 }
 
 fn require_controllable(model: &Model) -> Result<()> {
@@ -97,6 +114,7 @@ impl Synthesis<'_> {
             level: self.level,
             diagram,
             guards,
+            owners: self.space.machine.program.clocks.iter().map(|clock| clock.owner).collect(),
             size,
             notes: self.notes.clone(),
         })
@@ -108,7 +126,17 @@ impl Supervisor {
     /// state that it leads to, 0 if it fires nothing, and 1 if it cannot be refused.
     pub fn permit(&self, controller: &reference::Controller<'_>, input: &Input) -> f64 {
         let InputKind::Label(label) = input.0 else { return 1.0 };
-        self.permit_of(controller.model.canonical(label), |cell| controller.cell(cell))
+        self.permit_of(controller.model.canonical(label), |cell| match cell {
+            Cell::Place(place) => controller.marking()[place],
+            Cell::Match(word) => controller.latest[word],
+            Cell::Mismatch(word) => 1.0 - controller.latest[word],
+            Cell::Known(variable) => controller.positions[variable].is_some().into(),
+            Cell::Position(variable) => controller.positions[variable].unwrap_or(0) as f64,
+            Cell::Expired(clock) if let Owner::Held(held) = self.owners[clock] => {
+                (controller.helds[held] == Some(0)).into()
+            }
+            _ => 0.0,
+        })
     }
 
     /// The states of the closed loop at the level.
@@ -133,9 +161,8 @@ impl Supervisor {
             .map(|at| self.guards[at].1)
     }
 
-    /// `degree` gives the cells: the places, then each word's latest match.
-    pub(crate) fn permit_of(&self, label: Label, degree: impl Fn(usize) -> f64) -> f64 {
-        self.root(label).map_or(1.0, |root| self.diagram.value(root, degree))
+    pub(crate) fn permit_of(&self, label: Label, number: impl Fn(Cell) -> f64) -> f64 {
+        self.root(label).map_or(1.0, |root| self.diagram.value(root, number))
     }
 
     pub(crate) fn allows(&self, permit: f64) -> bool {

@@ -31,7 +31,7 @@ pub(super) fn exist(
             let failed: HashSet<&str> = failed.map(|((name, _), _)| name.value.as_str()).collect();
             rules
                 .iter()
-                .map(|rule| !rule.when.iter().any(|word| failed.contains(word.value.as_str())))
+                .map(|rule| !rule.when.iter().any(|word| failed.contains(word.text.value.as_str())))
                 .collect()
         };
         distinct.into_iter().map(passing).collect()

@@ -22,7 +22,7 @@ pub(super) struct Grid {
 }
 
 pub(super) fn add_variables(model: &mut ModelBuilder, inputs: Vec<Words<'_>>) -> Result<Vec<Grid>> {
-    let conditions = model.transitions.iter().flat_map(|rule| &rule.when);
+    let conditions = model.transitions.iter().flat_map(|rule| &rule.when).map(|word| &word.text);
     let used: HashSet<String> = conditions.map(|word| word.value.clone()).collect();
     let all_words: usize = inputs.iter().map(|input| input.words.len()).sum();
     let most = limits::GRID_VALUES.most.min(limits::WORD_VALUES.most / all_words.max(1));

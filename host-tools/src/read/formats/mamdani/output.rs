@@ -8,6 +8,7 @@ use super::words::Words;
 use crate::base::error::{Diagnostic, Result};
 use crate::model::shape::{Curve, Shape};
 use crate::model::universe::Universe;
+use crate::read::builder::Amount;
 use crate::read::builder::{ModelBuilder, Name, Output, Transition};
 
 pub(super) fn add(model: &mut ModelBuilder, imported: Words<'_>, grids: &[Grid]) -> Result<()> {
@@ -104,13 +105,16 @@ fn add_terms(
         match extent {
             Extent::Area if !has_levels => output.words.push((term, text)),
             Extent::Spike(position, height) if has_levels => {
-                let same = output.levels.iter().find(|(_, level)| level.value == position);
+                let same = output
+                    .levels
+                    .iter()
+                    .find(|(_, level)| matches!(level, Amount::Number(at) if at.value == position));
                 replaced.insert(
                     place(&term),
                     Some((place(same.map_or(&term, |(same, _)| same)), height)),
                 );
                 if same.is_none() {
-                    output.levels.push((term, text.span.holding(position)));
+                    output.levels.push((term, Amount::Number(text.span.holding(position))));
                 }
             }
             _ => {

@@ -78,7 +78,7 @@ impl Rule {
         };
         (beta > 0.0).then(|| Transition {
             on: Some(SAMPLE.into()),
-            when: alternative.iter().filter_map(word).collect(),
+            when: alternative.iter().filter_map(word).map(Into::into).collect(),
             to: stage.places.iter().map(|place| (place.clone(), self.span.holding(beta))).collect(),
             ..Transition::default()
         })

@@ -14,3 +14,5 @@ pub(crate) use write::to_pnml;
 /// Our name and version in a `toolspecific` element.
 const TOOL: &str = "fuzzy-petri";
 const VERSION: &str = "1";
+/// For a transition that the first version cannot describe, which its reader must refuse.
+const WIDE_VERSION: &str = "2";

@@ -6,11 +6,11 @@ use roxmltree::Node;
 use super::elements::{Elements, Walker};
 use super::safety::require_safe;
 use super::xml::{self, annotation, child, children};
-use super::{TOOL, VERSION, capacity};
+use super::{TOOL, VERSION, WIDE_VERSION, capacity};
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::text::{Located, Source, Span, is_forbidden_in_names, parse_number};
-use crate::read::builder::{ModelBuilder, Name, Place, Transition};
+use crate::read::builder::{Amount, Expression, ModelBuilder, Name, Place, Transition};
 use crate::read::formats::{Reading, toml};
 
 pub(crate) fn read(source: &Arc<Source>, reading: Reading<'_>) -> Result<ModelBuilder> {
@@ -81,7 +81,8 @@ impl Reader<'_> {
             written.events.iter().map(|event| event.value.clone()).collect();
         for (&node, name) in transitions.iter().zip(self.names(&transitions)) {
             let mut transition = self.transition(node, name.clone())?;
-            if transition.on.is_none() && transition.after.is_none() {
+            let is_condition = self.own_text(self.own_data(node)?, "condition").is_some();
+            if transition.on.is_none() && transition.after.is_none() && !is_condition {
                 written.events.extend(events.insert(name.value.clone()).then(|| name.clone()));
                 transition.on = Some(name);
             }
@@ -166,7 +167,7 @@ impl Reader<'_> {
             return Ok(None);
         };
         match ours.attribute("version").unwrap_or_default() {
-            VERSION => Ok(ours.first_element_child()),
+            VERSION | WIDE_VERSION => Ok(ours.first_element_child()),
             version => Err(self.span(ours).error(format!(
                 "the fuzzy data has version `{version}`, which this release cannot read"
             ))),
@@ -175,6 +176,11 @@ impl Reader<'_> {
 
     fn own_text(&self, data: Option<Node<'_, '_>>, key: &str) -> Option<Name> {
         data.and_then(|data| Some(self.span(data).holding(data.attribute(key)?.to_owned())))
+    }
+
+    fn own_list(&self, data: Option<Node<'_, '_>>, element: &'static str, key: &str) -> Vec<Name> {
+        let elements = data.into_iter().flat_map(|data| children(data, element));
+        elements.filter_map(|element| self.own_text(Some(element), key)).collect()
     }
 
     fn own_number(&self, data: Option<Node<'_, '_>>, key: &str) -> Result<Option<Located<f64>>> {
@@ -259,20 +265,34 @@ impl Reader<'_> {
         };
         let is_set = |key| self.own_text(data, key).is_some_and(|text| text.value == "true");
         let final_degree = self.own_number(data, "final")?.unwrap_or_default();
-        Ok((Place { name, initial, final_degree, crisp: is_set("crisp") }, is_set("output")))
+        let allow = self.own_list(data, "allow", "lint");
+        Ok((Place { name, initial, final_degree, crisp: is_set("crisp"), allow }, is_set("output")))
     }
 
     fn transition(&self, node: Node<'_, '_>, name: Name) -> Result<Transition> {
         let data = self.own_data(node)?;
+        let sums = self.own_list(data, "set", "to").into_iter();
         Ok(Transition {
             name,
             on: self.own_text(data, "on"),
             after: self.own_text(data, "after"),
-            when: data
-                .iter()
-                .flat_map(|&data| children(data, "when"))
-                .filter_map(|when| self.own_text(Some(when), "word"))
+            from: self
+                .own_list(data, "from", "group")
+                .into_iter()
+                .map(|group| (group, Located::nowhere(1.0)))
                 .collect(),
+            when: ["word", "formula"]
+                .into_iter()
+                .flat_map(|key| self.own_list(data, "when", key))
+                .map(Expression::from)
+                .collect(),
+            set: self
+                .own_list(data, "set", "variable")
+                .into_iter()
+                .zip(sums.map(|sum| Amount::Sum(sum.into())))
+                .collect(),
+            restart: self.own_text(data, "restart").is_some(),
+            allow: self.own_list(data, "allow", "lint"),
             threshold: self.own_number(data, "threshold")?,
             min_match: self.own_number(data, "min_match")?,
             ..Transition::default()

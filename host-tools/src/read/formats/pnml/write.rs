@@ -1,4 +1,5 @@
-use super::{TOOL, VERSION};
+use super::{TOOL, VERSION, WIDE_VERSION};
+use crate::base::lint::Subject;
 use crate::base::text::{format_duration, xml_text};
 use crate::model::{Label, Model, Place, Transition, Trigger};
 use crate::read::formats::toml::write_without_net;
@@ -9,7 +10,7 @@ pub(crate) fn to_pnml(model: &Model) -> String {
         .places
         .iter()
         .enumerate()
-        .map(|(index, place)| place_element(index, place, positions[index]));
+        .map(|(index, place)| place_element(model, index, place, positions[index]));
     let transitions = model.transitions.iter().enumerate().map(|(index, transition)| {
         transition_element(model, index, transition, positions[model.places.len() + index])
     });
@@ -25,7 +26,7 @@ pub(crate) fn to_pnml(model: &Model) -> String {
 </pnml>
 "#,
         name(&model.name),
-        own_data("model", [], &xml_text(&write_without_net(model))),
+        own_data("model", VERSION, [], &xml_text(&write_without_net(model))),
         places.chain(transitions).collect::<String>(),
     )
 }
@@ -37,21 +38,42 @@ fn transition_element(
     transition: &Transition,
     position: [usize; 2],
 ) -> String {
-    let trigger = match transition.trigger {
-        Trigger::On(label) => ("on", Some(model.label_name(label))),
-        Trigger::After(ms) => ("after", Some(format_duration(ms))),
-    };
+    let after = if let Trigger::After(ms) = transition.trigger { Some(ms) } else { None };
     let number = |key, degree: Option<f64>| (key, degree.map(|degree| degree.to_string()));
-    let when = |&word: &usize| {
-        format!(r#"<when word="{}"/>"#, xml_text(&model.label_name(Label::Word(word))))
-    };
     let attributes = [
-        trigger,
+        ("on", model.on_text(transition)),
+        ("after", after.map(format_duration)),
+        ("condition", (transition.trigger == Trigger::Settling).then(|| "true".to_owned())),
+        ("restart", transition.restarts.then(|| "true".to_owned())),
         number("threshold", transition.threshold),
         number("min_match", transition.min_match),
     ];
-    let data =
-        own_data("transition", attributes, &transition.when.iter().map(when).collect::<String>());
+    let words = transition
+        .when
+        .iter()
+        .map(|&word| element("when", [("word", &model.label_name(Label::Word(word)))]));
+    let rest = transition
+        .condition
+        .iter()
+        .map(|rest| element("when", [("formula", &model.formula_text(rest))]));
+    let groups = transition
+        .groups
+        .iter()
+        .map(|&at| element("from", [("group", &model.groups[at].name.value)]));
+    let sets = transition.sets.iter().map(|(variable, sum)| {
+        element(
+            "set",
+            [("variable", &model.variables[*variable].name.value), ("to", &model.sum_text(sum))],
+        )
+    });
+    let content: String = words.chain(rest).chain(groups).chain(sets).collect();
+    let version = if model.is_wide_transition(transition) { WIDE_VERSION } else { VERSION };
+    let data = own_data(
+        "transition",
+        version,
+        attributes,
+        &(content + &allowed(model, Subject::Transition(index))),
+    );
 
     let arc = |from: String, to: String, data: String| {
         format!("      <arc id=\"{from}-{to}\" source=\"{from}\" target=\"{to}\">{data}</arc>\n")
@@ -62,7 +84,7 @@ fn transition_element(
         .map(|place| arc(format!("p{place}"), format!("t{index}"), String::new()));
     let outputs = transition.arcs.iter().map(|&(place, beta)| {
         let data = if beta < 1.0 {
-            own_data("arc", [number("degree", Some(beta))], "")
+            own_data("arc", VERSION, [number("degree", Some(beta))], "")
         } else {
             String::new()
         };
@@ -75,7 +97,7 @@ fn transition_element(
     )
 }
 
-fn place_element(index: usize, place: &Place, position: [usize; 2]) -> String {
+fn place_element(model: &Model, index: usize, place: &Place, position: [usize; 2]) -> String {
     let degree = |key, degree: f64| (key, (degree > 0.0).then(|| degree.to_string()));
     let flag = |key, set: bool| (key, set.then(|| "true".to_owned()));
     let attributes = [
@@ -89,8 +111,20 @@ fn place_element(index: usize, place: &Place, position: [usize; 2]) -> String {
     format!(
         "      <place id=\"p{index}\">{}{marking}{}</place>\n",
         name(&place.name.value) + &graphics(position),
-        own_data("place", attributes, "")
+        own_data("place", VERSION, attributes, &allowed(model, Subject::Place(index)))
     )
+}
+
+fn allowed(model: &Model, subject: Subject) -> String {
+    model.allowed_at(subject).map(|lint| element("allow", [("lint", lint)])).collect()
+}
+
+fn element<const N: usize>(name: &str, attributes: [(&str, &str); N]) -> String {
+    format!("<{name}{}/>", attributes.map(|(key, value)| attribute(key, value)).concat())
+}
+
+fn attribute(key: &str, value: &str) -> String {
+    format!(r#" {key}="{}""#, xml_text(value))
 }
 
 fn name(text: &str) -> String {
@@ -103,13 +137,13 @@ fn graphics([x, y]: [usize; 2]) -> String {
 
 fn own_data<const N: usize>(
     element: &str,
+    version: &str,
     attributes: [(&str, Option<String>); N],
     content: &str,
 ) -> String {
-    let attribute =
-        |(key, value): (&str, Option<String>)| Some(format!(r#" {key}="{}""#, xml_text(&value?)));
-    let attributes: String = attributes.into_iter().filter_map(attribute).collect();
+    let attributes: String =
+        attributes.into_iter().filter_map(|(key, value)| Some(attribute(key, &value?))).collect();
     format!(
-        r#"<toolspecific tool="{TOOL}" version="{VERSION}"><{element}{attributes}>{content}</{element}></toolspecific>"#
+        r#"<toolspecific tool="{TOOL}" version="{version}"><{element}{attributes}>{content}</{element}></toolspecific>"#
     )
 }

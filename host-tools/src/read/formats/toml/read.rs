@@ -3,11 +3,11 @@ use std::sync::Arc;
 use super::value::{self, Value};
 use crate::base::error::Result;
 use crate::base::text::{Located, Source};
-use crate::model::{Demand, Requirement, formula};
 use crate::read::builder::automaton::{Automaton, Move};
 use crate::read::builder::parts::Part;
 use crate::read::builder::{
-    ModelBuilder, Name, Output, Place, Transition, Values, Variable, Weighted,
+    Amount, Demand, Expression, ModelBuilder, Name, Output, Place, Requirement, Transition, Values,
+    Variable, Weighted,
 };
 
 pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
@@ -25,6 +25,8 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
         level,
         parts,
         automaton,
+        groups,
+        allow,
     ] = Value::root(source, &document).fields([
         "name",
         "description",
@@ -38,12 +40,16 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
         "level",
         "parts",
         "automaton",
+        "groups",
+        "allow",
     ])?;
     let mut model = ModelBuilder::new(&or_default(name, Value::text)?.value);
     model.description = or_default(description, Value::text)?.value;
     model.events = or_default(events, Value::texts)?;
     model.variables = each(variables, variable)?;
     model.places = each(places, place)?;
+    model.groups = each(groups, |name, members| Ok((name, members.texts()?)))?;
+    model.allow = or_default(allow, Value::texts)?;
     model.transitions = each(transitions, transition)?;
     model.outputs = each(outputs, output)?;
     model.requirements = each(requirements, requirement)?;
@@ -85,8 +91,43 @@ fn range(value: Value<'_>) -> Result<Located<[f64; 2]>> {
     }
 }
 
+fn time(value: Value<'_>) -> Result<Name> {
+    if value.is_text() {
+        value.text()
+    } else {
+        Err(value.expected("a time in quotes, such as \"30s\""))
+    }
+}
+
+fn amounts(table: Option<Value<'_>>) -> Result<Vec<(Name, Amount)>> {
+    each(table, |name, value| match value.is_text() {
+        true => Ok((name, Amount::Sum(value.text()?.into()))),
+        false => Ok((name, Amount::Number(value.number()?))),
+    })
+}
+
+/// One formula, or a list of them.
+fn formulas(value: Value<'_>) -> Result<Vec<Expression>> {
+    let texts = if value.is_text() { vec![value.text()?] } else { value.texts()? };
+    Ok(texts.into_iter().map(Expression::from).collect())
+}
+
 fn variable(name: Name, table: Value<'_>) -> Result<Variable> {
-    let [values, ends, step, unit, scale, offset, words, more_words] = table.fields([
+    let [
+        values,
+        ends,
+        step,
+        unit,
+        scale,
+        offset,
+        words,
+        more_words,
+        initial,
+        timeout,
+        is,
+        numeric,
+        allow,
+    ] = table.fields([
         "values",
         "range",
         "step",
@@ -95,6 +136,11 @@ fn variable(name: Name, table: Value<'_>) -> Result<Variable> {
         "offset",
         "words",
         "more_words",
+        "initial",
+        "timeout",
+        "is",
+        "numeric",
+        "allow",
     ])?;
     let values = match (values, ends) {
         (Some(list), None) => list.span().holding(listed_values(list)?),
@@ -112,6 +158,11 @@ fn variable(name: Name, table: Value<'_>) -> Result<Variable> {
         offset: offset.map(Value::number).transpose()?,
         words: definitions(words)?,
         more_words: definitions(more_words)?,
+        initial: initial.map(Value::number).transpose()?,
+        timeout: timeout.map(time).transpose()?,
+        is: is.map(Value::text).transpose()?.map(Expression::from),
+        numeric: or_default(numeric, Value::boolean)?,
+        allow: or_default(allow, Value::texts)?,
         ..Variable::located(name, values)
     })
 }
@@ -130,28 +181,40 @@ fn listed_values(list: Value<'_>) -> Result<Values> {
 }
 
 fn place(name: Name, table: Value<'_>) -> Result<Place> {
-    let [initial, final_degree, crisp] = table.fields(["initial", "final", "crisp"])?;
+    let [initial, final_degree, crisp, allow] =
+        table.fields(["initial", "final", "crisp", "allow"])?;
     Ok(Place {
         name,
         initial: or_default(initial, Value::number)?,
         final_degree: or_default(final_degree, Value::number)?,
         crisp: or_default(crisp, Value::boolean)?,
+        allow: or_default(allow, Value::texts)?,
     })
 }
 
 fn transition(name: Name, table: Value<'_>) -> Result<Transition> {
-    let [from, to, on, threshold, when, after, min_match] =
-        table.fields(["from", "to", "on", "threshold", "when", "after", "min_match"])?;
-    if let Some(after) = after.filter(|after| !after.is_text()) {
-        return Err(after.expected("a time in quotes, such as \"30s\""));
-    }
+    let [from, to, on, threshold, when, after, min_match, set, restart, allow] = table.fields([
+        "from",
+        "to",
+        "on",
+        "threshold",
+        "when",
+        "after",
+        "min_match",
+        "set",
+        "restart",
+        "allow",
+    ])?;
     Ok(Transition {
         name,
         from: or_default(from, weighted)?,
         to: or_default(to, weighted)?,
         on: on.map(Value::text).transpose()?,
-        after: after.map(Value::text).transpose()?,
-        when: or_default(when, Value::texts)?,
+        after: after.map(time).transpose()?,
+        when: or_default(when, formulas)?,
+        set: amounts(set)?,
+        restart: or_default(restart, Value::boolean)?,
+        allow: or_default(allow, Value::texts)?,
         threshold: threshold.map(Value::number).transpose()?,
         min_match: min_match.map(Value::number).transpose()?,
     })
@@ -182,38 +245,46 @@ fn weighted(value: Value<'_>) -> Result<Vec<Weighted>> {
 }
 
 fn output(name: Name, table: Value<'_>) -> Result<Output> {
-    let [ends, default, unit, hold, levels, words] =
-        table.fields(["range", "default", "unit", "hold", "levels", "words"])?;
+    let [ends, default, unit, hold, levels, words, allow] =
+        table.fields(["range", "default", "unit", "hold", "levels", "words", "allow"])?;
     Ok(Output {
         name,
         range: range(table.require(ends, "range")?)?,
         default: table.require(default, "default")?.number()?,
         unit: or_default(unit, Value::text)?.value,
         lapses: hold.map(Value::boolean).transpose()? == Some(false),
-        levels: each(levels, |name, level| Ok((name, level.number()?)))?,
+        levels: amounts(levels)?,
+        allow: or_default(allow, Value::texts)?,
         words: definitions(words)?,
     })
 }
 
-fn requirement(name: Name, table: Value<'_>) -> Result<Requirement<Name>> {
-    let (demand, text) =
-        match table.fields([Demand::Never, Demand::CanAlwaysReach].map(Demand::key))? {
-            [Some(text), None] => (Demand::Never, text),
-            [None, Some(text)] => (Demand::CanAlwaysReach, text),
-            _ => {
-                return Err(name.span.error(format!(
-                    "the requirement `{name}` needs either `never` or `can_always_reach`"
-                )));
-            }
-        };
-    Ok(Requirement { name, demand, formula: formula::parse(&text.text()?)? })
+fn requirement(name: Name, table: Value<'_>) -> Result<Requirement> {
+    let [kinds @ .., allow] =
+        table.fields(["never", "can_always_reach", "lasts", "at_most", "at_least", "allow"])?;
+    let needs = |what: &str| Err(name.span.error(format!("the requirement `{name}` needs {what}")));
+    let (demand, text) = match kinds {
+        [Some(text), None, None, None, None] => (Demand::Never, text),
+        [None, Some(text), None, None, None] => (Demand::CanAlwaysReach, text),
+        [None, None, Some(text), Some(most), None] => (Demand::AtMost(time(most)?), text),
+        [None, None, Some(text), None, Some(least)] => (Demand::AtLeast(time(least)?), text),
+        [None, None, Some(_), ..] => return needs("either `at_most` or `at_least`"),
+        _ => return needs("either `never` or `can_always_reach`, or else `lasts` and a time"),
+    };
+    Ok(Requirement {
+        name,
+        demand,
+        formula: text.text()?.into(),
+        allow: or_default(allow, Value::texts)?,
+    })
 }
 
 fn part(name: Name, table: Value<'_>) -> Result<Part> {
-    let [file, share] = table.fields(["file", "share"])?;
+    let [file, share, rename] = table.fields(["file", "share", "rename"])?;
     Ok(Part {
         name,
         file: table.require(file, "file")?.text()?,
+        rename: definitions(rename)?,
         share: or_default(share, Value::texts)?,
     })
 }

@@ -1,8 +1,13 @@
 use toml_writer::{ToTomlKey, ToTomlValue, TomlStringBuilder};
 
+use crate::base::exact;
+use crate::base::lint::Subject;
 use crate::base::text::format_duration;
+use crate::model::sum::Sum;
 use crate::model::universe::Universe;
-use crate::model::{Automaton, Label, Model, Output, Role, Terms, Transition, Trigger, Variable};
+use crate::model::{
+    Automaton, Demand, Label, Model, Output, Role, Terms, Transition, Trigger, Variable,
+};
 
 pub(crate) fn to_toml(model: &Model) -> String {
     let mut file = File::start(model);
@@ -45,6 +50,19 @@ fn inline<'a>(entries: impl IntoIterator<Item = (&'a str, String)>) -> String {
     if entries.is_empty() { "{}".to_owned() } else { format!("{{ {} }}", entries.join(", ")) }
 }
 
+fn allowed(model: &Model, subject: Subject) -> Option<(&'static str, String)> {
+    let names: Vec<_> = model.allowed_at(subject).map(quoted).collect();
+    (!names.is_empty()).then(|| ("allow", list(names)))
+}
+
+/// A number if that says all of it, and otherwise the sum in quotes.
+fn amount(model: &Model, sum: &Sum) -> String {
+    let value = exact::float(&sum.constant);
+    let is_number =
+        sum.terms.is_empty() && value.is_finite() && exact::decimal(value) == sum.constant;
+    if is_number { number(value) } else { quoted(&model.sum_text(sum)) }
+}
+
 struct File<'a> {
     model: &'a Model,
     text: String,
@@ -60,16 +78,42 @@ impl<'a> File<'a> {
         if model.level != 1.0 {
             file.field("level", number(model.level));
         }
-        model.variables.iter().for_each(|variable| file.variable(variable));
-        model.outputs.iter().for_each(|output| file.output(output));
+        file.allow(Subject::Model);
+        model
+            .variables
+            .iter()
+            .enumerate()
+            .for_each(|(index, variable)| file.variable(index, variable));
+        model.outputs.iter().enumerate().for_each(|(index, output)| file.output(index, output));
+        let groups = model.groups.iter().map(|group| {
+            let inner: Vec<_> = group.subgroups.iter().map(|&inner| &model.groups[inner]).collect();
+            let own = group
+                .members
+                .iter()
+                .filter(|place| inner.iter().all(|of| !of.members.contains(place)));
+            let names =
+                own.map(|&place| &model.places[place].name).chain(inner.iter().map(|of| &of.name));
+            (group.name.value.as_str(), list(names.map(|name| quoted(&name.value))))
+        });
+        file.table(&["groups"], groups);
         file
     }
 
     fn finish(mut self) -> String {
         let model = self.model;
-        let requirements = model.requirements.iter().map(|requirement| {
-            let formula = quoted(&model.formula_text(&requirement.formula));
-            (requirement.name.value.as_str(), inline([(requirement.demand.key(), formula)]))
+        let requirements = model.requirements.iter().enumerate().map(|(index, requirement)| {
+            let (key, time) = match requirement.demand {
+                Demand::Never => ("never", None),
+                Demand::CanAlwaysReach => ("can_always_reach", None),
+                Demand::AtMost(ms) => ("lasts", Some(("at_most", quoted(&format_duration(ms))))),
+                Demand::AtLeast(ms) => ("lasts", Some(("at_least", quoted(&format_duration(ms))))),
+            };
+            let formula = (key, quoted(&model.formula_text(&requirement.formula)));
+            let entries = [formula]
+                .into_iter()
+                .chain(time)
+                .chain(allowed(model, Subject::Requirement(index)));
+            (requirement.name.value.as_str(), inline(entries))
         });
         self.table(&["requirements"], requirements);
         self.text
@@ -90,6 +134,10 @@ impl<'a> File<'a> {
         }
     }
 
+    fn allow(&mut self, subject: Subject) {
+        allowed(self.model, subject).into_iter().for_each(|(key, names)| self.field(key, names));
+    }
+
     fn labels(&mut self, key: &str, labels: impl ExactSizeIterator<Item = Label>) {
         if labels.len() > 0 {
             self.field(key, list(labels.map(|label| quoted(&self.model.label_name(label)))));
@@ -106,7 +154,7 @@ impl<'a> File<'a> {
         }
     }
 
-    fn variable(&mut self, variable: &Variable) {
+    fn variable(&mut self, index: usize, variable: &Variable) {
         let name = variable.name.value.as_str();
         self.header(&["variables", name]);
         match &variable.universe {
@@ -129,6 +177,21 @@ impl<'a> File<'a> {
                 self.field(key, number(value));
             }
         }
+        let keys = [
+            ("initial", variable.initial.map(|position| number(variable.universe.value(position)))),
+            ("timeout", variable.timeout.map(|ms| quoted(&format_duration(ms)))),
+            ("is", variable.definition().map(|sum| quoted(&self.model.sum_text(sum)))),
+        ];
+        if variable.is_numeric
+            && variable.is_input()
+            && keys.iter().all(|(_, value)| value.is_none())
+        {
+            self.field("numeric", "true".to_owned());
+        }
+        keys.into_iter()
+            .filter_map(|(key, value)| Some((key, value?)))
+            .for_each(|(key, value)| self.field(key, value));
+        self.allow(Subject::Variable(index));
         for (key, labels) in [("words", true), ("more_words", false)] {
             let words = self.model.words[variable.words.clone()]
                 .iter()
@@ -140,7 +203,7 @@ impl<'a> File<'a> {
         }
     }
 
-    fn output(&mut self, output: &Output) {
+    fn output(&mut self, index: usize, output: &Output) {
         let name = output.name.value.as_str();
         self.header(&["outputs", name]);
         self.field("range", list(output.range.map(number)));
@@ -149,12 +212,24 @@ impl<'a> File<'a> {
         if !output.holds {
             self.field("hold", "false".to_owned());
         }
+        self.allow(Subject::Output(index));
         let terms = self.model.places[output.places.clone()]
             .iter()
             .map(|place| &place.name.value[name.len() + 1..]);
         match &output.terms {
             Terms::Levels(levels) => {
                 self.field("levels", inline(terms.zip(levels.iter().copied().map(number))))
+            }
+            Terms::Sums(sums) => {
+                // One that is outside the range is legal only in quotes, and some level must have them.
+                let is_plain = sums.iter().all(|sum| sum.terms.is_empty());
+                let level = |sum: &Sum| match (output.range[0]..=output.range[1])
+                    .contains(&exact::float(&sum.constant))
+                {
+                    true if !is_plain => amount(self.model, sum),
+                    _ => quoted(&self.model.sum_text(sum)),
+                };
+                self.field("levels", inline(terms.zip(sums.iter().map(level))))
             }
             Terms::Words(words) => self.table(
                 &["outputs", name, "words"],
@@ -172,33 +247,56 @@ impl<'a> File<'a> {
     }
 
     fn net(&mut self) {
-        let places = self.model.places.iter().filter(|place| place.output.is_none()).map(|place| {
-            let degrees = [("initial", place.initial), ("final", place.final_degree)]
-                .into_iter()
-                .filter(|&(_, degree)| degree > 0.0);
-            let crisp = place.crisp.then(|| ("crisp", "true".to_owned()));
-            (
-                place.name.value.as_str(),
-                inline(crisp.into_iter().chain(degrees.map(|(key, degree)| (key, number(degree))))),
-            )
-        });
+        let model = self.model;
+        let places = model.places.iter().filter(|place| place.output.is_none()).enumerate().map(
+            |(index, place)| {
+                let degrees = [("initial", place.initial), ("final", place.final_degree)]
+                    .into_iter()
+                    .filter(|&(_, degree)| degree > 0.0);
+                let crisp = place.crisp.then(|| ("crisp", "true".to_owned()));
+                (
+                    place.name.value.as_str(),
+                    inline(
+                        crisp
+                            .into_iter()
+                            .chain(degrees.map(|(key, degree)| (key, number(degree))))
+                            .chain(allowed(model, Subject::Place(index))),
+                    ),
+                )
+            },
+        );
         self.table(&["places"], places);
-        self.model.transitions.iter().for_each(|transition| self.transition(transition));
+        for (index, transition) in model.transitions.iter().enumerate() {
+            self.transition(transition);
+            self.allow(Subject::Transition(index));
+        }
     }
 
     fn transition(&mut self, transition: &Transition) {
+        let model = self.model;
         self.header(&["transitions", &transition.name.value]);
-        if !transition.inputs.is_empty() {
-            self.field(
-                "from",
-                list(transition.inputs.iter().map(|&place| quoted(self.place_name(place)))),
-            );
+        let groups = transition.groups.iter().map(|&group| &model.groups[group].name);
+        let from = transition.inputs.iter().map(|&place| &model.places[place].name).chain(groups);
+        if from.clone().next().is_some() {
+            self.field("from", list(from.map(|name| quoted(&name.value))));
         }
-        match transition.trigger {
-            Trigger::On(label) => self.text_field("on", &self.model.label_name(label)),
-            Trigger::After(ms) => self.text_field("after", &format_duration(ms)),
+        self.text_field("on", &model.on_text(transition).unwrap_or_default());
+        if let Trigger::After(ms) = transition.trigger {
+            self.text_field("after", &format_duration(ms));
         }
-        self.labels("when", transition.when.iter().copied().map(Label::Word));
+        match transition.guard().filter(|_| transition.condition.is_some()) {
+            Some(guard) => self.text_field("when", &model.formula_text(&guard)),
+            None => self.labels("when", transition.when.iter().copied().map(Label::Word)),
+        }
+        if transition.restarts {
+            self.field("restart", "true".to_owned());
+        }
+        if !transition.sets.is_empty() {
+            let set = |(variable, sum): &(usize, Sum)| {
+                (model.variables[*variable].name.value.as_str(), amount(model, sum))
+            };
+            self.field("set", inline(transition.sets.iter().map(set)));
+        }
         for (key, degree) in
             [("threshold", transition.threshold), ("min_match", transition.min_match)]
         {

@@ -1,0 +1,136 @@
+//! Takes an input or time to the code that answers it, and then settles.
+
+use super::{code, fuzzy, get, matching, set};
+use crate::tables::{CLOCK_CELLS, Meaning, Takes, join};
+use crate::{FuzzyReading, Input, Net, StepError, TransitionId, VariableId, WordId};
+
+type OnFire<'a> = &'a mut dyn FnMut(TransitionId);
+type Clock = [u16; CLOCK_CELLS as usize];
+
+/// Says whether anything fired, and whether a reading was clamped. Inlined, so that firmware links
+/// only the kinds of input that it passes.
+#[inline(always)]
+pub(crate) fn step(
+    net: Net<'_>,
+    cells: &mut [u16],
+    input: Input<'_>,
+    on_fire: OnFire<'_>,
+) -> Result<(bool, bool), StepError> {
+    let entered = match input {
+        Input::Event(id) => net.event(id).map(|event| Ok((event.program.groups, false))),
+        Input::Word(id) => word(net, cells, id),
+        #[cfg(feature = "libm")]
+        Input::FloatReading(_, value) if value.is_nan() => return Err(StepError::BadReading),
+        #[cfg(feature = "libm")]
+        Input::FloatReading(id, _) => reading(net, cells, id, input),
+        Input::Reading(id, _) | Input::GridReading(id, _) => reading(net, cells, id, input),
+        Input::FuzzyReading(_, shape) if !shape.is_shape() => return Err(StepError::BadReading),
+        Input::FuzzyReading(id, shape) => fuzzy_reading(net, cells, id, &shape),
+        Input::Elapsed(ms) => return Ok((advance(&net, cells, ms, on_fire) == Some(true), false)),
+    };
+    let (entry, clamped) = entered.ok_or(StepError::UnknownId)??;
+    Ok((run_and_settle(&net, cells, entry, on_fire) == Some(true), clamped))
+}
+
+/// Where an input enters the code, and whether it was clamped.
+type Entered = Option<Result<(u16, bool), StepError>>;
+
+fn word(net: Net<'_>, cells: &mut [u16], id: WordId) -> Entered {
+    let word = net.word(id)?;
+    let variable = net.variable(word.variable)?;
+    let (intake, Meaning::Matches(rows)) = (net.intake(&variable)?, word.meaning) else {
+        return None;
+    };
+    if intake.takes != Takes::Anything {
+        return Some(Err(StepError::NotTaken));
+    }
+    super::clear(cells, variable.first_cell(), variable.cells())?;
+    rows.iter().try_for_each(|&[cell, degree]| set(cells, cell, degree))?;
+    Some(Ok((intake.entry, false)))
+}
+
+#[inline(always)]
+fn reading(net: Net<'_>, cells: &mut [u16], id: VariableId, input: Input<'_>) -> Entered {
+    let variable = net.variable(id)?;
+    let (intake, position) = (net.intake(&variable)?, matching::locate(net, &variable, input)?);
+    match intake.takes {
+        Takes::Anything => matching::write_matches(cells, &variable, position.index)?,
+        Takes::Readings => set(cells, intake.extra, position.index)?,
+        Takes::Nothing => return Some(Err(StepError::NotTaken)),
+    }
+    Some(Ok((intake.entry, position.clamped)))
+}
+
+fn fuzzy_reading(
+    net: Net<'_>,
+    cells: &mut [u16],
+    id: VariableId,
+    shape: &FuzzyReading<'_>,
+) -> Entered {
+    let variable = net.variable(id)?;
+    let intake = net.intake(&variable)?;
+    if intake.takes != Takes::Anything {
+        return Some(Err(StepError::NotTaken));
+    }
+    fuzzy::write_matches(net, cells, &variable, shape).map(|()| Ok((intake.extra, false)))
+}
+
+pub(crate) fn start(net: Net<'_>, cells: &mut [u16]) -> Option<bool> {
+    run_and_settle(&net, cells, net.code()?.start, &mut |_| {})
+}
+
+#[inline(never)]
+fn run_and_settle(
+    net: &Net<'_>,
+    cells: &mut [u16],
+    entry: u16,
+    on_fire: OnFire<'_>,
+) -> Option<bool> {
+    let code = net.code()?;
+    let fired = code::run(net, code.instructions, entry, cells, on_fire)?;
+    Some(code::run(net, code.instructions, code.settle, cells, on_fire)? | fired)
+}
+
+/// A numeric variable's position on its grid, if it has a value.
+pub(crate) fn position(net: Net<'_>, cells: &[u16], id: VariableId) -> Option<u16> {
+    let intake = net.intake(&net.variable(id).filter(|_| net.has_code())?)?;
+    let is_known = intake.takes != Takes::Anything && get(cells, intake.extra.checked_add(1)?)? > 0;
+    get(cells, intake.extra).filter(|_| is_known).map(|position| position as u16)
+}
+
+/// The milliseconds until a clock runs out.
+pub(crate) fn next_due(net: &Net<'_>, cells: &[u16]) -> Option<u32> {
+    let header = net.header();
+    let mut clocks = cells.get(header.first_timer.into()..header.first_deferred.into())?;
+    // One less than the time left, so that a stopped clock comes last.
+    let mut least = u32::MAX;
+    // Cut a clock at a time, because a small processor cannot divide by three.
+    while let Some((&[low, high, _], rest)) = clocks.split_first_chunk() {
+        (least, clocks) = (least.min(join([low, high]).wrapping_sub(1)), rest);
+    }
+    least.checked_add(1)
+}
+
+/// Lets time pass, and stops at each instant when something is due.
+fn advance(net: &Net<'_>, cells: &mut [u16], mut ms: u32, on_fire: OnFire<'_>) -> Option<bool> {
+    let (header, mut fired) = (net.header(), false);
+    while let Some(due) = next_due(net, cells).filter(|_| ms > 0) {
+        let passed = due.min(ms);
+        ms -= passed;
+        let mut clocks = cells.get_mut(header.first_timer.into()..header.first_deferred.into())?;
+        while let Some((clock, rest)) = clocks.split_first_chunk_mut() {
+            count_down(clock, passed);
+            clocks = rest;
+        }
+        if passed == due {
+            fired |= run_and_settle(net, cells, net.code()?.due, on_fire)?;
+        }
+    }
+    Some(fired)
+}
+
+fn count_down(clock: &mut Clock, passed: u32) {
+    if let Some(left) = join([clock[0], clock[1]]).checked_sub(passed) {
+        *clock = [left as u16, (left >> 16) as u16, (left == 0).into()];
+    }
+}

@@ -1,0 +1,400 @@
+//! Assembles a program's routines into format 2's instructions.
+
+use fuzzy_petri::internal::{CLOCK_CELLS, FINE_BITS, Opcode};
+use hashbrown::HashMap;
+
+use super::cells::Cells;
+use super::halves;
+use super::levels::{self, Level};
+use super::scale::Scale;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::text::Span;
+use crate::model::Terms;
+use crate::program::Program;
+use crate::program::ops::{Cell, Grade, Linear, Op, Rounding, Test, Weights};
+
+/// The modifier that makes an instruction build on its register, and not replace it.
+const WITH_DEGREE: u16 = 0x100;
+const WITH_SUM: u16 = 0x8000;
+
+pub(super) struct Assembler<'a> {
+    program: &'a Program<'a>,
+    cells: &'a Cells,
+    scale: &'a Scale,
+    code: Vec<[u16; 4]>,
+    /// Where each different routine starts.
+    entries: HashMap<String, u16>,
+    /// Where `Again` goes.
+    top: usize,
+    /// The assembler's own scratch cells: those in use, and the most so far.
+    spare: usize,
+    most_spare: usize,
+}
+
+/// Jumps that wait for their target.
+type Jumps = Vec<usize>;
+
+impl<'a> Assembler<'a> {
+    pub(super) fn new(program: &'a Program<'a>, cells: &'a Cells, scale: &'a Scale) -> Self {
+        Self {
+            program,
+            cells,
+            scale,
+            code: Vec::new(),
+            entries: HashMap::new(),
+            top: 0,
+            spare: 0,
+            most_spare: 0,
+        }
+    }
+
+    /// Gives the routine's entry.
+    pub(super) fn routine(&mut self, ops: &[Op]) -> Result<u16> {
+        let (entry, key) = (self.code.len() as u16, format!("{ops:?}"));
+        if let Some(&same) = self.entries.get(&key) {
+            return Ok(same);
+        }
+        self.ops(ops)?;
+        self.emit(Opcode::End, [0; 3]);
+        self.entries.insert(key, entry);
+        limits::INSTRUCTIONS.check(self.code.len(), &Span::default()).map(|()| entry)
+    }
+
+    /// The entries of a variable that is not numeric: for other inputs, and for a fuzzy reading.
+    pub(super) fn fuzzy_routine(&mut self, variable: usize) -> Result<[u16; 2]> {
+        let (first, ops) = (self.code.len(), &self.program.routines.variables[variable]);
+        for word in self.program.model.variables[variable].words.clone() {
+            if let (Some(matched), Some(negated)) =
+                (self.cells.words[word], self.cells.negated[word])
+            {
+                self.emit(Opcode::Complement, [negated, matched, 0]);
+                self.entries.remove(&format!("{ops:?}"));
+            }
+        }
+        let has_prefix = self.code.len() > first;
+        self.routine(ops).map(|entry| [entry, if has_prefix { first as u16 } else { entry }])
+    }
+
+    /// The code's record, and the cells of a whole state.
+    pub(super) fn finish(mut self) -> Result<(Vec<u16>, usize)> {
+        let routines = &self.program.routines;
+        let mut record = vec![
+            self.routine(&routines.start)?,
+            self.routine(&routines.due)?,
+            self.routine(&routines.settle)?,
+        ];
+        record.extend([self.program.settling_steps() as u16, self.code.len() as u16]);
+        record.extend(self.code.as_flattened());
+        Ok((record, usize::from(self.cells.clocks.end) + routines.scratch + self.most_spare))
+    }
+
+    fn emit(&mut self, opcode: Opcode, operands: [u16; 3]) {
+        self.emit_with(opcode, 0, operands);
+    }
+
+    fn emit_with(&mut self, opcode: Opcode, modifier: u16, [a, b, c]: [u16; 3]) {
+        self.code.push([opcode as u16 | modifier, a, b, c]);
+    }
+
+    fn jump(&mut self, opcode: Opcode, a: u16, b: u16) -> Jumps {
+        self.emit(opcode, [a, b, 0]);
+        vec![self.code.len() - 1]
+    }
+
+    fn always(&mut self) -> Jumps {
+        self.jump(Opcode::AtLeast, self.cells.one, 0)
+    }
+
+    fn land(&mut self, jumps: Jumps) {
+        let here = self.code.len();
+        jumps.into_iter().for_each(|jump| self.code[jump][3] = (here - jump - 1) as u16);
+    }
+
+    fn with_spare_cell<T>(&mut self, work: impl FnOnce(&mut Self, u16) -> T) -> T {
+        let cell = (usize::from(self.cells.clocks.end) + self.program.routines.scratch + self.spare)
+            as u16;
+        self.spare += 1;
+        self.most_spare = self.most_spare.max(self.spare);
+        let result = work(self, cell);
+        self.spare -= 1;
+        result
+    }
+
+    fn fill(&mut self, first: u16, count: usize, value: u16) {
+        if count > 0 {
+            self.emit(Opcode::Fill, [first, count as u16, value]);
+        }
+    }
+
+    fn ops(&mut self, ops: &[Op]) -> Result<()> {
+        ops.iter().try_for_each(|op| self.op(op))
+    }
+
+    fn op(&mut self, op: &Op) -> Result<()> {
+        let (model, cells) = (self.program.model, self.cells);
+        match *op {
+            Op::If(ref test, ref then, ref otherwise) => {
+                let fails = self.jump_if(test, false);
+                self.ops(then)?;
+                let ends = if otherwise.is_empty() { Vec::new() } else { self.always() };
+                self.land(fails);
+                self.ops(otherwise)?;
+                self.land(ends);
+            }
+            Op::Repeat(ref body) => {
+                self.top = self.code.len();
+                self.ops(body)?;
+            }
+            Op::Again => self.emit(Opcode::Again, [self.top as u16, 0, 0]),
+            Op::Fire(transition) => self.emit(Opcode::Fire, [transition as u16, 0, 0]),
+            Op::Empty(first, count) => self.fill(cells.of(first), count, 0),
+            Op::Keep(cell, Grade::Constant(degree)) => {
+                self.fill(cells.of(cell), 1, self.scale.bits(degree))
+            }
+            Op::Keep(cell, ref grade) => self.store(grade, cells.of(cell)),
+            Op::Copy { into, from } => self.store(&Grade::Of(from), cells.of(into)),
+            Op::Raise(cell, ref grade) => {
+                let (mut sources, cap, nested) = self.parts(grade);
+                let last = sources.pop().unwrap_or(cells.one);
+                let is_loaded = self.least(&sources, u16::MAX, &nested);
+                self.emit_with(
+                    Opcode::Raise,
+                    if is_loaded { WITH_DEGREE } else { 0 },
+                    [cells.of(cell), last, cap],
+                );
+            }
+            Op::Number(cell, number) => self.fill(cells.of(cell), 1, number as u16),
+            Op::Round(cell, ref sum, ref rounding) => self.round(cells.of(cell), sum, rounding),
+            Op::Match(at) if cells.bounds[at] == cells.bounds[at + 1] => {}
+            Op::Match(at) => self.emit(Opcode::Match, [at as u16, cells.of(Cell::Position(at)), 0]),
+            Op::Unmatch(at) => {
+                let negated = cells.mismatches(model.variables[at].words.clone());
+                self.fill(
+                    cells.bounds[at],
+                    usize::from(cells.bounds[at + 1] - cells.bounds[at]) - negated.len(),
+                    0,
+                );
+                self.fill(negated.start, negated.len(), u16::MAX);
+            }
+            Op::Start(clock) => {
+                let [low, high] = halves(self.program.clocks[clock].ms as u32);
+                self.emit(Opcode::Start, [cells.clock(clock), low, high]);
+            }
+            Op::Stop(clock) => self.fill(cells.clock(clock), CLOCK_CELLS.into(), 0),
+            Op::Blend(output) => self.blend(output)?,
+            Op::Default(output) => {
+                let kept = cells.kept[output].unwrap_or_default()..;
+                kept.zip(levels::default(&model.outputs[output]))
+                    .for_each(|(cell, value)| self.fill(cell, 1, value));
+            }
+            Op::Signal => unreachable!("a device runs no requirement"),
+        }
+        Ok(())
+    }
+
+    /// Jumps if a test comes out as `outcome`, and goes on if not.
+    fn jump_if(&mut self, test: &Test, outcome: bool) -> Jumps {
+        let opcode = if outcome { Opcode::AtLeast } else { Opcode::Below };
+        match test {
+            Test::Reaches(cell, bound) => {
+                self.jump(opcode, self.cells.of(*cell), self.scale.least(*bound))
+            }
+            Test::From(cell, number) => self.jump(opcode, self.cells.of(*cell), *number as u16),
+            Test::NotNegative(sum) => {
+                self.sum(sum);
+                self.jump(Opcode::Sign, u16::from(!outcome), 0)
+            }
+            Test::Not(inner) => self.jump_if(inner, !outcome),
+            Test::All(tests) | Test::Any(tests) if matches!(test, Test::Any(_)) == outcome => {
+                tests.iter().flat_map(|test| self.jump_if(test, outcome)).collect()
+            }
+            Test::All(tests) | Test::Any(tests) => {
+                let Some((last, others)) = tests.split_last() else { return self.always() };
+                let decided: Jumps =
+                    others.iter().flat_map(|test| self.jump_if(test, !outcome)).collect();
+                let jumps = self.jump_if(last, outcome);
+                self.land(decided);
+                jumps
+            }
+            Test::Outputs(_) => unreachable!("only requirements compare outputs"),
+        }
+    }
+
+    /// What a degree is the least of: cells, a constant, and the rest.
+    fn parts<'g>(&self, grade: &'g Grade) -> (Vec<u16>, u16, Vec<&'g Grade>) {
+        let (mut sources, mut cap, mut nested) = (Vec::new(), u16::MAX, Vec::new());
+        for part in
+            if let Grade::Least(parts) = grade { parts } else { std::slice::from_ref(grade) }
+        {
+            match part {
+                Grade::Of(cell) => sources.push(self.cells.of(*cell)),
+                Grade::Constant(degree) => cap = cap.min(self.scale.bits(*degree)),
+                _ => nested.push(part),
+            }
+        }
+        (sources, cap, nested)
+    }
+
+    /// Loads the least of some parts, unless there are none.
+    fn least(&mut self, sources: &[u16], cap: u16, nested: &[&Grade]) -> bool {
+        let one = self.cells.one;
+        for (index, grade) in nested.iter().enumerate() {
+            if index == 0 {
+                self.load(grade);
+            } else {
+                self.beside(grade, |this, cell| {
+                    this.emit_with(Opcode::Least, WITH_DEGREE, [cell, one, u16::MAX])
+                });
+            }
+        }
+        let mut is_loaded = !nested.is_empty();
+        let padded = if sources.is_empty() && cap < u16::MAX { &[one] } else { sources };
+        for pair in padded.chunks(2) {
+            let modifier = if std::mem::replace(&mut is_loaded, true) { WITH_DEGREE } else { 0 };
+            self.emit_with(Opcode::Least, modifier, [pair[0], pair[pair.len() - 1], cap]);
+        }
+        is_loaded
+    }
+
+    /// Puts the loaded degree aside, loads another, and has `join` take the first back.
+    fn beside(&mut self, grade: &Grade, join: impl FnOnce(&mut Self, u16)) {
+        self.with_spare_cell(|this, cell| {
+            this.emit(Opcode::Store, [cell, 0, 0]);
+            this.load(grade);
+            join(this, cell);
+        });
+    }
+
+    fn load(&mut self, grade: &Grade) {
+        let one = self.cells.one;
+        match grade {
+            Grade::Crisp(test) => {
+                self.emit(Opcode::Least, [one, one, 0]);
+                let fails = self.jump_if(test, false);
+                self.emit(Opcode::Higher, [one, 0, 0]);
+                self.land(fails);
+            }
+            Grade::Greatest(parts) => {
+                self.load(&parts[0]);
+                for part in &parts[1..] {
+                    match part {
+                        Grade::Of(cell) => self.emit(Opcode::Higher, [self.cells.of(*cell), 0, 0]),
+                        _ => {
+                            self.beside(part, |this, cell| this.emit(Opcode::Higher, [cell, 0, 0]))
+                        }
+                    }
+                }
+            }
+            Grade::Inverse(_) => unreachable!("only requirements invert a cell"),
+            _ => {
+                let (sources, cap, nested) = self.parts(grade);
+                if !self.least(&sources, cap, &nested) {
+                    self.emit(Opcode::Least, [one, one, cap]);
+                }
+            }
+        }
+    }
+
+    fn store(&mut self, grade: &Grade, cell: u16) {
+        self.load(grade);
+        self.emit(Opcode::Store, [cell, 0, 0]);
+    }
+
+    /// Sets the sum to a number, or with `WITH_SUM` adds it.
+    fn number(&mut self, mut modifier: u16, number: i64) {
+        for (piece, shift) in pieces(number, 47) {
+            self.emit_with(Opcode::Sum, modifier | shift << 8, wide(piece));
+            modifier = WITH_SUM;
+        }
+    }
+
+    fn add(&mut self, cell: u16, factor: i64) {
+        for (piece, shift) in pieces(factor, 31) {
+            let [low, high] = halves(piece as u32);
+            self.emit_with(Opcode::Add, shift << 8, [cell, low, high]);
+        }
+    }
+
+    fn sum(&mut self, sum: &Linear) {
+        self.number(0, sum.constant);
+        for (variable, weights) in &sum.terms {
+            let cell = self.cells.of(Cell::Position(*variable));
+            match weights {
+                Weights::Even(weight) => self.add(cell, *weight),
+                Weights::Listed(weights) => {
+                    let mut ends = Vec::new();
+                    for (position, [before, weight]) in (1..=u16::MAX).zip(weights.array_windows())
+                    {
+                        ends.extend(self.jump(Opcode::Below, cell, position));
+                        self.number(WITH_SUM, weight - before);
+                    }
+                    self.land(ends);
+                }
+            }
+        }
+    }
+
+    fn round(&mut self, cell: u16, sum: &Linear, rounding: &Rounding) {
+        self.sum(sum);
+        match *rounding {
+            Rounding::Divide { by, last } => {
+                if by > 1 {
+                    self.emit(Opcode::Divide, wide(by));
+                }
+                self.emit(Opcode::Clamp, [cell, last as u16, 0]);
+            }
+            Rounding::Count(ref bounds) => {
+                let (mut ends, mut passed) = (Vec::new(), 0);
+                self.fill(cell, 1, 0);
+                for (position, &bound) in (1..=u16::MAX).zip(bounds) {
+                    self.number(WITH_SUM, std::mem::replace(&mut passed, bound) - bound);
+                    ends.extend(self.jump(Opcode::Sign, 1, 0));
+                    self.fill(cell, 1, position);
+                }
+                self.land(ends);
+            }
+        }
+    }
+
+    fn blend(&mut self, index: usize) -> Result<()> {
+        let (model, kept) = (self.program.model, &self.cells.kept);
+        let output = &model.outputs[index];
+        let Terms::Sums(sums) = &output.terms else { return Ok(()) };
+        for (place, sum) in output.places.clone().zip(sums) {
+            let (level, is_empty) =
+                (Level::new(model, output, sum)?, self.jump(Opcode::Below, place as u16, 1));
+            self.sum(&level.variables);
+            for (named, weight) in level.outputs {
+                if let Some(fine) = kept[named] {
+                    self.add(fine, weight >> FINE_BITS);
+                    self.add(fine + 1, weight);
+                } else {
+                    self.with_spare_cell(|this, cell| {
+                        this.emit(Opcode::Output, [named as u16, cell, 0]);
+                        this.add(cell, weight);
+                    });
+                }
+            }
+            self.emit(Opcode::Weigh, [place as u16, 0, 0]);
+            self.land(is_empty);
+        }
+        self.emit(Opcode::Blend, [kept[index].unwrap_or_default(), 0, 0]);
+        Ok(())
+    }
+}
+
+fn wide(number: i64) -> [u16; 3] {
+    [0, 16, 32].map(|shift| (number >> shift) as u16)
+}
+
+/// A number as signed pieces of some bits, each with its shift.
+fn pieces(mut number: i64, bits: u16) -> Vec<(i64, u16)> {
+    let (mut pieces, mut shift) = (Vec::new(), 0);
+    while number.unsigned_abs() >> bits > 0 {
+        pieces.push((number & ((1 << bits) - 1), shift));
+        (number, shift) = (number >> bits, shift + bits);
+    }
+    pieces.push((number, shift));
+    pieces
+}

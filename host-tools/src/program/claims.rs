@@ -1,0 +1,97 @@
+//! Requirements, as routines that watch each settled state.
+
+use super::grades::Grades;
+use super::ops::{Bound, Cell, Grade, Op, Test};
+use super::{Clock, Owner};
+use crate::base::error::Result;
+use crate::model::formula::Formula;
+use crate::model::{Demand, Requirement};
+
+#[derive(Clone)]
+pub(crate) struct Claim {
+    pub(crate) demand: Demand,
+    pub(crate) grade: Grade,
+    /// The clocks that only watch: those of its `held`s, then for `lasts` its own.
+    pub(crate) clocks: Vec<usize>,
+    /// Keeps the clocks of its `held`s up to date.
+    count: Vec<Op>,
+}
+
+impl Claim {
+    pub(super) fn lower(
+        grades: &Grades<'_>,
+        index: usize,
+        of: &Requirement,
+        all: &mut Vec<Clock>,
+    ) -> Result<Self> {
+        let mut claim = Self { demand: of.demand, ..Self::never(grades.of(&of.formula)?) };
+        for atom in of.formula.atoms() {
+            if let Formula::Held(held) = *atom
+                && !grades.model.helds[held].can_be_due
+                && !claim.clocks.contains(&grades.clocks[held])
+            {
+                claim.clocks.push(grades.clocks[held]);
+                claim.count.extend(Op::count_while(grades.counts(held)?, grades.clocks[held]));
+            }
+        }
+        let ms = match of.demand {
+            Demand::AtMost(ms) => u64::from(ms) + 1,
+            Demand::AtLeast(ms) => ms.into(),
+            Demand::Never | Demand::CanAlwaysReach => return Ok(claim),
+        };
+        claim.clocks.push(all.len());
+        all.push(Clock { ms, owner: Owner::Requirement(index) });
+        Ok(claim)
+    }
+
+    pub(crate) fn never(grade: Grade) -> Self {
+        Self { demand: Demand::Never, grade, clocks: Vec::new(), count: Vec::new() }
+    }
+
+    /// What its formula must do to count: break a `never`, or reach the level.
+    pub(crate) fn test(&self, level: f64) -> Test {
+        self.grade.reaches(match self.demand {
+            Demand::Never | Demand::AtMost(_) => Bound::Above(1.0 - level),
+            Demand::CanAlwaysReach | Demand::AtLeast(_) => Bound::AtLeast(level),
+        })
+    }
+
+    /// Runs after the start, each input and each instant at which any clock runs out. It signals in
+    /// a state that breaks the claim, or for `can_always_reach` in a goal.
+    pub(crate) fn watch(&self, level: f64) -> Vec<Op> {
+        let (test, signal) = (self.test(level), vec![Op::Signal]);
+        let own = self.clocks.last().copied().unwrap_or_default();
+        let verdict = match self.demand {
+            Demand::Never | Demand::CanAlwaysReach => Op::when(test, signal),
+            Demand::AtMost(_) => {
+                Op::either(Test::is_set(Cell::Expired(own)), signal, Op::count_while(test, own))
+            }
+            Demand::AtLeast(_) => {
+                let ends =
+                    [Op::when(Test::is_set(Cell::Running(own)), signal), vec![Op::Stop(own)]];
+                Op::either(test, vec![Op::Start(own)], ends.concat())
+            }
+        };
+        [self.count.clone(), verdict].concat()
+    }
+
+    /// The outputs that it compares.
+    pub(crate) fn outputs(&self) -> Vec<usize> {
+        let mut outputs = Vec::new();
+        Op::for_each(&self.watch(1.0), &mut |op| {
+            op.test().iter().for_each(|test| {
+                test.for_each_atom(&mut |atom| {
+                    if let Test::Outputs(comparison) = atom {
+                        outputs.extend(comparison.difference().outputs());
+                    }
+                })
+            })
+        });
+        super::sorted(outputs)
+    }
+
+    /// Whether a device's own state decides it.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.clocks.is_empty() && self.outputs().is_empty()
+    }
+}

@@ -1,0 +1,257 @@
+//! What a controller does at its start, for each input, when something is due, and to settle.
+
+use super::arithmetic::{all_known, is_known, round};
+use super::grades::Grades;
+use super::ops::{Cell, Op, Test};
+use super::step::{Lowering, Scratch};
+use super::{Owner, Program, Step, sorted};
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::text::Span;
+use crate::model::Terms;
+
+/// `settle` runs after each of the others.
+#[derive(Default)]
+pub(crate) struct Routines {
+    /// Runs on the initial marking, with every other cell at 0.
+    pub(crate) start: Vec<Op>,
+    pub(crate) events: Vec<Vec<Op>>,
+    /// Runs once the input's position, or if the variable is not numeric its matches, are written.
+    pub(crate) variables: Vec<Vec<Op>>,
+    /// For a word from `words`, a shorter way to do what its variable's routine does.
+    pub(crate) words: Vec<Vec<Op>>,
+    /// Runs once the clocks that have run out are marked so.
+    pub(crate) due: Vec<Op>,
+    pub(crate) settle: Vec<Op>,
+    /// Works out again all that follows from the values of inputs and stored variables.
+    pub(crate) follow: Vec<Op>,
+    /// The most scratch cells that any of them uses.
+    pub(crate) scratch: usize,
+}
+
+impl Routines {
+    /// Those that a device runs.
+    pub(crate) fn all(&self) -> impl Iterator<Item = &Vec<Op>> {
+        [&self.start, &self.due, &self.settle]
+            .into_iter()
+            .chain(&self.events)
+            .chain(&self.variables)
+    }
+}
+
+impl Program<'_> {
+    pub(super) fn routines(&self, grades: &Grades<'_>) -> Result<Routines> {
+        let (mut most, mut size) = (0, 0);
+        let mut routine = |lower: &dyn Fn(&mut Scratch) -> Result<Vec<Op>>| {
+            let mut scratch = Scratch::default();
+            let ops = lower(&mut scratch)?;
+            most = scratch.used.max(most);
+            Op::for_each(&ops, &mut |_| size += 1);
+            limits::OPERATIONS.check(size, &Span::default()).map(|()| ops)
+        };
+        let mut step = |step: &Step| routine(&|scratch| self.step(step, &[], scratch));
+        let events = self.events.iter().map(&mut step).collect::<Result<_>>()?;
+        let words = self.words.iter().zip(&self.model.words);
+        let words = words.map(|(own, word)| {
+            routine(&|scratch| match self.model.variables[word.variable].is_numeric {
+                true => Ok(Vec::new()),
+                false => self.step(own, &self.timers_reading(vec![word.variable]), scratch),
+            })
+        });
+        let words = words.collect::<Result<_>>()?;
+        let variables =
+            (0..self.variables.len()).map(|at| routine(&|scratch| self.input(at, scratch)));
+        Ok(Routines {
+            variables: variables.collect::<Result<_>>()?,
+            due: routine(&|scratch| self.due(scratch))?,
+            settle: routine(&|scratch| self.settle(grades, scratch))?,
+            start: self.start()?,
+            follow: self.follow()?,
+            events,
+            words,
+            scratch: most,
+        })
+    }
+
+    fn step(&self, step: &Step, timers: &[usize], scratch: &mut Scratch) -> Result<Vec<Op>> {
+        Lowering::new(self, step, scratch).lower(timers)
+    }
+
+    fn start(&self) -> Result<Vec<Op>> {
+        let mut ops = Vec::new();
+        for (index, variable) in self.model.variables.iter().enumerate() {
+            if let Some(position) = variable.initial {
+                ops.extend([
+                    Op::Number(Cell::Position(index), position as u32),
+                    Op::Number(Cell::Known(index), 1),
+                ]);
+                ops.extend(self.clock_of(Owner::Timeout(index)).map(Op::Start));
+            } else if !variable.is_numeric {
+                ops.extend(self.if_matched(index, Op::Unmatch));
+            }
+        }
+        ops.extend(self.follow()?);
+        let outputs =
+            (0..).zip(&self.model.outputs).filter(|(_, of)| matches!(of.terms, Terms::Sums(_)));
+        ops.extend(outputs.map(|(output, _)| Op::Default(output)));
+        ops.extend((0..self.timers.len()).flat_map(|timer| self.update_timer(timer)));
+        Ok(ops)
+    }
+
+    fn follow(&self) -> Result<Vec<Op>> {
+        let all = || (0..).zip(&self.model.variables);
+        let own = all().filter(|(_, of)| of.is_numeric && of.definition().is_none());
+        let own = own.flat_map(|(variable, _)| self.rematch(variable)).collect();
+        Ok([own, self.derive(all().map(|(variable, _)| variable).collect())?].concat())
+    }
+
+    fn input(&self, variable: usize, scratch: &mut Scratch) -> Result<Vec<Op>> {
+        let (mut ops, of) = (Vec::new(), &self.model.variables[variable]);
+        if !of.is_input() {
+            return Ok(ops);
+        }
+        if of.is_numeric {
+            ops.extend((!of.is_always_known).then_some(Op::Number(Cell::Known(variable), 1)));
+            ops.extend(self.if_matched(variable, Op::Match));
+            ops.extend(
+                self.clock_of(Owner::Timeout(variable))
+                    .into_iter()
+                    .flat_map(|at| [Op::Stop(at), Op::Start(at)]),
+            );
+            ops.extend(self.derive(vec![variable])?);
+        }
+        ops.extend(self.step(
+            &self.variables[variable],
+            &self.timers_reading(vec![variable]),
+            scratch,
+        )?);
+        Ok(ops)
+    }
+
+    fn due(&self, scratch: &mut Scratch) -> Result<Vec<Op>> {
+        let mut ops = Vec::new();
+        for (index, clock) in self.clocks.iter().enumerate() {
+            let Owner::Timeout(variable) = clock.owner else { continue };
+            let lose = [vec![Op::Stop(index)], self.lose(variable), self.derive(vec![variable])?];
+            ops.extend(Op::when(Test::is_set(Cell::Expired(index)), lose.concat()));
+        }
+        let groups = self.timers.iter().map(|timer| timer.group.clone()).collect();
+        let timers: Vec<usize> = (0..self.timers.len()).collect();
+        let mut step = self.step(&Step { lapsing: Vec::new(), groups }, &timers, scratch)?;
+        // Any other timer that is due fires, or loses a place to one that does.
+        let may_stay_due = timers.into_iter().filter(|&timer| {
+            let transition = self.actions[self.timers[timer].group.members[0]].transition;
+            !transition.groups.is_empty() || transition.guard().is_some()
+        });
+        let again =
+            Op::when(Test::any(may_stay_due.map(Cell::Expired).map(Test::is_set)), vec![Op::Again]);
+        if !again.is_empty() {
+            step = vec![Op::Repeat([step, again].concat())];
+        }
+        Ok([ops, step].concat())
+    }
+
+    fn settle(&self, grades: &Grades<'_>, scratch: &mut Scratch) -> Result<Vec<Op>> {
+        let (switches, rules): (Vec<_>, Vec<_>) =
+            self.conditions.groups.iter().cloned().partition(|group| group.min_match.is_some());
+        let flags: Vec<Cell> = switches.iter().map(|_| scratch.cell()).collect();
+        let (mut body, mut most) = (Vec::new(), scratch.used);
+        for (group, &has_fired) in switches.into_iter().zip(&flags) {
+            let (step, mut own) =
+                (Step { lapsing: Vec::new(), groups: vec![group] }, Scratch { used: flags.len() });
+            let (test, effects) = Lowering::new(self, &step, &mut own).single()?;
+            let test = Test::all([test, Test::is_set(has_fired).negated()]);
+            body.extend(Op::when(
+                test,
+                [effects, vec![Op::Number(has_fired, 1), Op::Again]].concat(),
+            ));
+            most = most.max(own.used);
+        }
+        let mut ops = if body.is_empty() {
+            body
+        } else {
+            vec![Op::Empty(flags[0], flags.len()), Op::Repeat(body)]
+        };
+        scratch.used = 0;
+        ops.extend(self.step(
+            &Step { lapsing: self.conditions.lapsing.clone(), groups: rules },
+            &[],
+            scratch,
+        )?);
+        scratch.used = scratch.used.max(most);
+        for (held, _) in self.model.helds.iter().enumerate().filter(|(_, held)| held.can_be_due) {
+            ops.extend(Op::count_while(grades.counts(held)?, grades.clocks[held]));
+        }
+        Ok(ops)
+    }
+
+    fn if_matched(&self, variable: usize, op: fn(usize) -> Op) -> Vec<Op> {
+        let is_used = |word: usize| self.watched[word] || self.mismatched[word];
+        self.model.variables[variable]
+            .words
+            .clone()
+            .any(is_used)
+            .then(|| op(variable))
+            .into_iter()
+            .collect()
+    }
+
+    fn lose(&self, variable: usize) -> Vec<Op> {
+        let cells =
+            [Cell::Known(variable), Cell::Position(variable)].map(|cell| Op::Number(cell, 0));
+        [cells.to_vec(), self.if_matched(variable, Op::Unmatch)].concat()
+    }
+
+    pub(super) fn rematch(&self, variable: usize) -> Vec<Op> {
+        let [known, unknown] = [Op::Match, Op::Unmatch].map(|op| self.if_matched(variable, op));
+        Op::either(is_known(self.model, variable), known, unknown)
+    }
+
+    /// Brings up to date the derived variables that follow some that have changed.
+    pub(super) fn derive(&self, changed: Vec<usize>) -> Result<Vec<Op>> {
+        let mut ops = Vec::new();
+        for variable in self.followers(changed) {
+            let of = &self.model.variables[variable];
+            let Some(sum) = of.definition() else { continue };
+            let value = round(self.model, sum, variable, Cell::Position(variable))
+                .map_err(|error| error.or_at(&of.name.span))?;
+            let known = [
+                vec![value, Op::Number(Cell::Known(variable), 1)],
+                self.if_matched(variable, Op::Match),
+            ];
+            ops.extend(Op::either(all_known(self.model, sum), known.concat(), self.lose(variable)));
+        }
+        Ok(ops)
+    }
+
+    fn followers(&self, changed: Vec<usize>) -> Vec<usize> {
+        if changed.is_empty() { changed } else { self.model.followers(changed) }
+    }
+
+    /// The timers whose `when` depends on some variables.
+    pub(super) fn timers_reading(&self, changed: Vec<usize>) -> Vec<usize> {
+        sorted(
+            self.followers(changed)
+                .into_iter()
+                .flat_map(|variable| &self.readers[variable])
+                .copied(),
+        )
+    }
+
+    pub(super) fn update_timer(&self, timer: usize) -> Vec<Op> {
+        Op::count_while(self.runs_while(timer), timer)
+    }
+
+    pub(crate) fn runs_while(&self, timer: usize) -> Test {
+        self.actions[self.timers[timer].group.members[0]].is_ready()
+    }
+
+    /// The places of each entry in a timer's `from`.
+    pub(super) fn entries_of(&self, timer: usize) -> impl Iterator<Item = &[usize]> {
+        self.model.entries(self.actions[self.timers[timer].group.members[0]].transition)
+    }
+
+    pub(super) fn timer_of(&self, action: usize) -> usize {
+        self.timers.partition_point(|timer| timer.group.members[0] < action)
+    }
+}

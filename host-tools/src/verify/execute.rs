@@ -1,0 +1,216 @@
+//! Runs a program's operations on a packed state.
+
+use std::ops::ControlFlow;
+
+use super::layout::Field;
+use super::machine::{Machine, Outcome};
+use super::outputs::{self, Interval};
+use crate::model::Terms;
+use crate::model::sum::Sum;
+use crate::program::ops::{Bound, Cell, Grade, Op, Test};
+use crate::reference;
+
+impl Machine<'_> {
+    pub(super) fn run(&self, ops: &[Op], outcome: &mut Outcome) {
+        while self.run_once(ops, outcome).is_break() {}
+    }
+
+    /// Breaks at an `Again`.
+    fn run_once(&self, ops: &[Op], outcome: &mut Outcome) -> ControlFlow<()> {
+        for op in ops {
+            let state = &mut outcome.state;
+            match *op {
+                Op::If(ref test, ref then, ref otherwise) => {
+                    let branch = if self.holds(test, state, false) { then } else { otherwise };
+                    if !branch.is_empty() {
+                        self.run_once(branch, outcome)?;
+                    }
+                }
+                Op::Repeat(ref body) => self.run(body, outcome),
+                Op::Again => return ControlFlow::Break(()),
+                Op::Fire(transition) => outcome.fired.push(transition),
+                Op::Empty(first, count) => {
+                    first.run(count).for_each(|cell| self.field(cell).set(state, 0))
+                }
+                Op::Keep(cell, ref grade) | Op::Raise(cell, ref grade)
+                    if self.field(cell).is_stored() =>
+                {
+                    let class = self.class(grade, state);
+                    let write = if matches!(op, Op::Keep(..)) { Field::set } else { Field::raise };
+                    write(self.field(cell), state, class);
+                }
+                Op::Keep(..) | Op::Raise(..) => {}
+                Op::Number(cell, number) => self.write(cell, number, state),
+                Op::Copy { into, from } => self.write(into, self.field(from).get(state), state),
+                Op::Round(cell, ref sum, ref rounding) => {
+                    self.write(
+                        cell,
+                        rounding.apply(sum.value(|at| self.position(state, at))),
+                        state,
+                    );
+                }
+                Op::Match(variable) => {
+                    self.write_matches(variable, Some(self.position(state, variable)), state)
+                }
+                Op::Unmatch(variable) => self.write_matches(variable, None, state),
+                Op::Start(clock) if self.field(Cell::Expired(clock)).get(state) == 0 => {
+                    if self.field(Cell::Running(clock)).get(state) == 0 {
+                        self.field(Cell::Running(clock))
+                            .set(state, self.timing.ticks(self.program.clocks[clock].ms));
+                    }
+                }
+                Op::Start(_) => {}
+                Op::Stop(clock) => {
+                    [Cell::Running(clock), Cell::Expired(clock)]
+                        .into_iter()
+                        .for_each(|cell| self.field(cell).set(state, 0));
+                    outcome.stopped.push(clock);
+                }
+                Op::Blend(output) if self.fields.kept[output][0].is_stored() => {
+                    self.keep(output, self.blend(output, state), state)
+                }
+                Op::Blend(_) => {}
+                Op::Default(output) => self.keep(output, self.model.outputs[output].default, state),
+                Op::Signal => self.fields.signal.set(state, 1),
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn write(&self, cell: Cell, number: u32, state: &mut [u64]) {
+        let stored = match cell {
+            Cell::Position(variable) => {
+                self.runs[variable].partition_point(|run| run.end <= number as usize) as u32
+            }
+            _ => number,
+        };
+        self.field(cell).set(state, stored);
+    }
+
+    fn position(&self, state: &[u64], variable: usize) -> usize {
+        self.runs[variable][self.field(Cell::Position(variable)).get(state) as usize].start
+    }
+
+    fn write_matches(&self, variable: usize, position: Option<usize>, state: &mut [u64]) {
+        for word in self.model.variables[variable].words.clone() {
+            for (cell, degree) in self
+                .program
+                .cells_of(word, position.map_or(0.0, |at| self.model.words[word].degrees[at]))
+            {
+                self.field(cell).set(state, self.classes.of(degree));
+            }
+        }
+    }
+
+    /// `doubt` is the answer where the state does not tell.
+    #[inline]
+    pub(super) fn holds(&self, test: &Test, state: &[u64], doubt: bool) -> bool {
+        match *test {
+            Test::Reaches(cell, Bound::POSITIVE) => self.field(cell).get(state) > 0,
+            Test::All(ref tests) => {
+                tests.iter().all(|test| self.holds_outlined(test, state, doubt))
+            }
+            _ => self.holds_outlined(test, state, doubt),
+        }
+    }
+
+    fn holds_outlined(&self, test: &Test, state: &[u64], doubt: bool) -> bool {
+        match *test {
+            Test::Reaches(cell, bound) => bound.admits(self.number(state, cell)),
+            Test::From(Cell::Position(variable), position) => {
+                self.position(state, variable) >= position as usize
+            }
+            Test::From(Cell::Expired(clock), _)
+                if clock >= self.program.due_clocks && !self.clocks.contains(&clock) =>
+            {
+                doubt
+            }
+            Test::From(cell, number) => self.field(cell).get(state) >= number,
+            Test::NotNegative(ref sum) => sum.value(|at| self.position(state, at)) >= 0,
+            Test::Outputs(ref comparison) => outputs::verdict(
+                self.model,
+                comparison,
+                self.value(&comparison.difference(), state),
+            )
+            .unwrap_or(doubt),
+            Test::Not(ref inner) => !self.holds(inner, state, !doubt),
+            Test::All(ref tests) => tests.iter().all(|test| self.holds(test, state, doubt)),
+            Test::Any(ref tests) => tests.iter().any(|test| self.holds(test, state, doubt)),
+        }
+    }
+
+    fn class(&self, grade: &Grade, state: &[u64]) -> u32 {
+        match grade {
+            Grade::Of(cell) => self.field(*cell).get(state),
+            Grade::Least(grades) => {
+                grades.iter().map(|grade| self.class(grade, state)).min().unwrap_or(0)
+            }
+            Grade::Greatest(grades) => {
+                grades.iter().map(|grade| self.class(grade, state)).max().unwrap_or(0)
+            }
+            _ => self.classes.of(self.grade(grade, state, false)),
+        }
+    }
+
+    pub(super) fn grade(&self, grade: &Grade, state: &[u64], doubt: bool) -> f64 {
+        let each = |grade| self.grade(grade, state, doubt);
+        match grade {
+            Grade::Constant(degree) => *degree,
+            Grade::Of(cell) => self.number(state, *cell),
+            Grade::Inverse(cell) => 1.0 - self.number(state, *cell),
+            Grade::Crisp(test) => self.holds(test, state, doubt).into(),
+            Grade::Least(grades) => grades.iter().map(each).fold(1.0, f64::min),
+            Grade::Greatest(grades) => grades.iter().map(each).fold(0.0, f64::max),
+        }
+    }
+
+    fn value(&self, sum: &Sum, state: &[u64]) -> Interval {
+        outputs::value(self.model, sum, |at| self.position(state, at), |at| self.output(at, state))
+    }
+
+    fn output(&self, index: usize, state: &[u64]) -> Interval {
+        let output = &self.model.outputs[index];
+        let classes: Vec<u32> =
+            output.places.clone().map(|place| self.field(Cell::Place(place)).get(state)).collect();
+        if self.watch.is_none() {
+            let marked = (0..classes.len()).filter(|&term| classes[term] > 0);
+            return outputs::bounds(
+                self.model,
+                index,
+                marked.map(|term| outputs::reach_of(self.model, index, term)),
+            );
+        }
+        if let Terms::Sums(_) = output.terms {
+            let [low, high] = self.fields.kept[index].map(|half| u64::from(half.get(state)));
+            return [f64::from_bits(high << 32 | low); 2];
+        }
+        let degrees: Vec<f64> = classes.iter().map(|&class| self.classes.degree(class)).collect();
+        [*self
+            .values
+            .borrow_mut()
+            .entry((index, classes))
+            .or_insert_with(|| reference::output_value(output, &degrees)); 2]
+    }
+
+    fn blend(&self, index: usize, state: &[u64]) -> f64 {
+        let output = &self.model.outputs[index];
+        let Terms::Sums(sums) = &output.terms else { return output.default };
+        let levels = output
+            .places
+            .clone()
+            .map(|place| self.degree(state, place))
+            .zip(sums)
+            .filter(|&(weight, _)| weight > 0.0);
+        let add = |[weighted, total]: [f64; 2], (weight, sum)| {
+            [weighted + weight * self.value(sum, state)[0], total + weight]
+        };
+        let [weighted, total] = levels.fold([0.0; 2], add);
+        (weighted / total).clamp(output.range[0], output.range[1])
+    }
+
+    fn keep(&self, output: usize, value: f64, state: &mut [u64]) {
+        let [low, high] = self.fields.kept[output];
+        low.set(state, value.to_bits() as u32);
+        high.set(state, (value.to_bits() >> 32) as u32);
+    }
+}

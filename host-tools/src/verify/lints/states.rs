@@ -1,0 +1,158 @@
+//! Lints that ask whether some kind of settled state can be reached.
+
+use crate::base::error::Diagnostic;
+use crate::base::lint::{Lint, Subject};
+use crate::base::text::shell_words;
+use crate::model::{Terms, Trigger};
+use crate::program::ops::{Cell, Grade, Test};
+use crate::program::{Action, Claim, Program, arithmetic};
+use crate::verify::Verdict;
+use crate::verify::explicit::Prover;
+
+/// A warning that is given if a state passes the test.
+struct Question {
+    test: Test,
+    lint: Lint,
+    transition: usize,
+    message: String,
+    help: String,
+}
+
+pub(super) fn all(prover: Prover<'_, '_>) -> Vec<Diagnostic> {
+    const MOST_QUESTIONS: usize = 200;
+    let (program, model) = (prover.program, prover.program.model);
+    let ask =
+        |index| [still_enabled(program, index), wiped(program, index), lost_count(program, index)];
+    let is_wanted = |question: &Question| {
+        let subjects = [Subject::Model, Subject::Transition(question.transition)];
+        subjects.iter().all(|&subject| !model.allowed.contains(&(question.lint, subject)))
+    };
+    let asked = (0..program.actions.len()).filter(|_| model.is_wide()).flat_map(ask).flatten();
+    let questions: Vec<Question> = asked.filter(is_wanted).take(MOST_QUESTIONS).collect();
+    let claims: Vec<Claim> = questions
+        .iter()
+        .map(|question| Claim::never(Grade::Crisp(question.test.clone())))
+        .collect();
+    let verdicts = crate::verify::check::decide_briefly(Prover { claims: &claims, ..prover });
+    let warn = |(question, verdict): (Question, Verdict)| {
+        let Verdict::Violated(trace) = verdict else { return None };
+        let moment = if trace.is_empty() {
+            "at the start".to_owned()
+        } else {
+            format!("after: {}", shell_words(&trace))
+        };
+        let warning = Diagnostic::new(
+            format!("{}, {moment}", question.message),
+            &model.transitions[question.transition].name.span,
+        );
+        Some(
+            warning
+                .with_help(question.help)
+                .about(question.lint, Subject::Transition(question.transition)),
+        )
+    };
+    questions.into_iter().zip(verdicts).filter_map(warn).collect()
+}
+
+fn is_condition(action: &Action<'_>) -> bool {
+    action.transition.trigger == Trigger::Settling
+}
+
+fn still_enabled(program: &Program<'_>, transition: usize) -> Option<Question> {
+    let action = Some(&program.actions[transition])
+        .filter(|action| is_condition(action) && action.is_switch())?;
+    Some(Question {
+        test: action.is_ready(),
+        lint: Lint::StillEnabled,
+        transition,
+        message: format!(
+            "`{}` is still enabled once the controller has settled, because it has already fired",
+            action.transition.name
+        ),
+        help: "it fires once in a settling: make what undoes it wait, or exclude its condition"
+            .to_owned(),
+    })
+}
+
+fn wiped(program: &Program<'_>, transition: usize) -> Option<Question> {
+    let (model, giver) = (program.model, &program.actions[transition]);
+    if is_condition(giver) && !giver.is_switch() {
+        return None;
+    }
+    let rules = |output: usize| {
+        let offered = program
+            .conditions
+            .groups
+            .iter()
+            .flat_map(|group| &group.members)
+            .map(|&at| &program.actions[at]);
+        offered.filter(move |rule| !rule.is_switch() && rule.outputs.contains(&output))
+    };
+    // Giving the default to an output that returns to it loses nothing.
+    let matters = |&(place, _): &(usize, f64)| {
+        let index = model.places[place].output?;
+        let output = &model.outputs[index];
+        let is_default = matches!(&output.terms, Terms::Levels(levels) if levels[place - output.places.start] == output.default);
+        (output.holds || !is_default).then_some((index, rules(index).next()?))
+    };
+    let (index, rule) = giver.drives.iter().find_map(matters)?;
+    let filled = giver.puts.iter().map(|&(place, _)| place).chain(giver.read.iter().copied());
+    let emptied = giver.taken.iter().filter(|&&place| !giver.transition.marks(place));
+    let afterwards =
+        filled.map(Test::is_marked).chain(emptied.map(|&place| Test::is_marked(place).negated()));
+    let is_wiped = if model.outputs[index].holds {
+        Test::any(rules(index).map(Action::is_ready))
+    } else {
+        Test::TRUE
+    };
+    Some(Question {
+        test: Test::all(
+            afterwards.chain((!giver.is_switch()).then(|| giver.matches())).chain([is_wiped]),
+        ),
+        lint: Lint::WipedOutput,
+        transition,
+        message: format!(
+            "what `{}` gives `{}` is wiped in the same settling by conditions such as `{}`",
+            giver.transition.name, model.outputs[index].name, rule.transition.name
+        ),
+        help: "drive an output either by conditions, or by `on` rules and switches".to_owned(),
+    })
+}
+
+fn lost_count(program: &Program<'_>, transition: usize) -> Option<Question> {
+    let (model, action) = (program.model, &program.actions[transition]);
+    let feeds_itself = |(variable, sum): &&(usize, crate::model::sum::Sum)| {
+        let followers = model.followers([*variable]);
+        sum.variables().any(|named| followers.contains(&named))
+    };
+    let (variable, sum) = action.transition.sets.iter().find(feeds_itself)?;
+    // A reading gives its own variable a value, and a word or a comparison holds only if there is one.
+    let is_read = |named: usize| model.on_variable(action.transition) == Some(named);
+    let lacking = Test::any(
+        sum.variables()
+            .filter(|&named| !is_read(named))
+            .map(|named| arithmetic::is_known(model, named).negated()),
+    );
+    let is_needed = |term: &&Test| {
+        let asks_for_value = |cell: &Cell| {
+            program
+                .variable_of(*cell)
+                .is_some_and(|at| !is_read(at) && sum.variables().any(|named| named == at))
+        };
+        term.cells().iter().all(|cell| matches!(cell, Cell::Place(_)) || asks_for_value(cell))
+    };
+    let needed: Vec<Test> =
+        action.is_ready().conjuncts().iter().filter(is_needed).cloned().collect();
+    Some(Question {
+        test: Test::all(needed.into_iter().chain([lacking])),
+        lint: Lint::LostCount,
+        transition,
+        message: format!(
+            "`{}` can meet a name with no value in `{}`, and then `{}` has none for good",
+            action.transition.name,
+            model.sum_text(sum),
+            model.variables[*variable].name
+        ),
+        help: "give it an `initial`, and ask for `known(..)` of the others in `when`".to_owned(),
+    })
+}

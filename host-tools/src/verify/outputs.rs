@@ -1,0 +1,106 @@
+//! Comparisons of outputs: decided on the reference's values, or bounded by which levels are marked.
+
+use crate::base::exact;
+use crate::model::sum::{Comparison, Quantity, Sum};
+use crate::model::{Model, Terms};
+use crate::program::arithmetic::Form;
+use crate::program::sorted;
+
+/// The least and the greatest that something can be.
+pub(super) type Interval = [f64; 2];
+
+/// A sum's value, with each output anywhere in its interval.
+pub(super) fn value(
+    model: &Model,
+    sum: &Sum,
+    position: impl Fn(usize) -> usize,
+    output: impl Fn(usize) -> Interval,
+) -> Interval {
+    let form = Form::new(model, sum);
+    let terms = form.terms.iter().map(|term| term.at(position(term.variable)));
+    with_outputs(
+        sum,
+        [exact::float(&terms.fold(form.constant.clone(), |total, term| total + term)); 2],
+        output,
+    )
+}
+
+/// A sum's value, with each name anywhere in its range.
+pub(super) fn extremes(model: &Model, sum: &Sum) -> Interval {
+    let variables = Form::new(model, sum).extremes().map(|end| exact::float(&end));
+    with_outputs(sum, variables, |named| model.outputs[named].range)
+}
+
+fn with_outputs(sum: &Sum, rest: Interval, output: impl Fn(usize) -> Interval) -> Interval {
+    sorted(sum.outputs()).into_iter().fold(rest, |[least, greatest], named| {
+        let [a, b] =
+            output(named).map(|end| end * exact::float(&sum.factor(Quantity::Output(named))));
+        [least + a.min(b), greatest + a.max(b)]
+    })
+}
+
+/// Whether a comparison holds, if that is the same wherever its difference lies in an interval.
+pub(super) fn verdict(
+    model: &Model,
+    comparison: &Comparison,
+    difference: Interval,
+) -> Option<bool> {
+    use std::cmp::Ordering::{Equal, Greater, Less};
+    let spans = comparison
+        .left
+        .outputs()
+        .chain(comparison.right.outputs())
+        .map(|at| model.outputs[at].range);
+    let tolerance = spans.map(|[low, high]| (high - low) * 1e-9).fold(0.0, f64::max);
+    let [least, greatest] =
+        difference.map(|end| if end.abs() <= tolerance { Equal } else { end.total_cmp(&0.0) });
+    let holds = comparison.relation.holds(least);
+    let mut possible =
+        [Less, Equal, Greater].into_iter().filter(|order| (least..=greatest).contains(order));
+    possible.all(|order| comparison.relation.holds(order) == holds).then_some(holds)
+}
+
+/// Where one marked level or word can put its output.
+pub(super) fn reach_of(model: &Model, output: usize, term: usize) -> Interval {
+    let output = &model.outputs[output];
+    let [low, high] = output.range;
+    match &output.terms {
+        Terms::Levels(levels) => [levels[term]; 2],
+        Terms::Sums(sums) => {
+            let reach = extremes(model, &sums[term]);
+            if sums[term].variables().next().is_none() {
+                return reach;
+            }
+            // A variable with no value makes the output its default.
+            [reach[0].min(output.default), reach[1].max(output.default)]
+        }
+        Terms::Words(words) => {
+            let (curve, knots) = (&words[term].0, words[term].0.knots_within(output.range));
+            let pieces = knots
+                .array_windows()
+                .filter(|&&[a, b]| !curve.is_straight() || curve.degree(a.midpoint(b)) > 0.0);
+            pieces.fold([high, low], |[least, greatest], &[a, b]| [least.min(a), greatest.max(b)])
+        }
+    }
+}
+
+/// Where an output lies if its marked terms can put it in these intervals: it is their average.
+pub(super) fn bounds(
+    model: &Model,
+    output: usize,
+    marked: impl Iterator<Item = Interval>,
+) -> Interval {
+    let output = &model.outputs[output];
+    let hull = marked.reduce(|[a, b], [c, d]| [a.min(c), b.max(d)]).unwrap_or([output.default; 2]);
+    hull.map(|end| end.clamp(output.range[0], output.range[1]))
+}
+
+/// Some outputs, and those that their levels name.
+pub(super) fn with_sources(model: &Model, mut outputs: Vec<usize>) -> Vec<usize> {
+    for (index, output) in model.outputs.iter().enumerate().rev() {
+        if let (Terms::Sums(sums), true) = (&output.terms, outputs.contains(&index)) {
+            outputs.extend(sums.iter().flat_map(Sum::outputs));
+        }
+    }
+    sorted(outputs)
+}

@@ -1,0 +1,137 @@
+//! What a search has to remember of a state, and how finely.
+
+use std::ops::Range;
+
+use super::classes::Classes;
+use super::outputs;
+use crate::model::Terms;
+use crate::model::formula::Formula;
+use crate::model::sum::Sum;
+use crate::program::ops::{Cell, Op, Test};
+use crate::program::{Claim, Program, sorted};
+
+/// What a search must be able to decide.
+#[derive(Clone, Copy)]
+pub(crate) struct Focus<'a> {
+    /// These, at each of `levels`.
+    pub(crate) claims: &'a [Claim],
+    pub(crate) levels: &'a [f64],
+    /// States also tell apart any two markings that named inputs lead to.
+    pub(crate) whole: bool,
+}
+
+impl Focus<'_> {
+    pub(crate) const NOTHING: Self = Self { claims: &[], levels: &[], whole: false };
+
+    pub(super) fn tests(&self) -> Vec<Test> {
+        let mut tests = Vec::new();
+        self.claims
+            .iter()
+            .for_each(|claim| Op::for_each(&claim.watch(1.0), &mut |op| tests.extend(op.test())));
+        tests
+    }
+
+    pub(super) fn outputs(&self, program: &Program<'_>) -> Vec<usize> {
+        outputs::with_sources(program.model, self.claims.iter().flat_map(Claim::outputs).collect())
+    }
+
+    /// For each place, and then each word, whether its degree matters after the step that wrote it.
+    pub(super) fn stored(&self, program: &Program<'_>) -> [Vec<bool>; 2] {
+        let model = program.model;
+        let mut places: Vec<bool> =
+            model.places.iter().map(|place| self.whole || place.crisp).collect();
+        let mut words = vec![false; model.words.len()];
+        for action in &program.actions {
+            action.inputs().for_each(|place| places[place] = true);
+            // A word of the input's own variable is matched afresh.
+            let offered =
+                model.on_variable(action.transition).filter(|&on| !model.variables[on].is_numeric);
+            let atoms =
+                action.transition.condition.iter().flat_map(|condition| model.atoms(condition));
+            let others = atoms
+                .filter_map(|atom| if let Formula::Word(word) = atom { Some(word) } else { None });
+            for &word in action.words.iter().chain(others) {
+                words[word] |= offered != Some(model.words[word].variable);
+            }
+        }
+        let mut tests = self.tests();
+        Op::for_each(&program.routines.settle, &mut |op| tests.extend(op.test()));
+        for cell in tests.iter().flat_map(Test::cells) {
+            match cell {
+                Cell::Place(place) if model.places[place].output.is_none() => places[place] = true,
+                Cell::Match(word) | Cell::Mismatch(word) => words[word] = true,
+                _ => {}
+            }
+        }
+        for cell in self.tests().iter().flat_map(Test::cells) {
+            if let Cell::Place(place) = cell {
+                places[place] = true;
+            }
+        }
+        self.outputs(program)
+            .into_iter()
+            .for_each(|output| places[model.outputs[output].places.clone()].fill(true));
+        [places, words]
+    }
+
+    /// `is_exact` gives each degree a class of its own.
+    pub(super) fn classes(&self, program: &Program<'_>, is_exact: bool) -> Classes {
+        let stored = program.stored_degrees();
+        let occurring = stored.iter().copied().chain(program.read_degrees());
+        if is_exact {
+            return Classes::exact(occurring.collect());
+        }
+        // A formula compares a degree with the level, or under `not` with its complement.
+        let is_graded = self.claims.iter().any(|claim| !claim.grade.sources().is_empty());
+        let half = self.claims.iter().any(|claim| !claim.clocks.is_empty()).then_some(0.5);
+        let half = half.or(program.model.helds.first().map(|_| 0.5));
+        let levels: Vec<f64> =
+            self.levels.iter().copied().filter(|_| is_graded).chain(half).collect();
+        let complements: Vec<f64> = levels.iter().map(|level| 1.0 - level).collect();
+        let reached =
+            [&program.deciding_degrees()[..], &levels, if self.whole { &stored[..] } else { &[] }];
+        Classes::split(occurring, &reached.concat(), &complements)
+    }
+
+    /// For each variable, the stretches of its grid within which nothing tells positions apart.
+    pub(super) fn runs(&self, program: &Program<'_>, classes: &Classes) -> Vec<Vec<Range<usize>>> {
+        let model = program.model;
+        let (mut starts, mut added, mut tests) =
+            (vec![Vec::new(); model.variables.len()], Vec::new(), self.tests());
+        for routine in program.routines.all() {
+            Op::for_each(routine, &mut |op| match op {
+                Op::Round(_, sum, _) => {
+                    added.extend(sum.terms.iter().map(|(variable, _)| *variable))
+                }
+                _ => tests.extend(op.test()),
+            });
+        }
+        for test in &tests {
+            test.for_each_atom(&mut |atom| match *atom {
+                Test::From(Cell::Position(variable), position) => {
+                    starts[variable].push(position as usize)
+                }
+                Test::NotNegative(_) | Test::Outputs(_) => added
+                    .extend(atom.cells().into_iter().filter_map(|cell| program.variable_of(cell))),
+                _ => {}
+            });
+        }
+        for output in self.outputs(program) {
+            if let Terms::Sums(sums) = &model.outputs[output].terms {
+                added.extend(sums.iter().flat_map(Sum::variables));
+            }
+        }
+        let runs = starts.into_iter().enumerate().map(|(variable, starts)| {
+            let length = model.variables[variable].universe.len();
+            let changes = super::stimuli::runs(program, classes, variable)
+                .into_iter()
+                .map(|(run, _)| run.start);
+            let every = (0..length).filter(|_| added.contains(&variable));
+            sorted(changes.chain(starts).chain(every).chain([length]))
+                .array_windows()
+                .map(|&[from, to]| from..to)
+                .collect()
+        });
+        runs.collect()
+    }
+}
