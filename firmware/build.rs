@@ -20,7 +20,6 @@ fn main() -> Result<(), Box<dyn Error>> {
     for model in MODELS {
         fuzzy_petri_tools::build::compile(format!("../examples/{model}.toml"))?;
     }
-    let unchecked = fuzzy_petri_tools::Options::default().names(false).checked(false);
-    fuzzy_petri_tools::build::compile_with("../examples/hotend.toml", &unchecked)?;
+    fuzzy_petri_tools::build::compile("../examples/hotend.toml")?;
     Ok(())
 }

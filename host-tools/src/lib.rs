@@ -70,8 +70,9 @@ mod model;
 mod base;
 
 pub use api::build;
+pub use base::count::{Count, Counts};
 pub use base::error::{Diagnostic, Error, ErrorKind};
-pub use base::options::Options;
+pub use base::options::{Options, Search};
 pub use emit::Compiled;
 pub use model::input::Input;
 pub use model::{Model, Reachability};

@@ -18,6 +18,7 @@ fn main() -> ! {
 
 fn run() -> Result<(), StepError> {
     let mut kettle = Controller::new(model::Model, [0; model::CELLS]).unwrap();
+    kettle.step(Input::Reading(variable::TEMP, 20))?;
     kettle.step(Input::Event(event::START))?;
 
     // On a board, these come from a sensor and a clock, and the power goes to a PWM pin.

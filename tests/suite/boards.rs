@@ -8,7 +8,7 @@ use xtask::{bench, runner};
 
 use crate::support::engines::{accept, device, step};
 use crate::support::random::{CONTROLLER, PLAIN, Random, Recipe};
-use crate::support::wide::{FOR_RUNS, Wide};
+use crate::support::wide::{FOR_RUNS, Size, Wide};
 use crate::support::{compile, data, example, inputs, load};
 
 #[test]
@@ -34,7 +34,7 @@ fn random_controllers_run_bit_for_bit_as_on_the_host_on_three_boards() {
         load(&data("everything.toml")),
         ["open", "wind=0", "open", "temp=12", "gust", "+2min"].map(str::to_owned).to_vec(),
     );
-    let wide = Wide::seeds(0..20, FOR_RUNS)
+    let wide = Wide::seeds(0..20, Size { transitions: 8, ..FOR_RUNS })
         .map(|mut wide| (crate::support::model(&wide.text), wide.run(80)));
     for (model, run) in random.chain(wide).chain([supervised]) {
         let (compiled, run) = (compile(&model), inputs(&model, &run));

@@ -80,7 +80,7 @@ fn run_takes_arguments_a_file_or_standard_input() {
     let (folder, heater) = (Folder::new(), example("water-heater"));
     let expected = fpn(&["run", &heater, "--json", "start", "temp=120", "+30s"]).exits(0);
     let lines = expected.lines();
-    let tripped = json!({ "input": "temp=120", "fired": ["overheat"], "marking": { "tripped": 1.0, "heater.off": 1.0 }, "outputs": { "heater": 0.0 }, "clamped": true });
+    let tripped = json!({ "input": "temp=120", "fired": ["overheat"], "marking": { "tripped": 1.0, "heater.off": 1.0 }, "outputs": { "heater": 0.0 }, "clamped": true, "broken": [] });
     assert_eq!((&lines[1], &lines[2]["fired"]), (&tripped, &json!(["cool_down"])));
     let text = "# a trip\r\nstart\r\n\r\n temp=120\r\n+30s";
     assert_eq!(

@@ -79,3 +79,28 @@ fn the_tipper_gives_fuzzylite_s_tips() {
         assert_matches_table(&path(model), &table, &[("tip", 30.0)], 0.005);
     }
 }
+
+#[test]
+#[ignore = "needs --corpus"]
+fn large_problems_have_their_published_counts() {
+    // A count past 2⁵³ is a string.
+    let count = |text: &str| {
+        text.parse::<u64>()
+            .ok()
+            .filter(|&number| number <= 1 << 53)
+            .map_or(text.into(), serde_json::Value::from)
+    };
+    for row in answers("large") {
+        let file = path(&format!("large/{}", row[0]));
+        if row[0].ends_with(".pnml") {
+            let found = fpn(&["reach", "--json", &file]).json();
+            assert_eq!(
+                (&found["markings"], &found["edges"], found["deadlocks"] != 0),
+                (&count(&row[1]), &count(&row[2]), row[3] == "yes")
+            );
+        } else {
+            assert_eq!(fpn(&["supervise", "--json", &file]).json()["states"], count(&row[1]));
+            xtask::bench::supervised(file.as_ref()).unwrap();
+        }
+    }
+}

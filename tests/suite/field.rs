@@ -76,6 +76,13 @@ fn a_flashed_model_survives_a_reset_and_an_interrupted_upload() {
 }
 
 #[test]
+fn a_flashed_device_reports_its_values() {
+    let (device, model) = (started(launch("field"), "no model"), data("every-form.toml"));
+    flash(&device, &model).exits(0);
+    assert_runs(&device, &model, &["temp=1", "go", "gear=5", "+3ms", "tick", "+2ms"]);
+}
+
+#[test]
 fn noise_and_dropped_bytes_cause_retries_and_nothing_worse() {
     let (heater, device) = (example("water-heater"), started(launch("field"), "no model"));
     let mut rngs = [1, 2].map(fastrand::Rng::with_seed);

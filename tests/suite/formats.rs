@@ -1,4 +1,4 @@
-//! Format 1, pinned: exact bytes, files from its first release, and what the loader refuses.
+//! The formats, pinned: exact bytes, files from their first releases, and what the loader refuses.
 
 use crc::{CRC_32_ISO_HDLC, Crc};
 use fuzzy_petri::slots::Slots;
@@ -125,6 +125,17 @@ fn the_golden_files_of_format_1_still_run_as_their_model() {
     };
     assert_eq!(fired("format-1.fpn"), fired("everything.toml"));
     assert_eq!(load(&data("format-1.pnml")).to_toml(), model.to_toml());
+}
+
+#[test]
+fn the_golden_image_of_format_2_still_runs_as_its_model() {
+    let image = std::fs::read(data("format-2.fpn")).unwrap();
+    let (model, loaded) = (load(&data("every-form.toml")), Storage::<2_048>::load(&image).unwrap());
+    let run = "temp=1 wind.light go tick +3ms wind=2 temp=3 +1ms temp=0.5 tick +3ms gear=1 temp=4 +2ms \
+               gear=5 go tick +5ms";
+    let run = inputs(&model, &run.split_whitespace().collect::<Vec<_>>());
+    assert_same_run(&model, loaded.net(), &run, [0.001, 0.005]);
+    assert_eq!((image[4], loaded.net().interface()), (2, compile(&model).net().interface()));
 }
 
 #[test]

@@ -62,12 +62,14 @@ fn the_readers_survive_mutated_files() {
     }
     mutations("not (a and `b c`) or not `not` and (a or a)", 2_000)
         .for_each(|bytes| hostile::formula(&bytes));
+    mutations("held(not x.low, 2ms) or known(x) and 0.5 * x - 1 <= x-y + 2", 1_000)
+        .for_each(|bytes| hostile::formula(&bytes));
 }
 
 #[test]
 fn the_core_survives_mutated_tables_and_frames() {
     let mut rng = Rng::with_seed(1);
-    for path in [data("everything.toml"), example("water-valve")] {
+    for path in [data("everything.toml"), data("every-form.toml"), example("water-valve")] {
         let image = compile(&load(&path)).image().to_vec();
         let (mut rest, count) =
             (&image[16..], fuzzy_petri::ImageInfo::read(&image).unwrap().table_words);

@@ -68,7 +68,7 @@ fn flash_and_run(wiring: Wiring) -> usize {
         let device = scope.spawn(|| device(wire, wiring, &stop));
         let runs = (
             fpn(&["flash", &heater, "--port", &port]),
-            fpn(&[&run[..], &["--port", &port]].concat()),
+            fpn(&[&run[..], &["--port", &port, "--reset"]].concat()),
         );
         stop.store(true, Ordering::Relaxed);
         (runs.0, runs.1, device.join().unwrap())

@@ -58,7 +58,7 @@ fn a_new_project_runs_follows_its_model_and_refuses_mistakes() {
         r#"on = "stop", to = ["idle", "power.off"]"#,
         r#"on = "stop", to = ["idle"]"#,
     );
-    cargo(&folder, &["check"]).fails(101, &["`off_when_idle` is violated after: start"]);
+    cargo(&folder, &["check"]).fails(101, &["`off_when_idle` is violated after: temp="]);
     edit("kettle/model.toml", "temp.boiling", "temp.boilng");
-    cargo(&folder, &["check"]).fails(101, &["model.toml:33:", "did you mean `temp.boiling`"]);
+    cargo(&folder, &["check"]).fails(101, &["model.toml:34:", "did you mean `temp.boiling`"]);
 }

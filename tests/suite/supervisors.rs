@@ -1,7 +1,7 @@
 //! Synthesis, against its definition followed literally.
 
 use fuzzy_petri::Degree;
-use fuzzy_petri_tools::{ErrorKind, Options, Verdict};
+use fuzzy_petri_tools::{ErrorKind, Options, Search, Verdict};
 use serde_json::json;
 
 use crate::support::engines::{device, fractions};
@@ -96,7 +96,9 @@ fn the_device_s_permit_is_the_definition_s_in_every_reachable_state() {
             let Some(graph) = Graph::new(&model, &alphabet) else { continue };
             let grades = grades(&graph, &never, &goal, &is_controllable);
 
-            let compiled = match model.compile(&Options::default()) {
+            let options = &Options::default()
+                .search([Search::Explicit, Search::Symbolic][(supervised + impossible) % 2]);
+            let compiled = match model.compile(options) {
                 Ok(compiled) => compiled,
                 Err(error) => {
                     assert!(
@@ -111,7 +113,9 @@ fn the_device_s_permit_is_the_definition_s_in_every_reachable_state() {
             };
             assert!(grades[0] >= level - 1e-9);
             supervised += 1;
-            let supervisor = model.supervise(&Options::default()).unwrap();
+            let supervisor = model.supervise(options).unwrap();
+            let other = model.supervise(&Options::default()).unwrap();
+            assert_eq!((supervisor.states(), supervisor.edges()), (other.states(), other.edges()));
             let mut start = device(compiled.net());
             start.set_level(Degree::ZERO);
             let (mut open, mut seen) = (vec![(0, start)], vec![false; grades.len()]);
@@ -165,7 +169,8 @@ fn with_timers_that_run_together_the_closed_loop_is_still_safe() {
             .controllable("b")
             .build()
             .unwrap();
-        let Ok(compiled) = model.compile(&Options::default()) else { continue };
+        let options = Options::default().search([Search::Explicit, Search::Symbolic][checked % 2]);
+        let Ok(compiled) = model.compile(&options) else { continue };
         checked += compiled.notes().len();
         let mut device = device(compiled.net());
         for input in inputs(&model, &random.run(200)) {

@@ -13,7 +13,7 @@ count = { range = [0, 3], step = 1, initial = 0 }
 range = [0, 1]
 default = 0
 hold = false
-levels = { off = 0, on = 1 }
+levels = { on = 1 }
 [places]
 idle = { crisp = true, initial = 1 }
 busy = { crisp = true }
@@ -100,9 +100,12 @@ fn each_trap_gets_its_warning_at_its_line_and_can_be_allowed_there() {
             Some((name, keys)) => format!("{name}{{ {allow}, {keys}"),
             None => format!("{}\n{allow}", lines[line - 1]),
         };
-        for allowed in [lines.join("\n"), format!("{allow}\n{text}")] {
-            assert!(!warnings(&model(&allowed).to_toml()).iter().any(is_it), "{lint}");
-        }
+        let count = |text: &str| warnings(&model(text).to_toml()).into_iter().filter(is_it).count();
+        assert_eq!(
+            [count(&lines.join("\n")), count(&format!("{allow}\n{text}"))],
+            [count(&text) - 1, 0],
+            "{lint}"
+        );
         // Allowing it somewhere else changes nothing.
         assert!(
             warnings(&text.replace("idle = { ", &format!("idle = {{ {allow}, "))).iter().any(is_it),

@@ -5,7 +5,7 @@ use fuzzy_petri_tools::{Format, Model, Options, reference};
 
 use crate::support::engines::{assert_same_run, device, step};
 use crate::support::wide::{FOR_RUNS, Wide};
-use crate::support::{compile, example, inputs, load, model};
+use crate::support::{DEVICES, compile, example, inputs, load, model};
 
 #[test]
 fn the_core_fires_what_the_reference_fires() {
@@ -49,14 +49,14 @@ fn how_time_is_sliced_makes_no_difference() {
 
 #[test]
 fn a_model_reads_back_from_toml_and_pnml_and_compiles_the_same() {
-    let devices =
-        ["hotend", "fridge", "charger", "reflow", "motor"].map(|name| load(&example(name)));
-    for model in Wide::seeds(0..100, FOR_RUNS).map(|wide| model(&wide.text)).chain(devices) {
+    let devices = DEVICES.map(|name| crate::support::read(example(name)));
+    for text in Wide::seeds(0..100, FOR_RUNS).map(|wide| wide.text.clone()).chain(devices) {
+        let model = model(&text);
         let exported =
             Model::parse(model.to_pnml().as_bytes(), Format::Pnml, &Options::default()).unwrap();
         for copy in [Model::from_toml(&model.to_toml()).unwrap(), exported] {
             assert_eq!(copy.to_toml(), model.to_toml());
-            assert!(compile(&copy).image() == compile(&model).image(), "{}", model.to_toml());
+            assert!(compile(&copy).image() == compile(&model).image(), "{text}");
         }
     }
 }

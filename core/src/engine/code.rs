@@ -1,10 +1,20 @@
 //! Runs format 2's instructions.
 
 use super::{ONE, centroid, get, lesser, matching, raise, set};
-use crate::tables::{FINE_BITS, Instruction, LEVEL_BITS, Opcode, join};
+use crate::tables::{Code, FINE_BITS, Instruction, LEVEL_BITS, Opcode, join};
 use crate::{Net, OutputId, TransitionId, VariableId};
 
-/// The registers of sums. They live in memory, which leaves the processor's own to the tests.
+/// What few instructions need. It lives in memory, which leaves the processor's registers to the tests.
+struct Machine<'a> {
+    net: &'a Net<'a>,
+    on_fire: &'a mut dyn FnMut(TransitionId),
+    has_fired: bool,
+    /// A degree, or a small sum.
+    held: i32,
+    /// Made when a large sum first needs them.
+    sums: Option<Sums>,
+}
+
 #[derive(Default)]
 struct Sums {
     sum: i64,
@@ -13,74 +23,124 @@ struct Sums {
     weights: i64,
 }
 
-/// Runs from an instruction to the next `End`, and says whether anything fired.
+/// Runs from an instruction to the next `End`, settles, and says whether anything fired.
 #[inline(never)]
 pub(crate) fn run(
     net: &Net<'_>,
-    code: &[Instruction],
-    entry: u16,
     cells: &mut [u16],
+    entry: u16,
     on_fire: &mut dyn FnMut(TransitionId),
 ) -> Option<bool> {
-    let (mut sums, mut degree, mut fired) = (Sums::default(), 0, false);
+    let Code { settle, instructions, .. } = net.code()?;
+    let mut machine = Machine { net, on_fire, has_fired: false, held: 0, sums: None };
     // The compiler's loops go round less often than they have instructions.
-    let mut rounds = code.len();
-    let mut rest = code.get(entry.into()..)?;
+    let (mut next, mut then, mut rounds) = (entry, Some(settle), instructions.len());
     loop {
-        let (instruction @ &[word, a, b, c], next) = rest.split_first()?;
-        rest = next;
-        // Most instructions are tests, so they come before the table of the others.
-        if word == Opcode::Below as u16 || word == Opcode::AtLeast as u16 {
-            if (get(cells, a)? < b.into()) == (word == Opcode::Below as u16) {
-                rest = rest.get(c.into()..)?;
+        next = match *machine.run(instructions, next.into(), cells)? {
+            [word, top, ..] if word == Opcode::Again as u16 => {
+                rounds = rounds.checked_sub(1)?;
+                top
             }
-            continue;
+            _ if then.is_some() => then.take()?,
+            _ => return Some(machine.has_fired),
+        };
+    }
+}
+
+impl Machine<'_> {
+    /// Runs up to an `End` or an `Again`, and gives that.
+    #[inline(never)]
+    fn run<'c>(
+        &mut self,
+        code: &'c [Instruction],
+        mut next: usize,
+        cells: &mut [u16],
+    ) -> Option<&'c Instruction> {
+        loop {
+            // Each operand is read where it is needed, because reading all at once spills them.
+            let own = code.get(next)?;
+            let (a, builds_on) = (own[1], || own[0] > 0xff);
+            next += 1;
+            match Opcode::of(own[0])? {
+                Opcode::End | Opcode::Again => return Some(own),
+                Opcode::Below if get(cells, a)? >= own[2].into() => {}
+                Opcode::AtLeast if get(cells, a)? < own[2].into() => {}
+                Opcode::Below | Opcode::AtLeast => next = next.wrapping_add(own[3].into()),
+                Opcode::Unmarked => {
+                    let mut cell = a;
+                    while get(cells, cell)? == 0 {
+                        if cell >= own[2] {
+                            next = next.wrapping_add(own[3].into());
+                            break;
+                        }
+                        cell += 1;
+                    }
+                }
+                Opcode::Set => set(cells, a, own[2])?,
+                Opcode::Fill => {
+                    // From the end, and with a check at each, which keeps it from becoming a call of `memset`.
+                    let mut end = usize::from(a).wrapping_add(own[2].into());
+                    while end != a.into() {
+                        end = end.wrapping_sub(1);
+                        *cells.get_mut(end)? = own[3];
+                    }
+                }
+                Opcode::Fire => {
+                    self.has_fired = true;
+                    (self.on_fire)(TransitionId::new(a));
+                }
+                Opcode::Raise if !builds_on() => raise(cells, a, get(cells, own[2])?, own[3])?,
+                Opcode::Term => {
+                    let product = (get(cells, a)? as i32).wrapping_mul(own[2].cast_signed().into());
+                    let before = if builds_on() { self.held } else { 0 };
+                    self.held =
+                        product.wrapping_add(own[3].cast_signed().into()).wrapping_add(before);
+                }
+                Opcode::Limit => set(cells, a, self.held.max(0).min(own[2].into()) as u16)?,
+                Opcode::Start => {
+                    let clock = cells.get_mut(a.into()..)?.first_chunk_mut()?;
+                    if builds_on() || matches!(clock, [0, 0, 0]) {
+                        *clock = [own[2], own[3], 0];
+                    }
+                }
+                _ => next = next.wrapping_add(self.take_rare(own, cells)?.into()),
+            }
         }
+    }
+
+    /// Gives the number of instructions to pass over.
+    #[inline(never)]
+    fn take_rare(&mut self, instruction: &Instruction, cells: &mut [u16]) -> Option<u16> {
+        let &[word, a, b, c] = instruction;
         match Opcode::of(word)? {
-            Opcode::End => return Some(fired),
-            Opcode::Sign if (sums.sum < 0) == (a > 0) => rest = rest.get(c.into()..)?,
-            Opcode::Again => (rounds, rest) = (rounds.checked_sub(1)?, code.get(a.into()..)?),
-            Opcode::Fire => {
-                fired = true;
-                on_fire(TransitionId::new(a));
-            }
-            Opcode::Fill => {
-                // A value that the optimiser can see makes this a call of `memset`.
-                let filled = cells.get_mut(a.into()..crate::size::sum(a, b))?;
-                filled.iter_mut().for_each(|cell| *cell = core::hint::black_box(c));
-            }
             Opcode::Least => {
-                let own = lesser(lesser(get(cells, a)?, get(cells, b)?), c.into());
-                degree = if word > 0xff { lesser(own, degree) } else { own };
+                let own = lesser(lesser(get(cells, a)?, get(cells, b)?), c.into()) as i32;
+                self.held = if word > 0xff { own.min(self.held) } else { own };
             }
-            Opcode::Higher => degree = degree.max(get(cells, a)?),
-            Opcode::Store => set(cells, a, degree as u16)?,
-            Opcode::Raise => {
-                let own = get(cells, b)?;
-                raise(cells, a, if word > 0xff { lesser(own, degree) } else { own }, c)?;
-            }
+            Opcode::Higher => self.held = self.held.max(get(cells, a)? as i32),
+            Opcode::Store => set(cells, a, self.held as u16)?,
+            Opcode::Raise => raise(cells, a, lesser(get(cells, b)?, self.held as u32), c)?,
             Opcode::Complement => set(cells, a, ONE - get(cells, b)? as u16)?,
             Opcode::Match => {
                 let position = get(cells, b)? as u16;
-                matching::write_matches(cells, &net.variable(VariableId::new(a))?, position)?;
-            }
-            Opcode::Start => {
-                if let clock @ [0, 0, 0] = cells.get_mut(a.into()..)?.first_chunk_mut()? {
-                    *clock = [b, c, 0];
-                }
+                matching::write_matches(cells, &self.net.variable(VariableId::new(a))?, position)?;
             }
             Opcode::Output => {
-                let value = centroid::outlined(net, cells, OutputId::new(a))?;
+                let value = centroid::outlined(self.net, cells, OutputId::new(a))?;
                 set(cells, b, value)?;
             }
-            opcode => sums.take(opcode, instruction, cells)?,
+            Opcode::Sign if (self.sums.get_or_insert_default().sum < 0) == (a > 0) => {
+                return Some(c);
+            }
+            opcode => self.sums.get_or_insert_default().take(opcode, instruction, cells)?,
         }
+        Some(0)
     }
 }
 
 impl Sums {
     /// The compiler keeps every sum in range. Forged code only wraps.
-    #[inline(never)]
+    #[inline(always)]
     fn take(
         &mut self,
         opcode: Opcode,

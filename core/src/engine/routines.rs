@@ -29,7 +29,7 @@ pub(crate) fn step(
         Input::Elapsed(ms) => return Ok((advance(&net, cells, ms, on_fire) == Some(true), false)),
     };
     let (entry, clamped) = entered.ok_or(StepError::UnknownId)??;
-    Ok((run_and_settle(&net, cells, entry, on_fire) == Some(true), clamped))
+    Ok((code::run(&net, cells, entry, on_fire) == Some(true), clamped))
 }
 
 /// Where an input enters the code, and whether it was clamped.
@@ -76,19 +76,7 @@ fn fuzzy_reading(
 }
 
 pub(crate) fn start(net: Net<'_>, cells: &mut [u16]) -> Option<bool> {
-    run_and_settle(&net, cells, net.code()?.start, &mut |_| {})
-}
-
-#[inline(never)]
-fn run_and_settle(
-    net: &Net<'_>,
-    cells: &mut [u16],
-    entry: u16,
-    on_fire: OnFire<'_>,
-) -> Option<bool> {
-    let code = net.code()?;
-    let fired = code::run(net, code.instructions, entry, cells, on_fire)?;
-    Some(code::run(net, code.instructions, code.settle, cells, on_fire)? | fired)
+    code::run(&net, cells, net.code()?.start, &mut |_| {})
 }
 
 /// A numeric variable's position on its grid, if it has a value.
@@ -123,7 +111,7 @@ fn advance(net: &Net<'_>, cells: &mut [u16], mut ms: u32, on_fire: OnFire<'_>) -
             clocks = rest;
         }
         if passed == due {
-            fired |= run_and_settle(net, cells, net.code()?.due, on_fire)?;
+            fired |= code::run(net, cells, net.code()?.due, on_fire)?;
         }
     }
     Some(fired)

@@ -7,7 +7,7 @@
 //!    8 bits    8 bits
 //! ```
 //!
-//! They work on the cells, on a degree, and on a sum and an average of 64 bits. Every jump goes
+//! They work on the cells, on a degree or small sum, and on a sum and an average of 64 bits. Every jump goes
 //! forwards but for `Again`, which the engine counts. `docs/formats.md` says what each does.
 
 use super::{FORMAT, Variable};
@@ -77,6 +77,10 @@ opcodes! {
     Weigh = 18: [Cell, Any, Any],
     Blend = 19: [Pair, Any, Any],
     Output = 20: [Output, Cell, Any],
+    Term = 21: [Cell, Any, Any],
+    Limit = 22: [Cell, Any, Any],
+    Set = 23: [Cell, Any, Any],
+    Unmarked = 24: [Cell, Cell, Skip],
 }
 
 /// The cells of a clock: the milliseconds left, low half first, and whether it has run out.

@@ -118,6 +118,10 @@ impl Grid<'_> {
 
 #[inline(always)]
 fn steps(distance: u32, rate: [u16; 4], start: [u16; 4]) -> u32 {
+    // Most grids have a value for each integer, which spares a small processor the long product.
+    if matches!(rate, [0, 0, 0x8000, 0]) {
+        return distance.wrapping_add((join_wide(start) >> STEP_BITS) as u32);
+    }
     let travelled = u64::from(distance).wrapping_mul(join_wide(rate));
     (travelled.wrapping_add(join_wide(start)) >> STEP_BITS) as u32
 }

@@ -33,7 +33,7 @@ pub fn compile(model: impl AsRef<Path>) -> Result<()> {
 
 /// As [`compile`], with options.
 pub fn compile_with(model: impl AsRef<Path>, options: &Options) -> Result<()> {
-    let path = model.as_ref();
+    let (path, options) = (model.as_ref(), &options.begin());
     let folder = std::env::var_os("OUT_DIR")
         .ok_or_else(|| Error::new("OUT_DIR is not set: call this from a build script"))?;
     let model = Model::load(path, options)?;

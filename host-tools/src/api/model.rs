@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::base::count::Counts;
 use crate::base::error::{Diagnostic, Result};
 use crate::base::options::Options;
 use crate::emit::Compiled;
@@ -10,7 +11,7 @@ use crate::model::{Model, Reachability};
 use crate::paper::{self, RuleGroup};
 use crate::program::Program;
 use crate::read::formats::{self, Format, Reading};
-use crate::verify::supervisor::{self, Supervisor, Synthesis};
+use crate::verify::supervisor::{self, Supervisor};
 use crate::verify::{self, Difference, Report};
 
 fn reading(options: &Options) -> Reading<'_> {
@@ -21,12 +22,12 @@ impl Model {
     /// Reads a `.toml`, `.pnml`, `.fll` or `.fis` file, with its parts. `options` bounds the search
     /// that shows a PNML net to be safe.
     pub fn load(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
-        formats::load(path.as_ref(), reading(options))
+        formats::load(path.as_ref(), reading(&options.begin()))
     }
 
     /// Reads the contents of a file. It cannot have `parts`, which are found by their paths.
     pub fn parse(contents: &[u8], format: Format, options: &Options) -> Result<Self> {
-        formats::parse(contents, format, reading(options))
+        formats::parse(contents, format, reading(&options.begin()))
     }
 
     /// Reads the text of a model file that has no `parts`.
@@ -96,15 +97,26 @@ impl Model {
         paper::extend(self)
     }
 
-    /// Counts what the extended net can reach (Definition 4).
+    /// Counts what the extended net can reach (Definition 4). A count that does not fit is `usize::MAX`.
     pub fn reach(&self, options: &Options) -> Result<Reachability> {
-        verify::reach(self, options)
+        let counts = self.exact_reach(options)?;
+        let [markings, edges, deadlocks] =
+            [counts.markings, counts.edges, counts.deadlocks].map(|count| count.saturated());
+        Ok(Reachability { markings, edges, deadlocks })
     }
 
-    /// Where the fuzzy languages of two extended plain nets or automata differ, if they do.
-    /// Labels are matched by name, and one that a model lacks is accepted by it to degree 0.
+    /// As [`reach`](Self::reach), with counts of any size.
+    pub fn exact_reach(&self, options: &Options) -> Result<Counts> {
+        verify::reach(self, &options.begin())
+    }
+
+    /// Where two models differ, if they do. Inputs are matched by name.
+    ///
+    /// Extended plain nets and automata are compared by their fuzzy languages, and a label that one
+    /// lacks is accepted by it to degree 0. Controllers are compared by their outputs and their
+    /// places of the same name, and one ignores an input that it lacks.
     pub fn difference(&self, other: &Self, options: &Options) -> Result<Option<Difference>> {
-        verify::difference(self, other, options)
+        verify::difference([self, other], &options.begin())
     }
 
     /// The net that accepts an automaton's language (Proposition 1). A net is returned as it is.
@@ -115,24 +127,26 @@ impl Model {
     /// The automaton that accepts the extended net's language (Proposition 2). Its states are the
     /// reachable markings, so requirements, which name places, are left out.
     pub fn to_automaton(&self, options: &Options) -> Result<Self> {
-        verify::to_automaton(self, options)
+        verify::to_automaton(self, &options.begin())
     }
 
     /// Lints the model and decides its requirements, under its supervisor if it has one.
     pub fn check(&self, options: &Options) -> Result<Report> {
-        verify::check(&Program::lower(self)?, options)
+        verify::check(&Program::lower(self)?, &options.begin())
     }
 
     /// Synthesises the supervisor. If none exists at the level, the error's kind is
     /// [`ErrorKind::Refused`](crate::ErrorKind::Refused), and it gives the best level that has one.
     pub fn supervise(&self, options: &Options) -> Result<Supervisor> {
-        Synthesis::new(&Program::lower(self)?, options)?.supervisor()
+        supervisor::synthesise(&Program::lower(self)?, &options.begin(), |synthesis| {
+            synthesis.supervisor()
+        })
     }
 
     /// Synthesises the supervisor, proves the requirements, and compiles. The same model always
     /// gives the same bytes.
     pub fn compile(&self, options: &Options) -> Result<Compiled> {
-        let program = Program::lower(self)?;
+        let (program, options) = (Program::lower(self)?, &options.begin());
         super::prove_and_write(&program, supervisor::in_force(&program, options)?.as_ref(), options)
     }
 }

@@ -1,4 +1,5 @@
 use std::fmt;
+use std::time::{Duration, Instant};
 
 use crate::base::error::{Error, ErrorKind};
 use crate::base::options::Options;
@@ -7,38 +8,56 @@ use crate::base::options::Options;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum CutOff {
     States(usize),
-    Memory,
-    Timers(usize),
+    /// Past these bytes, in lists of states and edges or in decision diagrams.
+    Lists(u64),
+    Diagrams(u64),
+    Time(Duration),
+    /// This many timers run at once, and each set of them may be due next.
+    Orders(usize),
+    Bits(usize),
+    Inputs(usize),
     /// A search that is only a help did its share of the work.
-    Moves,
+    Share,
 }
 
 impl CutOff {
-    /// The 64-bit words that one search may hold in states, and again in edges: 2 GiB.
-    const MOST_WORDS: usize = 1 << 28;
-
+    /// `words` are of 64 bits.
     pub(crate) fn check(states: usize, words: usize, options: &Options) -> Result<(), Self> {
+        /// Offsets into the lists have 32 bits.
+        const MOST_BYTES: u64 = 16 << 30;
         if states > options.max_states {
             return Err(Self::States(options.max_states));
         }
-        if words > Self::MOST_WORDS { Err(Self::Memory) } else { Ok(()) }
+        let most = options.max_bytes.min(MOST_BYTES);
+        if 8 * words as u64 > most { Err(Self::Lists(most)) } else { Ok(()) }
+    }
+
+    pub(crate) fn check_time(options: &Options) -> Result<(), Self> {
+        match options.began.zip(options.time_limit) {
+            Some((began, limit)) if Instant::now() - began > limit => Err(Self::Time(limit)),
+            _ => Ok(()),
+        }
     }
 }
 
 impl fmt::Display for CutOff {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::States(most) => {
-                write!(f, "the search stopped at its limit of {most} states (`--max-states`)")
+        let memory = |bytes: &u64, what: &str| {
+            format!("at its limit of {} MiB of {what} (`--memory-limit`)", bytes >> 20)
+        };
+        let when = match self {
+            Self::States(most) => format!("at its limit of {most} states (`--max-states`)"),
+            Self::Lists(most) => memory(most, "states or edges"),
+            Self::Diagrams(most) => memory(most, "decision diagrams"),
+            Self::Time(limit) => format!("at its limit of {limit:?} (`--time-limit`)"),
+            Self::Orders(running) => {
+                format!("at {running} running timers, whose orders are too many to list")
             }
-            Self::Memory => {
-                f.write_str("the search stopped at its limit of 2 GiB of states or edges")
-            }
-            Self::Moves => f.write_str("the search stopped after its share of the work"),
-            Self::Timers(most) => {
-                write!(f, "the search stopped at its limit of {most} timers running at once")
-            }
-        }
+            Self::Bits(most) => format!("at its limit of {most} bits in a state"),
+            Self::Inputs(most) => format!("at a trace of more than {most} inputs"),
+            Self::Share => "after its share of the work".to_owned(),
+        };
+        write!(f, "the search stopped {when}")
     }
 }
 

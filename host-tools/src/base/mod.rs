@@ -1,5 +1,6 @@
 //! Errors, places in files, limits, degrees and options. Nothing here knows of models.
 
+pub(crate) mod count;
 pub(crate) mod cut_off;
 pub(crate) mod degree;
 pub(crate) mod error;

@@ -1,6 +1,26 @@
+use std::time::{Duration, Instant};
+
 use crate::base::degree;
 use crate::base::error::Result;
 use crate::base::text::Located;
+
+/// A way to search a model's states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Search {
+    /// List them one by one
+    Explicit,
+    /// Work on sets of them, as decision diagrams
+    Symbolic,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Progress {
+    States { expanded: usize, found: usize },
+    Diagrams { nodes: usize },
+    Done,
+}
 
 /// How far to search, and what to compile. The default proves everything and keeps the names.
 ///
@@ -13,13 +33,18 @@ pub struct Options {
     pub(crate) max_states: usize,
     /// For a search that is only a help: how many inputs it may try in all.
     pub(crate) max_moves: usize,
+    /// The same for decision diagrams, of which a second builds about fifty million.
+    pub(crate) max_work: u64,
+    pub(crate) max_bytes: u64,
+    pub(crate) search: Option<Search>,
+    pub(crate) time_limit: Option<Duration>,
+    pub(crate) began: Option<Instant>,
     pub(crate) level: Option<f64>,
     pub(crate) supervised: bool,
     pub(crate) checked: bool,
     pub(crate) names: bool,
     pub(crate) scales: Vec<(String, f64)>,
-    /// Told now and then how many states a search has expanded and found, and `None` at its end.
-    pub(crate) progress: fn(Option<[usize; 2]>),
+    pub(crate) progress: fn(Progress),
 }
 
 impl Default for Options {
@@ -28,6 +53,12 @@ impl Default for Options {
         Self {
             max_states,
             max_moves: usize::MAX,
+            max_work: u64::MAX,
+            max_bytes: 2 << 30,
+            search: None,
+            // WebAssembly has no clock of its own.
+            time_limit: (!cfg!(target_family = "wasm")).then_some(Duration::from_secs(600)),
+            began: None,
             level: None,
             supervised: true,
             checked: true,
@@ -41,10 +72,49 @@ impl Default for Options {
 impl Options {
     pub(crate) const DEFAULT_MAX_STATES: usize = 10_000_000;
 
-    /// Stops each search after this many states. The default is ten million.
+    /// Stops each explicit search after this many states. The default is ten million. Fewer ask
+    /// for a short search, so it is then the only kind, unless [`search`](Self::search) names another.
     pub fn max_states(mut self, states: usize) -> Self {
         self.max_states = states;
         self
+    }
+
+    /// Uses only this kind of search. The default is whichever is faster.
+    pub fn search(mut self, search: Search) -> Self {
+        self.search = Some(search);
+        self
+    }
+
+    /// Stops the searches of one call after this long. The default is ten minutes.
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.time_limit = Some(limit);
+        self
+    }
+
+    /// Stops a search that holds this many bytes of states, edges or diagrams. The default is 2 GiB.
+    pub fn memory_limit(mut self, bytes: u64) -> Self {
+        self.max_bytes = bytes;
+        self
+    }
+
+    /// The options of one call, whose time runs from now.
+    pub(crate) fn begin(&self) -> Self {
+        if self.began.is_some() {
+            return self.clone();
+        }
+        let is_short = self.max_states < Self::DEFAULT_MAX_STATES;
+        let search = self.search.or(is_short.then_some(Search::Explicit));
+        Self { search, began: self.time_limit.map(|_| Instant::now()), ..self.clone() }
+    }
+
+    pub(crate) fn allows(&self, search: Search) -> bool {
+        self.search.is_none_or(|only| only == search)
+    }
+
+    /// For a first try at listing states, which gives way to diagrams after this many moves.
+    pub(crate) fn for_first_try(&self, moves: usize) -> Self {
+        let moves = if self.allows(Search::Symbolic) { moves } else { usize::MAX };
+        Self { max_moves: self.max_moves.min(moves), ..self.clone() }
     }
 
     /// Replaces the model's `level`.

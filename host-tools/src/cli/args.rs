@@ -1,12 +1,14 @@
 //! The commands, and the arguments that several of them share.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::commands::{compile, convert, flash, new, paper, pictures, prove};
 use super::{run, terminal};
-use crate::base::options::Options;
+use crate::base::options::{Options, Search};
+use crate::base::text::parse_duration;
 
 /// Proves, compiles and runs fuzzy event controllers for microcontrollers
 #[derive(Parser)]
@@ -62,7 +64,16 @@ pub(super) struct Common {
     /// Print results as JSON
     #[arg(long, global = true)]
     pub(super) json: bool,
-    /// Stop each search after this many states
+    /// Use only this kind of search [default: whichever is faster]
+    #[arg(long, global = true, value_enum)]
+    search: Option<Search>,
+    /// Stop searching after this long, such as 30s [default: 10min]
+    #[arg(long, global = true, value_name = "TIME", value_parser = parse_time)]
+    time_limit: Option<Duration>,
+    /// Stop a search that holds this much, such as 500MiB [default: 2GiB]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = parse_size)]
+    memory_limit: Option<u64>,
+    /// Stop each explicit search after this many states; fewer than the default imply `--search explicit`
     #[arg(long, global = true, value_name = "N", default_value_t = Options::DEFAULT_MAX_STATES)]
     max_states: usize,
     /// Have firmware pass a variable's value times N, instead of the model's `scale`; may be repeated
@@ -77,10 +88,34 @@ fn parse_scale(text: &str) -> Result<(String, f64), &'static str> {
     Ok((name.trim().to_owned(), scale.ok_or("a scale is a number above 0")?))
 }
 
+/// A bare number is seconds.
+fn parse_time(text: &str) -> Result<Duration, String> {
+    let unit = if text.ends_with(char::is_alphabetic) { "" } else { "s" };
+    let ms = parse_duration(&format!("{text}{unit}")).map_err(|error| error.to_string())?;
+    Ok(Duration::from_millis(ms.into()))
+}
+
+/// A bare number is MiB.
+fn parse_size(text: &str) -> Result<u64, &'static str> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let bits = match text[number.len()..].to_lowercase().trim_end_matches(['i', 'b']) {
+        "m" => Some(20),
+        "g" => Some(30),
+        _ => (number == text).then_some(20),
+    };
+    let size =
+        number.trim().parse::<f64>().ok().zip(bits).map(|(size, bits)| size * f64::from(1 << bits));
+    size.map(|bytes| bytes as u64)
+        .filter(|&bytes| bytes >= 1 << 20)
+        .ok_or("write a size of 1MiB or more, in `MiB` or `GiB`")
+}
+
 impl Common {
     pub(super) fn options(&self) -> Options {
         let mut options = Options::default().max_states(self.max_states);
-        options.progress = terminal::show_search;
+        (options.progress, options.search) = (terminal::show_search, self.search);
+        options = self.time_limit.into_iter().fold(options, Options::time_limit);
+        options = self.memory_limit.into_iter().fold(options, Options::memory_limit).begin();
         self.scale.iter().fold(options, |options, (name, scale)| options.scale(name, *scale))
     }
 }

@@ -138,3 +138,8 @@ fn replace(target: &Path, contents: &[u8]) -> io::Result<()> {
     draft.as_file().sync_all()?;
     draft.persist(target).map(drop).map_err(|error| error.error)
 }
+
+/// Writes inputs as `--inputs` reads them.
+pub(super) fn write_trace(path: &Path, trace: &[String], inputs: &[PathBuf]) -> Result<()> {
+    write(path, trace.iter().flat_map(|input| [input, "\n"]).collect::<String>().as_bytes(), inputs)
+}

@@ -4,11 +4,13 @@ use std::io::{self, Write};
 use std::sync::{Mutex, PoisonError};
 
 use anstyle::{AnsiColor, Style};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
 
+use crate::base::count::Count;
 use crate::base::error::{Diagnostic, Error};
+use crate::base::options::Progress;
 
 pub(super) const PLAIN: Style = Style::new();
 pub(super) const STRONG: Style = Style::new().bold();
@@ -73,15 +75,27 @@ pub(super) fn progress_bar(length: usize, template: &str) -> ProgressBar {
         .with_finish(indicatif::ProgressFinish::AndClear)
 }
 
-pub(super) fn show_search(progress: Option<[usize; 2]>) {
+pub(super) fn show_search(progress: Progress) {
     static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
     let mut shown = BAR.lock().unwrap_or_else(PoisonError::into_inner);
-    let Some([expanded, found]) = progress else { return drop(shown.take()) };
-    let bar = shown.get_or_insert_with(|| {
-        progress_bar(found, "exploring {bar:30} {human_pos} of the {human_len} states found so far")
-    });
-    bar.set_length(found as u64);
-    bar.set_position(expanded as u64);
+    let message = match progress {
+        Progress::States { expanded, found } => format!(
+            "exploring {} of the {} states found so far",
+            HumanCount(expanded as u64),
+            HumanCount(found as u64)
+        ),
+        Progress::Diagrams { nodes } => {
+            format!("searching with {} nodes of decision diagrams", HumanCount(nodes as u64))
+        }
+        Progress::Done => return drop(shown.take()),
+    };
+    shown.get_or_insert_with(|| progress_bar(0, "{spinner} {elapsed} {msg}")).set_message(message);
+}
+
+/// A number, or its digits if a reader of JSON would round it.
+pub(super) fn json_count(count: &Count) -> Value {
+    let small = count.to_u128().filter(|&number| number <= 1 << 53);
+    small.map_or_else(|| count.to_string().into(), |number| (number as u64).into())
 }
 
 /// Aligned columns. They keep their widths from one [`flush`](Self::flush) to the next.

@@ -64,7 +64,7 @@ pub struct Model {
     /// Every file that was read for it.
     pub(crate) files: Vec<PathBuf>,
     /// Known already if reading the net had to show that it is safe.
-    pub(crate) reachability: Option<Reachability>,
+    pub(crate) reachability: Option<crate::base::count::Counts>,
     pub(crate) vocabulary: OnceLock<Vocabulary>,
 }
 
@@ -275,6 +275,12 @@ pub(crate) struct Output {
     pub(crate) places: Range<usize>,
     /// One for each place.
     pub(crate) terms: Terms,
+}
+
+impl Output {
+    pub(crate) fn has_words(&self) -> bool {
+        matches!(self.terms, Terms::Words(_))
+    }
 }
 
 #[derive(Clone, Debug)]

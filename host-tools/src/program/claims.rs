@@ -5,6 +5,7 @@ use super::ops::{Bound, Cell, Grade, Op, Test};
 use super::{Clock, Owner};
 use crate::base::error::Result;
 use crate::model::formula::Formula;
+use crate::model::sum::Comparison;
 use crate::model::{Demand, Requirement};
 
 #[derive(Clone)]
@@ -15,6 +16,10 @@ pub(crate) struct Claim {
     pub(crate) clocks: Vec<usize>,
     /// Keeps the clocks of its `held`s up to date.
     count: Vec<Op>,
+    /// A lint's claim has none.
+    pub(crate) requirement: Option<usize>,
+    /// The parts of its formula that can each make it hold trivially, by never being true.
+    pub(crate) premises: Vec<(Formula, Grade)>,
 }
 
 impl Claim {
@@ -24,7 +29,25 @@ impl Claim {
         of: &Requirement,
         all: &mut Vec<Clock>,
     ) -> Result<Self> {
-        let mut claim = Self { demand: of.demand, ..Self::never(grades.of(&of.formula)?) };
+        let mut claim = Self {
+            demand: of.demand,
+            requirement: Some(index),
+            ..Self::never(grades.of(&of.formula)?)
+        };
+        let cases = if let Formula::Or(cases) = &of.formula {
+            cases
+        } else {
+            std::slice::from_ref(&of.formula)
+        };
+        // All that a `never` forbids is meant not to happen, so only a part of it counts.
+        let parts = cases.iter().map(Formula::conjuncts).filter(|parts| match of.demand {
+            Demand::Never => parts.len() > 1,
+            demand => demand != Demand::CanAlwaysReach,
+        });
+        claim.premises = parts
+            .flatten()
+            .map(|part| Ok((part.clone(), grades.of(part)?)))
+            .collect::<Result<_>>()?;
         for atom in of.formula.atoms() {
             if let Formula::Held(held) = *atom
                 && !grades.model.helds[held].can_be_due
@@ -45,7 +68,8 @@ impl Claim {
     }
 
     pub(crate) fn never(grade: Grade) -> Self {
-        Self { demand: Demand::Never, grade, clocks: Vec::new(), count: Vec::new() }
+        let (clocks, count, requirement, premises) = Default::default();
+        Self { demand: Demand::Never, grade, clocks, count, requirement, premises }
     }
 
     /// What its formula must do to count: break a `never`, or reach the level.
@@ -75,19 +99,24 @@ impl Claim {
         [self.count.clone(), verdict].concat()
     }
 
-    /// The outputs that it compares.
-    pub(crate) fn outputs(&self) -> Vec<usize> {
-        let mut outputs = Vec::new();
+    /// Its comparisons that have outputs in them.
+    pub(crate) fn comparisons(&self) -> Vec<Comparison> {
+        let mut comparisons = Vec::new();
+        let mut note = |atom: &Test| {
+            if let Test::Outputs(comparison) = atom {
+                comparisons.push(Comparison::clone(comparison));
+            }
+        };
         Op::for_each(&self.watch(1.0), &mut |op| {
-            op.test().iter().for_each(|test| {
-                test.for_each_atom(&mut |atom| {
-                    if let Test::Outputs(comparison) = atom {
-                        outputs.extend(comparison.difference().outputs());
-                    }
-                })
-            })
+            op.test().iter().for_each(|test| test.for_each_atom(&mut note))
         });
-        super::sorted(outputs)
+        comparisons
+    }
+
+    pub(crate) fn outputs(&self) -> Vec<usize> {
+        super::sorted(
+            self.comparisons().iter().flat_map(|of| of.left.outputs().chain(of.right.outputs())),
+        )
     }
 
     /// Whether a device's own state decides it.

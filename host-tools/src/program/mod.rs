@@ -4,11 +4,13 @@
 pub(crate) mod arithmetic;
 mod claims;
 mod degrees;
+pub(crate) mod facts;
 mod grades;
 mod listing;
 mod lower;
 pub(crate) mod ops;
 mod routines;
+mod settling;
 mod step;
 
 pub(crate) use claims::Claim;

@@ -258,7 +258,9 @@ impl Grade {
     }
 
     pub(crate) fn greatest(grades: impl IntoIterator<Item = Self>) -> Self {
-        Self::join(grades.into_iter(), Test::any, Self::Greatest).unwrap_or(Self::Constant(0.0))
+        let parts = |grade| if let Self::Greatest(parts) = grade { parts } else { vec![grade] };
+        Self::join(grades.into_iter().flat_map(parts), Test::any, Self::Greatest)
+            .unwrap_or(Self::Constant(0.0))
     }
 
     /// Makes one test of the crisp ones.

@@ -1,6 +1,7 @@
 //! What a controller does at its start, for each input, when something is due, and to settle.
 
 use super::arithmetic::{all_known, is_known, round};
+use super::facts::Facts;
 use super::grades::Grades;
 use super::ops::{Cell, Op, Test};
 use super::step::{Lowering, Scratch};
@@ -44,7 +45,7 @@ impl Program<'_> {
         let (mut most, mut size) = (0, 0);
         let mut routine = |lower: &dyn Fn(&mut Scratch) -> Result<Vec<Op>>| {
             let mut scratch = Scratch::default();
-            let ops = lower(&mut scratch)?;
+            let ops = self.simplified(lower(&mut scratch)?, &mut Facts::default());
             most = scratch.used.max(most);
             Op::for_each(&ops, &mut |_| size += 1);
             limits::OPERATIONS.check(size, &Span::default()).map(|()| ops)
@@ -65,7 +66,7 @@ impl Program<'_> {
             variables: variables.collect::<Result<_>>()?,
             due: routine(&|scratch| self.due(scratch))?,
             settle: routine(&|scratch| self.settle(grades, scratch))?,
-            start: self.start()?,
+            start: self.simplified(self.start()?, &mut Facts::default()),
             follow: self.follow()?,
             events,
             words,
@@ -154,31 +155,20 @@ impl Program<'_> {
     fn settle(&self, grades: &Grades<'_>, scratch: &mut Scratch) -> Result<Vec<Op>> {
         let (switches, rules): (Vec<_>, Vec<_>) =
             self.conditions.groups.iter().cloned().partition(|group| group.min_match.is_some());
-        let flags: Vec<Cell> = switches.iter().map(|_| scratch.cell()).collect();
-        let (mut body, mut most) = (Vec::new(), scratch.used);
-        for (group, &has_fired) in switches.into_iter().zip(&flags) {
+        let (mut lowered, mut most) = (Vec::new(), 0);
+        for group in switches {
             let (step, mut own) =
-                (Step { lapsing: Vec::new(), groups: vec![group] }, Scratch { used: flags.len() });
-            let (test, effects) = Lowering::new(self, &step, &mut own).single()?;
-            let test = Test::all([test, Test::is_set(has_fired).negated()]);
-            body.extend(Op::when(
-                test,
-                [effects, vec![Op::Number(has_fired, 1), Op::Again]].concat(),
-            ));
+                (Step { lapsing: Vec::new(), groups: vec![group] }, Scratch::default());
+            lowered.push(Lowering::new(self, &step, &mut own).single()?);
             most = most.max(own.used);
         }
-        let mut ops = if body.is_empty() {
-            body
-        } else {
-            vec![Op::Empty(flags[0], flags.len()), Op::Repeat(body)]
-        };
-        scratch.used = 0;
+        let (mut ops, flags) = self.fire_in_turn(lowered, most);
         ops.extend(self.step(
             &Step { lapsing: self.conditions.lapsing.clone(), groups: rules },
             &[],
             scratch,
         )?);
-        scratch.used = scratch.used.max(most);
+        scratch.used = scratch.used.max(most + flags);
         for (held, _) in self.model.helds.iter().enumerate().filter(|(_, held)| held.can_be_due) {
             ops.extend(Op::count_while(grades.counts(held)?, grades.clocks[held]));
         }

@@ -1,8 +1,9 @@
 //! Deciding requirements.
 
-use super::explicit::Prover;
 use super::machine::Timing;
+use super::prover::Prover;
 use super::{Space, lints, supervisor};
+use crate::base::count::Count;
 use crate::base::error::{Diagnostic, ErrorKind, Result};
 use crate::base::options::Options;
 use crate::base::text::shell_words;
@@ -22,6 +23,8 @@ pub struct Report {
     pub requirements: Vec<Finding>,
     /// The states explored. Those that no comparison can tell apart count as one.
     pub states: usize,
+    /// The same, where they are too many for `states`.
+    pub exact_states: Count,
 }
 
 /// The verdict on one requirement.
@@ -39,46 +42,42 @@ pub struct Finding {
 pub enum Verdict {
     /// It holds.
     Proved,
-    /// These inputs lead to a state that breaks it. No fewer do, unless timers run at once and
-    /// their milliseconds are too many to count.
+    /// These inputs lead to a state that breaks it. They have named words only if readings would not
+    /// do. In a small model without timers, no fewer such inputs do.
     Violated(Vec<String>),
     /// The search could not tell, for this reason.
     Unknown(String),
 }
 
-fn prover<'m, 'a>(
-    program: &'m Program<'m>,
-    supervisor: Option<&'a Supervisor>,
-    options: &'a Options,
-) -> Result<Prover<'m, 'a>>
-where
-    'm: 'a,
-{
-    Ok(Prover {
-        program,
-        supervisor,
-        claims: &program.claims,
-        level: options.level_or(program.model.level)?,
-        options,
-    })
+/// When something happens, given the inputs that lead to it.
+pub(crate) fn moment(trace: &[String]) -> String {
+    const MOST_SHOWN: usize = 16;
+    match trace.len() {
+        0 => "from the start".to_owned(),
+        1..=MOST_SHOWN => format!("after: {}", shell_words(trace)),
+        inputs => format!("after {inputs} inputs: {} ...", shell_words(&trace[..MOST_SHOWN / 2])),
+    }
 }
 
 pub(crate) fn check(program: &Program<'_>, options: &Options) -> Result<Report> {
     let supervisor = supervisor::in_force(program, options)?;
-    let prover = prover(program, supervisor.as_ref(), options)?;
     let bounded = lints::bounded(program, options);
-    let space = prover.explore(
-        Timing::AnyOrder,
-        false,
-        None,
-        if program.claims.is_empty() { &bounded } else { options },
-    );
-    let (mut warnings, notes) = lints::all(prover, &space);
+    let prover = Prover::new(program, supervisor.as_ref(), options)?;
+    let (verdicts, states) =
+        if program.claims.is_empty() { Prover { options: &bounded, ..prover } } else { prover }
+            .decide();
+    let (mut warnings, notes) = lints::all(Prover { options: &bounded, ..prover });
     warnings.extend(supervisor.iter().flat_map(|supervisor| supervisor.notes().iter().cloned()));
-    let findings = program.model.requirements.iter().zip(prover.verdicts(&space));
+    let findings = program.model.requirements.iter().zip(verdicts);
     let requirements = findings
         .map(|(requirement, verdict)| Finding { name: requirement.name.value.clone(), verdict });
-    Ok(Report { warnings, notes, requirements: requirements.collect(), states: space.states.len() })
+    Ok(Report {
+        warnings,
+        notes,
+        requirements: requirements.collect(),
+        states: states.saturated(),
+        exact_states: states,
+    })
 }
 
 /// The warnings of [`check`], from a search that is kept short.
@@ -87,9 +86,7 @@ pub(crate) fn lint(
     supervisor: Option<&Supervisor>,
     options: &Options,
 ) -> Result<Vec<Diagnostic>> {
-    let options = &lints::bounded(program, options);
-    let prover = prover(program, supervisor, options)?;
-    Ok(lints::all(prover, &prover.explore(Timing::AnyOrder, false, None, options)).0)
+    Ok(lints::all(Prover::new(program, supervisor, &lints::bounded(program, options))?).0)
 }
 
 /// Fails for the first requirement that is not proved.
@@ -101,21 +98,15 @@ pub(crate) fn require_proved(
     if program.model.requirements.is_empty() {
         return Ok(());
     }
-    let prover = prover(program, supervisor, options)?;
-    let verdicts = prover.verdicts(&prover.explore(Timing::AnyOrder, false, None, options));
+    let (verdicts, _) = Prover::new(program, supervisor, options)?.decide();
     for (Requirement { name, .. }, verdict) in program.model.requirements.iter().zip(verdicts) {
         let message = match verdict {
             Verdict::Proved => continue,
-            Verdict::Violated(trace) if trace.is_empty() => {
-                format!("`{name}` is violated from the start")
-            }
-            Verdict::Violated(trace) => {
-                format!("`{name}` is violated after: {}", shell_words(&trace))
-            }
+            Verdict::Violated(trace) => format!("`{name}` is violated {}", moment(&trace)),
             Verdict::Unknown(why) => format!("`{name}` is not proved: {why}"),
         };
         let help =
-            "`fpn run` replays a trace, and `fpn compile --unchecked` compiles the model as it is";
+            "`fpn check` tells how, and `fpn compile --unchecked` compiles the model as it is";
         return Err(name
             .span
             .error(format!("the requirement {message}"))
@@ -128,20 +119,11 @@ pub(crate) fn require_proved(
 /// The graph of the states that a controller can reach, under its supervisor if it has one.
 pub(crate) fn state_graph<'m>(program: &'m Program<'m>, options: &Options) -> Result<Space<'m>> {
     let supervisor = supervisor::in_force(program, options)?;
-    let space = prover(program, supervisor.as_ref(), options)?.explore(
+    let space = Prover::new(program, supervisor.as_ref(), options)?.explore(
         Timing::AnyOrder,
         true,
         None,
         options,
     );
     space.cut_off.map_or(Ok(space), |cut_off| Err(cut_off.into()))
-}
-
-/// Verdicts from a search that is kept short.
-pub(super) fn decide_briefly(prover: Prover<'_, '_>) -> Vec<Verdict> {
-    if prover.claims.is_empty() {
-        return Vec::new();
-    }
-    let prover = Prover { options: &lints::bounded(prover.program, prover.options), ..prover };
-    prover.verdicts(&prover.explore(Timing::AnyOrder, false, None, prover.options))
 }

@@ -3,6 +3,7 @@
 //! Firing only takes minima and maxima, so it can work on the numbers instead of the degrees.
 
 use crate::base::degree::{self, EPSILON};
+use crate::program::ops::Bound;
 
 pub(crate) struct Classes {
     /// The least degree that occurs in each class. Class 0 is the degree 0.
@@ -45,6 +46,10 @@ impl Classes {
         let below =
             self.least.partition_point(|&least| !degree::at_least(least, threshold.unwrap_or(0.0)));
         below.max(1) as u32
+    }
+
+    pub(super) fn first_admitted(&self, bound: Bound) -> u32 {
+        self.least.partition_point(|&least| !bound.admits(least)) as u32
     }
 
     /// The class of 1.

@@ -168,11 +168,12 @@ impl Machine<'_> {
         outputs::value(self.model, sum, |at| self.position(state, at), |at| self.output(at, state))
     }
 
-    fn output(&self, index: usize, state: &[u64]) -> Interval {
+    pub(super) fn output(&self, index: usize, state: &[u64]) -> Interval {
         let output = &self.model.outputs[index];
         let classes: Vec<u32> =
             output.places.clone().map(|place| self.field(Cell::Place(place)).get(state)).collect();
-        if self.watch.is_none() {
+        let is_kept = self.fields.kept[index][0].is_stored();
+        if !self.is_exact || matches!(output.terms, Terms::Sums(_)) && !is_kept {
             let marked = (0..classes.len()).filter(|&term| classes[term] > 0);
             return outputs::bounds(
                 self.model,

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::machine::{Machine, Outcome, Timing};
+use super::prover::Prover;
 use super::relevance::Focus;
 use super::stimuli::Stimulus;
 use super::supervisor::Supervisor;
@@ -10,19 +11,10 @@ use super::{Expansion, Predecessors, Space, Verdict, timers};
 use crate::base::degree;
 use crate::base::options::Options;
 use crate::model::Demand;
-use crate::program::{Claim, Program};
+use crate::program::Claim;
 
 const TOO_MANY_TICKS: &str = "it may depend on which of the timers that run together is due first, \
                               and counting every millisecond takes more states than `--max-states` allows";
-
-#[derive(Clone, Copy)]
-pub(super) struct Prover<'m, 'a> {
-    pub(super) program: &'m Program<'m>,
-    pub(super) supervisor: Option<&'a Supervisor>,
-    pub(super) claims: &'a [Claim],
-    pub(super) level: f64,
-    pub(super) options: &'a Options,
-}
 
 /// Leaves out what the supervisor refuses, judged by the same diagram that the device runs.
 struct ClosedLoop<'a> {
@@ -49,20 +41,9 @@ impl<'m, 'a> Prover<'m, 'a> {
         watched: Option<&Claim>,
         options: &Options,
     ) -> Space<'m> {
-        let mut levels = vec![self.level];
-        let mut claims = watched.map_or(self.claims, std::slice::from_ref).to_vec();
-        if let Some(supervisor) = self.supervisor {
-            levels.clone_from(&supervisor.levels);
-            claims.extend_from_slice(&self.program.claims);
-        }
-        let focus =
-            Focus { claims: &claims, levels: &levels, whole: whole || self.supervisor.is_some() };
-        let machine = Rc::new(Machine::new(
-            self.program,
-            focus,
-            timing,
-            watched.map(|claim| (claim, self.level)),
-        ));
+        let claims = watched.map_or(self.claims, std::slice::from_ref);
+        let focus = Focus { claims, whole, ..Focus::NOTHING };
+        let machine = Rc::new(self.machine(focus, timing, watched));
         let mut closed_loop =
             ClosedLoop { supervisor: self.supervisor.map(|supervisor| (supervisor, &*machine)) };
         Space::explore(machine.clone(), options, &mut closed_loop)
@@ -208,7 +189,11 @@ impl<'m, 'a> Prover<'m, 'a> {
     }
 }
 
+/// Its trace has named words only if no readings would do.
 fn violation(space: &Space<'_>, is_broken: impl Fn(u32) -> bool) -> Option<Verdict> {
     space.states.ids().find(|&id| is_broken(id))?;
-    space.nearest(is_broken, |_| true).map(|(_, edges)| Verdict::Violated(space.trace(&edges, 0)))
+    let is_real = |edge| !space.stimulus(edge).is_some_and(Stimulus::is_stand_in);
+    let (_, edges) =
+        space.nearest(&is_broken, is_real).or_else(|| space.nearest(&is_broken, |_| true))?;
+    Some(Verdict::Violated(space.trace(&edges, 0)))
 }

@@ -11,17 +11,19 @@ use crate::base::options::Options;
 use crate::model::{Label, Model};
 use crate::paper::extend;
 
-/// A shortest string that two models accept to different degrees.
+/// Inputs that tell two models apart. For plain nets, no fewer do.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Difference {
-    /// The string, as the names of events and words.
+    /// The inputs, as [`Model::input`] reads them.
     pub trace: Vec<String>,
-    /// The degree in the first model, and in the second.
+    /// The degree of acceptance, or the subject's degree or value, in the first model and in the second.
     pub degrees: [f64; 2],
+    /// For controllers, the place or output that differs.
+    pub subject: Option<String>,
 }
 
-pub(crate) fn difference(
+pub(super) fn difference(
     model: &Model,
     other: &Model,
     options: &Options,
@@ -45,7 +47,7 @@ pub(crate) fn difference(
         if !degree::equal(degrees[0], degrees[1]) {
             let trace =
                 search.path(id).into_iter().map(|name| names[name as usize].clone()).collect();
-            return Ok(Some(Difference { trace, degrees }));
+            return Ok(Some(Difference { trace, degrees, subject: None }));
         }
         for (via, name) in (0..).zip(&names) {
             let mut after = |side: usize| {

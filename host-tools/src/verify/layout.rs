@@ -31,6 +31,10 @@ impl Field {
         usize::from(self.word) < state.len()
     }
 
+    pub(crate) fn bits(self) -> usize {
+        self.mask.count_ones() as usize
+    }
+
     pub(crate) fn is_stored(self) -> bool {
         self.mask != 0
     }

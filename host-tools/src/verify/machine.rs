@@ -12,7 +12,7 @@ use super::stimuli::{self, Stimulus};
 use super::timers;
 use crate::model::input::InputKind;
 use crate::model::{Demand, Label, Model, Role, Terms};
-use crate::program::ops::{Cell, Op};
+use crate::program::ops::{Bound, Cell, Op};
 use crate::program::{Claim, Program, Step};
 
 /// How a search treats time.
@@ -33,6 +33,10 @@ pub(crate) struct Machine<'m> {
     pub(super) fields: Fields,
     /// The cells of a state that a device has too.
     pub(crate) visible: Vec<Cell>,
+    /// Every cell of a state.
+    pub(super) kept: Vec<Cell>,
+    /// Each degree has a class of its own, so that outputs have their values.
+    pub(super) is_exact: bool,
     /// A position is stored as the index of its run.
     pub(crate) runs: Vec<Vec<Range<usize>>>,
     pub(crate) stimuli: Vec<Stimulus>,
@@ -101,7 +105,8 @@ impl<'m> Machine<'m> {
         let exact = watched
             .map(|(claim, _)| super::outputs::with_sources(model, claim.outputs()))
             .unwrap_or_default();
-        let classes = focus.classes(program, !exact.is_empty());
+        let is_exact = focus.exact || !exact.is_empty();
+        let classes = focus.classes(program, is_exact);
         let (runs, [places, words]) = (focus.runs(program, &classes), focus.stored(program));
 
         // Each cell with its largest value, and whether a state keeps it.
@@ -150,6 +155,11 @@ impl<'m> Machine<'m> {
             .filter(is_visible)
             .collect();
 
+        let kept = cells
+            .iter()
+            .filter(|&&(_, largest, kept)| kept && largest > 0)
+            .map(|&(cell, ..)| cell)
+            .collect();
         let (mut layout, mut fields) = (Layout::default(), Fields::default());
         cells
             .iter()
@@ -178,6 +188,8 @@ impl<'m> Machine<'m> {
             classes,
             fields,
             visible,
+            kept,
+            is_exact,
             runs,
             timing,
             clocks,
@@ -205,6 +217,10 @@ impl<'m> Machine<'m> {
         self.number(state, Cell::Place(place))
     }
 
+    pub(crate) fn marking_text(&self, state: &[u64]) -> String {
+        self.model.marking_text(|place| self.degree(state, place))
+    }
+
     /// A degree or a whole number that stands for what a cell holds.
     #[inline]
     pub(crate) fn number(&self, state: &[u64], cell: Cell) -> f64 {
@@ -218,6 +234,16 @@ impl<'m> Machine<'m> {
             Cell::Position(variable) => self.runs[variable][stored as usize].start as f64,
             Cell::Known(_) | Cell::Running(_) | Cell::Expired(_) => stored.into(),
             _ => self.classes.degree(stored),
+        }
+    }
+
+    /// The least that a cell of degrees stores when it meets a bound. It may be more than fits.
+    pub(super) fn first_admitted(&self, cell: Cell, bound: Bound) -> u32 {
+        match cell {
+            Cell::Place(place) if self.model.places[place].crisp => {
+                2 - u32::from(bound.admits(1.0))
+            }
+            _ => self.classes.first_admitted(bound),
         }
     }
 

@@ -1,4 +1,5 @@
-//! Questions about every run of a model, all answered by one breadth-first [`Search`].
+//! Questions about every run of a model. One breadth-first [`Search`] answers them by listing states,
+//! and [`symbolic`] by working on sets of them.
 //!
 //! A state packs the class of each degree into a few bits. [`TokenGame`] gives its successors by
 //! the paper's firing rule, and [`Machine`] by a controller's step.
@@ -6,6 +7,7 @@
 mod automaton;
 mod check;
 mod classes;
+mod equivalence;
 mod execute;
 mod explicit;
 mod goals;
@@ -14,24 +16,30 @@ mod layout;
 mod lints;
 mod machine;
 mod outputs;
+mod prover;
+mod reach;
 mod relevance;
 mod search;
 mod space;
 mod stimuli;
+pub(crate) mod story;
 pub(crate) mod supervisor;
+mod symbolic;
 mod timers;
 mod token_game;
 mod trace;
 
 pub(crate) use automaton::to_automaton;
 pub use check::{Finding, Report, Verdict};
-pub(crate) use check::{check, lint, require_proved, state_graph};
+pub(crate) use check::{check, lint, moment, require_proved, state_graph};
+pub(crate) use equivalence::difference;
 pub(crate) use goals::Predecessors;
 pub use language::Difference;
-pub(crate) use language::{difference, widest_antichain};
+pub(crate) use language::widest_antichain;
 pub(crate) use machine::{Machine, Outcome, Timing};
+pub(crate) use reach::{reach, require_safe};
 pub(crate) use relevance::Focus;
 pub(crate) use search::Search;
 pub(crate) use space::{Edge, Expansion, Space};
 pub(crate) use stimuli::Stimulus;
-pub(crate) use token_game::{TokenGame, reach, require_safe};
+pub(crate) use token_game::TokenGame;

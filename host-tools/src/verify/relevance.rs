@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::classes::Classes;
 use super::outputs;
-use crate::model::Terms;
 use crate::model::formula::Formula;
 use crate::model::sum::Sum;
+use crate::model::{Source, Terms};
 use crate::program::ops::{Cell, Op, Test};
 use crate::program::{Claim, Program, sorted};
 
@@ -18,10 +18,15 @@ pub(crate) struct Focus<'a> {
     pub(crate) levels: &'a [f64],
     /// States also tell apart any two markings that named inputs lead to.
     pub(crate) whole: bool,
+    /// The outputs that the claims compare are exact, and not just bounded.
+    pub(crate) exact: bool,
+    /// Every output and stored variable is of interest, as when two models are compared.
+    pub(crate) compares: bool,
 }
 
 impl Focus<'_> {
-    pub(crate) const NOTHING: Self = Self { claims: &[], levels: &[], whole: false };
+    pub(crate) const NOTHING: Self =
+        Self { claims: &[], levels: &[], whole: false, exact: false, compares: false };
 
     pub(super) fn tests(&self) -> Vec<Test> {
         let mut tests = Vec::new();
@@ -32,6 +37,9 @@ impl Focus<'_> {
     }
 
     pub(super) fn outputs(&self, program: &Program<'_>) -> Vec<usize> {
+        if self.compares {
+            return (0..program.model.outputs.len()).collect();
+        }
         outputs::with_sources(program.model, self.claims.iter().flat_map(Claim::outputs).collect())
     }
 
@@ -39,7 +47,7 @@ impl Focus<'_> {
     pub(super) fn stored(&self, program: &Program<'_>) -> [Vec<bool>; 2] {
         let model = program.model;
         let mut places: Vec<bool> =
-            model.places.iter().map(|place| self.whole || place.crisp).collect();
+            model.places.iter().map(|place| self.whole || self.compares || place.crisp).collect();
         let mut words = vec![false; model.words.len()];
         for action in &program.actions {
             action.inputs().for_each(|place| places[place] = true);
@@ -121,6 +129,12 @@ impl Focus<'_> {
                 added.extend(sums.iter().flat_map(Sum::variables));
             }
         }
+        added.extend(
+            (0..)
+                .zip(&model.variables)
+                .filter(|(_, of)| self.compares && of.source == Source::Stored)
+                .map(|(at, _)| at),
+        );
         let runs = starts.into_iter().enumerate().map(|(variable, starts)| {
             let length = model.variables[variable].universe.len();
             let changes = super::stimuli::runs(program, classes, variable)

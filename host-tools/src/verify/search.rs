@@ -3,7 +3,7 @@
 use hashbrown::HashTable;
 
 use crate::base::cut_off::CutOff;
-use crate::base::options::Options;
+use crate::base::options::{Options, Progress};
 
 /// A state's id is its position in the order of discovery, so the first state's is 0.
 pub(crate) struct Search {
@@ -59,7 +59,10 @@ impl Search {
         let id = self.expanded as u32;
         self.expanded += 1;
         if self.expanded.is_multiple_of(REPORT_EVERY) {
-            (self.options.progress)(Some([self.expanded, self.len()]));
+            (self.options.progress)(Progress::States {
+                expanded: self.expanded,
+                found: self.len(),
+            });
         }
         state.clear();
         state.extend_from_slice(self.state(id));
@@ -73,6 +76,9 @@ impl Search {
             return Ok(id);
         }
         CutOff::check(self.len() + 1, self.states.words.len() + state.len(), &self.options)?;
+        if self.len().is_multiple_of(1 << 12) {
+            CutOff::check_time(&self.options)?;
+        }
         Ok(self.add([from, via], state))
     }
 
@@ -118,6 +124,6 @@ impl Search {
 
 impl Drop for Search {
     fn drop(&mut self) {
-        (self.options.progress)(None);
+        (self.options.progress)(Progress::Done);
     }
 }

@@ -6,7 +6,7 @@ use super::Search;
 use super::machine::{Machine, Outcome, Timing};
 use super::stimuli::Stimulus;
 use crate::base::cut_off::CutOff;
-use crate::base::options::Options;
+use crate::base::options::{Options, Progress};
 
 /// A move that fires something or changes the state.
 #[derive(Clone, Copy, Debug)]
@@ -73,7 +73,7 @@ impl<'m> Space<'m> {
             guesses_order: false,
         };
         space.cut_off = space.expand_all(options, expansion).err();
-        (options.progress)(None);
+        (options.progress)(Progress::Done);
         space
     }
 
@@ -85,13 +85,18 @@ impl<'m> Space<'m> {
         let machine = &self.machine;
         let (mut state, mut outcome) = (Vec::new(), Outcome::default());
         let (mut labels, mut successors, mut work) = (Vec::new(), Vec::new(), 0);
+        let mut next_look = 0;
         while let Some(from) = self.states.next(&mut state) {
             let mut moves = 0;
             if expansion.expands(&state) {
                 let waits = machine.waits(&state)?;
                 work += machine.stimuli.len() + waits as usize;
                 if work > options.max_moves {
-                    return Err(CutOff::Moves);
+                    return Err(CutOff::Share);
+                }
+                if work >= next_look {
+                    next_look = work + (1 << 16);
+                    CutOff::check_time(options)?;
                 }
                 self.guesses_order |= waits > 1;
                 moves = machine.stimuli.len() as u32 + waits;
@@ -163,6 +168,6 @@ impl<'m> Space<'m> {
     }
 
     pub(crate) fn marking_text(&self, id: u32) -> String {
-        self.machine.model.marking_text(|place| self.machine.degree(self.states.state(id), place))
+        self.machine.marking_text(self.states.state(id))
     }
 }

@@ -10,6 +10,7 @@ use crate::model::{Label, Role};
 use crate::program::Program;
 use crate::program::ops::Cell;
 
+#[derive(Clone)]
 pub(crate) struct Stimulus {
     pub(crate) input: InputKind,
     /// The variable that it is about.
@@ -20,6 +21,11 @@ pub(crate) struct Stimulus {
 }
 
 impl Stimulus {
+    /// Whether it is a named word where a device's sensor would give a reading.
+    pub(super) fn is_stand_in(&self) -> bool {
+        matches!(self.label(), Some(Label::Word(_))) && !self.controllable
+    }
+
     pub(crate) fn label(&self) -> Option<Label> {
         if let InputKind::Label(label) = self.input { Some(label) } else { None }
     }

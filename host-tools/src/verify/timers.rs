@@ -8,8 +8,8 @@ use crate::model::Demand;
 use crate::program::ops::Cell;
 use crate::program::{Owner, Program, Timer};
 
-/// Each subset of the running clocks is a move, so their number is bounded.
-const MOST_RUNNING: usize = 12;
+/// Each subset of the running clocks is a move, and an edge has 31 bits for its move.
+const MOST_RUNNING: usize = 24;
 
 /// A device's clocks, without the timers that a quicker one always stops first.
 pub(super) fn live<'p>(program: &'p Program<'_>) -> impl Iterator<Item = usize> + 'p {
@@ -52,7 +52,7 @@ impl Machine<'_> {
         match (self.timing, self.running(state).count()) {
             (Timing::Ticks(_), running) => Ok((running > 0).into()),
             (Timing::AnyOrder, running @ ..=MOST_RUNNING) => Ok((1 << running) - 1),
-            (Timing::AnyOrder, _) => Err(CutOff::Timers(MOST_RUNNING)),
+            (Timing::AnyOrder, running) => Err(CutOff::Orders(running)),
         }
     }
 

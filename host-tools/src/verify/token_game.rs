@@ -1,38 +1,13 @@
-//! The paper's firing rule on packed markings, and reachability (Definition 4).
+//! The paper's firing rule on packed markings.
 
 use super::Search;
 use super::classes::Classes;
 use super::layout::{Field, Layout};
-use crate::base::error::{Error, Result};
+use crate::base::count::Counts;
+use crate::base::error::Result;
 use crate::base::options::Options;
-use crate::base::text::shell_words;
-use crate::model::{Model, Reachability};
-use crate::paper;
+use crate::model::Model;
 use crate::program::Program;
-
-/// Counts what the extended net can reach.
-pub(crate) fn reach(model: &Model, options: &Options) -> Result<Reachability> {
-    model.require_plain("reachability")?;
-    match model.reachability.filter(|known| known.markings <= options.max_states) {
-        Some(known) => Ok(known),
-        None => TokenGame::new(&paper::extend(model)?).count(options, |_, _, _| Ok(())),
-    }
-}
-
-/// Counts what a net can reach, and fails if a place can get a token while it holds one.
-pub(crate) fn require_safe(model: &Model, options: &Options) -> Result<Reachability> {
-    let second_token = |path: &[usize], place: usize| {
-        let trace: Vec<String> =
-            path.iter().map(|&fired| model.transitions[fired].name.value.clone()).collect();
-        let name = &model.places[place].name;
-        let message = format!(
-            "the net is not safe: `{name}` gets a second token after: {}",
-            shell_words(&trace)
-        );
-        name.span.error(message).with_help("a place of a fuzzy Petri net holds one token at most")
-    };
-    TokenGame::new(model).require_safe(options, second_token)
-}
 
 pub(crate) struct TokenGame<'m> {
     pub(super) model: &'m Model,
@@ -101,29 +76,15 @@ impl<'m> TokenGame<'m> {
         self.search(options, |_, from, transition, to, _| on_edge(from, transition, to))
     }
 
-    /// Counts the graph, and tells `on_merge` of each firing that puts a token on another.
-    fn count(
-        &self,
-        options: &Options,
-        on_merge: impl Fn(&Search, u32, usize) -> Result<()>,
-    ) -> Result<Reachability> {
+    /// Counts the graph. If it must be safe and is not, fails with the trace to a second token.
+    pub(super) fn count(&self, must_be_safe: bool, options: &Options) -> Result<Counts> {
         let (mut edges, mut live, mut last) = (0, 0, None);
         let markings = self.search(options, |search, from, transition, _, merged| {
             edges += 1;
             live += usize::from(last.replace(from) != Some(from));
-            if merged { on_merge(search, from, transition) } else { Ok(()) }
-        })?;
-        Ok(Reachability { markings: markings.len(), edges, deadlocks: markings.len() - live })
-    }
-
-    /// Counts the graph of a safe net. Fails with `second_token`, given the transitions to fire
-    /// and the place, if a place can get a token while it holds one.
-    fn require_safe(
-        &self,
-        options: &Options,
-        second_token: impl Fn(&[usize], usize) -> Error,
-    ) -> Result<Reachability> {
-        self.count(options, |search, from, transition| {
+            if !(merged && must_be_safe) {
+                return Ok(());
+            }
             let path: Vec<usize> = search
                 .path(from)
                 .into_iter()
@@ -135,8 +96,11 @@ impl<'m> TokenGame<'m> {
             let place = outputs.find(|&place| {
                 !transition.reads(place) && self.degree(search.state(from), place) > 0.0
             });
-            Err(second_token(&path, place.unwrap_or_default()))
-        })
+            Err(super::reach::second_token(self.model, &path, place.unwrap_or_default()))
+        })?;
+        let [markings, edges, deadlocks] =
+            [markings.len(), edges, markings.len() - live].map(Into::into);
+        Ok(Counts { markings, edges, deadlocks })
     }
 
     fn search(

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::machine::Timing;
-use super::{Edge, Space};
+use super::{Edge, Machine, Space, Stimulus};
 use crate::model::input::{Input, InputKind};
 use crate::reference::Controller;
 
@@ -46,16 +46,27 @@ impl Space<'_> {
 
     /// The inputs along edges from the first state, leaving out the first `skipped` edges.
     pub(crate) fn trace(&self, edges: &[Edge], skipped: usize) -> Vec<String> {
-        let model = self.machine.model;
+        self.machine.trace(edges.iter().map(|&edge| self.stimulus(edge)), skipped)
+    }
+}
+
+impl Machine<'_> {
+    /// The inputs that make some moves from the start, less the first `skipped`. Time has no stimulus.
+    pub(super) fn trace<'s>(
+        &self,
+        moves: impl Iterator<Item = Option<&'s Stimulus>>,
+        skipped: usize,
+    ) -> Vec<String> {
+        let model = self.model;
         let mut replay = Controller::new(model);
         let mut inputs: Vec<InputKind> = Vec::new();
-        for (index, &edge) in edges.iter().enumerate() {
-            let input = match (self.stimulus(edge), self.machine.timing) {
+        for (index, stimulus) in moves.enumerate() {
+            let input = match (stimulus, self.timing) {
                 (Some(stimulus), _) => stimulus.input.clone(),
                 (None, Timing::Ticks(ms)) => InputKind::Elapsed(ms),
                 (None, Timing::AnyOrder) => InputKind::Elapsed(replay.next_timer().unwrap_or(0)),
             };
-            if self.machine.timing == Timing::AnyOrder && !self.machine.clocks.is_empty() {
+            if self.timing == Timing::AnyOrder && !self.clocks.is_empty() {
                 replay.step(&Input(input.clone()));
             }
             match (inputs.last_mut(), &input) {

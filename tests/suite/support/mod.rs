@@ -12,6 +12,7 @@ use std::process::{Command, Stdio};
 use fuzzy_petri_tools::{Compiled, Input, Model, Options};
 use serde_json::Value;
 use tempfile::TempDir;
+pub use xtask::bench::mutants::DEVICES;
 
 pub const FPN: &str = env!("CARGO_BIN_EXE_fpn-under-test");
 pub const BIT: f64 = 1.0 / 65_535.0;

@@ -9,6 +9,7 @@ use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+use super::mutants::{DEVICES, MUTANTS, mutant};
 use super::{models, rounded};
 use crate::process::{cargo, read};
 use crate::toolchain::install_packages;
@@ -27,10 +28,10 @@ pub(super) fn figures(corpus: Option<&Path>, faudes: Option<&Path>) -> Result<Va
     read(&mut cargo(&["build", "--release", "--locked", "--package", "fuzzy-petri-tools"]))?;
     require(TIME, "time")?;
     let host = Host { fpn: target_dir().join("release/fpn"), scratch: TempDir::new()? };
-    let mut figures =
-        json!({ "compile": host.compile()?, "log": host.log()?, "check": host.check()? });
+    let mut figures = json!({ "compile": host.compile()?, "log": host.log()?, "check": host.check()?, "devices": host.devices()? });
     if let Some(corpus) = corpus {
         figures["reach"] = host.reach(&corpus.join("pnml"))?;
+        figures["large"] = host.large(&corpus.join("large"))?;
         figures["supervise"] =
             host.supervise(&corpus.join("supervisors/transfer-line-8.toml"), faudes)?;
     }
@@ -133,6 +134,51 @@ impl Host {
         Ok(
             json!({ "heater_states_step_0.5": states("0.5")?, "heater_states_step_0.01": states("0.01")? }),
         )
+    }
+
+    /// The seconds and the peak MiB of a command that may answer no.
+    fn cost(&self, subcommand: &str, model: &Path) -> Result<[f64; 2]> {
+        let (start, report) = (Instant::now(), self.file("memory"));
+        let wrapper = [TIME, "--quiet", "--format=%M", &format!("--output={}", report.display())];
+        let output = self.command(&wrapper, subcommand, model).output()?;
+        let is_decided = !String::from_utf8_lossy(&output.stdout).contains("\"unknown\"");
+        ensure!(
+            matches!(output.status.code(), Some(0 | 1)) && is_decided,
+            "no answer for {}",
+            model.display()
+        );
+        Ok([
+            start.elapsed().as_secs_f64(),
+            fs::read_to_string(report)?.trim().parse::<f64>()? / 1_024.0,
+        ]
+        .map(rounded))
+    }
+
+    fn devices(&self) -> Result<Value> {
+        let device = |name: &str| -> Result<(String, Value)> {
+            let ([seconds, mib], mut slowest) = (self.cost("check", &example(name))?, 0.0_f64);
+            for (_, from, to, _) in MUTANTS.iter().filter(|(device, ..)| *device == name) {
+                fs::write(self.file("mutant.toml"), mutant(name, from, to)?)?;
+                slowest = slowest.max(self.cost("check", &self.file("mutant.toml"))?[0]);
+            }
+            Ok((
+                name.to_owned(),
+                json!({ "seconds": seconds, "peak_mib": mib, "slowest_mutant_seconds": slowest }),
+            ))
+        };
+        DEVICES.into_iter().map(device).collect()
+    }
+
+    fn large(&self, folder: &Path) -> Result<Value> {
+        let problem = |row: &str| -> Result<(String, Value)> {
+            let name = row.split('\t').next().unwrap_or_default();
+            let [seconds, mib] = self.cost(
+                if name.ends_with(".pnml") { "reach" } else { "supervise" },
+                &folder.join(name),
+            )?;
+            Ok((name.to_owned(), json!({ "seconds": seconds, "peak_mib": mib })))
+        };
+        fs::read_to_string(folder.join("answers.tsv"))?.lines().skip(1).map(problem).collect()
     }
 
     fn reach(&self, nets: &Path) -> Result<Value> {

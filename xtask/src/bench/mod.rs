@@ -4,6 +4,7 @@ pub mod budgets;
 mod device;
 mod host;
 mod models;
+pub mod mutants;
 
 use std::path::PathBuf;
 

@@ -32,3 +32,13 @@ pub(crate) fn format_duration(ms: u32) -> String {
         .unwrap_or(&UNITS[3]);
     format!("{}{unit}", ms / factor)
 }
+
+/// A moment of a run, for people: `1min 2.5s`.
+pub(crate) fn format_moment(ms: u64) -> String {
+    let seconds = format!("{}s", (ms % 60_000) as f64 / 1_000.0);
+    match (ms / 60_000, ms % 60_000) {
+        (0, _) => seconds,
+        (minutes, 0) => format!("{minutes}min"),
+        (minutes, _) => format!("{minutes}min {seconds}"),
+    }
+}

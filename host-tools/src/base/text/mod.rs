@@ -7,7 +7,7 @@ mod span;
 
 use std::borrow::Cow;
 
-pub(crate) use duration::{format_duration, parse_duration};
+pub(crate) use duration::{format_duration, format_moment, parse_duration};
 pub(crate) use file::{decode, io_error, looks_misread, read_bytes};
 #[cfg(feature = "cli")]
 pub(crate) use file::{decode_unmarked, utf16};
@@ -71,8 +71,9 @@ pub(crate) fn in_any_case<'a>(
 }
 
 /// `1 state`, `2 states`.
-pub(crate) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+pub(crate) fn count(number: impl ToString, noun: &str) -> String {
+    let number = number.to_string();
+    format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
 }
 
 /// Arguments as a POSIX shell reads them back.

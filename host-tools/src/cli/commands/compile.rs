@@ -207,7 +207,7 @@ fn needs(compiled: &Compiled) -> Vec<Fact> {
     ];
     if compiled.header().format > FORMAT {
         let steps = settling_steps(net);
-        let text = format!("at most {}", count(steps.into(), "step"));
+        let text = format!("at most {}", count(steps, "step"));
         facts.push(Fact::new("settling", text, [("settling_steps", json!(steps))]));
     }
     if net.is_plain() {

@@ -19,6 +19,7 @@ use crate::cli::{Answer, run};
 use crate::emit::Compiled;
 use crate::model::input::Input;
 use crate::reference;
+use crate::verify::moment;
 
 /// Fire transitions of a plain net by name (Definition 3)
 #[derive(Args)]
@@ -60,7 +61,7 @@ pub(crate) struct Reach {
     source: ModelFile,
 }
 
-/// Decide whether two plain nets or automata accept the same fuzzy language
+/// Decide whether two controllers behave alike, or two plain nets accept the same fuzzy language
 #[derive(Args)]
 #[command(after_help = "Example:\n  fpn equiv valve.toml automaton.toml")]
 pub(crate) struct Equiv {
@@ -68,6 +69,9 @@ pub(crate) struct Equiv {
     a: PathBuf,
     /// Another model file
     b: PathBuf,
+    /// Write the inputs that tell them apart to this file, one a line
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
 }
 
 /// The token game and the language know nothing of requirements or supervisors.
@@ -211,7 +215,8 @@ pub(crate) fn rules(args: &Rules, common: &Common) -> Result<()> {
 }
 
 pub(crate) fn reach(args: &Reach, common: &Common) -> Result<()> {
-    let found = files::model(&args.source.model, &common.options())?.reach(&common.options())?;
+    let options = common.options();
+    let found = files::model(&args.source.model, &options)?.exact_reach(&options)?;
     let counts =
         [("markings", found.markings), ("edges", found.edges), ("deadlocks", found.deadlocks)];
     let mut table = Table::default();
@@ -219,7 +224,12 @@ pub(crate) fn reach(args: &Reach, common: &Common) -> Result<()> {
         table.row([(STRONG, (*what).to_owned()), (PLAIN, number.to_string())])
     });
     if common.json {
-        say_json(&counts.into_iter().collect())
+        say_json(
+            &counts
+                .into_iter()
+                .map(|(what, number)| (what, terminal::json_count(&number)))
+                .collect(),
+        )
     } else {
         table.flush()
     }
@@ -228,15 +238,25 @@ pub(crate) fn reach(args: &Reach, common: &Common) -> Result<()> {
 
 pub(crate) fn equiv(args: &Equiv, common: &Common) -> Result<Answer> {
     let options = common.options();
-    let difference =
-        files::model(&args.a, &options)?.difference(&files::model(&args.b, &options)?, &options)?;
+    let [a, b] = [files::model(&args.a, &options)?, files::model(&args.b, &options)?];
+    let difference = a.difference(&b, &options)?;
+    if let Some((path, found)) = args.trace.as_ref().zip(difference.as_ref()) {
+        files::write_trace(path, &found.trace, &[&a.files[..], &b.files].concat())?;
+    }
     match (&difference, common.json) {
         (None, true) => say_json(&json!({ "equal": true, "trace": [] })),
         (None, false) => {
-            say(format!("{}: every string is accepted to the same degree", styled(GOOD, "equal")))
+            let how = match a.is_plain() {
+                true => "every string is accepted to the same degree",
+                false => "no inputs make their outputs or their places of the same name differ",
+            };
+            say(format!("{}: {how}", styled(GOOD, "equal")))
         }
         (Some(found), true) => {
-            say_json(&json!({ "equal": false, "trace": found.trace, "degrees": found.degrees }))
+            let mut facts =
+                json!({ "equal": false, "trace": found.trace, "degrees": found.degrees });
+            found.subject.iter().for_each(|subject| facts["subject"] = json!(subject));
+            say_json(&facts)
         }
         (Some(found), false) => {
             let string = if found.trace.is_empty() {
@@ -244,7 +264,12 @@ pub(crate) fn equiv(args: &Equiv, common: &Common) -> Result<Answer> {
             } else {
                 shell_words(&found.trace)
             };
-            say(format!("{} on: {string}", styled(BAD, "different")));
+            say(match &found.subject {
+                Some(subject) => {
+                    format!("{} in `{subject}` {}", styled(BAD, "different"), moment(&found.trace))
+                }
+                None => format!("{} on: {string}", styled(BAD, "different")),
+            });
             let mut table = Table::default();
             [&args.a, &args.b].iter().zip(found.degrees).for_each(|(file, degree)| {
                 table.plain_row([format!("  {}", file.display()), degree.to_string()])

@@ -1,22 +1,25 @@
 //! `fpn check` and `fpn supervise`.
 
+use std::path::PathBuf;
+
 use clap::Args;
 use serde_json::{Value, json};
 
 use crate::base::error::Result;
 use crate::base::options::Options;
-use crate::base::text::{count, shell_words, short};
+use crate::base::text::{count, format_moment, shell_words, short};
 use crate::cli::args::{Common, ModelFile, Supervision};
 use crate::cli::terminal::{
-    self, BAD, DOUBTFUL, GOOD, PLAIN, STRONG, Table, say, say_json, styled,
+    self, BAD, DOUBTFUL, FAINT, GOOD, PLAIN, STRONG, Table, json_count, say, say_json, styled,
 };
 use crate::cli::{Answer, files};
 use crate::emit::image;
 use crate::model::Model;
 use crate::program::Program;
-use crate::verify::supervisor::Synthesis;
+use crate::verify::story::{Line, story};
+use crate::verify::supervisor;
 use crate::verify::supervisor::explain::Restriction;
-use crate::verify::{Finding, Verdict};
+use crate::verify::{Finding, Verdict, moment};
 
 /// Lint a model, and decide its requirements for every sequence of inputs
 #[derive(Args)]
@@ -26,6 +29,9 @@ pub(crate) struct Check {
     source: ModelFile,
     #[command(flatten)]
     supervision: Supervision,
+    /// Write the first violation's inputs to this file, for `run --inputs` and `plot --inputs`
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
 }
 
 /// Synthesise a model's supervisor, and explain what it refuses
@@ -41,7 +47,17 @@ pub(crate) struct Supervise {
 
 pub(crate) fn check(args: &Check, common: &Common) -> Result<Answer> {
     let options = args.supervision.options(common);
-    let report = Model::load(&args.source.model, &options)?.check(&options)?;
+    let model = Model::load(&args.source.model, &options)?;
+    let report = model.check(&options)?;
+    let violations = report.requirements.iter().enumerate().filter_map(|(index, finding)| {
+        match &finding.verdict {
+            Verdict::Violated(trace) => Some((index, trace)),
+            _ => None,
+        }
+    });
+    if let Some((path, (_, trace))) = args.trace.as_ref().zip(violations.clone().next()) {
+        files::write_trace(path, trace, &model.files)?;
+    }
     terminal::warn(&report.warnings);
     terminal::note(&report.notes);
     if common.json {
@@ -49,15 +65,14 @@ pub(crate) fn check(args: &Check, common: &Common) -> Result<Answer> {
         let notes: Vec<String> = report.notes.iter().map(ToString::to_string).collect();
         let requirements: Vec<Value> = report.requirements.iter().map(finding_json).collect();
         say_json(
-            &json!({ "warnings": warnings, "notes": notes, "requirements": requirements, "states": report.states }),
+            &json!({ "warnings": warnings, "notes": notes, "requirements": requirements, "states": json_count(&report.exact_states) }),
         );
     } else {
         let mut table = Table::default();
         for Finding { name, verdict } in &report.requirements {
             let (style, detail) = match verdict {
                 Verdict::Proved => (GOOD, String::new()),
-                Verdict::Violated(trace) if trace.is_empty() => (BAD, "from the start".to_owned()),
-                Verdict::Violated(trace) => (BAD, format!("after: {}", shell_words(trace))),
+                Verdict::Violated(trace) => (BAD, moment(trace)),
                 Verdict::Unknown(why) => (DOUBTFUL, why.clone()),
             };
             table.row([
@@ -67,18 +82,33 @@ pub(crate) fn check(args: &Check, common: &Common) -> Result<Answer> {
             ]);
         }
         table.flush();
-        let counts = [
-            (report.requirements.len(), "requirement"),
-            (report.warnings.len(), "warning"),
-            (report.states, "state"),
-        ];
-        say(counts.map(|(number, noun)| count(number, noun)).join(", ") + " explored");
+        for (index, trace) in violations {
+            tell(&report.requirements[index].name, &story(&model, index, trace, &options)?);
+        }
+        let (requirements, warnings) = (report.requirements.len(), report.warnings.len());
+        say(format!(
+            "{}, {}, {} explored",
+            count(requirements, "requirement"),
+            count(warnings, "warning"),
+            count(&report.exact_states, "state")
+        ));
     }
     Ok(if report.requirements.iter().all(|finding| finding.verdict == Verdict::Proved) {
         Answer::Yes
     } else {
         Answer::No
     })
+}
+
+fn tell(requirement: &str, story: &[Line]) {
+    say(format!("\nHow {} breaks:", styled(STRONG, requirement)));
+    let mut table = Table::default();
+    for Line { ms, input, effect } in story {
+        let time = ms.map_or_else(String::new, format_moment);
+        table.row([(FAINT, format!("  {time}")), (PLAIN, input.clone()), (PLAIN, effect.clone())]);
+    }
+    table.flush();
+    say("");
 }
 
 fn verdict_name(verdict: &Verdict) -> &'static str {
@@ -104,19 +134,21 @@ pub(crate) fn supervise(args: &Supervise, common: &Common) -> Result<()> {
         args.level.into_iter().fold(common.options().names(false).checked(false), Options::level);
     let model = files::model(&args.source.model, &options)?;
     let program = Program::lower(&model)?;
-    let synthesis = Synthesis::new(&program, &options)?;
-    let supervisor = synthesis.supervisor()?;
+    let (supervisor, restrictions, levels) =
+        supervisor::synthesise(&program, &options, |synthesis| {
+            Ok((synthesis.supervisor()?, synthesis.restrictions()?, synthesis.sizes_by_level()?))
+        })?;
     terminal::note(supervisor.notes());
     let image_bytes = image::write(&program, Some(&supervisor), &options)?.image().len();
     let bytes = image_bytes.saturating_sub(image::write(&program, None, &options)?.image().len());
-    let (restrictions, levels) = (synthesis.restrictions()?, synthesis.sizes_by_level());
-    let (states, edges) = (supervisor.states(), supervisor.edges());
+
+    let (states, edges) = (supervisor.exact_states(), supervisor.exact_edges());
 
     if common.json {
-        let levels: Vec<_> = levels.iter().map(|(level, size)| json!({ "level": level, "states": size.states, "edges": size.edges })).collect();
+        let levels: Vec<_> = levels.iter().map(|(level, size)| json!({ "level": level, "states": json_count(&size.states), "edges": json_count(&size.edges) })).collect();
         let inputs: Vec<_> = restrictions.iter().map(restriction_json).collect();
         say_json(&json!({
-            "states": states, "edges": edges, "bytes": bytes, "image_bytes": image_bytes,
+            "states": json_count(states), "edges": json_count(edges), "bytes": bytes, "image_bytes": image_bytes,
             "level": supervisor.level, "levels": levels, "inputs": inputs,
         }));
         return Ok(());
@@ -144,7 +176,7 @@ fn explain(restriction: &Restriction) {
     let Some(example) = &restriction.example else {
         return say(format!(
             "{input} {}",
-            if restriction.fires_in > 0 {
+            if restriction.fires_in > 0.into() {
                 "is never refused where it would fire"
             } else {
                 "never fires"
@@ -154,7 +186,7 @@ fn explain(restriction: &Restriction) {
     say(format!(
         "{input} is refused in {} of the {} where it would fire",
         restriction.refused_in,
-        count(restriction.fires_in, "state")
+        count(&restriction.fires_in, "state")
     ));
     let mut table = Table::default();
     for (index, condition) in restriction
@@ -183,5 +215,5 @@ fn restriction_json(restriction: &Restriction) -> Value {
     let example = restriction.example.as_ref().map(|example| {
         json!({ "trace": example.trace, "permit": example.permit, "then": example.reason.trace, "outcome": example.reason.outcome })
     });
-    json!({ "input": restriction.input, "fires_in": restriction.fires_in, "refused_in": restriction.refused_in, "example": example })
+    json!({ "input": restriction.input, "fires_in": json_count(&restriction.fires_in), "refused_in": json_count(&restriction.refused_in), "example": example })
 }

@@ -17,6 +17,8 @@ use crate::program::ops::{Cell, Grade, Linear, Op, Rounding, Test, Weights};
 /// The modifier that makes an instruction build on its register, and not replace it.
 const WITH_DEGREE: u16 = 0x100;
 const WITH_SUM: u16 = 0x8000;
+/// The modifier that starts a clock even if it runs.
+const AFRESH: u16 = 0x100;
 
 pub(super) struct Assembler<'a> {
     program: &'a Program<'a>,
@@ -122,13 +124,29 @@ impl<'a> Assembler<'a> {
     }
 
     fn fill(&mut self, first: u16, count: usize, value: u16) {
-        if count > 0 {
-            self.emit(Opcode::Fill, [first, count as u16, value]);
+        match count {
+            0 => {}
+            1 => self.emit(Opcode::Set, [first, value, 0]),
+            _ => self.emit(Opcode::Fill, [first, count as u16, value]),
         }
     }
 
     fn ops(&mut self, ops: &[Op]) -> Result<()> {
-        ops.iter().try_for_each(|op| self.op(op))
+        let mut ops = ops.iter().peekable();
+        while let Some(op) = ops.next() {
+            match *op {
+                Op::Stop(clock) if ops.next_if_eq(&&Op::Start(clock)).is_some() => {
+                    self.start(clock, AFRESH)
+                }
+                _ => self.op(op)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn start(&mut self, clock: usize, modifier: u16) {
+        let [low, high] = halves(self.program.clocks[clock].ms as u32);
+        self.emit_with(Opcode::Start, modifier, [self.cells.clock(clock), low, high]);
     }
 
     fn op(&mut self, op: &Op) -> Result<()> {
@@ -177,10 +195,7 @@ impl<'a> Assembler<'a> {
                 );
                 self.fill(negated.start, negated.len(), u16::MAX);
             }
-            Op::Start(clock) => {
-                let [low, high] = halves(self.program.clocks[clock].ms as u32);
-                self.emit(Opcode::Start, [cells.clock(clock), low, high]);
-            }
+            Op::Start(clock) => self.start(clock, 0),
             Op::Stop(clock) => self.fill(cells.clock(clock), CLOCK_CELLS.into(), 0),
             Op::Blend(output) => self.blend(output)?,
             Op::Default(output) => {
@@ -201,11 +216,22 @@ impl<'a> Assembler<'a> {
                 self.jump(opcode, self.cells.of(*cell), self.scale.least(*bound))
             }
             Test::From(cell, number) => self.jump(opcode, self.cells.of(*cell), *number as u16),
+            Test::NotNegative(sum)
+                if self.small_sum(&Linear { constant: sum.constant + 1, ..sum.clone() }) =>
+            {
+                self.with_spare_cell(|this, cell| {
+                    this.emit(Opcode::Limit, [cell, 1, 0]);
+                    this.jump(opcode, cell, 1)
+                })
+            }
             Test::NotNegative(sum) => {
                 self.sum(sum);
                 self.jump(Opcode::Sign, u16::from(!outcome), 0)
             }
             Test::Not(inner) => self.jump_if(inner, !outcome),
+            Test::Any(tests) if !outcome && let Some([first, last]) = neighbours(tests) => {
+                self.jump(Opcode::Unmarked, first, last)
+            }
             Test::All(tests) | Test::Any(tests) if matches!(test, Test::Any(_)) == outcome => {
                 tests.iter().flat_map(|test| self.jump_if(test, outcome)).collect()
             }
@@ -270,10 +296,12 @@ impl<'a> Assembler<'a> {
         let one = self.cells.one;
         match grade {
             Grade::Crisp(test) => {
-                self.emit(Opcode::Least, [one, one, 0]);
                 let fails = self.jump_if(test, false);
-                self.emit(Opcode::Higher, [one, 0, 0]);
+                self.emit(Opcode::Least, [one, one, u16::MAX]);
+                let ends = self.always();
                 self.land(fails);
+                self.emit(Opcode::Least, [one, one, 0]);
+                self.land(ends);
             }
             Grade::Greatest(parts) => {
                 self.load(&parts[0]);
@@ -316,6 +344,25 @@ impl<'a> Assembler<'a> {
         }
     }
 
+    /// Loads a sum in place of a degree, if it is small enough for that.
+    fn small_sum(&mut self, sum: &Linear) -> bool {
+        let (mut constant, mut terms, mut size) = (sum.constant, Vec::new(), sum.constant.abs());
+        for (variable, weights) in &sum.terms {
+            let &Weights::Even(weight) = weights else { return false };
+            size += weights.at(self.program.model.variables[*variable].universe.len() - 1).abs();
+            let share = constant.clamp(i16::MIN.into(), i16::MAX.into());
+            constant -= share;
+            terms.extend(i16::try_from(weight).map(|weight| {
+                [self.cells.of(Cell::Position(*variable)), weight as u16, share as u16]
+            }));
+        }
+        let is_small = constant == 0 && terms.len() == sum.terms.len() && size <= i32::MAX.into();
+        for (index, term) in terms.into_iter().enumerate().filter(|_| is_small) {
+            self.emit_with(Opcode::Term, if index > 0 { WITH_DEGREE } else { 0 }, term);
+        }
+        is_small
+    }
+
     fn sum(&mut self, sum: &Linear) {
         self.number(0, sum.constant);
         for (variable, weights) in &sum.terms {
@@ -336,6 +383,11 @@ impl<'a> Assembler<'a> {
     }
 
     fn round(&mut self, cell: u16, sum: &Linear, rounding: &Rounding) {
+        if let Rounding::Divide { by: 1, last } = *rounding
+            && self.small_sum(sum)
+        {
+            return self.emit(Opcode::Limit, [cell, last as u16, 0]);
+        }
         self.sum(sum);
         match *rounding {
             Rounding::Divide { by, last } => {
@@ -382,6 +434,13 @@ impl<'a> Assembler<'a> {
         self.emit(Opcode::Blend, [kept[index].unwrap_or_default(), 0, 0]);
         Ok(())
     }
+}
+
+/// The first and last of some places in a row, if the tests ask only whether those are marked.
+fn neighbours(tests: &[Test]) -> Option<[u16; 2]> {
+    let &Test::Reaches(Cell::Place(first), _) = tests.first()? else { return None };
+    let are_marked = (first..).zip(tests).all(|(place, test)| *test == Test::is_marked(place));
+    are_marked.then_some([first as u16, (first + tests.len() - 1) as u16])
 }
 
 fn wide(number: i64) -> [u16; 3] {

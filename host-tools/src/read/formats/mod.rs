@@ -6,11 +6,12 @@ mod toml;
 
 use std::path::{Path, PathBuf};
 
+use crate::base::count::Counts;
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::limits;
 use crate::base::options::Options;
 use crate::base::text::{self, Source, Span};
-use crate::model::{Model, Reachability};
+use crate::model::Model;
 use crate::read::builder::ModelBuilder;
 
 pub(crate) use pnml::to_pnml;
@@ -21,7 +22,7 @@ pub(crate) use toml::to_toml;
 pub(crate) struct Reading<'a> {
     pub(crate) options: &'a Options,
     /// Counts what a plain net reaches, and fails if a place can get a second token.
-    pub(crate) require_safe: fn(&Model, &Options) -> Result<Reachability>,
+    pub(crate) require_safe: fn(&Model, &Options) -> Result<Counts>,
 }
 
 /// A kind of model file.

@@ -56,7 +56,7 @@ pub(crate) fn resolve(written: ModelBuilder) -> Result<Model> {
             .map_or(Ok(1.0), |level| degree::checked_positive(&level, "the level"))?,
         warnings: written.warnings,
         files: written.files,
-        reachability: written.reachability,
+        reachability: written.reachability.clone(),
         ..Model::default()
     };
     variables::add_all(&mut model, &written.variables)?;

@@ -5,16 +5,16 @@ use std::rc::Rc;
 
 use crate::base::error::Diagnostic;
 use crate::base::lint::{Lint, Subject};
-use crate::base::options::Options;
+use crate::base::options::Search;
 use crate::base::text::Span;
 use crate::model::Model;
 use crate::model::input::InputKind;
-use crate::program::{Action, Program};
+use crate::program::Action;
+use crate::verify::prover::Prover;
 use crate::verify::{Expansion, Focus, Machine, Outcome, Space, Stimulus, Timing, TokenGame};
 
-pub(super) fn all(program: &Program<'_>, options: &Options) -> Vec<Diagnostic> {
-    let model = program.model;
-    let options = &super::bounded(program, options);
+pub(super) fn all(prover: Prover<'_, '_>) -> Vec<Diagnostic> {
+    let (program, model, options) = (prover.program, prover.program.model, prover.options);
     let machine = Rc::new(Machine::new(program, Focus::NOTHING, Timing::AnyOrder, None));
     let mut watcher = Watcher::new(&machine);
     let cut_off = Space::explore(machine.clone(), options, &mut watcher).cut_off;
@@ -22,10 +22,23 @@ pub(super) fn all(program: &Program<'_>, options: &Options) -> Vec<Diagnostic> {
     let mut warnings: Vec<Diagnostic> =
         watcher.flips.iter().map(|(switches, input)| flip(model, switches, input)).collect();
     if let Some(cut_off) = cut_off.filter(|_| watcher.unseen > 0) {
-        // Values make that the rule for a real device, and `states` asks about each transition anyway.
-        let message = format!("some transitions were not seen to fire before {cut_off}");
-        warnings.extend((!model.is_wide()).then(|| {
-            Diagnostic::new(message, &Span::default()).about(Lint::NeverFires, Subject::Model)
+        let unsupervised = Prover { supervisor: None, claims: &[], ..prover };
+        let Some(idle) = options
+            .allows(Search::Symbolic)
+            .then(|| unsupervised.idle_transitions().ok())
+            .flatten()
+        else {
+            let message = format!("some transitions were not seen to fire before {cut_off}");
+            warnings.push(
+                Diagnostic::new(message, &Span::default()).about(Lint::NeverFires, Subject::Model),
+            );
+            return warnings;
+        };
+        // In a plain net, one that never wins may still fire in the paper's token game.
+        warnings.extend(idle.into_iter().filter(|_| !model.is_plain()).map(|index| {
+            let name = &model.transitions[index].name;
+            Diagnostic::new(format!("`{name}` can never fire"), &name.span)
+                .about(Lint::NeverFires, Subject::Transition(index))
         }));
         return warnings;
     }

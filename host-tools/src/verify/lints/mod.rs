@@ -9,8 +9,8 @@ mod words;
 
 use hashbrown::HashSet;
 
-use super::explicit::Prover;
-use super::{Predecessors, Space};
+use super::prover::Prover;
+use super::{Predecessors, Space, Timing};
 use crate::base::error::Diagnostic;
 use crate::base::lint::{Lint, Subject};
 use crate::base::options::Options;
@@ -23,20 +23,21 @@ pub(super) fn bounded(program: &Program<'_>, options: &Options) -> Options {
     let model = program.model;
     let per_state = 30 + model.transitions.len() + model.events.len() + 10 * model.words.len();
     let mut options = options.clone().max_states(options.max_states.min(WORK / per_state));
+    options.max_work = 50_000_000;
     if model.is_wide() {
         options.max_moves = WORK / (100 + 10 * model.transitions.len());
     }
     options
 }
 
-/// The warnings and the notes that the model does not allow. `space` is its graph, under its
-/// supervisor if it has one.
-pub(super) fn all(prover: Prover<'_, '_>, space: &Space<'_>) -> (Vec<Diagnostic>, Vec<Diagnostic>) {
+/// The warnings and the notes that the model does not allow. The prover's options are [`bounded`].
+pub(super) fn all(prover: Prover<'_, '_>) -> (Vec<Diagnostic>, Vec<Diagnostic>) {
     let (program, model) = (prover.program, prover.program.model);
+    let space = &prover.explore(Timing::AnyOrder, false, None, prover.options);
     let mut warnings = model.warnings.clone();
     warnings.extend(words::shapes(model));
     warnings.extend(words::uncovered(model));
-    warnings.extend(firing::all(program, prover.options));
+    warnings.extend(firing::all(prover));
     warnings.extend(coverage::unanswered(space));
     warnings.extend(decay::cycles(program));
     warnings.extend(dead_ends(space));

@@ -2,12 +2,11 @@
 
 use crate::base::error::Diagnostic;
 use crate::base::lint::{Lint, Subject};
-use crate::base::text::shell_words;
 use crate::model::{Terms, Trigger};
-use crate::program::ops::{Cell, Grade, Test};
+use crate::program::ops::{Bound, Cell, Grade, Test};
 use crate::program::{Action, Claim, Program, arithmetic};
-use crate::verify::Verdict;
-use crate::verify::explicit::Prover;
+use crate::verify::prover::Prover;
+use crate::verify::{Verdict, moment};
 
 /// A warning that is given if a state passes the test.
 struct Question {
@@ -29,18 +28,33 @@ pub(super) fn all(prover: Prover<'_, '_>) -> Vec<Diagnostic> {
     };
     let asked = (0..program.actions.len()).filter(|_| model.is_wide()).flat_map(ask).flatten();
     let questions: Vec<Question> = asked.filter(is_wanted).take(MOST_QUESTIONS).collect();
-    let claims: Vec<Claim> = questions
-        .iter()
-        .map(|question| Claim::never(Grade::Crisp(question.test.clone())))
-        .collect();
-    let verdicts = crate::verify::check::decide_briefly(Prover { claims: &claims, ..prover });
+    let premises = (0..)
+        .zip(&program.claims)
+        .flat_map(|(index, claim)| claim.premises.iter().map(move |premise| (index, premise)));
+    let premises: Vec<_> = premises.take(MOST_QUESTIONS).collect();
+    let tests = questions.iter().map(|question| question.test.clone());
+    let tests = tests.chain(premises.iter().map(|(_, (_, grade))| grade.reaches(Bound::POSITIVE)));
+    let claims: Vec<Claim> = tests.map(|test| Claim::never(Grade::Crisp(test))).collect();
+    if claims.is_empty() {
+        return Vec::new();
+    }
+    let (mut verdicts, _) = Prover { claims: &claims, ..prover }.decide();
+    let unmet = premises
+        .into_iter()
+        .zip(verdicts.split_off(questions.len()))
+        .filter(|(_, verdict)| *verdict == Verdict::Proved);
+    let vacuous = unmet.map(|((index, (formula, _)), _)| {
+        let (name, formula) = (&model.requirements[index].name, model.formula_text(formula));
+        Diagnostic::new(
+            format!("`{name}` proves nothing about `{formula}`, which is never reached"),
+            &name.span,
+        )
+        .with_help("a vacuous proof often means that a transition is missing, or can never fire")
+        .about(Lint::Vacuous, Subject::Requirement(index))
+    });
     let warn = |(question, verdict): (Question, Verdict)| {
         let Verdict::Violated(trace) = verdict else { return None };
-        let moment = if trace.is_empty() {
-            "at the start".to_owned()
-        } else {
-            format!("after: {}", shell_words(&trace))
-        };
+        let moment = if trace.is_empty() { "at the start".to_owned() } else { moment(&trace) };
         let warning = Diagnostic::new(
             format!("{}, {moment}", question.message),
             &model.transitions[question.transition].name.span,
@@ -51,7 +65,7 @@ pub(super) fn all(prover: Prover<'_, '_>) -> Vec<Diagnostic> {
                 .about(question.lint, Subject::Transition(question.transition)),
         )
     };
-    questions.into_iter().zip(verdicts).filter_map(warn).collect()
+    questions.into_iter().zip(verdicts).filter_map(warn).chain(vacuous).collect()
 }
 
 fn is_condition(action: &Action<'_>) -> bool {

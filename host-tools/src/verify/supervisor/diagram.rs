@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::text::Span;
 use crate::program::ops::{self, Bound, Cell};
-use crate::verify::Space;
+use crate::verify::{Machine, Space};
 
 /// How many of the latest nodes are tried for reuse.
 const REUSE_WINDOW: usize = 2_000;
@@ -21,6 +21,7 @@ const STATES_TO_CHOOSE: usize = 512;
 pub(crate) struct Diagram {
     pub(crate) nodes: Vec<Node>,
     leaves: HashMap<u64, u32>,
+    branches: HashMap<(Cell, [u32; 3]), u32>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +46,17 @@ pub(crate) enum Least {
 }
 
 impl Test {
+    pub(super) fn new(machine: &Machine<'_>, cell: Cell, class: u32) -> Self {
+        let number = machine.number_of(cell, class);
+        let least = match cell {
+            Cell::Place(_) | Cell::Match(_) | Cell::Mismatch(_) => {
+                Least::Degree(Bound::of((class > 1).then_some(number)))
+            }
+            _ => Least::Number(number as u32),
+        };
+        Self { cell, class, least }
+    }
+
     pub(super) fn passes(self, space: &Space<'_>, state: u32) -> bool {
         space.machine.field(self.cell).get(space.states.state(state)) >= self.class
     }
@@ -109,6 +121,29 @@ impl Diagram {
         Ok(leaf)
     }
 
+    pub(super) fn branch(&mut self, test: Test, below: u32, above: u32) -> Result<u32> {
+        let key = (test.cell, [test.class, below, above]);
+        if let Some(&node) = self.branches.get(&key).or((below == above).then_some(&below)) {
+            return Ok(node);
+        }
+        let node = self.add(Node::Branch { test, below, above })?;
+        self.branches.insert(key, node);
+        Ok(node)
+    }
+
+    /// A node and those that it leads to, each after those that it leads to.
+    pub(crate) fn under(&self, root: u32) -> Vec<u32> {
+        let (mut found, mut open) = (Vec::new(), std::collections::BTreeSet::from([root]));
+        while let Some(node) = open.pop_last() {
+            found.push(node);
+            if let Node::Branch { below, above, .. } = self.nodes[node as usize] {
+                open.extend([below, above]);
+            }
+        }
+        found.reverse();
+        found
+    }
+
     fn add(&mut self, node: Node) -> Result<u32> {
         limits::DIAGRAM_NODES.check(self.nodes.len() + 1, &Span::default())?;
         self.nodes.push(node);
@@ -159,22 +194,24 @@ impl Diagram {
         )
     }
 
-    /// The tests on each way from a node to a leaf, with their results, up to `most` ways.
+    /// The tests on the `most` shortest ways from a node to a leaf, with their results.
     pub(super) fn paths(&self, from: u32, leaf: u32, most: usize) -> Vec<Vec<(Test, bool)>> {
-        let (mut paths, mut open) =
-            (Vec::new(), std::collections::VecDeque::from([(from, Vec::new())]));
-        while let Some((node, path)) = open.pop_front().filter(|_| paths.len() < most) {
-            match self.nodes[node as usize] {
-                Node::Leaf(_) => paths.extend((node == leaf).then_some(path)),
+        let mut paths: HashMap<u32, Vec<Vec<(Test, bool)>>> = HashMap::new();
+        for node in self.under(from) {
+            let mut own: Vec<_> = match self.nodes[node as usize] {
+                Node::Leaf(_) => (node == leaf).then(Vec::new).into_iter().collect(),
                 Node::Branch { test, below, above } => {
-                    open.extend(
-                        [(above, true), (below, false)]
-                            .map(|(next, passed)| (next, [&path[..], &[(test, passed)]].concat())),
-                    );
+                    let onward = |(next, passed): (u32, bool)| {
+                        paths[&next].iter().map(move |rest| [&[(test, passed)], &rest[..]].concat())
+                    };
+                    [(above, true), (below, false)].into_iter().flat_map(onward).collect()
                 }
-            }
+            };
+            own.sort_by_key(Vec::len);
+            own.truncate(most);
+            paths.insert(node, own);
         }
-        paths
+        paths.remove(&from).unwrap_or_default()
     }
 }
 
@@ -209,15 +246,7 @@ fn best_test(space: &Space<'_>, samples: &[Sample]) -> Test {
             }
         }
     }
-    let (cell, class) = best;
-    let number = space.machine.number_of(cell, class);
-    let least = match cell {
-        Cell::Place(_) | Cell::Match(_) | Cell::Mismatch(_) => {
-            Least::Degree(Bound::of((class > 1).then_some(number)))
-        }
-        _ => Least::Number(number as u32),
-    };
-    Test { cell, class, least }
+    Test::new(&space.machine, best.0, best.1)
 }
 
 /// Some states of each target. Each comes with how many it stands for, and that times its

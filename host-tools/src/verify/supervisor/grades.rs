@@ -3,26 +3,21 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use super::{Size, levels};
+use super::{Problem, Size};
 use crate::base::degree;
-use crate::base::error::{Diagnostic, Result};
+use crate::base::error::Result;
 use crate::base::options::Options;
-use crate::base::text::Span;
 use crate::model::{Demand, Label};
-use crate::program::Program;
-use crate::verify::{
-    Edge, Expansion, Focus, Machine, Outcome, Predecessors, Space, Stimulus, Timing,
-};
+use crate::verify::{Edge, Expansion, Machine, Outcome, Predecessors, Space, Stimulus};
 
-pub(crate) struct Synthesis<'m> {
+pub(super) struct Listed<'m> {
+    pub(super) problem: &'m Problem<'m>,
     pub(super) space: Space<'m>,
-    pub(super) levels: Vec<f64>,
-    pub(super) level: f64,
+
     /// For each state, how many of `levels` its grade reaches.
     pub(super) ranks: Vec<u32>,
     /// For each state, why its grade is not higher.
     pub(super) flaws: Vec<Option<Flaw>>,
-    pub(super) notes: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Copy)]
@@ -56,34 +51,19 @@ fn is_controllable(stimulus: Option<&Stimulus>) -> bool {
     stimulus.is_some_and(|stimulus| stimulus.controllable)
 }
 
-impl<'m> Synthesis<'m> {
-    pub(crate) fn new(program: &'m Program<'m>, options: &Options) -> Result<Self> {
-        super::require_controllable(program.model)?;
-        let level = options.level_or(program.model.level)?;
-        let (levels, note) = levels::all(program, level);
-        let machine = Rc::new(Machine::new(
-            program,
-            Focus { claims: &program.claims, levels: &levels, whole: true },
-            Timing::AnyOrder,
-            None,
-        ));
+impl<'m> Listed<'m> {
+    pub(super) fn new(problem: &'m Problem<'m>, options: &Options) -> Result<Self> {
+        let machine = Rc::new(problem.machine());
         let space = Space::explore(machine.clone(), options, &mut Pruning(&machine));
         if let Some(cut_off) = space.cut_off {
-            return Err(crate::base::error::Error::from(cut_off)
-                .context("cannot synthesise the supervisor"));
+            return Err(cut_off.into());
         }
-        let timers = "some timers run at once, and the supervisor allows for any of them being due first: \
-                      it is safe, but not proved to refuse as little as it could";
-        let notes = note
-            .into_iter()
-            .chain(space.guesses_order.then(|| Diagnostic::new(timers, &Span::default())));
-        let notes = notes.chain(super::unseen_notes(program));
-        let (ranks, flaws) = grade(&space, &levels);
-        Ok(Self { notes: notes.collect(), space, levels, level, ranks, flaws })
+        let (ranks, flaws) = grade(&space, &problem.levels);
+        Ok(Self { problem, space, ranks, flaws })
     }
 
     pub(super) fn grade(&self, state: u32) -> f64 {
-        self.ranks[state as usize].checked_sub(1).map_or(0.0, |level| self.levels[level as usize])
+        self.problem.grade(self.ranks[state as usize] as usize)
     }
 
     pub(super) fn allows(&self, state: u32, level: f64) -> bool {
@@ -122,7 +102,7 @@ impl<'m> Synthesis<'m> {
 
     pub(super) fn size(&self, level: f64) -> Size {
         let (states, edges) = self.closed_loop(level);
-        Size { states: states.len(), edges }
+        Size { states: states.len().into(), edges: edges.into() }
     }
 }
 

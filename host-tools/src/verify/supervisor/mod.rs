@@ -1,21 +1,27 @@
-//! Supervisors: [`grades`] finds how good every state is, [`diagram`] turns that into guards that
-//! fit a microcontroller, and [`explain`] says it in the model's names.
+//! Supervisors. [`grades`] finds how good every state is by listing them, and [`on_sets`] by working on
+//! sets. A [`diagram`] turns that into guards that fit a microcontroller, and [`explain`] says it in the
+//! model's names.
 
 pub(crate) mod diagram;
 pub(crate) mod explain;
 mod grades;
 mod levels;
+mod listed;
+mod on_sets;
 
+use crate::base::count::Count;
 use crate::base::degree;
-use crate::base::error::{Diagnostic, Error, Result};
-use crate::base::options::Options;
+use crate::base::error::{Diagnostic, Error, ErrorKind, Result};
+use crate::base::options::{Options, Search};
+use crate::base::text::Span;
 use crate::model::input::{Input, InputKind};
 use crate::model::{Demand, Label, Model, Requirement};
 use crate::program::ops::Cell;
 use crate::program::{Owner, Program};
 use crate::reference;
-use diagram::{Diagram, Sample};
-pub(crate) use grades::Synthesis;
+use crate::verify::{Focus, Machine, Timing};
+use diagram::Diagram;
+use explain::Restriction;
 
 /// The maximally permissive supervisor of a model, for every level at once.
 ///
@@ -50,16 +56,112 @@ pub struct Supervisor {
 }
 
 /// How large a closed loop is.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Size {
-    pub(crate) states: usize,
-    pub(crate) edges: usize,
+    pub(crate) states: Count,
+    pub(crate) edges: Count,
+}
+
+/// Every state's grade, however it was found.
+pub(crate) trait Synthesis {
+    fn supervisor(&self) -> Result<Supervisor>;
+
+    fn restrictions(&self) -> Result<Vec<Restriction>>;
+
+    /// The size of the closed loop at each level where it changes, from the highest that has one.
+    fn sizes_by_level(&self) -> Result<Vec<(f64, Size)>>;
+}
+
+/// What a supervisor is asked for.
+struct Problem<'m> {
+    program: &'m Program<'m>,
+    levels: Vec<f64>,
+    level: f64,
+    note: Option<Diagnostic>,
+}
+
+/// Grades a model's states, and asks something of the result.
+pub(crate) fn synthesise<T>(
+    program: &Program<'_>,
+    options: &Options,
+    ask: impl Fn(&dyn Synthesis) -> Result<T>,
+) -> Result<T> {
+    /// About a millisecond.
+    const FIRST_TRY: usize = 5_000;
+    require_controllable(program.model)?;
+    let level = options.level_or(program.model.level)?;
+    let (levels, note) = levels::all(program, level);
+    let problem = Problem { program, levels, level, note };
+    let listed = |options: &Options| ask(&grades::Listed::new(&problem, options)?);
+    let on_sets = || ask(&on_sets::OnSets::new(&problem, options)?);
+    let is_cut_off =
+        |found: &Result<T>| found.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit);
+    let mut found = if options.allows(Search::Explicit) {
+        listed(&options.for_first_try(FIRST_TRY))
+    } else {
+        on_sets()
+    };
+    if options.search.is_none() && is_cut_off(&found) {
+        found = on_sets().or_else(|error| {
+            if error.kind() == ErrorKind::Limit {
+                listed(options).or(Err(error))
+            } else {
+                Err(error)
+            }
+        });
+    }
+    if is_cut_off(&found) {
+        found.map_err(|error| error.context("cannot synthesise the supervisor"))
+    } else {
+        found
+    }
+}
+
+impl<'m> Problem<'m> {
+    fn machine(&self) -> Machine<'m> {
+        let focus = Focus {
+            claims: &self.program.claims,
+            levels: &self.levels,
+            whole: true,
+            ..Focus::NOTHING
+        };
+        Machine::new(self.program, focus, Timing::AnyOrder, None)
+    }
+
+    /// The grade that reaches this many of the levels.
+    fn grade(&self, rank: usize) -> f64 {
+        rank.checked_sub(1).map_or(0.0, |level| self.levels[level])
+    }
+
+    fn supervisor(
+        &self,
+        diagram: Diagram,
+        guards: Vec<(Label, u32)>,
+        size: Size,
+        guesses_order: bool,
+    ) -> Supervisor {
+        let timers = "some timers run at once, and the supervisor allows for any of them being due first: \
+                      it is safe, but not proved to refuse as little as it could";
+        let timers = guesses_order.then(|| Diagnostic::new(timers, &Span::default()));
+        let notes =
+            self.note.clone().into_iter().chain(timers).chain(unseen_notes(self.program)).collect();
+        let owners = self.program.clocks.iter().map(|clock| clock.owner).collect();
+        Supervisor {
+            levels: self.levels.clone(),
+            level: self.level,
+            diagram,
+            guards,
+            owners,
+            size,
+            notes,
+        }
+    }
 }
 
 /// The supervisor that a model is compiled, run and checked with, if any.
 pub(crate) fn in_force(program: &Program<'_>, options: &Options) -> Result<Option<Supervisor>> {
     let is_wanted = options.supervised && !program.model.controllable.is_empty();
-    is_wanted.then(|| Synthesis::new(program, options)?.supervisor()).transpose()
+    is_wanted.then(|| synthesise(program, options, |synthesis| synthesis.supervisor())).transpose()
 }
 
 /// A note for each requirement that a supervisor is made for, but that a device's state does not decide.
@@ -85,42 +187,6 @@ fn require_controllable(model: &Model) -> Result<()> {
     Ok(())
 }
 
-impl Synthesis<'_> {
-    pub(crate) fn supervisor(&self) -> Result<Supervisor> {
-        if !self.allows(0, self.level) {
-            return Err(self.explain_failure());
-        }
-        // The level can change at run time, so the guards must be right at the lowest one.
-        let (states, _) = self.closed_loop(0.0);
-        let mut diagram = Diagram::default();
-        let never = diagram.leaf(0.0)?;
-        let mut guards = Vec::new();
-        for (via, label) in self.controllable() {
-            let (mut firing, mut all) = (Vec::new(), Vec::new());
-            for &state in &states {
-                match self.successor(state, via) {
-                    Some(next) => firing.push(Sample::new(state, diagram.leaf(self.grade(next))?)),
-                    None => all.push(Sample::new(state, never)),
-                }
-            }
-            // Whether an input fires is simple, and leaves its permit free wherever it does not.
-            let permit = diagram.fit(&self.space, &mut firing)?.unwrap_or(never);
-            all.extend(firing.iter().map(|sample| sample.through(permit)));
-            guards.push((label, diagram.fit(&self.space, &mut all)?.unwrap_or(never)));
-        }
-        let size = self.size(self.level);
-        Ok(Supervisor {
-            levels: self.levels.clone(),
-            level: self.level,
-            diagram,
-            guards,
-            owners: self.space.machine.program.clocks.iter().map(|clock| clock.owner).collect(),
-            size,
-            notes: self.notes.clone(),
-        })
-    }
-}
-
 impl Supervisor {
     /// An input's permit in a state that the closed loop can reach at some level: the grade of the
     /// state that it leads to, 0 if it fires nothing, and 1 if it cannot be refused.
@@ -141,12 +207,22 @@ impl Supervisor {
 
     /// The states of the closed loop at the level.
     pub fn states(&self) -> usize {
-        self.size.states
+        self.size.states.saturated()
+    }
+
+    /// The same, where they are too many for a `usize`.
+    pub fn exact_states(&self) -> &Count {
+        &self.size.states
     }
 
     /// The pairs of a state of the closed loop and an input that fires in it.
     pub fn edges(&self) -> usize {
-        self.size.edges
+        self.size.edges.saturated()
+    }
+
+    /// The same, where they are too many for a `usize`.
+    pub fn exact_edges(&self) -> &Count {
+        &self.size.edges
     }
 
     /// Where the supervisor is safe, but may refuse more than it has to.

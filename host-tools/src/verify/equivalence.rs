@@ -1,0 +1,166 @@
+//! Whether two controllers behave alike: the same outputs, and the same places where they share a name.
+
+use super::prover::Prover;
+use super::supervisor::{self, Supervisor};
+use super::symbolic::equivalence::{Outcome, compare};
+use super::{Difference, language};
+use crate::base::cut_off::CutOff;
+use crate::base::degree;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::options::Options;
+use crate::base::text::format_duration;
+use crate::model::Model;
+use crate::program::Program;
+use crate::reference::Controller;
+
+pub(crate) fn difference([a, b]: [&Model; 2], options: &Options) -> Result<Option<Difference>> {
+    if a.is_plain() || b.is_plain() {
+        return language::difference(a, b, options);
+    }
+    let programs = [Program::lower(a)?, Program::lower(b)?];
+    let supervisors = [
+        supervisor::in_force(&programs[0], options)?,
+        supervisor::in_force(&programs[1], options)?,
+    ];
+    let prover = |side: usize| Prover::new(&programs[side], supervisors[side].as_ref(), options);
+    let pair = Pair::new([a, b], supervisors.each_ref().map(Option::as_ref))?;
+    if let Some(at_start) = pair.replay(&[]) {
+        return Ok(Some(at_start));
+    }
+    let (provers, mut lead) = ([prover(0)?, prover(1)?], Vec::new());
+    // How the outputs are worked out is enough for most refactorings, and far cheaper than their values.
+    for is_exact in [false, true].into_iter().skip(pair.has_fuzzy_places().into()) {
+        match compare(&pair, provers, is_exact) {
+            Ok(Outcome::Same) => return Ok(None),
+            Ok(Outcome::MayDiffer(trace)) => lead = trace,
+            Err(cut_off) => return pair.wander(&lead).map(Some).ok_or_else(|| cut_off.into()),
+        }
+        if let Some(found) = pair.replay(&lead).or_else(|| pair.wander(&lead)) {
+            return Ok(Some(found));
+        }
+        CutOff::check_time(options)?;
+    }
+    let error = Error::new(
+        "cannot tell whether the two are equal: they work out an output in different ways, but no inputs were found that give it different values",
+    );
+    Err(error.with_kind(ErrorKind::Limit))
+}
+
+pub(super) struct Pair<'m> {
+    pub(super) models: [&'m Model; 2],
+    supervisors: [Option<&'m Supervisor>; 2],
+    /// The models' own places that share a name, and their outputs.
+    pub(super) places: Vec<[usize; 2]>,
+    pub(super) outputs: Vec<[usize; 2]>,
+}
+
+impl<'m> Pair<'m> {
+    fn new(
+        models @ [a, b]: [&'m Model; 2],
+        supervisors: [Option<&'m Supervisor>; 2],
+    ) -> Result<Self> {
+        let find =
+            |model: &Model, name: &str| model.outputs.iter().position(|of| of.name.value == name);
+        let outputs = a.outputs.iter().chain(&b.outputs).map(|of| {
+            match models.map(|model| find(model, &of.name.value)) {
+                [Some(first), Some(second)] => Ok([first, second]),
+                _ => Err(of
+                    .name
+                    .span
+                    .error(format!("the two differ: only one has the output `{}`", of.name))
+                    .with_kind(ErrorKind::Refused)),
+            }
+        });
+        let outputs = crate::program::sorted(outputs.collect::<Result<Vec<_>>>()?);
+        let own = |model: &'m Model| (0..).zip(&model.places).filter(|(_, of)| of.output.is_none());
+        let places = own(a).filter_map(|(first, of)| {
+            Some([first, own(b).find(|(_, other)| other.name.value == of.name.value)?.0])
+        });
+        Ok(Self { models, supervisors, places: places.collect(), outputs })
+    }
+
+    fn has_fuzzy_places(&self) -> bool {
+        self.models
+            .iter()
+            .flat_map(|model| &model.places)
+            .any(|of| !of.crisp && of.output.is_none())
+    }
+
+    /// Whether two values of a pair of outputs count as different.
+    pub(super) fn are_apart(&self, output: usize, [a, b]: [f64; 2]) -> bool {
+        let [low, high] = self.models[0].outputs[output].range;
+        // A centroid is integrated numerically.
+        let tolerance = if self.models[0].outputs[output].has_words() { 1e-6 } else { 1e-9 };
+        (a - b).abs() > tolerance * (high - low)
+    }
+
+    /// The first difference along some inputs, on the reference engine.
+    fn replay(&self, trace: &[String]) -> Option<Difference> {
+        let mut sides = self.models.map(Controller::new);
+        for taken in 0..=trace.len() {
+            let both = |value: &dyn Fn(usize) -> f64| [value(0), value(1)];
+            let places =
+                self.places.iter().map(|at| (at[0], both(&|side| sides[side].marking()[at[side]])));
+            let mut places = places
+                .filter(|(_, [a, b])| !degree::equal(*a, *b))
+                .map(|(at, values)| (&self.models[0].places[at].name, values));
+            let values = sides.each_ref().map(Controller::outputs);
+            let outputs =
+                self.outputs.iter().map(|at| (at[0], both(&|side| values[side][at[side]])));
+            let mut outputs = outputs
+                .filter(|&(at, values)| self.are_apart(at, values))
+                .map(|(at, values)| (&self.models[0].outputs[at].name, values));
+            if let Some((name, degrees)) = places.next().or_else(|| outputs.next()) {
+                return Some(Difference {
+                    trace: trace[..taken].to_vec(),
+                    degrees,
+                    subject: Some(name.value.clone()),
+                });
+            }
+            for (side, supervisor) in sides.iter_mut().zip(self.supervisors) {
+                let Ok(input) = side.model.vocabulary().parse(trace.get(taken)?) else { continue };
+                if supervisor.is_none_or(|of| of.allows(of.permit(side, &input))) {
+                    side.step(&input);
+                }
+            }
+        }
+        None
+    }
+
+    /// Tries seeded inputs after those that lead near a difference, and then leaves out all that it can.
+    fn wander(&self, lead: &[String]) -> Option<Difference> {
+        const WALKS: usize = 200;
+        const LENGTH: usize = 24;
+        let (model, mut rng) = (self.models[0], fastrand::Rng::with_seed(0));
+        let labels: Vec<String> =
+            model.vocabulary().labels().map(|label| model.label_name(label)).collect();
+        let inputs: Vec<_> = model.variables.iter().filter(|of| of.is_input()).collect();
+        let mut input = || match rng.usize(..=labels.len() + inputs.len()) {
+            at if at < labels.len() => labels[at].clone(),
+            at if let Some(of) = inputs.get(at - labels.len()) => {
+                format!("{}={}", of.name, of.universe.text(rng.usize(..of.universe.len())))
+            }
+            _ => format!("+{}", format_duration(1 << rng.u32(..10))),
+        };
+        let walks = WALKS * LENGTH / (LENGTH + lead.len());
+        let mut found = (0..walks).find_map(|_| {
+            self.replay(
+                &lead
+                    .iter()
+                    .cloned()
+                    .chain(std::iter::repeat_with(&mut input).take(LENGTH))
+                    .collect::<Vec<_>>(),
+            )
+        })?;
+        for spared in (lead.len()..found.trace.len()).rev() {
+            let fewer = found
+                .trace
+                .iter()
+                .enumerate()
+                .filter(|&(at, _)| at != spared)
+                .map(|(_, input)| input.clone());
+            found = self.replay(&fewer.collect::<Vec<_>>()).unwrap_or(found);
+        }
+        Some(found)
+    }
+}

@@ -1,0 +1,297 @@
+//! Moves between sets of states, forwards and backwards.
+
+use super::saturation::saturate;
+use super::set::{Point, Set, Sets, Var};
+use crate::base::cut_off::CutOff;
+use crate::program::sorted;
+
+/// Ties the next values of some variables to the present state. It leaves the others as they are.
+#[derive(Clone)]
+pub(crate) struct Relation {
+    pub(crate) set: Set,
+    /// In order.
+    pub(crate) changed: Vec<Var>,
+}
+
+impl Relation {
+    /// Gives variables new values, where `allowed` holds.
+    pub(crate) fn assigning(allowed: Set, values: impl IntoIterator<Item = (Var, Set)>) -> Self {
+        let sets = allowed.sets().clone();
+        let mut values: Vec<_> =
+            values.into_iter().filter(|(var, value)| *value != sets.var(*var)).collect();
+        values.sort_by_key(|&(var, _)| var);
+        let ties = values.iter().map(|(var, value)| &sets.var(var + 1).iff(value) & &allowed);
+        let set = if values.is_empty() { allowed.clone() } else { sets.all(ties) };
+        Self { set, changed: values.into_iter().map(|(var, _)| var).collect() }
+    }
+
+    pub(crate) fn within(&self, allowed: &Set) -> Self {
+        Self { set: &self.set & allowed, changed: self.changed.clone() }
+    }
+
+    fn as_next(&self, states: &Set) -> Set {
+        states.renamed(|var| var + u16::from(self.changed.binary_search(&var).is_ok()))
+    }
+
+    fn next_vars(&self) -> impl Iterator<Item = Var> {
+        self.changed.iter().map(|var| var + 1)
+    }
+}
+
+/// Relations in turn. Variables that are no part of a state carry an input, or pass something on.
+#[derive(Clone)]
+pub(crate) struct Move {
+    stages: Vec<Stage>,
+    /// The first variable that it concerns.
+    top: Var,
+}
+
+#[derive(Clone)]
+struct Stage {
+    relation: Relation,
+    /// What has had its last use after this stage, going forwards and going backwards.
+    spent: [Vec<Var>; 2],
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Way {
+    Forwards,
+    Backwards,
+}
+
+impl Move {
+    /// `passing` is in order, and has the variables that are no part of a state.
+    pub(crate) fn new(relations: Vec<Relation>, passing: &[Var]) -> Self {
+        let supports: Vec<Vec<Var>> =
+            relations.iter().map(|relation| relation.set.support()).collect();
+        let top = supports.iter().filter_map(|support| support.first()).min().copied().unwrap_or(0);
+        let stage = |(index, relation): (usize, Relation)| {
+            let only_here = |others: &[Vec<Var>]| -> Vec<Var> {
+                let own = supports[index]
+                    .iter()
+                    .copied()
+                    .filter(|var| passing.binary_search(var).is_ok());
+                own.filter(|var| others.iter().all(|other| other.binary_search(var).is_err()))
+                    .collect()
+            };
+            let forwards =
+                sorted(relation.changed.iter().copied().chain(only_here(&supports[index + 1..])));
+            let backwards = sorted(relation.next_vars().chain(only_here(&supports[..index])));
+            Stage { relation, spent: [forwards, backwards] }
+        };
+        Self { stages: relations.into_iter().enumerate().map(stage).collect(), top }
+    }
+
+    /// The states that it leads to from some states, or from which it leads to them.
+    pub(crate) fn follow(&self, states: &Set, way: Way) -> Set {
+        match way {
+            Way::Forwards => {
+                self.stages.iter().fold(states.clone(), |states, Stage { relation, spent }| {
+                    states.and_exists(&relation.set, &spent[0]).renamed(|var| var & !1)
+                })
+            }
+            Way::Backwards => self.stages.iter().rev().fold(
+                states.clone(),
+                |states, Stage { relation, spent }| {
+                    relation.as_next(&states).and_exists(&relation.set, &spent[1])
+                },
+            ),
+        }
+    }
+
+    /// As one relation between states, if it has only one stage.
+    pub(super) fn whole(&self) -> Option<Relation> {
+        let [Stage { relation, spent }] = &self.stages[..] else { return None };
+        let passing: Vec<Var> = spent[0]
+            .iter()
+            .copied()
+            .filter(|var| relation.changed.binary_search(var).is_err())
+            .collect();
+        Some(Relation { set: relation.set.exists(&passing), changed: relation.changed.clone() })
+    }
+
+    /// As following it backwards, with the inputs that it takes.
+    pub(crate) fn causes(&self, states: &Set) -> Set {
+        self.stages.iter().rev().fold(states.clone(), |states, Stage { relation, .. }| {
+            relation
+                .as_next(&states)
+                .and_exists(&relation.set, &relation.next_vars().collect::<Vec<_>>())
+        })
+    }
+}
+
+/// Grows a set by moves, one at a time, until none adds to it.
+///
+/// It sweeps the moves by their place in the order of the variables, up and down in turn, and each
+/// sees what the one before it added. That is slower than saturation, but says how each state was found.
+pub(crate) struct Closure<'a> {
+    moves: Vec<(usize, &'a Move)>,
+    way: Way,
+    within: Option<&'a Set>,
+    pub(crate) reached: Set,
+    /// For each move, whether it has nothing to add to `reached` as it is.
+    is_spent: Vec<bool>,
+    turn: usize,
+}
+
+impl<'a> Closure<'a> {
+    pub(crate) fn new(
+        start: Set,
+        moves: impl IntoIterator<Item = &'a Move>,
+        way: Way,
+        within: Option<&'a Set>,
+    ) -> Self {
+        let mut moves: Vec<(usize, &Move)> = moves.into_iter().enumerate().collect();
+        moves.sort_by_key(|(_, own)| std::cmp::Reverse(own.top));
+        Self { is_spent: vec![false; moves.len()], moves, way, within, reached: start, turn: 0 }
+    }
+
+    /// Goes on until a move adds states, and gives its index and those states.
+    pub(crate) fn grow(&mut self) -> Result<Option<(usize, Set)>, CutOff> {
+        while self.is_spent.contains(&false) {
+            let (count, turn) = (self.moves.len(), self.turn % (2 * self.moves.len()));
+            let at = if turn < count { turn } else { 2 * count - 1 - turn };
+            self.turn += 1;
+            if std::mem::replace(&mut self.is_spent[at], true) {
+                continue;
+            }
+            let (index, own) = self.moves[at];
+            let added = &own.follow(&self.reached, self.way) - &self.reached;
+            let added = self.within.map_or(added.clone(), |within| &added & within);
+            self.reached = &self.reached | &added;
+            self.reached.sets().check()?;
+            if !added.is_empty() {
+                self.is_spent.fill(false);
+                return Ok(Some((index, added)));
+            }
+        }
+        self.reached.sets().check().map(|()| None)
+    }
+
+    pub(crate) fn finish(mut self) -> Result<Set, CutOff> {
+        if let Some(relations) =
+            self.moves.iter().map(|(_, own)| own.whole()).collect::<Option<Vec<_>>>()
+        {
+            let (reached, _) = saturate(&self.reached, &relations, self.way, self.within, u64::MAX);
+            return reached.sets().check().map(|()| reached.clone());
+        }
+        while self.grow()?.is_some() {}
+        Ok(self.reached)
+    }
+}
+
+/// Each move with the state that it leaves, which has its inputs too, and then the last state.
+pub(crate) struct Path {
+    pub(crate) steps: Vec<(usize, Point)>,
+    pub(crate) end: Point,
+}
+
+/// A search that remembers how it got to each state. It is breadth-first for as long as that is cheap.
+pub(crate) struct History<'a> {
+    moves: Vec<&'a Move>,
+    within: Option<&'a Set>,
+    /// The variables of a state.
+    vars: &'a [Var],
+    start: Set,
+    /// Each move that added states, with those states. It made them from the earlier ones.
+    added: Vec<(usize, Set)>,
+    reached: Set,
+    /// The states found last, until breadth is given up.
+    frontier: Option<Set>,
+    sweeps: Option<Closure<'a>>,
+    /// How much more it may spend on breadth.
+    pub(crate) work_left: u64,
+}
+
+impl<'a> History<'a> {
+    const BREADTH_WORK: u64 = 20_000_000;
+
+    pub(crate) fn new(
+        start: Set,
+        moves: impl IntoIterator<Item = &'a Move>,
+        within: Option<&'a Set>,
+        vars: &'a [Var],
+    ) -> Self {
+        let (reached, frontier) = (start.clone(), Some(start.clone()));
+        let (moves, added) = (moves.into_iter().collect(), Vec::new());
+        Self {
+            moves,
+            within,
+            vars,
+            start,
+            added,
+            reached,
+            frontier,
+            sweeps: None,
+            work_left: Self::BREADTH_WORK,
+        }
+    }
+
+    fn sets(&self) -> &Sets {
+        self.start.sets()
+    }
+
+    /// Says whether it found more.
+    fn grow(&mut self) -> Result<bool, CutOff> {
+        let (before, work) = (self.added.len(), self.sets().work());
+        if let Some(frontier) = self.frontier.take().filter(|_| self.work_left > 0) {
+            for (index, own) in self.moves.iter().enumerate() {
+                let added = &own.follow(&frontier, Way::Forwards) - &self.reached;
+                let added = self.within.map_or(added.clone(), |within| &added & within);
+                self.reached = &self.reached | &added;
+                self.added.extend((!added.is_empty()).then_some((index, added)));
+            }
+            self.frontier =
+                Some(self.sets().any(self.added[before..].iter().map(|(_, added)| added.clone())));
+            self.work_left = self.work_left.saturating_sub(self.sets().work() - work);
+        } else {
+            let start = || {
+                Closure::new(
+                    self.reached.clone(),
+                    self.moves.iter().copied(),
+                    Way::Forwards,
+                    self.within,
+                )
+            };
+            self.added.extend(self.sweeps.get_or_insert_with(start).grow()?);
+        }
+        self.sets().check().map(|()| self.added.len() > before)
+    }
+
+    /// A path to one of some states, if there is one.
+    pub(crate) fn path_to(&mut self, targets: &Set) -> Result<Option<Path>, CutOff> {
+        let (mut found, mut next) = (&self.start & targets, 0);
+        while found.is_empty() {
+            if next == self.added.len() && !self.grow()? {
+                return Ok(None);
+            }
+            found = &self.added[next].1 & targets;
+            next += 1;
+        }
+        let stopped = || self.sets().check().err().unwrap_or(CutOff::Share);
+        let end = found.first().ok_or_else(stopped)?;
+        let (mut steps, mut state) = (Vec::new(), end.clone());
+        while let Some(&(index, _)) = next.checked_sub(1).map(|last| &self.added[last]) {
+            let causes = self.moves[index]
+                .causes(&self.sets().cube(self.vars.iter().map(|&var| (var, state.has(var)))));
+            // Most moves have one cause, and looking for a point is far quicker than for a set.
+            let any = causes.first().ok_or_else(stopped)?;
+            let earlier = || {
+                [&self.start]
+                    .into_iter()
+                    .chain(self.added[..next - 1].iter().map(|(_, added)| added))
+            };
+            let is_only = causes.is_one_value_of(self.vars);
+            (next, state) = match is_only {
+                true => earlier().position(|added| added.contains(&any)).map(|at| (at, any)),
+                false => earlier()
+                    .enumerate()
+                    .find_map(|(at, added)| Some((at, (added & &causes).first()?))),
+            }
+            .ok_or_else(stopped)?;
+            steps.push((index, state.clone()));
+        }
+        steps.reverse();
+        self.sets().check().map(|()| Some(Path { steps, end }))
+    }
+}

@@ -1,0 +1,170 @@
+//! Both searches against brute force on the reference, a millisecond at a time, with every form.
+
+use std::collections::HashMap;
+
+use fuzzy_petri_tools::reference::{Controller, Watch};
+use fuzzy_petri_tools::{Input, Model, Options, Search, Verdict};
+
+use crate::support::wide::{FOR_PROOFS, Wide};
+use crate::support::{inputs, model};
+
+/// `FPN_SEEDS=4000` runs thousands.
+fn seeds(quick: u64) -> std::ops::Range<u64> {
+    0..std::env::var("FPN_SEEDS").map_or(quick, |seeds| seeds.parse().unwrap())
+}
+
+/// Every state, and where each input leads from it. `None` if they are too many.
+fn explore<S: Clone + std::fmt::Debug>(
+    start: S,
+    inputs: usize,
+    step: impl Fn(&mut S, usize),
+) -> Option<(Vec<S>, Vec<Vec<usize>>)> {
+    let mut ids = HashMap::from([(format!("{start:?}"), 0)]);
+    let (mut states, mut moves) = (vec![start], Vec::new());
+    while let Some(state) = states.get(moves.len()).cloned() {
+        let successor = |input| {
+            let mut next = state.clone();
+            step(&mut next, input);
+            let id = *ids.entry(format!("{next:?}")).or_insert(states.len());
+            states.extend((id == states.len()).then_some(next));
+            id
+        };
+        moves.push((0..inputs).map(successor).collect());
+        if states.len() > 3_000 {
+            return None;
+        }
+    }
+    Some((states, moves))
+}
+
+fn alphabet(wide: &Wide) -> Vec<String> {
+    [&wide.inputs[..], &["+1ms".to_owned()]].concat()
+}
+
+/// Whether the model's one requirement is broken in each state, given that state's watch.
+fn breaks<'m>(
+    model: &'m Model,
+    alphabet: &[Input],
+    is_goal: bool,
+) -> Option<(bool, impl Fn(&Watch<'m>) -> bool)> {
+    let start = Watch::new(model, &Options::default()).unwrap();
+    let (states, moves) =
+        explore(start, alphabet.len(), |watch, input| drop(watch.step(&alphabet[input])))?;
+    let mut is_fine: Vec<bool> = states
+        .iter()
+        .map(|watch| if is_goal { watch.reaches(0) } else { watch.broken().count() == 0 })
+        .collect();
+    let mut grew = is_goal;
+    while std::mem::take(&mut grew) {
+        for state in (0..states.len()).rev() {
+            if !is_fine[state] && moves[state].iter().any(|&next| is_fine[next]) {
+                (is_fine[state], grew) = (true, true);
+            }
+        }
+    }
+    let by_state: HashMap<String, bool> =
+        states.iter().map(|watch| format!("{watch:?}")).zip(is_fine.clone()).collect();
+    let is_broken = move |watch: &Watch<'m>| {
+        if is_goal { !by_state[&format!("{watch:?}")] } else { watch.broken().count() > 0 }
+    };
+    Some((is_fine.contains(&false), is_broken))
+}
+
+#[test]
+fn verdicts_are_those_of_brute_force() {
+    let mut seen = [[0; 2]; 4];
+    for wide in Wide::seeds(seeds(120), FOR_PROOFS) {
+        let (plant, requirements) = wide.text.split_once("[requirements]\n").unwrap();
+        for (kind, requirement) in requirements.lines().enumerate() {
+            let model = model(&format!("{plant}[requirements]\n{requirement}"));
+            let Some((is_violated, is_broken)) =
+                breaks(&model, &inputs(&model, &alphabet(&wide)), kind == 1)
+            else {
+                continue;
+            };
+            seen[kind][usize::from(is_violated)] += 1;
+            for search in [Search::Symbolic, Search::Explicit] {
+                match model
+                    .check(&Options::default().search(search))
+                    .unwrap()
+                    .requirements
+                    .remove(0)
+                    .verdict
+                {
+                    Verdict::Proved => assert!(!is_violated, "{search:?} proves {requirement}"),
+                    Verdict::Unknown(why) => panic!("{search:?}, {requirement}: {why}"),
+                    Verdict::Violated(trace) => {
+                        let mut watch = Watch::new(&model, &Options::default()).unwrap();
+                        inputs(&model, &trace).iter().for_each(|input| drop(watch.step(input)));
+                        assert!(
+                            is_broken(&watch),
+                            "{search:?}, {requirement}: {trace:?} shows nothing"
+                        );
+                    }
+                }
+            }
+        }
+    }
+    println!("proved and violated, by kind: {seen:?}");
+    assert!(seen.as_flattened().iter().all(|&count| count >= 8), "{seen:?}");
+}
+
+#[test]
+fn controllers_are_equal_exactly_when_brute_force_finds_no_difference() {
+    let mut seen = [0; 3];
+    for (seed, wide) in Wide::seeds(seeds(150), FOR_PROOFS).enumerate() {
+        let plant = wide.text.split_once("[requirements]").unwrap().0;
+        let edits = [
+            ("'2ms'", "'3ms'"),
+            (" <= ", " < "),
+            ("b = 4", "b = 5"),
+            ("= 0.5", "= 0.25"),
+            ("\nt3 = ", "\n# "),
+            ("\nt1 = ", "\nrenamed = "),
+        ];
+        let (from, to) =
+            edits.into_iter().cycle().skip(seed).find(|(from, _)| plant.contains(from)).unwrap();
+        let (first, Ok(second)) = (model(plant), Model::from_toml(&plant.replacen(from, to, 1)))
+        else {
+            continue;
+        };
+        let (models, alphabet) = ([&first, &second], alphabet(&wide));
+        let take = |sides: &mut [Controller<'_>; 2], text: &str| {
+            (0..2).for_each(|side| drop(sides[side].step(&models[side].input(text).unwrap())))
+        };
+        let Some((states, _)) =
+            explore(models.map(Controller::new), alphabet.len(), |sides, input| {
+                take(sides, &alphabet[input])
+            })
+        else {
+            continue;
+        };
+        let differ = |sides: &[Controller<'_>; 2]| {
+            let own = first.places().filter(|place| !place.contains('.')).count();
+            let [a, b] =
+                sides.each_ref().map(|side| [&side.marking()[..own], &side.outputs()].concat());
+            a.iter().zip(b).any(|(a, b)| (a - b).abs() > 1e-6)
+        };
+        match first.difference(&second, &Options::default()) {
+            Ok(None) => {
+                seen[0] += states
+                    .iter()
+                    .any(differ)
+                    .then(|| panic!("not equal after {from} → {to}"))
+                    .unwrap_or(1)
+            }
+            Ok(Some(found)) => {
+                let mut sides = models.map(Controller::new);
+                found.trace.iter().for_each(|text| take(&mut sides, text));
+                assert!(differ(&sides), "{found:?}");
+                seen[1] += 1;
+            }
+            // Only outputs with sums can be left in doubt.
+            Err(error) => {
+                seen[2] +=
+                    plant.contains("[outputs.m]").then_some(1).unwrap_or_else(|| panic!("{error}"))
+            }
+        }
+    }
+    assert!(seen[0] > 30 && seen[1] > 20 && 20 * seen[2] < seen[0], "{seen:?}");
+}

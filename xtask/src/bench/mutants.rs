@@ -1,0 +1,38 @@
+//! The five devices, each with one slip.
+
+use anyhow::{Result, ensure};
+
+pub const DEVICES: [&str; 5] = ["hotend", "fridge", "charger", "reflow", "motor"];
+
+/// A device, some of its text, what replaces that, and the requirements that this breaks.
+pub const MUTANTS: [(&str, &str, &str, &[&str]); 17] = [
+    ("hotend", "\nsagged =", "\n#", &["no_runaway"]),
+    (
+        "hotend",
+        "hold = false",
+        "",
+        &["off_when_too_hot", "off_when_blind", "off_past_target", "no_runaway"],
+    ),
+    ("hotend", "triangle(-2, 0, 5)", "triangle(-2.25, 0, 5)", &["off_past_target"]),
+    ("hotend", "at_most = \"60s\"", "at_most = \"39999ms\"", &["no_runaway"]),
+    // Past the highest target, the rules turn the heater off by themselves.
+    ("hotend", "\ntoo_hot =", "\n#", &[]),
+    ("fridge", "\nlose_sensor =", "\n#", &["off_when_blind"]),
+    ("fridge", "temp > setting + 1 and held", "temp > setting + 1.1 and held", &["responds"]),
+    ("fridge", "held(not cooling, 5min)", "held(not cooling, 299999ms)", &["compressor_rests"]),
+    ("charger", "\noverheat =", "\n#", &["opens_when_hot"]),
+    ("charger", "not box < 71", "not box < 71.5", &["opens_when_hot"]),
+    ("charger", "after = \"250ms\"", "after = \"251ms\"", &["opens_when_not_wanted"]),
+    ("reflow", "\ntoo_long =", "\n#", &["ends"]),
+    ("reflow", "setpoint > peak - 50", "setpoint > peak - 45", &["soak_is_short"]),
+    ("reflow", "after = \"9s\"", "after = \"9001ms\"", &["soak_is_short"]),
+    ("motor", "\nlose_sensor =", "\n#", &["off_when_blind"]),
+    ("motor", "when = \"speed < 50", "when = \"speed < 49", &["no_long_stall"]),
+    ("motor", "after = \"2s\"", "after = \"2001ms\"", &["no_long_stall"]),
+];
+
+pub fn mutant(device: &str, from: &str, to: &str) -> Result<String> {
+    let text = std::fs::read_to_string(crate::example(device))?;
+    ensure!(text.contains(from), "the {device} has no `{from}`");
+    Ok(text.replacen(from, to, 1))
+}
