@@ -3,8 +3,8 @@ use std::error::Error;
 use std::path::PathBuf;
 
 const BOARDS: [&str; 3] = ["microbit", "lm3s6965evb", "sifive_e"];
-const MODELS: [&str; 5] =
-    ["water-heater", "water-valve", "factory/factory", "bench-small", "bench-5x5"];
+const MODELS: [&str; 6] =
+    ["water-heater", "water-valve", "factory/factory", "bench-small", "bench-5x5", "hotend"];
 
 fn main() -> Result<(), Box<dyn Error>> {
     let has = |feature: &str| var_os(format!("CARGO_FEATURE_{}", feature.to_uppercase())).is_some();
@@ -20,6 +20,5 @@ fn main() -> Result<(), Box<dyn Error>> {
     for model in MODELS {
         fuzzy_petri_tools::build::compile(format!("../examples/{model}.toml"))?;
     }
-    fuzzy_petri_tools::build::compile("../examples/hotend.toml")?;
     Ok(())
 }

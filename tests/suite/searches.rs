@@ -46,7 +46,7 @@ fn breaks<'m>(
     model: &'m Model,
     alphabet: &[Input],
     is_goal: bool,
-) -> Option<(bool, impl Fn(&Watch<'m>) -> bool)> {
+) -> Option<(bool, impl Fn(&Watch<'m>) -> bool + use<'m>)> {
     let start = Watch::new(model, &Options::default()).unwrap();
     let (states, moves) =
         explore(start, alphabet.len(), |watch, input| drop(watch.step(&alphabet[input])))?;

@@ -29,6 +29,15 @@ impl Relation {
         Self { set: &self.set & allowed, changed: self.changed.clone() }
     }
 
+    /// Between states in which some variables, in order, have these values. It no longer concerns those.
+    fn given(self, fixed: &[(Var, bool)]) -> Self {
+        let value = |var: Var| Some((var, fixed[fixed.binary_search_by_key(&(var & !1), |own| own.0).ok()?].1));
+        let values: Vec<(Var, bool)> = self.set.support().into_iter().filter_map(value).collect();
+        let vars: Vec<Var> = values.iter().map(|&(var, _)| var).collect();
+        let set = self.set.and_exists(&self.set.sets().cube(values), &vars);
+        Self { set, changed: self.changed.into_iter().filter(|&var| value(var).is_none()).collect() }
+    }
+
     fn as_next(&self, states: &Set) -> Set {
         states.renamed(|var| var + u16::from(self.changed.binary_search(&var).is_ok()))
     }
@@ -172,6 +181,9 @@ impl<'a> Closure<'a> {
         if let Some(relations) =
             self.moves.iter().map(|(_, own)| own.whole()).collect::<Option<Vec<_>>>()
         {
+            // A flag that many moves may raise, but not here, would tie them all together.
+            let fixed = self.within.map(|within| (within | &self.reached).fixed()).unwrap_or_default();
+            let relations: Vec<Relation> = relations.into_iter().map(|own| own.given(&fixed)).collect();
             let (reached, _) = saturate(&self.reached, &relations, self.way, self.within, u64::MAX);
             return reached.sets().check().map(|()| reached.clone());
         }
@@ -193,7 +205,7 @@ pub(crate) struct History<'a> {
     /// The variables of a state.
     vars: &'a [Var],
     start: Set,
-    /// Each move that added states, with those states. It made them from the earlier ones.
+    /// Each move that added states, with all the states so far. It made the new ones from the earlier ones.
     added: Vec<(usize, Set)>,
     reached: Set,
     /// The states found last, until breadth is given up.
@@ -235,14 +247,16 @@ impl<'a> History<'a> {
     fn grow(&mut self) -> Result<bool, CutOff> {
         let (before, work) = (self.added.len(), self.sets().work());
         if let Some(frontier) = self.frontier.take().filter(|_| self.work_left > 0) {
+            let earlier = self.reached.clone();
             for (index, own) in self.moves.iter().enumerate() {
                 let added = &own.follow(&frontier, Way::Forwards) - &self.reached;
                 let added = self.within.map_or(added.clone(), |within| &added & within);
-                self.reached = &self.reached | &added;
-                self.added.extend((!added.is_empty()).then_some((index, added)));
+                if !added.is_empty() {
+                    self.reached = &self.reached | &added;
+                    self.added.push((index, self.reached.clone()));
+                }
             }
-            self.frontier =
-                Some(self.sets().any(self.added[before..].iter().map(|(_, added)| added.clone())));
+            self.frontier = Some(&self.reached - &earlier);
             self.work_left = self.work_left.saturating_sub(self.sets().work() - work);
         } else {
             let start = || {
@@ -253,42 +267,47 @@ impl<'a> History<'a> {
                     self.within,
                 )
             };
-            self.added.extend(self.sweeps.get_or_insert_with(start).grow()?);
+            let sweeps = self.sweeps.get_or_insert_with(start);
+            self.added.extend(sweeps.grow()?.map(|(index, _)| (index, sweeps.reached.clone())));
         }
         self.sets().check().map(|()| self.added.len() > before)
     }
 
+    fn so_far(&self, moves: usize) -> &Set {
+        moves.checked_sub(1).map_or(&self.start, |last| &self.added[last].1)
+    }
+
+    /// The first of some states that was found within this many moves, and after how many.
+    fn earliest(&self, states: &Set, mut moves: usize) -> Option<(usize, Point)> {
+        let mut states = states & self.so_far(moves);
+        loop {
+            // Most moves have one cause, and looking for a point is far quicker than for a set.
+            let point = states.first()?;
+            if self.start.contains(&point) {
+                return Some((0, point));
+            }
+            moves = self.added[..moves].partition_point(|(_, found)| !found.contains(&point));
+            states = &states & self.so_far(moves);
+            if states.is_empty() {
+                return Some((moves + 1, point));
+            }
+        }
+    }
+
     /// A path to one of some states, if there is one.
     pub(crate) fn path_to(&mut self, targets: &Set) -> Result<Option<Path>, CutOff> {
-        let (mut found, mut next) = (&self.start & targets, 0);
-        while found.is_empty() {
-            if next == self.added.len() && !self.grow()? {
+        while !self.so_far(self.added.len()).meets(targets) {
+            if !self.grow()? {
                 return Ok(None);
             }
-            found = &self.added[next].1 & targets;
-            next += 1;
         }
         let stopped = || self.sets().check().err().unwrap_or(CutOff::Share);
-        let end = found.first().ok_or_else(stopped)?;
+        let (mut next, end) = self.earliest(targets, self.added.len()).ok_or_else(stopped)?;
         let (mut steps, mut state) = (Vec::new(), end.clone());
         while let Some(&(index, _)) = next.checked_sub(1).map(|last| &self.added[last]) {
             let causes = self.moves[index]
                 .causes(&self.sets().cube(self.vars.iter().map(|&var| (var, state.has(var)))));
-            // Most moves have one cause, and looking for a point is far quicker than for a set.
-            let any = causes.first().ok_or_else(stopped)?;
-            let earlier = || {
-                [&self.start]
-                    .into_iter()
-                    .chain(self.added[..next - 1].iter().map(|(_, added)| added))
-            };
-            let is_only = causes.is_one_value_of(self.vars);
-            (next, state) = match is_only {
-                true => earlier().position(|added| added.contains(&any)).map(|at| (at, any)),
-                false => earlier()
-                    .enumerate()
-                    .find_map(|(at, added)| Some((at, (added & &causes).first()?))),
-            }
-            .ok_or_else(stopped)?;
+            (next, state) = self.earliest(&causes, next - 1).ok_or_else(stopped)?;
             steps.push((index, state.clone()));
         }
         steps.reverse();

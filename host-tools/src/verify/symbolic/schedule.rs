@@ -44,6 +44,14 @@ pub(super) fn fit(
             return beats(timed, path, &times, refreshed).map(Ok);
         }
     }
+    // A claim's clock mostly races one of about its own length, and that race ends every such path.
+    let (own, others): (Vec<Clock>, Vec<Clock>) = timed.clocks.iter().partition(|clock| clock.side == WATCHER);
+    let mut races: Vec<[Clock; 2]> = own.iter().flat_map(|&a| others.iter().map(move |&b| [a, b])).collect();
+    races.sort_by_key(|[a, b]| a.ms.abs_diff(b.ms));
+    let news = |race: &[Clock; 2]| race.iter().copied().filter(|clock| !counted.contains(clock)).collect::<Vec<_>>();
+    if let Some(race) = races.iter().find(|race| !news(race).is_empty() && solve(true, &race[..]).is_none()) {
+        return Ok(Err(news(race)));
+    }
     // A short clock beside a long one takes many moves, so the short ones are let off first.
     let mut heeded = crate::program::sorted(timed.clocks.iter().copied());
     for clock in heeded.clone().into_iter().filter(|clock| !counted.contains(clock)) {

@@ -304,10 +304,10 @@ impl Set {
         self.0.bdd.first_valuation().map(Point)
     }
 
-    /// Whether it fixes each of these variables.
-    pub(crate) fn is_one_value_of(&self, vars: &[Var]) -> bool {
-        let support = self.support();
-        self.0.bdd.is_clause() && vars.iter().all(|var| support.binary_search(var).is_ok())
+    /// The variables that have one value in all its members, with that value.
+    pub(super) fn fixed(&self) -> Vec<(Var, bool)> {
+        let values = self.0.bdd.necessary_clause().map(|clause| clause.to_values());
+        values.into_iter().flatten().map(|(var, value)| (var.to_index() as Var, value)).collect()
     }
 
     pub(crate) fn contains(&self, point: &Point) -> bool {

@@ -233,17 +233,7 @@ impl<'s> Timed<'s> {
             let Some(path) = self.path(targets, &counted, takes_words)? else { return Ok(None) };
             match schedule::fit(self, &path, &counted)? {
                 Ok(beats) => return Ok(Some(beats)),
-                Err(to_blame) => {
-                    if std::env::var_os("DBG").is_some() {
-                        eprintln!(
-                            "DBG {:?} work {} path {}",
-                            to_blame.iter().map(|c| (c.ms, c.index)).collect::<Vec<_>>(),
-                            self.system.sets.work(),
-                            path.steps.len()
-                        );
-                    }
-                    counted.extend(to_blame)
-                }
+                Err(to_blame) => counted.extend(to_blame),
             }
         };
         let is_word = |beat: &Beat| matches!(*beat, Beat::Input { channel, .. } if self.system.channels[channel].is_stand_in());

@@ -23,12 +23,12 @@ struct Fitter<'a> {
 /// A cell, and its variables in order.
 type Keyed = (Cell, Vec<Var>);
 
-/// `None` if there are no states. Cells that `first` depends on are the last to be forgotten.
+/// `None` if there are no states. The nearer a cell is to the variables `near`, the later it is forgotten.
 pub(super) fn fit(
     system: &System<'_>,
     diagram: &mut Diagram,
     mut targets: Targets,
-    first: &[Var],
+    near: &[Var],
 ) -> Result<Option<u32>> {
     targets.retain(|(_, states)| !states.is_empty());
     if targets.len() < 2 {
@@ -41,8 +41,8 @@ pub(super) fn fit(
         *states = states.project(|var| is_visible.binary_search(&var).is_ok())
     });
     cells.retain(|(_, vars)| !vars.is_empty());
-    cells.sort_by_key(|(_, vars)| (first.contains(&vars[0]), vars[0]));
-    let mut needed = forget_most(&mut targets, &cells);
+    cells.sort_by_cached_key(|(_, vars)| std::cmp::Reverse(near.iter().map(|var| var.abs_diff(vars[0])).min()));
+    let mut needed = forget_halves(&mut targets, &cells);
     needed.sort_by_key(|(_, vars)| vars[0]);
     let node = Fitter { system, diagram, known: HashMap::new() }.split(targets, &needed)?;
     Ok(system.sets.check().map(|()| Some(node))?)
@@ -72,6 +72,10 @@ fn forget_most(targets: &mut Targets, cells: &[Keyed]) -> Vec<Keyed> {
         *targets = fewer;
         return Vec::new();
     }
+    forget_halves(targets, cells)
+}
+
+fn forget_halves(targets: &mut Targets, cells: &[Keyed]) -> Vec<Keyed> {
     match cells.split_at(cells.len() / 2) {
         ([], only) => only.to_vec(),
         (early, late) => [forget_most(targets, early), forget_most(targets, late)].concat(),

@@ -42,7 +42,7 @@ impl Synthesis for OnSets<'_> {
             }
             targets.push((never, lower));
             // Whether an input fires is simple, and leaves its permit free wherever it does not.
-            let permit = fit(system, &mut diagram, targets, &[])?.unwrap_or(never);
+            let permit = fit(system, &mut diagram, targets, &fires.support())?.unwrap_or(never);
             let all = vec![(never, states - &fires), (permit, states & &fires)];
             let root = if permit == never {
                 None
@@ -71,7 +71,7 @@ impl Synthesis for OnSets<'_> {
                 system,
                 &mut diagram,
                 vec![(allowed, allowing.clone()), (refused, refusing.clone())],
-                &[],
+                &system.fires(step).support(),
             )?;
             let passes_allowed = |path: &[(Test, bool)]| {
                 let passing = |&(test, passed): &(Test, bool)| {
