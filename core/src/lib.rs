@@ -90,7 +90,10 @@ pub use storage::Storage;
 /// What `fuzzy-petri-tools` shares with this crate to write its formats. Not part of the API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::engine::curve::{LOGARITHMIC, PIECE_BITS, Piece, along, curve};
+    pub use crate::engine::inference::{Tally, average, defuzzify, pour, pour_sum};
     pub use crate::engine::matching::segment_degree;
+    pub use crate::engine::weight::{Hedge, Method, Operator, Weight};
     pub use crate::image::{CRC, ImageHeader};
     #[cfg(feature = "link")]
     pub use crate::link::{frame, message};

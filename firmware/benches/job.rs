@@ -6,21 +6,21 @@
 
 use defmt::{println, unwrap};
 use firmware::bench::meter::Meter;
-use firmware::job::{CELLS, Job, TABLE_WORDS};
-use fuzzy_petri::{Controller, Marking, TransitionId};
+use firmware::job::{Job, WORDS};
+use fuzzy_petri::{Controller, Marking, Net, TransitionId};
 
 #[firmware::entry]
 fn main() -> ! {
-    let (job, meter, mut tables, mut cells) =
-        (Job::read(), Meter::new(), [0; TABLE_WORDS], [0; CELLS]);
-    let net = job.net(&mut tables);
+    let (job, meter, mut memory) = (Job::read(), Meter::new(), [0; WORDS]);
+    let (tables, cells) = job.load(&mut memory);
+    let net = unwrap!(Net::from_tables(tables));
     if job.accepts {
-        let mut marking = unwrap!(Marking::new(net, &mut cells));
+        let mut marking = unwrap!(Marking::new(net, cells));
         let (cost, fired) = meter.measure(|| marking.fire(TransitionId::new(0)));
         println!("0 {=u32} {=u8}", cost.instructions, fired.is_ok().into());
         firmware::exit();
     }
-    let mut controller = unwrap!(Controller::new(net, &mut cells));
+    let mut controller = unwrap!(Controller::new(net, cells));
     for input in job.inputs() {
         input.lend(|input| {
             let (permit, _) = meter.measure(|| controller.permit(input));

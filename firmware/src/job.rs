@@ -5,12 +5,10 @@
 
 use defmt::unwrap;
 use fuzzy_petri::internal::message::WireInput;
-use fuzzy_petri::{Degree, Net};
+use fuzzy_petri::{Degree, ImageInfo, Net};
 
-/// Most of the RAM, less the stack.
-const SCALE: usize = if cfg!(feature = "lm3s6965evb") { 4 } else { 1 };
-pub const TABLE_WORDS: usize = 5_120 * SCALE;
-pub const CELLS: usize = 1_536 * SCALE;
+/// For the tables and the cells: most of the RAM, less the stack.
+pub const WORDS: usize = if cfg!(feature = "lm3s6965evb") { 28_000 } else { 7_000 };
 
 pub struct Job {
     pub accepts: bool,
@@ -28,8 +26,12 @@ impl Job {
         Self { accepts, level: level.map(Degree::from_bits), image, count, inputs }
     }
 
-    pub fn net<'a>(&self, tables: &'a mut [u16]) -> Net<'a> {
-        unwrap!(Net::load(self.image, tables), "the image does not load")
+    /// Loads the image, and gives its tables and the rest of the memory.
+    pub fn load<'a>(&self, memory: &'a mut [u16]) -> (&'a [u16], &'a mut [u16]) {
+        unwrap!(Net::load(self.image, memory), "the image does not load");
+        let words = unwrap!(ImageInfo::read(self.image)).table_words;
+        let (tables, cells) = memory.split_at_mut(words);
+        (tables, cells)
     }
 
     pub fn inputs(&self) -> impl Iterator<Item = WireInput<'static>> + use<> {

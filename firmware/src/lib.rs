@@ -38,5 +38,7 @@ pub mod models {
         factory = "factory",
         bench_small = "bench-small",
         bench_5x5 = "bench-5x5",
+        bench_7x7 = "bench-7x7",
+        bench_sugeno = "bench-sugeno",
     }
 }

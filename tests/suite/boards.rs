@@ -1,6 +1,7 @@
 //! Firmware in QEMU, against the same core on the host.
 
-use fuzzy_petri_tools::Options;
+use fuzzy_petri::ImageInfo;
+use fuzzy_petri_tools::{Format, Model, Options};
 use fuzzy_petri_tools::cli::{Emulator, Script, Task};
 use xtask::board::{Board, Logging};
 use xtask::heater::{Heater, RESET, START, STOP};
@@ -9,7 +10,7 @@ use xtask::{bench, runner};
 use crate::support::engines::{accept, device, step};
 use crate::support::random::{CONTROLLER, PLAIN, Random, Recipe};
 use crate::support::wide::{FOR_RUNS, Size, Wide};
-use crate::support::{compile, data, example, inputs, load};
+use crate::support::{compile, data, example, inputs, load, systems};
 
 #[test]
 fn random_nets_are_accepted_bit_for_bit_as_on_the_host() {
@@ -36,7 +37,15 @@ fn random_controllers_run_bit_for_bit_as_on_the_host_on_three_boards() {
     );
     let wide = Wide::seeds(0..20, Size { transitions: 8, ..FOR_RUNS })
         .map(|mut wide| (crate::support::model(&wide.text), wide.run(80)));
-    for (model, run) in random.chain(wide).chain([supervised]) {
+    let imported = (0..14).map(|seed| {
+        let system = systems::system(seed);
+        let model = Model::parse(system.text.as_bytes(), Format::Fll, &Options::default()).unwrap();
+        (model, system.readings(seed, 5).iter().flat_map(|row| systems::sample(row)).collect())
+    });
+    let imported = imported.filter(|(model, _)| ImageInfo::read(compile(model).image()).unwrap().table_words < 6_500);
+    let imported: Vec<_> = imported.collect();
+    assert!(imported.len() >= 7);
+    for (model, run) in random.chain(wide).chain([supervised]).chain(imported) {
         let (compiled, run) = (compile(&model), inputs(&model, &run));
         let mut host = device(compiled.net());
         let expected: Vec<_> = run.iter().map(|input| step(&mut host, &model, input)).collect();

@@ -67,7 +67,6 @@ fn the_paper_s_commands_refuse_a_controller_by_its_feature() {
         &["accept", "start"],
         &["extend"],
         &["reach"],
-        &["equiv", &heater],
         &["convert", "--to", "automaton"],
     ] {
         fpn(&[&command[..1], &[heater.as_str()], &command[1..]].concat())

@@ -1,22 +1,11 @@
-//! Seeded random Mamdani systems, against Debian's `fuzzylite`.
-
-use std::process::Command;
+//! Seeded random fuzzy systems, against Debian's `fuzzylite`.
 
 use fastrand::Rng;
 use fuzzy_petri_tools::{Model, Options, reference};
 
 use crate::support::engines::{device, step};
-use crate::support::{BIT, Folder, Run, compile, read};
-
-/// None is tiny, because fuzzylite takes numbers within 10⁻⁶ of each other to be equal.
-const RANGES: [[f64; 2]; 6] = [
-    [0.0, 3.0],
-    [-3.241_592_653_589_79, 2.618_281_828_459_04],
-    [0.0, 100_000.0],
-    [-0.7, 1.3],
-    [1_000.1, 1_013.7],
-    [-40.0, 125.0],
-];
+use crate::support::systems::{self, RANGES, fuzzylite, sample};
+use crate::support::{BIT, Folder, compile, inputs, load, seeds};
 
 /// A term, and the stretch in which it changes.
 fn term(rng: &mut Rng, [low, high]: [f64; 2], widths: &[f64]) -> (String, [f64; 2]) {
@@ -77,30 +66,12 @@ fn system(rng: &mut Rng) -> (String, Vec<[f64; 2]>) {
 }
 
 #[test]
-fn random_systems_agree_with_fuzzylite() {
-    if Command::new("fuzzylite").arg("--version").output().is_err() {
-        xtask::toolchain::install_packages(&["fuzzylite"]).unwrap();
-    }
+fn narrow_terms_and_gaps_agree_with_fuzzylite() {
     let (folder, mut compared, mut in_gaps) = (Folder::new(), 0, 0);
     for seed in 0..40 {
         let (text, readings) = system(&mut Rng::with_seed(seed));
-        let table: String = readings.iter().map(|[a, b]| format!("{a} {b}\n")).collect();
-        let (file, answers) = (folder.write("system.fll", &text), folder.path("answers.fld"));
-        let flags = [
-            "-i",
-            &file,
-            "-o",
-            &answers,
-            "-of",
-            "fld",
-            "-d",
-            &folder.write("in.fld", table),
-            "-decimals",
-            "12",
-        ];
-        Run::of(Command::new("fuzzylite").args(flags), b"").exits(0);
-        let answers = read(answers);
-        assert_eq!(answers.lines().count(), readings.len() + 1, "{text}");
+        let file = folder.write("system.fll", &text);
+        let answers = fuzzylite(&file, &readings.iter().map(|row| row.to_vec()).collect::<Vec<_>>());
 
         let model = Model::load(&file, &Options::default()).unwrap();
         let (compiled, (_, [low, high])) = (compile(&model), model.outputs().next().unwrap());
@@ -108,7 +79,7 @@ fn random_systems_agree_with_fuzzylite() {
         let has_tails = text.split("OutputVariable").next().unwrap().contains("Gaussian");
         let holds = text.contains("lock-previous: true");
         let mut is_comparable = true;
-        for ([a, b], answer) in readings.iter().zip(answers.lines().skip(1)) {
+        for ([a, b], answer) in readings.iter().zip(answers) {
             let inputs = [format!("a={a}"), format!("b={b}"), "sample".to_owned()]
                 .map(|text| model.input(&text).unwrap());
             let seen = inputs
@@ -121,7 +92,7 @@ fn random_systems_agree_with_fuzzylite() {
                 false => oracle.marking().iter().any(|&degree| degree >= 0.1),
             };
             if is_comparable {
-                let expected = (answer.rsplit(' ').next().unwrap().parse::<f64>().unwrap() - low)
+                let expected = (answer - low)
                     / (high - low);
                 let error = (f64::from(seen.outputs[0]) * BIT - expected).abs();
                 assert!(error <= 0.005, "seed {seed}: off by {error} at {a}, {b}\n{text}");
@@ -130,4 +101,69 @@ fn random_systems_agree_with_fuzzylite() {
         }
     }
     assert!(compared > 1_000 && in_gaps > 50, "{compared}, {in_gaps}");
+}
+
+/// fuzzylite's answer to each row, or `None` where it has none or is on a cliff: where it moves by more than
+/// 0.25 % of the span if the readings move by a grid step, or if it takes more samples.
+fn settled_answers(folder: &Folder, system: &systems::System, rows: &[Vec<f64>], span: f64) -> Vec<Option<f64>> {
+    let nudged = |by: f64| {
+        let nudge = |row: &Vec<f64>| row.iter().zip(&system.inputs).map(|(at, [low, high])| at + by * (high - low)).collect();
+        rows.iter().map(nudge).collect::<Vec<_>>()
+    };
+    let near = fuzzylite(&folder.write("coarse.fll", &system.text), &[nudged(2e-5), nudged(-2e-5)].concat());
+    let answers = fuzzylite(&folder.write("fine.fll", system.text.replace(" 4000\n", " 9001\n")), rows);
+    // It takes heights within 10⁻⁶ to be equal, so it finds maxima that are not there in a faint outline.
+    let weights = system.text.contains("OfMaximum").then(|| system.weights(folder, rows));
+    let is_settled = |at: usize| weights.as_ref().is_none_or(|weights| weights[at] > 0.02) && [at, at + rows.len()].iter().all(|&other| (near[other] - answers[at]).abs() <= 0.002_5 * span);
+    (0..rows.len()).map(|at| is_settled(at).then_some(answers[at])).collect()
+}
+
+#[test]
+fn every_operator_shape_and_method_agrees_with_fuzzylite() {
+    let (folder, mut compared, mut all, mut wrong) = (Folder::new(), 0, 0, Vec::new());
+    for seed in seeds(56) {
+        let system = systems::system(seed);
+        let model = load(&folder.write("system.fll", &system.text));
+        let (compiled, (_, [low, high])) = (compile(&model), model.outputs().next().unwrap());
+        let (mut device, mut oracle) = (device(compiled.net()), reference::Controller::new(&model));
+        let rows = system.readings(seed, 25);
+        for (row, answer) in rows.iter().zip(settled_answers(&folder, &system, &rows, high - low)) {
+            let mut found = [0.0; 2];
+            for input in inputs(&model, &sample(row)) {
+                let (seen, fired) = (step(&mut device, &model, &input), oracle.step(&input));
+                assert!(seen.fired.iter().map(|&id| usize::from(id)).eq(fired), "seed {seed}");
+                found = [low + f64::from(seen.outputs[0]) * BIT * (high - low), oracle.outputs()[0]];
+            }
+            (all, compared) = (all + 1, compared + usize::from(answer.is_some()));
+            if answer.is_some_and(|answer| found.iter().any(|own| (own - answer).abs() > 0.005 * (high - low))) {
+                let shares = [found[0], found[1], answer.unwrap()].map(|own| (own - low) / (high - low));
+                wrong.push(format!("seed {seed}, {}: {shares:.4?} at {}", systems::METHODS[seed as usize % 7], sample(row).join(" ")));
+            }
+        }
+    }
+    println!("{compared} of {all} readings compared, and {} differ", wrong.len());
+    // Where an outline is flat to a few millionths, its maximum is a matter of each tool's rounding.
+    let are_flat_tops = wrong.iter().all(|line| line.contains("OfMaximum")) && wrong.len() * 100 < compared;
+    assert!(are_flat_tops && compared * 10 > all * 9, "device, reference, fuzzylite:\n{}", wrong.join("\n"));
+}
+
+#[test]
+fn a_system_goes_back_to_its_tool_with_the_same_surface() {
+    let (folder, mut written) = (Folder::new(), [0; 2]);
+    for seed in seeds(42) {
+        let system = systems::system(seed);
+        let source = folder.write("system.fll", &system.text);
+        let model = Model::from_toml(&load(&source).to_toml()).unwrap();
+        let (rows, (_, [low, high])) = (system.readings(seed, 10), model.outputs().next().unwrap());
+        for (at, (name, text)) in [("back.fll", model.to_fll()), ("back.fis", model.to_fis())].into_iter().enumerate() {
+            let Ok(text) = text else { continue };
+            let answers = fuzzylite(&source, &rows).into_iter().zip(fuzzylite(&folder.write(name, text.replace(" 1000\n", " 4000\n")), &rows));
+            // A `.fis` file cannot tell fuzzylite how many samples to take.
+            for (before, after) in answers.filter(|(before, _)| !before.is_nan()) {
+                assert!((before - after).abs() <= [1e-6, 0.02][at] * (high - low), "seed {seed}: {before}, {after}\n{text}");
+            }
+            written[at] += 1;
+        }
+    }
+    assert_eq!(written[0], seeds(42).count());
 }

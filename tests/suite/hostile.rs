@@ -54,6 +54,8 @@ fn the_readers_survive_mutated_files() {
         (read(example("water-valve")), Format::Toml),
         (read(data("every-form.toml")), Format::Toml),
         (read(data("fan.fll")), Format::Fll),
+        (read(data("cases/fuzzy/point-lists.fcl")), Format::Fcl),
+        (read(data("cases/fuzzy/sugeno-linear.fis")), Format::Fis),
         (read(data("fan.fis")), Format::Fis),
         (read(data("switch.pnml")), Format::Pnml),
         (exported, Format::Pnml),

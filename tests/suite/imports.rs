@@ -64,14 +64,13 @@ fn refusal(file: &str, format: Format, from: &str, to: &str) -> String {
 #[test]
 fn what_would_change_the_result_is_refused_by_name() {
     for (from, to) in [
-        ("conjunction: Minimum", "conjunction: AlgebraicProduct"),
-        ("disjunction: Maximum", "disjunction: BoundedSum"),
-        ("implication: Minimum", "implication: AlgebraicProduct"),
-        ("aggregation: Maximum", "aggregation: UnboundedSum"),
-        ("defuzzifier: Centroid", "defuzzifier: Bisector"),
+        ("conjunction: Minimum", "conjunction: HamacherProduct"),
+        ("disjunction: Maximum", "disjunction: DrasticSum"),
+        ("implication: Minimum", "implication: NilpotentMinimum"),
+        ("aggregation: Maximum", "aggregation: HamacherSum"),
+        ("defuzzifier: Centroid", "defuzzifier: WeightedAverage"),
         ("activation: General", "activation: Highest"),
-        ("mild Triangle", "mild PiShape"),
-        ("is very", "is extremely"),
+        ("mild Triangle", "mild Function"),
     ] {
         assert_has(
             &refusal("fan.fll", Format::Fll, from, to),
@@ -79,11 +78,11 @@ fn what_would_change_the_result_is_refused_by_name() {
         );
     }
     for (from, to) in [
-        ("'mamdani'", "'sugeno'"),
-        ("'min'", "'prod'"),
-        ("'max'", "'probor'"),
-        ("'centroid'", "'mom'"),
-        ("'trimf'", "'pimf'"),
+        ("'mamdani'", "'mamdanitype2'"),
+        ("'min'", "'drastic_product'"),
+        ("'max'", "'hamacher_sum'"),
+        ("'centroid'", "'wtaver'"),
+        ("'trimf'", "'funcmf'"),
     ] {
         assert_has(
             &refusal("fan.fis", Format::Fis, from, to),

@@ -26,6 +26,7 @@ mod lints;
 mod logs;
 mod mistakes;
 mod new_project;
+mod operators;
 mod paper;
 mod pictures;
 mod plain_nets;

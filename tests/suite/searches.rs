@@ -6,12 +6,7 @@ use fuzzy_petri_tools::reference::{Controller, Watch};
 use fuzzy_petri_tools::{Input, Model, Options, Search, Verdict};
 
 use crate::support::wide::{FOR_PROOFS, Wide};
-use crate::support::{inputs, model};
-
-/// `FPN_SEEDS=4000` runs thousands.
-fn seeds(quick: u64) -> std::ops::Range<u64> {
-    0..std::env::var("FPN_SEEDS").map_or(quick, |seeds| seeds.parse().unwrap())
-}
+use crate::support::{inputs, model, seeds};
 
 /// Every state, and where each input leads from it. `None` if they are too many.
 fn explore<S: Clone + std::fmt::Debug>(

@@ -128,6 +128,15 @@ fn has_debian_rust() -> bool {
     states.is_ok_and(|states| states.lines().all(|state| state == "installed"))
 }
 
+/// Installs some packages unless a program is there. One thread does so at a time.
+pub fn require(program: &str, packages: &[&str]) -> Result<()> {
+    static INSTALLING: std::sync::Mutex<()> = std::sync::Mutex::new(());
+    let _turn = INSTALLING.lock();
+    let folders = std::env::var_os("PATH").unwrap_or_default();
+    let is_there = std::env::split_paths(&folders).any(|folder| folder.join(program).exists());
+    if is_there { Ok(()) } else { install_packages(packages) }
+}
+
 /// Installs Debian packages if that needs no password, and otherwise says how.
 pub fn install_packages(packages: &[&str]) -> Result<()> {
     let install = [&["install", "--yes", "--no-install-recommends"], packages].concat();

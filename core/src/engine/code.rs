@@ -1,5 +1,8 @@
 //! Runs format 2's instructions.
 
+use super::curve::curve;
+use super::inference::{self, Tally};
+use super::weight::{Hedge, Method, Operator, Weight};
 use super::{ONE, centroid, get, lesser, matching, raise, set};
 use crate::tables::{Code, FINE_BITS, Instruction, LEVEL_BITS, Opcode, join};
 use crate::{Net, OutputId, TransitionId, VariableId};
@@ -9,7 +12,7 @@ struct Machine<'a> {
     net: &'a Net<'a>,
     on_fire: &'a mut dyn FnMut(TransitionId),
     has_fired: bool,
-    /// A degree, or a small sum.
+    /// A degree, a weight or a small sum.
     held: i32,
     /// Made when a large sum first needs them.
     sums: Option<Sums>,
@@ -103,6 +106,8 @@ impl Machine<'_> {
                         *clock = [own[2], own[3], 0];
                     }
                 }
+                Opcode::Product => self.held = Weight::product(get(cells, a)? as u16, get(cells, own[2])? as u16).0 as i32,
+                Opcode::Pour => inference::pour(tally(cells, a)?, Weight(self.held as u32), Weight::held([own[2], own[3]])),
                 _ => next = next.wrapping_add(self.take_rare(own, cells)?.into()),
             }
         }
@@ -132,10 +137,53 @@ impl Machine<'_> {
             Opcode::Sign if (self.sums.get_or_insert_default().sum < 0) == (a > 0) => {
                 return Some(c);
             }
+            opcode if opcode as u16 > Opcode::Pour as u16 => self.weigh(opcode, instruction, cells)?,
             opcode => self.sums.get_or_insert_default().take(opcode, instruction, cells)?,
         }
         Some(0)
     }
+
+    /// An unknown modifier, or a table that does not parse, changes nothing.
+    #[inline(never)]
+    fn weigh(&mut self, opcode: Opcode, &[word, a, b, c]: &Instruction, cells: &mut [u16]) -> Option<()> {
+        let (held, modifier) = (Weight(self.held as u32), word >> 8);
+        let with = |other: Weight| Operator::of(modifier).map_or(held, |operator| held.with(operator, other));
+        let weight = match opcode {
+            Opcode::Tail if get(cells, b)? > 0 => with(curve(self.net.rows()?, c, (get(cells, b)? as u16).wrapping_sub(1))),
+            Opcode::Tail | Opcode::Combine => with(Weight::degree(get(cells, a)? as u16)),
+            Opcode::Constant => with(Weight::held([a, b])),
+            Opcode::Hedge => Hedge::of(modifier).map_or(held, |hedge| held.under(hedge)),
+            Opcode::Recall => with(Weight::held(core::mem::take(pair(cells, a)?))),
+            _ => held,
+        };
+        self.held = weight.0 as i32;
+        match opcode {
+            Opcode::Gather if modifier == 0 => *pair(cells, a)? = held.cells(),
+            Opcode::Gather => *pair(cells, a)? = with(Weight::held(*pair(cells, a)?)).cells(),
+            Opcode::PourSum => inference::pour_sum(tally(cells, a)?, held, self.sums.get_or_insert_default().sum),
+            Opcode::Average => {
+                let method = if modifier == 0 { Method::WeightedAverage } else { Method::WeightedSum };
+                *pair(cells, b)? = inference::average(tally(cells, a)?, method);
+            }
+            Opcode::Defuzzify => {
+                if let Some(kept) = inference::defuzzify(self.net.rows()?, c, cells.get_mut(a.into()..)?) {
+                    *pair(cells, b)? = kept;
+                }
+            }
+            _ => {}
+        }
+        Some(())
+    }
+}
+
+#[inline(always)]
+fn pair(cells: &mut [u16], first: u16) -> Option<&mut [u16; 2]> {
+    cells.get_mut(first.into()..)?.first_chunk_mut()
+}
+
+#[inline(always)]
+fn tally(cells: &mut [u16], first: u16) -> Option<&mut Tally> {
+    cells.get_mut(first.into()..)?.first_chunk_mut::<6>()?.as_chunks_mut().0.first_chunk_mut()
 }
 
 impl Sums {
@@ -178,7 +226,7 @@ impl Sums {
                 let value = quotient(weighted.wrapping_add(weights >> 1), weights)
                     .min(i64::from(ONE) << FINE_BITS);
                 let kept = [(value & ((1 << FINE_BITS) - 1)) as u16, (value >> FINE_BITS) as u16];
-                *cells.get_mut(a.into()..)?.first_chunk_mut()? = kept;
+                *pair(cells, a)? = kept;
             }
             _ => {}
         }

@@ -6,13 +6,16 @@
 
 pub(crate) mod centroid;
 mod code;
+pub(crate) mod curve;
 pub(crate) mod firing;
 pub(crate) mod fuzzy;
+pub(crate) mod inference;
 pub(crate) mod matching;
 pub(crate) mod routines;
 pub(crate) mod step;
 pub(crate) mod supervisor;
 pub(crate) mod timers;
+pub(crate) mod weight;
 
 /// The degree 1.
 pub(crate) const ONE: u16 = u16::MAX;

@@ -7,7 +7,7 @@
 //!    8 bits    8 bits
 //! ```
 //!
-//! They work on the cells, on a degree or small sum, and on a sum and an average of 64 bits. Every jump goes
+//! They work on the cells, on a degree, weight or small sum, and on a sum and an average of 64 bits. Every jump goes
 //! forwards but for `Again`, which the engine counts. `docs/formats.md` says what each does.
 
 use super::{FORMAT, Variable};
@@ -45,6 +45,8 @@ pub(super) enum Operand {
     Count,
     /// The first of two cells.
     Pair,
+    /// The first of six.
+    Tally,
     Clock,
     /// A number of instructions to pass over.
     Skip,
@@ -81,6 +83,17 @@ opcodes! {
     Limit = 22: [Cell, Any, Any],
     Set = 23: [Cell, Any, Any],
     Unmarked = 24: [Cell, Cell, Skip],
+    Product = 25: [Cell, Cell, Any],
+    Pour = 26: [Tally, Any, Any],
+    Combine = 27: [Cell, Any, Any],
+    Tail = 28: [Cell, Cell, Any],
+    Constant = 29: [Any, Any, Any],
+    Hedge = 30: [Any, Any, Any],
+    Recall = 31: [Pair, Any, Any],
+    Gather = 32: [Pair, Any, Any],
+    PourSum = 33: [Tally, Any, Any],
+    Average = 34: [Tally, Pair, Any],
+    Defuzzify = 35: [Cell, Pair, Any],
 }
 
 /// The cells of a clock: the milliseconds left, low half first, and whether it has run out.
@@ -135,6 +148,13 @@ impl<'a> Net<'a> {
         let (&[start, due, settle, settling_steps], mut reader) =
             self.record(self.header().finals)?;
         Some(Code { start, due, settle, settling_steps, instructions: reader.list()? })
+    }
+
+    /// The curves and tables of outputs with operators, which follow the instructions.
+    pub(crate) fn rows(self) -> Option<&'a [[u16; 8]]> {
+        let (_, mut reader) = self.record::<4>(self.header().finals)?;
+        reader.list::<4>()?;
+        reader.list()
     }
 
     #[inline(always)]

@@ -87,6 +87,7 @@ impl Checker<'_> {
         )?;
         [code.start, code.due, code.settle].into_iter().try_for_each(|entry| self.entry(entry))?;
         ensure(code.instructions.last()?[0] == Opcode::End as u16)?;
+        self.net.rows()?;
         let length = code.instructions.len() as u32;
         for (index, &[word, a, b, c]) in (0..).zip(code.instructions) {
             let operands = Opcode::of(word)?.operands();
@@ -96,6 +97,7 @@ impl Checker<'_> {
                     Operand::Cell => (1, header.cells.into()),
                     Operand::Count => (a.into(), header.cells.into()),
                     Operand::Pair => (2, header.cells.into()),
+                    Operand::Tally => (6, header.cells.into()),
                     Operand::Clock => (CLOCK_CELLS.into(), header.first_deferred.into()),
                     Operand::Skip => (index + 2, length),
                     Operand::Target => (1, length),

@@ -15,23 +15,24 @@ pub trait Workload<const N: usize> {
     const STRIDE: i32;
 }
 
-pub struct Small;
+macro_rules! workloads {
+    ($($name:ident: $model:ident, $count:literal [$($variable:ident),*], $stride:literal;)*) => {$(
+        pub struct $name;
 
-impl Workload<1> for Small {
-    const VARIABLES: [VariableId; 1] = [crate::models::bench_small::variable::X];
-    const SAMPLE: EventId = crate::models::bench_small::event::SAMPLE;
-    const OUTPUT: OutputId = crate::models::bench_small::output::U;
-    const STRIDE: i32 = 1;
+        impl Workload<$count> for $name {
+            const VARIABLES: [VariableId; $count] = [$(crate::models::$model::variable::$variable),*];
+            const SAMPLE: EventId = crate::models::$model::event::SAMPLE;
+            const OUTPUT: OutputId = crate::models::$model::output::U;
+            const STRIDE: i32 = $stride;
+        }
+    )*};
 }
 
-pub struct FiveByFive;
-
-impl Workload<2> for FiveByFive {
-    const VARIABLES: [VariableId; 2] =
-        [crate::models::bench_5x5::variable::X, crate::models::bench_5x5::variable::Y];
-    const SAMPLE: EventId = crate::models::bench_5x5::event::SAMPLE;
-    const OUTPUT: OutputId = crate::models::bench_5x5::output::U;
-    const STRIDE: i32 = 10;
+workloads! {
+    Small: bench_small, 1 [X], 1;
+    FiveByFive: bench_5x5, 2 [X, Y], 10;
+    SevenBySeven: bench_7x7, 2 [X, Y], 10;
+    Sugeno: bench_sugeno, 2 [X, Y], 10;
 }
 
 /// Readings in, rules evaluated, output out.

@@ -4,20 +4,20 @@
 #![no_main]
 
 use defmt::{Format, Formatter, println, unwrap};
-use firmware::job::{CELLS, Job, TABLE_WORDS};
+use firmware::job::{Job, WORDS};
 use fuzzy_petri::internal::Header;
 use fuzzy_petri::{Controller, Degree, Net, OutputId, PlaceId, Recognizer, StepError, VariableId};
 
 #[firmware::entry]
 fn main() -> ! {
-    let (job, mut tables, mut cells) = (Job::read(), [0; TABLE_WORDS], [0; CELLS]);
-    job.net(&mut tables);
+    let (job, mut memory) = (Job::read(), [0; WORDS]);
+    let (tables, cells) = job.load(&mut memory);
     let header = Header::from_words(unwrap!(tables.first_chunk()));
-    let net = unwrap!(Net::from_tables(&tables));
+    let net = unwrap!(Net::from_tables(tables));
     if job.accepts {
-        accept(&job, net, &mut cells)
+        accept(&job, net, cells)
     } else {
-        run(&job, net, &mut cells, &header)
+        run(&job, net, cells, &header)
     }
     firmware::exit()
 }

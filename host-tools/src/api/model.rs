@@ -19,7 +19,7 @@ fn reading(options: &Options) -> Reading<'_> {
 }
 
 impl Model {
-    /// Reads a `.toml`, `.pnml`, `.fll` or `.fis` file, with its parts. `options` bounds the search
+    /// Reads a `.toml`, `.pnml`, `.fll`, `.fis` or `.fcl` file, with its parts. `options` bounds the search
     /// that shows a PNML net to be safe.
     pub fn load(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
         formats::load(path.as_ref(), reading(&options.begin()))
@@ -44,6 +44,17 @@ impl Model {
     /// `toolspecific` elements, so that it reads back whole. An automaton is written as its net.
     pub fn to_pnml(&self) -> String {
         formats::to_pnml(self)
+    }
+
+    /// The model as a system for fuzzylite. It fails, naming each cause, unless the model is only
+    /// inputs, outputs and rules.
+    pub fn to_fll(&self) -> Result<String> {
+        formats::to_fll(self)
+    }
+
+    /// As [`to_fll`](Self::to_fll), for MATLAB and Octave.
+    pub fn to_fis(&self) -> Result<String> {
+        formats::to_fis(self)
     }
 
     /// The model's `name`.

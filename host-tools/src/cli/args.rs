@@ -122,13 +122,13 @@ impl Common {
 
 #[derive(Args)]
 pub(super) struct ModelFile {
-    /// A .toml, .pnml, .fll or .fis file
+    /// A .toml, .pnml, .fll, .fis or .fcl file
     pub(super) model: PathBuf,
 }
 
 #[derive(Args)]
 pub(super) struct ModelOrImage {
-    /// A .toml, .pnml, .fll or .fis file, or a compiled .fpn image
+    /// A .toml, .pnml, .fll, .fis or .fcl file, or a compiled .fpn image
     pub(super) model: PathBuf,
 }
 

@@ -1,6 +1,8 @@
 //! The back ends. Each writes a [`Program`](crate::program::Program) for a device.
 
+mod curves;
 pub(crate) mod image;
+mod inference;
 mod rust;
 
 use fuzzy_petri::Net;
@@ -54,4 +56,9 @@ impl Compiled {
 
 fn header_of(tables: &[u16]) -> Header {
     tables.first_chunk().map(Header::from_words).unwrap_or_default()
+}
+
+/// A 32-bit number as table words, low half first.
+fn halves(value: u32) -> [u16; 2] {
+    [value as u16, (value >> 16) as u16]
 }

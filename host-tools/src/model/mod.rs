@@ -1,6 +1,7 @@
 //! A model whose names are resolved and whose parts are known to be consistent.
 
 pub(crate) mod formula;
+pub(crate) mod inference;
 pub(crate) mod input;
 pub(crate) mod names;
 pub(crate) mod notation;
@@ -17,8 +18,9 @@ use crate::base::error::Diagnostic;
 use crate::base::lint::{Lint, Subject};
 use crate::base::text::Located;
 use formula::{Formula, Held};
+use inference::Inference;
 use input::Vocabulary;
-use shape::Curve;
+use shape::{Curve, Hedge};
 use sum::Sum;
 use universe::{Grid, Universe};
 
@@ -89,6 +91,8 @@ pub(crate) struct Variable {
     pub(crate) source: Source,
     /// It has a value, or none, and takes only readings.
     pub(crate) is_numeric: bool,
+    /// Its words keep degrees below 1/65535.
+    pub(crate) has_tails: bool,
     /// It starts with a value, and nothing can take that away.
     pub(crate) is_always_known: bool,
     /// A position on the grid.
@@ -159,6 +163,8 @@ pub(crate) struct Word {
     pub(crate) text: String,
     /// At each grid value.
     pub(crate) degrees: Arc<[f64]>,
+    /// The same, unless its variable has tails: then these go below 1/65535, where the others stop.
+    pub(crate) weights: Arc<[f64]>,
     pub(crate) curved: bool,
     /// Its text has a factor, so it is meant to stay below 1.
     pub(crate) weighted: bool,
@@ -211,6 +217,8 @@ pub(crate) struct Transition {
     /// Each variable that it sets, with the new value.
     pub(crate) sets: Vec<(usize, Sum)>,
     pub(crate) restarts: bool,
+    /// On its weight, innermost first.
+    pub(crate) hedges: Vec<Hedge>,
     pub(crate) threshold: Option<f64>,
     pub(crate) min_match: Option<f64>,
 }
@@ -275,9 +283,15 @@ pub(crate) struct Output {
     pub(crate) places: Range<usize>,
     /// One for each place.
     pub(crate) terms: Terms,
+    pub(crate) inference: Option<Inference>,
 }
 
 impl Output {
+    /// Whether a step works its value out and keeps it, because its places do not tell it.
+    pub(crate) fn is_kept(&self) -> bool {
+        self.inference.is_some() || matches!(self.terms, Terms::Sums(_))
+    }
+
     pub(crate) fn has_words(&self) -> bool {
         matches!(self.terms, Terms::Words(_))
     }

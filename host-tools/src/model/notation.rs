@@ -8,14 +8,7 @@ use crate::base::error::Result;
 use crate::base::text::{Located, parse_number};
 use crate::base::{degree, limits};
 
-const HEDGES: [(&str, Hedge); 4] = [
-    ("very", Hedge::Very),
-    ("almost", Hedge::Somewhat),
-    ("somewhat", Hedge::Somewhat),
-    ("not", Hedge::Not),
-];
-
-const SHAPES: [(&str, &str); 8] = [
+const SHAPES: [(&str, &str); 18] = [
     ("triangle", "a, b, c"),
     ("trapezoid", "a, b, c, d"),
     ("rising", "a, b"),
@@ -24,6 +17,16 @@ const SHAPES: [(&str, &str); 8] = [
     ("bell", "centre, width, slope"),
     ("sigmoid", "centre, slope"),
     ("polyline", "degree/x, degree/x, .."),
+    ("rectangle", "a, b"),
+    ("s_curve", "a, b"),
+    ("z_curve", "a, b"),
+    ("pi_curve", "a, b, c, d"),
+    ("two_gaussians", "mean, sd, mean, sd"),
+    ("sigmoid_difference", "centre, slope, centre, slope"),
+    ("sigmoid_product", "centre, slope, centre, slope"),
+    ("cosine", "centre, width"),
+    ("concave", "half, top"),
+    ("spike", "centre, width"),
 ];
 
 pub(crate) struct Notation<'a> {
@@ -63,7 +66,7 @@ fn hedge<'a>(text: &Located<String>, rest: &'a str) -> Result<Option<(Hedge, &'a
         return Ok(Some((Hedge::Times(degree_at(text, factor)?), after)));
     }
     let Some((first, after)) = rest.split_once(char::is_whitespace) else { return Ok(None) };
-    Ok(HEDGES.iter().find(|(name, _)| *name == first).map(|&(_, hedge)| (hedge, after)))
+    Ok(Hedge::NAMED.iter().find(|(name, _)| *name == first).map(|&(_, hedge)| (hedge, after)))
 }
 
 fn base<'a>(text: &Located<String>, rest: &'a str, earlier: &[&str]) -> Result<Base<'a>> {
@@ -83,7 +86,7 @@ fn base<'a>(text: &Located<String>, rest: &'a str, earlier: &[&str]) -> Result<B
     }
     let error =
         text.span_of(first).error(format!("`{first}` is not a shape, a hedge or an earlier word"));
-    let known = earlier.iter().copied().chain(HEDGES.map(|(name, _)| name));
+    let known = earlier.iter().copied().chain(Hedge::NAMED.map(|(name, _)| name));
     Err(match SHAPES.iter().find(|(name, _)| *name == first) {
         Some((name, parameters)) => error.with_help(format!("write `{name}({parameters})`")),
         None => error.suggest(first, known.filter(|name| *name != first)),
@@ -142,7 +145,18 @@ fn shape(text: &Located<String>, name: &str, arguments: &str) -> Result<Shape> {
             parts.into_iter().map(|part| fraction(text, part)).collect::<Result<_>>()?;
     }
     let numbers = parts.iter().map(|part| number_at(text, part)).collect::<Result<Vec<_>>>()?;
+    if let Some(curve) = curved(name, &numbers) {
+        return curve.map_err(|(at, must)| text.span_of(parts[at]).error(format!("in `{name}({parameters})`, {must}")));
+    }
+    let numbers = match (name, &numbers[..]) {
+        ("rectangle", &[a, b]) => {
+            parts = vec![parts[0], parts[0], parts[1], parts[1]];
+            vec![a, a, b, b]
+        }
+        _ => numbers,
+    };
     let degrees: &[f64] = match (name, &numbers[..]) {
+        ("rectangle", [_, _, _, _]) if arguments.split(',').count() == 2 => &[0.0, 1.0, 1.0, 0.0],
         ("triangle", [_, _, _]) => &[0.0, 1.0, 0.0],
         ("trapezoid", [_, _, _, _]) => &[0.0, 1.0, 1.0, 0.0],
         ("rising", [_, _]) => &[0.0, 1.0],
@@ -179,12 +193,41 @@ fn shape(text: &Located<String>, name: &str, arguments: &str) -> Result<Shape> {
     Ok(Shape::Polyline(numbers.iter().zip(degrees).map(|(&x, &degree)| [x, degree]).collect()))
 }
 
+/// One of the shapes that are made of curves, or which of its numbers is wrong, and why.
+fn curved(name: &str, numbers: &[f64]) -> Option<Result<Shape, (usize, &'static str)>> {
+    let both = |a: Shape, b: Shape| Shape::Product(Box::new([a, b]));
+    let above_0 = |at: &[usize]| at.iter().find(|&&at| numbers[at] <= 0.0).map(|&at| (at, "a width must be above 0"));
+    let rising = |at: &[usize]| {
+        at.iter().find(|&&at| numbers[at] <= numbers[at - 1]).map(|&at| (at, "an edge must end after it starts"))
+    };
+    let (shape, flaw) = match (name, numbers) {
+        ("s_curve", &[foot, top]) => (Shape::Smooth { foot, top }, rising(&[1])),
+        ("z_curve", &[top, foot]) => (Shape::Smooth { foot, top }, rising(&[1])),
+        ("pi_curve", &[a, b, c, d]) => {
+            (both(Shape::Smooth { foot: a, top: b }, Shape::Smooth { foot: d, top: c }), rising(&[1, 3]))
+        }
+        ("two_gaussians", &[a, left, b, right]) => {
+            (both(Shape::Flank { mean: a, sd: -left }, Shape::Flank { mean: b, sd: right }), above_0(&[1, 3]))
+        }
+        ("sigmoid_difference", &[a, rise, b, fall]) => (Shape::Difference([[a, rise], [b, fall]]), None),
+        ("sigmoid_product", &[a, rise, b, fall]) => {
+            (both(Shape::Sigmoid { centre: a, slope: rise }, Shape::Sigmoid { centre: b, slope: fall }), None)
+        }
+        ("cosine", &[centre, width]) => (Shape::Cosine { centre, width }, above_0(&[1])),
+        ("spike", &[centre, width]) => (Shape::Spike { centre, width }, above_0(&[1])),
+        ("concave", &[half, top]) => (Shape::Concave { half, top }, (half == top).then_some((1, "the two must differ"))),
+        _ => return None,
+    };
+    Some(flaw.map_or(Ok(shape), Err))
+}
+
 impl Notation<'_> {
     /// The word's degree at each grid value. `earlier` gives those of an earlier word.
     pub(crate) fn on_grid<'w>(
         &self,
         text: &Located<String>,
         universe: &Universe,
+        has_tails: bool,
         earlier: impl FnOnce(usize) -> &'w [f64],
     ) -> Result<Vec<f64>> {
         let mut degrees = match &self.base {
@@ -200,7 +243,8 @@ impl Notation<'_> {
         };
         // Degrees that were written out are not computed, so they stand however small.
         if matches!(self.base, Base::Shape(_)) || !self.hedges.is_empty() {
-            degrees.iter_mut().for_each(|degree| *degree = Hedge::apply_all(&self.hedges, *degree));
+            let apply = if has_tails { Hedge::apply_finely } else { Hedge::apply_all };
+            degrees.iter_mut().for_each(|degree| *degree = apply(&self.hedges, *degree));
         }
         Ok(degrees)
     }

@@ -1,7 +1,9 @@
 //! What follows from a model's parts: its labels, its degrees, and what kind of net it is.
 
-use super::{Label, Model, Role, Terms, Transition, Trigger, names};
+use super::{Label, Model, Role, Transition, Trigger, names};
 use crate::base::degree;
+use super::inference::Operator;
+use super::shape::Hedge;
 use crate::base::error::{Diagnostic, Result};
 use crate::base::lint::Subject;
 use crate::base::text::Span;
@@ -142,6 +144,21 @@ impl Model {
             || !transition.sets.is_empty()
     }
 
+    /// Whether rules can mark an output and yet give it no weight.
+    pub(crate) fn may_vanish(&self, output: usize) -> bool {
+        let of = &self.outputs[output];
+        let is_negated = |rule: &Transition| {
+            rule.hedges.contains(&Hedge::Not) && of.places.clone().any(|place| rule.marks(place))
+        };
+        of.inference.is_some_and(|own| {
+            own.cutoff > 0.0
+                || own.and == Operator::BoundedProduct
+                || own.implication == Operator::BoundedProduct
+                || own.or == Operator::Sum
+                || self.transitions.iter().any(is_negated)
+        })
+    }
+
     /// Whether a device needs more than image format 1 can express.
     pub(crate) fn is_wide(&self) -> bool {
         self.variables.iter().any(|variable| variable.is_numeric)
@@ -149,7 +166,7 @@ impl Model {
             || self
                 .outputs
                 .iter()
-                .any(|output| !output.holds || matches!(output.terms, Terms::Sums(_)))
+                .any(|output| !output.holds || output.is_kept())
     }
 
     /// What makes this a controller, and where, or `None` for a plain net.

@@ -19,6 +19,35 @@ pub(crate) enum Shape {
         centre: f64,
         slope: f64,
     },
+    /// Two parabolas, from 0 at one value to 1 at another, which may be the lesser.
+    Smooth {
+        foot: f64,
+        top: f64,
+    },
+    /// A Gaussian on the side of its mean that the sign of `sd` gives, and 1 on the other.
+    Flank {
+        mean: f64,
+        sd: f64,
+    },
+    Cosine {
+        centre: f64,
+        width: f64,
+    },
+    Concave {
+        half: f64,
+        top: f64,
+    },
+    Spike {
+        centre: f64,
+        width: f64,
+    },
+    Product(Box<[Self; 2]>),
+    /// Of two sigmoids, each a centre and a slope.
+    Difference([[f64; 2]; 2]),
+}
+
+fn logistic(x: f64) -> f64 {
+    1.0 / (1.0 + libm::exp(-x))
 }
 
 impl Shape {
@@ -32,13 +61,37 @@ impl Shape {
             Self::Bell { centre, width, slope } => {
                 1.0 / (1.0 + libm::pow(((x - centre) / width).abs(), 2.0 * slope))
             }
-            Self::Sigmoid { centre, slope } => 1.0 / (1.0 + libm::exp(-slope * (x - centre))),
+            Self::Sigmoid { centre, slope } => logistic(slope * (x - centre)),
+            Self::Smooth { foot, top } => Hedge::Extremely.apply(((x - foot) / (top - foot)).clamp(0.0, 1.0)),
+            Self::Flank { mean, sd } => libm::exp(-0.5 * ((x - mean) / sd).max(0.0).powi(2)),
+            Self::Cosine { centre, width } => {
+                let inside = (0.5 - ((x - centre) / width).abs()).max(0.0);
+                libm::sin(inside * std::f64::consts::PI).powi(2)
+            }
+            Self::Concave { half, top } => 1.0 / (1.0 + ((x - top) / (half - top)).max(0.0)),
+            Self::Spike { centre, width } => libm::exp(-(10.0 * (x - centre) / width).abs()),
+            Self::Product(ref both) => both[0].degree(x) * both[1].degree(x),
+            Self::Difference(both) => {
+                let [a, b] = both.map(|[centre, slope]| slope * (x - centre));
+                // Where both are near 1, their complements lose no digits.
+                let sign = if a + b > 0.0 { -1.0 } else { 1.0 };
+                (logistic(sign * a) - logistic(sign * b)).abs()
+            }
+        }
+    }
+
+    /// Whether it is above 0 everywhere, however little.
+    pub(crate) fn is_endless(&self) -> bool {
+        match self {
+            Self::Polyline(_) | Self::Smooth { .. } | Self::Cosine { .. } => false,
+            Self::Product(both) => both[0].is_endless(),
+            _ => true,
         }
     }
 
     /// Values of x between which the shape is smooth and hides no narrow feature.
     pub(crate) fn knots(&self) -> Vec<f64> {
-        let around = |centre: f64, width: f64| {
+        let around = |centre: f64, width: f64| -> Vec<f64> {
             let offsets = [0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 16.0, 64.0];
             offsets
                 .iter()
@@ -50,6 +103,13 @@ impl Shape {
             Self::Gaussian { mean, sd } => around(mean, sd),
             Self::Bell { centre, width, .. } => around(centre, width),
             Self::Sigmoid { centre, slope } => around(centre, 1.0 / slope),
+            Self::Smooth { foot, top } => vec![foot, foot.midpoint(top), top],
+            Self::Flank { mean, sd } => around(mean, sd),
+            Self::Cosine { centre, width } => (-2..=2).map(|at| centre + width * f64::from(at) / 4.0).collect(),
+            Self::Concave { half, top } => around(top, half - top),
+            Self::Spike { centre, width } => around(centre, width / 10.0),
+            Self::Product(ref both) => both.iter().flat_map(Self::knots).collect(),
+            Self::Difference(both) => both.into_iter().flat_map(|[centre, slope]| around(centre, 1.0 / slope)).collect(),
         }
     }
 }
@@ -73,20 +133,48 @@ pub(crate) enum Hedge {
     Very,
     Somewhat,
     Not,
+    Extremely,
+    Seldom,
     Times(f64),
     /// What a word does to its computed degrees, before another hedge is applied to it.
     Floor,
 }
 
 impl Hedge {
-    fn apply(self, degree: f64) -> f64 {
+    pub(crate) const NAMED: [(&str, Self); 6] = [
+        ("very", Self::Very),
+        ("somewhat", Self::Somewhat),
+        ("almost", Self::Somewhat),
+        ("not", Self::Not),
+        ("extremely", Self::Extremely),
+        ("seldom", Self::Seldom),
+    ];
+
+    /// Some hedges as they stand before a word, each with a space after it.
+    pub(crate) fn prefix(hedges: &[Self]) -> String {
+        let spell = |&hedge: &Self| match hedge {
+            Self::Times(factor) => format!("{factor} * "),
+            Self::Floor => String::new(),
+            _ => format!("{} ", super::inference::name_in(&Self::NAMED, hedge)),
+        };
+        hedges.iter().rev().map(spell).collect()
+    }
+
+    pub(crate) fn apply(self, degree: f64) -> f64 {
         match self {
+            Self::Extremely | Self::Seldom if degree > 0.5 => 1.0 - self.bend((1.0 - degree).abs()),
+            Self::Extremely | Self::Seldom => self.bend(degree),
             Self::Very => degree * degree,
             Self::Somewhat => libm::sqrt(degree),
             Self::Not => 1.0 - degree,
             Self::Times(factor) => factor * degree,
             Self::Floor => degree::floor(degree),
         }
+    }
+
+    /// The lower half of a hedge that is symmetric about 0.5.
+    fn bend(self, degree: f64) -> f64 {
+        if self == Self::Extremely { 2.0 * degree * degree } else { libm::sqrt(0.5 * degree) }
     }
 
     /// Applies hedges in order, and drops a result too small to hold.
@@ -96,8 +184,18 @@ impl Hedge {
         )
     }
 
+    /// Applies hedges in order, and drops only what `f64` cannot give with several digits.
+    pub(crate) fn apply_finely(hedges: &[Self], degree: f64) -> f64 {
+        let apply = |degree: f64, hedge: &Self| match hedge {
+            Self::Floor => degree,
+            Self::Not if degree > 1.0 - 1e-11 => 0.0,
+            _ => hedge.apply(degree),
+        };
+        Some(hedges.iter().fold(degree.clamp(0.0, 1.0), apply)).filter(|&fine| fine > 1e-280).unwrap_or(0.0)
+    }
+
     pub(crate) fn bends(self) -> bool {
-        matches!(self, Self::Very | Self::Somewhat)
+        matches!(self, Self::Very | Self::Somewhat | Self::Extremely | Self::Seldom)
     }
 }
 
@@ -111,6 +209,11 @@ pub(crate) struct Curve {
 impl Curve {
     pub(crate) fn degree(&self, x: f64) -> f64 {
         Hedge::apply_all(&self.hedges, self.shape.degree(x))
+    }
+
+    /// The degree, however small.
+    pub(crate) fn weight(&self, x: f64) -> f64 {
+        Hedge::apply_finely(&self.hedges, self.shape.degree(x))
     }
 
     pub(crate) fn is_straight(&self) -> bool {

@@ -337,7 +337,9 @@ pub(crate) enum Op {
     /// Unless the clock runs or has run out.
     Start(usize),
     Stop(usize),
-    /// Gives an output with sums the weighted average of its levels.
+    /// Counts the weight of a transition that fires towards an output with operators.
+    Weigh { transition: usize, output: usize },
+    /// Gives an output that keeps its value a new one, from its levels or from the weights.
     Blend(usize),
     Default(usize),
     /// Says that a claim is broken, or that its goal is reached.

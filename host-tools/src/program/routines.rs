@@ -9,7 +9,6 @@ use super::{Owner, Program, Step, sorted};
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::text::Span;
-use crate::model::Terms;
 
 /// `settle` runs after each of the others.
 #[derive(Default)]
@@ -93,7 +92,7 @@ impl Program<'_> {
         }
         ops.extend(self.follow()?);
         let outputs =
-            (0..).zip(&self.model.outputs).filter(|(_, of)| matches!(of.terms, Terms::Sums(_)));
+            (0..).zip(&self.model.outputs).filter(|(_, of)| of.is_kept());
         ops.extend(outputs.map(|(output, _)| Op::Default(output)));
         ops.extend((0..self.timers.len()).flat_map(|timer| self.update_timer(timer)));
         Ok(ops)

@@ -204,6 +204,9 @@ impl<'a> Lowering<'a> {
             }),
         );
 
+        let weighed = action.outputs.iter().filter(|&&at| self.program.model.outputs[at].inference.is_some());
+        ops.extend(weighed.map(|&output| Op::Weigh { transition: index, output }));
+
         let mut strength = action.strength.clone();
         let has_fired = if strength != Grade::ONE
             && action.puts.iter().any(|(_, beta)| beta.is_some())
@@ -267,10 +270,10 @@ impl<'a> Lowering<'a> {
     /// The first firing in a step to mark an output empties it.
     fn mark_output(&mut self, output: usize) -> Vec<Op> {
         let empty = self.empty_output(output);
-        let has_sums = matches!(self.program.model.outputs[output].terms, Terms::Sums(_));
+        let is_kept = self.program.model.outputs[output].is_kept();
         match self.marks.get_mut(&output) {
             _ if self.step.lapsing.contains(&output) => Vec::new(),
-            Some((markers, flag)) if *markers > 1 || has_sums && !self.is_single => {
+            Some((markers, flag)) if *markers > 1 || is_kept && !self.is_single => {
                 let flag = *flag.get_or_insert_with(|| self.scratch.cell());
                 Op::when(Test::is_set(flag).negated(), vec![Op::Number(flag, 1), empty])
             }
@@ -303,7 +306,11 @@ impl<'a> Lowering<'a> {
 
     fn blend(&self, index: usize) -> Vec<Op> {
         let output = &self.program.model.outputs[index];
-        let Terms::Sums(sums) = &output.terms else { return Vec::new() };
+        let sums = match &output.terms {
+            Terms::Sums(sums) => &sums[..],
+            _ if output.is_kept() => &[],
+            _ => return Vec::new(),
+        };
         let is_marked = self
             .step
             .lapsing

@@ -3,7 +3,7 @@
 use super::{initial_marking, output, word_match};
 use crate::base::degree;
 use crate::model::input::{Input, InputKind};
-use crate::model::{Label, Model, Terms, Transition, Trigger};
+use crate::model::{Label, Model, Transition, Trigger};
 
 /// A model taking deterministic steps, with no supervisor. [`Supervisor::permit`] says what one
 /// would refuse.
@@ -17,7 +17,9 @@ pub struct Controller<'m> {
     pub(crate) latest: Vec<f64>,
     /// For each numeric variable that has a value, its position on the grid.
     pub(crate) positions: Vec<Option<usize>>,
-    /// For each output with sums, its value.
+    /// For each variable with tails whose latest input was a reading, that position.
+    pub(super) tails: Vec<Option<usize>>,
+    /// For each output that keeps its value, that value.
     pub(super) kept: Vec<f64>,
     /// For each transition whose clock runs, the milliseconds until it is due.
     pub(crate) clocks: Vec<Option<u32>>,
@@ -29,11 +31,12 @@ pub struct Controller<'m> {
 /// The whole state, without the model.
 impl std::fmt::Debug for Controller<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { marking, latest, positions, kept, clocks, timeouts, helds, model: _ } = self;
+        let Self { marking, latest, positions, tails, kept, clocks, timeouts, helds, model: _ } = self;
         f.debug_struct("Controller")
             .field("marking", marking)
             .field("latest", latest)
             .field("positions", positions)
+            .field("tails", tails)
             .field("kept", kept)
             .field("clocks", clocks)
             .field("timeouts", timeouts)
@@ -50,6 +53,7 @@ impl<'m> Controller<'m> {
             marking: initial_marking(model),
             latest: vec![0.0; model.words.len()],
             positions: vec![None; model.variables.len()],
+            tails: vec![None; model.variables.len()],
             kept: model.outputs.iter().map(|output| output.default).collect(),
             clocks: vec![None; model.transitions.len()],
             timeouts: model.variables.iter().map(|of| of.initial.and(of.timeout)).collect(),
@@ -95,10 +99,7 @@ impl<'m> Controller<'m> {
 
     pub(super) fn output(&self, index: usize) -> f64 {
         let of = &self.model.outputs[index];
-        match of.terms {
-            Terms::Sums(_) => self.kept[index],
-            _ => output::value(of, &self.marking[of.places.clone()]),
-        }
+        if of.is_kept() { self.kept[index] } else { output::value(of, &self.marking[of.places.clone()]) }
     }
 
     /// The milliseconds until a timer, a timeout or a `held` in a `when` is next due.
@@ -127,6 +128,9 @@ impl<'m> Controller<'m> {
             }
             _ => None,
         };
+        if let Some(variable) = variable.filter(|&at| model.variables[at].has_tails) {
+            self.tails[variable] = if let InputKind::Reading { position, .. } = *input { Some(position) } else { None };
+        }
         let read = model.followers(variable);
         let offer = |transition: &Transition| match (transition.trigger, input) {
             (Trigger::On(Label::Word(word)), _) => {
@@ -198,6 +202,7 @@ impl<'m> Controller<'m> {
     /// Gives a numeric variable a value, or none.
     pub(super) fn assign(&mut self, variable: usize, position: Option<usize>) {
         self.positions[variable] = position;
+        self.tails[variable] = position.filter(|_| self.model.variables[variable].has_tails);
         for word in self.model.variables[variable].words.clone() {
             self.latest[word] = position.map_or(0.0, |at| self.model.words[word].degrees[at]);
         }

@@ -21,6 +21,7 @@
 
 mod controller;
 mod formula;
+mod inference;
 mod language;
 mod output;
 mod step;

@@ -4,7 +4,7 @@ use crate::base::degree;
 use crate::model::shape::Curve;
 use crate::model::{Output, Terms};
 
-/// For an output without sums.
+/// For an output whose value is not kept.
 pub(crate) fn value(output: &Output, degrees: &[f64]) -> f64 {
     if !degrees.iter().copied().any(degree::is_positive) {
         return output.default;
@@ -27,7 +27,7 @@ pub(crate) fn value(output: &Output, degrees: &[f64]) -> f64 {
         [height, height * (x - low) / (high - low)]
     };
     let mut knots: Vec<f64> =
-        active.iter().flat_map(|((curve, _), cut)| corners(curve, **cut, output.range)).collect();
+        active.iter().flat_map(|((curve, _), cut)| corners(curve, Curve::degree, **cut, output.range)).collect();
     knots.sort_by(f64::total_cmp);
     knots.dedup();
     let tolerance = 1e-7 * degrees.iter().copied().fold(0.0, f64::max);
@@ -40,8 +40,8 @@ pub(crate) fn value(output: &Output, degrees: &[f64]) -> f64 {
 }
 
 /// A word's knots, and where it crosses its cut, so that no dip hides between two samples.
-fn corners(curve: &Curve, cut: f64, range: [f64; 2]) -> Vec<f64> {
-    let (knots, is_cut) = (curve.knots_within(range), |x: f64| curve.degree(x) > cut);
+pub(super) fn corners(curve: &Curve, height: fn(&Curve, f64) -> f64, cut: f64, range: [f64; 2]) -> Vec<f64> {
+    let (knots, is_cut) = (curve.knots_within(range), |x: f64| height(curve, x) > cut);
     let crossings = knots.windows(2).filter_map(|ends| {
         let (mut left, mut right) = (ends[0].next_up(), ends[1].next_down());
         if is_cut(left) == is_cut(right) {

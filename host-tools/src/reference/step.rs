@@ -57,6 +57,7 @@ impl Controller<'_> {
 
         let mut taken = vec![false; model.places.len()];
         let mut produced = vec![0.0_f64; model.places.len()];
+        let mut votes = vec![Vec::new(); model.outputs.len()];
         let mut values: IndexMap<usize, Option<usize>> = IndexMap::new();
         for members in self.candidates(&matches) {
             let is_free = |transition: &Transition| {
@@ -75,10 +76,10 @@ impl Controller<'_> {
                     let graded = strength(transition, &self.marking).min(matches[index]).min(beta);
                     produced[place] =
                         produced[place].max(if model.places[place].crisp { 1.0 } else { graded });
-                    model.places[place]
-                        .output
-                        .into_iter()
-                        .for_each(|output| emptied[output] = true);
+                    let Some(output) = model.places[place].output else { continue };
+                    let (of, own) = (&model.outputs[output], &mut votes[output]);
+                    own.extend(of.inference.map(|own| (place - of.places.start, self.weight(transition, beta, &own))));
+                    emptied[output] = true;
                 }
                 for (variable, sum) in &transition.sets {
                     let nearest = |value| model.variables[*variable].grid().nearest(&value);
@@ -94,7 +95,8 @@ impl Controller<'_> {
         }
         for (index, output) in model.outputs.iter().enumerate().filter(|&(index, _)| emptied[index])
         {
-            self.kept[index] = self.blend(index).unwrap_or(output.default);
+            let value = output.inference.map_or_else(|| self.blend(index), |own| self.infer(index, &own, &votes[index]));
+            self.kept[index] = value.unwrap_or(output.default);
         }
         if !values.is_empty() {
             values.into_iter().for_each(|(variable, position)| self.assign(variable, position));

@@ -69,7 +69,7 @@ impl Machine<'_> {
                 Op::Blend(output) if self.fields.kept[output][0].is_stored() => {
                     self.keep(output, self.blend(output, state), state)
                 }
-                Op::Blend(_) => {}
+                Op::Blend(_) | Op::Weigh { .. } => {}
                 Op::Default(output) => self.keep(output, self.model.outputs[output].default, state),
                 Op::Signal => self.fields.signal.set(state, 1),
             }
@@ -132,7 +132,10 @@ impl Machine<'_> {
                 comparison,
                 self.value(&comparison.difference(), state),
             )
-            .unwrap_or(doubt),
+            .unwrap_or_else(|| {
+                self.has_guessed.set(true);
+                doubt
+            }),
             Test::Not(ref inner) => !self.holds(inner, state, !doubt),
             Test::All(ref tests) => tests.iter().all(|test| self.holds(test, state, doubt)),
             Test::Any(ref tests) => tests.iter().any(|test| self.holds(test, state, doubt)),
@@ -173,7 +176,7 @@ impl Machine<'_> {
         let classes: Vec<u32> =
             output.places.clone().map(|place| self.field(Cell::Place(place)).get(state)).collect();
         let is_kept = self.fields.kept[index][0].is_stored();
-        if !self.is_exact || matches!(output.terms, Terms::Sums(_)) && !is_kept {
+        if !self.is_exact || output.is_kept() && !is_kept {
             let marked = (0..classes.len()).filter(|&term| classes[term] > 0);
             return outputs::bounds(
                 self.model,

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::machine::{Machine, Outcome, Timing};
 use super::prover::Prover;
+use super::symbolic::Proof;
 use super::relevance::Focus;
 use super::stimuli::Stimulus;
 use super::supervisor::Supervisor;
@@ -141,6 +142,9 @@ impl<'m, 'a> Prover<'m, 'a> {
                 Some(claim),
                 &self.options.for_side_search(),
             );
+            if space.machine.has_guessed.get() {
+                return if let Verdict::Violated(_) = verdict { verdict } else { Proof::in_doubt() };
+            }
             if space.is_exact() || claim.demand != Demand::CanAlwaysReach {
                 let predecessors = std::cell::LazyCell::new(|| Predecessors::new(&space));
                 let broken = self.broken(&space, claim, || &predecessors);

@@ -11,7 +11,7 @@ use super::relevance::Focus;
 use super::stimuli::{self, Stimulus};
 use super::timers;
 use crate::model::input::InputKind;
-use crate::model::{Demand, Label, Model, Role, Terms};
+use crate::model::{Demand, Label, Model, Role};
 use crate::program::ops::{Bound, Cell, Op};
 use crate::program::{Claim, Program, Step};
 
@@ -37,6 +37,8 @@ pub(crate) struct Machine<'m> {
     pub(super) kept: Vec<Cell>,
     /// Each degree has a class of its own, so that outputs have their values.
     pub(super) is_exact: bool,
+    /// Whether it has compared an output that it could only bound, and the bounds did not tell.
+    pub(super) has_guessed: std::cell::Cell<bool>,
     /// A position is stored as the index of its run.
     pub(crate) runs: Vec<Vec<Range<usize>>>,
     pub(crate) stimuli: Vec<Stimulus>,
@@ -166,7 +168,7 @@ impl<'m> Machine<'m> {
             .filter(|&&(.., kept)| kept)
             .for_each(|&(cell, largest, _)| fields.add(cell, layout.field(largest)));
         let is_kept =
-            |at: usize| exact.contains(&at) && matches!(model.outputs[at].terms, Terms::Sums(_));
+            |at: usize| exact.contains(&at) && model.is_blended_exactly(at);
         fields.kept = (0..model.outputs.len())
             .map(|at| [(); 2].map(|()| layout.field(if is_kept(at) { u32::MAX } else { 0 })))
             .collect();
@@ -190,6 +192,7 @@ impl<'m> Machine<'m> {
             visible,
             kept,
             is_exact,
+            has_guessed: false.into(),
             runs,
             timing,
             clocks,

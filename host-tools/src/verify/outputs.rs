@@ -1,6 +1,7 @@
 //! Comparisons of outputs: decided on the reference's values, or bounded by which levels are marked.
 
 use crate::base::exact;
+use crate::model::inference::Method;
 use crate::model::sum::{Comparison, Quantity, Sum};
 use crate::model::{Model, Terms};
 use crate::program::arithmetic::Form;
@@ -90,8 +91,14 @@ pub(super) fn bounds(
     output: usize,
     marked: impl Iterator<Item = Interval>,
 ) -> Interval {
-    let output = &model.outputs[output];
-    let hull = marked.reduce(|[a, b], [c, d]| [a.min(c), b.max(d)]).unwrap_or([output.default; 2]);
+    let (may_vanish, output) = (model.may_vanish(output), &model.outputs[output]);
+    let is_sum = output.inference.is_some_and(|own| own.method == Method::WeightedSum);
+    let hull = match marked.reduce(|[a, b], [c, d]| [a.min(c), b.max(d)]) {
+        None => [output.default; 2],
+        Some(_) if is_sum || may_vanish && output.holds => output.range,
+        Some([least, greatest]) if may_vanish => [least.min(output.default), greatest.max(output.default)],
+        Some(hull) => hull,
+    };
     hull.map(|end| end.clamp(output.range[0], output.range[1]))
 }
 
@@ -103,4 +110,12 @@ pub(super) fn with_sources(model: &Model, mut outputs: Vec<usize>) -> Vec<usize>
         }
     }
     sorted(outputs)
+}
+
+impl Model {
+    /// Whether an output has sums, and neither it nor any that they name has operators.
+    pub(super) fn is_blended_exactly(&self, output: usize) -> bool {
+        matches!(self.outputs[output].terms, Terms::Sums(_))
+            && with_sources(self, vec![output]).into_iter().all(|at| self.outputs[at].inference.is_none())
+    }
 }

@@ -2,6 +2,7 @@ pub mod engines;
 pub mod graph;
 pub mod random;
 pub mod scenario;
+pub mod systems;
 pub mod wide;
 
 use std::ffi::OsStr;
@@ -16,6 +17,11 @@ pub use xtask::bench::mutants::DEVICES;
 
 pub const FPN: &str = env!("CARGO_BIN_EXE_fpn-under-test");
 pub const BIT: f64 = 1.0 / 65_535.0;
+
+/// The seeds of a property test. `FPN_SEEDS` asks for another number of them.
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("FPN_SEEDS").map_or(usual, |count| count.parse().unwrap())
+}
 
 pub fn example(name: &str) -> String {
     xtask::example(name).display().to_string()

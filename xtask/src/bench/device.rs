@@ -16,7 +16,7 @@ use crate::qemu::Launch;
 use crate::runner::{self, numbers};
 
 /// Each benchmark with its variables, and the stride of their sweep from 0 to 1000.
-const SWEEPS: [(&str, &[&str], usize); 2] = [("small", &["x"], 1), ("5x5", &["x", "y"], 10)];
+const SWEEPS: [(&str, &[&str], usize); 4] = [("small", &["x"], 1), ("5x5", &["x", "y"], 10), ("7x7", &["x", "y"], 10), ("sugeno", &["x", "y"], 10)];
 
 /// `mean`, `worst` and `stack` are the greater of the figures with static tables and with a loaded image.
 pub fn figures(board: Board) -> Result<Value> {
@@ -238,7 +238,7 @@ pub fn supervised(path: &Path) -> Result<Value> {
     };
     let image = bytes(Options::default())?;
     Ok(json!({
-        "states": supervisor.states(), "supervisor_bytes": image - bytes(Options::default().supervised(false))?, "image_bytes": image,
+        "states": supervisor.exact_states().to_string().parse::<u32>().map_or_else(|_| json!(supervisor.exact_states().to_string()), Value::from), "supervisor_bytes": image - bytes(Options::default().supervised(false))?, "image_bytes": image,
         "permit_mean": permit_mean, "permit_worst": permit_worst, "step_mean": step_mean, "step_worst": step_worst,
     }))
 }

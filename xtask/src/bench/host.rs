@@ -12,7 +12,7 @@ use tempfile::TempDir;
 use super::mutants::{DEVICES, MUTANTS, mutant};
 use super::{models, rounded};
 use crate::process::{cargo, read};
-use crate::toolchain::install_packages;
+use crate::toolchain::require;
 use crate::{example, root, target_dir};
 
 /// GNU time, which reports a program's peak memory.
@@ -26,7 +26,7 @@ struct Host {
 pub(super) fn figures(corpus: Option<&Path>, faudes: Option<&Path>) -> Result<Value> {
     eprintln!("Building fpn for release.");
     read(&mut cargo(&["build", "--release", "--locked", "--package", "fuzzy-petri-tools"]))?;
-    require(TIME, "time")?;
+    require(TIME, &["time"])?;
     let host = Host { fpn: target_dir().join("release/fpn"), scratch: TempDir::new()? };
     let mut figures = json!({ "compile": host.compile()?, "log": host.log()?, "check": host.check()?, "devices": host.devices()? });
     if let Some(corpus) = corpus {
@@ -36,10 +36,6 @@ pub(super) fn figures(corpus: Option<&Path>, faudes: Option<&Path>) -> Result<Va
             host.supervise(&corpus.join("supervisors/transfer-line-8.toml"), faudes)?;
     }
     Ok(figures)
-}
-
-fn require(program: &str, package: &str) -> Result<()> {
-    read(Command::new(program).arg("--version")).map(drop).or_else(|_| install_packages(&[package]))
 }
 
 impl Host {
@@ -190,7 +186,7 @@ impl Host {
             self.peak_memory("reach", &nets.join("Peterson-PT-3.pnml"), |command| command)?;
         let seconds = start.elapsed().as_secs_f64();
 
-        require("valgrind", "valgrind")?;
+        require("valgrind", &["valgrind"])?;
         let profile = self.file("callgrind");
         let callgrind = [
             "valgrind",

@@ -10,7 +10,7 @@ use crate::cli::files;
 use crate::model::Model;
 use crate::read::formats::Format;
 
-/// Write a model as TOML or PNML, as a net or as an automaton
+/// Write a model as TOML, PNML, FLL or FIS, as a net or as an automaton
 #[derive(Args)]
 #[command(after_help = "Examples:
   fpn convert tipper.fll -o tipper.toml
@@ -46,7 +46,7 @@ pub(crate) struct Extend {
 
 #[derive(Args)]
 struct Target {
-    /// The .toml or .pnml file to write [default: TOML on standard output]
+    /// The .toml, .pnml, .fll or .fis file to write [default: TOML on standard output]
     #[arg(short, long, value_name = "FILE", default_value = "-", hide_default_value = true)]
     output: PathBuf,
 }
@@ -55,11 +55,13 @@ impl Target {
     fn write(&self, model: &Model, inputs: &[PathBuf]) -> Result<()> {
         let text = match Format::of(&self.output) {
             Ok(Format::Pnml) => model.to_pnml(),
+            Ok(Format::Fll) => model.to_fll()?,
+            Ok(Format::Fis) => model.to_fis()?,
             Ok(Format::Toml) => model.to_toml(),
             _ if self.output == Path::new("-") => model.to_toml(),
             _ => {
                 return Err(Error::new(format!(
-                    "cannot write {}: a model is written as `.toml` or `.pnml`",
+                    "cannot write {}: a model is written as `.toml`, `.pnml`, `.fll` or `.fis`",
                     self.output.display()
                 )));
             }

@@ -7,7 +7,7 @@ use fuzzy_petri::internal::CLOCK_CELLS;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::text::Span;
-use crate::model::Terms;
+use crate::emit::inference::Inferences;
 use crate::program::Program;
 use crate::program::ops::Cell;
 
@@ -21,8 +21,11 @@ pub(crate) struct Cells {
     pub(crate) bounds: Vec<u16>,
     /// The rest is format 2's. For each numeric variable, its position, before whether it is known.
     pub(crate) values: Vec<Option<u16>>,
-    /// The first of the two cells of each output with sums.
+    /// For each variable whose words have curves: 1 more than its latest reading's position, or 0.
+    pub(crate) tails: Vec<Option<u16>>,
+    /// The first of the two cells of each output that keeps its value. Its weights follow them.
     pub(crate) kept: Vec<Option<u16>>,
+    pub(crate) inferences: Inferences,
     pub(crate) clocks: Range<u16>,
 }
 
@@ -35,22 +38,21 @@ impl Cells {
             (next - count) as u16
         };
         let (mut words, mut negated, mut bounds) = (Vec::new(), Vec::new(), vec![take(0)]);
+        let (inferences, mut tails) = (Inferences::new(program)?, Vec::new());
         for variable in &model.variables {
             words.extend(variable.words.clone().map(|word| program.matched[word].then(|| take(1))));
+            tails.push(variable.words.clone().any(|word| inferences.tails.contains_key(&word)).then(|| take(1)));
             negated.extend(
                 variable.words.clone().map(|word| program.mismatched[word].then(|| take(1))),
             );
             bounds.push(take(0));
         }
         let values = model.variables.iter().map(|of| of.is_numeric.then(|| take(2))).collect();
-        let kept = model
-            .outputs
-            .iter()
-            .map(|of| matches!(of.terms, Terms::Sums(_)).then(|| take(2)))
-            .collect();
+        let weights = |output: usize| inferences.outputs.get(&output).map_or(0, |own| own.cells());
+        let kept = (0..).zip(&model.outputs).map(|(at, of)| of.is_kept().then(|| take(2 + weights(at)))).collect();
         let clocks = take(program.due_clocks * usize::from(CLOCK_CELLS))..take(0);
         limits::CELLS.check(next + program.routines.scratch, &Span::default())?;
-        Ok(Self { one: model.places.len() as u16, words, negated, bounds, values, kept, clocks })
+        Ok(Self { one: model.places.len() as u16, words, negated, bounds, values, tails, kept, inferences, clocks })
     }
 
     /// The first cell after the matches.

@@ -11,6 +11,7 @@ use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::text::Span;
 use crate::model::Terms;
+use crate::model::sum::Sum;
 use crate::program::Program;
 use crate::program::ops::{Cell, Grade, Linear, Op, Rounding, Test, Weights};
 
@@ -21,8 +22,8 @@ const WITH_SUM: u16 = 0x8000;
 const AFRESH: u16 = 0x100;
 
 pub(super) struct Assembler<'a> {
-    program: &'a Program<'a>,
-    cells: &'a Cells,
+    pub(super) program: &'a Program<'a>,
+    pub(super) cells: &'a Cells,
     scale: &'a Scale,
     code: Vec<[u16; 4]>,
     /// Where each different routine starts.
@@ -74,6 +75,10 @@ impl<'a> Assembler<'a> {
                 self.entries.remove(&format!("{ops:?}"));
             }
         }
+        if let Some(tail) = self.cells.tails[variable] {
+            self.fill(tail, 1, 0);
+            self.entries.remove(&format!("{ops:?}"));
+        }
         let has_prefix = self.code.len() > first;
         self.routine(ops).map(|entry| [entry, if has_prefix { first as u16 } else { entry }])
     }
@@ -88,32 +93,34 @@ impl<'a> Assembler<'a> {
         ];
         record.extend([self.program.settling_steps() as u16, self.code.len() as u16]);
         record.extend(self.code.as_flattened());
+        record.push(self.cells.inferences.rows.len() as u16);
+        record.extend(self.cells.inferences.rows.as_flattened());
         Ok((record, usize::from(self.cells.clocks.end) + routines.scratch + self.most_spare))
     }
 
-    fn emit(&mut self, opcode: Opcode, operands: [u16; 3]) {
+    pub(super) fn emit(&mut self, opcode: Opcode, operands: [u16; 3]) {
         self.emit_with(opcode, 0, operands);
     }
 
-    fn emit_with(&mut self, opcode: Opcode, modifier: u16, [a, b, c]: [u16; 3]) {
+    pub(super) fn emit_with(&mut self, opcode: Opcode, modifier: u16, [a, b, c]: [u16; 3]) {
         self.code.push([opcode as u16 | modifier, a, b, c]);
     }
 
-    fn jump(&mut self, opcode: Opcode, a: u16, b: u16) -> Jumps {
+    pub(super) fn jump(&mut self, opcode: Opcode, a: u16, b: u16) -> Jumps {
         self.emit(opcode, [a, b, 0]);
         vec![self.code.len() - 1]
     }
 
-    fn always(&mut self) -> Jumps {
+    pub(super) fn always(&mut self) -> Jumps {
         self.jump(Opcode::AtLeast, self.cells.one, 0)
     }
 
-    fn land(&mut self, jumps: Jumps) {
+    pub(super) fn land(&mut self, jumps: Jumps) {
         let here = self.code.len();
         jumps.into_iter().for_each(|jump| self.code[jump][3] = (here - jump - 1) as u16);
     }
 
-    fn with_spare_cell<T>(&mut self, work: impl FnOnce(&mut Self, u16) -> T) -> T {
+    pub(super) fn with_spare_cell<T>(&mut self, work: impl FnOnce(&mut Self, u16) -> T) -> T {
         let cell = (usize::from(self.cells.clocks.end) + self.program.routines.scratch + self.spare)
             as u16;
         self.spare += 1;
@@ -123,7 +130,7 @@ impl<'a> Assembler<'a> {
         result
     }
 
-    fn fill(&mut self, first: u16, count: usize, value: u16) {
+    pub(super) fn fill(&mut self, first: u16, count: usize, value: u16) {
         match count {
             0 => {}
             1 => self.emit(Opcode::Set, [first, value, 0]),
@@ -197,11 +204,13 @@ impl<'a> Assembler<'a> {
             }
             Op::Start(clock) => self.start(clock, 0),
             Op::Stop(clock) => self.fill(cells.clock(clock), CLOCK_CELLS.into(), 0),
+            Op::Weigh { transition, output } => self.weigh(transition, output),
+            Op::Blend(output) if model.outputs[output].inference.is_some() => self.infer(output)?,
             Op::Blend(output) => self.blend(output)?,
             Op::Default(output) => {
-                let kept = cells.kept[output].unwrap_or_default()..;
-                kept.zip(levels::default(&model.outputs[output]))
-                    .for_each(|(cell, value)| self.fill(cell, 1, value));
+                let weights = cells.inferences.outputs.get(&output).map_or(0, |own| own.cells());
+                self.write_default(output);
+                self.fill(cells.kept[output].unwrap_or_default() + 2, weights, 0);
             }
             Op::Signal => unreachable!("a device runs no requirement"),
         }
@@ -209,7 +218,7 @@ impl<'a> Assembler<'a> {
     }
 
     /// Jumps if a test comes out as `outcome`, and goes on if not.
-    fn jump_if(&mut self, test: &Test, outcome: bool) -> Jumps {
+    pub(super) fn jump_if(&mut self, test: &Test, outcome: bool) -> Jumps {
         let opcode = if outcome { Opcode::AtLeast } else { Opcode::Below };
         match test {
             Test::Reaches(cell, bound) => {
@@ -409,29 +418,39 @@ impl<'a> Assembler<'a> {
         }
     }
 
+    pub(super) fn write_default(&mut self, output: usize) {
+        let kept = self.cells.kept[output].unwrap_or_default()..;
+        kept.zip(levels::default(&self.program.model.outputs[output])).for_each(|(cell, value)| self.fill(cell, 1, value));
+    }
+
+    /// Loads one of an output's levels as the sum.
+    pub(super) fn level(&mut self, output: usize, sum: &Sum) -> Result<()> {
+        let level = Level::new(self.program.model, &self.program.model.outputs[output], sum)?;
+        self.sum(&level.variables);
+        for (named, weight) in level.outputs {
+            if let Some(fine) = self.cells.kept[named] {
+                self.add(fine, weight >> FINE_BITS);
+                self.add(fine + 1, weight);
+            } else {
+                self.with_spare_cell(|this, cell| {
+                    this.emit(Opcode::Output, [named as u16, cell, 0]);
+                    this.add(cell, weight);
+                });
+            }
+        }
+        Ok(())
+    }
+
     fn blend(&mut self, index: usize) -> Result<()> {
-        let (model, kept) = (self.program.model, &self.cells.kept);
-        let output = &model.outputs[index];
+        let output = &self.program.model.outputs[index];
         let Terms::Sums(sums) = &output.terms else { return Ok(()) };
         for (place, sum) in output.places.clone().zip(sums) {
-            let (level, is_empty) =
-                (Level::new(model, output, sum)?, self.jump(Opcode::Below, place as u16, 1));
-            self.sum(&level.variables);
-            for (named, weight) in level.outputs {
-                if let Some(fine) = kept[named] {
-                    self.add(fine, weight >> FINE_BITS);
-                    self.add(fine + 1, weight);
-                } else {
-                    self.with_spare_cell(|this, cell| {
-                        this.emit(Opcode::Output, [named as u16, cell, 0]);
-                        this.add(cell, weight);
-                    });
-                }
-            }
+            let is_empty = self.jump(Opcode::Below, place as u16, 1);
+            self.level(index, sum)?;
             self.emit(Opcode::Weigh, [place as u16, 0, 0]);
             self.land(is_empty);
         }
-        self.emit(Opcode::Blend, [kept[index].unwrap_or_default(), 0, 0]);
+        self.emit(Opcode::Blend, [self.cells.kept[index].unwrap_or_default(), 0, 0]);
         Ok(())
     }
 }

@@ -40,7 +40,8 @@ impl Level {
         }
         // All the levels, each times a degree, add up in 64 bits.
         let most = libm::ldexp(1.0, 62) / FULL_SCALE.max(libm::ldexp(1.0, LEVEL_BITS as i32));
-        if ((size + constant.abs()) / (high - low) * WHOLE * output.places.len() as f64).min(most)
+        let added = if output.inference.is_some() { 1 } else { output.places.len() };
+        if ((size + constant.abs()) / (high - low) * WHOLE * added as f64).min(most)
             == most
         {
             return Err(arithmetic::overflow()

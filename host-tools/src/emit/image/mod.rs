@@ -13,9 +13,10 @@ mod scale;
 mod slabs;
 mod steps;
 mod tables;
+mod weights;
 mod zones;
 
-use super::Compiled;
+use super::{Compiled, halves};
 use crate::base::error::Result;
 use crate::base::options::Options;
 use crate::model::names::Names;
@@ -45,9 +46,4 @@ pub(crate) fn write(
     let image = envelope::write(&tables, options.names.then_some(&names));
     let notes = supervisor.iter().flat_map(|supervisor| supervisor.notes()).cloned().chain(moved);
     Ok(Compiled { tables, image, names: Some(names), notes: notes.collect() })
-}
-
-/// A 32-bit number as table words, low half first.
-fn halves(value: u32) -> [u16; 2] {
-    [value as u16, (value >> 16) as u16]
 }

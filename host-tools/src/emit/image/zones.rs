@@ -20,6 +20,8 @@ use crate::program::Program;
 const CURVE_ERROR: f64 = 0.0009;
 /// An output is a ratio of degrees, so with outputs a curve's faint tail must be right as well.
 const RELATIVE_CURVE_ERROR: f64 = 0.006;
+/// Weights multiply, so their errors add up.
+const WEIGHT_ERROR: f64 = 0.000_5;
 
 /// The part of a variable's record from its number of zones on.
 pub(super) fn record(
@@ -41,6 +43,14 @@ pub(super) fn record(
     let feeds_back = (0..).zip(&model.outputs).any(|(index, output)| {
         matches!(&output.terms, Terms::Sums(sums) if sums.iter().flat_map(Sum::outputs).any(|named| named == index))
     });
+    let tail = variable.words.clone().next().and_then(|word| cells.tails[model.words[word].variable]);
+    let has_operators = |output: &crate::model::Output| output.inference.is_some();
+    let relative_error = match variable.has_tails {
+        true if model.outputs.iter().all(has_operators) && !program.mismatched.contains(&true) => f64::MAX,
+        _ if model.outputs.iter().any(has_operators) => WEIGHT_ERROR,
+        _ if model.outputs.is_empty() => f64::MAX,
+        _ => RELATIVE_CURVE_ERROR,
+    };
     let words: Vec<Target<'_>> = plain
         .chain(negated)
         .map(|(cell, word, is_negated)| (cell, &model.words[word], is_negated))
@@ -58,7 +68,7 @@ pub(super) fn record(
             } else {
                 least_error
             },
-            relative_error: if model.outputs.is_empty() { f64::MAX } else { RELATIVE_CURVE_ERROR },
+            relative_error,
         })
         .collect();
 
@@ -79,6 +89,7 @@ pub(super) fn record(
         segments.extend(
             words.iter().zip(lines).filter_map(|(word, line)| word.segment(line, start, length)),
         );
+        segments.extend(tail.map(|cell| [cell, start as u16 + 1, 0, 1]));
         zones.push((start, first..segments.len()));
         limits::TABLE_WORDS.check(segments.len() * 4, &variable.name.span)?;
         start += length;

@@ -72,6 +72,7 @@ pub struct Variable {
     pub(crate) timeout: Option<Name>,
     pub(crate) is: Option<Expression>,
     pub(crate) numeric: bool,
+    pub(crate) tails: bool,
     pub(crate) allow: Vec<Name>,
 }
 
@@ -98,6 +99,7 @@ impl Variable {
             timeout: None,
             is: None,
             numeric: false,
+            tails: false,
             allow: Vec::new(),
         }
     }
@@ -151,6 +153,12 @@ impl Variable {
     /// Derives it from a sum, such as `"target - temp"`.
     pub fn is(mut self, sum: &str) -> Self {
         self.is = Some(sum.into());
+        self
+    }
+
+    /// Makes its words keep degrees below 1/65535.
+    pub fn tails(mut self) -> Self {
+        self.tails = true;
         self
     }
 
@@ -233,6 +241,7 @@ pub struct Transition {
     pub(crate) when: Vec<Expression>,
     pub(crate) set: Vec<(Name, Amount)>,
     pub(crate) restart: bool,
+    pub(crate) hedge: Option<Name>,
     pub(crate) allow: Vec<Name>,
     pub(crate) threshold: Option<Located<f64>>,
     pub(crate) min_match: Option<Located<f64>>,
@@ -295,6 +304,12 @@ impl Transition {
         self
     }
 
+    /// Puts hedges, such as `"very"`, on its weight in outputs that have operators.
+    pub fn hedge(mut self, hedges: &str) -> Self {
+        self.hedge = Some(hedges.into());
+        self
+    }
+
     /// Sets α, the degree that every input place must hold.
     pub fn threshold(mut self, degree: f64) -> Self {
         self.threshold = Some(Located::nowhere(degree));
@@ -318,6 +333,9 @@ pub struct Output {
     pub(crate) unit: String,
     /// `hold = false`.
     pub(crate) lapses: bool,
+    /// Each of `and`, `or`, `implication`, `aggregation` and `method` that is given.
+    pub(crate) operators: Vec<(&'static str, Name)>,
+    pub(crate) cutoff: Option<Located<f64>>,
     pub(crate) allow: Vec<Name>,
     pub(crate) levels: Vec<(Name, Amount)>,
     pub(crate) words: Vec<(Name, Name)>,
@@ -340,6 +358,30 @@ impl Output {
     /// rules and marks nothing. If not, it returns to its default.
     pub fn hold(mut self, hold: bool) -> Self {
         self.lapses = !hold;
+        self
+    }
+
+    /// Chooses what `and` and `or` are in its rules, such as `"product"` and `"max"`.
+    pub fn operators(mut self, and: &str, or: &str) -> Self {
+        self.operators.extend([("and", and.into()), ("or", or.into())]);
+        self
+    }
+
+    /// Chooses how a rule's weight shapes a word, such as `"product"`.
+    pub fn implication(mut self, name: &str) -> Self {
+        self.operators.push(("implication", name.into()));
+        self
+    }
+
+    /// Chooses how its rules join and become one value, such as `"sum"` and `"weighted_average"`.
+    pub fn method(mut self, aggregation: &str, method: &str) -> Self {
+        self.operators.extend([("aggregation", aggregation.into()), ("method", method.into())]);
+        self
+    }
+
+    /// Leaves out the rules whose weight is no more than this.
+    pub fn cutoff(mut self, weight: f64) -> Self {
+        self.cutoff = Some(Located::nowhere(weight));
         self
     }
 

@@ -1,6 +1,6 @@
 //! Model files in every format, told apart by their endings.
 
-mod mamdani;
+mod fuzzy;
 mod pnml;
 mod toml;
 
@@ -14,6 +14,7 @@ use crate::base::text::{self, Source, Span};
 use crate::model::Model;
 use crate::read::builder::ModelBuilder;
 
+pub(crate) use fuzzy::{to_fis, to_fll};
 pub(crate) use pnml::to_pnml;
 pub(crate) use toml::to_toml;
 
@@ -33,10 +34,12 @@ pub enum Format {
     Toml,
     /// A safe place/transition net, or a model exported as one: `.pnml` or `.xml`.
     Pnml,
-    /// A Mamdani system from fuzzylite: `.fll`.
+    /// A Mamdani or Sugeno system from fuzzylite: `.fll`.
     Fll,
-    /// A Mamdani system from MATLAB: `.fis`.
+    /// A Mamdani or Sugeno system from MATLAB or Octave: `.fis`.
     Fis,
+    /// A system in the Fuzzy Control Language of IEC 61131-7: `.fcl`.
+    Fcl,
 }
 
 impl Format {
@@ -46,6 +49,7 @@ impl Format {
             Some("pnml" | "xml") => Ok(Self::Pnml),
             Some("fll") => Ok(Self::Fll),
             Some("fis") => Ok(Self::Fis),
+            Some("fcl") => Ok(Self::Fcl),
             Some("fpn") => Err(Error::new(format!(
                 "{} is an image, which does not hold the model's words",
                 path.display()
@@ -55,7 +59,7 @@ impl Format {
                 "cannot tell the format of {} from its ending",
                 path.display()
             ))
-            .with_help("a model ends in `.toml`, `.pnml`, `.fll` or `.fis`")),
+            .with_help("a model ends in `.toml`, `.pnml`, `.fll`, `.fis` or `.fcl`")),
         }
     }
 
@@ -67,8 +71,9 @@ impl Format {
         let mut written = match self {
             Self::Toml => toml::read(source),
             Self::Pnml => pnml::read(source, reading),
-            Self::Fll => mamdani::read_fll(source),
-            Self::Fis => mamdani::read_fis(source),
+            Self::Fll => fuzzy::read_fll(source),
+            Self::Fis => fuzzy::read_fis(source),
+            Self::Fcl => fuzzy::read_fcl(source),
         }?;
         written.check_counts()?;
         if text::looks_misread(bytes) {

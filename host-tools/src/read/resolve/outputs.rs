@@ -2,13 +2,14 @@ use super::scope::{Scope, check_text};
 use super::{Scopes, cursor};
 use crate::base::error::Result;
 use crate::base::text::Located;
-use crate::base::{exact, limits};
+use crate::base::{degree, exact, limits};
+use crate::model::inference::{ANDS, Inference, LEVEL_METHODS, ORS, WORD_METHODS};
 use crate::model::notation::{self, Base};
 use crate::model::shape::{Curve, Hedge};
 use crate::model::sum::Quantity;
 use crate::model::universe::check_range;
 use crate::model::{Model, Output, Place, Terms};
-use crate::read::builder::{self, Amount};
+use crate::read::builder::{self, Amount, Name};
 
 pub(super) fn add(model: &mut Model, written: &builder::Output) -> Result<()> {
     let name = &written.name;
@@ -20,6 +21,12 @@ pub(super) fn add(model: &mut Model, written: &builder::Output) -> Result<()> {
         false => Err(value
             .span
             .error(format!("{value} is outside the range of `{name}`, which is {low} to {high}"))),
+    };
+    let inference = inference(written)?;
+    // A sum of levels may be within the range, although they are not.
+    let level = |value: &Located<f64>| match inference {
+        Some(_) if value.value.is_finite() => Ok(value.value),
+        _ => within(value),
     };
     let term_names = written
         .levels
@@ -33,7 +40,7 @@ pub(super) fn add(model: &mut Model, written: &builder::Output) -> Result<()> {
                 .levels
                 .iter()
                 .filter_map(|(_, level)| number(level))
-                .map(within)
+                .map(level)
                 .collect::<Result<_>>()?,
         ),
         (true, false) => Terms::Words(words(written)?),
@@ -60,8 +67,35 @@ pub(super) fn add(model: &mut Model, written: &builder::Output) -> Result<()> {
         holds: !written.lapses,
         places: first..model.places.len(),
         terms,
+        inference,
     });
     Ok(())
+}
+
+fn inference(written: &builder::Output) -> Result<Option<Inference>> {
+    fn choose<T: Copy>(name: &Name, key: &str, known: &[(&str, T)]) -> Result<T> {
+        let unknown = || {
+            let names: Vec<&str> = known.iter().map(|&(name, _)| name).collect();
+            name.span.error(format!("`{key}` cannot be `{name}` here")).with_help(format!("expected one of `{}`", names.join("`, `")))
+        };
+        known.iter().find(|(own, _)| *own == name.value).map(|&(_, value)| value).ok_or_else(unknown)
+    }
+    let has_words = !written.words.is_empty();
+    let mut own = Inference::usual(has_words);
+    for &(key, ref name) in &written.operators {
+        match key {
+            "and" => own.and = choose(name, key, &ANDS)?,
+            "or" => own.or = choose(name, key, &ORS)?,
+            "aggregation" => own.aggregation = choose(name, key, &ORS)?,
+            "implication" if has_words => own.implication = choose(name, key, &ANDS)?,
+            "implication" => return Err(name.span.error("`implication` shapes words, but this output has levels")),
+            _ => own.method = choose(name, key, if has_words { &WORD_METHODS } else { &LEVEL_METHODS })?,
+        }
+    }
+    if let Some(cutoff) = &written.cutoff {
+        own.cutoff = degree::checked(cutoff, "`cutoff`").map(|_| cutoff.value.max(0.0))?;
+    }
+    Ok((!written.operators.is_empty() || written.cutoff.is_some()).then_some(own))
 }
 
 fn number(level: &Amount) -> Option<&Located<f64>> {

@@ -1,11 +1,12 @@
 use super::formula::{self, Site};
 use super::{Scopes, cursor, variables};
-use crate::base::degree;
+use crate::base::{degree, limits};
+use crate::model::shape::Hedge;
 use crate::base::error::{Diagnostic, Result};
 use crate::model::formula::Formula;
 use crate::model::sum::{Quantity, Sum};
 use crate::model::{Model, Source, Terms, Transition, Trigger};
-use crate::read::builder::{self, Weighted};
+use crate::read::builder::{self, Name, Weighted};
 
 pub(super) fn add(model: &mut Model, scopes: &Scopes, written: &builder::Transition) -> Result<()> {
     let is_group = |(name, _): &Weighted| scopes.groups.get(&name.value).is_some();
@@ -58,6 +59,7 @@ pub(super) fn add(model: &mut Model, scopes: &Scopes, written: &builder::Transit
         groups: groups.iter().map(|&(group, ..)| group).collect(),
         sets: sets(model, scopes, written)?,
         restarts: written.restart,
+        hedges: written.hedge.as_ref().map_or(Ok(Vec::new()), |text| hedges(model, &to, text))?,
         threshold: positive(&written.threshold, "the threshold")?,
         min_match: positive(&written.min_match, "`min_match`")?,
     };
@@ -83,6 +85,20 @@ pub(super) fn add(model: &mut Model, scopes: &Scopes, written: &builder::Transit
     }
     model.transitions.push(transition);
     Ok(())
+}
+
+fn hedges(model: &Model, to: &[(usize, f64, &Weighted)], text: &Name) -> Result<Vec<Hedge>> {
+    let weighs = |&(place, ..): &(usize, f64, _)| model.places[place].output.is_some_and(|at| model.outputs[at].inference.is_some());
+    if !to.iter().any(weighs) {
+        let error = text.span.error("`hedge` acts on a rule's weight, which only an output with operators has");
+        return Err(error.with_help("give the output a `method`, or put the hedge on a word"));
+    }
+    limits::NESTING.check(text.value.split_whitespace().count(), &text.span)?;
+    let hedge = |name: &str| {
+        let unknown = || text.span_of(name).error(format!("`{name}` is not a hedge")).suggest(name, Hedge::NAMED.map(|(name, _)| name));
+        Hedge::NAMED.iter().find(|(own, _)| *own == name).map(|&(_, hedge)| hedge).ok_or_else(unknown)
+    };
+    text.value.split_whitespace().rev().map(hedge).collect()
 }
 
 fn sets(

@@ -1,4 +1,4 @@
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::scope::{Scope, check_text};
 use super::{Scopes, cursor};
@@ -22,6 +22,9 @@ pub(super) fn add_all(model: &mut Model, written: &[builder::Variable]) -> Resul
     }
     for (variable, universe) in written.iter().zip(universes) {
         check_text(&variable.name.span.holding(variable.unit.clone()))?;
+        if variable.tails {
+            limits::TAILED_VALUES.check(universe.len(), &variable.name.span)?;
+        }
         let first = model.words.len();
         let words = words(variable, &universe, model.variables.len(), first)?;
         model.words.extend(words);
@@ -37,6 +40,7 @@ pub(super) fn add_all(model: &mut Model, written: &[builder::Variable]) -> Resul
             grid: OnceLock::new(),
             source: Source::Input,
             is_numeric: false,
+            has_tails: variable.tails,
             is_always_known: false,
             initial: None,
             timeout: variable
@@ -214,13 +218,15 @@ fn words(
             Base::Zadeh(_) => {}
         }
         limits::NESTING.check(depth, &text.span)?;
-        let degrees = notation.on_grid(text, universe, |base| &words[base].degrees)?;
+        let weights: Arc<[f64]> = notation.on_grid(text, universe, written.tails, |base| &words[base].weights)?.into();
+        let lifted = |&weight: &f64| if weight > 0.0 { weight.max(1.0 / degree::FULL_SCALE) } else { 0.0 };
+        let degrees: Arc<[f64]> = if written.tails { weights.iter().map(lifted).collect() } else { weights.clone() };
         let role = match words.get(..written.words.len()) {
             None => Role::Label,
             Some(labels) => labels
                 .iter()
                 .position(|label| {
-                    label.degrees.iter().zip(&degrees).all(|(&a, &b)| degree::equal(a, b))
+                    label.degrees.iter().zip(&*degrees).all(|(&a, &b)| degree::equal(a, b))
                 })
                 .map_or(Role::New, |same| Role::Alias(first + same)),
         };
@@ -229,7 +235,8 @@ fn words(
             name: name.clone(),
             variable,
             text: spelling,
-            degrees: degrees.into(),
+            degrees,
+            weights,
             curved,
             weighted,
             role,

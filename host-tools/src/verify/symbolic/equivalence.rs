@@ -14,7 +14,7 @@ use crate::base::cut_off::CutOff;
 use crate::base::degree;
 use crate::model::input::InputKind;
 use crate::model::universe::Universe;
-use crate::model::{Model, Terms};
+use crate::model::Model;
 use crate::program::Owner;
 use crate::program::ops::Cell;
 use crate::verify::equivalence::Pair;
@@ -26,11 +26,12 @@ pub(in crate::verify) enum Outcome {
     MayDiffer(Vec<String>),
 }
 
-/// Outputs are compared by how they are worked out, or with `is_exact` by value unless they have sums.
+/// Outputs are compared by how they are worked out, or with `is_exact` by value unless they are kept.
+/// With `merges`, variables of one name that differ count as a difference too.
 pub(in crate::verify) fn compare(
     pair: &Pair<'_>,
     provers: [Prover<'_, '_>; 2],
-    is_exact: bool,
+    [is_exact, merges]: [bool; 2],
 ) -> Result<Outcome, CutOff> {
     let focus = Focus { exact: is_exact, compares: true, ..Focus::NOTHING };
     let sides = provers.map(|of| Side {
@@ -40,13 +41,14 @@ pub(in crate::verify) fn compare(
     let machines = sides.each_ref().map(|side| &side.machine);
     let (texts, channels): (Vec<_>, Vec<_>) = channels(machines).into_iter().unzip();
 
-    let has_sums = |at: &[usize; 2]| {
-        (0..2).any(|side| matches!(pair.models[side].outputs[at[side]].terms, Terms::Sums(_)))
+    let is_kept = |at: &[usize; 2]| {
+        (0..2).any(|side| pair.models[side].outputs[at[side]].is_kept())
     };
     let (by_form, by_value): (Vec<[usize; 2]>, Vec<[usize; 2]>) =
-        pair.outputs.iter().partition(|at| !is_exact || has_sums(at));
+        pair.outputs.iter().partition(|at| !is_exact || is_kept(at));
     let may_part = |runs: &[Run<'_>]| forms::may_differ(runs, &by_form);
-    let pairing = Pairing { cells: cells(pair), clocks: clocks(machines), may_part: &may_part };
+    let merged = if merges { alike(pair, machines) } else { Vec::new() };
+    let pairing = Pairing { cells: cells(pair), merged, clocks: clocks(machines), may_part: &may_part };
     let system = System::of(sides.into(), channels, &[], Some(&pairing), provers[0].options)?;
 
     let mut targets = vec![system.var(Key::Signal)];
@@ -162,6 +164,21 @@ fn cells(pair: &Pair<'_>) -> Vec<[Cell; 2]> {
     });
     let places = pair.places.iter().copied().chain(terms.map(Into::into));
     variables.map(|at| at.map(Cell::Position)).chain(places.map(|at| at.map(Cell::Place))).collect()
+}
+
+/// The cells of one name that mean the same, and start the same.
+fn alike(pair: &Pair<'_>, machines @ [a, b]: [&Machine<'_>; 2]) -> Vec<[Cell; 2]> {
+    let alike = cells(pair).into_iter().flat_map(|cells| match cells {
+        [Cell::Position(x), Cell::Position(y)] => {
+            let [own, other] = [&a.model.variables[x], &b.model.variables[y]];
+            let is_alike = own.universe == other.universe && a.runs[x] == b.runs[y] && own.definition().or(other.definition()).is_none();
+            if is_alike { vec![cells, [x, y].map(Cell::Known)] } else { Vec::new() }
+        }
+        [Cell::Place(x), Cell::Place(y)] if a.model.places[x].crisp && b.model.places[y].crisp => vec![cells],
+        _ => Vec::new(),
+    });
+    let start = |side: usize, cell: Cell| machines[side].kept.contains(&cell).then(|| machines[side].field(cell).get(&machines[side].initial));
+    alike.filter(|&[x, y]| start(0, x).is_some() && start(0, x) == start(1, y)).collect()
 }
 
 /// Clocks of one length that probably run together: those with one name, and then the others in order.

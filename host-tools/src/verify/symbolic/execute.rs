@@ -124,7 +124,7 @@ impl<'a> Run<'a> {
             Op::Empty(Cell::Place(place), _) | Op::Raise(Cell::Place(place), _) => {
                 model.places[place].output.is_some()
             }
-            _ => matches!(op, Op::Blend(_) | Op::Default(_)),
+            _ => matches!(op, Op::Blend(_) | Op::Default(_) | Op::Weigh { .. }),
         };
         if let Some(log) = self.log.as_mut().filter(|_| is_output) {
             log.push((op.clone(), when.clone(), self.written.clone()));

@@ -46,8 +46,8 @@ fn forms(run: &Run<'_>, side: usize) -> Vec<Form> {
     let old =
         |output: usize| whole(format!("old {}", model.outputs[output].name), &sets.constant(true));
     let mut places: Vec<Form> = (0..model.outputs.len()).map(old).collect();
-    // An output with sums gets its value only when it is blended.
-    let mut values = places.clone();
+    // An output that keeps its value gets its value only when it is blended.
+    let (mut values, mut weighed) = (places.clone(), BTreeMap::<String, usize>::new());
     for (op, when, written) in run.log.iter().flatten() {
         let (at, describer) = (run.at(written.clone()), Describer { model, side });
         match *op {
@@ -55,7 +55,7 @@ fn forms(run: &Run<'_>, side: usize) -> Vec<Form> {
                 replace(run, &mut places[output], when, whole(describer.output(output), when));
             }
             Op::Raise(Cell::Place(place), ref grade)
-                if let Some(output) = model.places[place].output =>
+                if let Some(output) = model.places[place].output.filter(|&at| model.outputs[at].inference.is_none()) =>
             {
                 let term = describer.term(place);
                 for minimum in minima(grade) {
@@ -76,10 +76,21 @@ fn forms(run: &Run<'_>, side: usize) -> Vec<Form> {
                     );
                 }
             }
+            Op::Weigh { transition, output } => {
+                let action = &run.machine.program.actions[transition];
+                let (weight, values) = describer.weight(&at, &action.strength);
+                for &(place, beta) in action.drives.iter().filter(|(place, _)| model.outputs[output].places.contains(place)) {
+                    // Two rules that are alike may add up.
+                    let key = format!("{} by {beta} {weight} {:?}", describer.term(place), action.transition.hedges);
+                    let number = weighed.entry(key.clone()).and_modify(|number| *number += 1).or_insert(0);
+                    add(run, &mut places[output], format!("{key} #{number}"), when.clone(), values.clone());
+                }
+            }
             Op::Default(output) => {
                 replace(run, &mut values[output], when, whole(describer.output(output), when))
             }
-            Op::Blend(output) if let Terms::Sums(sums) = &model.outputs[output].terms => {
+            Op::Blend(output) => {
+                let sums = if let Terms::Sums(sums) = &model.outputs[output].terms { &sums[..] } else { &[] };
                 let mut form = places[output].clone();
                 for (place, sum) in model.outputs[output].places.clone().zip(sums) {
                     let (marked, term) =
@@ -92,7 +103,7 @@ fn forms(run: &Run<'_>, side: usize) -> Vec<Form> {
                         describer.values(&at, sum.variables()),
                     );
                     for named in sum.outputs() {
-                        let source = if matches!(model.outputs[named].terms, Terms::Sums(_)) {
+                        let source = if model.outputs[named].is_kept() {
                             &values[named]
                         } else {
                             &places[named]
@@ -119,7 +130,7 @@ fn forms(run: &Run<'_>, side: usize) -> Vec<Form> {
         }
     }
     let own = |((of, places), values): ((&crate::model::Output, Form), Form)| {
-        if matches!(of.terms, Terms::Sums(_)) { values } else { places }
+        if of.is_kept() { values } else { places }
     };
     model.outputs.iter().zip(places).zip(values).map(own).collect()
 }
@@ -167,7 +178,20 @@ struct Describer<'m> {
 impl Describer<'_> {
     fn output(&self, output: usize) -> String {
         let of = &self.model.outputs[output];
-        format!("{:?} or {}", of.range, of.default)
+        let holds = of.holds && self.model.may_vanish(output);
+        format!("{:?} or {} by {:?} {holds}", of.range, of.default, of.inference)
+    }
+
+    /// A weight keeps the shape of its formula.
+    fn weight(&self, at: &Run<'_>, grade: &Grade) -> (String, Vec<Bits>) {
+        match grade {
+            Grade::Least(parts) | Grade::Greatest(parts) => {
+                let (keys, values): (Vec<_>, Vec<_>) = parts.iter().map(|part| self.weight(at, part)).unzip();
+                (format!("{} ({})", matches!(grade, Grade::Least(_)), keys.join(", ")), values.concat())
+            }
+            Grade::Crisp(test) => ("crisp".to_owned(), vec![Bits::of([at.holds(test, false)])]),
+            _ => self.atom(at, grade).unwrap_or_default(),
+        }
     }
 
     /// Terms of one value add up, so each is numbered among them.
@@ -244,10 +268,11 @@ impl Describer<'_> {
                 let name =
                     Some(&of.name.value).filter(|_| !self.model.variables[of.variable].is_numeric);
                 let key = format!(
-                    "{} {} {name:?} {:?}",
+                    "{} {} {} {name:?} {:?}",
+ self.model.variables[of.variable].has_tails,
                     cell == Cell::Match(word),
                     self.variable(of.variable),
-                    of.degrees
+                    of.weights
                 );
                 Some((key, self.values(at, [of.variable].into_iter())))
             }

@@ -2,7 +2,7 @@
 
 use super::encoding::{Key, WATCHER};
 use super::moves::Path;
-use super::set::Point;
+use super::set::{Point, Set};
 use super::system::Clock;
 use super::timed::Timed;
 use crate::base::cut_off::CutOff;
@@ -32,6 +32,7 @@ pub(super) fn fit(
     timed: &Timed<'_>,
     path: &Path,
     counted: &[Clock],
+    suspects: &[Clock],
 ) -> Result<Result<Vec<Beat>, Vec<Clock>>, CutOff> {
     let stretches = stretches(timed, path);
     let solve = |refreshes: bool, heeded: &[Clock]| {
@@ -44,10 +45,9 @@ pub(super) fn fit(
             return beats(timed, path, &times, refreshed).map(Ok);
         }
     }
-    // A claim's clock mostly races one of about its own length, and that race ends every such path.
-    let (own, others): (Vec<Clock>, Vec<Clock>) = timed.clocks.iter().partition(|clock| clock.side == WATCHER);
-    let mut races: Vec<[Clock; 2]> = own.iter().flat_map(|&a| others.iter().map(move |&b| [a, b])).collect();
-    races.sort_by_key(|[a, b]| a.ms.abs_diff(b.ms));
+    // A suspect mostly races another, or a clock of about its own length, and that ends every such path.
+    let mut races: Vec<[Clock; 2]> = suspects.iter().flat_map(|&a| timed.clocks.iter().map(move |&b| [a, b])).collect();
+    races.sort_by_key(|[a, b]| (a == b, !suspects.contains(b), a.ms.abs_diff(b.ms)));
     let news = |race: &[Clock; 2]| race.iter().copied().filter(|clock| !counted.contains(clock)).collect::<Vec<_>>();
     if let Some(race) = races.iter().find(|race| !news(race).is_empty() && solve(true, &race[..]).is_none()) {
         return Ok(Err(news(race)));
@@ -76,6 +76,19 @@ pub(super) fn follow(timed: &Timed<'_>, path: &Path) -> Result<Vec<Beat>, CutOff
         times.push(times[times.len() - 1] + delay as i64);
     }
     beats(timed, path, &times, [].iter())
+}
+
+/// The clocks that only watch, and those of the timers whose places some states depend on.
+pub(super) fn suspects(timed: &Timed<'_>, targets: &Set) -> Vec<Clock> {
+    let (system, support) = (timed.system, targets.support());
+    let is_suspect = |clock: &Clock| {
+        let Some(program) = system.sides.get(clock.side).map(|side| side.machine.program) else { return true };
+        let Owner::Transition(at) = program.clocks[clock.index].owner else { return false };
+        let places = program.actions[at].inputs().chain(program.actions[at].arcs().map(|(place, _)| place));
+        let mut vars = places.flat_map(|place| system.encoding.of(Key::Cell(clock.side, Cell::Place(place))));
+        vars.any(|var| support.binary_search(var).is_ok())
+    };
+    timed.clocks.iter().copied().filter(is_suspect).collect()
 }
 
 fn states(path: &Path) -> Vec<&Point> {
@@ -113,7 +126,7 @@ fn refresh(timed: &Timed<'_>, stretch: &Stretch, states: &[&Point]) -> Option<Be
     let Owner::Timeout(variable) = machine.program.clocks[index].owner else { return None };
     let position = (
         Cell::Position(variable),
-        system.cells[side][&Cell::Position(variable)].at(states[stretch.from]) as u32,
+        system.cells[side].get(&Cell::Position(variable)).map_or(0, |own| own.at(states[stretch.from])) as u32,
     );
     let (channel, choice) = system.channels.iter().enumerate().find_map(|(channel, own)| {
         Some((

@@ -47,6 +47,8 @@ pub(crate) struct Clock {
 pub(super) struct Pairing<'a> {
     /// Cells that should lie together.
     pub(super) cells: Vec<[Cell; 2]>,
+    /// Those that are taken to be equal, with a signal if a move makes them differ. A relation on one copy is far smaller.
+    pub(super) merged: Vec<[Cell; 2]>,
     /// Clocks of one length.
     pub(super) clocks: Vec<[usize; 2]>,
     /// Where a move may give the two different outputs.
@@ -123,6 +125,9 @@ impl<'m> System<'m> {
                     vars.iter().enumerate().map(|(bit, &var)| (var, initial >> bit & 1 == 1)),
                 );
                 own.insert(cell, sets.bits(vars));
+            }
+            for [first, second] in pairing.iter().filter(|_| side == 1).flat_map(|own| own.merged.clone()) {
+                own.insert(second, sets.bits(encoding.of(Key::Cell(0, first))));
             }
             let mut run = Run::new(&sets, machine, &own);
             run.run(&machine.program.routines.follow, sets.constant(true));
@@ -219,6 +224,7 @@ impl<'m> System<'m> {
             values.extend(
                 run.written
                     .iter()
+                    .filter(|&(cell, _)| side == 0 || pairing.iter().flat_map(|own| &own.merged).all(|own| own[1] != *cell))
                     .flat_map(|(&cell, value)| self.assigned(Key::Cell(side, cell), value)),
             );
             for (&index, fresh) in &run.fresh {
@@ -243,9 +249,10 @@ impl<'m> System<'m> {
                 (index == self.channels.len()).then(|| !&(&in_step & &(&ends[0] ^ &ends[1]))),
             );
         }
-        values.extend(
-            pairing.map(|pairing| (self.encoding.of(Key::Signal)[0], (pairing.may_part)(&runs))),
-        );
+        if let Some(pairing) = pairing {
+            let parted = pairing.merged.iter().map(|&[a, b]| !&sets.equal(&runs[0].get(a), &runs[1].get(b)));
+            values.push((self.encoding.of(Key::Signal)[0], sets.any(parted.chain([(pairing.may_part)(&runs)]))));
+        }
         Step {
             allowed: possible,
             relation: Relation::assigning(sets.all(allowed), values),

@@ -228,10 +228,10 @@ impl<'s> Timed<'s> {
         if targets.is_empty() || self.watcher.is_none() && !targets.meets(self.system.reached()?) {
             return self.system.sets.check().map(|()| None);
         }
-        let mut counted = Vec::new();
+        let (mut counted, suspects) = (Vec::new(), schedule::suspects(self, targets));
         let mut refine = |takes_words: bool| loop {
             let Some(path) = self.path(targets, &counted, takes_words)? else { return Ok(None) };
-            match schedule::fit(self, &path, &counted)? {
+            match schedule::fit(self, &path, &counted, &suspects)? {
                 Ok(beats) => return Ok(Some(beats)),
                 Err(to_blame) => counted.extend(to_blame),
             }

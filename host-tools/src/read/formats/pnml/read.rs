@@ -292,6 +292,7 @@ impl Reader<'_> {
                 .zip(sums.map(|sum| Amount::Sum(sum.into())))
                 .collect(),
             restart: self.own_text(data, "restart").is_some(),
+            hedge: self.own_text(data, "hedge"),
             allow: self.own_list(data, "allow", "lint"),
             threshold: self.own_number(data, "threshold")?,
             min_match: self.own_number(data, "min_match")?,

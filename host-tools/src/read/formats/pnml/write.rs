@@ -1,6 +1,7 @@
 use super::{TOOL, VERSION, WIDE_VERSION};
 use crate::base::lint::Subject;
 use crate::base::text::{format_duration, xml_text};
+use crate::model::shape::Hedge;
 use crate::model::{Label, Model, Place, Transition, Trigger};
 use crate::read::formats::toml::write_without_net;
 
@@ -44,6 +45,7 @@ fn transition_element(
         ("on", model.on_text(transition)),
         ("after", after.map(format_duration)),
         ("condition", (transition.trigger == Trigger::Settling).then(|| "true".to_owned())),
+        ("hedge", transition.hedges.first().map(|_| Hedge::prefix(&transition.hedges).trim_end().to_owned())),
         ("restart", transition.restarts.then(|| "true".to_owned())),
         number("threshold", transition.threshold),
         number("min_match", transition.min_match),

@@ -126,6 +126,7 @@ fn variable(name: Name, table: Value<'_>) -> Result<Variable> {
         timeout,
         is,
         numeric,
+        tails,
         allow,
     ] = table.fields([
         "values",
@@ -140,6 +141,7 @@ fn variable(name: Name, table: Value<'_>) -> Result<Variable> {
         "timeout",
         "is",
         "numeric",
+        "tails",
         "allow",
     ])?;
     let values = match (values, ends) {
@@ -162,6 +164,7 @@ fn variable(name: Name, table: Value<'_>) -> Result<Variable> {
         timeout: timeout.map(time).transpose()?,
         is: is.map(Value::text).transpose()?.map(Expression::from),
         numeric: or_default(numeric, Value::boolean)?,
+        tails: or_default(tails, Value::boolean)?,
         allow: or_default(allow, Value::texts)?,
         ..Variable::located(name, values)
     })
@@ -193,7 +196,7 @@ fn place(name: Name, table: Value<'_>) -> Result<Place> {
 }
 
 fn transition(name: Name, table: Value<'_>) -> Result<Transition> {
-    let [from, to, on, threshold, when, after, min_match, set, restart, allow] = table.fields([
+    let [from, to, on, threshold, when, after, min_match, set, restart, hedge, allow] = table.fields([
         "from",
         "to",
         "on",
@@ -203,6 +206,7 @@ fn transition(name: Name, table: Value<'_>) -> Result<Transition> {
         "min_match",
         "set",
         "restart",
+        "hedge",
         "allow",
     ])?;
     Ok(Transition {
@@ -214,6 +218,7 @@ fn transition(name: Name, table: Value<'_>) -> Result<Transition> {
         when: or_default(when, formulas)?,
         set: amounts(set)?,
         restart: or_default(restart, Value::boolean)?,
+        hedge: hedge.map(Value::text).transpose()?,
         allow: or_default(allow, Value::texts)?,
         threshold: threshold.map(Value::number).transpose()?,
         min_match: min_match.map(Value::number).transpose()?,
@@ -245,9 +250,12 @@ fn weighted(value: Value<'_>) -> Result<Vec<Weighted>> {
 }
 
 fn output(name: Name, table: Value<'_>) -> Result<Output> {
-    let [ends, default, unit, hold, levels, words, allow] =
-        table.fields(["range", "default", "unit", "hold", "levels", "words", "allow"])?;
+    const KEYS: [&str; 13] = ["range", "default", "unit", "hold", "levels", "words", "allow", "cutoff", "and", "or", "implication", "aggregation", "method"];
+    let [ends, default, unit, hold, levels, words, allow, cutoff, operators @ ..] = table.fields(KEYS)?;
+    let operators = KEYS[KEYS.len() - operators.len()..].iter().zip(operators).filter_map(|(&key, value)| Some((key, value?)));
     Ok(Output {
+        operators: operators.map(|(key, value)| Ok((key, value.text()?))).collect::<Result<_>>()?,
+        cutoff: cutoff.map(Value::number).transpose()?,
         name,
         range: range(table.require(ends, "range")?)?,
         default: table.require(default, "default")?.number()?,

@@ -3,6 +3,7 @@ use toml_writer::{ToTomlKey, ToTomlValue, TomlStringBuilder};
 use crate::base::exact;
 use crate::base::lint::Subject;
 use crate::base::text::format_duration;
+use crate::model::shape::Hedge;
 use crate::model::sum::Sum;
 use crate::model::universe::Universe;
 use crate::model::{
@@ -188,6 +189,9 @@ impl<'a> File<'a> {
         {
             self.field("numeric", "true".to_owned());
         }
+        if variable.has_tails {
+            self.field("tails", "true".to_owned());
+        }
         keys.into_iter()
             .filter_map(|(key, value)| Some((key, value?)))
             .for_each(|(key, value)| self.field(key, value));
@@ -211,6 +215,12 @@ impl<'a> File<'a> {
         self.field("default", number(output.default));
         if !output.holds {
             self.field("hold", "false".to_owned());
+        }
+        if let Some(inference) = output.inference {
+            inference.keys().into_iter().for_each(|(key, name)| self.text_field(key, name));
+            if inference.cutoff > 0.0 {
+                self.field("cutoff", format!("{:e}", inference.cutoff));
+            }
         }
         self.allow(Subject::Output(index));
         let terms = self.model.places[output.places.clone()]
@@ -288,6 +298,7 @@ impl<'a> File<'a> {
             Some(guard) => self.text_field("when", &model.formula_text(&guard)),
             None => self.labels("when", transition.when.iter().copied().map(Label::Word)),
         }
+        self.text_field("hedge", Hedge::prefix(&transition.hedges).trim_end());
         if transition.restarts {
             self.field("restart", "true".to_owned());
         }

@@ -1,9 +1,8 @@
 //! Chooses each input's grid from its terms, and checks it against their formulas.
 
-use hashbrown::HashSet;
-
+use super::System;
 use super::words::Words;
-use crate::base::error::Result;
+use crate::base::error::{Diagnostic, Result};
 use crate::base::limits;
 use crate::model::shape::{Curve, Shape};
 use crate::model::universe::{Universe, tidy};
@@ -21,21 +20,31 @@ pub(super) struct Grid {
     pub(super) terms: Vec<(Name, Curve)>,
 }
 
-pub(super) fn add_variables(model: &mut ModelBuilder, inputs: Vec<Words<'_>>) -> Result<Vec<Grid>> {
-    let conditions = model.transitions.iter().flat_map(|rule| &rule.when).map(|word| &word.text);
-    let used: HashSet<String> = conditions.map(|word| word.value.clone()).collect();
+pub(super) fn add_variables(model: &mut ModelBuilder, system: &System, inputs: Vec<Words<'_>>, has_weights: bool) -> Result<Vec<Grid>> {
     let all_words: usize = inputs.iter().map(|input| input.words.len()).sum();
-    let most = limits::GRID_VALUES.most.min(limits::WORD_VALUES.most / all_words.max(1));
+    let most = limits::TAILED_VALUES.most.min(limits::WORD_VALUES.most / all_words.max(1));
+    let levels = || system.outputs.iter().flat_map(|output| &output.terms).filter_map(|term| term.level.as_ref());
     let mut grids = Vec::new();
-    for Words { variable, words, .. } in inputs {
+    for (index, Words { variable, words, used, .. }) in inputs.into_iter().enumerate() {
         let (name, range) = (&variable.name, variable.range()?);
-        let named =
-            words.iter().map(|(term, text)| (term.span.holding(format!("{name}.{term}")), text));
+        let named = words.iter().enumerate().filter(|(at, _)| used.contains(at));
         let terms = named
-            .filter(|(term, _)| used.contains(&term.value))
-            .map(|(term, text)| Ok((term, super::curve(text)?)))
+            .map(|(_, (term, text))| Ok((term.span.holding(format!("{name}.{term}")), super::curve(text)?)))
             .collect::<Result<Vec<_>>>()?;
-        let universe = choose(range.value, &terms, most)?;
+        let is_in_sums = has_weights && levels().any(|(factors, _)| factors.get(index).is_some_and(|&factor| factor != 0.0));
+        let universe = match choose(range.value, &terms, most, has_weights) {
+            // A sum over a list of values would need a table of its own.
+            Ok(Universe::Numbers(_)) | Err(_) if is_in_sums => {
+                let finest = evens(range.value, most, true).swap_remove(0);
+                let blurred = terms.iter().find(|(_, curve)| !is_faithful(&finest, curve));
+                model.warnings.extend(blurred.map(|(term, _)| {
+                    let message = format!("`{name}` is in a linear term, so its grid is even, and may move an edge of `{term}` by half a step");
+                    Diagnostic::new(message, &term.span)
+                }));
+                finest
+            }
+            chosen => chosen?,
+        };
         let (values, step) = match &universe {
             &Universe::Range { step, .. } => {
                 (Values::Range(range.value), Some(range.span.holding(step)))
@@ -45,14 +54,15 @@ pub(super) fn add_variables(model: &mut ModelBuilder, inputs: Vec<Words<'_>>) ->
             }
         };
         let located = builder::Variable::located(name.clone(), range.span.holding(values));
-        model.variables.push(builder::Variable { words, step, ..located });
+        let tails = has_weights && (is_in_sums || terms.iter().any(|(_, curve)| !curve.is_straight()));
+        model.variables.push(builder::Variable { words, step, tails, ..located });
         grids.push(Grid { universe, terms });
     }
     Ok(grids)
 }
 
-/// The default grid if it is faithful, else a finer even one, else one that follows the corners.
-fn choose(range @ [low, high]: [f64; 2], terms: &[(Name, Curve)], most: usize) -> Result<Universe> {
+/// The default grid, then finer ones. Weights are relative, so for them it comes last.
+fn evens([low, high]: [f64; 2], most: usize, has_weights: bool) -> Vec<Universe> {
     let width = high - low;
     let power = libm::floor(libm::log10(width)) as i32;
     let round_steps = (power - 5..=power - 4).flat_map(|power| {
@@ -63,13 +73,24 @@ fn choose(range @ [low, high]: [f64; 2], terms: &[(Name, Curve)], most: usize) -
     let divides = |step: &f64| ((width / step).round() - width / step).abs() < 1e-7;
     let finer = round_steps.filter(divides).chain([width / 50_000.0, width / 60_000.0]);
     let even = |step: f64| Universe::Range { low, high, step };
-    let finer = finer.map(even).filter(|grid| grid.len() <= most);
+    let mut grids: Vec<Universe> = finer.map(even).filter(|grid| grid.len() <= most).collect();
+    grids.insert(if has_weights { grids.len() } else { 0 }, even(width / Universe::DEFAULT_STEPS as f64));
+    grids
+}
+
+/// An even grid if one is faithful, else one that follows the corners.
+fn choose(range: [f64; 2], terms: &[(Name, Curve)], most: usize, has_weights: bool) -> Result<Universe> {
     let unfaithful = |grid: &Universe| terms.iter().find(|(_, curve)| !is_faithful(grid, curve));
-    let mut evens = [even(width / Universe::DEFAULT_STEPS as f64)].into_iter().chain(finer);
-    if let Some(grid) = evens.find(|grid| unfaithful(grid).is_none()) {
+    if let Some(grid) = evens(range, most, has_weights).into_iter().find(|grid| unfaithful(grid).is_none()) {
         return Ok(grid);
     }
-    let listed = Universe::Numbers(along_corners(range, terms, most));
+    if has_weights {
+        let finer = [8.0, 3.0].map(|fineness| Universe::Numbers(along_corners(range, terms, most, fineness)));
+        if let Some(grid) = finer.into_iter().find(|grid| unfaithful(grid).is_none()) {
+            return Ok(grid);
+        }
+    }
+    let listed = Universe::Numbers(along_corners(range, terms, most, 1.0));
     let Some((term, _)) = unfaithful(&listed) else { return Ok(listed) };
     Err(term
         .span
@@ -113,7 +134,8 @@ fn is_faithful(grid: &Universe, curve: &Curve) -> bool {
 }
 
 /// Every corner, a value close beside each jump, and even steps as fine as each slope needs.
-fn along_corners(range: [f64; 2], terms: &[(Name, Curve)], most: usize) -> Vec<f64> {
+/// With a `fineness` above 1 they are that much finer, and follow the curves' tails too.
+fn along_corners(range: [f64; 2], terms: &[(Name, Curve)], most: usize, fineness: f64) -> Vec<f64> {
     let knots = terms.iter().flat_map(|(_, curve)| curve.knots_within(range));
     let corners = corners(knots.chain(range).collect());
     let mut values = vec![corners[0]];
@@ -123,7 +145,11 @@ fn along_corners(range: [f64; 2], terms: &[(Name, Curve)], most: usize) -> Vec<f
         let steepest = |curve: &Curve| {
             let nudge = width * 1e-3;
             let change = |x: f64| (curve.degree(x + nudge) - curve.degree(x - nudge)).abs() * 500.0;
-            between(ends).map(change).fold(0.0, f64::max)
+            let relative = |x: f64| match [x - nudge, x + nudge].map(|x| curve.weight(x)) {
+                [a, b] if fineness > 1.0 && curve.shape.is_endless() && a.min(b) > 1e-7 => libm::log(a / b).abs() * 25.0,
+                _ => 0.0,
+            };
+            between(ends).map(|x| change(x).max(relative(x))).fold(0.0, f64::max) * fineness
         };
         // Half of what the tolerance allows, in a round number of steps.
         let needed = curves().map(steepest).fold(0.0, f64::max) / TOLERANCE;

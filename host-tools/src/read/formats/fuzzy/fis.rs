@@ -1,13 +1,15 @@
 //! MATLAB's format: sections of `key=value` lines, then rules as rows of numbers.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Proposition, Rule, System, Variable, shapes, unsupported};
+use super::operators::Block;
+use super::{Premise, Proposition, Rule, System, Variable, shapes};
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::text::Source;
 use crate::model::shape::Hedge;
-use crate::read::builder::ModelBuilder;
+use crate::read::builder::{ModelBuilder, Name};
 
 struct Section<'a> {
     source: &'a Arc<Source>,
@@ -22,32 +24,38 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
     let header = of_kind("System")
         .next()
         .ok_or_else(|| source.at(0).error("not a FIS file: there is no `[System]` section"))?;
-    for (key, supported) in [
-        ("Type", "mamdani"),
-        ("ImpMethod", "min"),
-        ("AggMethod", "max"),
-        ("DefuzzMethod", "centroid"),
-    ] {
-        header.require(key, supported)?;
+    let is_stamp = |line: &str| line.starts_with(['#', '%']) && line.contains("generated with fuzzylite");
+    let mut system = System {
+        name: header.get("Name").unwrap_or_default().to_owned(),
+        is_fuzzylite: source.text.lines().take(3).any(is_stamp),
+        ..System::default()
+    };
+    let kind = header.name_at("Type");
+    if kind.value.contains('2') {
+        system.refusals.named(&kind.span, "type", &kind.value, "mamdani, sugeno");
+        system.refusals.check()?;
     }
+    let method = source.locate(header.get("DefuzzMethod")?);
+    // The rules of a Sugeno output add up, whatever it says.
+    let aggregation = if method.value.to_lowercase().starts_with("wt") { "sum".into() } else { header.name_at("AggMethod") };
+    let input_count = of_kind("Input").count();
     let variables = |kind, count_key| {
         let mut sections: Vec<&Section<'_>> = of_kind(kind).collect();
         header.check_count(count_key, sections.len())?;
         // Rules go by number, not by the order of the file.
         sections.sort_by_key(|section| (section.name.len(), section.name));
-        sections.into_iter().map(Section::variable).collect::<Result<Vec<_>>>()
+        let variable = |section: &Section<'_>| {
+            Ok(Variable { method: method.clone(), aggregation: aggregation.clone(), ..section.variable(&system, input_count)? })
+        };
+        sections.into_iter().map(variable).collect::<Result<Vec<_>>>()
     };
-    let (inputs, outputs) = (variables("Input", "NumInputs")?, variables("Output", "NumOutputs")?);
-    let mut system = System {
-        name: header.get("Name").unwrap_or_default().to_owned(),
-        inputs,
-        outputs,
-        ..System::default()
-    };
+    (system.inputs, system.outputs) = (variables("Input", "NumInputs")?, variables("Output", "NumOutputs")?);
+    let [and, or, implication] = ["AndMethod", "OrMethod", "ImpMethod"].map(|key| header.name_at(key));
+    let block = Rc::new(Block { and, or, implication });
     let rules: Vec<&str> =
         of_kind("Rules").flat_map(|section| section.lines.iter().copied()).collect();
     limits::TRANSITIONS.check(rules.len(), &source.span_of(header.name))?;
-    system.rules = rules.iter().map(|line| rule(header, &system, line)).collect::<Result<_>>()?;
+    system.rules = rules.iter().map(|line| rule(source, &system, &block, line)).collect::<Result<_>>()?;
     header.check_count("NumRules", rules.len())?;
     system.into_model(&source.at(0))
 }
@@ -111,13 +119,9 @@ impl<'a> Section<'a> {
         })
     }
 
-    fn require(&self, key: &str, supported: &str) -> Result<()> {
-        let found = self.get(key)?;
-        if found.eq_ignore_ascii_case(supported) {
-            Ok(())
-        } else {
-            Err(unsupported(&self.source.span_of(found), key, found, supported))
-        }
+    /// Empty, and at the heading, if there is none.
+    fn name_at(&self, key: &str) -> Name {
+        self.source.locate(self.get(key).unwrap_or(&self.name[..0]))
     }
 
     /// A wrong count is the sign of a file that was cut short.
@@ -131,7 +135,7 @@ impl<'a> Section<'a> {
         }
     }
 
-    fn variable(&self) -> Result<Variable> {
+    fn variable(&self, system: &System, inputs: usize) -> Result<Variable> {
         let (source, name) = (self.source, self.source.locate(self.get("Name")?));
         let mut terms: Vec<(&str, &str)> =
             self.entries().filter(|(key, _)| key.starts_with("MF")).collect();
@@ -143,15 +147,19 @@ impl<'a> Section<'a> {
                 text.rsplit_once(':').and_then(|(name, rest)| Some((name, rest.split_once(',')?)));
             let (name, (shape, parameters)) = parts
                 .ok_or_else(|| source.span_of(text).error("expected `'name':'shape',[numbers]`"))?;
-            Ok((
-                source.locate(unquoted(name)),
-                shapes::MATLAB.word(source, unquoted(shape), unbracketed(parameters))?,
-            ))
+            let [name, shape] = [name, shape].map(|text| source.locate(unquoted(text)));
+            shapes::MATLAB.term(name, &shape, || shapes::numbers(source, unbracketed(parameters)), inputs, &system.refusals)
         };
         let range = shapes::range(source, unbracketed(self.get("Range")?))?;
         // With no active rule, MATLAB gives the middle of the range.
-        let default = Some(range.value[0].midpoint(range.value[1]));
+        let default = match self.get("Default") {
+            Ok(text) => text.parse::<f64>().ok().filter(|own| own.is_finite()),
+            Err(_) => Some(range.value[0].midpoint(range.value[1])),
+        };
+        let is_set = |key: &str| self.get(key).is_ok_and(|value| value == "1");
         Ok(Variable {
+            holds: is_set("LockPrevious") || is_set("LockValid"),
+            is_clamped: is_set("LockRange"),
             name,
             range: Some(range),
             terms: terms.into_iter().map(term).collect::<Result<_>>()?,
@@ -162,8 +170,8 @@ impl<'a> Section<'a> {
 }
 
 /// `1 -2, 3 (0.5) : 1` is a term of each input, one of each output, a weight, and 1 for `and`.
-fn rule(header: &Section<'_>, system: &System, line: &str) -> Result<Rule> {
-    let (source, span) = (header.source, header.source.span_of(line));
+fn rule(source: &Arc<Source>, system: &System, block: &Rc<Block>, line: &str) -> Result<Rule> {
+    let span = source.span_of(line);
     let split = || {
         let (terms, rest) = line.split_once('(')?;
         let (weight, operator) = rest.split_once(')')?;
@@ -171,28 +179,29 @@ fn rule(header: &Section<'_>, system: &System, line: &str) -> Result<Rule> {
     };
     let ((inputs, outputs), weight, operator) =
         split().ok_or_else(|| span.error("expected a rule such as `1 2, 1 (1) : 1`"))?;
-    let (premises, conclusions) = (
-        propositions(source, inputs, &system.inputs)?,
-        propositions(source, outputs, &system.outputs)?,
-    );
-    let (key, supported, alternatives) = match operator {
-        "1" => ("AndMethod", "min", vec![premises.clone()]),
-        "2" => ("OrMethod", "max", premises.iter().map(|premise| vec![premise.clone()]).collect()),
-        _ => {
-            return Err(source
-                .span_of(operator)
-                .error("a rule ends in 1 for `and`, or in 2 for `or`"));
-        }
+    let premises = propositions(source, system, inputs, &system.inputs)?.into_iter().map(Premise::Is).collect();
+    let premise = match operator {
+        "1" => Premise::And(premises),
+        "2" => Premise::Or(premises),
+        _ => return Err(source.span_of(operator).error("a rule ends in 1 for `and`, or in 2 for `or`")),
     };
-    if premises.len() > 1 {
-        header.require(key, supported)?;
+    // fuzzylite takes `not` of the rule's strength, and MATLAB of the term.
+    let (mut conclusions, mut complemented) = (propositions(source, system, outputs, &system.outputs)?, Vec::new());
+    for (index, conclusion) in conclusions.iter_mut().enumerate().filter(|_| !system.is_fuzzylite) {
+        complemented.extend(conclusion.hedges.pop_if(|hedge| *hedge == Hedge::Not).map(|_| index));
+        let term = conclusion.term.map(|at| &system.outputs[conclusion.variable].terms[at]);
+        if complemented.last() == Some(&index) && term.is_some_and(|term| term.level.is_some()) {
+            system.refusals.add(&span, "`not` of a Sugeno term".to_owned(), "give the rule a term of its own");
+        }
     }
-    Ok(Rule { span, alternatives, weight: shapes::weight(source, weight)?, conclusions })
+    let weight = shapes::weight(source, weight)?;
+    Ok(Rule { span, block: block.clone(), premise, weight, conclusions, complemented })
 }
 
 /// A term's number is 0 for none, negative for `not`, and has a hedge as its decimals.
 fn propositions(
     source: &Arc<Source>,
+    system: &System,
     text: &str,
     variables: &[Variable],
 ) -> Result<Vec<Proposition>> {
@@ -211,14 +220,13 @@ fn propositions(
             5 => vec![Hedge::Somewhat],
             20 => vec![Hedge::Very],
             40 => vec![Hedge::Very, Hedge::Very],
-            30 => return Err(unsupported(&span, "hedge", "extremely", "very, somewhat, not, any")),
-            _ => {
-                return Err(unsupported(
-                    &span,
-                    "hedge",
-                    &number.to_string(),
-                    "very (.2), very very (.4), somewhat (.05)",
-                ));
+            // Octave takes these two to be powers.
+            1 if system.is_fuzzylite => vec![Hedge::Seldom],
+            30 if system.is_fuzzylite => vec![Hedge::Extremely],
+            decimals => {
+                let found = format!(".{decimals:02}");
+                system.refusals.named(&span, "hedge", &found, "very (.2), very very (.4), somewhat (.05)");
+                vec![]
             }
         };
         hedges.extend((number < 0.0).then_some(Hedge::Not));

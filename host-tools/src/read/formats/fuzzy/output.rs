@@ -2,58 +2,90 @@
 
 use hashbrown::HashMap;
 
-use super::gaps;
 use super::grid::Grid;
 use super::words::Words;
+use super::{System, Term, gaps, surface};
 use crate::base::error::{Diagnostic, Result};
-use crate::model::shape::{Curve, Shape};
+use crate::model::inference::{Inference, Method};
+use crate::model::shape::Curve;
 use crate::model::universe::Universe;
-use crate::read::builder::Amount;
-use crate::read::builder::{ModelBuilder, Name, Output, Transition};
+use crate::read::builder::{Amount, ModelBuilder, Name, Output, Transition};
 
-pub(super) fn add(model: &mut ModelBuilder, imported: Words<'_>, grids: &[Grid]) -> Result<()> {
+/// Below this, the ratios of a curve's degrees are too coarse for an output.
+const FAINT: f64 = 0.004;
+
+/// Says whether it needs the weights that it was not given.
+pub(super) fn add(model: &mut ModelBuilder, system: &System, index: usize, imported: Words<'_>, grids: &[Grid], mut inference: Option<Inference>) -> Result<bool> {
     let Words { variable, words, .. } = imported;
-    let (name, range) = (&variable.name, variable.range()?);
-    let [low, high] = range.value;
+    let (name, survey) = (&variable.name, inference.map(|own| surface::survey(system, index, &own)).transpose()?);
+    let mut output = Output { name: name.clone(), ..Output::default() };
+    match survey.as_ref().filter(|_| inference.is_some_and(|own| !own.has_words())) {
+        Some(survey) => {
+            let declared = variable.range.as_ref().map(|range| range.value);
+            let range @ [low, high] = survey.range(declared, variable.is_clamped);
+            output.range = name.span.holding(range);
+            if let Some([from, to]) = declared.filter(|&declared| declared != range) {
+                let message = format!("the source does not hold `{name}` to its range of {from} to {to}, so that is widened: {low} to {high}");
+                model.warnings.push(Diagnostic::new(message, &name.span));
+            }
+            output.levels.extend(variable.terms.iter().filter_map(|term| Some((term.name.clone(), level(system, term)?))));
+        }
+        None => {
+            output.range = variable.range()?;
+            add_terms(model, &mut output, words.into_iter().filter(|(_, text)| !text.value.is_empty()).collect())?;
+        }
+    }
+    if let Some(own) = inference.as_mut().filter(|own| own.has_words() && output.words.is_empty()) {
+        if own.method != Method::Centroid {
+            let cause = format!("the defuzzifier `{}` on single values", variable.method);
+            system.refusals.add(&variable.method.span, cause, "give the terms a width");
+            system.refusals.check()?;
+        }
+        *own = Inference { and: own.and, or: own.or, aggregation: own.aggregation, cutoff: own.cutoff, ..Inference::usual(false) };
+    }
+    let [low, high] = output.range.value;
     let own_default = match variable.default {
         Some(default) if variable.is_clamped => Some(default.clamp(low, high)),
         default => default.filter(|default| (low..=high).contains(default)),
     };
     let default = own_default.unwrap_or(low.midpoint(high));
-    let mut output = Output {
-        name: name.clone(),
-        range,
-        default: name.span.holding(default),
-        ..Output::default()
-    };
-    add_terms(model, &mut output, words)?;
+    output.default = name.span.holding(default);
 
     let places: Vec<Name> = output.place_names().collect();
-    let drives = |rule: &&Transition| {
-        rule.to.iter().any(|(place, _)| places.iter().any(|own| own.value == place.value))
-    };
+    let drives = |rule: &&Transition| rule.to.iter().any(|(place, _)| places.iter().any(|own| own.value == place.value));
     let rules: Vec<&Transition> = model.transitions.iter().filter(drives).collect();
-    let has_gaps = gaps::exist(&rules, grids, |curve, x| curve.degree(x) > 0.0);
+    let has_gaps = survey.map_or_else(|| gaps::exist(&rules, grids, |curve, x| curve.degree(x) > 0.0), |own| own.has_gaps);
+    let is_strong = |curve: &Curve, x: f64| if curve.is_straight() { curve.degree(x) > 0.0 } else { curve.degree(x) >= FAINT };
+    let has_curves = grids.iter().flat_map(|grid| &grid.terms).any(|(_, curve)| !curve.is_straight());
+    let is_faint = inference.is_none() && has_curves && gaps::exist(&rules, grids, is_strong);
     // Where some rule always fires, holding changes nothing, and keeps the image in format 1.
     // A listed grid needs format 2 to be small.
     let is_listed = grids.iter().any(|grid| matches!(grid.universe, Universe::Numbers(_)));
-    output.lapses = !variable.holds && (has_gaps || is_listed);
+    output.lapses = !variable.holds && (has_gaps || is_listed || inference.is_some());
+    if let Some(own) = inference {
+        output.operators = own.keys().into_iter().map(|(key, value)| (key, value.into())).collect();
+        output.cutoff = (own.cutoff > 0.0).then(|| name.span.holding(own.cutoff));
+    }
 
-    let mut warn = |message: String| model.warnings.push(Diagnostic::new(message, &name.span));
     if own_default.is_none() && (has_gaps || variable.holds) {
         let source = variable.default.map_or("NaN".to_owned(), |default| default.to_string());
         let when = if variable.holds { "until a rule fires" } else { "while no rule fires" };
-        warn(format!("{when}, `{name}` is {default} here, but {source} in the source"));
-    }
-    let never_ends =
-        |curve: &Curve, x| !matches!(*curve.shape, Shape::Polyline(_)) || curve.degree(x) > 0.0;
-    if has_gaps && !gaps::exist(&rules, grids, never_ends) {
-        warn(format!(
-            "at some readings every rule of `{name}` is below 1/65535, so none fires here, but the source may still follow the curves' tails"
-        ));
+        let message = format!("{when}, `{name}` is {default} here, but {source} in the source");
+        model.warnings.push(Diagnostic::new(message, &name.span));
     }
     model.outputs.push(output);
-    Ok(())
+    Ok(is_faint)
+}
+
+fn level(system: &System, term: &Term) -> Option<Amount> {
+    let (factors, constant) = term.level.as_ref()?;
+    let named = factors.iter().zip(&system.inputs).filter(|&(&factor, _)| factor != 0.0);
+    let sign = |number: f64| if number < 0.0 { '-' } else { '+' };
+    let terms: String = named.map(|(&factor, input)| format!(" {} {} * {}", sign(factor), factor.abs(), input.name)).collect();
+    Some(match terms.is_empty() {
+        true => Amount::Number(term.text.span.holding(*constant)),
+        false => Amount::Sum(term.text.span.holding(format!("{constant}{terms}")).into()),
+    })
 }
 
 /// What a term is within its output's range.

@@ -1,27 +1,36 @@
-//! Mamdani systems from fuzzylite and MATLAB. Both readers fill a [`System`], which becomes a
+//! Fuzzy systems from fuzzylite, MATLAB and FCL. Each reader fills a [`System`], which becomes a
 //! controller with no places of its own, whose rules all fire on the event `sample`.
 
+mod export;
+mod fcl;
 mod fis;
 mod fll;
 mod gaps;
 mod grid;
+mod operators;
 mod output;
+mod refusals;
 mod rule;
 mod rule_text;
 mod shapes;
+mod surface;
 mod words;
 
+pub(crate) use export::{to_fis, to_fll};
+pub(super) use fcl::read as read_fcl;
 pub(super) use fis::read as read_fis;
 pub(super) use fll::read as read_fll;
 
-use crate::base::error::{Diagnostic, Error, Result};
+use crate::base::error::{Diagnostic, Result};
 use crate::base::limits;
 use crate::base::text::{Located, Span, UniqueNames};
 use crate::model::SAMPLE;
+use crate::model::inference::Inference;
 use crate::model::notation::{self, Base};
-use crate::model::shape::Curve;
+use crate::model::shape::{Curve, Hedge};
 use crate::read::builder::{self, ModelBuilder, Name};
-use rule::{Proposition, Rule};
+use refusals::Refusals;
+use rule::{Premise, Proposition, Rule};
 use words::Words;
 
 #[derive(Default)]
@@ -31,59 +40,90 @@ struct System {
     inputs: Vec<Variable>,
     outputs: Vec<Variable>,
     rules: Vec<Rule>,
+    /// fuzzylite leaves out very weak rules, and takes only the first of equal maxima.
+    is_fuzzylite: bool,
+    refusals: Refusals,
 }
 
 #[derive(Default)]
 struct Variable {
     name: Name,
     range: Option<Located<[f64; 2]>>,
-    /// Each with its text in our notation.
-    terms: Vec<(Name, Name)>,
+    terms: Vec<Term>,
     /// For an output: its value while no rule is active, and whether it holds its last one instead.
     default: Option<f64>,
     holds: bool,
-    /// Whether the source brings a default into the range.
+    /// Whether the source brings its value into the range.
     is_clamped: bool,
+    /// As the source names them.
+    aggregation: Name,
+    method: Name,
 }
 
-fn unsupported(span: &Span, what: &str, found: &str, supported: &str) -> Error {
-    span.error(format!("the {what} `{found}` is not supported: it would change the result"))
-        .with_help(format!("supported: {supported}"))
+struct Term {
+    name: Name,
+    /// A shape in our notation.
+    text: Name,
+    /// For a Sugeno term instead: a factor for each of the first inputs, and a constant.
+    level: Option<(Vec<f64>, f64)>,
 }
 
 impl System {
     fn into_model(mut self, start: &Span) -> Result<ModelBuilder> {
         if self.outputs.is_empty() {
-            return Err(start.error("not a Mamdani system: it has no output variable"));
+            return Err(start.error("not a fuzzy system: it has no output variable"));
         }
+        let inferences: Vec<Inference> = (0..self.outputs.len()).map(|at| operators::of(&self, at)).collect();
+        self.refusals.check()?;
         let mut model = ModelBuilder::new(&self.name).event(SAMPLE);
         for variables in [&mut self.inputs, &mut self.outputs] {
             let names = variables.iter_mut().map(|variable| &mut variable.name);
             model.warnings.extend(tell_apart(names.collect()));
             for Variable { terms, .. } in variables {
-                model.warnings.extend(tell_apart(terms.iter_mut().map(|(name, _)| name).collect()));
+                model.warnings.extend(tell_apart(terms.iter_mut().map(|term| &mut term.name).collect()));
             }
         }
+        model.description = std::mem::take(&mut self.description);
+
+        let is_usual = |own: &Inference| Inference { cutoff: 0.0, ..*own } == Inference::usual(true);
+        let negates = |rule: &Rule| rule.conclusions.iter().any(|own| own.hedges.contains(&Hedge::Not));
+        if inferences.iter().all(is_usual) && !self.rules.iter().any(negates) {
+            let faint = match self.fill(&model, None)? {
+                (filled, None) => return Ok(filled),
+                (_, Some(faint)) => faint,
+            };
+            let message = format!("at some readings only the far tails of curves fire `{faint}`, so its rules get weights, which take longer than degrees");
+            model.warnings.push(Diagnostic::new(message, &faint.span).with_help("if those readings do not matter, convert it and remove `method`, `cutoff` and `tails`"));
+        }
+        self.fill(&model, Some(&inferences)).map(|(model, _)| model)
+    }
+
+    /// With `None`, the degrees in places give the outputs. Then it also names an output for which
+    /// they are too coarse.
+    fn fill(&self, start: &ModelBuilder, inferences: Option<&[Inference]>) -> Result<(ModelBuilder, Option<Name>)> {
         let (mut inputs, mut outputs) = (Words::all(&self.inputs), Words::all(&self.outputs));
-        model.description = self.description;
-        let mut names = UniqueNames::default();
+        let (mut model, mut names) = (start.clone(), UniqueNames::default());
         for (number, rule) in (1..).zip(&self.rules) {
             for stage in rule.stages(&mut outputs)? {
-                for alternative in &rule.alternatives {
-                    let Some(transition) = rule.transition(&stage, alternative, &mut inputs) else {
-                        continue;
-                    };
+                let transitions = match inferences {
+                    Some(_) => rule.weighed(&stage, &mut inputs).into_iter().collect(),
+                    None => rule.multiplied_out(&stage, &mut inputs)?,
+                };
+                for transition in transitions {
                     let name = rule.span.holding(names.claim(&format!("rule{number}")));
                     model.transitions.push(builder::Transition { name, ..transition });
                     limits::TRANSITIONS.check(model.transitions.len(), &rule.span)?;
                 }
             }
         }
-        let grids = grid::add_variables(&mut model, inputs)?;
-        for words in outputs {
-            output::add(&mut model, words, &grids)?;
+        let grids = grid::add_variables(&mut model, self, inputs, inferences.is_some())?;
+        let mut faint = None;
+        for (index, words) in outputs.into_iter().enumerate() {
+            let name = words.variable.name.clone();
+            let is_faint = output::add(&mut model, self, index, words, &grids, inferences.map(|all| all[index]))?;
+            faint = faint.or(is_faint.then_some(name));
         }
-        Ok(model)
+        Ok((model, faint))
     }
 }
 

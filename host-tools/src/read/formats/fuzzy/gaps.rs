@@ -12,7 +12,7 @@ const WORK: usize = 20_000_000;
 /// For each input: which rules each kind of its readings lets through.
 type Kinds = Vec<Vec<Vec<bool>>>;
 
-/// `matches` says whether a term is above 0 at a value.
+/// `matches` says whether a term is above 0 at a value. Each rule asks for words, and nothing else.
 pub(super) fn exist(
     rules: &[&Transition],
     grids: &[Grid],

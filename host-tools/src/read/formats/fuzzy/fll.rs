@@ -1,13 +1,14 @@
 //! The FuzzyLite Language: sections of `key: value` lines.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
-use super::rule_text::{self, Operators};
-use super::{System, Variable, shapes, unsupported};
+use super::operators::Block;
+use super::{System, Variable, rule_text, shapes};
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::text::Source;
-use crate::read::builder::ModelBuilder;
+use crate::read::builder::{ModelBuilder, Name};
 
 const SECTIONS: [&str; 4] = ["Engine", "InputVariable", "OutputVariable", "RuleBlock"];
 
@@ -19,7 +20,8 @@ struct Section<'a> {
 }
 
 pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
-    let (sections, mut system) = (sections(source)?, System::default());
+    let (sections, mut system) = (sections(source)?, System { is_fuzzylite: true, ..System::default() });
+    let inputs = sections.iter().filter(|section| section.kind == "InputVariable").count();
     for section in &sections {
         match section.kind {
             "Engine" => {
@@ -29,14 +31,13 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
                     section.get("description").unwrap_or_default().to_owned(),
                 );
             }
-            "InputVariable" => system.inputs.push(section.variable(source, &[])?),
-            "OutputVariable" => system.outputs.push(section.output(source)?),
+            "InputVariable" => system.inputs.push(section.variable(source, &system, inputs, &[])?),
+            "OutputVariable" => system.outputs.push(section.output(source, &system, inputs)?),
             _ => {}
         }
         limits::VARIABLES
             .check(system.inputs.len().max(system.outputs.len()), &source.span_of(section.kind))?;
     }
-    let mut transitions = 0;
     for block in sections.iter().filter(|section| section.kind == "RuleBlock") {
         block.check_keys(
             source,
@@ -55,21 +56,15 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
         }
         // Before fuzzylite 6, the implication was called `activation`.
         let implication = block.get("implication").map_or("activation", |_| "implication");
-        block.require(source, implication, "Minimum")?;
-        if implication == "implication"
-            && !matches!(block.get("activation"), None | Some("" | "none"))
-        {
-            block.require(source, "activation", "General")?;
+        let activation = block.first_word(source, "activation");
+        if implication == "implication" && !["", "none", "General"].contains(&activation.value.as_str()) {
+            system.refusals.named(&activation.span, "activation", &activation.value, "General");
         }
-        let operators = Operators {
-            and: &|| block.require(source, "conjunction", "Minimum"),
-            or: &|| block.require(source, "disjunction", "Maximum"),
-        };
+        let [and, or, implication] = ["conjunction", "disjunction", implication].map(|key| block.first_word(source, key));
+        let operators = Rc::new(Block { and, or, implication });
         for text in block.all("rule") {
-            let rule = rule_text::parse(source, text, &system, &operators)?;
-            transitions += rule.alternatives.len();
-            limits::TRANSITIONS.check(transitions, &rule.span)?;
-            system.rules.push(rule);
+            system.rules.push(rule_text::parse(source, text, &rule_text::tokens(text), &system, &operators)?);
+            limits::TRANSITIONS.check(system.rules.len(), &source.span_of(text))?;
         }
     }
     system.into_model(&source.at(0))
@@ -126,28 +121,19 @@ impl<'a> Section<'a> {
         self.get(key).map_or(Ok(default), parse)
     }
 
-    /// Requires a key's value to start with a word.
-    fn require(&self, source: &Arc<Source>, key: &str, supported: &str) -> Result<()> {
-        match self.get(key).and_then(|value| value.split_whitespace().next()) {
-            Some(found) if found == supported => Ok(()),
-            Some(found) => Err(unsupported(&source.span_of(found), key, found, supported)),
-            None => Err(source
-                .span_of(self.kind)
-                .error(format!("the {} needs `{key}: {supported}`", self.kind))),
-        }
+    /// Empty, and at the heading, if there is none.
+    fn first_word(&self, source: &Arc<Source>, key: &str) -> Name {
+        source.locate(self.get(key).and_then(|value| value.split_whitespace().next()).unwrap_or(&self.kind[..0]))
     }
 
-    fn variable(&self, source: &Arc<Source>, more_keys: &[&str]) -> Result<Variable> {
+    fn variable(&self, source: &Arc<Source>, system: &System, inputs: usize, more_keys: &[&str]) -> Result<Variable> {
         self.check_keys(
             source,
             &[&["description", "enabled", "range", "lock-range", "term"], more_keys].concat(),
         )?;
         let name = source.locate(self.name);
         if !self.flag(source, "enabled", true)? {
-            return Err(name
-                .span
-                .error(format!("`{name}` has `enabled: false`, which is not supported"))
-                .with_help("remove it and its rules"));
+            system.refusals.add(&name.span, format!("`enabled: false` on `{name}`"), "remove the variable and its rules");
         }
         limits::WORDS.check(self.all("term").count(), &name.span)?;
         let term = |text: &'a str| {
@@ -157,7 +143,7 @@ impl<'a> Section<'a> {
             };
             let (name, rest) = split(text);
             let (shape, parameters) = split(rest);
-            Ok((source.locate(name), shapes::FUZZYLITE.word(source, shape, parameters)?))
+            shapes::FUZZYLITE.term(source.locate(name), &source.locate(shape), || shapes::numbers(source, parameters), inputs, &system.refusals)
         };
         let range = self.get("range").map(|range| shapes::range(source, range)).transpose()?;
         Ok(Variable {
@@ -168,21 +154,23 @@ impl<'a> Section<'a> {
         })
     }
 
-    fn output(&self, source: &Arc<Source>) -> Result<Variable> {
-        self.require(source, "defuzzifier", "Centroid")?;
-        self.require(
-            source,
-            self.get("accumulation").map_or("aggregation", |_| "accumulation"),
-            "Maximum",
-        )?;
+    fn output(&self, source: &Arc<Source>, system: &System, inputs: usize) -> Result<Variable> {
+        let method = self.first_word(source, "defuzzifier");
+        // The rules of a Sugeno output add up, whatever it says.
+        let aggregation = match method.value.starts_with("Weighted") {
+            true => "sum".into(),
+            false => self.first_word(source, self.get("accumulation").map_or("aggregation", |_| "accumulation")),
+        };
         let default = self.get("default").filter(|text| !text.eq_ignore_ascii_case("nan"));
         Ok(Variable {
             default: shapes::numbers(source, default.unwrap_or_default())?.first().copied(),
             is_clamped: self.flag(source, "lock-range", false)?,
             holds: self.flag(source, "lock-previous", false)?
                 || self.flag(source, "lock-valid", false)?,
+            method,
+            aggregation,
             ..self.variable(
-                source,
+                source, system, inputs,
                 &[
                     "aggregation",
                     "accumulation",

@@ -1,0 +1,179 @@
+//! The value of an output that has operators of its own, from the weights of its rules.
+
+use super::curve::{Piece, curve};
+use super::weight::{Method, Operator, Weight};
+use crate::tables::{FINE_BITS, LEVEL_BITS};
+
+/// Three weights: those of the rules so far, and each times its level, if that is above 0 and if below.
+pub type Tally = [[u16; 2]; 3];
+
+/// Adds a level of 0 or more, where an output's high end is 65535 with `FINE_BITS` more bits.
+#[inline]
+pub fn pour(tally: &mut Tally, weight: Weight, level: Weight) {
+    tally[0] = Weight::held(tally[0]).plus(weight).cells();
+    tally[1] = Weight::held(tally[1]).plus(weight.times(level)).cells();
+}
+
+/// Adds a level that has `LEVEL_BITS` more bits again, and a sign.
+pub fn pour_sum(tally: &mut Tally, weight: Weight, level: i64) {
+    let share = weight.times(Weight::wide(level.unsigned_abs() >> LEVEL_BITS));
+    weight.gather(Operator::Sum, &mut tally[0]);
+    share.gather(Operator::Sum, if level < 0 { &mut tally[2] } else { &mut tally[1] });
+}
+
+/// Empties a tally, and gives the output's two cells.
+#[inline]
+pub fn average(tally: &mut Tally, method: Method) -> [u16; 2] {
+    let [total, above, below] = core::mem::take(tally);
+    let sum = Weight::held(above).minus(Weight::held(below));
+    kept(if method == Method::WeightedSum { sum } else { sum.over(Weight::held(total)) }.whole())
+}
+
+fn kept(value: u32) -> [u16; 2] {
+    let value = value.min(0xffff << FINE_BITS);
+    [(value & ((1 << FINE_BITS) - 1)) as u16, (value >> FINE_BITS) as u16]
+}
+
+/// The words of an output, each under its weight, joined into one outline over positions 0 to 65535.
+struct Outline<'a> {
+    rows: &'a [Piece],
+    implication: Operator,
+    aggregation: Operator,
+    /// For each weight, the row of its word's curve.
+    curves: &'a [u16],
+    weights: &'a [[u16; 2]],
+    /// Rising, up to 65535. The words have no corner or peak between them.
+    knots: &'a [u16],
+}
+
+/// A position, and the outline's height there.
+type Point = (u32, Weight);
+
+/// The two cells of an output with words, or `None` if they have no height. It empties the weights.
+#[inline(never)]
+pub fn defuzzify(rows: &[Piece], row: u16, cells: &mut [u16]) -> Option<[u16; 2]> {
+    let table = rows.get(row.into()..)?.as_flattened();
+    let (&[method, implication, aggregation, slots, knots], lists) = table.split_first_chunk()?;
+    let (curves, rest) = lists.split_at_checked(slots.into())?;
+    let weights = cells.as_chunks_mut().0.get_mut(..slots.into())?;
+    // Rounding must not break a tie for the maximum.
+    let greatest = weights.iter().fold(Weight::ZERO, |most, &own| most.max(Weight::held(own)));
+    let tied = greatest.minus(greatest.times(Weight::power(-13)));
+    weights.iter_mut().filter(|own| Weight::held(**own) > tied).for_each(|own| *own = greatest.cells());
+
+    let (implication, aggregation) = (Operator::of(implication)?, Operator::of(aggregation)?);
+    let knots = rest.get(..knots.into())?;
+    let outline = Outline { rows, implication, aggregation, curves, weights, knots };
+    let value = match Method::of(method)? {
+        _ if greatest == Weight::ZERO => None,
+        Method::Centroid => outline.centroid(),
+        Method::Bisector => outline.bisector(),
+        method => outline.maximum(method),
+    };
+    weights.fill([0; 2]);
+    Some(kept(value?.times(Weight::power(FINE_BITS as i32)).whole()))
+}
+
+fn number(number: u32) -> Weight {
+    Weight::scaled(number, 0)
+}
+
+/// Twice the area under a strip.
+fn area((left, a): Point, (right, b): Point) -> Weight {
+    a.plus(b).times(number(right.wrapping_sub(left)))
+}
+
+impl Outline<'_> {
+    #[inline(never)]
+    fn at(&self, position: u32) -> Point {
+        let mut height = Weight::ZERO;
+        for (&row, &weight) in self.curves.iter().zip(self.weights).filter(|(_, own)| own[1] > 0) {
+            let degree = curve(self.rows, row, position as u16);
+            height = height.with(self.aggregation, Weight::held(weight).with(self.implication, degree));
+        }
+        (position, height)
+    }
+
+    /// Visits strips from left to right, halving each pair until it is nearly straight.
+    #[inline(never)]
+    fn strips(&self, widest: u32, visit: &mut dyn FnMut(Point, Point)) {
+        let heights = self.knots.iter().map(|&knot| self.at(knot.into()).1);
+        let allowed = heights.fold(Weight::ZERO, Weight::max).times(Weight::power(-10));
+        let mut left = self.at(0);
+        for knot in self.knots.iter().copied().map(u32::from) {
+            let mut width = widest;
+            while left.0 < knot {
+                let mut right = self.at(knot.min(left.0.wrapping_add(width)));
+                let middle = loop {
+                    let middle = self.at(left.0.midpoint(right.0));
+                    let (ends, twice) = (left.1.plus(right.1), middle.1.plus(middle.1));
+                    if middle.0 == left.0 || ends.max(twice).minus(ends.min(twice)) <= allowed {
+                        break middle;
+                    }
+                    right = middle;
+                };
+                visit(left, middle);
+                visit(middle, right);
+                (width, left) = (widest.min(right.0.wrapping_sub(left.0) << 2), right);
+            }
+        }
+    }
+
+    fn centroid(&self) -> Option<Weight> {
+        let (mut total, mut moment) = (Weight::ZERO, Weight::ZERO);
+        self.strips(1 << 12, &mut |left, right| {
+            let both = left.0.wrapping_add(right.0);
+            let [a, b] = [left, right].map(|(at, height)| (at, height.times(number(both.wrapping_add(at)))));
+            (total, moment) = (total.plus(area(left, right)), moment.plus(area(a, b)));
+        });
+        (total > Weight::ZERO).then(|| moment.over(total.times(number(3))))
+    }
+
+    fn bisector(&self) -> Option<Weight> {
+        const WIDEST: u32 = 1 << 10;
+        let (mut total, mut passed, mut found) = (Weight::ZERO, Weight::ZERO, None);
+        self.strips(WIDEST, &mut |left, right| total = total.plus(area(left, right)));
+        let half = total.times(Weight::power(-1));
+        self.strips(WIDEST, &mut |left, right| {
+            let own = area(left, right);
+            if passed < half {
+                let share = half.minus(passed).over(own);
+                found = Some(number(left.0).plus(share.times(number(right.0.wrapping_sub(left.0)))));
+            }
+            passed = passed.plus(own);
+        });
+        found
+    }
+
+    fn maximum(&self, method: Method) -> Option<Weight> {
+        // The heights that count as the maximum so far; where it is first reached, first left and
+        // last reached; and the length of those stretches, with twice their moment.
+        let (mut least, mut most) = (Weight(1), Weight::ZERO);
+        let (mut first, mut first_end, mut last, mut length, mut moment) = (0, 0, 0, 0_u32, Weight::ZERO);
+        let mut take = |before: u32, (at, height): Point| {
+            if height > most {
+                let margin = height.times(Weight::power(-18));
+                (least, most) = (height.minus(margin), height.plus(margin));
+                (first, first_end, last, length, moment) = (at, at, at, 0, Weight::ZERO);
+            }
+            if height >= least {
+                let from = if last == before { before } else { at };
+                let own = at.wrapping_sub(from).max(1);
+                (length, moment) = (length.wrapping_add(own), moment.plus(number(own.wrapping_mul(at.wrapping_add(from)))));
+                (first_end, last) = (if first_end == before { at } else { first_end }, at);
+            }
+        };
+        take(0, self.at(0));
+        self.strips(1 << 8, &mut |left, right| {
+            if left.0 < right.0 {
+                take(left.0, right);
+            }
+        });
+        (length > 0).then(|| match method {
+            Method::SmallestOfMax => number(first),
+            Method::LargestOfMax => number(last),
+            Method::MiddleOfFirstMax => number(first.midpoint(first_end)),
+            _ => moment.over(Weight::scaled(length, 1)),
+        })
+    }
+}

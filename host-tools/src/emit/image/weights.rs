@@ -1,0 +1,125 @@
+//! The instructions that weigh rules, and that give an output with operators its value.
+
+use fuzzy_petri::internal::{Opcode, Weight};
+
+use super::code::Assembler;
+use super::halves;
+use crate::base::error::Result;
+use crate::emit::curves::weight;
+use crate::emit::inference::{Change, Destination};
+use crate::model::inference::{Inference, Method, Operator};
+use crate::model::sum::Sum;
+use crate::program::ops::{Cell, Grade, Test};
+
+impl Assembler<'_> {
+    fn with(&mut self, opcode: Opcode, operator: Operator, operands: [u16; 3]) {
+        self.emit_with(opcode, (operator as u16) << 8, operands);
+    }
+
+    fn constant(&mut self, operator: Operator, Weight(bits): Weight) {
+        let [low, high] = halves(bits);
+        self.with(Opcode::Constant, operator, [low, high, 0]);
+    }
+
+    fn first_weight(&self, output: usize) -> u16 {
+        self.cells.kept[output].unwrap_or_default() + 2
+    }
+
+    pub(super) fn weigh(&mut self, transition: usize, output: usize) {
+        let (weighing, first) = (&self.cells.inferences.outputs[&output], self.first_weight(output));
+        for (changes, destination) in weighing.votes(self.program, transition, output) {
+            self.strength(&self.program.actions[transition].strength, Operator::Second, &weighing.own);
+            for change in changes {
+                match change {
+                    Change::With(operator, number) => self.constant(operator, number),
+                    Change::Under(hedge) => self.emit_with(Opcode::Hedge, (hedge as u16) << 8, [0; 3]),
+                }
+            }
+            match destination {
+                Destination::Tally(Weight(level)) => self.emit(Opcode::Pour, [first, halves(level)[0], halves(level)[1]]),
+                Destination::Slot(slot, operator) => {
+                    self.with(Opcode::Gather, operator, [first + (weighing.first_slot() + 2 * slot) as u16, 0, 0]);
+                }
+            }
+        }
+    }
+
+    /// The cell of a degree that is its own weight.
+    fn plain(&self, grade: &Grade) -> Option<u16> {
+        match *grade {
+            Grade::Of(Cell::Match(word)) if self.cells.inferences.tails.contains_key(&word) => None,
+            Grade::Of(cell) => Some(self.cells.of(cell)),
+            _ => None,
+        }
+    }
+
+    fn if_test(&mut self, test: &Test, outcome: bool, then: impl FnOnce(&mut Self)) {
+        let skips = self.jump_if(test, !outcome);
+        then(self);
+        self.land(skips);
+    }
+
+    /// Joins a strength to the loaded weight.
+    fn strength(&mut self, grade: &Grade, operator: Operator, own: &Inference) {
+        match *grade {
+            _ if let Some(cell) = self.plain(grade) => self.with(Opcode::Combine, operator, [cell, 0, 0]),
+            Grade::Of(cell @ Cell::Match(word)) => {
+                let position = self.cells.tails[self.program.model.words[word].variable].unwrap_or_default();
+                self.with(Opcode::Tail, operator, [self.cells.of(cell), position, self.cells.inferences.tails[&word]]);
+            }
+            Grade::Constant(degree) => self.constant(operator, weight(degree)),
+            Grade::Crisp(ref test) if operator == own.and => self.if_test(test, false, |this| this.constant(Operator::Second, Weight(0))),
+            Grade::Crisp(ref test) => self.if_test(test, true, |this| this.constant(operator, weight(1.0))),
+            Grade::Least(_) | Grade::Greatest(_) if operator != Operator::Second => self.with_spare_cell(|this, cell| {
+                this.with_spare_cell(|this, _| {
+                    this.with(Opcode::Gather, Operator::Second, [cell, 0, 0]);
+                    this.strength(grade, Operator::Second, own);
+                    this.with(Opcode::Recall, operator, [cell, 0, 0]);
+                });
+            }),
+            Grade::Least(ref parts) | Grade::Greatest(ref parts) => {
+                let inner = if matches!(grade, Grade::Least(_)) { own.and } else { own.or };
+                let done = match (inner, self.plain(&parts[0]), self.plain(&parts[1])) {
+                    (Operator::Product, Some(a), Some(b)) => {
+                        self.emit(Opcode::Product, [a, b, 0]);
+                        2
+                    }
+                    _ => {
+                        self.strength(&parts[0], Operator::Second, own);
+                        1
+                    }
+                };
+                parts[done..].iter().for_each(|part| self.strength(part, inner, own));
+            }
+            Grade::Of(_) | Grade::Inverse(_) => unreachable!("only requirements invert a cell"),
+        }
+    }
+
+    pub(super) fn infer(&mut self, output: usize) -> Result<()> {
+        let (model, weighing) = (self.program.model, &self.cells.inferences.outputs[&output]);
+        let (of, first) = (&model.outputs[output], self.first_weight(output));
+        for (&(place, _), slot) in weighing.slots.iter().zip((first + 6..).step_by(2)).filter(|_| !of.has_words()) {
+            let is_empty = self.jump(Opcode::Below, slot + 1, 1);
+            self.level(output, &weighing.levels[place - of.places.start].0)?;
+            self.with(Opcode::Recall, Operator::Second, [slot, 0, 0]);
+            self.emit(Opcode::PourSum, [first, 0, 0]);
+            self.land(is_empty);
+        }
+        if !of.holds && model.may_vanish(output) {
+            self.write_default(output);
+        }
+        if of.has_words() {
+            self.emit(Opcode::Defuzzify, [first, first - 2, weighing.table]);
+            return Ok(());
+        }
+        let has_no_weight = if model.may_vanish(output) { self.jump(Opcode::Below, first + 1, 1) } else { Vec::new() };
+        if weighing.own.method == Method::WeightedSum {
+            self.level(output, &Sum::default())?;
+            self.constant(Operator::Second, weight(1.0));
+            self.emit(Opcode::PourSum, [first, 0, 0]);
+        }
+        self.emit_with(Opcode::Average, (weighing.own.method as u16) << 8, [first, first - 2, 0]);
+        self.land(has_no_weight);
+        Ok(())
+    }
+}
