@@ -3,8 +3,16 @@ use std::error::Error;
 use std::path::PathBuf;
 
 const BOARDS: [&str; 3] = ["microbit", "lm3s6965evb", "sifive_e"];
-const MODELS: [&str; 8] =
-    ["water-heater", "water-valve", "factory/factory", "bench-small", "bench-5x5", "bench-7x7", "bench-sugeno", "hotend"];
+const MODELS: [&str; 8] = [
+    "water-heater",
+    "water-valve",
+    "factory/factory",
+    "bench-small",
+    "bench-5x5",
+    "bench-7x7",
+    "bench-sugeno",
+    "hotend",
+];
 
 fn main() -> Result<(), Box<dyn Error>> {
     let has = |feature: &str| var_os(format!("CARGO_FEATURE_{}", feature.to_uppercase())).is_some();

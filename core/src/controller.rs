@@ -1,5 +1,6 @@
 use crate::engine::matching::{self, Matched, Unmatched};
 use crate::engine::{self, centroid, routines, step, supervisor, timers};
+use crate::generated::{self, Code};
 use crate::{
     Capacity, Degree, EventId, Fraction, Input, Net, OutputId, PlaceId, RestoreError, SetupError,
     StepError, Tables, TooSmall, TransitionId, VariableId, WordId, saved,
@@ -67,6 +68,10 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     /// Returns to the start: the initial marking, no readings, fresh timers, the model's level.
     pub fn reset(&mut self) {
         let (net, cells) = (self.tables.net(), self.cells.as_mut());
+        self.level = Degree::from_bits(net.header().level);
+        if let Some(code) = self.tables.generated_code() {
+            return code.start(cells);
+        }
         engine::start(net, cells);
         if net.has_code() {
             routines::start(net, cells);
@@ -74,7 +79,6 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
         for timer in 0..net.timers() {
             timers::update(net, cells, timer);
         }
-        self.level = Degree::from_bits(net.header().level);
     }
 
     /// The net that this runs.
@@ -112,6 +116,14 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
             self.supervise(input)?;
         }
         let cells = self.cells.as_mut();
+        if let Some(code) = self.tables.generated_code()
+            && let Some(flags) = generated::step(&code, net, cells, input, &mut on_fire)
+        {
+            return flags.map(|flags| Step {
+                fired: flags & generated::FIRED != 0,
+                clamped: flags & generated::CLAMPED != 0,
+            });
+        }
         if net.has_code() {
             let (fired, clamped) = routines::step(net, cells, input, &mut on_fire)?;
             return Ok(Step { fired, clamped });
@@ -155,7 +167,10 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     /// The value is computed by this call.
     #[inline(always)]
     pub fn output(&self, output: OutputId) -> Fraction {
-        Fraction::from_bits(centroid::value(self.net(), self.cells.as_ref(), output).unwrap_or(0))
+        Fraction::from_bits(match self.tables.generated_code() {
+            Some(code) => code.output(self.cells.as_ref(), output.index()),
+            None => centroid::value(self.net(), self.cells.as_ref(), output).unwrap_or(0),
+        })
     }
 
     /// A numeric variable's value, in the unit of [`Input::Reading`] and to the nearest integer.
@@ -190,6 +205,9 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     #[inline]
     pub fn next_timer(&self) -> Option<u32> {
         let (net, cells) = (self.net(), self.cells.as_ref());
+        if let Some(code) = self.tables.generated_code() {
+            return Some(code.next_timer(cells)).filter(|&ms| ms > 0);
+        }
         if net.has_code() { routines::next_due(&net, cells) } else { timers::next_due(net, cells) }
     }
 
@@ -281,8 +299,18 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     }
 
     fn known_permit(&self, input: Input<'_>) -> Option<Degree> {
-        supervisor::permit(self.net(), self.cells.as_ref(), self.guard(input)?)
-            .map(Degree::from_bits)
+        let (net, cells) = (self.net(), self.cells.as_ref());
+        let (events, words) = (net.header().events_end, net.header().words_end);
+        let bits = match (self.tables.generated_code(), input) {
+            (Some(code), Input::Event(id)) => {
+                (id.index() < events).then(|| code.event_permit(cells, id.index()))
+            }
+            (Some(code), Input::Word(id)) => (id.index() < words.wrapping_sub(events))
+                .then(|| code.word_permit(cells, id.index())),
+            (Some(_), _) => Some(engine::ONE),
+            (None, _) => supervisor::permit(net, cells, self.guard(input)?),
+        };
+        bits.map(Degree::from_bits)
     }
 
     fn guard(&self, input: Input<'_>) -> Option<u16> {

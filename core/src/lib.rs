@@ -22,8 +22,8 @@
 //!
 //! # Layers
 //!
-//! 1. **The net** is immutable, and any number of runs can share it. It is either `static` tables
-//!    that the compiler wrote as Rust, or an image loaded into a [`Storage`] or, by [`Net::load`],
+//! 1. **The net** is immutable, and any number of runs can share it. It is either the Rust
+//!    that the compiler wrote for it, or an image loaded into a [`Storage`] or, by [`Net::load`],
 //!    into any buffer. Each of them is a source of [`Tables`].
 //! 2. **A run** holds the state, in a buffer of `u16` cells that the caller supplies.
 //!    [`Controller`] takes one deterministic step for each [`Input`]. [`Marking`] and
@@ -65,6 +65,8 @@ mod size;
 mod storage;
 mod tables;
 
+#[doc(hidden)]
+pub mod generated;
 #[cfg(feature = "embedded-hal")]
 pub mod hal;
 #[cfg(feature = "link")]
@@ -90,8 +92,7 @@ pub use storage::Storage;
 /// What `fuzzy-petri-tools` shares with this crate to write its formats. Not part of the API.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::engine::curve::{LOGARITHMIC, PIECE_BITS, Piece, along, curve};
-    pub use crate::engine::inference::{Tally, average, defuzzify, pour, pour_sum};
+    pub use crate::engine::curve::{LOGARITHMIC, PIECE_BITS, Piece, along};
     pub use crate::engine::matching::segment_degree;
     pub use crate::engine::weight::{Hedge, Method, Operator, Weight};
     pub use crate::image::{CRC, ImageHeader};

@@ -1,4 +1,5 @@
 use crate::engine::{self, firing};
+use crate::generated::{Code, FIRED, INVALID};
 use crate::{Capacity, Degree, FireError, PlaceId, SetupError, Tables, TransitionId};
 
 /// The paper's token game: a marking of a plain net, in which the caller picks what fires.
@@ -43,8 +44,15 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Marking<T, S> {
     }
 
     /// Fires a transition (Definition 3), in time proportional to its arcs.
+    #[inline]
     pub fn fire(&mut self, transition: TransitionId) -> Result<(), FireError> {
-        match firing::fire_by_id(&self.tables, transition, self.cells.as_mut()) {
+        let fired = match self.tables.generated_code() {
+            Some(code) => Some(code.fire(self.cells.as_mut(), transition.index()))
+                .filter(|&flags| flags != INVALID)
+                .map(|flags| flags == FIRED),
+            None => firing::fire_by_id(&self.tables, transition, self.cells.as_mut()),
+        };
+        match fired {
             Some(true) => Ok(()),
             Some(false) => Err(FireError::NotEnabled),
             None => Err(FireError::UnknownId),

@@ -1,22 +1,36 @@
 use core::fmt;
 
+use crate::generated::{Code, NoCode};
 use crate::tables::{FORMAT, Header, NEWEST_FORMAT, flag};
 use crate::{LoadError, image};
 
 /// A source of a net's tables: a [`Net`], a [`Storage`](crate::Storage), the `Model` that the
 /// compiler writes as Rust, or a reference to one of them.
 ///
-/// The engine is generic over this so that, for a generated `Model`, the optimiser sees the tables
-/// and leaves out what the model does not use.
+/// A generated `Model` also brings code of its own, so its tables are linked only if something reads them.
 pub trait Tables {
     /// A view of the tables. It must be the same every time.
     fn net(&self) -> Net<'_>;
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn generated_code(&self) -> Option<impl Code + use<Self>>
+    where
+        Self: Sized,
+    {
+        None::<NoCode>
+    }
 }
 
-impl<T: Tables> Tables for &T {
+impl<'a, T: Tables> Tables for &'a T {
     #[inline(always)]
     fn net(&self) -> Net<'_> {
         T::net(self)
+    }
+
+    #[inline(always)]
+    fn generated_code(&self) -> Option<impl Code + use<'a, T>> {
+        T::generated_code(self)
     }
 }
 

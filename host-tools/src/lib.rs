@@ -74,6 +74,7 @@ pub use base::count::{Count, Counts};
 pub use base::error::{Diagnostic, Error, ErrorKind};
 pub use base::options::{Options, Search};
 pub use emit::Compiled;
+pub use emit::c::CFiles;
 pub use model::input::Input;
 pub use model::{Model, Reachability};
 pub use paper::RuleGroup;

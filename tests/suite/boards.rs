@@ -1,8 +1,8 @@
 //! Firmware in QEMU, against the same core on the host.
 
 use fuzzy_petri::ImageInfo;
-use fuzzy_petri_tools::{Format, Model, Options};
 use fuzzy_petri_tools::cli::{Emulator, Script, Task};
+use fuzzy_petri_tools::{Format, Model, Options};
 use xtask::board::{Board, Logging};
 use xtask::heater::{Heater, RESET, START, STOP};
 use xtask::{bench, runner};
@@ -42,7 +42,8 @@ fn random_controllers_run_bit_for_bit_as_on_the_host_on_three_boards() {
         let model = Model::parse(system.text.as_bytes(), Format::Fll, &Options::default()).unwrap();
         (model, system.readings(seed, 5).iter().flat_map(|row| systems::sample(row)).collect())
     });
-    let imported = imported.filter(|(model, _)| ImageInfo::read(compile(model).image()).unwrap().table_words < 6_500);
+    let imported = imported
+        .filter(|(model, _)| ImageInfo::read(compile(model).image()).unwrap().table_words < 6_500);
     let imported: Vec<_> = imported.collect();
     assert!(imported.len() >= 7);
     for (model, run) in random.chain(wide).chain([supervised]).chain(imported) {

@@ -71,7 +71,8 @@ fn narrow_terms_and_gaps_agree_with_fuzzylite() {
     for seed in 0..40 {
         let (text, readings) = system(&mut Rng::with_seed(seed));
         let file = folder.write("system.fll", &text);
-        let answers = fuzzylite(&file, &readings.iter().map(|row| row.to_vec()).collect::<Vec<_>>());
+        let answers =
+            fuzzylite(&file, &readings.iter().map(|row| row.to_vec()).collect::<Vec<_>>());
 
         let model = Model::load(&file, &Options::default()).unwrap();
         let (compiled, (_, [low, high])) = (compile(&model), model.outputs().next().unwrap());
@@ -92,8 +93,7 @@ fn narrow_terms_and_gaps_agree_with_fuzzylite() {
                 false => oracle.marking().iter().any(|&degree| degree >= 0.1),
             };
             if is_comparable {
-                let expected = (answer - low)
-                    / (high - low);
+                let expected = (answer - low) / (high - low);
                 let error = (f64::from(seen.outputs[0]) * BIT - expected).abs();
                 assert!(error <= 0.005, "seed {seed}: off by {error} at {a}, {b}\n{text}");
                 (compared, in_gaps) = (compared + 1, in_gaps + usize::from(fired.is_empty()));
@@ -105,16 +105,32 @@ fn narrow_terms_and_gaps_agree_with_fuzzylite() {
 
 /// fuzzylite's answer to each row, or `None` where it has none or is on a cliff: where it moves by more than
 /// 0.25 % of the span if the readings move by a grid step, or if it takes more samples.
-fn settled_answers(folder: &Folder, system: &systems::System, rows: &[Vec<f64>], span: f64) -> Vec<Option<f64>> {
+fn settled_answers(
+    folder: &Folder,
+    system: &systems::System,
+    rows: &[Vec<f64>],
+    span: f64,
+) -> Vec<Option<f64>> {
     let nudged = |by: f64| {
-        let nudge = |row: &Vec<f64>| row.iter().zip(&system.inputs).map(|(at, [low, high])| at + by * (high - low)).collect();
+        let nudge = |row: &Vec<f64>| {
+            row.iter().zip(&system.inputs).map(|(at, [low, high])| at + by * (high - low)).collect()
+        };
         rows.iter().map(nudge).collect::<Vec<_>>()
     };
-    let near = fuzzylite(&folder.write("coarse.fll", &system.text), &[nudged(2e-5), nudged(-2e-5)].concat());
-    let answers = fuzzylite(&folder.write("fine.fll", system.text.replace(" 4000\n", " 9001\n")), rows);
+    let near = fuzzylite(
+        &folder.write("coarse.fll", &system.text),
+        &[nudged(2e-5), nudged(-2e-5)].concat(),
+    );
+    let answers =
+        fuzzylite(&folder.write("fine.fll", system.text.replace(" 4000\n", " 9001\n")), rows);
     // It takes heights within 10⁻⁶ to be equal, so it finds maxima that are not there in a faint outline.
     let weights = system.text.contains("OfMaximum").then(|| system.weights(folder, rows));
-    let is_settled = |at: usize| weights.as_ref().is_none_or(|weights| weights[at] > 0.02) && [at, at + rows.len()].iter().all(|&other| (near[other] - answers[at]).abs() <= 0.002_5 * span);
+    let is_settled = |at: usize| {
+        weights.as_ref().is_none_or(|weights| weights[at] > 0.02)
+            && [at, at + rows.len()]
+                .iter()
+                .all(|&other| (near[other] - answers[at]).abs() <= 0.002_5 * span)
+    };
     (0..rows.len()).map(|at| is_settled(at).then_some(answers[at])).collect()
 }
 
@@ -132,19 +148,32 @@ fn every_operator_shape_and_method_agrees_with_fuzzylite() {
             for input in inputs(&model, &sample(row)) {
                 let (seen, fired) = (step(&mut device, &model, &input), oracle.step(&input));
                 assert!(seen.fired.iter().map(|&id| usize::from(id)).eq(fired), "seed {seed}");
-                found = [low + f64::from(seen.outputs[0]) * BIT * (high - low), oracle.outputs()[0]];
+                found =
+                    [low + f64::from(seen.outputs[0]) * BIT * (high - low), oracle.outputs()[0]];
             }
             (all, compared) = (all + 1, compared + usize::from(answer.is_some()));
-            if answer.is_some_and(|answer| found.iter().any(|own| (own - answer).abs() > 0.005 * (high - low))) {
-                let shares = [found[0], found[1], answer.unwrap()].map(|own| (own - low) / (high - low));
-                wrong.push(format!("seed {seed}, {}: {shares:.4?} at {}", systems::METHODS[seed as usize % 7], sample(row).join(" ")));
+            if answer.is_some_and(|answer| {
+                found.iter().any(|own| (own - answer).abs() > 0.005 * (high - low))
+            }) {
+                let shares =
+                    [found[0], found[1], answer.unwrap()].map(|own| (own - low) / (high - low));
+                wrong.push(format!(
+                    "seed {seed}, {}: {shares:.4?} at {}",
+                    systems::METHODS[seed as usize % 7],
+                    sample(row).join(" ")
+                ));
             }
         }
     }
     println!("{compared} of {all} readings compared, and {} differ", wrong.len());
     // Where an outline is flat to a few millionths, its maximum is a matter of each tool's rounding.
-    let are_flat_tops = wrong.iter().all(|line| line.contains("OfMaximum")) && wrong.len() * 100 < compared;
-    assert!(are_flat_tops && compared * 10 > all * 9, "device, reference, fuzzylite:\n{}", wrong.join("\n"));
+    let are_flat_tops =
+        wrong.iter().all(|line| line.contains("OfMaximum")) && wrong.len() * 100 < compared;
+    assert!(
+        are_flat_tops && compared * 10 > all * 9,
+        "device, reference, fuzzylite:\n{}",
+        wrong.join("\n")
+    );
 }
 
 #[test]
@@ -155,12 +184,19 @@ fn a_system_goes_back_to_its_tool_with_the_same_surface() {
         let source = folder.write("system.fll", &system.text);
         let model = Model::from_toml(&load(&source).to_toml()).unwrap();
         let (rows, (_, [low, high])) = (system.readings(seed, 10), model.outputs().next().unwrap());
-        for (at, (name, text)) in [("back.fll", model.to_fll()), ("back.fis", model.to_fis())].into_iter().enumerate() {
+        for (at, (name, text)) in
+            [("back.fll", model.to_fll()), ("back.fis", model.to_fis())].into_iter().enumerate()
+        {
             let Ok(text) = text else { continue };
-            let answers = fuzzylite(&source, &rows).into_iter().zip(fuzzylite(&folder.write(name, text.replace(" 1000\n", " 4000\n")), &rows));
+            let answers = fuzzylite(&source, &rows)
+                .into_iter()
+                .zip(fuzzylite(&folder.write(name, text.replace(" 1000\n", " 4000\n")), &rows));
             // A `.fis` file cannot tell fuzzylite how many samples to take.
             for (before, after) in answers.filter(|(before, _)| !before.is_nan()) {
-                assert!((before - after).abs() <= [1e-6, 0.02][at] * (high - low), "seed {seed}: {before}, {after}\n{text}");
+                assert!(
+                    (before - after).abs() <= [1e-6, 0.02][at] * (high - low),
+                    "seed {seed}: {before}, {after}\n{text}"
+                );
             }
             written[at] += 1;
         }

@@ -32,9 +32,14 @@ pub(crate) fn value(net: Net<'_>, cells: &[u16], id: OutputId) -> Option<u16> {
         let &[fine, value] = cells.get(output.default.into()..)?.first_chunk()?;
         return Some(value.saturating_add(fine >> (FINE_BITS - 1)));
     }
+    of_regions(&output, cells)
+}
+
+#[inline(always)]
+pub(crate) fn of_regions(output: &Output<'_>, cells: &[u16]) -> Option<u16> {
     let mut sums = Sums { area: 0, moment: 0, gain: 0, is_marked: false };
     loop {
-        sums.add_regions(&output, cells)?;
+        sums.add_regions(output, cells)?;
         if sums.area >= PRECISE_AREA {
             return Some(ratio(sums.moment.max(0).min(sums.area) as u32, sums.area as u32));
         }
@@ -100,7 +105,17 @@ fn signed(word: u16) -> i32 {
     word.cast_signed().into()
 }
 
-/// `part / whole` from 0 to 65535, for a whole from 2^22 to 2^31. Cortex-M0 cannot divide, so this
+/// `moment / area` from 0 to 65535, for an area above 0.
+#[inline]
+pub fn share(moment: i32, area: i32) -> u16 {
+    let (mut part, mut whole) = (moment.max(0).min(area) as u32, area as u32);
+    while whole.wrapping_sub(1) < 0x7fff {
+        (part, whole) = (part << 4, whole << 4);
+    }
+    ratio(part, whole)
+}
+
+/// `part / whole` from 0 to 65535, for a whole from 2^15 to 2^31. Cortex-M0 cannot divide, so this
 /// multiplies by a reciprocal from Newton's method.
 #[inline(always)]
 fn ratio(part: u32, whole: u32) -> u16 {

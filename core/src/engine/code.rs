@@ -106,8 +106,15 @@ impl Machine<'_> {
                         *clock = [own[2], own[3], 0];
                     }
                 }
-                Opcode::Product => self.held = Weight::product(get(cells, a)? as u16, get(cells, own[2])? as u16).0 as i32,
-                Opcode::Pour => inference::pour(tally(cells, a)?, Weight(self.held as u32), Weight::held([own[2], own[3]])),
+                Opcode::Product => {
+                    self.held =
+                        Weight::product(get(cells, a)? as u16, get(cells, own[2])? as u16).0 as i32
+                }
+                Opcode::Pour => inference::pour(
+                    tally(cells, a)?,
+                    Weight(self.held as u32),
+                    Weight::held([own[2], own[3]]),
+                ),
                 _ => next = next.wrapping_add(self.take_rare(own, cells)?.into()),
             }
         }
@@ -137,7 +144,9 @@ impl Machine<'_> {
             Opcode::Sign if (self.sums.get_or_insert_default().sum < 0) == (a > 0) => {
                 return Some(c);
             }
-            opcode if opcode as u16 > Opcode::Pour as u16 => self.weigh(opcode, instruction, cells)?,
+            opcode if opcode as u16 > Opcode::Pour as u16 => {
+                self.weigh(opcode, instruction, cells)?
+            }
             opcode => self.sums.get_or_insert_default().take(opcode, instruction, cells)?,
         }
         Some(0)
@@ -145,11 +154,20 @@ impl Machine<'_> {
 
     /// An unknown modifier, or a table that does not parse, changes nothing.
     #[inline(never)]
-    fn weigh(&mut self, opcode: Opcode, &[word, a, b, c]: &Instruction, cells: &mut [u16]) -> Option<()> {
+    fn weigh(
+        &mut self,
+        opcode: Opcode,
+        &[word, a, b, c]: &Instruction,
+        cells: &mut [u16],
+    ) -> Option<()> {
         let (held, modifier) = (Weight(self.held as u32), word >> 8);
-        let with = |other: Weight| Operator::of(modifier).map_or(held, |operator| held.with(operator, other));
+        let with = |other: Weight| {
+            Operator::of(modifier).map_or(held, |operator| held.with_any(operator, other))
+        };
         let weight = match opcode {
-            Opcode::Tail if get(cells, b)? > 0 => with(curve(self.net.rows()?, c, (get(cells, b)? as u16).wrapping_sub(1))),
+            Opcode::Tail if get(cells, b)? > 0 => {
+                with(curve(self.net.rows()?, c, (get(cells, b)? as u16).wrapping_sub(1)))
+            }
             Opcode::Tail | Opcode::Combine => with(Weight::degree(get(cells, a)? as u16)),
             Opcode::Constant => with(Weight::held([a, b])),
             Opcode::Hedge => Hedge::of(modifier).map_or(held, |hedge| held.under(hedge)),
@@ -160,13 +178,18 @@ impl Machine<'_> {
         match opcode {
             Opcode::Gather if modifier == 0 => *pair(cells, a)? = held.cells(),
             Opcode::Gather => *pair(cells, a)? = with(Weight::held(*pair(cells, a)?)).cells(),
-            Opcode::PourSum => inference::pour_sum(tally(cells, a)?, held, self.sums.get_or_insert_default().sum),
+            Opcode::PourSum => {
+                inference::pour_sum(tally(cells, a)?, held, self.sums.get_or_insert_default().sum)
+            }
             Opcode::Average => {
-                let method = if modifier == 0 { Method::WeightedAverage } else { Method::WeightedSum };
+                let method =
+                    if modifier == 0 { Method::WeightedAverage } else { Method::WeightedSum };
                 *pair(cells, b)? = inference::average(tally(cells, a)?, method);
             }
             Opcode::Defuzzify => {
-                if let Some(kept) = inference::defuzzify(self.net.rows()?, c, cells.get_mut(a.into()..)?) {
+                if let Some(kept) =
+                    inference::defuzzify(self.net.rows()?, c, cells.get_mut(a.into()..)?)
+                {
                     *pair(cells, b)? = kept;
                 }
             }
@@ -182,7 +205,7 @@ fn pair(cells: &mut [u16], first: u16) -> Option<&mut [u16; 2]> {
 }
 
 #[inline(always)]
-fn tally(cells: &mut [u16], first: u16) -> Option<&mut Tally> {
+pub(crate) fn tally(cells: &mut [u16], first: u16) -> Option<&mut Tally> {
     cells.get_mut(first.into()..)?.first_chunk_mut::<6>()?.as_chunks_mut().0.first_chunk_mut()
 }
 
@@ -236,7 +259,7 @@ impl Sums {
 
 /// Rounded down, and 0 unless both are above 0. It takes a round for each bit of the result, and
 /// spares a small processor the library's much larger division.
-fn quotient(dividend: i64, divisor: i64) -> i64 {
+pub(crate) fn quotient(dividend: i64, divisor: i64) -> i64 {
     if dividend <= 0 || divisor <= 0 {
         return 0;
     }

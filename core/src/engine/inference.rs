@@ -5,25 +5,27 @@ use super::weight::{Method, Operator, Weight};
 use crate::tables::{FINE_BITS, LEVEL_BITS};
 
 /// Three weights: those of the rules so far, and each times its level, if that is above 0 and if below.
-pub type Tally = [[u16; 2]; 3];
+pub(crate) type Tally = [[u16; 2]; 3];
 
 /// Adds a level of 0 or more, where an output's high end is 65535 with `FINE_BITS` more bits.
 #[inline]
-pub fn pour(tally: &mut Tally, weight: Weight, level: Weight) {
+pub(crate) fn pour(tally: &mut Tally, weight: Weight, level: Weight) {
     tally[0] = Weight::held(tally[0]).plus(weight).cells();
     tally[1] = Weight::held(tally[1]).plus(weight.times(level)).cells();
 }
 
 /// Adds a level that has `LEVEL_BITS` more bits again, and a sign.
-pub fn pour_sum(tally: &mut Tally, weight: Weight, level: i64) {
+pub(crate) fn pour_sum(tally: &mut Tally, weight: Weight, level: i64) {
     let share = weight.times(Weight::wide(level.unsigned_abs() >> LEVEL_BITS));
-    weight.gather(Operator::Sum, &mut tally[0]);
-    share.gather(Operator::Sum, if level < 0 { &mut tally[2] } else { &mut tally[1] });
+    let [total, above, below] = tally;
+    for (cells, added) in [(total, weight), (if level < 0 { below } else { above }, share)] {
+        *cells = Weight::held(*cells).plus(added).cells();
+    }
 }
 
 /// Empties a tally, and gives the output's two cells.
 #[inline]
-pub fn average(tally: &mut Tally, method: Method) -> [u16; 2] {
+pub(crate) fn average(tally: &mut Tally, method: Method) -> [u16; 2] {
     let [total, above, below] = core::mem::take(tally);
     let sum = Weight::held(above).minus(Weight::held(below));
     kept(if method == Method::WeightedSum { sum } else { sum.over(Weight::held(total)) }.whole())
@@ -51,7 +53,7 @@ type Point = (u32, Weight);
 
 /// The two cells of an output with words, or `None` if they have no height. It empties the weights.
 #[inline(never)]
-pub fn defuzzify(rows: &[Piece], row: u16, cells: &mut [u16]) -> Option<[u16; 2]> {
+pub(crate) fn defuzzify(rows: &[Piece], row: u16, cells: &mut [u16]) -> Option<[u16; 2]> {
     let table = rows.get(row.into()..)?.as_flattened();
     let (&[method, implication, aggregation, slots, knots], lists) = table.split_first_chunk()?;
     let (curves, rest) = lists.split_at_checked(slots.into())?;
@@ -59,7 +61,10 @@ pub fn defuzzify(rows: &[Piece], row: u16, cells: &mut [u16]) -> Option<[u16; 2]
     // Rounding must not break a tie for the maximum.
     let greatest = weights.iter().fold(Weight::ZERO, |most, &own| most.max(Weight::held(own)));
     let tied = greatest.minus(greatest.times(Weight::power(-13)));
-    weights.iter_mut().filter(|own| Weight::held(**own) > tied).for_each(|own| *own = greatest.cells());
+    weights
+        .iter_mut()
+        .filter(|own| Weight::held(**own) > tied)
+        .for_each(|own| *own = greatest.cells());
 
     let (implication, aggregation) = (Operator::of(implication)?, Operator::of(aggregation)?);
     let knots = rest.get(..knots.into())?;
@@ -89,7 +94,10 @@ impl Outline<'_> {
         let mut height = Weight::ZERO;
         for (&row, &weight) in self.curves.iter().zip(self.weights).filter(|(_, own)| own[1] > 0) {
             let degree = curve(self.rows, row, position as u16);
-            height = height.with(self.aggregation, Weight::held(weight).with(self.implication, degree));
+            height = height.with_any(
+                self.aggregation,
+                Weight::held(weight).with_any(self.implication, degree),
+            );
         }
         (position, height)
     }
@@ -123,7 +131,8 @@ impl Outline<'_> {
         let (mut total, mut moment) = (Weight::ZERO, Weight::ZERO);
         self.strips(1 << 12, &mut |left, right| {
             let both = left.0.wrapping_add(right.0);
-            let [a, b] = [left, right].map(|(at, height)| (at, height.times(number(both.wrapping_add(at)))));
+            let [a, b] =
+                [left, right].map(|(at, height)| (at, height.times(number(both.wrapping_add(at)))));
             (total, moment) = (total.plus(area(left, right)), moment.plus(area(a, b)));
         });
         (total > Weight::ZERO).then(|| moment.over(total.times(number(3))))
@@ -138,7 +147,8 @@ impl Outline<'_> {
             let own = area(left, right);
             if passed < half {
                 let share = half.minus(passed).over(own);
-                found = Some(number(left.0).plus(share.times(number(right.0.wrapping_sub(left.0)))));
+                found =
+                    Some(number(left.0).plus(share.times(number(right.0.wrapping_sub(left.0)))));
             }
             passed = passed.plus(own);
         });
@@ -149,7 +159,8 @@ impl Outline<'_> {
         // The heights that count as the maximum so far; where it is first reached, first left and
         // last reached; and the length of those stretches, with twice their moment.
         let (mut least, mut most) = (Weight(1), Weight::ZERO);
-        let (mut first, mut first_end, mut last, mut length, mut moment) = (0, 0, 0, 0_u32, Weight::ZERO);
+        let (mut first, mut first_end, mut last, mut length, mut moment) =
+            (0, 0, 0, 0_u32, Weight::ZERO);
         let mut take = |before: u32, (at, height): Point| {
             if height > most {
                 let margin = height.times(Weight::power(-18));
@@ -159,7 +170,10 @@ impl Outline<'_> {
             if height >= least {
                 let from = if last == before { before } else { at };
                 let own = at.wrapping_sub(from).max(1);
-                (length, moment) = (length.wrapping_add(own), moment.plus(number(own.wrapping_mul(at.wrapping_add(from)))));
+                (length, moment) = (
+                    length.wrapping_add(own),
+                    moment.plus(number(own.wrapping_mul(at.wrapping_add(from)))),
+                );
                 (first_end, last) = (if first_end == before { at } else { first_end }, at);
             }
         };

@@ -75,7 +75,7 @@ fn word<'a, T: Tables>(tables: &'a T, cells: &mut [u16], id: WordId) -> Option<M
 
 /// Where a crisp reading is on its variable's grid.
 #[inline(always)]
-pub(super) fn locate(
+pub(crate) fn locate(
     net: Net<'_>,
     variable: &Variable<'_>,
     reading: Input<'_>,
@@ -106,7 +106,7 @@ fn reading<'a, T: Tables>(
 }
 
 #[inline(never)]
-pub(super) fn write_matches(cells: &mut [u16], variable: &Variable<'_>, index: u16) -> Option<()> {
+pub(crate) fn write_matches(cells: &mut [u16], variable: &Variable<'_>, index: u16) -> Option<()> {
     clear(cells, variable.first_cell(), variable.cells())?;
     for_each_word(variable, index, |cell, degree| set(cells, cell, degree))
 }

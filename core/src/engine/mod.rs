@@ -5,7 +5,7 @@
 //! it has changed anything, or for tables that would not pass validation.
 
 pub(crate) mod centroid;
-mod code;
+pub(crate) mod code;
 pub(crate) mod curve;
 pub(crate) mod firing;
 pub(crate) mod fuzzy;

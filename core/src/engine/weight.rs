@@ -180,7 +180,8 @@ impl Weight {
             return Self::ZERO;
         }
         let (divisor, borrow) = (other.mantissa(), self.mantissa() < other.mantissa());
-        let (mut left, mut quotient) = ((self.mantissa() << u32::from(borrow)).wrapping_sub(divisor), 1);
+        let (mut left, mut quotient) =
+            ((self.mantissa() << u32::from(borrow)).wrapping_sub(divisor), 1);
         // Eight bits a round, by a guess from the high bits that is never too large.
         let reciprocal = reciprocal(divisor);
         for bits in [8, 7, 7] {
@@ -204,15 +205,20 @@ impl Weight {
     }
 
     /// This weight and another as one.
-    #[inline(never)]
+    #[inline(always)]
     pub fn with(self, operator: Operator, other: Self) -> Self {
         let (product, sum) = (|| self.times(other), || self.plus(other));
         match operator {
             Operator::Second => other,
             Operator::Min => self.min(other),
             Operator::Product => product(),
-            Operator::BoundedProduct => self.min(other).plus(self.max(other).minus(Self::ONE)).minus(Self::ONE.minus(self.max(other))),
-            Operator::EinsteinProduct => product().over(Self::power(1).plus(product()).minus(sum())),
+            Operator::BoundedProduct => self
+                .min(other)
+                .plus(self.max(other).minus(Self::ONE))
+                .minus(Self::ONE.minus(self.max(other))),
+            Operator::EinsteinProduct => {
+                product().over(Self::power(1).plus(product()).minus(sum()))
+            }
             Operator::Max => self.max(other),
             Operator::ProbabilisticSum => sum().minus(product()),
             Operator::BoundedSum => sum().min(Self::ONE),
@@ -221,6 +227,12 @@ impl Weight {
             Operator::Cutoff if self > other => self,
             Operator::Cutoff => Self::ZERO,
         }
+    }
+
+    /// One copy for operators that are known only at run time.
+    #[inline(never)]
+    pub(crate) fn with_any(self, operator: Operator, other: Self) -> Self {
+        self.with(operator, other)
     }
 
     /// This weight under a hedge. 0 stays 0, because its rule does not count.
@@ -237,15 +249,9 @@ impl Weight {
         if self > half { Self::ONE.minus(bent) } else { bent }
     }
 
-    /// Joins it to the weight that two cells hold.
-    #[inline]
-    pub fn gather(self, operator: Operator, cells: &mut [u16; 2]) {
-        *cells = Self::held(*cells).with(operator, self).cells();
-    }
-
     /// The weight that two cells hold.
     #[inline(always)]
-    pub fn held(cells: [u16; 2]) -> Self {
+    pub(crate) fn held(cells: [u16; 2]) -> Self {
         Self(join(cells))
     }
 
@@ -273,7 +279,9 @@ mod tests {
 
     #[test]
     fn weights_do_arithmetic() {
-        let numbers = (0..400_u32).map(|at| Weight::scaled(at.wrapping_mul(0x9e37_79b9), -32 - at as i32 % 7 * (at as i32 % 5)));
+        let numbers = (0..400_u32).map(|at| {
+            Weight::scaled(at.wrapping_mul(0x9e37_79b9), -32 - at as i32 % 7 * (at as i32 % 5))
+        });
         for (a, b) in numbers.clone().flat_map(|a| numbers.clone().map(move |b| (a, b))) {
             let (x, y) = (float(a), float(b));
             for (found, exact) in [

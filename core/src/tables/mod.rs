@@ -35,7 +35,7 @@ pub(crate) use code::{Code, Instruction};
 pub(crate) use grid::{Grid, Position};
 pub use grid::{GridKind, STEP_BITS};
 pub use header::{FORMAT, Header, NEWEST_FORMAT, flag};
-pub(crate) use reader::{Reader, join};
+pub(crate) use reader::{Reader, join, join_wide};
 pub use records::REPEATED;
 pub(crate) use records::{Body, Group, Meaning, Member, Output, Program, Run, Slab, Variable};
 pub(crate) use validate::validate;

@@ -43,6 +43,6 @@ pub(crate) fn join([low, high]: [u16; 2]) -> u32 {
 
 /// A `u64` from its quarters, low first.
 #[inline(always)]
-pub(super) fn join_wide([a, b, c, d]: [u16; 4]) -> u64 {
+pub(crate) fn join_wide([a, b, c, d]: [u16; 4]) -> u64 {
     u64::from(join([a, b])) | u64::from(join([c, d])) << 32
 }

@@ -170,6 +170,11 @@ fields!(Variable {
 });
 
 impl<'a> Variable<'a> {
+    #[inline(always)]
+    pub(crate) fn of(record: &'a [u16]) -> Option<Self> {
+        record.split_first_chunk().map(|(head, rest)| Self { head, rest: Reader(rest) })
+    }
+
     /// The least and greatest integer readings within the range.
     #[inline(always)]
     pub(crate) fn readings(&self) -> [i32; 2] {
@@ -200,6 +205,15 @@ pub(crate) struct Output<'a> {
     /// hands its degree on: the next row is filled to that, if it is higher.
     pub(crate) regions: &'a [[u16; 4]],
     pub(crate) slabs: &'a [Slab],
+}
+
+impl<'a> Output<'a> {
+    #[inline(always)]
+    pub(crate) fn of(record: &'a [u16]) -> Option<Self> {
+        let mut reader = Reader(record);
+        let &[default] = reader.array()?;
+        Some(Self { default, regions: reader.list()?, slabs: reader.0.as_chunks().0 })
+    }
 }
 
 /// A horizontal slice of a region: its thickness, a stretch, an exponent, and five coefficients.

@@ -16,16 +16,16 @@
 
 use std::path::{Path, PathBuf};
 
+use super::Built;
 use crate::base::error::{Error, Result};
 use crate::base::options::Options;
 use crate::base::text::io_error;
 use crate::model::Model;
-use crate::program::Program;
-use crate::verify::{self, supervisor};
+use crate::verify;
 
 /// Proves and compiles `NAME.toml`, and writes `NAME.rs` and the image `NAME.fpn` to `OUT_DIR`.
 ///
-/// The Rust has the tables as `Model`, the capacities, and a constant for each id. Lints become
+/// The Rust has the steps as `Model`, the capacities, and a constant for each id. Lints become
 /// Cargo warnings. Cargo runs the script again when the model or one of its parts changes.
 pub fn compile(model: impl AsRef<Path>) -> Result<()> {
     compile_with(model, &Options::default().names(false))
@@ -39,15 +39,13 @@ pub fn compile_with(model: impl AsRef<Path>, options: &Options) -> Result<()> {
     let model = Model::load(path, options)?;
     model.files.iter().for_each(|file| tell_cargo("rerun-if-changed", &file.display().to_string()));
 
-    let program = Program::lower(&model)?;
-    let supervisor = supervisor::in_force(&program, options)?;
-    let compiled = super::prove_and_write(&program, supervisor.as_ref(), options)?;
+    let built @ Built { program, supervisor, compiled } = &Built::new(&model, options)?;
     for warning in
-        verify::lint(&program, supervisor.as_ref(), options)?.iter().chain(compiled.notes())
+        verify::lint(program, supervisor.as_ref(), options)?.iter().chain(compiled.notes())
     {
         tell_cargo("warning", &warning.to_string());
     }
-    for (ending, contents) in [("rs", compiled.to_rust()?.as_bytes()), ("fpn", compiled.image())] {
+    for (ending, contents) in [("rs", built.to_rust()?.as_bytes()), ("fpn", compiled.image())] {
         let file = PathBuf::from(&folder)
             .join(path.file_name().unwrap_or_default())
             .with_extension(ending);

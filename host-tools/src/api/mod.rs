@@ -5,18 +5,39 @@ mod model;
 
 use crate::base::error::Result;
 use crate::base::options::Options;
-use crate::emit::{Compiled, image};
+use crate::emit::c::{self, CFiles};
+use crate::emit::{Compiled, image, rust};
+use crate::model::Model;
 use crate::program::Program;
 use crate::verify;
-use crate::verify::supervisor::Supervisor;
+use crate::verify::supervisor::{self, Supervisor};
 
-fn prove_and_write(
-    program: &Program<'_>,
-    supervisor: Option<&Supervisor>,
-    options: &Options,
-) -> Result<Compiled> {
-    if options.checked {
-        verify::require_proved(program, supervisor, options)?;
+/// A model that is proved, with its supervisor and its image, ready to be written in any language.
+pub(crate) struct Built<'m> {
+    pub(crate) program: Program<'m>,
+    pub(crate) supervisor: Option<Supervisor>,
+    pub(crate) compiled: Compiled,
+}
+
+impl<'m> Built<'m> {
+    pub(crate) fn new(model: &'m Model, options: &Options) -> Result<Self> {
+        let (program, options) = (Program::lower(model)?, &options.begin());
+        let supervisor = supervisor::in_force(&program, options)?;
+        if options.checked {
+            verify::require_proved(&program, supervisor.as_ref(), options)?;
+        }
+        Ok(Self {
+            compiled: image::write(&program, supervisor.as_ref(), options)?,
+            program,
+            supervisor,
+        })
     }
-    image::write(program, supervisor, options)
+
+    pub(crate) fn to_rust(&self) -> Result<String> {
+        rust::write(&self.compiled, &self.program, self.supervisor.as_ref())
+    }
+
+    pub(crate) fn to_c(&self, stem: &str) -> Result<CFiles> {
+        c::write(&self.program, self.supervisor.as_ref(), stem)
+    }
 }

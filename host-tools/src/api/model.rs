@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
+use super::Built;
 use crate::base::count::Counts;
 use crate::base::error::{Diagnostic, Result};
 use crate::base::options::Options;
 use crate::emit::Compiled;
+use crate::emit::c::CFiles;
 use crate::model::input::Input;
 use crate::model::{Model, Reachability};
 use crate::paper::{self, RuleGroup};
@@ -157,7 +159,17 @@ impl Model {
     /// Synthesises the supervisor, proves the requirements, and compiles. The same model always
     /// gives the same bytes.
     pub fn compile(&self, options: &Options) -> Result<Compiled> {
-        let (program, options) = (Program::lower(self)?, &options.begin());
-        super::prove_and_write(&program, supervisor::in_force(&program, options)?.as_ref(), options)
+        Built::new(self, options).map(|built| built.compiled)
+    }
+
+    /// As [`compile`](Self::compile), to Rust that can be a module or be `include!`d in one.
+    pub fn to_rust(&self, options: &Options) -> Result<String> {
+        Built::new(self, options)?.to_rust()
+    }
+
+    /// As [`compile`](Self::compile), to C. The files are `STEM.h` and `STEM.c`, and the stem starts
+    /// every identifier.
+    pub fn to_c(&self, stem: &str, options: &Options) -> Result<CFiles> {
+        Built::new(self, options)?.to_c(stem)
     }
 }

@@ -25,8 +25,10 @@ pub(crate) const OPERATIONS: Limit = Limit { most: 1 << 21, what: "operations in
 pub(crate) const INSTRUCTIONS: Limit = Limit { most: 65_535, what: "instructions in an image" };
 pub(crate) const REQUIREMENTS: Limit = Limit { most: 4_096, what: "requirements" };
 pub(crate) const GRID_VALUES: Limit = Limit { most: 65_536, what: "grid values in a variable" };
-pub(crate) const TAILED_VALUES: Limit = Limit { most: 65_535, what: "grid values in a variable with `tails`" };
-pub(crate) const CURVE_PIECES: Limit = Limit { most: 65_535, what: "pieces in the curves that weigh rules" };
+pub(crate) const TAILED_VALUES: Limit =
+    Limit { most: 65_535, what: "grid values in a variable with `tails`" };
+pub(crate) const CURVE_PIECES: Limit =
+    Limit { most: 65_535, what: "pieces in the curves that weigh rules" };
 pub(crate) const WORD_VALUES: Limit =
     Limit { most: 1 << 24, what: "grid values summed over all words" };
 pub(crate) const NESTING: Limit = Limit { most: 64, what: "levels of nesting" };

@@ -19,14 +19,20 @@ pub(super) fn fit(values: &[f64], error: f64) -> Vec<Piece> {
         _ if value == top => 1e-7 * top,
         _ => error * value.min(top - value) + 5e-7 * top,
     };
-    let bounds: Vec<[Weight; 2]> =
-        values.iter().map(|&value| [value - allowed(value), value + allowed(value)].map(|end| weight(end.max(0.0)))).collect();
+    let bounds: Vec<[Weight; 2]> = values
+        .iter()
+        .map(|&value| {
+            [value - allowed(value), value + allowed(value)].map(|end| weight(end.max(0.0)))
+        })
+        .collect();
     let (mut pieces, mut start) = (Vec::new(), 0);
     while start < values.len() {
         let longest = |is_logarithmic: bool| {
             let fitted = |length: usize| {
                 let own = piece(&values[start..start + length], is_logarithmic);
-                let is_near = |(distance, &[least, most]): (usize, &[Weight; 2])| (least..=most).contains(&along(&own, distance as u16));
+                let is_near = |(distance, &[least, most]): (usize, &[Weight; 2])| {
+                    (least..=most).contains(&along(&own, distance as u16))
+                };
                 bounds[start..start + length].iter().enumerate().all(is_near).then_some(own)
             };
             // Doubles the piece while it fits, and then halves the step.
@@ -42,7 +48,11 @@ pub(super) fn fit(values: &[f64], error: f64) -> Vec<Piece> {
             Some(best)
         };
         let nearest = || (1, piece(&values[start..=start], values[start] < 1e-3));
-        let (length, mut own) = [true, false].into_iter().filter_map(longest).max_by_key(|&(length, _)| length).unwrap_or_else(nearest);
+        let (length, mut own) = [true, false]
+            .into_iter()
+            .filter_map(longest)
+            .max_by_key(|&(length, _)| length)
+            .unwrap_or_else(nearest);
         own[0] = start as u16;
         pieces.push(own);
         start += length;
@@ -57,10 +67,14 @@ fn piece(values: &[f64], is_logarithmic: bool) -> Piece {
     let shift = (last.max(1) as u16).leading_zeros();
     let [(_, a), (p, b), (q, c)] = [0, last / 2, last].map(|at| {
         let value = if is_logarithmic { libm::log2(values[at]) } else { values[at] };
-        (libm::ldexp(at as f64, shift as i32 - 16), libm::ldexp(value, PIECE_BITS[usize::from(is_logarithmic)]))
+        (
+            libm::ldexp(at as f64, shift as i32 - 16),
+            libm::ldexp(value, PIECE_BITS[usize::from(is_logarithmic)]),
+        )
     });
     let chord = if last > 0 { (c - a) / q } else { 0.0 };
     let bend = if last > 1 { (chord - (b - a) / p) / (q - p) } else { 0.0 };
-    let [[a0, a1], [b0, b1], [c0, c1]] = [a, chord - bend * q, bend].map(|term| halves(libm::round(term) as i32 as u32));
+    let [[a0, a1], [b0, b1], [c0, c1]] =
+        [a, chord - bend * q, bend].map(|term| halves(libm::round(term) as i32 as u32));
     [0, shift as u16 | if is_logarithmic { LOGARITHMIC } else { 0 }, a0, a1, b0, b1, c0, c1]
 }

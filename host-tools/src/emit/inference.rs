@@ -58,10 +58,17 @@ impl Weighing {
     }
 
     /// For each arc of a transition into the output.
-    pub(crate) fn votes(&self, program: &Program<'_>, transition: usize, output: usize) -> Vec<(Vec<Change>, Destination)> {
-        let (action, places) = (&program.actions[transition], &program.model.outputs[output].places);
+    pub(crate) fn votes(
+        &self,
+        program: &Program<'_>,
+        transition: usize,
+        output: usize,
+    ) -> Vec<(Vec<Change>, Destination)> {
+        let (action, places) =
+            (&program.actions[transition], &program.model.outputs[output].places);
         let vote = |&(place, beta): &(usize, f64)| {
-            let constants = [(Operator::Product, beta, 1.0), (Operator::Cutoff, self.own.cutoff, 0.0)];
+            let constants =
+                [(Operator::Product, beta, 1.0), (Operator::Cutoff, self.own.cutoff, 0.0)];
             let constants = constants.into_iter().filter(|(_, number, idle)| number != idle);
             let hedges = action.transition.hedges.iter().map(|hedge| match hedge {
                 shape::Hedge::Very => Hedge::Very,
@@ -70,7 +77,8 @@ impl Weighing {
                 shape::Hedge::Seldom => Hedge::Seldom,
                 _ => Hedge::Not,
             });
-            let changes = constants.map(|(operator, number, _)| Change::With(operator, weight(number)));
+            let changes =
+                constants.map(|(operator, number, _)| Change::With(operator, weight(number)));
             let slot = |transition| self.slots.get_index_of(&(place, transition));
             let destination = match (slot(None), slot(Some(transition))) {
                 (Some(shared), _) => Destination::Slot(shared, self.own.aggregation),
@@ -85,23 +93,38 @@ impl Weighing {
 
 impl Inferences {
     pub(crate) fn new(program: &Program<'_>) -> Result<Self> {
-        let (model, mut all, mut errors) = (program.model, Self::default(), indexmap::IndexMap::new());
+        let (model, mut all, mut errors) =
+            (program.model, Self::default(), indexmap::IndexMap::new());
         for (index, output) in model.outputs.iter().enumerate() {
             let Some(own) = output.inference else { continue };
-            let rules = || (0..).zip(&program.actions).filter(|(_, action)| action.outputs.contains(&index));
+            let rules = || {
+                (0..).zip(&program.actions).filter(|(_, action)| action.outputs.contains(&index))
+            };
             let levels = levels(output, &own);
             let are_shared = !own.has_words()
                 || own.aggregation == Operator::Max
                 || (own.implication, own.aggregation) == (Operator::Product, Operator::Sum);
-            let arcs = rules().flat_map(|(at, rule)| rule.drives.iter().map(move |&(place, _)| (place, (!are_shared).then_some(at))));
-            let waits = |place: usize| levels.get(place - output.places.start).is_none_or(|level| level.1.is_none());
-            let slots = arcs.filter(|&(place, _)| output.places.contains(&place) && waits(place)).collect();
+            let arcs = rules().flat_map(|(at, rule)| {
+                rule.drives.iter().map(move |&(place, _)| (place, (!are_shared).then_some(at)))
+            });
+            let waits = |place: usize| {
+                levels.get(place - output.places.start).is_none_or(|level| level.1.is_none())
+            };
+            let slots =
+                arcs.filter(|&(place, _)| output.places.contains(&place) && waits(place)).collect();
 
             // Levels far outside the range magnify the error of a weight.
-            let reach = |(sum, _): &(Sum, _)| Form::new(model, sum).extremes().map(|end| (exact::float(&end) - output.range[0]).abs());
-            let stray = levels.iter().flat_map(reach).fold(0.0, f64::max) / (output.range[1] - output.range[0]);
+            let reach = |(sum, _): &(Sum, _)| {
+                Form::new(model, sum)
+                    .extremes()
+                    .map(|end| (exact::float(&end) - output.range[0]).abs())
+            };
+            let stray = levels.iter().flat_map(reach).fold(0.0, f64::max)
+                / (output.range[1] - output.range[0]);
             for cell in rules().flat_map(|(_, rule)| rule.strength.sources()) {
-                if let Cell::Match(word) = cell && model.variables[model.words[word].variable].has_tails {
+                if let Cell::Match(word) = cell
+                    && model.variables[model.words[word].variable].has_tails
+                {
                     let error = errors.entry(word).or_insert(f64::MAX);
                     *error = (3e-4 / stray).clamp(4e-5, 3e-4).min(*error);
                 }
@@ -137,7 +160,13 @@ impl Inferences {
         }
         let knots = crate::program::sorted(knots);
         limits::CURVE_PIECES.check(knots.len(), &output.name.span)?;
-        let head = [own.method as u16, own.implication as u16, own.aggregation as u16, slots.len() as u16, knots.len() as u16];
+        let head = [
+            own.method as u16,
+            own.implication as u16,
+            own.aggregation as u16,
+            slots.len() as u16,
+            knots.len() as u16,
+        ];
         let mut table = [&head[..], &table, &knots].concat();
         table.resize(table.len().next_multiple_of(8), 0);
         let row = self.add(table.as_chunks().0.to_vec());
@@ -147,7 +176,9 @@ impl Inferences {
 
 /// A word of an output over 65,536 positions, and its knots.
 fn word(curve: &Curve, range @ [low, high]: [f64; 2]) -> (Vec<Piece>, Vec<u16>) {
-    let mut values: Vec<f64> = (0..=u16::MAX).map(|at| curve.weight(low + (high - low) * f64::from(at) / FULL_SCALE)).collect();
+    let mut values: Vec<f64> = (0..=u16::MAX)
+        .map(|at| curve.weight(low + (high - low) * f64::from(at) / FULL_SCALE))
+        .collect();
     let mut knots = Vec::new();
     for knot in curve.knots_within(range) {
         // A peak between two positions keeps its height.
@@ -158,7 +189,10 @@ fn word(curve: &Curve, range @ [low, high]: [f64; 2]) -> (Vec<Piece>, Vec<u16>) 
         }
         knots.push(at);
     }
-    let (peak, _) = (0..=u16::MAX).zip(values.iter().copied()).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
+    let (peak, _) = (0..=u16::MAX)
+        .zip(values.iter().copied())
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .unwrap_or_default();
     knots.push(peak);
     (fit(&values, 5e-4), knots)
 }
@@ -167,7 +201,9 @@ fn word(curve: &Curve, range @ [low, high]: [f64; 2]) -> (Vec<Piece>, Vec<u16>) 
 fn levels(output: &Output, own: &Inference) -> Vec<(Sum, Option<Weight>)> {
     let [low, high] = output.range;
     let sums = match &output.terms {
-        Terms::Levels(levels) => levels.iter().map(|&level| Sum::number(exact::decimal(level))).collect(),
+        Terms::Levels(levels) => {
+            levels.iter().map(|&level| Sum::number(exact::decimal(level))).collect()
+        }
         Terms::Sums(sums) => sums.clone(),
         Terms::Words(_) => Vec::new(),
     };

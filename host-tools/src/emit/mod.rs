@@ -1,9 +1,11 @@
 //! The back ends. Each writes a [`Program`](crate::program::Program) for a device.
 
+pub(crate) mod c;
 mod curves;
 pub(crate) mod image;
 mod inference;
-mod rust;
+pub(crate) mod rust;
+mod source;
 
 use fuzzy_petri::Net;
 use fuzzy_petri::internal::Header;

@@ -85,6 +85,12 @@ pub(crate) fn apply(operator: Operator, a: f64, b: f64) -> f64 {
         Operator::BoundedSum => (a + b).min(1.0),
         Operator::EinsteinSum => (a + b) / (1.0 + product),
         Operator::Sum => a + b,
-        Operator::Cutoff => if a > b { a } else { 0.0 },
+        Operator::Cutoff => {
+            if a > b {
+                a
+            } else {
+                0.0
+            }
+        }
     }
 }

@@ -149,7 +149,8 @@ impl Vocabulary {
         let words: Vec<&str> = names.words.iter().map(String::as_str).take(known.len()).collect();
         let text = Located::from(text);
         let degrees =
-            notation::parse(&text, &words)?.on_grid(&text, &names.universe, false, |word| &known[word])?;
+            notation::parse(&text, &words)?
+                .on_grid(&text, &names.universe, false, |word| &known[word])?;
         Ok(InputKind::Fuzzy { variable, degrees })
     }
 

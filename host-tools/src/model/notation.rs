@@ -146,7 +146,9 @@ fn shape(text: &Located<String>, name: &str, arguments: &str) -> Result<Shape> {
     }
     let numbers = parts.iter().map(|part| number_at(text, part)).collect::<Result<Vec<_>>>()?;
     if let Some(curve) = curved(name, &numbers) {
-        return curve.map_err(|(at, must)| text.span_of(parts[at]).error(format!("in `{name}({parameters})`, {must}")));
+        return curve.map_err(|(at, must)| {
+            text.span_of(parts[at]).error(format!("in `{name}({parameters})`, {must}"))
+        });
     }
     let numbers = match (name, &numbers[..]) {
         ("rectangle", &[a, b]) => {
@@ -196,26 +198,40 @@ fn shape(text: &Located<String>, name: &str, arguments: &str) -> Result<Shape> {
 /// One of the shapes that are made of curves, or which of its numbers is wrong, and why.
 fn curved(name: &str, numbers: &[f64]) -> Option<Result<Shape, (usize, &'static str)>> {
     let both = |a: Shape, b: Shape| Shape::Product(Box::new([a, b]));
-    let above_0 = |at: &[usize]| at.iter().find(|&&at| numbers[at] <= 0.0).map(|&at| (at, "a width must be above 0"));
+    let above_0 = |at: &[usize]| {
+        at.iter().find(|&&at| numbers[at] <= 0.0).map(|&at| (at, "a width must be above 0"))
+    };
     let rising = |at: &[usize]| {
-        at.iter().find(|&&at| numbers[at] <= numbers[at - 1]).map(|&at| (at, "an edge must end after it starts"))
+        at.iter()
+            .find(|&&at| numbers[at] <= numbers[at - 1])
+            .map(|&at| (at, "an edge must end after it starts"))
     };
     let (shape, flaw) = match (name, numbers) {
         ("s_curve", &[foot, top]) => (Shape::Smooth { foot, top }, rising(&[1])),
         ("z_curve", &[top, foot]) => (Shape::Smooth { foot, top }, rising(&[1])),
-        ("pi_curve", &[a, b, c, d]) => {
-            (both(Shape::Smooth { foot: a, top: b }, Shape::Smooth { foot: d, top: c }), rising(&[1, 3]))
+        ("pi_curve", &[a, b, c, d]) => (
+            both(Shape::Smooth { foot: a, top: b }, Shape::Smooth { foot: d, top: c }),
+            rising(&[1, 3]),
+        ),
+        ("two_gaussians", &[a, left, b, right]) => (
+            both(Shape::Flank { mean: a, sd: -left }, Shape::Flank { mean: b, sd: right }),
+            above_0(&[1, 3]),
+        ),
+        ("sigmoid_difference", &[a, rise, b, fall]) => {
+            (Shape::Difference([[a, rise], [b, fall]]), None)
         }
-        ("two_gaussians", &[a, left, b, right]) => {
-            (both(Shape::Flank { mean: a, sd: -left }, Shape::Flank { mean: b, sd: right }), above_0(&[1, 3]))
-        }
-        ("sigmoid_difference", &[a, rise, b, fall]) => (Shape::Difference([[a, rise], [b, fall]]), None),
-        ("sigmoid_product", &[a, rise, b, fall]) => {
-            (both(Shape::Sigmoid { centre: a, slope: rise }, Shape::Sigmoid { centre: b, slope: fall }), None)
-        }
+        ("sigmoid_product", &[a, rise, b, fall]) => (
+            both(
+                Shape::Sigmoid { centre: a, slope: rise },
+                Shape::Sigmoid { centre: b, slope: fall },
+            ),
+            None,
+        ),
         ("cosine", &[centre, width]) => (Shape::Cosine { centre, width }, above_0(&[1])),
         ("spike", &[centre, width]) => (Shape::Spike { centre, width }, above_0(&[1])),
-        ("concave", &[half, top]) => (Shape::Concave { half, top }, (half == top).then_some((1, "the two must differ"))),
+        ("concave", &[half, top]) => {
+            (Shape::Concave { half, top }, (half == top).then_some((1, "the two must differ")))
+        }
         _ => return None,
     };
     Some(flaw.map_or(Ok(shape), Err))

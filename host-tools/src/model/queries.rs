@@ -1,9 +1,9 @@
 //! What follows from a model's parts: its labels, its degrees, and what kind of net it is.
 
-use super::{Label, Model, Role, Transition, Trigger, names};
-use crate::base::degree;
 use super::inference::Operator;
 use super::shape::Hedge;
+use super::{Label, Model, Role, Transition, Trigger, names};
+use crate::base::degree;
 use crate::base::error::{Diagnostic, Result};
 use crate::base::lint::Subject;
 use crate::base::text::Span;
@@ -163,10 +163,7 @@ impl Model {
     pub(crate) fn is_wide(&self) -> bool {
         self.variables.iter().any(|variable| variable.is_numeric)
             || self.transitions.iter().any(|transition| self.is_wide_transition(transition))
-            || self
-                .outputs
-                .iter()
-                .any(|output| !output.holds || output.is_kept())
+            || self.outputs.iter().any(|output| !output.holds || output.is_kept())
     }
 
     /// What makes this a controller, and where, or `None` for a plain net.

@@ -62,7 +62,9 @@ impl Shape {
                 1.0 / (1.0 + libm::pow(((x - centre) / width).abs(), 2.0 * slope))
             }
             Self::Sigmoid { centre, slope } => logistic(slope * (x - centre)),
-            Self::Smooth { foot, top } => Hedge::Extremely.apply(((x - foot) / (top - foot)).clamp(0.0, 1.0)),
+            Self::Smooth { foot, top } => {
+                Hedge::Extremely.apply(((x - foot) / (top - foot)).clamp(0.0, 1.0))
+            }
             Self::Flank { mean, sd } => libm::exp(-0.5 * ((x - mean) / sd).max(0.0).powi(2)),
             Self::Cosine { centre, width } => {
                 let inside = (0.5 - ((x - centre) / width).abs()).max(0.0);
@@ -105,11 +107,15 @@ impl Shape {
             Self::Sigmoid { centre, slope } => around(centre, 1.0 / slope),
             Self::Smooth { foot, top } => vec![foot, foot.midpoint(top), top],
             Self::Flank { mean, sd } => around(mean, sd),
-            Self::Cosine { centre, width } => (-2..=2).map(|at| centre + width * f64::from(at) / 4.0).collect(),
+            Self::Cosine { centre, width } => {
+                (-2..=2).map(|at| centre + width * f64::from(at) / 4.0).collect()
+            }
             Self::Concave { half, top } => around(top, half - top),
             Self::Spike { centre, width } => around(centre, width / 10.0),
             Self::Product(ref both) => both.iter().flat_map(Self::knots).collect(),
-            Self::Difference(both) => both.into_iter().flat_map(|[centre, slope]| around(centre, 1.0 / slope)).collect(),
+            Self::Difference(both) => {
+                both.into_iter().flat_map(|[centre, slope]| around(centre, 1.0 / slope)).collect()
+            }
         }
     }
 }
@@ -191,7 +197,9 @@ impl Hedge {
             Self::Not if degree > 1.0 - 1e-11 => 0.0,
             _ => hedge.apply(degree),
         };
-        Some(hedges.iter().fold(degree.clamp(0.0, 1.0), apply)).filter(|&fine| fine > 1e-280).unwrap_or(0.0)
+        Some(hedges.iter().fold(degree.clamp(0.0, 1.0), apply))
+            .filter(|&fine| fine > 1e-280)
+            .unwrap_or(0.0)
     }
 
     pub(crate) fn bends(self) -> bool {

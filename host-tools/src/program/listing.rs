@@ -85,7 +85,10 @@ impl Program<'_> {
             Op::Start(clock) => format!("run {}", self.clock_name(*clock)),
             Op::Stop(clock) => format!("stop {}", self.clock_name(*clock)),
             Op::Weigh { transition, output } => {
-                format!("weigh {} for {}", model.transitions[*transition].name, model.outputs[*output].name)
+                format!(
+                    "weigh {} for {}",
+                    model.transitions[*transition].name, model.outputs[*output].name
+                )
             }
             Op::Blend(output) => {
                 format!("{} = the average of its levels", model.outputs[*output].name)

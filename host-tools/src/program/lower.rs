@@ -30,7 +30,8 @@ impl<'m> Program<'m> {
         program.schedule();
         program.note_lapses();
         program.note_timers();
-        program.routines = program.routines(&grades)?;
+        program.held_clocks = held_clocks;
+        program.routines = program.routines(false)?;
         Ok(program)
     }
 
@@ -55,6 +56,7 @@ impl<'m> Program<'m> {
             claims: Vec::new(),
             clocks: Vec::new(),
             due_clocks: 0,
+            held_clocks: Vec::new(),
             routines: Default::default(),
         };
         program.note_words();

@@ -9,7 +9,7 @@ mod grades;
 mod listing;
 mod lower;
 pub(crate) mod ops;
-mod routines;
+pub(crate) mod routines;
 mod settling;
 mod step;
 
@@ -43,6 +43,8 @@ pub(crate) struct Program<'m> {
     pub(crate) clocks: Vec<Clock>,
     /// How many of the clocks a device has.
     pub(crate) due_clocks: usize,
+    /// The clock of each `held`.
+    held_clocks: Vec<usize>,
     /// The same steps as operations.
     pub(crate) routines: routines::Routines,
     /// One for each requirement.

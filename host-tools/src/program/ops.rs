@@ -338,7 +338,10 @@ pub(crate) enum Op {
     Start(usize),
     Stop(usize),
     /// Counts the weight of a transition that fires towards an output with operators.
-    Weigh { transition: usize, output: usize },
+    Weigh {
+        transition: usize,
+        output: usize,
+    },
     /// Gives an output that keeps its value a new one, from its levels or from the weights.
     Blend(usize),
     Default(usize),

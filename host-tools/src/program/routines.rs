@@ -40,10 +40,12 @@ impl Routines {
 }
 
 impl Program<'_> {
-    pub(super) fn routines(&self, grades: &Grades<'_>) -> Result<Routines> {
+    /// With `gathers`, they are for source code.
+    pub(crate) fn routines(&self, gathers: bool) -> Result<Routines> {
+        let grades = &Grades { model: self.model, clocks: &self.held_clocks, is_for_device: true };
         let (mut most, mut size) = (0, 0);
         let mut routine = |lower: &dyn Fn(&mut Scratch) -> Result<Vec<Op>>| {
-            let mut scratch = Scratch::default();
+            let mut scratch = Scratch { used: 0, gathers };
             let ops = self.simplified(lower(&mut scratch)?, &mut Facts::default());
             most = scratch.used.max(most);
             Op::for_each(&ops, &mut |_| size += 1);
@@ -91,8 +93,7 @@ impl Program<'_> {
             }
         }
         ops.extend(self.follow()?);
-        let outputs =
-            (0..).zip(&self.model.outputs).filter(|(_, of)| of.is_kept());
+        let outputs = (0..).zip(&self.model.outputs).filter(|(_, of)| of.is_kept());
         ops.extend(outputs.map(|(output, _)| Op::Default(output)));
         ops.extend((0..self.timers.len()).flat_map(|timer| self.update_timer(timer)));
         Ok(ops)

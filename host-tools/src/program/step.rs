@@ -17,6 +17,8 @@ use crate::model::{Terms, Trigger};
 #[derive(Default)]
 pub(super) struct Scratch {
     pub(super) used: usize,
+    /// Whether many rules gather an output's degrees in scratch cells, which suits code with registers.
+    pub(super) gathers: bool,
 }
 
 impl Scratch {
@@ -36,6 +38,8 @@ pub(super) struct Lowering<'a> {
     late: BTreeMap<usize, Option<Cell>>,
     /// For each output that may be marked, how many actions may mark it, and its flag.
     marks: BTreeMap<usize, (usize, Option<Cell>)>,
+    /// The first scratch cell of each output whose degrees are gathered.
+    gathered: BTreeMap<usize, usize>,
     /// What the only switch has passed by the time that it fires.
     passed: Test,
     puts: Vec<Op>,
@@ -46,7 +50,7 @@ pub(super) struct Lowering<'a> {
 impl<'a> Lowering<'a> {
     pub(super) fn new(program: &'a Program<'a>, step: &'a Step, scratch: &'a mut Scratch) -> Self {
         let is_single = matches!(&step.groups[..], [group] if group.min_match.is_some());
-        let (late, marks) = Default::default();
+        let (late, marks, gathered) = Default::default();
         let mut lowering = Self {
             program,
             step,
@@ -54,6 +58,7 @@ impl<'a> Lowering<'a> {
             is_single,
             late,
             marks,
+            gathered,
             passed: Test::TRUE,
             puts: Vec::new(),
             sets: Vec::new(),
@@ -116,6 +121,7 @@ impl<'a> Lowering<'a> {
             let (test, effects) = self.lower_single(&own)?;
             ops.extend(Op::when(test, effects));
         } else {
+            self.gather();
             self.step.groups.iter().for_each(|group| ops.extend(self.group(group)));
             let flags = self.scratch.used - first;
             ops.splice(..0, (flags > 0).then_some(Op::Empty(Cell::Scratch(first), flags)));
@@ -123,6 +129,27 @@ impl<'a> Lowering<'a> {
         }
         ops.extend(timers.iter().flat_map(|&timer| program.update_timer(timer)));
         Ok(ops)
+    }
+
+    /// Spares each rule the test of whether it is the first to mark its output.
+    fn gather(&mut self) {
+        const MOST_PLACES: usize = 16;
+        for (&output, &(markers, _)) in self.marks.iter().filter(|_| self.scratch.gathers) {
+            let places = self.program.model.outputs[output].places.len();
+            if markers > 1 && places <= MOST_PLACES && !self.step.lapsing.contains(&output) {
+                self.gathered.insert(output, self.scratch.used);
+                self.scratch.used += places;
+            }
+        }
+    }
+
+    /// Where a step writes the degree of an output's place.
+    fn cell_of(&self, place: usize) -> Cell {
+        let model = self.program.model;
+        let own = model.places[place]
+            .output
+            .and_then(|at| Some(self.gathered.get(&at)? + place - model.outputs[at].places.start));
+        own.map_or(Cell::Place(place), Cell::Scratch)
     }
 
     /// Whether the only switch fires, and what it does then.
@@ -200,11 +227,12 @@ impl<'a> Lowering<'a> {
             |strength: &Grade, beta| Grade::least([strength.clone(), Grade::Constant(beta)]);
         ops.extend(
             action.drives.iter().map(|&(place, beta)| {
-                Op::Raise(Cell::Place(place), capped(&action.strength, beta))
+                Op::Raise(self.cell_of(place), capped(&action.strength, beta))
             }),
         );
 
-        let weighed = action.outputs.iter().filter(|&&at| self.program.model.outputs[at].inference.is_some());
+        let weighed =
+            action.outputs.iter().filter(|&&at| self.program.model.outputs[at].inference.is_some());
         ops.extend(weighed.map(|&output| Op::Weigh { transition: index, output }));
 
         let mut strength = action.strength.clone();
@@ -272,7 +300,9 @@ impl<'a> Lowering<'a> {
         let empty = self.empty_output(output);
         let is_kept = self.program.model.outputs[output].is_kept();
         match self.marks.get_mut(&output) {
-            _ if self.step.lapsing.contains(&output) => Vec::new(),
+            _ if self.step.lapsing.contains(&output) || self.gathered.contains_key(&output) => {
+                Vec::new()
+            }
             Some((markers, flag)) if *markers > 1 || is_kept && !self.is_single => {
                 let flag = *flag.get_or_insert_with(|| self.scratch.cell());
                 Op::when(Test::is_set(flag).negated(), vec![Op::Number(flag, 1), empty])
@@ -296,6 +326,16 @@ impl<'a> Lowering<'a> {
         );
         ops.append(&mut self.puts);
         for output in sorted(self.marks.keys().chain(&self.step.lapsing).copied()) {
+            if self.gathered.contains_key(&output) {
+                let places = || self.program.model.outputs[output].places.clone();
+                let is_marked = Test::any(
+                    places().map(|place| Test::Reaches(self.cell_of(place), Bound::POSITIVE)),
+                );
+                let copies = places()
+                    .map(|place| Op::Copy { into: Cell::Place(place), from: self.cell_of(place) });
+                ops.extend(Op::when(is_marked, copies.chain(self.blend(output)).collect()));
+                continue;
+            }
             let flag = self.marks.get(&output).and_then(|&(_, flag)| flag);
             ops.extend(Op::when(flag.map_or(Test::TRUE, Test::is_set), self.blend(output)));
         }

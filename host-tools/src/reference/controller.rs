@@ -31,7 +31,8 @@ pub struct Controller<'m> {
 /// The whole state, without the model.
 impl std::fmt::Debug for Controller<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { marking, latest, positions, tails, kept, clocks, timeouts, helds, model: _ } = self;
+        let Self { marking, latest, positions, tails, kept, clocks, timeouts, helds, model: _ } =
+            self;
         f.debug_struct("Controller")
             .field("marking", marking)
             .field("latest", latest)
@@ -99,7 +100,11 @@ impl<'m> Controller<'m> {
 
     pub(super) fn output(&self, index: usize) -> f64 {
         let of = &self.model.outputs[index];
-        if of.is_kept() { self.kept[index] } else { output::value(of, &self.marking[of.places.clone()]) }
+        if of.is_kept() {
+            self.kept[index]
+        } else {
+            output::value(of, &self.marking[of.places.clone()])
+        }
     }
 
     /// The milliseconds until a timer, a timeout or a `held` in a `when` is next due.
@@ -129,7 +134,11 @@ impl<'m> Controller<'m> {
             _ => None,
         };
         if let Some(variable) = variable.filter(|&at| model.variables[at].has_tails) {
-            self.tails[variable] = if let InputKind::Reading { position, .. } = *input { Some(position) } else { None };
+            self.tails[variable] = if let InputKind::Reading { position, .. } = *input {
+                Some(position)
+            } else {
+                None
+            };
         }
         let read = model.followers(variable);
         let offer = |transition: &Transition| match (transition.trigger, input) {

@@ -23,8 +23,16 @@ fn join(operator: Operator, is_and: bool, parts: impl Iterator<Item = Part>) -> 
     let (mut crisp, mut graded) = (None, None);
     for part in parts {
         match part {
-            Part::Crisp(holds) => crisp = Some(crisp.map_or(holds, |so_far| if is_and { so_far & holds } else { so_far | holds })),
-            Part::Graded(own) => graded = Some(graded.map_or(own, |so_far| apply(operator, so_far, own))),
+            Part::Crisp(holds) => {
+                crisp =
+                    Some(crisp.map_or(
+                        holds,
+                        |so_far| if is_and { so_far & holds } else { so_far | holds },
+                    ))
+            }
+            Part::Graded(own) => {
+                graded = Some(graded.map_or(own, |so_far| apply(operator, so_far, own)))
+            }
         }
     }
     match (graded, crisp) {
@@ -39,30 +47,41 @@ impl Controller<'_> {
     /// The weight of a rule that fires, on an arc of degree `beta`.
     pub(super) fn weight(&self, rule: &Transition, beta: f64, own: &Inference) -> f64 {
         let places = rule.inputs.iter().copied().map(Formula::Place);
-        let words = std::collections::BTreeSet::from_iter(rule.conditions()).into_iter().map(Formula::Word);
+        let words =
+            std::collections::BTreeSet::from_iter(rule.conditions()).into_iter().map(Formula::Word);
         let all = Formula::And(places.chain(words).chain(rule.condition.clone()).collect());
         let strength = match self.part(&all, false, own) {
             Part::Crisp(_) => 1.0,
             Part::Graded(strength) => strength,
         };
         let weight = apply(Operator::Cutoff, apply(Operator::Product, strength, beta), own.cutoff);
-        let under = |weight: f64, hedge: &Hedge| if weight > 0.0 { hedge.apply(weight).max(0.0) } else { 0.0 };
+        let under = |weight: f64, hedge: &Hedge| {
+            if weight > 0.0 { hedge.apply(weight).max(0.0) } else { 0.0 }
+        };
         rule.hedges.iter().fold(weight, under)
     }
 
     fn part(&self, formula: &Formula, is_negated: bool, own: &Inference) -> Part {
         let degree = || {
             let degree = self.degree(formula, &self.helds);
-            Some(if is_negated { 1.0 - degree } else { degree }).filter(|&own| degree::is_positive(own)).unwrap_or(0.0)
+            Some(if is_negated { 1.0 - degree } else { degree })
+                .filter(|&own| degree::is_positive(own))
+                .unwrap_or(0.0)
         };
         match *formula {
             Formula::Not(ref inner) => self.part(inner, !is_negated, own),
             Formula::And(_) | Formula::Or(_) => {
                 let is_and = matches!(formula, Formula::And(_)) != is_negated;
                 let terms = flattened(formula, is_negated, is_and).into_iter();
-                join(if is_and { own.and } else { own.or }, is_and, terms.map(|(term, is_negated)| self.part(term, is_negated, own)))
+                join(
+                    if is_and { own.and } else { own.or },
+                    is_and,
+                    terms.map(|(term, is_negated)| self.part(term, is_negated, own)),
+                )
             }
-            Formula::Word(word) if !is_negated && let Some(at) = self.tails[self.model.words[word].variable] => {
+            Formula::Word(word)
+                if !is_negated && let Some(at) = self.tails[self.model.words[word].variable] =>
+            {
                 Part::Graded(self.model.words[word].weights[at])
             }
             Formula::Word(_) => Part::Graded(degree()),
@@ -83,9 +102,15 @@ impl Controller<'_> {
         };
         if let Terms::Words(words) = &output.terms {
             let greatest = votes.iter().map(|vote| vote.1).fold(0.0, f64::max);
-            let tied = |weight: f64| if weight > greatest * (1.0 - 1.0 / 8_192.0) { greatest } else { weight };
-            let active = votes.iter().filter(|vote| vote.1 > 0.0).map(|&(term, weight)| (&words[term].0, tied(weight)));
-            return defuzzify(&outline(&active.collect::<Vec<_>>(), own, output.range), own.method).or(unchanged);
+            let tied = |weight: f64| {
+                if weight > greatest * (1.0 - 1.0 / 8_192.0) { greatest } else { weight }
+            };
+            let active = votes
+                .iter()
+                .filter(|vote| vote.1 > 0.0)
+                .map(|&(term, weight)| (&words[term].0, tied(weight)));
+            return defuzzify(&outline(&active.collect::<Vec<_>>(), own, output.range), own.method)
+                .or(unchanged);
         }
         let (mut weighted, mut total) = (0.0, 0.0);
         for term in std::collections::BTreeSet::from_iter(votes.iter().map(|vote| vote.0)) {
@@ -102,7 +127,9 @@ impl Controller<'_> {
 fn flattened(formula: &Formula, is_negated: bool, is_and: bool) -> Vec<(&Formula, bool)> {
     match formula {
         Formula::Not(inner) => flattened(inner, !is_negated, is_and),
-        Formula::And(terms) | Formula::Or(terms) if (matches!(formula, Formula::And(_)) != is_negated) == is_and => {
+        Formula::And(terms) | Formula::Or(terms)
+            if (matches!(formula, Formula::And(_)) != is_negated) == is_and =>
+        {
             terms.iter().flat_map(|term| flattened(term, is_negated, is_and)).collect()
         }
         _ => vec![(formula, is_negated)],
@@ -110,19 +137,30 @@ fn flattened(formula: &Formula, is_negated: bool, is_and: bool) -> Vec<(&Formula
 }
 
 /// Points of x and height, close enough together to be joined by lines.
-fn outline(active: &[(&Curve, f64)], own: &Inference, range @ [low, high]: [f64; 2]) -> Vec<[f64; 2]> {
-    let cut = |weight: f64| if own.implication == Operator::BoundedProduct { 1.0 - weight } else { weight };
-    let mut knots: Vec<f64> = active.iter().flat_map(|&(curve, weight)| corners(curve, Curve::weight, cut(weight), range)).collect();
+fn outline(
+    active: &[(&Curve, f64)],
+    own: &Inference,
+    range @ [low, high]: [f64; 2],
+) -> Vec<[f64; 2]> {
+    let cut = |weight: f64| {
+        if own.implication == Operator::BoundedProduct { 1.0 - weight } else { weight }
+    };
+    let mut knots: Vec<f64> = active
+        .iter()
+        .flat_map(|&(curve, weight)| corners(curve, Curve::weight, cut(weight), range))
+        .collect();
     knots.sort_by(f64::total_cmp);
     knots.dedup();
     let between = knots.array_windows().flat_map(|&[left, right]| {
         let parts = ((right - left) / (high - low) * 2_000.0) as u32 + 16;
-        let inner = (1..parts).map(move |part| left + (right - left) * f64::from(part) / f64::from(parts));
+        let inner =
+            (1..parts).map(move |part| left + (right - left) * f64::from(part) / f64::from(parts));
         // Just inside too, because a knot may be a vertical edge.
         [left, left.next_up()].into_iter().chain(inner).chain([right.next_down()])
     });
     let height = |x: f64| {
-        let shaped = active.iter().map(|(curve, weight)| apply(own.implication, *weight, curve.weight(x)));
+        let shaped =
+            active.iter().map(|(curve, weight)| apply(own.implication, *weight, curve.weight(x)));
         shaped.fold(0.0, |so_far, height| apply(own.aggregation, so_far, height))
     };
     between.chain([high]).map(|x| [x, height(x)]).collect()
@@ -130,13 +168,20 @@ fn outline(active: &[(&Curve, f64)], own: &Inference, range @ [low, high]: [f64;
 
 fn defuzzify(outline: &[[f64; 2]], method: Method) -> Option<f64> {
     let top = outline.iter().map(|point| point[1]).reduce(f64::max).filter(|&top| top > 0.0)?;
-    let areas = || outline.array_windows().map(|&[[a, p], [b, q]]| ([a, b], (b - a) * (p / top + q / top) / 2.0));
+    let areas = || {
+        outline
+            .array_windows()
+            .map(|&[[a, p], [b, q]]| ([a, b], (b - a) * (p / top + q / top) / 2.0))
+    };
     let total: f64 = areas().map(|(_, area)| area).sum();
     let is_top = |point: &[f64; 2]| point[1] >= top * (1.0 - 1.0 / 262_144.0);
     let stretches = outline.split(|point| !is_top(point));
-    let tops: Vec<[f64; 2]> = stretches.filter_map(|run| Some([run.first()?[0], run.last()?[0]])).collect();
+    let tops: Vec<[f64; 2]> =
+        stretches.filter_map(|run| Some([run.first()?[0], run.last()?[0]])).collect();
     let mean = |parts: &mut dyn Iterator<Item = ([f64; 2], f64)>| {
-        let [moment, total] = parts.fold([0.0; 2], |[moment, total], ([a, b], weight)| [moment + a.midpoint(b) * weight, total + weight]);
+        let [moment, total] = parts.fold([0.0; 2], |[moment, total], ([a, b], weight)| {
+            [moment + a.midpoint(b) * weight, total + weight]
+        });
         moment / total
     };
     let point = (outline[outline.len() - 1][0] - outline[0][0]) / degree::FULL_SCALE;

@@ -26,8 +26,10 @@ pub(crate) fn value(output: &Output, degrees: &[f64]) -> f64 {
             active.iter().map(|((curve, _), cut)| curve.degree(x).min(**cut)).fold(0.0, f64::max);
         [height, height * (x - low) / (high - low)]
     };
-    let mut knots: Vec<f64> =
-        active.iter().flat_map(|((curve, _), cut)| corners(curve, Curve::degree, **cut, output.range)).collect();
+    let mut knots: Vec<f64> = active
+        .iter()
+        .flat_map(|((curve, _), cut)| corners(curve, Curve::degree, **cut, output.range))
+        .collect();
     knots.sort_by(f64::total_cmp);
     knots.dedup();
     let tolerance = 1e-7 * degrees.iter().copied().fold(0.0, f64::max);
@@ -40,7 +42,12 @@ pub(crate) fn value(output: &Output, degrees: &[f64]) -> f64 {
 }
 
 /// A word's knots, and where it crosses its cut, so that no dip hides between two samples.
-pub(super) fn corners(curve: &Curve, height: fn(&Curve, f64) -> f64, cut: f64, range: [f64; 2]) -> Vec<f64> {
+pub(super) fn corners(
+    curve: &Curve,
+    height: fn(&Curve, f64) -> f64,
+    cut: f64,
+    range: [f64; 2],
+) -> Vec<f64> {
     let (knots, is_cut) = (curve.knots_within(range), |x: f64| height(curve, x) > cut);
     let crossings = knots.windows(2).filter_map(|ends| {
         let (mut left, mut right) = (ends[0].next_up(), ends[1].next_down());

@@ -78,7 +78,11 @@ impl Controller<'_> {
                         produced[place].max(if model.places[place].crisp { 1.0 } else { graded });
                     let Some(output) = model.places[place].output else { continue };
                     let (of, own) = (&model.outputs[output], &mut votes[output]);
-                    own.extend(of.inference.map(|own| (place - of.places.start, self.weight(transition, beta, &own))));
+                    own.extend(
+                        of.inference.map(|own| {
+                            (place - of.places.start, self.weight(transition, beta, &own))
+                        }),
+                    );
                     emptied[output] = true;
                 }
                 for (variable, sum) in &transition.sets {
@@ -95,7 +99,9 @@ impl Controller<'_> {
         }
         for (index, output) in model.outputs.iter().enumerate().filter(|&(index, _)| emptied[index])
         {
-            let value = output.inference.map_or_else(|| self.blend(index), |own| self.infer(index, &own, &votes[index]));
+            let value = output
+                .inference
+                .map_or_else(|| self.blend(index), |own| self.infer(index, &own, &votes[index]));
             self.kept[index] = value.unwrap_or(output.default);
         }
         if !values.is_empty() {

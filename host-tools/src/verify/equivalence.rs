@@ -30,7 +30,10 @@ pub(crate) fn difference([a, b]: [&Model; 2], options: &Options) -> Result<Optio
     let (provers, mut lead) = ([prover(0)?, prover(1)?], Vec::new());
     // How the outputs are worked out is enough for most refactorings, and far cheaper than their values.
     let is_exact = pair.has_fuzzy_places();
-    for way in [[is_exact, true], [false, false], [true, false]].into_iter().filter(|way| way[0] >= is_exact) {
+    for way in [[is_exact, true], [false, false], [true, false]]
+        .into_iter()
+        .filter(|way| way[0] >= is_exact)
+    {
         match compare(&pair, provers, way) {
             Ok(Outcome::Same) => return Ok(None),
             Ok(Outcome::MayDiffer(trace)) => lead = trace,

@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use super::machine::{Machine, Outcome, Timing};
 use super::prover::Prover;
-use super::symbolic::Proof;
 use super::relevance::Focus;
 use super::stimuli::Stimulus;
 use super::supervisor::Supervisor;
+use super::symbolic::Proof;
 use super::{Expansion, Predecessors, Space, Verdict, timers};
 use crate::base::degree;
 use crate::base::options::Options;
@@ -143,7 +143,11 @@ impl<'m, 'a> Prover<'m, 'a> {
                 &self.options.for_side_search(),
             );
             if space.machine.has_guessed.get() {
-                return if let Verdict::Violated(_) = verdict { verdict } else { Proof::in_doubt() };
+                return if let Verdict::Violated(_) = verdict {
+                    verdict
+                } else {
+                    Proof::in_doubt()
+                };
             }
             if space.is_exact() || claim.demand != Demand::CanAlwaysReach {
                 let predecessors = std::cell::LazyCell::new(|| Predecessors::new(&space));

@@ -96,7 +96,9 @@ pub(super) fn bounds(
     let hull = match marked.reduce(|[a, b], [c, d]| [a.min(c), b.max(d)]) {
         None => [output.default; 2],
         Some(_) if is_sum || may_vanish && output.holds => output.range,
-        Some([least, greatest]) if may_vanish => [least.min(output.default), greatest.max(output.default)],
+        Some([least, greatest]) if may_vanish => {
+            [least.min(output.default), greatest.max(output.default)]
+        }
         Some(hull) => hull,
     };
     hull.map(|end| end.clamp(output.range[0], output.range[1]))
@@ -116,6 +118,8 @@ impl Model {
     /// Whether an output has sums, and neither it nor any that they name has operators.
     pub(super) fn is_blended_exactly(&self, output: usize) -> bool {
         matches!(self.outputs[output].terms, Terms::Sums(_))
-            && with_sources(self, vec![output]).into_iter().all(|at| self.outputs[at].inference.is_none())
+            && with_sources(self, vec![output])
+                .into_iter()
+                .all(|at| self.outputs[at].inference.is_none())
     }
 }

@@ -18,7 +18,15 @@ pub const RANGES: [[f64; 2]; 6] = [
 
 const ANDS: [&str; 4] = ["Minimum", "AlgebraicProduct", "BoundedDifference", "EinsteinProduct"];
 const ORS: [&str; 5] = ["Maximum", "AlgebraicSum", "BoundedSum", "EinsteinSum", "UnboundedSum"];
-pub const METHODS: [&str; 7] = ["WeightedAverage", "Centroid", "WeightedSum", "Bisector", "MeanOfMaximum", "SmallestOfMaximum", "LargestOfMaximum"];
+pub const METHODS: [&str; 7] = [
+    "WeightedAverage",
+    "Centroid",
+    "WeightedSum",
+    "Bisector",
+    "MeanOfMaximum",
+    "SmallestOfMaximum",
+    "LargestOfMaximum",
+];
 const HEDGES: [&str; 5] = ["very ", "somewhat ", "not ", "extremely ", "seldom "];
 
 pub struct System {
@@ -55,13 +63,15 @@ fn shape(rng: &mut Rng, [low, high]: [f64; 2], width: f64) -> String {
 /// The seed picks the method, so that a few seeds have them all.
 pub fn system(seed: u64) -> System {
     let rng = &mut Rng::with_seed(seed);
-    let inputs: Vec<[f64; 2]> = (0..rng.usize(1..=6)).map(|_| rng.choice(RANGES).unwrap()).collect();
+    let inputs: Vec<[f64; 2]> =
+        (0..rng.usize(1..=6)).map(|_| rng.choice(RANGES).unwrap()).collect();
     let mut text = String::from("Engine: random\n");
     for (input, &range @ [low, high]) in inputs.iter().enumerate() {
         text += &format!("InputVariable: x{input}\n  enabled: true\n  range: {low} {high}\n");
         text.extend((0..3).map(|term| format!("  term: t{term} {}\n", shape(rng, range, 0.4))));
     }
-    let (method, range @ [low, high]) = (METHODS[seed as usize % METHODS.len()], rng.choice(RANGES).unwrap());
+    let (method, range @ [low, high]) =
+        (METHODS[seed as usize % METHODS.len()], rng.choice(RANGES).unwrap());
     let is_sugeno = method.starts_with("Weighted");
     text += &format!(
         "OutputVariable: y\n  enabled: true\n  range: {low} {high}\n  aggregation: {}\n  defuzzifier: {method} {}\n  default: nan\n",
@@ -69,13 +79,19 @@ pub fn system(seed: u64) -> System {
         if is_sugeno { "TakagiSugeno" } else { "4000" },
     );
     for term in 0..3 {
-        let factors: Vec<f64> = inputs.iter().map(|[a, b]| (rng.f64() - 0.5) * (high - low) / (b - a)).collect();
-        let at_low: f64 = factors.iter().zip(&inputs).map(|(factor, range)| factor * range[0]).sum();
+        let factors: Vec<f64> =
+            inputs.iter().map(|[a, b]| (rng.f64() - 0.5) * (high - low) / (b - a)).collect();
+        let at_low: f64 =
+            factors.iter().zip(&inputs).map(|(factor, range)| factor * range[0]).sum();
         let level = low + (high - low) * rng.f64();
         let own = match (is_sugeno, rng.bool()) {
             (false, _) => shape(rng, range, 0.2),
             (true, true) => format!("Constant {level}"),
-            (true, false) => format!("Linear {}{}", factors.iter().map(|factor| format!("{factor} ")).collect::<String>(), level - at_low),
+            (true, false) => format!(
+                "Linear {}{}",
+                factors.iter().map(|factor| format!("{factor} ")).collect::<String>(),
+                level - at_low
+            ),
         };
         text += &format!("  term: t{term} {own}\n");
     }
@@ -86,18 +102,28 @@ pub fn system(seed: u64) -> System {
         or,
         rng.choice(ANDS).unwrap(),
     );
-    let hedge = |rng: &mut Rng, odds: usize| HEDGES.get(rng.usize(..odds)).copied().unwrap_or_default();
+    let hedge =
+        |rng: &mut Rng, odds: usize| HEDGES.get(rng.usize(..odds)).copied().unwrap_or_default();
     for _ in 0..rng.usize(3..8) {
-        let is = |rng: &mut Rng| format!("x{} is {}t{}", rng.usize(..inputs.len()), hedge(rng, 20), rng.u8(..3));
+        let is = |rng: &mut Rng| {
+            format!("x{} is {}t{}", rng.usize(..inputs.len()), hedge(rng, 20), rng.u8(..3))
+        };
         let premise = match rng.u8(..5) {
             0 => is(rng),
             1 => format!("{} or {}", is(rng), is(rng)),
             2 => format!("{} and ({} or {})", is(rng), is(rng), is(rng)),
-            _ => (0..rng.usize(2..=inputs.len().max(2))).map(|_| is(rng)).collect::<Vec<_>>().join(" and "),
+            _ => (0..rng.usize(2..=inputs.len().max(2)))
+                .map(|_| is(rng))
+                .collect::<Vec<_>>()
+                .join(" and "),
         };
         // A hedge means nothing on a weight above 1.
         let outer = if or == "UnboundedSum" { "" } else { hedge(rng, 40) };
-        text += &format!("  rule: if {premise} then y is {outer}t{}{}\n", rng.u8(..3), rng.choice(["", "", " with 0.7"]).unwrap());
+        text += &format!(
+            "  rule: if {premise} then y is {outer}t{}{}\n",
+            rng.u8(..3),
+            rng.choice(["", "", " with 0.7"]).unwrap()
+        );
     }
     System { text, inputs }
 }
@@ -112,32 +138,53 @@ impl System {
                 (Some("term"), Some(term)) => format!("{} {term}\n", &line[.."  term: t0".len()]),
                 _ => format!("{line}\n"),
             });
-            fuzzylite(&folder.write("other.fll", format!("{inputs}OutputVariable{}", lines.collect::<String>())), rows)
+            fuzzylite(
+                &folder.write(
+                    "other.fll",
+                    format!("{inputs}OutputVariable{}", lines.collect::<String>()),
+                ),
+                rows,
+            )
         };
-        let both = with("WeightedSum", Some("Constant 1")).into_iter().zip(with("Centroid 200", None));
+        let both =
+            with("WeightedSum", Some("Constant 1")).into_iter().zip(with("Centroid 200", None));
         both.map(|(weight, centroid)| if centroid.is_nan() { 0.0 } else { weight }).collect()
     }
 
     pub fn readings(&self, seed: u64, count: usize) -> Vec<Vec<f64>> {
         let mut rng = Rng::with_seed(seed);
-        (0..count).map(|_| self.inputs.iter().map(|[low, high]| low + (high - low) * rng.f64()).collect()).collect()
+        (0..count)
+            .map(|_| self.inputs.iter().map(|[low, high]| low + (high - low) * rng.f64()).collect())
+            .collect()
     }
 }
 
 /// The inputs that give a system some readings, and make it answer.
 pub fn sample(readings: &[f64]) -> Vec<String> {
-    readings.iter().enumerate().map(|(input, value)| format!("x{input}={value}")).chain(["sample".to_owned()]).collect()
+    readings
+        .iter()
+        .enumerate()
+        .map(|(input, value)| format!("x{input}={value}"))
+        .chain(["sample".to_owned()])
+        .collect()
 }
 
 /// The last output of a file for each row of readings.
 pub fn fuzzylite(file: &str, rows: &[Vec<f64>]) -> Vec<f64> {
     xtask::toolchain::require("fuzzylite", &["fuzzylite"]).unwrap();
     let folder = Folder::new();
-    let table: String = rows.iter().map(|row| row.iter().map(|value| format!("{value} ")).collect::<String>() + "\n").collect();
+    let table: String = rows
+        .iter()
+        .map(|row| row.iter().map(|value| format!("{value} ")).collect::<String>() + "\n")
+        .collect();
     let (table, answers) = (folder.write("in.fld", table), folder.path("answers.fld"));
     let flags = ["-i", file, "-o", &answers, "-of", "fld", "-d", &table, "-decimals", "12"];
     Run::of(Command::new("fuzzylite").args(flags), b"").exits(0);
-    let answers: Vec<f64> = read(answers).lines().skip(1).map(|line| line.rsplit(' ').next().unwrap().parse().unwrap()).collect();
+    let answers: Vec<f64> = read(answers)
+        .lines()
+        .skip(1)
+        .map(|line| line.rsplit(' ').next().unwrap().parse().unwrap())
+        .collect();
     assert_eq!(answers.len(), rows.len(), "{}", read(file));
     answers
 }

@@ -16,7 +16,12 @@ use crate::qemu::Launch;
 use crate::runner::{self, numbers};
 
 /// Each benchmark with its variables, and the stride of their sweep from 0 to 1000.
-const SWEEPS: [(&str, &[&str], usize); 4] = [("small", &["x"], 1), ("5x5", &["x", "y"], 10), ("7x7", &["x", "y"], 10), ("sugeno", &["x", "y"], 10)];
+const SWEEPS: [(&str, &[&str], usize); 4] = [
+    ("small", &["x"], 1),
+    ("5x5", &["x", "y"], 10),
+    ("7x7", &["x", "y"], 10),
+    ("sugeno", &["x", "y"], 10),
+];
 
 /// `mean`, `worst` and `stack` are the greater of the figures with static tables and with a loaded image.
 pub fn figures(board: Board) -> Result<Value> {

@@ -6,6 +6,7 @@ use clap::{Args, ValueEnum};
 use fuzzy_petri::internal::{CLOCK_CELLS, FORMAT, settling_steps};
 use serde_json::{Value, json};
 
+use crate::api::Built;
 use crate::base::degree::FULL_SCALE;
 use crate::base::error::{Error, Result};
 use crate::base::text::{count, short};
@@ -20,6 +21,7 @@ use crate::program::Program;
 #[command(after_help = "Examples:
   fpn compile heater.toml -o heater.fpn
   fpn compile heater.toml -o heater.rs --emit rust
+  fpn compile heater.toml -o heater.c --emit c
   fpn compile heater.toml -o heater.hex --emit hex --address 0x38000")]
 pub(crate) struct Compile {
     #[command(flatten)]
@@ -46,8 +48,10 @@ enum Emit {
     Fpn,
     /// The image as Intel HEX, for a probe
     Hex,
-    /// Static tables and named ids, to build into firmware
+    /// Code and named ids, to build into firmware
     Rust,
+    /// A .c and a .h file that need nothing else
+    C,
 }
 
 fn parse_address(text: &str) -> Result<u32, std::num::ParseIntError> {
@@ -70,6 +74,7 @@ pub(crate) fn compile(args: &Compile, common: &Common) -> Result<()> {
     let emit = args.emit.unwrap_or(match files::ending(&args.output).as_str() {
         "hex" => Emit::Hex,
         "rs" => Emit::Rust,
+        "c" => Emit::C,
         _ => Emit::Fpn,
     });
     if matches!(emit, Emit::Hex) != args.address.is_some() {
@@ -78,19 +83,50 @@ pub(crate) fn compile(args: &Compile, common: &Common) -> Result<()> {
     }
     let options = args.compilation.options(common);
     let opened = Opened::open(&args.source.model, &options)?;
-    let mut compiled = opened.compiled_to_keep(&options)?;
+    let built = match (emit, &opened) {
+        (Emit::C, _) | (Emit::Rust, Opened::Model(_)) => {
+            Some(Built::new(opened.model("`--emit c`")?, &options)?)
+        }
+        _ => None,
+    };
+    built.iter().for_each(|built| terminal::note(built.compiled.notes()));
+    let mut compiled = built
+        .as_ref()
+        .map_or_else(|| opened.compiled_to_keep(&options), |built| Ok(built.compiled.clone()))?;
     if args.no_names {
         compiled.drop_names_from_image();
     }
-    let contents = match emit {
-        Emit::Fpn => compiled.image().to_vec(),
-        Emit::Hex => compiled.to_hex(args.address.unwrap_or_default())?.into_bytes(),
-        Emit::Rust => compiled.to_rust()?.into_bytes(),
+    let contents = match (emit, &built) {
+        (Emit::Fpn, _) => compiled.image().to_vec(),
+        (Emit::Hex, _) => compiled.to_hex(args.address.unwrap_or_default())?.into_bytes(),
+        (Emit::C, Some(built)) => return write_c(built, &args.output, opened.files(), common),
+        (_, Some(built)) => built.to_rust()?.into_bytes(),
+        (_, None) => compiled.to_rust(None)?.into_bytes(),
     };
     files::write(&args.output, &contents, opened.files())?;
     if args.output != Path::new("-") {
         report(needs(&compiled), common);
     }
+    Ok(())
+}
+
+fn write_c(built: &Built<'_>, path: &Path, inputs: &[PathBuf], common: &Common) -> Result<()> {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    if path == Path::new("-") || files::ending(path) == "h" {
+        return Err(Error::new("`--emit c` writes two files, so `-o` names the `.c` file")
+            .with_help("the `.h` file goes beside it"));
+    }
+    let (written, header) = (built.to_c(&stem)?, path.with_extension("h"));
+    files::write(path, written.source.as_bytes(), inputs)?;
+    files::write(&header, written.header.as_bytes(), inputs)?;
+    let names = [path, &header].map(|file| file.display().to_string());
+    let (text, ram) = (names.join(" and "), written.state_bytes);
+    let facts = vec![
+        Fact::new("wrote", text, [("files", json!(names))]),
+        Fact::new("RAM", format!("{ram} bytes"), [("ram_static", json!(ram))]),
+    ];
+    let settling = needs(&built.compiled).into_iter().filter(|fact| fact.title == "settling");
+    report(facts.into_iter().chain(settling).collect(), common);
     Ok(())
 }
 
@@ -200,7 +236,7 @@ fn needs(compiled: &Compiled) -> Vec<Fact> {
         ),
         Fact::new(
             "RAM",
-            format!("{fixed} bytes with static tables, {loaded} with a loaded image"),
+            format!("{fixed} bytes as generated code, {loaded} with a loaded image"),
             [("ram_static", json!(fixed)), ("ram", json!(loaded))],
         ),
         Fact::new("interface", interface.clone(), [("interface", json!(interface))]),

@@ -41,7 +41,13 @@ impl Cells {
         let (inferences, mut tails) = (Inferences::new(program)?, Vec::new());
         for variable in &model.variables {
             words.extend(variable.words.clone().map(|word| program.matched[word].then(|| take(1))));
-            tails.push(variable.words.clone().any(|word| inferences.tails.contains_key(&word)).then(|| take(1)));
+            tails.push(
+                variable
+                    .words
+                    .clone()
+                    .any(|word| inferences.tails.contains_key(&word))
+                    .then(|| take(1)),
+            );
             negated.extend(
                 variable.words.clone().map(|word| program.mismatched[word].then(|| take(1))),
             );
@@ -49,10 +55,23 @@ impl Cells {
         }
         let values = model.variables.iter().map(|of| of.is_numeric.then(|| take(2))).collect();
         let weights = |output: usize| inferences.outputs.get(&output).map_or(0, |own| own.cells());
-        let kept = (0..).zip(&model.outputs).map(|(at, of)| of.is_kept().then(|| take(2 + weights(at)))).collect();
+        let kept = (0..)
+            .zip(&model.outputs)
+            .map(|(at, of)| of.is_kept().then(|| take(2 + weights(at))))
+            .collect();
         let clocks = take(program.due_clocks * usize::from(CLOCK_CELLS))..take(0);
         limits::CELLS.check(next + program.routines.scratch, &Span::default())?;
-        Ok(Self { one: model.places.len() as u16, words, negated, bounds, values, tails, kept, inferences, clocks })
+        Ok(Self {
+            one: model.places.len() as u16,
+            words,
+            negated,
+            bounds,
+            values,
+            tails,
+            kept,
+            inferences,
+            clocks,
+        })
     }
 
     /// The first cell after the matches.

@@ -420,7 +420,8 @@ impl<'a> Assembler<'a> {
 
     pub(super) fn write_default(&mut self, output: usize) {
         let kept = self.cells.kept[output].unwrap_or_default()..;
-        kept.zip(levels::default(&self.program.model.outputs[output])).for_each(|(cell, value)| self.fill(cell, 1, value));
+        kept.zip(levels::default(&self.program.model.outputs[output]))
+            .for_each(|(cell, value)| self.fill(cell, 1, value));
     }
 
     /// Loads one of an output's levels as the sum.

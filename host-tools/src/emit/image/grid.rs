@@ -10,7 +10,7 @@ use crate::model::universe::{HALF, Universe};
 const SLACK: f64 = 1e-6;
 
 /// Whether the grid is the whole numbers in the variable's own unit, which need no record.
-pub(super) fn is_whole(variable: &Variable) -> bool {
+pub(crate) fn is_whole(variable: &Variable) -> bool {
     let universe = &variable.universe;
     let [low, high] = universe.ends();
     (variable.scale, variable.offset) == (1.0, 0.0)
@@ -20,7 +20,7 @@ pub(super) fn is_whole(variable: &Variable) -> bool {
 }
 
 /// The least and greatest integer readings within the range.
-pub(super) fn readings(variable: &Variable) -> [i32; 2] {
+pub(crate) fn readings(variable: &Variable) -> [i32; 2] {
     let [low, high] = variable.universe.ends();
     [least_reading(variable, low), (variable.reading(high) + SLACK).floor() as i32]
 }
@@ -30,7 +30,7 @@ fn least_reading(variable: &Variable, from: f64) -> i32 {
 }
 
 /// The first and last position of each evenly spaced stretch of a list, if those are smaller to store.
-pub(super) fn pieces(variable: &Variable) -> Option<Vec<[usize; 2]>> {
+pub(crate) fn pieces(variable: &Variable) -> Option<Vec<[usize; 2]>> {
     const VALUES_A_PIECE: usize = 8;
     let Universe::Numbers(values) = &variable.universe else { return None };
     let (mut pieces, mut first) = (Vec::new(), 0);
@@ -44,7 +44,7 @@ pub(super) fn pieces(variable: &Variable) -> Option<Vec<[usize; 2]>> {
     (pieces.len().max(1) * VALUES_A_PIECE < values.len()).then_some(pieces)
 }
 
-pub(super) fn record(variable: &Variable, is_format_2: bool) -> Option<Vec<u16>> {
+pub(crate) fn record(variable: &Variable, is_format_2: bool) -> Option<Vec<u16>> {
     let universe = &variable.universe;
     let (head, numbers) = match (universe, pieces(variable).filter(|_| is_format_2)) {
         _ if is_whole(variable) => return None,
@@ -73,7 +73,43 @@ pub(super) fn record(variable: &Variable, is_format_2: bool) -> Option<Vec<u16>>
     Some(head.into_iter().chain(numbers.flat_map(halves)).collect())
 }
 
-fn fixed(reading: f64) -> u64 {
+/// Evenly spaced values, as integer readings find them.
+pub(crate) struct Stretch {
+    pub(crate) least: i32,
+    pub(crate) first: usize,
+    /// The positions per unit, and the position of the least reading plus a half, with `STEP_BITS`.
+    pub(crate) rate: u64,
+    pub(crate) start: u64,
+}
+
+/// `None` for a short list.
+pub(crate) fn stretches(variable: &Variable) -> Option<Vec<Stretch>> {
+    let universe = &variable.universe;
+    let stretch = |first: usize, ends: [f64; 2], step: f64| {
+        let [rate, start, ..] = even(variable, ends, step);
+        Stretch { least: least_reading(variable, ends[0]), first, rate, start }
+    };
+    let piece = |[first, last]: [usize; 2]| {
+        let ends @ [low, high] = [first, last].map(|at| universe.value(at));
+        stretch(first, ends, (high - low) / (last - first) as f64)
+    };
+    match *universe {
+        _ if is_whole(variable) => Some(vec![stretch(0, universe.ends(), 1.0)]),
+        Universe::Range { low, high, step } => Some(vec![stretch(0, [low, high], step)]),
+        _ => pieces(variable).map(|pieces| pieces.into_iter().map(piece).collect()),
+    }
+}
+
+/// For each position of a list but the first, the least integer reading that goes to it.
+pub(crate) fn thresholds(variable: &Variable) -> Vec<i64> {
+    let value = |at: usize| fixed(variable.reading(variable.universe.value(at))) as i64;
+    // Rounding the two values may have lifted an exact tie.
+    let least =
+        |at: usize| -(value(at - 1).midpoint(value(at)).saturating_sub(2).saturating_neg() >> 32);
+    (1..variable.universe.len()).map(least).collect()
+}
+
+pub(crate) fn fixed(reading: f64) -> u64 {
     libm::round(libm::ldexp(reading, 32)) as i64 as u64
 }
 

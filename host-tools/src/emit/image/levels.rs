@@ -41,9 +41,7 @@ impl Level {
         // All the levels, each times a degree, add up in 64 bits.
         let most = libm::ldexp(1.0, 62) / FULL_SCALE.max(libm::ldexp(1.0, LEVEL_BITS as i32));
         let added = if output.inference.is_some() { 1 } else { output.places.len() };
-        if ((size + constant.abs()) / (high - low) * WHOLE * added as f64).min(most)
-            == most
-        {
+        if ((size + constant.abs()) / (high - low) * WHOLE * added as f64).min(most) == most {
             return Err(arithmetic::overflow()
                 .or_at(&output.name.span)
                 .with_help("a level strays too far outside its output's range"));

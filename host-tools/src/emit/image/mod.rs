@@ -3,18 +3,18 @@
 //! [`scale`] rounds the degrees. [`zones`], [`grid`], [`regions`], and [`steps`] or in format 2
 //! [`code`], each make one kind of record, and [`tables`] lays the records out. `docs/formats.md` gives the result.
 
-mod cells;
+pub(super) mod cells;
 mod code;
 mod envelope;
-mod grid;
-mod levels;
-mod regions;
-mod scale;
-mod slabs;
+pub(super) mod grid;
+pub(super) mod levels;
+pub(super) mod regions;
+pub(super) mod scale;
+pub(super) mod slabs;
 mod steps;
-mod tables;
+pub(super) mod tables;
 mod weights;
-mod zones;
+pub(super) mod zones;
 
 use super::{Compiled, halves};
 use crate::base::error::Result;

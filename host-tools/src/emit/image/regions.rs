@@ -19,13 +19,13 @@ const CURVED_ERROR: f64 = 1.5e-3;
 
 /// Which words' degrees give the height to which a region is filled.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Fill {
+pub(crate) enum Fill {
     Greatest(Vec<usize>),
     Lesser([usize; 2]),
 }
 
 impl Fill {
-    fn words(&self) -> &[usize] {
+    pub(crate) fn words(&self) -> &[usize] {
         match self {
             Self::Greatest(words) => words,
             Self::Lesser(words) => words,
@@ -33,17 +33,23 @@ impl Fill {
     }
 }
 
-pub(super) fn record(output: &Output) -> Result<Vec<u16>> {
-    let [low, high] = output.range;
-    let share = |value: f64| (value - low) / (high - low);
-    let regions = match &output.terms {
+/// Where a value is in an output's range, from 0 to 1.
+pub(crate) fn share(output: &Output, value: f64) -> f64 {
+    (value - output.range[0]) / (output.range[1] - output.range[0])
+}
+
+pub(crate) fn of(output: &Output) -> Result<Vec<(Fill, Vec<Slab>)>> {
+    Ok(match &output.terms {
         Terms::Levels(levels) => (0..)
             .zip(levels)
-            .map(|(at, &level)| (Fill::Greatest(vec![at]), vec![Slab::level(share(level))]))
+            .map(|(at, &level)| (Fill::Greatest(vec![at]), vec![Slab::level(share(output, level))]))
             .collect(),
         Terms::Sums(_) => Vec::new(),
         Terms::Words(words) => sliced_regions(output, words)?,
-    };
+    })
+}
+
+pub(crate) fn record(output: &Output, regions: Vec<(Fill, Vec<Slab>)>) -> Result<Vec<u16>> {
     let place = |word: usize| (output.places.start + word) as u16;
     let (mut rows, mut slabs) = (Vec::new(), Vec::new());
     for (fill, own_slabs) in regions {
@@ -62,7 +68,7 @@ pub(super) fn record(output: &Output) -> Result<Vec<u16>> {
         }
         limits::OUTPUT_CORNERS.check(rows.len().max(slabs.len()) + 1, &output.name.span)?;
     }
-    let head = [degree::to_bits(share(output.default)), rows.len() as u16];
+    let head = [degree::to_bits(share(output, output.default)), rows.len() as u16];
     Ok(head.into_iter().chain(rows.into_iter().flatten()).chain(slabs::records(&slabs)).collect())
 }
 

@@ -11,7 +11,7 @@ use crate::program::ops::Bound;
 use crate::verify::supervisor::Supervisor;
 use crate::verify::supervisor::diagram::Node;
 
-pub(super) struct Scale {
+pub(crate) struct Scale {
     /// In rising order.
     degrees: Vec<f64>,
     bits: Vec<u16>,
@@ -21,7 +21,7 @@ pub(super) struct Scale {
 
 impl Scale {
     /// The scale, and a note if degrees had to be moved apart.
-    pub(super) fn new(
+    pub(crate) fn new(
         program: &Program<'_>,
         supervisor: Option<&Supervisor>,
     ) -> Result<(Self, Option<Diagnostic>)> {
@@ -57,21 +57,21 @@ impl Scale {
     }
 
     /// One of the model's degrees.
-    pub(super) fn bits(&self, degree: f64) -> u16 {
+    pub(crate) fn bits(&self, degree: f64) -> u16 {
         self.bits[self.degrees.partition_point(|&known| degree::at_least(degree, known)) - 1]
     }
 
     /// The least degree that reaches a bound, or that is above 0 if there is none.
-    pub(super) fn bound(&self, bound: Option<f64>) -> u16 {
+    pub(crate) fn bound(&self, bound: Option<f64>) -> u16 {
         bound.map_or(1, |bound| self.bits(bound))
     }
 
-    pub(super) fn least(&self, bound: Bound) -> u16 {
+    pub(crate) fn least(&self, bound: Bound) -> u16 {
         self.bound(if let Bound::AtLeast(least) = bound { Some(least) } else { None })
     }
 
     /// The values that compare as a reading's match does, with 0 and with every cut.
-    pub(super) fn equivalents(&self, matched: f64) -> RangeInclusive<u16> {
+    pub(crate) fn equivalents(&self, matched: f64) -> RangeInclusive<u16> {
         if !degree::is_positive(matched) {
             return 0..=0;
         }

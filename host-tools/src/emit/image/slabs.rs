@@ -7,10 +7,10 @@ use crate::base::degree::FULL_SCALE;
 
 /// A straight piece of an outline. The area under it counts `sign` times.
 #[derive(Clone, Copy)]
-pub(super) struct Edge {
-    pub(super) x: [f64; 2],
-    pub(super) y: [f64; 2],
-    pub(super) sign: f64,
+pub(crate) struct Edge {
+    pub(crate) x: [f64; 2],
+    pub(crate) y: [f64; 2],
+    pub(crate) sign: f64,
 }
 
 impl Edge {
@@ -18,12 +18,12 @@ impl Edge {
         self.y[0] + (self.y[1] - self.y[0]) * ((x - self.x[0]) / (self.x[1] - self.x[0]))
     }
 
-    pub(super) fn over(&self, x: [f64; 2]) -> Self {
+    pub(crate) fn over(&self, x: [f64; 2]) -> Self {
         Self { x, y: x.map(|x| self.at(x)), ..*self }
     }
 
     /// Where two edges cross strictly within a strip.
-    pub(super) fn crossing(&self, other: &Self, strip @ [left, right]: [f64; 2]) -> Option<f64> {
+    pub(crate) fn crossing(&self, other: &Self, strip @ [left, right]: [f64; 2]) -> Option<f64> {
         let [before, after] = strip.map(|x| self.at(x) - other.at(x));
         (before * after < 0.0)
             .then(|| (left + (right - left) * before / (before - after)).clamp(left, right))
@@ -49,21 +49,21 @@ fn add(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
 }
 
 /// The area and moment under some edges and below a height.
-pub(super) fn below(edges: &[Edge], height: f64) -> [f64; 2] {
+pub(crate) fn below(edges: &[Edge], height: f64) -> [f64; 2] {
     edges.iter().map(|edge| edge.below(height)).fold([0.0; 2], add)
 }
 
 /// Filled `f` 65535ths of the way to height 1, a slab adds `f` times its mean width to the area,
 /// and `f` times its mean lever to the moment. Both are polynomials of [`Slab::argument`].
-pub(super) struct Slab {
-    pub(super) thickness: u16,
-    width: [f64; 2],
-    lever: [f64; 3],
+pub(crate) struct Slab {
+    pub(crate) thickness: u16,
+    pub(crate) width: [f64; 2],
+    pub(crate) lever: [f64; 3],
 }
 
 impl Slab {
     /// A level, at a share of its output's range.
-    pub(super) fn level(position: f64) -> Self {
+    pub(crate) fn level(position: f64) -> Self {
         Self { thickness: u16::MAX, width: [1.0, 0.0], lever: [position, 0.0, 0.0] }
     }
 
@@ -117,7 +117,7 @@ impl Slab {
     }
 
     /// The largest coefficient, or value that the device computes from them.
-    fn magnitude(&self) -> f64 {
+    pub(crate) fn magnitude(&self) -> f64 {
         let ([a0, a1], [m0, m1, m2]) = (self.width, self.lever);
         let top = Self::argument(self.thickness, self.thickness.into());
         let values = [0.0, top, (-m1 / (2.0 * m2)).clamp(0.0, top)]
@@ -129,7 +129,7 @@ impl Slab {
 
 /// One output's slabs. Each has 16-bit coefficients and an exponent, on a scale where the sum of
 /// them all still fits 31 bits.
-pub(super) fn records(slabs: &[Slab]) -> impl Iterator<Item = u16> {
+pub(crate) fn records(slabs: &[Slab]) -> impl Iterator<Item = u16> {
     // With room for rounding.
     const LARGEST: f64 = 32_760.0;
     let mut unit = LARGEST / slabs.iter().map(Slab::magnitude).fold(0.0, f64::max);
@@ -153,7 +153,7 @@ pub(super) fn records(slabs: &[Slab]) -> impl Iterator<Item = u16> {
 }
 
 /// Slabs from the bottom up, each as thick as it can be. `allowed` is the error at a height.
-pub(super) fn slice(edges: &[Edge], allowed: impl Fn(f64) -> f64) -> Vec<Slab> {
+pub(crate) fn slice(edges: &[Edge], allowed: impl Fn(f64) -> f64) -> Vec<Slab> {
     let highest = edges.iter().flat_map(|edge| edge.y).fold(0.0, f64::max);
     let top = (highest * FULL_SCALE).ceil() as u16;
     let (mut slabs, mut bottom) = (Vec::new(), 0);

@@ -69,7 +69,7 @@ pub(super) fn write(
         let index = if let Role::Alias(label) = word.role { label } else { index };
         let meaning = match cells.words[index].filter(|_| !is_wide) {
             Some(cell) => [vec![cell], steps.step(&program.words[index])].concat(),
-            None => [vec![0], counted(word_rows(&steps, index))].concat(),
+            None => [vec![0], counted(word_rows(program, &cells, scale, index))].concat(),
         };
         entries.push(Entry::Whole(
             [vec![guard(Label::Word(index)), word.variable as u16], meaning].concat(),
@@ -87,14 +87,15 @@ pub(super) fn write(
                 Some(code) => Some(intake(&steps, code, index)?),
                 None => (!step.groups.is_empty()).then(|| steps.step(step)),
             },
-            zones: zones::record(program, variable, &cells, scale, is_wide)?,
+            zones: zones::record(variable, &zones::of(program, variable, &cells, scale, is_wide)?),
         });
     }
     header.variables_end = entries.len() as u16;
     for (output, kept) in model.outputs.iter().zip(&cells.kept) {
-        entries.push(Entry::Whole(
-            kept.map_or_else(|| regions::record(output), |cell| Ok(vec![cell, 0]))?,
-        ));
+        entries.push(Entry::Whole(kept.map_or_else(
+            || regions::record(output, regions::of(output)?),
+            |cell| Ok(vec![cell, 0]),
+        )?));
     }
     header.outputs_end = entries.len() as u16;
     header.transitions_end = header.outputs_end + (program.actions.len() + extension.len()) as u16;
@@ -123,25 +124,30 @@ pub(super) fn write(
     [header.first_timer, header.first_deferred, header.cells] =
         [first_timer, first_deferred, all_cells].map(|at| at as u16);
     header.timers_end = header.transitions_end.max(entries.len() as u16);
-    let nodes =
-        supervisor.iter().flat_map(|supervisor| &supervisor.diagram.nodes).map(
-            |node| match *node {
-                Node::Leaf(permit) => [0, scale.bits(permit), 0, 0],
-                Node::Branch { test, below, above } => {
-                    let least = match test.least {
-                        Least::Degree(bound) => scale.least(bound),
-                        Least::Number(number) => number as u16,
-                    };
-                    [cells.of(test.cell), least, below as u16, above as u16]
-                }
-            },
-        );
-    let lists = [marking(|place| place.initial), own, counted(nodes)];
+    let lists = [
+        marking(|place| place.initial),
+        own,
+        counted(supervisor.iter().flat_map(|own| diagram(own, &cells, scale))),
+    ];
     let tables = (0..16)
         .find_map(|power| lay_out(Header { stride: 1 << power, ..header }, &entries, &lists));
     tables
         .filter(|tables| tables.len() <= limits::TABLE_WORDS.most)
         .ok_or_else(|| limits::TABLE_WORDS.exceeded(&Span::default()))
+}
+
+pub(crate) fn diagram(supervisor: &Supervisor, cells: &Cells, scale: &Scale) -> Vec<[u16; 4]> {
+    let row = |node: &Node| match *node {
+        Node::Leaf(permit) => [0, scale.bits(permit), 0, 0],
+        Node::Branch { test, below, above } => {
+            let least = match test.least {
+                Least::Degree(bound) => scale.least(bound),
+                Least::Number(number) => number as u16,
+            };
+            [cells.of(test.cell), least, below as u16, above as u16]
+        }
+    };
+    supervisor.diagram.nodes.iter().map(row).collect()
 }
 
 fn counted<const N: usize>(rows: impl Iterator<Item = [u16; N]>) -> Record {
@@ -150,8 +156,10 @@ fn counted<const N: usize>(rows: impl Iterator<Item = [u16; N]>) -> Record {
 }
 
 /// What a named word writes: rows of cell and degree.
-fn word_rows(
-    Steps { program, cells, scale }: &Steps<'_>,
+pub(crate) fn word_rows(
+    program: &Program<'_>,
+    cells: &Cells,
+    scale: &Scale,
     word: usize,
 ) -> impl Iterator<Item = [u16; 2]> + use<> {
     let matches = program.model.matches_of(word);

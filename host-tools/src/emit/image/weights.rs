@@ -26,19 +26,32 @@ impl Assembler<'_> {
     }
 
     pub(super) fn weigh(&mut self, transition: usize, output: usize) {
-        let (weighing, first) = (&self.cells.inferences.outputs[&output], self.first_weight(output));
+        let (weighing, first) =
+            (&self.cells.inferences.outputs[&output], self.first_weight(output));
         for (changes, destination) in weighing.votes(self.program, transition, output) {
-            self.strength(&self.program.actions[transition].strength, Operator::Second, &weighing.own);
+            self.strength(
+                &self.program.actions[transition].strength,
+                Operator::Second,
+                &weighing.own,
+            );
             for change in changes {
                 match change {
                     Change::With(operator, number) => self.constant(operator, number),
-                    Change::Under(hedge) => self.emit_with(Opcode::Hedge, (hedge as u16) << 8, [0; 3]),
+                    Change::Under(hedge) => {
+                        self.emit_with(Opcode::Hedge, (hedge as u16) << 8, [0; 3])
+                    }
                 }
             }
             match destination {
-                Destination::Tally(Weight(level)) => self.emit(Opcode::Pour, [first, halves(level)[0], halves(level)[1]]),
+                Destination::Tally(Weight(level)) => {
+                    self.emit(Opcode::Pour, [first, halves(level)[0], halves(level)[1]])
+                }
                 Destination::Slot(slot, operator) => {
-                    self.with(Opcode::Gather, operator, [first + (weighing.first_slot() + 2 * slot) as u16, 0, 0]);
+                    self.with(
+                        Opcode::Gather,
+                        operator,
+                        [first + (weighing.first_slot() + 2 * slot) as u16, 0, 0],
+                    );
                 }
             }
         }
@@ -62,21 +75,33 @@ impl Assembler<'_> {
     /// Joins a strength to the loaded weight.
     fn strength(&mut self, grade: &Grade, operator: Operator, own: &Inference) {
         match *grade {
-            _ if let Some(cell) = self.plain(grade) => self.with(Opcode::Combine, operator, [cell, 0, 0]),
+            _ if let Some(cell) = self.plain(grade) => {
+                self.with(Opcode::Combine, operator, [cell, 0, 0])
+            }
             Grade::Of(cell @ Cell::Match(word)) => {
-                let position = self.cells.tails[self.program.model.words[word].variable].unwrap_or_default();
-                self.with(Opcode::Tail, operator, [self.cells.of(cell), position, self.cells.inferences.tails[&word]]);
+                let position =
+                    self.cells.tails[self.program.model.words[word].variable].unwrap_or_default();
+                self.with(
+                    Opcode::Tail,
+                    operator,
+                    [self.cells.of(cell), position, self.cells.inferences.tails[&word]],
+                );
             }
             Grade::Constant(degree) => self.constant(operator, weight(degree)),
-            Grade::Crisp(ref test) if operator == own.and => self.if_test(test, false, |this| this.constant(Operator::Second, Weight(0))),
-            Grade::Crisp(ref test) => self.if_test(test, true, |this| this.constant(operator, weight(1.0))),
-            Grade::Least(_) | Grade::Greatest(_) if operator != Operator::Second => self.with_spare_cell(|this, cell| {
-                this.with_spare_cell(|this, _| {
-                    this.with(Opcode::Gather, Operator::Second, [cell, 0, 0]);
-                    this.strength(grade, Operator::Second, own);
-                    this.with(Opcode::Recall, operator, [cell, 0, 0]);
-                });
-            }),
+            Grade::Crisp(ref test) if operator == own.and => {
+                self.if_test(test, false, |this| this.constant(Operator::Second, Weight(0)))
+            }
+            Grade::Crisp(ref test) => {
+                self.if_test(test, true, |this| this.constant(operator, weight(1.0)))
+            }
+            Grade::Least(_) | Grade::Greatest(_) if operator != Operator::Second => self
+                .with_spare_cell(|this, cell| {
+                    this.with_spare_cell(|this, _| {
+                        this.with(Opcode::Gather, Operator::Second, [cell, 0, 0]);
+                        this.strength(grade, Operator::Second, own);
+                        this.with(Opcode::Recall, operator, [cell, 0, 0]);
+                    });
+                }),
             Grade::Least(ref parts) | Grade::Greatest(ref parts) => {
                 let inner = if matches!(grade, Grade::Least(_)) { own.and } else { own.or };
                 let done = match (inner, self.plain(&parts[0]), self.plain(&parts[1])) {
@@ -98,7 +123,9 @@ impl Assembler<'_> {
     pub(super) fn infer(&mut self, output: usize) -> Result<()> {
         let (model, weighing) = (self.program.model, &self.cells.inferences.outputs[&output]);
         let (of, first) = (&model.outputs[output], self.first_weight(output));
-        for (&(place, _), slot) in weighing.slots.iter().zip((first + 6..).step_by(2)).filter(|_| !of.has_words()) {
+        for (&(place, _), slot) in
+            weighing.slots.iter().zip((first + 6..).step_by(2)).filter(|_| !of.has_words())
+        {
             let is_empty = self.jump(Opcode::Below, slot + 1, 1);
             self.level(output, &weighing.levels[place - of.places.start].0)?;
             self.with(Opcode::Recall, Operator::Second, [slot, 0, 0]);
@@ -112,7 +139,11 @@ impl Assembler<'_> {
             self.emit(Opcode::Defuzzify, [first, first - 2, weighing.table]);
             return Ok(());
         }
-        let has_no_weight = if model.may_vanish(output) { self.jump(Opcode::Below, first + 1, 1) } else { Vec::new() };
+        let has_no_weight = if model.may_vanish(output) {
+            self.jump(Opcode::Below, first + 1, 1)
+        } else {
+            Vec::new()
+        };
         if weighing.own.method == Method::WeightedSum {
             self.level(output, &Sum::default())?;
             self.constant(Operator::Second, weight(1.0));

@@ -23,14 +23,19 @@ const RELATIVE_CURVE_ERROR: f64 = 0.006;
 /// Weights multiply, so their errors add up.
 const WEIGHT_ERROR: f64 = 0.000_5;
 
-/// The part of a variable's record from its number of zones on.
-pub(super) fn record(
+/// A stretch of the grid from a position on, with a segment for each word that is not 0 throughout.
+pub(crate) type Zone = (usize, Vec<Segment>);
+
+/// A cell, its degree at the zone's start, and its slope with 16 fraction bits.
+pub(crate) type Segment = (u16, u16, i64);
+
+pub(crate) fn of(
     program: &Program<'_>,
     variable: &Variable,
     cells: &Cells,
     scale: &Scale,
     is_wide: bool,
-) -> Result<Vec<u16>> {
+) -> Result<Vec<Zone>> {
     let model = program.model;
     // Listed degrees are few, and are worth rounding to nearest.
     let is_fine = matches!(variable.universe, Universe::Range { .. })
@@ -43,10 +48,13 @@ pub(super) fn record(
     let feeds_back = (0..).zip(&model.outputs).any(|(index, output)| {
         matches!(&output.terms, Terms::Sums(sums) if sums.iter().flat_map(Sum::outputs).any(|named| named == index))
     });
-    let tail = variable.words.clone().next().and_then(|word| cells.tails[model.words[word].variable]);
+    let tail =
+        variable.words.clone().next().and_then(|word| cells.tails[model.words[word].variable]);
     let has_operators = |output: &crate::model::Output| output.inference.is_some();
     let relative_error = match variable.has_tails {
-        true if model.outputs.iter().all(has_operators) && !program.mismatched.contains(&true) => f64::MAX,
+        true if model.outputs.iter().all(has_operators) && !program.mismatched.contains(&true) => {
+            f64::MAX
+        }
         _ if model.outputs.iter().any(has_operators) => WEIGHT_ERROR,
         _ if model.outputs.is_empty() => f64::MAX,
         _ => RELATIVE_CURVE_ERROR,
@@ -72,7 +80,7 @@ pub(super) fn record(
         })
         .collect();
 
-    let (mut zones, mut segments) = (Vec::new(), Vec::new());
+    let (mut zones, mut segments) = (Vec::new(), 0);
     let mut start = 0;
     while start < variable.universe.len() {
         let mut lines: Vec<Line> = words.iter().map(|word| word.line_from(start)).collect();
@@ -85,27 +93,31 @@ pub(super) fn record(
             let Some(longer) = longer.collect::<Option<_>>() else { break };
             (lines, length) = (longer, length + 1);
         }
-        let first = segments.len();
-        segments.extend(
-            words.iter().zip(lines).filter_map(|(word, line)| word.segment(line, start, length)),
-        );
-        segments.extend(tail.map(|cell| [cell, start as u16 + 1, 0, 1]));
-        zones.push((start, first..segments.len()));
-        limits::TABLE_WORDS.check(segments.len() * 4, &variable.name.span)?;
+        let own =
+            words.iter().zip(lines).filter_map(|(word, line)| word.segment(line, start, length));
+        let own: Vec<Segment> =
+            own.chain(tail.map(|cell| (cell, start as u16 + 1, 1 << 16))).collect();
+        segments += own.len();
+        limits::TABLE_WORDS.check(segments * 4, &variable.name.span)?;
+        zones.push((start, own));
         start += length;
     }
+    Ok(zones)
+}
 
-    let readings = grid::readings(variable).into_iter().flat_map(|reading| halves(reading as u32));
-    let rows = zones.iter().flat_map(|(start, own)| {
-        let [low, high] = halves(4 * (zones.len() + own.start) as u32);
-        [*start as u16, own.len() as u16, low, high]
-    });
-    Ok([(zones.len() - 1) as u16]
-        .into_iter()
-        .chain(readings)
-        .chain(rows)
-        .chain(segments.into_iter().flatten())
-        .collect())
+/// The part of a variable's record from its number of zones on.
+pub(crate) fn record(variable: &Variable, zones: &[Zone]) -> Vec<u16> {
+    let mut record = vec![(zones.len() - 1) as u16];
+    record.extend(grid::readings(variable).into_iter().flat_map(|reading| halves(reading as u32)));
+    let mut rows = zones.len();
+    for (start, own) in zones {
+        record.extend([*start as u16, own.len() as u16].into_iter().chain(halves(4 * rows as u32)));
+        rows += own.len();
+    }
+    for &(cell, degree, slope) in zones.iter().flat_map(|(_, own)| own) {
+        record.extend([cell, degree].into_iter().chain(halves(slope as u32)));
+    }
+    record
 }
 
 /// A word, and how closely its segments must follow it, in 65535ths.
@@ -136,26 +148,21 @@ impl Target<'_> {
     }
 
     /// The word's row in a zone, or `None` if it is 0 throughout.
-    fn segment(&self, line: Line, first: usize, length: usize) -> Option<[u16; 4]> {
+    fn segment(&self, line: Line, first: usize, length: usize) -> Option<Segment> {
         let degrees = &self.degrees[first..first + length];
         let rise = degrees[length - 1] * FULL_SCALE - f64::from(line.start);
         let chord =
             if length == 1 { 0 } else { libm::round(rise * 65_536.0 / (length - 1) as f64) as i64 };
-        let slope = chord.clamp(line.slopes[0], line.slopes[1]) as u32;
+        let slope = chord.clamp(line.slopes[0], line.slopes[1]);
         // The device's own arithmetic, at every grid value.
         for distance in 0..length {
             let ([least, greatest], value) = (
                 self.allowed(first + distance),
-                segment_degree(line.start, slope, distance as u16),
+                segment_degree(line.start, slope as u32, distance as u16),
             );
             assert!((least..=greatest).contains(&value), "a segment leaves its bounds");
         }
-        let [low, high] = halves(slope);
-        degrees
-            .iter()
-            .copied()
-            .any(degree::is_positive)
-            .then_some([self.cell, line.start, low, high])
+        degrees.iter().copied().any(degree::is_positive).then_some((self.cell, line.start, slope))
     }
 }
 

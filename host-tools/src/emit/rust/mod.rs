@@ -1,18 +1,52 @@
-//! The model as Rust: `static` tables, exact capacities, and a constant for each id.
+//! The model as Rust: its steps as code, its tables, exact capacities, and a constant for each id.
 
+mod code;
+
+use fuzzy_petri::internal::FORMAT;
 use heck::ToShoutySnakeCase;
 
 use super::Compiled;
+use super::source::Source;
 use crate::base::error::Result;
 use crate::base::text::{UniqueNames, printable};
 use crate::model::names::{Names, VariableNames};
+use crate::program::Program;
+use crate::verify::supervisor::Supervisor;
 
 /// Firmware uses what it needs of a model.
 const ALLOW_UNUSED: &str = "#[allow(dead_code)]";
 
+/// Rust source that can be a module or be `include!`d in one.
+pub(crate) fn write(
+    compiled: &Compiled,
+    program: &Program<'_>,
+    supervisor: Option<&Supervisor>,
+) -> Result<String> {
+    /// The engine's share of the flash, and what is worth paying to be several times faster.
+    const SPARE_BYTES: usize = 12_000;
+    let header = compiled.header();
+    let mut source = Source::new(
+        program,
+        supervisor,
+        (header.format == FORMAT).then_some(header.first_timer),
+        &[],
+    )?;
+    source.keep(code::roots());
+    compiled.to_rust(
+        Some(&source).filter(|source| source.bytes() <= 2 * compiled.tables.len() + SPARE_BYTES),
+    )
+}
+
 impl Compiled {
-    /// Rust source that can be a module or be `include!`d in one.
-    pub(crate) fn to_rust(&self) -> Result<String> {
+    /// Without `steps`, the core runs the tables.
+    pub(crate) fn to_rust(&self, steps: Option<&Source>) -> Result<String> {
+        let has_code = "
+
+    #[inline(always)]
+    fn generated_code(&self) -> Option<impl ::fuzzy_petri::generated::Code + use<>> {
+        Some(Self)
+    }";
+        let has_code = if steps.is_some() { has_code } else { "" };
         let (names, net) = (self.require_names()?, self.net());
         let words = self.tables.len();
         let rows: String =
@@ -20,7 +54,7 @@ impl Compiled {
         let mut source = format!(
             "// Written by fpn. Change the model, not this file.
 
-/// The model {name}, as tables in flash.
+/// The model {name}.
 {ALLOW_UNUSED}
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Model;
@@ -29,13 +63,8 @@ impl ::fuzzy_petri::Tables for Model {{
     #[inline(always)]
     fn net(&self) -> ::fuzzy_petri::Net<'_> {{
         const {{ ::fuzzy_petri::Net::from_tables(&TABLES).expect(\"fuzzy-petri is older than the fpn that wrote this\") }}
-    }}
+    }}{has_code}
 }}
-
-{ALLOW_UNUSED}
-#[rustfmt::skip]
-static TABLES: [u16; {words}] = [
-{rows}];
 ",
             name = markdown(&names.model),
         );
@@ -64,7 +93,10 @@ static TABLES: [u16; {words}] = [
         }
         let doc = "The fingerprint that an image must have for these events, variables, places and outputs.";
         constant(doc, "INTERFACE", "u32", format!("{:#010x}", net.interface()));
-        Ok(source + &id_modules(names))
+        let tables = format!(
+            "\n{ALLOW_UNUSED}\n#[rustfmt::skip]\nstatic TABLES: [u16; {words}] = [\n{rows}];\n"
+        );
+        Ok(source + &id_modules(names) + &steps.map(code::module).unwrap_or_default() + &tables)
     }
 }
 
@@ -76,12 +108,14 @@ fn id_modules(names: &Names) -> String {
         items.enumerate().map(|(index, (name, doc))| Item(name, doc, index)).collect()
     }
     let plain = |names: &[String]| numbered(names.iter().map(|name| (name.clone(), String::new())));
-    let variables =
-        names.variables.iter().map(|variable| (variable.name.clone(), reading_doc(variable)));
+    let variables = names
+        .variables
+        .iter()
+        .map(|variable| (variable.name.clone(), reading_doc(variable, &markdown(&variable.unit))));
     let outputs = names
         .outputs
         .iter()
-        .map(|output| (output.name.clone(), range_doc(output.range, &output.unit)));
+        .map(|output| (output.name.clone(), range_doc(output.range, &markdown(&output.unit))));
     let symbols = names.variables.iter().flat_map(|variable| {
         variable
             .universe
@@ -132,15 +166,15 @@ fn module(name: &str, doc: &str, id: Option<&str>, items: Vec<Item>) -> String {
     format!("\n/// {doc}\n{ALLOW_UNUSED}\npub mod {name} {{\n{}}}\n", constants.collect::<String>())
 }
 
-fn range_doc([low, high]: [f64; 2], unit: &str) -> String {
-    format!(": {low} to {high} {}", markdown(unit)).trim_end().to_owned()
+pub(super) fn range_doc([low, high]: [f64; 2], unit: &str) -> String {
+    format!(": {low} to {high} {unit}").trim_end().to_owned()
 }
 
-fn reading_doc(variable: &VariableNames) -> String {
-    let range = range_doc(variable.universe.ends(), &variable.unit);
+pub(super) fn reading_doc(variable: &VariableNames, unit: &str) -> String {
+    let range = range_doc(variable.universe.ends(), unit);
     match (variable.scale, variable.offset) {
         _ if !variable.universe.is_numeric() => {
-            ": a reading is one of the constants in `symbol`".to_owned()
+            ": a reading is one of the constants for its symbols".to_owned()
         }
         (1.0, 0.0) => range,
         (scale, 0.0) => format!("{range}. An integer reading is the value times {scale}."),

@@ -76,9 +76,15 @@ fn inference(written: &builder::Output) -> Result<Option<Inference>> {
     fn choose<T: Copy>(name: &Name, key: &str, known: &[(&str, T)]) -> Result<T> {
         let unknown = || {
             let names: Vec<&str> = known.iter().map(|&(name, _)| name).collect();
-            name.span.error(format!("`{key}` cannot be `{name}` here")).with_help(format!("expected one of `{}`", names.join("`, `")))
+            name.span
+                .error(format!("`{key}` cannot be `{name}` here"))
+                .with_help(format!("expected one of `{}`", names.join("`, `")))
         };
-        known.iter().find(|(own, _)| *own == name.value).map(|&(_, value)| value).ok_or_else(unknown)
+        known
+            .iter()
+            .find(|(own, _)| *own == name.value)
+            .map(|&(_, value)| value)
+            .ok_or_else(unknown)
     }
     let has_words = !written.words.is_empty();
     let mut own = Inference::usual(has_words);
@@ -88,8 +94,15 @@ fn inference(written: &builder::Output) -> Result<Option<Inference>> {
             "or" => own.or = choose(name, key, &ORS)?,
             "aggregation" => own.aggregation = choose(name, key, &ORS)?,
             "implication" if has_words => own.implication = choose(name, key, &ANDS)?,
-            "implication" => return Err(name.span.error("`implication` shapes words, but this output has levels")),
-            _ => own.method = choose(name, key, if has_words { &WORD_METHODS } else { &LEVEL_METHODS })?,
+            "implication" => {
+                return Err(name
+                    .span
+                    .error("`implication` shapes words, but this output has levels"));
+            }
+            _ => {
+                own.method =
+                    choose(name, key, if has_words { &WORD_METHODS } else { &LEVEL_METHODS })?
+            }
         }
     }
     if let Some(cutoff) = &written.cutoff {

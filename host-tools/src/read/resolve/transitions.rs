@@ -1,9 +1,9 @@
 use super::formula::{self, Site};
 use super::{Scopes, cursor, variables};
-use crate::base::{degree, limits};
-use crate::model::shape::Hedge;
 use crate::base::error::{Diagnostic, Result};
+use crate::base::{degree, limits};
 use crate::model::formula::Formula;
+use crate::model::shape::Hedge;
 use crate::model::sum::{Quantity, Sum};
 use crate::model::{Model, Source, Terms, Transition, Trigger};
 use crate::read::builder::{self, Name, Weighted};
@@ -88,15 +88,27 @@ pub(super) fn add(model: &mut Model, scopes: &Scopes, written: &builder::Transit
 }
 
 fn hedges(model: &Model, to: &[(usize, f64, &Weighted)], text: &Name) -> Result<Vec<Hedge>> {
-    let weighs = |&(place, ..): &(usize, f64, _)| model.places[place].output.is_some_and(|at| model.outputs[at].inference.is_some());
+    let weighs = |&(place, ..): &(usize, f64, _)| {
+        model.places[place].output.is_some_and(|at| model.outputs[at].inference.is_some())
+    };
     if !to.iter().any(weighs) {
-        let error = text.span.error("`hedge` acts on a rule's weight, which only an output with operators has");
+        let error = text
+            .span
+            .error("`hedge` acts on a rule's weight, which only an output with operators has");
         return Err(error.with_help("give the output a `method`, or put the hedge on a word"));
     }
     limits::NESTING.check(text.value.split_whitespace().count(), &text.span)?;
     let hedge = |name: &str| {
-        let unknown = || text.span_of(name).error(format!("`{name}` is not a hedge")).suggest(name, Hedge::NAMED.map(|(name, _)| name));
-        Hedge::NAMED.iter().find(|(own, _)| *own == name).map(|&(_, hedge)| hedge).ok_or_else(unknown)
+        let unknown = || {
+            text.span_of(name)
+                .error(format!("`{name}` is not a hedge"))
+                .suggest(name, Hedge::NAMED.map(|(name, _)| name))
+        };
+        Hedge::NAMED
+            .iter()
+            .find(|(own, _)| *own == name)
+            .map(|&(_, hedge)| hedge)
+            .ok_or_else(unknown)
     };
     text.value.split_whitespace().rev().map(hedge).collect()
 }

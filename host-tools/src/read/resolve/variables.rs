@@ -218,9 +218,12 @@ fn words(
             Base::Zadeh(_) => {}
         }
         limits::NESTING.check(depth, &text.span)?;
-        let weights: Arc<[f64]> = notation.on_grid(text, universe, written.tails, |base| &words[base].weights)?.into();
-        let lifted = |&weight: &f64| if weight > 0.0 { weight.max(1.0 / degree::FULL_SCALE) } else { 0.0 };
-        let degrees: Arc<[f64]> = if written.tails { weights.iter().map(lifted).collect() } else { weights.clone() };
+        let weights: Arc<[f64]> =
+            notation.on_grid(text, universe, written.tails, |base| &words[base].weights)?.into();
+        let lifted =
+            |&weight: &f64| if weight > 0.0 { weight.max(1.0 / degree::FULL_SCALE) } else { 0.0 };
+        let degrees: Arc<[f64]> =
+            if written.tails { weights.iter().map(lifted).collect() } else { weights.clone() };
         let role = match words.get(..written.words.len()) {
             None => Role::Label,
             Some(labels) => labels

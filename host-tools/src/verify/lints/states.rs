@@ -106,7 +106,8 @@ fn wiped(program: &Program<'_>, transition: usize) -> Option<Question> {
     let matters = |&(place, _): &(usize, f64)| {
         let index = model.places[place].output?;
         let output = &model.outputs[index];
-        let is_default = output.inference.is_none() && matches!(&output.terms, Terms::Levels(levels) if levels[place - output.places.start] == output.default);
+        let is_default = output.inference.is_none()
+            && matches!(&output.terms, Terms::Levels(levels) if levels[place - output.places.start] == output.default);
         (output.holds || !is_default).then_some((index, rules(index).next()?))
     };
     let (index, rule) = giver.drives.iter().find_map(matters)?;

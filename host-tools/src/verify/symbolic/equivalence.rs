@@ -12,9 +12,9 @@ use super::system::{Channel, Pairing, Side, System};
 use super::timed::Timed;
 use crate::base::cut_off::CutOff;
 use crate::base::degree;
+use crate::model::Model;
 use crate::model::input::InputKind;
 use crate::model::universe::Universe;
-use crate::model::Model;
 use crate::program::Owner;
 use crate::program::ops::Cell;
 use crate::verify::equivalence::Pair;
@@ -41,14 +41,14 @@ pub(in crate::verify) fn compare(
     let machines = sides.each_ref().map(|side| &side.machine);
     let (texts, channels): (Vec<_>, Vec<_>) = channels(machines).into_iter().unzip();
 
-    let is_kept = |at: &[usize; 2]| {
-        (0..2).any(|side| pair.models[side].outputs[at[side]].is_kept())
-    };
+    let is_kept =
+        |at: &[usize; 2]| (0..2).any(|side| pair.models[side].outputs[at[side]].is_kept());
     let (by_form, by_value): (Vec<[usize; 2]>, Vec<[usize; 2]>) =
         pair.outputs.iter().partition(|at| !is_exact || is_kept(at));
     let may_part = |runs: &[Run<'_>]| forms::may_differ(runs, &by_form);
     let merged = if merges { alike(pair, machines) } else { Vec::new() };
-    let pairing = Pairing { cells: cells(pair), merged, clocks: clocks(machines), may_part: &may_part };
+    let pairing =
+        Pairing { cells: cells(pair), merged, clocks: clocks(machines), may_part: &may_part };
     let system = System::of(sides.into(), channels, &[], Some(&pairing), provers[0].options)?;
 
     let mut targets = vec![system.var(Key::Signal)];
@@ -171,13 +171,22 @@ fn alike(pair: &Pair<'_>, machines @ [a, b]: [&Machine<'_>; 2]) -> Vec<[Cell; 2]
     let alike = cells(pair).into_iter().flat_map(|cells| match cells {
         [Cell::Position(x), Cell::Position(y)] => {
             let [own, other] = [&a.model.variables[x], &b.model.variables[y]];
-            let is_alike = own.universe == other.universe && a.runs[x] == b.runs[y] && own.definition().or(other.definition()).is_none();
+            let is_alike = own.universe == other.universe
+                && a.runs[x] == b.runs[y]
+                && own.definition().or(other.definition()).is_none();
             if is_alike { vec![cells, [x, y].map(Cell::Known)] } else { Vec::new() }
         }
-        [Cell::Place(x), Cell::Place(y)] if a.model.places[x].crisp && b.model.places[y].crisp => vec![cells],
+        [Cell::Place(x), Cell::Place(y)] if a.model.places[x].crisp && b.model.places[y].crisp => {
+            vec![cells]
+        }
         _ => Vec::new(),
     });
-    let start = |side: usize, cell: Cell| machines[side].kept.contains(&cell).then(|| machines[side].field(cell).get(&machines[side].initial));
+    let start = |side: usize, cell: Cell| {
+        machines[side]
+            .kept
+            .contains(&cell)
+            .then(|| machines[side].field(cell).get(&machines[side].initial))
+    };
     alike.filter(|&[x, y]| start(0, x).is_some() && start(0, x) == start(1, y)).collect()
 }
 

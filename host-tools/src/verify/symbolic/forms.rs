@@ -55,7 +55,9 @@ fn forms(run: &Run<'_>, side: usize) -> Vec<Form> {
                 replace(run, &mut places[output], when, whole(describer.output(output), when));
             }
             Op::Raise(Cell::Place(place), ref grade)
-                if let Some(output) = model.places[place].output.filter(|&at| model.outputs[at].inference.is_none()) =>
+                if let Some(output) = model.places[place]
+                    .output
+                    .filter(|&at| model.outputs[at].inference.is_none()) =>
             {
                 let term = describer.term(place);
                 for minimum in minima(grade) {
@@ -79,18 +81,37 @@ fn forms(run: &Run<'_>, side: usize) -> Vec<Form> {
             Op::Weigh { transition, output } => {
                 let action = &run.machine.program.actions[transition];
                 let (weight, values) = describer.weight(&at, &action.strength);
-                for &(place, beta) in action.drives.iter().filter(|(place, _)| model.outputs[output].places.contains(place)) {
+                for &(place, beta) in action
+                    .drives
+                    .iter()
+                    .filter(|(place, _)| model.outputs[output].places.contains(place))
+                {
                     // Two rules that are alike may add up.
-                    let key = format!("{} by {beta} {weight} {:?}", describer.term(place), action.transition.hedges);
-                    let number = weighed.entry(key.clone()).and_modify(|number| *number += 1).or_insert(0);
-                    add(run, &mut places[output], format!("{key} #{number}"), when.clone(), values.clone());
+                    let key = format!(
+                        "{} by {beta} {weight} {:?}",
+                        describer.term(place),
+                        action.transition.hedges
+                    );
+                    let number =
+                        weighed.entry(key.clone()).and_modify(|number| *number += 1).or_insert(0);
+                    add(
+                        run,
+                        &mut places[output],
+                        format!("{key} #{number}"),
+                        when.clone(),
+                        values.clone(),
+                    );
                 }
             }
             Op::Default(output) => {
                 replace(run, &mut values[output], when, whole(describer.output(output), when))
             }
             Op::Blend(output) => {
-                let sums = if let Terms::Sums(sums) = &model.outputs[output].terms { &sums[..] } else { &[] };
+                let sums = if let Terms::Sums(sums) = &model.outputs[output].terms {
+                    &sums[..]
+                } else {
+                    &[]
+                };
                 let mut form = places[output].clone();
                 for (place, sum) in model.outputs[output].places.clone().zip(sums) {
                     let (marked, term) =
@@ -186,8 +207,12 @@ impl Describer<'_> {
     fn weight(&self, at: &Run<'_>, grade: &Grade) -> (String, Vec<Bits>) {
         match grade {
             Grade::Least(parts) | Grade::Greatest(parts) => {
-                let (keys, values): (Vec<_>, Vec<_>) = parts.iter().map(|part| self.weight(at, part)).unzip();
-                (format!("{} ({})", matches!(grade, Grade::Least(_)), keys.join(", ")), values.concat())
+                let (keys, values): (Vec<_>, Vec<_>) =
+                    parts.iter().map(|part| self.weight(at, part)).unzip();
+                (
+                    format!("{} ({})", matches!(grade, Grade::Least(_)), keys.join(", ")),
+                    values.concat(),
+                )
             }
             Grade::Crisp(test) => ("crisp".to_owned(), vec![Bits::of([at.holds(test, false)])]),
             _ => self.atom(at, grade).unwrap_or_default(),
@@ -269,7 +294,7 @@ impl Describer<'_> {
                     Some(&of.name.value).filter(|_| !self.model.variables[of.variable].is_numeric);
                 let key = format!(
                     "{} {} {} {name:?} {:?}",
- self.model.variables[of.variable].has_tails,
+                    self.model.variables[of.variable].has_tails,
                     cell == Cell::Match(word),
                     self.variable(of.variable),
                     of.weights

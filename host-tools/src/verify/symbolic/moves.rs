@@ -31,11 +31,16 @@ impl Relation {
 
     /// Between states in which some variables, in order, have these values. It no longer concerns those.
     fn given(self, fixed: &[(Var, bool)]) -> Self {
-        let value = |var: Var| Some((var, fixed[fixed.binary_search_by_key(&(var & !1), |own| own.0).ok()?].1));
+        let value = |var: Var| {
+            Some((var, fixed[fixed.binary_search_by_key(&(var & !1), |own| own.0).ok()?].1))
+        };
         let values: Vec<(Var, bool)> = self.set.support().into_iter().filter_map(value).collect();
         let vars: Vec<Var> = values.iter().map(|&(var, _)| var).collect();
         let set = self.set.and_exists(&self.set.sets().cube(values), &vars);
-        Self { set, changed: self.changed.into_iter().filter(|&var| value(var).is_none()).collect() }
+        Self {
+            set,
+            changed: self.changed.into_iter().filter(|&var| value(var).is_none()).collect(),
+        }
     }
 
     fn as_next(&self, states: &Set) -> Set {
@@ -182,8 +187,10 @@ impl<'a> Closure<'a> {
             self.moves.iter().map(|(_, own)| own.whole()).collect::<Option<Vec<_>>>()
         {
             // A flag that many moves may raise, but not here, would tie them all together.
-            let fixed = self.within.map(|within| (within | &self.reached).fixed()).unwrap_or_default();
-            let relations: Vec<Relation> = relations.into_iter().map(|own| own.given(&fixed)).collect();
+            let fixed =
+                self.within.map(|within| (within | &self.reached).fixed()).unwrap_or_default();
+            let relations: Vec<Relation> =
+                relations.into_iter().map(|own| own.given(&fixed)).collect();
             let (reached, _) = saturate(&self.reached, &relations, self.way, self.within, u64::MAX);
             return reached.sets().check().map(|()| reached.clone());
         }

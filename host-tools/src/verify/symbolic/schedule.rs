@@ -46,10 +46,15 @@ pub(super) fn fit(
         }
     }
     // A suspect mostly races another, or a clock of about its own length, and that ends every such path.
-    let mut races: Vec<[Clock; 2]> = suspects.iter().flat_map(|&a| timed.clocks.iter().map(move |&b| [a, b])).collect();
+    let mut races: Vec<[Clock; 2]> =
+        suspects.iter().flat_map(|&a| timed.clocks.iter().map(move |&b| [a, b])).collect();
     races.sort_by_key(|[a, b]| (a == b, !suspects.contains(b), a.ms.abs_diff(b.ms)));
-    let news = |race: &[Clock; 2]| race.iter().copied().filter(|clock| !counted.contains(clock)).collect::<Vec<_>>();
-    if let Some(race) = races.iter().find(|race| !news(race).is_empty() && solve(true, &race[..]).is_none()) {
+    let news = |race: &[Clock; 2]| {
+        race.iter().copied().filter(|clock| !counted.contains(clock)).collect::<Vec<_>>()
+    };
+    if let Some(race) =
+        races.iter().find(|race| !news(race).is_empty() && solve(true, &race[..]).is_none())
+    {
         return Ok(Err(news(race)));
     }
     // A short clock beside a long one takes many moves, so the short ones are let off first.
@@ -82,10 +87,14 @@ pub(super) fn follow(timed: &Timed<'_>, path: &Path) -> Result<Vec<Beat>, CutOff
 pub(super) fn suspects(timed: &Timed<'_>, targets: &Set) -> Vec<Clock> {
     let (system, support) = (timed.system, targets.support());
     let is_suspect = |clock: &Clock| {
-        let Some(program) = system.sides.get(clock.side).map(|side| side.machine.program) else { return true };
+        let Some(program) = system.sides.get(clock.side).map(|side| side.machine.program) else {
+            return true;
+        };
         let Owner::Transition(at) = program.clocks[clock.index].owner else { return false };
-        let places = program.actions[at].inputs().chain(program.actions[at].arcs().map(|(place, _)| place));
-        let mut vars = places.flat_map(|place| system.encoding.of(Key::Cell(clock.side, Cell::Place(place))));
+        let places =
+            program.actions[at].inputs().chain(program.actions[at].arcs().map(|(place, _)| place));
+        let mut vars =
+            places.flat_map(|place| system.encoding.of(Key::Cell(clock.side, Cell::Place(place))));
         vars.any(|var| support.binary_search(var).is_ok())
     };
     timed.clocks.iter().copied().filter(is_suspect).collect()
@@ -126,7 +135,9 @@ fn refresh(timed: &Timed<'_>, stretch: &Stretch, states: &[&Point]) -> Option<Be
     let Owner::Timeout(variable) = machine.program.clocks[index].owner else { return None };
     let position = (
         Cell::Position(variable),
-        system.cells[side].get(&Cell::Position(variable)).map_or(0, |own| own.at(states[stretch.from])) as u32,
+        system.cells[side]
+            .get(&Cell::Position(variable))
+            .map_or(0, |own| own.at(states[stretch.from])) as u32,
     );
     let (channel, choice) = system.channels.iter().enumerate().find_map(|(channel, own)| {
         Some((

@@ -126,7 +126,9 @@ impl<'m> System<'m> {
                 );
                 own.insert(cell, sets.bits(vars));
             }
-            for [first, second] in pairing.iter().filter(|_| side == 1).flat_map(|own| own.merged.clone()) {
+            for [first, second] in
+                pairing.iter().filter(|_| side == 1).flat_map(|own| own.merged.clone())
+            {
                 own.insert(second, sets.bits(encoding.of(Key::Cell(0, first))));
             }
             let mut run = Run::new(&sets, machine, &own);
@@ -224,7 +226,10 @@ impl<'m> System<'m> {
             values.extend(
                 run.written
                     .iter()
-                    .filter(|&(cell, _)| side == 0 || pairing.iter().flat_map(|own| &own.merged).all(|own| own[1] != *cell))
+                    .filter(|&(cell, _)| {
+                        side == 0
+                            || pairing.iter().flat_map(|own| &own.merged).all(|own| own[1] != *cell)
+                    })
                     .flat_map(|(&cell, value)| self.assigned(Key::Cell(side, cell), value)),
             );
             for (&index, fresh) in &run.fresh {
@@ -250,8 +255,12 @@ impl<'m> System<'m> {
             );
         }
         if let Some(pairing) = pairing {
-            let parted = pairing.merged.iter().map(|&[a, b]| !&sets.equal(&runs[0].get(a), &runs[1].get(b)));
-            values.push((self.encoding.of(Key::Signal)[0], sets.any(parted.chain([(pairing.may_part)(&runs)]))));
+            let parted =
+                pairing.merged.iter().map(|&[a, b]| !&sets.equal(&runs[0].get(a), &runs[1].get(b)));
+            values.push((
+                self.encoding.of(Key::Signal)[0],
+                sets.any(parted.chain([(pairing.may_part)(&runs)])),
+            ));
         }
         Step {
             allowed: possible,

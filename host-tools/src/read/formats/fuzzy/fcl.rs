@@ -12,12 +12,15 @@ use crate::model::inference::Operator;
 use crate::model::shape::Shape;
 use crate::read::builder::{ModelBuilder, Name};
 
-const BLOCKS: [&str; 7] = ["VAR_INPUT", "VAR_OUTPUT", "VAR", "FUZZIFY", "DEFUZZIFY", "RULEBLOCK", "END_FUNCTION_BLOCK"];
+const BLOCKS: [&str; 7] =
+    ["VAR_INPUT", "VAR_OUTPUT", "VAR", "FUZZIFY", "DEFUZZIFY", "RULEBLOCK", "END_FUNCTION_BLOCK"];
 
 pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
     let tokens = tokens(source)?;
-    let is_fuzzylite = source.text.lines().take(3).any(|line| line.contains("generated with fuzzylite"));
-    let mut reader = Reader { source, tokens: &tokens, system: System { is_fuzzylite, ..System::default() } };
+    let is_fuzzylite =
+        source.text.lines().take(3).any(|line| line.contains("generated with fuzzylite"));
+    let mut reader =
+        Reader { source, tokens: &tokens, system: System { is_fuzzylite, ..System::default() } };
     reader.expect("FUNCTION_BLOCK")?;
     if !BLOCKS.iter().any(|block| reader.is_at(block)) {
         reader.system.name = reader.next().to_owned();
@@ -33,7 +36,11 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
     }
     if !reader.tokens.is_empty() {
         let span = source.span_of(reader.peek());
-        reader.system.refusals.add(&span, "a second function block".to_owned(), "give each a file of its own");
+        reader.system.refusals.add(
+            &span,
+            "a second function block".to_owned(),
+            "give each a file of its own",
+        );
     }
     let mut system = reader.system;
     for RuleBlock { operators, accumulation, rules } in blocks {
@@ -44,12 +51,17 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
             let rule = rule_text::parse(source, text, tokens, &system, &operators)?;
             for conclusion in rule.conclusions.iter().filter(|_| !accumulation.value.is_empty()) {
                 let own = &mut system.outputs[conclusion.variable].aggregation;
-                let [old, new] = [&*own, &accumulation].map(|name| operators::find(operators::ORS, &name.value));
+                let [old, new] =
+                    [&*own, &accumulation].map(|name| operators::find(operators::ORS, &name.value));
                 if own.value.is_empty() {
                     *own = accumulation.clone();
                 } else if old != new {
                     let cause = format!("a second accumulation, `{accumulation}`, for one output");
-                    system.refusals.add(&accumulation.span, cause, "give an output's rule blocks the same operators");
+                    system.refusals.add(
+                        &accumulation.span,
+                        cause,
+                        "give an output's rule blocks the same operators",
+                    );
                 }
             }
             limits::TRANSITIONS.check(system.rules.len() + 1, &rule.span)?;
@@ -76,13 +88,21 @@ fn span_terms(variable: &mut Variable) -> Result<()> {
         ends.extend(term.level.as_ref().map(|level| level.1));
         if !term.text.value.is_empty() {
             let shape = super::curve(&term.text)?.shape;
-            let has_faded = |x: &f64| !matches!(*shape, Shape::Polyline(_)) && !(1e-4..1.0 - 1e-4).contains(&shape.degree(*x));
+            let has_faded = |x: &f64| {
+                !matches!(*shape, Shape::Polyline(_))
+                    && !(1e-4..1.0 - 1e-4).contains(&shape.degree(*x))
+            };
             ends.extend(shape.knots().into_iter().filter(|x| !shape.is_endless() || !has_faded(x)));
         }
     }
-    if let (Some(low), Some(high)) = (ends.iter().copied().reduce(f64::min), ends.iter().copied().reduce(f64::max)) {
+    if let (Some(low), Some(high)) =
+        (ends.iter().copied().reduce(f64::min), ends.iter().copied().reduce(f64::max))
+    {
         // jFuzzyLogic's default is often outside the terms.
-        let default = variable.default.filter(|_| variable.terms.iter().any(|term| term.level.is_some())).unwrap_or(low);
+        let default = variable
+            .default
+            .filter(|_| variable.terms.iter().any(|term| term.level.is_some()))
+            .unwrap_or(low);
         variable.range = Some(variable.name.span.holding([low.min(default), high.max(default)]));
     }
     Ok(())
@@ -93,21 +113,29 @@ fn tokens(source: &Arc<Source>) -> Result<Vec<&str>> {
     const COMMENTS: [(&str, &str); 4] = [("(*", "*)"), ("/*", "*/"), ("//", "\n"), ("#", "\n")];
     let (mut tokens, mut rest) = (Vec::new(), source.text.trim_start());
     while !rest.is_empty() {
-        let length = if let Some((open, close)) = COMMENTS.iter().find(|(open, _)| rest.starts_with(open)) {
-            match rest[open.len()..].find(close) {
-                Some(end) => open.len() + end + close.len(),
-                None if *close == "\n" => rest.len(),
-                None => return Err(source.span_of(&rest[..2]).error(format!("the comment has no `{close}`"))),
-            }
-        } else {
-            let ends = |&(at, c): &(usize, char)| {
-                c.is_whitespace() || "():;,".contains(c) || ["..", "//", "/*"].iter().any(|sign| rest[at..].starts_with(sign))
+        let length =
+            if let Some((open, close)) = COMMENTS.iter().find(|(open, _)| rest.starts_with(open)) {
+                match rest[open.len()..].find(close) {
+                    Some(end) => open.len() + end + close.len(),
+                    None if *close == "\n" => rest.len(),
+                    None => {
+                        return Err(source
+                            .span_of(&rest[..2])
+                            .error(format!("the comment has no `{close}`")));
+                    }
+                }
+            } else {
+                let ends = |&(at, c): &(usize, char)| {
+                    c.is_whitespace()
+                        || "():;,".contains(c)
+                        || ["..", "//", "/*"].iter().any(|sign| rest[at..].starts_with(sign))
+                };
+                let word = rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at);
+                let length =
+                    word.max(if rest.starts_with(":=") || rest.starts_with("..") { 2 } else { 1 });
+                tokens.push(&rest[..length]);
+                length
             };
-            let word = rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at);
-            let length = word.max(if rest.starts_with(":=") || rest.starts_with("..") { 2 } else { 1 });
-            tokens.push(&rest[..length]);
-            length
-        };
         rest = rest[length..].trim_start();
     }
     Ok(tokens)
@@ -145,7 +173,10 @@ impl<'a> Reader<'a> {
     }
 
     fn unexpected(&self, expected: &str) -> Error {
-        let found = self.tokens.first().map_or("the end of the file".to_owned(), |token| format!("`{token}`"));
+        let found = self
+            .tokens
+            .first()
+            .map_or("the end of the file".to_owned(), |token| format!("`{token}`"));
         self.source.span_of(self.peek()).error(format!("expected {expected}, but found {found}"))
     }
 
@@ -154,7 +185,11 @@ impl<'a> Reader<'a> {
     }
 
     fn keyword(&mut self, known: &[&'static str]) -> Result<&'static str> {
-        known.iter().copied().find(|own| self.eat(own)).ok_or_else(|| self.unexpected(&format!("`{}`", known.join("` or `"))))
+        known
+            .iter()
+            .copied()
+            .find(|own| self.eat(own))
+            .ok_or_else(|| self.unexpected(&format!("`{}`", known.join("` or `"))))
     }
 
     fn name(&mut self) -> Result<Name> {
@@ -174,13 +209,17 @@ impl<'a> Reader<'a> {
     /// `: NAME;`, where the name may be left out.
     fn setting(&mut self) -> Result<Name> {
         self.expect(":")?;
-        let name = if self.is_at(";") { self.source.locate(&self.peek()[..0]) } else { self.name()? };
+        let name =
+            if self.is_at(";") { self.source.locate(&self.peek()[..0]) } else { self.name()? };
         self.expect(";").map(|()| name)
     }
 
     /// The tokens up to the next of some others.
     fn until(&mut self, ends: &[&str]) -> &'a [&'a str] {
-        let end = self.tokens.iter().position(|token| ends.iter().any(|end| token.eq_ignore_ascii_case(end)));
+        let end = self
+            .tokens
+            .iter()
+            .position(|token| ends.iter().any(|end| token.eq_ignore_ascii_case(end)));
         self.tokens.split_off(..end.unwrap_or(self.tokens.len())).unwrap_or_default()
     }
 
@@ -201,7 +240,8 @@ impl<'a> Reader<'a> {
 
     fn declared(&mut self, is_input: bool, name: Name) -> Result<&mut Variable> {
         let variables = if is_input { &mut self.system.inputs } else { &mut self.system.outputs };
-        let at = rule_text::position(variables.iter().map(|own| &own.name.value), &name.value).unwrap_or(variables.len());
+        let at = rule_text::position(variables.iter().map(|own| &own.name.value), &name.value)
+            .unwrap_or(variables.len());
         limits::VARIABLES.check(at + 1, &name.span)?;
         if at == variables.len() {
             let method = name.span.holding(String::new());
@@ -216,7 +256,11 @@ impl<'a> Reader<'a> {
         if !declared.terms.is_empty() {
             return Err(name.span.error(format!("`{name}` has a second `{kind}`")));
         }
-        let mut own = Variable { name: declared.name.clone(), method: name.span.holding(String::new()), ..Variable::default() };
+        let mut own = Variable {
+            name: declared.name.clone(),
+            method: name.span.holding(String::new()),
+            ..Variable::default()
+        };
         let keys: &[&str] = match is_input {
             true => &["TERM", "RANGE", "END_FUZZIFY"],
             false => &["TERM", "RANGE", "METHOD", "ACCU", "DEFAULT", "LOCK", "END_DEFUZZIFY"],
@@ -250,7 +294,9 @@ impl<'a> Reader<'a> {
             limits::WORDS.check(own.terms.len(), &span)?;
         }
         // The centre of gravity of single values is their weighted average.
-        if own.method.value.eq_ignore_ascii_case("COG") && own.terms.iter().all(|term| term.level.is_some()) {
+        if own.method.value.eq_ignore_ascii_case("COG")
+            && own.terms.iter().all(|term| term.level.is_some())
+        {
             own.method.value = "COGS".to_owned();
         }
         *self.declared(is_input, name)? = own;
@@ -260,11 +306,13 @@ impl<'a> Reader<'a> {
     fn term(&mut self, is_input: bool) -> Result<Term> {
         let (name, ()) = (self.name()?, self.expect(":=")?);
         let (source, span) = (self.source, self.source.span_of(self.peek()));
-        let shaped = |text: String| Term { name: name.clone(), text: span.holding(text), level: None };
+        let shaped =
+            |text: String| Term { name: name.clone(), text: span.holding(text), level: None };
         let term = if self.is_at("(") {
             let mut numbers = Vec::new();
             while self.eat("(") {
-                let (x, (), degree, ()) = (self.number()?, self.expect(",")?, self.number()?, self.expect(")")?);
+                let (x, (), degree, ()) =
+                    (self.number()?, self.expect(",")?, self.number()?, self.expect(")")?);
                 numbers.extend([x, degree]);
                 self.eat(",");
             }
@@ -272,15 +320,24 @@ impl<'a> Reader<'a> {
         } else if let Ok(value) = self.number() {
             match is_input {
                 true => shaped(shapes::call("triangle", &[value; 3])),
-                false if value.is_finite() => Term { level: Some((Vec::new(), value)), ..shaped(String::new()) },
+                false if value.is_finite() => {
+                    Term { level: Some((Vec::new(), value)), ..shaped(String::new()) }
+                }
                 false => return Err(span.error("a term takes finite numbers")),
             }
         } else {
-            let (shape, parameters) = (self.name()?, self.until(&[";", "TERM", "END_FUZZIFY", "END_DEFUZZIFY"]));
-            let is_fuzzylite = self.system.is_fuzzylite || !shape.value.eq_ignore_ascii_case("cosine") && shapes::FUZZYLITE.kind(&shape.value).is_some();
+            let (shape, parameters) =
+                (self.name()?, self.until(&[";", "TERM", "END_FUZZIFY", "END_DEFUZZIFY"]));
+            let is_fuzzylite = self.system.is_fuzzylite
+                || !shape.value.eq_ignore_ascii_case("cosine")
+                    && shapes::FUZZYLITE.kind(&shape.value).is_some();
             let numbers = || {
                 let tokens = parameters.iter().filter(|token| !["(", ")"].contains(token));
-                tokens.map(|token| parse_number(token).map_err(|error| error.or_at(&source.span_of(token)))).collect()
+                tokens
+                    .map(|token| {
+                        parse_number(token).map_err(|error| error.or_at(&source.span_of(token)))
+                    })
+                    .collect()
             };
             let dialect = if is_fuzzylite { shapes::FUZZYLITE } else { shapes::FCL };
             dialect.term(name, &shape, numbers, self.system.inputs.len(), &self.system.refusals)?
@@ -299,20 +356,29 @@ impl<'a> Reader<'a> {
                 "END_RULEBLOCK" => break,
                 "RULE" => {
                     (_, ()) = (self.name()?, self.expect(":")?);
-                    let tokens = Some(self.until(&[";", "RULE", "END_RULEBLOCK"])).filter(|own| !own.is_empty());
+                    let tokens = Some(self.until(&[";", "RULE", "END_RULEBLOCK"]))
+                        .filter(|own| !own.is_empty());
                     rules.push(tokens.ok_or_else(|| self.unexpected("`IF`"))?);
                     self.eat(";");
                 }
-                key => names[KEYS.iter().position(|&own| own == key).unwrap_or(0)] = self.setting()?,
+                key => {
+                    names[KEYS.iter().position(|&own| own == key).unwrap_or(0)] = self.setting()?
+                }
             }
         }
         // Either of `AND` and `OR` implies the other, by De Morgan's law.
         let [and, or, implication, accumulation] = names;
-        let partner = |name: &Name, own: &operators::Spellings<Operator>, other: &operators::Spellings<Operator>| {
-            let at = own.iter().position(|&(operator, _)| Some(operator) == operators::find(own, &name.value));
+        let partner = |name: &Name,
+                       own: &operators::Spellings<Operator>,
+                       other: &operators::Spellings<Operator>| {
+            let at = own
+                .iter()
+                .position(|&(operator, _)| Some(operator) == operators::find(own, &name.value));
             at.and_then(|at| other.get(at)).unwrap_or(&other[0]).1[2]
         };
-        let given = |name: &Name, otherwise: &str| if name.value.is_empty() { otherwise.into() } else { name.clone() };
+        let given = |name: &Name, otherwise: &str| {
+            if name.value.is_empty() { otherwise.into() } else { name.clone() }
+        };
         let operators = Rc::new(Block {
             and: given(&and, partner(&or, operators::ORS, operators::ANDS)),
             or: given(&or, partner(&and, operators::ANDS, operators::ORS)),

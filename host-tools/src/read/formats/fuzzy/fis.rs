@@ -24,7 +24,8 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
     let header = of_kind("System")
         .next()
         .ok_or_else(|| source.at(0).error("not a FIS file: there is no `[System]` section"))?;
-    let is_stamp = |line: &str| line.starts_with(['#', '%']) && line.contains("generated with fuzzylite");
+    let is_stamp =
+        |line: &str| line.starts_with(['#', '%']) && line.contains("generated with fuzzylite");
     let mut system = System {
         name: header.get("Name").unwrap_or_default().to_owned(),
         is_fuzzylite: source.text.lines().take(3).any(is_stamp),
@@ -37,7 +38,11 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
     }
     let method = source.locate(header.get("DefuzzMethod")?);
     // The rules of a Sugeno output add up, whatever it says.
-    let aggregation = if method.value.to_lowercase().starts_with("wt") { "sum".into() } else { header.name_at("AggMethod") };
+    let aggregation = if method.value.to_lowercase().starts_with("wt") {
+        "sum".into()
+    } else {
+        header.name_at("AggMethod")
+    };
     let input_count = of_kind("Input").count();
     let variables = |kind, count_key| {
         let mut sections: Vec<&Section<'_>> = of_kind(kind).collect();
@@ -45,17 +50,24 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
         // Rules go by number, not by the order of the file.
         sections.sort_by_key(|section| (section.name.len(), section.name));
         let variable = |section: &Section<'_>| {
-            Ok(Variable { method: method.clone(), aggregation: aggregation.clone(), ..section.variable(&system, input_count)? })
+            Ok(Variable {
+                method: method.clone(),
+                aggregation: aggregation.clone(),
+                ..section.variable(&system, input_count)?
+            })
         };
         sections.into_iter().map(variable).collect::<Result<Vec<_>>>()
     };
-    (system.inputs, system.outputs) = (variables("Input", "NumInputs")?, variables("Output", "NumOutputs")?);
-    let [and, or, implication] = ["AndMethod", "OrMethod", "ImpMethod"].map(|key| header.name_at(key));
+    (system.inputs, system.outputs) =
+        (variables("Input", "NumInputs")?, variables("Output", "NumOutputs")?);
+    let [and, or, implication] =
+        ["AndMethod", "OrMethod", "ImpMethod"].map(|key| header.name_at(key));
     let block = Rc::new(Block { and, or, implication });
     let rules: Vec<&str> =
         of_kind("Rules").flat_map(|section| section.lines.iter().copied()).collect();
     limits::TRANSITIONS.check(rules.len(), &source.span_of(header.name))?;
-    system.rules = rules.iter().map(|line| rule(source, &system, &block, line)).collect::<Result<_>>()?;
+    system.rules =
+        rules.iter().map(|line| rule(source, &system, &block, line)).collect::<Result<_>>()?;
     header.check_count("NumRules", rules.len())?;
     system.into_model(&source.at(0))
 }
@@ -148,7 +160,13 @@ impl<'a> Section<'a> {
             let (name, (shape, parameters)) = parts
                 .ok_or_else(|| source.span_of(text).error("expected `'name':'shape',[numbers]`"))?;
             let [name, shape] = [name, shape].map(|text| source.locate(unquoted(text)));
-            shapes::MATLAB.term(name, &shape, || shapes::numbers(source, unbracketed(parameters)), inputs, &system.refusals)
+            shapes::MATLAB.term(
+                name,
+                &shape,
+                || shapes::numbers(source, unbracketed(parameters)),
+                inputs,
+                &system.refusals,
+            )
         };
         let range = shapes::range(source, unbracketed(self.get("Range")?))?;
         // With no active rule, MATLAB gives the middle of the range.
@@ -179,19 +197,31 @@ fn rule(source: &Arc<Source>, system: &System, block: &Rc<Block>, line: &str) ->
     };
     let ((inputs, outputs), weight, operator) =
         split().ok_or_else(|| span.error("expected a rule such as `1 2, 1 (1) : 1`"))?;
-    let premises = propositions(source, system, inputs, &system.inputs)?.into_iter().map(Premise::Is).collect();
+    let premises = propositions(source, system, inputs, &system.inputs)?
+        .into_iter()
+        .map(Premise::Is)
+        .collect();
     let premise = match operator {
         "1" => Premise::And(premises),
         "2" => Premise::Or(premises),
-        _ => return Err(source.span_of(operator).error("a rule ends in 1 for `and`, or in 2 for `or`")),
+        _ => {
+            return Err(source
+                .span_of(operator)
+                .error("a rule ends in 1 for `and`, or in 2 for `or`"));
+        }
     };
     // fuzzylite takes `not` of the rule's strength, and MATLAB of the term.
-    let (mut conclusions, mut complemented) = (propositions(source, system, outputs, &system.outputs)?, Vec::new());
+    let (mut conclusions, mut complemented) =
+        (propositions(source, system, outputs, &system.outputs)?, Vec::new());
     for (index, conclusion) in conclusions.iter_mut().enumerate().filter(|_| !system.is_fuzzylite) {
         complemented.extend(conclusion.hedges.pop_if(|hedge| *hedge == Hedge::Not).map(|_| index));
         let term = conclusion.term.map(|at| &system.outputs[conclusion.variable].terms[at]);
         if complemented.last() == Some(&index) && term.is_some_and(|term| term.level.is_some()) {
-            system.refusals.add(&span, "`not` of a Sugeno term".to_owned(), "give the rule a term of its own");
+            system.refusals.add(
+                &span,
+                "`not` of a Sugeno term".to_owned(),
+                "give the rule a term of its own",
+            );
         }
     }
     let weight = shapes::weight(source, weight)?;
@@ -225,7 +255,12 @@ fn propositions(
             30 if system.is_fuzzylite => vec![Hedge::Extremely],
             decimals => {
                 let found = format!(".{decimals:02}");
-                system.refusals.named(&span, "hedge", &found, "very (.2), very very (.4), somewhat (.05)");
+                system.refusals.named(
+                    &span,
+                    "hedge",
+                    &found,
+                    "very (.2), very very (.4), somewhat (.05)",
+                );
                 vec![]
             }
         };

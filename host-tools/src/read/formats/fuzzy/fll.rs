@@ -20,7 +20,8 @@ struct Section<'a> {
 }
 
 pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
-    let (sections, mut system) = (sections(source)?, System { is_fuzzylite: true, ..System::default() });
+    let (sections, mut system) =
+        (sections(source)?, System { is_fuzzylite: true, ..System::default() });
     let inputs = sections.iter().filter(|section| section.kind == "InputVariable").count();
     for section in &sections {
         match section.kind {
@@ -31,7 +32,9 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
                     section.get("description").unwrap_or_default().to_owned(),
                 );
             }
-            "InputVariable" => system.inputs.push(section.variable(source, &system, inputs, &[])?),
+            "InputVariable" => {
+                system.inputs.push(section.variable(source, &system, inputs, &[])?)
+            }
             "OutputVariable" => system.outputs.push(section.output(source, &system, inputs)?),
             _ => {}
         }
@@ -57,13 +60,22 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
         // Before fuzzylite 6, the implication was called `activation`.
         let implication = block.get("implication").map_or("activation", |_| "implication");
         let activation = block.first_word(source, "activation");
-        if implication == "implication" && !["", "none", "General"].contains(&activation.value.as_str()) {
+        if implication == "implication"
+            && !["", "none", "General"].contains(&activation.value.as_str())
+        {
             system.refusals.named(&activation.span, "activation", &activation.value, "General");
         }
-        let [and, or, implication] = ["conjunction", "disjunction", implication].map(|key| block.first_word(source, key));
+        let [and, or, implication] =
+            ["conjunction", "disjunction", implication].map(|key| block.first_word(source, key));
         let operators = Rc::new(Block { and, or, implication });
         for text in block.all("rule") {
-            system.rules.push(rule_text::parse(source, text, &rule_text::tokens(text), &system, &operators)?);
+            system.rules.push(rule_text::parse(
+                source,
+                text,
+                &rule_text::tokens(text),
+                &system,
+                &operators,
+            )?);
             limits::TRANSITIONS.check(system.rules.len(), &source.span_of(text))?;
         }
     }
@@ -123,17 +135,31 @@ impl<'a> Section<'a> {
 
     /// Empty, and at the heading, if there is none.
     fn first_word(&self, source: &Arc<Source>, key: &str) -> Name {
-        source.locate(self.get(key).and_then(|value| value.split_whitespace().next()).unwrap_or(&self.kind[..0]))
+        source.locate(
+            self.get(key)
+                .and_then(|value| value.split_whitespace().next())
+                .unwrap_or(&self.kind[..0]),
+        )
     }
 
-    fn variable(&self, source: &Arc<Source>, system: &System, inputs: usize, more_keys: &[&str]) -> Result<Variable> {
+    fn variable(
+        &self,
+        source: &Arc<Source>,
+        system: &System,
+        inputs: usize,
+        more_keys: &[&str],
+    ) -> Result<Variable> {
         self.check_keys(
             source,
             &[&["description", "enabled", "range", "lock-range", "term"], more_keys].concat(),
         )?;
         let name = source.locate(self.name);
         if !self.flag(source, "enabled", true)? {
-            system.refusals.add(&name.span, format!("`enabled: false` on `{name}`"), "remove the variable and its rules");
+            system.refusals.add(
+                &name.span,
+                format!("`enabled: false` on `{name}`"),
+                "remove the variable and its rules",
+            );
         }
         limits::WORDS.check(self.all("term").count(), &name.span)?;
         let term = |text: &'a str| {
@@ -143,7 +169,13 @@ impl<'a> Section<'a> {
             };
             let (name, rest) = split(text);
             let (shape, parameters) = split(rest);
-            shapes::FUZZYLITE.term(source.locate(name), &source.locate(shape), || shapes::numbers(source, parameters), inputs, &system.refusals)
+            shapes::FUZZYLITE.term(
+                source.locate(name),
+                &source.locate(shape),
+                || shapes::numbers(source, parameters),
+                inputs,
+                &system.refusals,
+            )
         };
         let range = self.get("range").map(|range| shapes::range(source, range)).transpose()?;
         Ok(Variable {
@@ -159,7 +191,10 @@ impl<'a> Section<'a> {
         // The rules of a Sugeno output add up, whatever it says.
         let aggregation = match method.value.starts_with("Weighted") {
             true => "sum".into(),
-            false => self.first_word(source, self.get("accumulation").map_or("aggregation", |_| "accumulation")),
+            false => self.first_word(
+                source,
+                self.get("accumulation").map_or("aggregation", |_| "accumulation"),
+            ),
         };
         let default = self.get("default").filter(|text| !text.eq_ignore_ascii_case("nan"));
         Ok(Variable {
@@ -170,7 +205,9 @@ impl<'a> Section<'a> {
             method,
             aggregation,
             ..self.variable(
-                source, system, inputs,
+                source,
+                system,
+                inputs,
                 &[
                     "aggregation",
                     "accumulation",

@@ -20,18 +20,32 @@ pub(super) struct Grid {
     pub(super) terms: Vec<(Name, Curve)>,
 }
 
-pub(super) fn add_variables(model: &mut ModelBuilder, system: &System, inputs: Vec<Words<'_>>, has_weights: bool) -> Result<Vec<Grid>> {
+pub(super) fn add_variables(
+    model: &mut ModelBuilder,
+    system: &System,
+    inputs: Vec<Words<'_>>,
+    has_weights: bool,
+) -> Result<Vec<Grid>> {
     let all_words: usize = inputs.iter().map(|input| input.words.len()).sum();
     let most = limits::TAILED_VALUES.most.min(limits::WORD_VALUES.most / all_words.max(1));
-    let levels = || system.outputs.iter().flat_map(|output| &output.terms).filter_map(|term| term.level.as_ref());
+    let levels = || {
+        system
+            .outputs
+            .iter()
+            .flat_map(|output| &output.terms)
+            .filter_map(|term| term.level.as_ref())
+    };
     let mut grids = Vec::new();
     for (index, Words { variable, words, used, .. }) in inputs.into_iter().enumerate() {
         let (name, range) = (&variable.name, variable.range()?);
         let named = words.iter().enumerate().filter(|(at, _)| used.contains(at));
         let terms = named
-            .map(|(_, (term, text))| Ok((term.span.holding(format!("{name}.{term}")), super::curve(text)?)))
+            .map(|(_, (term, text))| {
+                Ok((term.span.holding(format!("{name}.{term}")), super::curve(text)?))
+            })
             .collect::<Result<Vec<_>>>()?;
-        let is_in_sums = has_weights && levels().any(|(factors, _)| factors.get(index).is_some_and(|&factor| factor != 0.0));
+        let is_in_sums = has_weights
+            && levels().any(|(factors, _)| factors.get(index).is_some_and(|&factor| factor != 0.0));
         let universe = match choose(range.value, &terms, most, has_weights) {
             // A sum over a list of values would need a table of its own.
             Ok(Universe::Numbers(_)) | Err(_) if is_in_sums => {
@@ -54,7 +68,8 @@ pub(super) fn add_variables(model: &mut ModelBuilder, system: &System, inputs: V
             }
         };
         let located = builder::Variable::located(name.clone(), range.span.holding(values));
-        let tails = has_weights && (is_in_sums || terms.iter().any(|(_, curve)| !curve.is_straight()));
+        let tails =
+            has_weights && (is_in_sums || terms.iter().any(|(_, curve)| !curve.is_straight()));
         model.variables.push(builder::Variable { words, step, tails, ..located });
         grids.push(Grid { universe, terms });
     }
@@ -74,18 +89,29 @@ fn evens([low, high]: [f64; 2], most: usize, has_weights: bool) -> Vec<Universe>
     let finer = round_steps.filter(divides).chain([width / 50_000.0, width / 60_000.0]);
     let even = |step: f64| Universe::Range { low, high, step };
     let mut grids: Vec<Universe> = finer.map(even).filter(|grid| grid.len() <= most).collect();
-    grids.insert(if has_weights { grids.len() } else { 0 }, even(width / Universe::DEFAULT_STEPS as f64));
+    grids.insert(
+        if has_weights { grids.len() } else { 0 },
+        even(width / Universe::DEFAULT_STEPS as f64),
+    );
     grids
 }
 
 /// An even grid if one is faithful, else one that follows the corners.
-fn choose(range: [f64; 2], terms: &[(Name, Curve)], most: usize, has_weights: bool) -> Result<Universe> {
+fn choose(
+    range: [f64; 2],
+    terms: &[(Name, Curve)],
+    most: usize,
+    has_weights: bool,
+) -> Result<Universe> {
     let unfaithful = |grid: &Universe| terms.iter().find(|(_, curve)| !is_faithful(grid, curve));
-    if let Some(grid) = evens(range, most, has_weights).into_iter().find(|grid| unfaithful(grid).is_none()) {
+    if let Some(grid) =
+        evens(range, most, has_weights).into_iter().find(|grid| unfaithful(grid).is_none())
+    {
         return Ok(grid);
     }
     if has_weights {
-        let finer = [8.0, 3.0].map(|fineness| Universe::Numbers(along_corners(range, terms, most, fineness)));
+        let finer = [8.0, 3.0]
+            .map(|fineness| Universe::Numbers(along_corners(range, terms, most, fineness)));
         if let Some(grid) = finer.into_iter().find(|grid| unfaithful(grid).is_none()) {
             return Ok(grid);
         }
@@ -146,7 +172,9 @@ fn along_corners(range: [f64; 2], terms: &[(Name, Curve)], most: usize, fineness
             let nudge = width * 1e-3;
             let change = |x: f64| (curve.degree(x + nudge) - curve.degree(x - nudge)).abs() * 500.0;
             let relative = |x: f64| match [x - nudge, x + nudge].map(|x| curve.weight(x)) {
-                [a, b] if fineness > 1.0 && curve.shape.is_endless() && a.min(b) > 1e-7 => libm::log(a / b).abs() * 25.0,
+                [a, b] if fineness > 1.0 && curve.shape.is_endless() && a.min(b) > 1e-7 => {
+                    libm::log(a / b).abs() * 25.0
+                }
                 _ => 0.0,
             };
             between(ends).map(|x| change(x).max(relative(x))).fold(0.0, f64::max) * fineness

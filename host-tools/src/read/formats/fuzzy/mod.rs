@@ -73,26 +73,33 @@ impl System {
         if self.outputs.is_empty() {
             return Err(start.error("not a fuzzy system: it has no output variable"));
         }
-        let inferences: Vec<Inference> = (0..self.outputs.len()).map(|at| operators::of(&self, at)).collect();
+        let inferences: Vec<Inference> =
+            (0..self.outputs.len()).map(|at| operators::of(&self, at)).collect();
         self.refusals.check()?;
         let mut model = ModelBuilder::new(&self.name).event(SAMPLE);
         for variables in [&mut self.inputs, &mut self.outputs] {
             let names = variables.iter_mut().map(|variable| &mut variable.name);
             model.warnings.extend(tell_apart(names.collect()));
             for Variable { terms, .. } in variables {
-                model.warnings.extend(tell_apart(terms.iter_mut().map(|term| &mut term.name).collect()));
+                model
+                    .warnings
+                    .extend(tell_apart(terms.iter_mut().map(|term| &mut term.name).collect()));
             }
         }
         model.description = std::mem::take(&mut self.description);
 
-        let is_usual = |own: &Inference| Inference { cutoff: 0.0, ..*own } == Inference::usual(true);
-        let negates = |rule: &Rule| rule.conclusions.iter().any(|own| own.hedges.contains(&Hedge::Not));
+        let is_usual =
+            |own: &Inference| Inference { cutoff: 0.0, ..*own } == Inference::usual(true);
+        let negates =
+            |rule: &Rule| rule.conclusions.iter().any(|own| own.hedges.contains(&Hedge::Not));
         if inferences.iter().all(is_usual) && !self.rules.iter().any(negates) {
             let faint = match self.fill(&model, None)? {
                 (filled, None) => return Ok(filled),
                 (_, Some(faint)) => faint,
             };
-            let message = format!("at some readings only the far tails of curves fire `{faint}`, so its rules get weights, which take longer than degrees");
+            let message = format!(
+                "at some readings only the far tails of curves fire `{faint}`, so its rules get weights, which take longer than degrees"
+            );
             model.warnings.push(Diagnostic::new(message, &faint.span).with_help("if those readings do not matter, convert it and remove `method`, `cutoff` and `tails`"));
         }
         self.fill(&model, Some(&inferences)).map(|(model, _)| model)
@@ -100,7 +107,11 @@ impl System {
 
     /// With `None`, the degrees in places give the outputs. Then it also names an output for which
     /// they are too coarse.
-    fn fill(&self, start: &ModelBuilder, inferences: Option<&[Inference]>) -> Result<(ModelBuilder, Option<Name>)> {
+    fn fill(
+        &self,
+        start: &ModelBuilder,
+        inferences: Option<&[Inference]>,
+    ) -> Result<(ModelBuilder, Option<Name>)> {
         let (mut inputs, mut outputs) = (Words::all(&self.inputs), Words::all(&self.outputs));
         let (mut model, mut names) = (start.clone(), UniqueNames::default());
         for (number, rule) in (1..).zip(&self.rules) {
@@ -120,7 +131,14 @@ impl System {
         let mut faint = None;
         for (index, words) in outputs.into_iter().enumerate() {
             let name = words.variable.name.clone();
-            let is_faint = output::add(&mut model, self, index, words, &grids, inferences.map(|all| all[index]))?;
+            let is_faint = output::add(
+                &mut model,
+                self,
+                index,
+                words,
+                &grids,
+                inferences.map(|all| all[index]),
+            )?;
             faint = faint.or(is_faint.then_some(name));
         }
         Ok((model, faint))

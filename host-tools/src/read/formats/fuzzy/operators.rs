@@ -55,19 +55,32 @@ pub(super) fn find<T: Copy>(known: &Spellings<T>, name: &str) -> Option<T> {
 pub(super) fn of(system: &System, output: usize) -> Inference {
     let (variable, refusals) = (&system.outputs[output], &system.refusals);
     let read = |what: &str, name: &Name, supported: Vec<&str>| match name.value.as_str() {
-        "" | "none" => refusals.add(&name.span, format!("leaving out the {what}"), &format!("give one of {}", supported.join(", "))),
+        "" | "none" => refusals.add(
+            &name.span,
+            format!("leaving out the {what}"),
+            &format!("give one of {}", supported.join(", ")),
+        ),
         _ => refusals.named(&name.span, what, &name.value, &supported.join(", ")),
     };
     let dialect = usize::from(!system.is_fuzzylite);
-    let rules = || system.rules.iter().filter(|rule| rule.conclusions.iter().any(|own| own.variable == output));
-    let choose = |what: &str, known: &Spellings<Operator>, names: &mut dyn Iterator<Item = &Name>| {
+    let rules = || {
+        system.rules.iter().filter(|rule| rule.conclusions.iter().any(|own| own.variable == output))
+    };
+    let choose = |what: &str,
+                  known: &Spellings<Operator>,
+                  names: &mut dyn Iterator<Item = &Name>| {
         let mut chosen = None;
         for name in names {
             match find(known, &name.value) {
                 None => read(what, name, known.iter().map(|(_, names)| names[dialect]).collect()),
                 Some(own) if *chosen.get_or_insert(own) != own => {
-                    let cause = format!("a second {what}, `{name}`, in the rules of `{}`", variable.name);
-                    refusals.add(&name.span, cause, "give an output's rule blocks the same operators");
+                    let cause =
+                        format!("a second {what}, `{name}`, in the rules of `{}`", variable.name);
+                    refusals.add(
+                        &name.span,
+                        cause,
+                        "give an output's rule blocks the same operators",
+                    );
                 }
                 Some(_) => {}
             }
@@ -79,7 +92,11 @@ pub(super) fn of(system: &System, output: usize) -> Inference {
         found => found,
     };
     if method.is_none() {
-        read("defuzzifier", &variable.method, METHODS.iter().map(|(_, names)| names[dialect]).collect());
+        read(
+            "defuzzifier",
+            &variable.method,
+            METHODS.iter().map(|(_, names)| names[dialect]).collect(),
+        );
     }
     let uses = |is_and: bool| rules().filter(move |rule| rule.premise.joins(is_and));
     let mut own = Inference {
@@ -91,21 +108,35 @@ pub(super) fn of(system: &System, output: usize) -> Inference {
     };
     own.aggregation = choose("aggregation", ORS, &mut [&variable.aggregation].into_iter());
     if own.has_words() {
-        own.implication = choose("implication", ANDS, &mut rules().map(|rule: &Rule| &rule.block.implication));
+        own.implication =
+            choose("implication", ANDS, &mut rules().map(|rule: &Rule| &rule.block.implication));
     }
 
-    for conclusion in rules().flat_map(|rule| &rule.conclusions).filter(|own| own.variable == output && method.is_some()) {
+    for conclusion in rules()
+        .flat_map(|rule| &rule.conclusions)
+        .filter(|own| own.variable == output && method.is_some())
+    {
         let Some(term) = conclusion.term.map(|at| &variable.terms[at]) else { continue };
         if term.level.is_some() && own.has_words() {
             let cause = format!("the defuzzifier `{}` on single values", variable.method);
-            refusals.add(&variable.method.span, cause, "give the terms shapes, or take their weighted average");
+            refusals.add(
+                &variable.method.span,
+                cause,
+                "give the terms shapes, or take their weighted average",
+            );
         } else if term.level.is_none() && !term.text.value.is_empty() && !own.has_words() {
             let cause = format!("a Tsukamoto output, which takes `{}` of shapes", variable.method);
             refusals.add(&variable.method.span, cause, "use constant or linear terms");
         }
     }
-    for term in system.inputs.iter().flat_map(|input| &input.terms).filter(|term| term.level.is_some()) {
-        refusals.add(&term.text.span, "a constant or linear term of an input".to_owned(), "give it a shape");
+    for term in
+        system.inputs.iter().flat_map(|input| &input.terms).filter(|term| term.level.is_some())
+    {
+        refusals.add(
+            &term.text.span,
+            "a constant or linear term of an input".to_owned(),
+            "give it a shape",
+        );
     }
     own
 }

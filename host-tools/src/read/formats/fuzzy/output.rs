@@ -15,9 +15,17 @@ use crate::read::builder::{Amount, ModelBuilder, Name, Output, Transition};
 const FAINT: f64 = 0.004;
 
 /// Says whether it needs the weights that it was not given.
-pub(super) fn add(model: &mut ModelBuilder, system: &System, index: usize, imported: Words<'_>, grids: &[Grid], mut inference: Option<Inference>) -> Result<bool> {
+pub(super) fn add(
+    model: &mut ModelBuilder,
+    system: &System,
+    index: usize,
+    imported: Words<'_>,
+    grids: &[Grid],
+    mut inference: Option<Inference>,
+) -> Result<bool> {
     let Words { variable, words, .. } = imported;
-    let (name, survey) = (&variable.name, inference.map(|own| surface::survey(system, index, &own)).transpose()?);
+    let (name, survey) =
+        (&variable.name, inference.map(|own| surface::survey(system, index, &own)).transpose()?);
     let mut output = Output { name: name.clone(), ..Output::default() };
     match survey.as_ref().filter(|_| inference.is_some_and(|own| !own.has_words())) {
         Some(survey) => {
@@ -25,14 +33,25 @@ pub(super) fn add(model: &mut ModelBuilder, system: &System, index: usize, impor
             let range @ [low, high] = survey.range(declared, variable.is_clamped);
             output.range = name.span.holding(range);
             if let Some([from, to]) = declared.filter(|&declared| declared != range) {
-                let message = format!("the source does not hold `{name}` to its range of {from} to {to}, so that is widened: {low} to {high}");
+                let message = format!(
+                    "the source does not hold `{name}` to its range of {from} to {to}, so that is widened: {low} to {high}"
+                );
                 model.warnings.push(Diagnostic::new(message, &name.span));
             }
-            output.levels.extend(variable.terms.iter().filter_map(|term| Some((term.name.clone(), level(system, term)?))));
+            output.levels.extend(
+                variable
+                    .terms
+                    .iter()
+                    .filter_map(|term| Some((term.name.clone(), level(system, term)?))),
+            );
         }
         None => {
             output.range = variable.range()?;
-            add_terms(model, &mut output, words.into_iter().filter(|(_, text)| !text.value.is_empty()).collect())?;
+            add_terms(
+                model,
+                &mut output,
+                words.into_iter().filter(|(_, text)| !text.value.is_empty()).collect(),
+            )?;
         }
     }
     if let Some(own) = inference.as_mut().filter(|own| own.has_words() && output.words.is_empty()) {
@@ -41,7 +60,13 @@ pub(super) fn add(model: &mut ModelBuilder, system: &System, index: usize, impor
             system.refusals.add(&variable.method.span, cause, "give the terms a width");
             system.refusals.check()?;
         }
-        *own = Inference { and: own.and, or: own.or, aggregation: own.aggregation, cutoff: own.cutoff, ..Inference::usual(false) };
+        *own = Inference {
+            and: own.and,
+            or: own.or,
+            aggregation: own.aggregation,
+            cutoff: own.cutoff,
+            ..Inference::usual(false)
+        };
     }
     let [low, high] = output.range.value;
     let own_default = match variable.default {
@@ -52,11 +77,19 @@ pub(super) fn add(model: &mut ModelBuilder, system: &System, index: usize, impor
     output.default = name.span.holding(default);
 
     let places: Vec<Name> = output.place_names().collect();
-    let drives = |rule: &&Transition| rule.to.iter().any(|(place, _)| places.iter().any(|own| own.value == place.value));
+    let drives = |rule: &&Transition| {
+        rule.to.iter().any(|(place, _)| places.iter().any(|own| own.value == place.value))
+    };
     let rules: Vec<&Transition> = model.transitions.iter().filter(drives).collect();
-    let has_gaps = survey.map_or_else(|| gaps::exist(&rules, grids, |curve, x| curve.degree(x) > 0.0), |own| own.has_gaps);
-    let is_strong = |curve: &Curve, x: f64| if curve.is_straight() { curve.degree(x) > 0.0 } else { curve.degree(x) >= FAINT };
-    let has_curves = grids.iter().flat_map(|grid| &grid.terms).any(|(_, curve)| !curve.is_straight());
+    let has_gaps = survey.map_or_else(
+        || gaps::exist(&rules, grids, |curve, x| curve.degree(x) > 0.0),
+        |own| own.has_gaps,
+    );
+    let is_strong = |curve: &Curve, x: f64| {
+        if curve.is_straight() { curve.degree(x) > 0.0 } else { curve.degree(x) >= FAINT }
+    };
+    let has_curves =
+        grids.iter().flat_map(|grid| &grid.terms).any(|(_, curve)| !curve.is_straight());
     let is_faint = inference.is_none() && has_curves && gaps::exist(&rules, grids, is_strong);
     // Where some rule always fires, holding changes nothing, and keeps the image in format 1.
     // A listed grid needs format 2 to be small.
@@ -81,7 +114,9 @@ fn level(system: &System, term: &Term) -> Option<Amount> {
     let (factors, constant) = term.level.as_ref()?;
     let named = factors.iter().zip(&system.inputs).filter(|&(&factor, _)| factor != 0.0);
     let sign = |number: f64| if number < 0.0 { '-' } else { '+' };
-    let terms: String = named.map(|(&factor, input)| format!(" {} {} * {}", sign(factor), factor.abs(), input.name)).collect();
+    let terms: String = named
+        .map(|(&factor, input)| format!(" {} {} * {}", sign(factor), factor.abs(), input.name))
+        .collect();
     Some(match terms.is_empty() {
         true => Amount::Number(term.text.span.holding(*constant)),
         false => Amount::Sum(term.text.span.holding(format!("{constant}{terms}")).into()),

@@ -29,9 +29,15 @@ impl Refusals {
         let line = |span: &Span| span.location().map_or(0, |(_, line, _)| line);
         causes.sort_by_cached_key(|(_, (span, _))| line(span));
         let Some((first, (span, _))) = causes.first() else { return Ok(()) };
-        let others = causes[1..].iter().map(|(cause, (span, _))| format!(", nor is {cause} (line {})", line(span)));
-        let helps: indexmap::IndexSet<&str> = causes.iter().map(|(_, (_, help))| help.as_str()).collect();
-        let message = format!("{first} is not supported{}: that would change the result", others.collect::<String>());
+        let others = causes[1..]
+            .iter()
+            .map(|(cause, (span, _))| format!(", nor is {cause} (line {})", line(span)));
+        let helps: indexmap::IndexSet<&str> =
+            causes.iter().map(|(_, (_, help))| help.as_str()).collect();
+        let message = format!(
+            "{first} is not supported{}: that would change the result",
+            others.collect::<String>()
+        );
         Err(span.error(message).with_help(Vec::from_iter(helps).join("; ")))
     }
 }

@@ -47,13 +47,16 @@ impl Premise {
     /// Whether it has an `and`, or else whether it has an `or`.
     pub(super) fn joins(&self, is_and: bool) -> bool {
         let (Self::And(parts) | Self::Or(parts)) = self else { return false };
-        parts.len() > 1 && matches!(self, Self::And(_)) == is_and || parts.iter().any(|part| part.joins(is_and))
+        parts.len() > 1 && matches!(self, Self::And(_)) == is_and
+            || parts.iter().any(|part| part.joins(is_and))
     }
 
     pub(super) fn negated(self) -> Self {
         let each = |parts: Vec<Self>| parts.into_iter().map(Self::negated).collect();
         match self {
-            Self::Is(own) => Self::Is(Proposition { hedges: [own.hedges, vec![Hedge::Not]].concat(), ..own }),
+            Self::Is(own) => {
+                Self::Is(Proposition { hedges: [own.hedges, vec![Hedge::Not]].concat(), ..own })
+            }
             Self::And(parts) => Self::Or(each(parts)),
             Self::Or(parts) => Self::And(each(parts)),
         }
@@ -68,12 +71,17 @@ impl Premise {
         };
         let mut all = vec![Vec::new(); usize::from(is_and)];
         for part in parts {
-            let (own, size) = (part.alternatives(span)?, |side: &[Vec<_>]| side.iter().map(Vec::len).sum::<usize>());
+            let (own, size) = (part.alternatives(span)?, |side: &[Vec<_>]| {
+                side.iter().map(Vec::len).sum::<usize>()
+            });
             if is_and && parts.len() > 1 {
                 limits::RULE_TERMS.check(size(&all) * own.len() + size(&own) * all.len(), span)?;
             }
             all = match is_and {
-                true => all.iter().flat_map(|left| own.iter().map(move |right| [&left[..], right].concat())).collect(),
+                true => all
+                    .iter()
+                    .flat_map(|left| own.iter().map(move |right| [&left[..], right].concat()))
+                    .collect(),
                 false => all.into_iter().chain(own).collect(),
             };
             limits::TRANSITIONS.check(all.len(), span)?;
@@ -111,10 +119,13 @@ impl Rule {
             hedges.extend(&conclusion.hedges);
             limits::NESTING.check(hedges.len(), &self.span)?;
             let on_term = if self.complemented.contains(&index) { &[Hedge::Not][..] } else { &[] };
-            let place = conclusion.term.map(|term| outputs[conclusion.variable].under(Some(term), on_term, 0, &self.span));
+            let place = conclusion
+                .term
+                .map(|term| outputs[conclusion.variable].under(Some(term), on_term, 0, &self.span));
             match stages.last_mut() {
                 Some(stage) if stage.hedges == hedges => stage.places.extend(place),
-                _ => stages.push(Stage { hedges: hedges.clone(), places: place.into_iter().collect() }),
+                _ => stages
+                    .push(Stage { hedges: hedges.clone(), places: place.into_iter().collect() }),
             }
         }
         Ok(stages)
@@ -132,15 +143,29 @@ impl Rule {
 
     /// For min and max. They commute with a weight and with hedges, so what acts on the rule's strength
     /// moves to its premises, as further words.
-    pub(super) fn multiplied_out(&self, stage: &Stage, inputs: &mut [Words<'_>]) -> Result<Vec<Transition>> {
+    pub(super) fn multiplied_out(
+        &self,
+        stage: &Stage,
+        inputs: &mut [Words<'_>],
+    ) -> Result<Vec<Transition>> {
         let weight = (self.weight != 1.0).then_some(Hedge::Times(self.weight));
         let outer: Vec<Hedge> = weight.into_iter().chain(stage.hedges.iter().copied()).collect();
         let hedges = |own: &Proposition| [&own.hedges[..], &outer].concat();
         let transition = |alternative: Vec<&Proposition>| {
-            let (constants, words): (Vec<_>, Vec<_>) = alternative.into_iter().partition(|own| own.term.is_none());
-            let beta = constants.into_iter().map(|any| Hedge::apply_all(&hedges(any), 1.0)).fold(Hedge::apply_all(&outer, 1.0), f64::min);
+            let (constants, words): (Vec<_>, Vec<_>) =
+                alternative.into_iter().partition(|own| own.term.is_none());
+            let beta = constants
+                .into_iter()
+                .map(|any| Hedge::apply_all(&hedges(any), 1.0))
+                .fold(Hedge::apply_all(&outer, 1.0), f64::min);
             let words = words.into_iter().filter(|_| beta > 0.0);
-            self.transition(stage, words.map(|own| inputs[own.variable].under(own.term, &hedges(own), 0, &self.span)).collect(), beta)
+            self.transition(
+                stage,
+                words
+                    .map(|own| inputs[own.variable].under(own.term, &hedges(own), 0, &self.span))
+                    .collect(),
+                beta,
+            )
         };
         Ok(self.premise.alternatives(&self.span)?.into_iter().filter_map(transition).collect())
     }
@@ -149,11 +174,19 @@ impl Rule {
     pub(super) fn weighed(&self, stage: &Stage, inputs: &mut [Words<'_>]) -> Option<Transition> {
         let mut when: Vec<Name> = Vec::new();
         for conjunct in self.premise.conjuncts() {
-            let mut word = |own: &Proposition, copy| inputs[own.variable].under(own.term, &own.hedges, copy, &self.span);
+            let mut word = |own: &Proposition, copy| {
+                inputs[own.variable].under(own.term, &own.hedges, copy, &self.span)
+            };
             let text = match conjunct {
-                Premise::Is(own) if own.term.is_none() && Hedge::apply_all(&own.hedges, 1.0) == 1.0 => None,
+                Premise::Is(own)
+                    if own.term.is_none() && Hedge::apply_all(&own.hedges, 1.0) == 1.0 =>
+                {
+                    None
+                }
                 // A model takes a word that it is given twice only once, but a product does not.
-                Premise::Is(own) => (0..).map(|copy| word(own, copy)).find(|own| when.iter().all(|other| other.value != own.value)),
+                Premise::Is(own) => (0..)
+                    .map(|copy| word(own, copy))
+                    .find(|own| when.iter().all(|other| other.value != own.value)),
                 _ => Some(self.span.holding(conjunct.text(&mut |own| word(own, 0).value))),
             };
             when.extend(text);

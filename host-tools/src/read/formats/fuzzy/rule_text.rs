@@ -14,7 +14,9 @@ use crate::model::shape::Hedge;
 pub(super) fn tokens(text: &str) -> Vec<&str> {
     let (mut tokens, mut rest) = (Vec::new(), text.trim());
     while !rest.is_empty() {
-        let end = rest.find(|c: char| c.is_whitespace() || c == '(' || c == ')').map_or(rest.len(), |end| end.max(1));
+        let end = rest
+            .find(|c: char| c.is_whitespace() || c == '(' || c == ')')
+            .map_or(rest.len(), |end| end.max(1));
         tokens.push(&rest[..end]);
         rest = rest[end..].trim_start();
     }
@@ -22,7 +24,13 @@ pub(super) fn tokens(text: &str) -> Vec<&str> {
 }
 
 /// `text` and `tokens` are slices of the source.
-pub(super) fn parse(source: &Arc<Source>, text: &str, tokens: &[&str], system: &System, block: &Rc<Block>) -> Result<Rule> {
+pub(super) fn parse(
+    source: &Arc<Source>,
+    text: &str,
+    tokens: &[&str],
+    system: &System,
+    block: &Rc<Block>,
+) -> Result<Rule> {
     let mut parser = Parser { source, tokens, end: &text[text.len()..], system };
     parser.expect("if")?;
     let premise = parser.joined("or", 0)?;
@@ -41,7 +49,14 @@ pub(super) fn parse(source: &Arc<Source>, text: &str, tokens: &[&str], system: &
     if !parser.tokens.is_empty() {
         return Err(parser.unexpected("`and` or `with`"));
     }
-    Ok(Rule { span: source.span_of(text), block: block.clone(), premise, weight, conclusions, complemented: Vec::new() })
+    Ok(Rule {
+        span: source.span_of(text),
+        block: block.clone(),
+        premise,
+        weight,
+        conclusions,
+        complemented: Vec::new(),
+    })
 }
 
 struct Parser<'a> {
@@ -69,14 +84,21 @@ impl<'a> Parser<'a> {
     }
 
     fn unexpected(&self, expected: &str) -> Error {
-        let found = self.tokens.first().map_or("the end of the rule".to_owned(), |token| format!("`{token}`"));
+        let found = self
+            .tokens
+            .first()
+            .map_or("the end of the rule".to_owned(), |token| format!("`{token}`"));
         self.source.span_of(self.peek()).error(format!("expected {expected}, but found {found}"))
     }
 
     fn joined(&mut self, joint: &str, depth: usize) -> Result<Premise> {
         let mut parts = Vec::new();
         while parts.is_empty() || self.eat(joint) {
-            parts.push(if joint == "or" { self.joined("and", depth)? } else { self.operand(depth)? });
+            parts.push(if joint == "or" {
+                self.joined("and", depth)?
+            } else {
+                self.operand(depth)?
+            });
             let limit = if joint == "or" { limits::TRANSITIONS } else { limits::RULE_TERMS };
             limit.check(parts.len(), &self.source.span_of(self.peek()))?;
         }
@@ -98,7 +120,11 @@ impl<'a> Parser<'a> {
         } else if !is_among(&system.inputs) && self.eat("not") {
             self.operand(depth + 1).map(Premise::negated)
         } else if !is_among(&system.inputs) && is_among(&system.outputs) {
-            system.refusals.add(&span, format!("the output `{name}` in a premise"), "write that rule in terms of inputs");
+            system.refusals.add(
+                &span,
+                format!("the output `{name}` in a premise"),
+                "write that rule in terms of inputs",
+            );
             self.proposition(&system.outputs, "output").map(Premise::Is)
         } else {
             self.proposition(&system.inputs, "input").map(Premise::Is)
@@ -109,7 +135,10 @@ impl<'a> Parser<'a> {
         let name = self.next();
         let known = || variables.iter().map(|variable| &variable.name.value);
         let variable = position(known(), name).ok_or_else(|| {
-            self.source.span_of(name).error(format!("`{name}` is not an {kind} variable")).suggest(name, known())
+            self.source
+                .span_of(name)
+                .error(format!("`{name}` is not an {kind} variable"))
+                .suggest(name, known())
         })?;
         self.expect("is")?;
         let terms = || variables[variable].terms.iter().map(|term| &term.name.value);
@@ -118,18 +147,30 @@ impl<'a> Parser<'a> {
             let word = self.next();
             let (span, term) = (self.source.span_of(word), position(terms(), word));
             limits::NESTING.check(hedges.len(), &span)?;
-            let goes_on = !["", ")", ",", "and", "or", "then", "with"].iter().any(|end| self.peek().eq_ignore_ascii_case(end));
+            let goes_on = !["", ")", ",", "and", "or", "then", "with"]
+                .iter()
+                .any(|end| self.peek().eq_ignore_ascii_case(end));
             match Hedge::NAMED.iter().find(|(own, _)| own.eq_ignore_ascii_case(word)) {
                 Some(&(_, hedge)) if goes_on => hedges.insert(0, hedge),
                 _ if word == "any" => return Ok(Proposition { variable, term: None, hedges }),
                 _ if term.is_some() => return Ok(Proposition { variable, term, hedges }),
-                _ => return Err(span.error(format!("`{name}` has no term `{word}`")).suggest(word, terms())),
+                _ => {
+                    return Err(span
+                        .error(format!("`{name}` has no term `{word}`"))
+                        .suggest(word, terms()));
+                }
             }
         }
     }
 }
 
 /// FCL does not tell capitals apart, so a name that is spelt no other way may differ in them.
-pub(super) fn position<'a>(mut names: impl Iterator<Item = &'a String> + Clone, name: &str) -> Option<usize> {
-    names.clone().position(|own| own == name).or_else(|| names.position(|own| own.eq_ignore_ascii_case(name)))
+pub(super) fn position<'a>(
+    mut names: impl Iterator<Item = &'a String> + Clone,
+    name: &str,
+) -> Option<usize> {
+    names
+        .clone()
+        .position(|own| own == name)
+        .or_else(|| names.position(|own| own.eq_ignore_ascii_case(name)))
 }

@@ -101,22 +101,38 @@ pub(super) fn call(shape: &str, numbers: &[f64]) -> String {
 }
 
 pub(super) fn polyline(numbers: &[f64]) -> String {
-    let points: Vec<_> = numbers.as_chunks().0.iter().map(|[x, degree]| format!("{degree}/{x}")).collect();
+    let points: Vec<_> =
+        numbers.as_chunks().0.iter().map(|[x, degree]| format!("{degree}/{x}")).collect();
     format!("polyline({})", points.join(", "))
 }
 
 impl Dialect {
     pub(super) fn kind(&self, shape: &str) -> Option<Kind> {
-        self.shapes.iter().find(|(known, _)| known.eq_ignore_ascii_case(shape)).map(|&(_, kind)| kind)
+        self.shapes
+            .iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(shape))
+            .map(|&(_, kind)| kind)
     }
 
     /// One number too many is the shape's height, which fuzzylite writes in every format. MATLAB ignores
     /// what follows a shape's own numbers. A term that is refused has no text.
-    pub(super) fn term(&self, name: Name, shape: &Name, numbers: impl FnOnce() -> Result<Vec<f64>>, inputs: usize, refusals: &Refusals) -> Result<Term> {
+    pub(super) fn term(
+        &self,
+        name: Name,
+        shape: &Name,
+        numbers: impl FnOnce() -> Result<Vec<f64>>,
+        inputs: usize,
+        refusals: &Refusals,
+    ) -> Result<Term> {
         let span = &shape.span;
         let term = |text: String, level| Ok(Term { name, text: span.holding(text), level });
         let Some(kind) = self.kind(&shape.value) else {
-            refusals.named(span, "shape", &shape.value, &self.shapes.iter().map(|(known, _)| *known).collect::<Vec<_>>().join(", "));
+            refusals.named(
+                span,
+                "shape",
+                &shape.value,
+                &self.shapes.iter().map(|(known, _)| *known).collect::<Vec<_>>().join(", "),
+            );
             return term(String::new(), None);
         };
         let numbers = numbers()?;
@@ -130,34 +146,52 @@ impl Dialect {
             Kind::Linear => inputs + usize::from(numbers.len() != inputs),
             Kind::Curve(_, order) => order.len(),
         };
-        let wrong_count = || span.error(format!("`{shape}` takes {count} numbers, but has {}", numbers.len()));
+        let wrong_count =
+            || span.error(format!("`{shape}` takes {count} numbers, but has {}", numbers.len()));
         let (numbers, height) = match numbers.split_at_checked(count).ok_or_else(wrong_count)? {
             (_, [_, ..]) if matches!(kind, Kind::Linear) => return Err(wrong_count()),
             (numbers, [] | [1.0, ..]) => (numbers, String::new()),
-            (numbers, &[height]) if 0.0 < height && height < 1.0 => (numbers, format!("{height} * ")),
+            (numbers, &[height]) if 0.0 < height && height < 1.0 => {
+                (numbers, format!("{height} * "))
+            }
             (numbers, _) if self.is_matlab => (numbers, String::new()),
             (numbers, [height, ..]) => (numbers, format!("{height} * ")),
         };
         let shape = match (kind, numbers) {
-            (Kind::Constant | Kind::Linear, _) if !numbers.iter().all(|number| number.abs() < 1e150) => {
+            (Kind::Constant | Kind::Linear, _)
+                if !numbers.iter().all(|number| number.abs() < 1e150) =>
+            {
                 return Err(span.error(format!("`{shape}` takes finite numbers")));
             }
             (Kind::Constant, _) => return term(String::new(), Some((Vec::new(), numbers[0]))),
             (Kind::Linear, _) => {
-                return term(String::new(), Some((numbers[..inputs].to_vec(), numbers.get(inputs).copied().unwrap_or(0.0))));
+                return term(
+                    String::new(),
+                    Some((numbers[..inputs].to_vec(), numbers.get(inputs).copied().unwrap_or(0.0))),
+                );
             }
-            (Kind::Triangle | Kind::Trapezoid, &[f64::NEG_INFINITY, .., a, b]) => call("falling", &[a, b]),
-            (Kind::Triangle | Kind::Trapezoid, &[a, b, .., f64::INFINITY]) => call("rising", &[a, b]),
-            (Kind::Trapezoid, &[a, b, c, d]) if c < b && a <= b && c <= d && a < d => self.crossed_trapezoid([a, b, c, d]),
+            (Kind::Triangle | Kind::Trapezoid, &[f64::NEG_INFINITY, .., a, b]) => {
+                call("falling", &[a, b])
+            }
+            (Kind::Triangle | Kind::Trapezoid, &[a, b, .., f64::INFINITY]) => {
+                call("rising", &[a, b])
+            }
+            (Kind::Trapezoid, &[a, b, c, d]) if c < b && a <= b && c <= d && a < d => {
+                self.crossed_trapezoid([a, b, c, d])
+            }
             (Kind::Triangle, _) => call("triangle", numbers),
             (Kind::Rectangle, &[a, b]) => call("trapezoid", &[a, a, b, b]),
             (Kind::Trapezoid | Kind::Rectangle, _) => call("trapezoid", numbers),
             (Kind::Ramp, &[a, b]) if a < b => call("rising", &[a, b]),
             (Kind::Ramp, &[a, b]) if a > b => call("falling", &[b, a]),
-            (Kind::Binary, &[a, towards]) if a != towards => call(if towards > a { "rising" } else { "falling" }, &[a, a]),
+            (Kind::Binary, &[a, towards]) if a != towards => {
+                call(if towards > a { "rising" } else { "falling" }, &[a, a])
+            }
             (Kind::Ramp | Kind::Binary, _) => "polyline(0/0)".to_owned(),
             (Kind::Discrete, _) => polyline(numbers),
-            (Kind::Curve(shape, order), _) => self.curve(shape, order.iter().map(|&at| numbers[at]).collect()),
+            (Kind::Curve(shape, order), _) => {
+                self.curve(shape, order.iter().map(|&at| numbers[at]).collect())
+            }
         };
         term(height + &shape, None)
     }

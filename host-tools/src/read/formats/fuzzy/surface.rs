@@ -21,7 +21,12 @@ struct Surface<'a> {
 }
 
 fn level((factors, constant): &(Vec<f64>, f64), point: impl Fn(usize, f64) -> f64) -> f64 {
-    constant + factors.iter().enumerate().map(|(input, &factor)| factor * point(input, factor)).sum::<f64>()
+    constant
+        + factors
+            .iter()
+            .enumerate()
+            .map(|(input, &factor)| factor * point(input, factor))
+            .sum::<f64>()
 }
 
 fn hull([least, greatest]: [f64; 2], value: f64) -> [f64; 2] {
@@ -32,13 +37,19 @@ impl Surface<'_> {
     fn strength(&self, premise: &Premise, point: &[f64]) -> f64 {
         let (operator, parts, empty) = match premise {
             Premise::Is(own) => {
-                let degree = own.term.map_or(1.0, |term| self.curves[own.variable][term].weight(point[own.variable]));
+                let degree = own.term.map_or(1.0, |term| {
+                    self.curves[own.variable][term].weight(point[own.variable])
+                });
                 return Hedge::apply_finely(&own.hedges, degree);
             }
             Premise::And(parts) => (self.own.and, parts, 1.0),
             Premise::Or(parts) => (self.own.or, parts, 0.0),
         };
-        parts.iter().map(|part| self.strength(part, point)).reduce(|a, b| apply(operator, a, b)).unwrap_or(empty)
+        parts
+            .iter()
+            .map(|part| self.strength(part, point))
+            .reduce(|a, b| apply(operator, a, b))
+            .unwrap_or(empty)
     }
 
     /// An output with words is 0 here, wherever it has a value.
@@ -46,28 +57,50 @@ impl Surface<'_> {
         let terms = &self.system.outputs[self.output].terms;
         let mut weights = vec![0.0; terms.len()];
         for rule in &self.system.rules {
-            let mut weight = apply(Operator::Cutoff, self.strength(&rule.premise, point) * rule.weight, self.own.cutoff);
-            for conclusion in rule.conclusions.iter().take(if weight > 0.0 { usize::MAX } else { 0 }) {
-                weight = conclusion.hedges.iter().fold(weight, |weight, hedge| hedge.apply(weight).max(0.0));
+            let mut weight = apply(
+                Operator::Cutoff,
+                self.strength(&rule.premise, point) * rule.weight,
+                self.own.cutoff,
+            );
+            for conclusion in
+                rule.conclusions.iter().take(if weight > 0.0 { usize::MAX } else { 0 })
+            {
+                weight = conclusion
+                    .hedges
+                    .iter()
+                    .fold(weight, |weight, hedge| hedge.apply(weight).max(0.0));
                 if let Some(term) = conclusion.term.filter(|_| conclusion.variable == self.output) {
                     weights[term] = apply(self.own.aggregation, weights[term], weight);
                 }
             }
         }
-        let levels = terms.iter().map(|term| term.level.as_ref().map_or(0.0, |own| level(own, |input, _| point[input])));
-        let (weighted, total): (f64, f64) = (levels.zip(&weights).map(|(level, weight)| level * weight).sum(), weights.iter().sum());
-        (total > 0.0).then(|| if self.own.method == Method::WeightedSum { weighted } else { weighted / total })
+        let levels = terms
+            .iter()
+            .map(|term| term.level.as_ref().map_or(0.0, |own| level(own, |input, _| point[input])));
+        let (weighted, total): (f64, f64) = (
+            levels.zip(&weights).map(|(level, weight)| level * weight).sum(),
+            weights.iter().sum(),
+        );
+        (total > 0.0).then(|| {
+            if self.own.method == Method::WeightedSum { weighted } else { weighted / total }
+        })
     }
 }
 
 /// Tries seeded readings, many of them at corners, and then climbs from the best.
 pub(super) fn survey(system: &System, output: usize, own: &Inference) -> Result<Survey> {
     const WORK: usize = 2_000_000;
-    let curves = system.inputs.iter().map(|input| input.terms.iter().map(|term| super::curve(&term.text)).collect());
+    let curves = system
+        .inputs
+        .iter()
+        .map(|input| input.terms.iter().map(|term| super::curve(&term.text)).collect());
     let surface = Surface { system, output, own, curves: curves.collect::<Result<_>>()? };
-    let ranges = system.inputs.iter().map(|input| Ok(input.range()?.value)).collect::<Result<Vec<_>>>()?;
+    let ranges =
+        system.inputs.iter().map(|input| Ok(input.range()?.value)).collect::<Result<Vec<_>>>()?;
     let knots: Vec<Vec<f64>> = (surface.curves.iter().zip(&ranges))
-        .map(|(curves, &range)| curves.iter().flat_map(|curve| curve.knots_within(range)).chain(range).collect())
+        .map(|(curves, &range)| {
+            curves.iter().flat_map(|curve| curve.knots_within(range)).chain(range).collect()
+        })
         .collect();
     let tries = (WORK / (system.rules.len() * system.outputs.len()).max(1)).clamp(20, 10_000);
     let (mut rng, mut has_gaps, mut samples) = (fastrand::Rng::with_seed(0), false, Vec::new());
@@ -85,21 +118,31 @@ pub(super) fn survey(system: &System, output: usize, own: &Inference) -> Result<
     }
     samples.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut found = [f64::INFINITY, f64::NEG_INFINITY];
-    let starts = samples.iter().take(8).map(|start| (start, -1.0)).chain(samples.iter().rev().take(8).map(|start| (start, 1.0)));
+    let starts = samples
+        .iter()
+        .take(8)
+        .map(|start| (start, -1.0))
+        .chain(samples.iter().rev().take(8).map(|start| (start, 1.0)));
     for (start, direction) in starts.filter(|_| !own.has_words()) {
         let (mut best, mut point) = start.clone();
         for _ in 0..tries / 20 {
             let reach = libm::exp2(-12.0 * rng.f64());
-            let nudged = |(&at, &[low, high]): (&f64, &[f64; 2])| (at + (high - low) * reach * f64::from(rng.i8(-1..=1)) * rng.f64()).clamp(low, high);
+            let nudged = |(&at, &[low, high]): (&f64, &[f64; 2])| {
+                (at + (high - low) * reach * f64::from(rng.i8(-1..=1)) * rng.f64()).clamp(low, high)
+            };
             let near: Vec<f64> = point.iter().zip(&ranges).map(nudged).collect();
-            if let Some(value) = surface.at(&near).filter(|value| (value - best) * direction > 0.0) {
+            if let Some(value) = surface.at(&near).filter(|value| (value - best) * direction > 0.0)
+            {
                 (best, point) = (value, near);
             }
         }
         found = hull(found, best);
     }
     let levels = system.outputs[output].terms.iter().filter_map(|term| term.level.as_ref());
-    let ends = levels.flat_map(|of| [true, false].map(|up| level(of, |input, factor| ranges[input][usize::from((factor > 0.0) == up)])));
+    let ends = levels.flat_map(|of| {
+        [true, false]
+            .map(|up| level(of, |input, factor| ranges[input][usize::from((factor > 0.0) == up)]))
+    });
     let bounds = match own.method {
         Method::WeightedSum => [f64::NEG_INFINITY, f64::INFINITY],
         _ => ends.fold([f64::INFINITY, f64::NEG_INFINITY], hull),
@@ -117,17 +160,32 @@ impl Survey {
                 return range;
             }
         }
-        let all = self.found.into_iter().filter(|end| end.is_finite()).chain(declared.into_iter().flatten());
-        let [low, high] = all.fold(None, |so_far, end| Some(hull(so_far.unwrap_or([end; 2]), end))).unwrap_or_default();
+        let all = self
+            .found
+            .into_iter()
+            .filter(|end| end.is_finite())
+            .chain(declared.into_iter().flatten());
+        let [low, high] = all
+            .fold(None, |so_far, end| Some(hull(so_far.unwrap_or([end; 2]), end)))
+            .unwrap_or_default();
         let width = if high > low { high - low } else { low.abs().max(1.0) };
         let unit = libm::exp10(libm::floor(libm::log10(width)) - 2.0);
         let widened = |end: usize, sign: f64| {
             let own = [low, high][end];
-            if high > low && declared.is_some_and(|declared| (self.found[end] - declared[end]) * sign <= 0.0) {
+            if high > low
+                && declared.is_some_and(|declared| (self.found[end] - declared[end]) * sign <= 0.0)
+            {
                 return own;
             }
-            let room = if high > low { (0.05 * width).min((self.bounds[end] - own) * sign).max(0.0) } else { width };
-            tidy(sign * libm::ceil((sign * own + room) / unit) * unit, low.abs().max(high.abs()) + 2.0 * width)
+            let room = if high > low {
+                (0.05 * width).min((self.bounds[end] - own) * sign).max(0.0)
+            } else {
+                width
+            };
+            tidy(
+                sign * libm::ceil((sign * own + room) / unit) * unit,
+                low.abs().max(high.abs()) + 2.0 * width,
+            )
         };
         [widened(0, -1.0), widened(1, 1.0)]
     }

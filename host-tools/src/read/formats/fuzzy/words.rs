@@ -19,14 +19,21 @@ impl<'a> Words<'a> {
     pub(super) fn all(variables: &'a [Variable]) -> Vec<Self> {
         let words = |variable: &'a Variable| {
             let names = variable.terms.iter().map(|term| &term.name.value).collect();
-            let words = variable.terms.iter().map(|term| (term.name.clone(), term.text.clone())).collect();
+            let words =
+                variable.terms.iter().map(|term| (term.name.clone(), term.text.clone())).collect();
             Self { variable, words, names, used: HashSet::new(), derived: HashMap::new() }
         };
         variables.iter().map(words).collect()
     }
 
     /// The full name of one copy of the word that is a term under some hedges. `None` is 1 everywhere.
-    pub(super) fn under(&mut self, term: Option<usize>, hedges: &[Hedge], copy: usize, span: &Span) -> Name {
+    pub(super) fn under(
+        &mut self,
+        term: Option<usize>,
+        hedges: &[Hedge],
+        copy: usize,
+        span: &Span,
+    ) -> Name {
         let prefix = Hedge::prefix(hedges);
         let (name, text) = match term.map(|at| &self.variable.terms[at]) {
             Some(term) => (term.name.value.as_str(), term.text.clone()),
@@ -35,8 +42,12 @@ impl<'a> Words<'a> {
         let index = match term {
             Some(term) if prefix.is_empty() && copy == 0 => term,
             _ => *self.derived.entry((term, prefix.clone(), copy)).or_insert_with(|| {
-                let derived = self.names.claim(&format!("{}{name}", prefix.replace(" *", "x").replace([' ', '.'], "_")));
-                self.words.push((span.holding(derived), text.span.holding(format!("{prefix}{text}"))));
+                let derived = self.names.claim(&format!(
+                    "{}{name}",
+                    prefix.replace(" *", "x").replace([' ', '.'], "_")
+                ));
+                self.words
+                    .push((span.holding(derived), text.span.holding(format!("{prefix}{text}"))));
                 self.words.len() - 1
             }),
         };

@@ -45,7 +45,13 @@ fn transition_element(
         ("on", model.on_text(transition)),
         ("after", after.map(format_duration)),
         ("condition", (transition.trigger == Trigger::Settling).then(|| "true".to_owned())),
-        ("hedge", transition.hedges.first().map(|_| Hedge::prefix(&transition.hedges).trim_end().to_owned())),
+        (
+            "hedge",
+            transition
+                .hedges
+                .first()
+                .map(|_| Hedge::prefix(&transition.hedges).trim_end().to_owned()),
+        ),
         ("restart", transition.restarts.then(|| "true".to_owned())),
         number("threshold", transition.threshold),
         number("min_match", transition.min_match),

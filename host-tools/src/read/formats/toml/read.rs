@@ -196,19 +196,20 @@ fn place(name: Name, table: Value<'_>) -> Result<Place> {
 }
 
 fn transition(name: Name, table: Value<'_>) -> Result<Transition> {
-    let [from, to, on, threshold, when, after, min_match, set, restart, hedge, allow] = table.fields([
-        "from",
-        "to",
-        "on",
-        "threshold",
-        "when",
-        "after",
-        "min_match",
-        "set",
-        "restart",
-        "hedge",
-        "allow",
-    ])?;
+    let [from, to, on, threshold, when, after, min_match, set, restart, hedge, allow] = table
+        .fields([
+            "from",
+            "to",
+            "on",
+            "threshold",
+            "when",
+            "after",
+            "min_match",
+            "set",
+            "restart",
+            "hedge",
+            "allow",
+        ])?;
     Ok(Transition {
         name,
         from: or_default(from, weighted)?,
@@ -250,9 +251,27 @@ fn weighted(value: Value<'_>) -> Result<Vec<Weighted>> {
 }
 
 fn output(name: Name, table: Value<'_>) -> Result<Output> {
-    const KEYS: [&str; 13] = ["range", "default", "unit", "hold", "levels", "words", "allow", "cutoff", "and", "or", "implication", "aggregation", "method"];
-    let [ends, default, unit, hold, levels, words, allow, cutoff, operators @ ..] = table.fields(KEYS)?;
-    let operators = KEYS[KEYS.len() - operators.len()..].iter().zip(operators).filter_map(|(&key, value)| Some((key, value?)));
+    const KEYS: [&str; 13] = [
+        "range",
+        "default",
+        "unit",
+        "hold",
+        "levels",
+        "words",
+        "allow",
+        "cutoff",
+        "and",
+        "or",
+        "implication",
+        "aggregation",
+        "method",
+    ];
+    let [ends, default, unit, hold, levels, words, allow, cutoff, operators @ ..] =
+        table.fields(KEYS)?;
+    let operators = KEYS[KEYS.len() - operators.len()..]
+        .iter()
+        .zip(operators)
+        .filter_map(|(&key, value)| Some((key, value?)));
     Ok(Output {
         operators: operators.map(|(key, value)| Ok((key, value.text()?))).collect::<Result<_>>()?,
         cutoff: cutoff.map(Value::number).transpose()?,

@@ -41,7 +41,9 @@ pub(super) fn fit(
         *states = states.project(|var| is_visible.binary_search(&var).is_ok())
     });
     cells.retain(|(_, vars)| !vars.is_empty());
-    cells.sort_by_cached_key(|(_, vars)| std::cmp::Reverse(near.iter().map(|var| var.abs_diff(vars[0])).min()));
+    cells.sort_by_cached_key(|(_, vars)| {
+        std::cmp::Reverse(near.iter().map(|var| var.abs_diff(vars[0])).min())
+    });
     let mut needed = forget_halves(&mut targets, &cells);
     needed.sort_by_key(|(_, vars)| vars[0]);
     let node = Fitter { system, diagram, known: HashMap::new() }.split(targets, &needed)?;

@@ -149,7 +149,9 @@ impl<'m> OnSets<'m> {
     /// Takes out some states, and all that cannot be kept from reaching them.
     fn remove(&mut self, kept: &mut Set, requirement: Option<usize>, failing: Set) -> Result<()> {
         let moves = self.uncontrollable().map(|step| &self.moves[step]);
-        let causes = self.uncontrollable().map(|step| &self.moves[step].follow(&failing, Way::Backwards) & kept);
+        let causes = self
+            .uncontrollable()
+            .map(|step| &self.moves[step].follow(&failing, Way::Backwards) & kept);
         let nearest = &self.system.sets.any(causes) | &(&failing & kept);
         let lost = &failing | &Closure::new(nearest, moves, Way::Backwards, Some(kept)).finish()?;
         *kept = &*kept - &lost;

@@ -1,0 +1,98 @@
+//! The module that takes a model's steps.
+
+use crate::emit::source::Source;
+use crate::emit::source::print::Language::Rust;
+
+/// Each method of the core's `Code` that passes its arguments on: its parameters, and what it gives if the cells are too few.
+const METHODS: [(&str, &str, &str); 10] = [
+    ("event", "id: u16", "u8"),
+    ("word", "id: u16", "u8"),
+    ("reading", "id: u16, value: i32", "u8"),
+    ("position", "id: u16, at: u16", "u8"),
+    ("elapse", "ms: u32", "u8"),
+    ("next_timer", "", "u32"),
+    ("output", "id: u16", "u16"),
+    ("event_permit", "id: u16", "u16"),
+    ("word_permit", "id: u16", "u16"),
+    ("fire", "id: u16", "u8"),
+];
+
+pub(super) fn roots() -> impl Iterator<Item = String> {
+    METHODS.into_iter().map(|(name, ..)| name).chain(["start"]).map(str::to_owned)
+}
+
+pub(super) fn module(source: &Source) -> String {
+    let mut items = vec![format!(
+        "use ::fuzzy_petri::TransitionId;
+use ::fuzzy_petri::generated::*;
+
+type Cells = [u16; {}];
+type Places = [u16; super::PLACES];
+
+trait OnFire: FnMut(TransitionId) {{}}
+impl<F: FnMut(TransitionId)> OnFire for F {{}}
+",
+        source.cells
+    )];
+    items.push(
+        source
+            .constants
+            .iter()
+            .map(|(name, cell)| format!("const {name}: usize = {cell};\n"))
+            .collect(),
+    );
+    items.extend(source.tables.iter().map(|table| Rust.table(table)));
+    items.extend(source.functions.iter().map(|function| Rust.function(function)));
+    items.push(format!(
+        "impl Code for super::Model {{
+    #[inline]
+    fn start(&self, cells: &mut [u16]) {{
+        cells.fill(0);
+        if let Some(cell) = cells.first_chunk_mut() {{
+            start(cell, &mut |_| {{}});
+        }}
+    }}
+{}}}
+",
+        METHODS.map(method).concat()
+    ));
+    let indented =
+        |line: &str| if line.is_empty() { "\n".to_owned() } else { format!("    {line}\n") };
+    format!(
+        "
+#[rustfmt::skip]
+#[allow(dead_code, non_snake_case, unused_assignments, unused_variables)]
+// The tests are the model's own, in its order.
+#[allow(clippy::collapsible_if, clippy::if_same_then_else, clippy::impossible_comparisons, clippy::int_plus_one)]
+#[allow(clippy::manual_range_contains, clippy::never_loop, clippy::nonminimal_bool, clippy::overly_complex_bool_expr)]
+#[allow(clippy::redundant_comparisons, clippy::single_match, clippy::double_comparisons, clippy::self_assignment)]
+mod steps {{\n{}}}\n",
+        items.join("\n").lines().map(indented).collect::<String>()
+    )
+}
+
+fn method((name, parameters, result): (&str, &str, &str)) -> String {
+    let (writes, fires) = (result == "u8", result == "u8" && name != "fire");
+    let mut parameters: Vec<&str> = parameters.split(", ").filter(|own| !own.is_empty()).collect();
+    parameters.extend(fires.then_some("on_fire: &mut impl FnMut(TransitionId)"));
+    let arguments: String = parameters
+        .iter()
+        .filter_map(|own| own.split(':').next())
+        .flat_map(|own| [", ", own])
+        .collect();
+    let parameters: String = parameters.into_iter().flat_map(|own| [", ", own]).collect();
+    let (cells, chunk, otherwise) = if writes {
+        ("&mut [u16]", "first_chunk_mut", "INVALID")
+    } else {
+        ("&[u16]", "first_chunk", "0")
+    };
+    format!(
+        "
+    #[inline(always)]
+    fn {name}(&self, cells: {cells}{parameters}) -> {result} {{
+        let Some(cell) = cells.{chunk}() else {{ return {otherwise} }};
+        {name}(cell{arguments})
+    }}
+"
+    )
+}

@@ -1,0 +1,289 @@
+//! Code in no language: the few kinds of expression and statement that Rust and C share.
+//!
+//! No operation overflows. The operands of one have the same type, so C's promotions change nothing.
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Type {
+    Bool,
+    /// What a step returns.
+    Flags,
+    U16,
+    U32,
+    I32,
+    U64,
+    I64,
+    Weight,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Expr {
+    Number(i64, Type),
+    Local(String, Type),
+    /// A constant, a table, or a variant such as `Operator::Min`.
+    Name(String, Type),
+    /// The cell that a constant names.
+    Cell(String),
+    /// All the cells, and what takes the transitions that fire, as arguments.
+    Cells,
+    OnFire,
+    Binary(Box<Self>, &'static str, Box<Self>),
+    Cast(Box<Self>, Type),
+    Not(Box<Self>),
+    All(Vec<Self>),
+    Any(Vec<Self>),
+    Choose(Box<[Self; 3]>),
+    /// A function of the model's own.
+    Call(String, Vec<Self>, Type),
+    /// One of the core's `generated` module, or of the C runtime.
+    Helper(&'static str, Vec<Self>, Type),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Stmt {
+    Comment(String),
+    Let(String, Expr),
+    Set(Expr, Expr),
+    Do(Expr),
+    If(Expr, Vec<Self>, Vec<Self>),
+    /// Each case has its value and a comment, and returns.
+    Switch(Expr, Vec<(u16, String, Vec<Self>)>),
+    Loop(Vec<Self>),
+    Continue,
+    Break,
+    Return(Expr),
+    /// Only Rust reports which transition fires.
+    Report(usize),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Access {
+    Reads,
+    Writes,
+    /// It writes, and may fire transitions.
+    Fires,
+    /// It writes, and has only the places.
+    Plays,
+}
+
+pub(crate) struct Function {
+    pub(crate) name: String,
+    pub(crate) doc: String,
+    pub(crate) access: Access,
+    pub(crate) parameters: Vec<(&'static str, Type)>,
+    pub(crate) result: Option<Type>,
+    pub(crate) body: Vec<Stmt>,
+    /// It only picks another function, by an id that is mostly a constant.
+    pub(crate) dispatches: bool,
+}
+
+pub(crate) struct Table {
+    pub(crate) name: String,
+    pub(crate) doc: String,
+    pub(crate) words: Vec<u16>,
+}
+
+pub(crate) fn number(value: impl Into<i64>, kind: Type) -> Expr {
+    Expr::Number(value.into(), kind)
+}
+
+pub(crate) fn degree(bits: u16) -> Expr {
+    number(bits, Type::U16)
+}
+
+pub(crate) fn local(name: &str, kind: Type) -> Expr {
+    Expr::Local(name.to_owned(), kind)
+}
+
+pub(crate) fn flag(name: &str) -> Expr {
+    Expr::Name(name.to_owned(), Type::Flags)
+}
+
+pub(crate) fn helper<const N: usize>(name: &'static str, arguments: [Expr; N], kind: Type) -> Expr {
+    Expr::Helper(name, arguments.into(), kind)
+}
+
+/// A helper that takes the cells first, and gives nothing.
+pub(crate) fn act<const N: usize>(name: &'static str, arguments: [Expr; N]) -> Stmt {
+    Stmt::Do(Expr::Helper(name, [Expr::Cells].into_iter().chain(arguments).collect(), Type::Bool))
+}
+
+pub(crate) fn when(test: Expr, then: Vec<Stmt>) -> Stmt {
+    Stmt::If(test, then, Vec::new())
+}
+
+impl Expr {
+    pub(crate) fn kind(&self) -> Type {
+        match self {
+            Self::Number(_, kind)
+            | Self::Local(_, kind)
+            | Self::Name(_, kind)
+            | Self::Cast(_, kind)
+            | Self::Call(.., kind)
+            | Self::Helper(.., kind) => *kind,
+            Self::Cell(_) | Self::Cells | Self::OnFire => Type::U16,
+            Self::Binary(_, "==" | "!=" | "<" | ">" | "<=" | ">=", _)
+            | Self::Not(_)
+            | Self::All(_)
+            | Self::Any(_) => Type::Bool,
+            Self::Binary(left, ..) => left.kind(),
+            Self::Choose(parts) => parts[1].kind(),
+        }
+    }
+
+    pub(crate) fn with(self, operator: &'static str, right: Self) -> Self {
+        match (&self, operator, &right) {
+            (_, "+" | "-" | ">>" | "<<", Self::Number(0, _))
+            | (_, "*" | "/", Self::Number(1, _)) => self,
+            (Self::Number(0, _), "+", _) | (Self::Number(1, _), "*", _) => right,
+            (Self::Number(0, _), "*" | ">>", _) => self,
+            (_, "*", Self::Number(0, _)) => right,
+            (_, "+", &Self::Number(value @ ..0, kind)) => {
+                self.with("-", Self::Number(-value, kind))
+            }
+            (_, "-", &Self::Number(value @ ..0, kind)) => {
+                self.with("+", Self::Number(-value, kind))
+            }
+            (&Self::Number(a, kind), "+" | "-" | "*" | ">>", &Self::Number(b, _)) => Self::Number(
+                match operator {
+                    "+" => a + b,
+                    "-" => a - b,
+                    "*" => a * b,
+                    _ => a >> b,
+                },
+                kind,
+            ),
+            _ => Self::Binary(self.into(), operator, right.into()),
+        }
+    }
+
+    /// With a number of its own type.
+    pub(crate) fn by(self, operator: &'static str, value: impl Into<i64>) -> Self {
+        let kind = self.kind();
+        self.with(operator, number(value, kind))
+    }
+
+    pub(crate) fn to(self, kind: Type) -> Self {
+        match self {
+            Self::Number(value, _) => Self::Number(value, kind),
+            same if same.kind() == kind => same,
+            other => Self::Cast(other.into(), kind),
+        }
+    }
+
+    pub(crate) fn negated(self) -> Self {
+        const OPPOSITES: [[&str; 2]; 6] =
+            [["==", "!="], ["!=", "=="], ["<", ">="], [">=", "<"], [">", "<="], ["<=", ">"]];
+        match self {
+            Self::Binary(left, operator, right)
+                if let Some([_, other]) = OPPOSITES.iter().find(|[own, _]| *own == operator) =>
+            {
+                Self::Binary(left, other, right)
+            }
+            Self::Number(value, kind) => Self::Number(1 - value, kind),
+            Self::Not(inner) => *inner,
+            other => Self::Not(other.into()),
+        }
+    }
+
+    pub(crate) fn choose(self, then: Self, otherwise: Self) -> Self {
+        Self::Choose(Box::new([self, then, otherwise]))
+    }
+
+    pub(crate) fn lesser(self, other: Self) -> Self {
+        helper("lesser", [self, other], Type::U16)
+    }
+
+    pub(crate) fn greater(self, other: Self) -> Self {
+        helper("greater", [self, other], Type::U16)
+    }
+
+    pub(crate) fn for_each<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
+        match self {
+            Self::Binary(left, _, right) => {
+                [left, right].into_iter().for_each(|part| part.for_each(visit))
+            }
+            Self::Cast(inner, _) | Self::Not(inner) => inner.for_each(visit),
+            Self::Choose(parts) => parts.iter().for_each(|part| part.for_each(visit)),
+            Self::All(parts)
+            | Self::Any(parts)
+            | Self::Call(_, parts, _)
+            | Self::Helper(_, parts, _) => {
+                parts.iter().for_each(|part| part.for_each(visit));
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Stmt {
+    /// Visits some statements, and those within them.
+    pub(crate) fn for_each<'a>(block: &'a [Self], visit: &mut impl FnMut(&'a Self)) {
+        for statement in block {
+            visit(statement);
+            match statement {
+                Self::If(_, then, otherwise) => {
+                    [then, otherwise].into_iter().for_each(|own| Self::for_each(own, visit))
+                }
+                Self::Switch(_, cases) => {
+                    cases.iter().for_each(|(.., own)| Self::for_each(own, visit))
+                }
+                Self::Loop(body) => Self::for_each(body, visit),
+                _ => {}
+            }
+        }
+    }
+
+    /// Visits each expression that some statements work out, and each cell that they write.
+    pub(crate) fn for_each_expr<'a>(block: &'a [Self], visit: &mut impl FnMut(&'a Expr)) {
+        Self::for_each(block, &mut |statement| match statement {
+            Self::Set(target @ Expr::Cell(_), value) => {
+                [target, value].into_iter().for_each(|own| own.for_each(visit))
+            }
+            Self::Let(_, own)
+            | Self::Set(_, own)
+            | Self::Do(own)
+            | Self::If(own, ..)
+            | Self::Switch(own, _)
+            | Self::Return(own) => own.for_each(visit),
+            _ => {}
+        });
+    }
+
+    /// Drops the locals that nothing reads, and the tests that then decide nothing.
+    pub(crate) fn prune(block: &mut Vec<Self>) {
+        fn sweep(block: &mut Vec<Stmt>, read: &hashbrown::HashSet<String>) -> bool {
+            let (before, mut has_changed) = (block.len(), false);
+            block.retain_mut(|statement| match statement {
+                Stmt::Let(name, _) | Stmt::Set(Expr::Local(name, _), _) => read.contains(name),
+                Stmt::If(test, then, otherwise) => {
+                    has_changed |= sweep(then, read) | sweep(otherwise, read);
+                    if then.is_empty() {
+                        *test = test.clone().negated();
+                        std::mem::swap(then, otherwise);
+                    }
+                    !then.is_empty()
+                }
+                Stmt::Switch(_, cases) => {
+                    cases.iter_mut().for_each(|(.., own)| has_changed |= sweep(own, read));
+                    !cases.is_empty()
+                }
+                Stmt::Loop(body) => {
+                    has_changed |= sweep(body, read);
+                    true
+                }
+                _ => true,
+            });
+            has_changed || block.len() < before
+        }
+        loop {
+            let mut read = hashbrown::HashSet::new();
+            Self::for_each_expr(block, &mut |own| {
+                read.extend(if let Expr::Local(name, _) = own { Some(name.clone()) } else { None })
+            });
+            if !sweep(block, &read) {
+                return;
+            }
+        }
+    }
+}

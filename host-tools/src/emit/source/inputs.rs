@@ -1,0 +1,353 @@
+//! The functions that take inputs and time, and those that pick one by an id.
+
+use super::Writer;
+use super::code::{Access, Expr, Stmt, Type, degree, flag, helper, local, number, when};
+use super::readings::position;
+use super::routines::{balanced, fired};
+use crate::base::error::Result;
+use crate::emit::image::tables;
+use crate::model::{Label, Role};
+use crate::paper;
+use crate::program::Action;
+use crate::program::ops::{Cell, Op};
+
+type Case = (u16, String, Vec<Stmt>);
+
+const ID: (&str, Type) = ("id", Type::U16);
+
+fn fire(function: &str, argument: Option<Expr>) -> Expr {
+    Expr::Call(
+        function.to_owned(),
+        [Expr::Cells].into_iter().chain(argument).chain([Expr::OnFire]).collect(),
+        Type::Flags,
+    )
+}
+
+fn case(id: usize, name: &str, value: Expr) -> Case {
+    (id as u16, name.to_owned(), vec![Stmt::Return(value)])
+}
+
+impl Writer<'_> {
+    fn add_switch(
+        &mut self,
+        name: &str,
+        doc: &str,
+        access: Access,
+        parameters: &[(&'static str, Type)],
+        cases: Vec<Case>,
+        otherwise: Expr,
+    ) {
+        let body = vec![Stmt::Switch(local("id", Type::U16), cases), Stmt::Return(otherwise)];
+        self.add(name, doc.to_owned(), access, &[&[ID], parameters].concat(), body);
+    }
+
+    fn settle(&self) -> Option<Expr> {
+        (!self.routines.settle.is_empty()).then(|| fire("settle", None))
+    }
+
+    /// A routine, then the settling, and the flags.
+    fn step(&mut self, ops: &[Op], settles: bool) -> Result<Vec<Stmt>> {
+        let (mut may_fire, none) = (false, number(0, Type::Flags));
+        Op::for_each(ops, &mut |op| may_fire |= matches!(op, Op::Fire(_)));
+        let flags = [may_fire.then(fired), self.settle().filter(|_| settles)]
+            .into_iter()
+            .flatten()
+            .reduce(|a, b| a.with("|", b));
+        Ok([
+            vec![Stmt::Let("fired".to_owned(), none.clone())],
+            self.routine(ops)?,
+            vec![Stmt::Return(flags.unwrap_or(none))],
+        ]
+        .concat())
+    }
+
+    /// Gives the name of each variable's function for readings, if it takes any.
+    pub(super) fn add_inputs(&mut self) -> Result<Vec<Option<String>>> {
+        let model = self.program.model;
+        let body = self.step(&self.routines.settle.clone(), false)?;
+        self.add(
+            "settle",
+            "Fires the conditions that hold. It follows every input.".to_owned(),
+            Access::Fires,
+            &[],
+            body,
+        );
+        self.add_start()?;
+
+        let mut events = Vec::new();
+        for (id, event) in model.events.iter().enumerate() {
+            let (name, body) = (
+                self.claim("on", &event.value),
+                self.step(&self.routines.events[id].clone(), true)?,
+            );
+            self.add(&name, format!("The event {event}."), Access::Fires, &[], body);
+            events.push(case(id, &event.value, fire(&name, None)));
+        }
+        self.add_switch("event", "Takes an event.", Access::Fires, &[], events, flag("INVALID"));
+
+        let (mut readers, mut words, mut readings, mut positions) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for (id, variable) in model.variables.iter().enumerate() {
+            if !variable.is_input() {
+                readers.push(None);
+                continue;
+            }
+            let [answer, take, read] =
+                ["answer", "take", "read"].map(|kind| self.claim(kind, &variable.name.value));
+            let mut body = self.step(&self.routines.variables[id].clone(), true)?;
+            if variable.is_numeric {
+                body.insert(0, Stmt::Set(self.cell(Cell::Position(id)), position()));
+            } else {
+                self.add(
+                    &answer,
+                    format!("What follows any input of {}.", variable.name),
+                    Access::Fires,
+                    &[],
+                    body,
+                );
+                body = [self.match_at(id, position()), vec![Stmt::Return(fire(&answer, None))]]
+                    .concat();
+                words.extend(variable.words.clone().map(|word| self.word(word, &answer)));
+            }
+            self.add(
+                &take,
+                format!("Takes a position on the grid of {}.", variable.name),
+                Access::Fires,
+                &[("position", Type::U16)],
+                body,
+            );
+            let body = self.locate(id, fire(&take, Some(position())));
+            self.add(
+                &read,
+                format!("Takes a reading of {}.", variable.name),
+                Access::Fires,
+                &[("reading", Type::I32)],
+                body,
+            );
+
+            let last = (variable.universe.len() - 1) as u16;
+            let clamped = position().by(">", last).choose(
+                fire(&take, Some(degree(last))).with("|", flag("CLAMPED")),
+                fire(&take, Some(position())),
+            );
+            positions.push(case(
+                id,
+                &variable.name.value,
+                if last == u16::MAX { fire(&take, Some(position())) } else { clamped },
+            ));
+            readings.push(case(
+                id,
+                &variable.name.value,
+                fire(&read, Some(local("reading", Type::I32))),
+            ));
+            readers.push(Some(read));
+        }
+        self.add_switch("word", "Takes a named word.", Access::Fires, &[], words, flag("INVALID"));
+        self.add_switch(
+            "reading",
+            "Takes a reading.",
+            Access::Fires,
+            &[("reading", Type::I32)],
+            readings,
+            flag("INVALID"),
+        );
+        self.add_switch(
+            "position",
+            "Takes a position on a grid.",
+            Access::Fires,
+            &[("position", Type::U16)],
+            positions,
+            flag("INVALID"),
+        );
+        let output = |(id, name): (usize, &String)| {
+            case(
+                id,
+                &model.outputs[id].name.value,
+                Expr::Call(name.clone(), vec![Expr::Cells], Type::U16),
+            )
+        };
+        let outputs = self.outputs.iter().enumerate().map(output).collect();
+        self.add_switch("output", "An output's value.", Access::Reads, &[], outputs, degree(0));
+        self.add_time()?;
+        self.add_permits();
+        self.add_token_game().map(|()| readers)
+    }
+
+    fn add_start(&mut self) -> Result<()> {
+        let places = (0_u16..)
+            .zip(&self.program.model.places)
+            .map(|(cell, place)| (cell, self.scale.bits(place.initial)));
+        let marked = places.chain([(self.cells.one, u16::MAX)]).filter(|&(_, bits)| bits > 0);
+        let mut body: Vec<Stmt> =
+            marked.flat_map(|(cell, bits)| self.fill(cell..cell + 1, bits)).collect();
+        body.extend(self.routine(&self.routines.start.clone())?);
+        body.extend(self.settle().map(Stmt::Do));
+        self.add(
+            "start",
+            "Settles from the initial marking. Every cell is 0 before it.".to_owned(),
+            Access::Fires,
+            &[],
+            body,
+        );
+        Ok(())
+    }
+
+    fn word(&self, id: usize, answer: &str) -> Case {
+        let model = self.program.model;
+        let (word, variable) = (
+            if let Role::Alias(label) = model.words[id].role { label } else { id },
+            model.words[id].variable,
+        );
+        let rows = tables::word_rows(self.program, &self.cells, &self.scale, word)
+            .filter(|&[_, bits]| bits > 0);
+        let mut body = self.fill(self.cells.bounds[variable]..self.cells.bounds[variable + 1], 0);
+        for [cell, bits] in rows {
+            body.retain(|own| *own != Stmt::Set(self.constants.cell(cell), degree(0)));
+            body.extend(self.fill(cell..cell + 1, bits));
+        }
+        body.push(Stmt::Return(fire(answer, None)));
+        (id as u16, model.label_name(Label::Word(id)), body)
+    }
+
+    fn add_time(&mut self) -> Result<()> {
+        let clocks = 0..self.program.due_clocks;
+        let [ms, due, passed] = ["ms", "due", "passed"].map(|name| local(name, Type::U32));
+        let left = clocks
+            .clone()
+            .map(|clock| helper("pair", [Expr::Cells, self.constants.clock(clock)], Type::U32));
+        let soonest = if clocks.is_empty() {
+            number(0, Type::U32)
+        } else {
+            balanced(left.collect(), |a, b| helper("sooner", [a, b], Type::U32))
+        };
+        self.add(
+            "next_timer",
+            "The milliseconds until a clock runs out, or 0 if none runs.".to_owned(),
+            Access::Reads,
+            &[],
+            vec![Stmt::Return(soonest)],
+        );
+
+        self.is_passing_time = true;
+        let left = local("left", Type::U32);
+        let mut round = vec![
+            Stmt::Let(
+                "due".to_owned(),
+                Expr::Call("next_timer".to_owned(), vec![Expr::Cells], Type::U32),
+            ),
+            when(
+                Expr::Any(vec![due.clone().by("==", 0), left.clone().by("==", 0)]),
+                vec![Stmt::Break],
+            ),
+            Stmt::Let(
+                "passed".to_owned(),
+                helper("sooner", [due.clone(), left.clone()], Type::U32),
+            ),
+            Stmt::Set(left.clone(), left.with("-", passed.clone())),
+        ];
+        for clock in clocks.clone() {
+            round.extend(self.is_format_1.then(|| Stmt::Let(format!("due{clock}"), degree(0))));
+            let has_run_out = helper(
+                "count_down",
+                [Expr::Cells, self.constants.clock(clock), passed.clone()],
+                Type::Bool,
+            );
+            round.push(when(
+                has_run_out,
+                vec![Stmt::Set(self.cell(Cell::Expired(clock)), degree(1))],
+            ));
+        }
+        let mut at_instant = self.routine(&self.routines.due.clone())?;
+        at_instant
+            .extend(self.settle().map(|settle| Stmt::Set(fired(), fired().with("|", settle))));
+        round.push(when(passed.with("==", due), at_instant));
+        self.is_passing_time = false;
+        let mut body = vec![
+            Stmt::Let("fired".to_owned(), number(0, Type::Flags)),
+            Stmt::Let("left".to_owned(), ms),
+        ];
+        body.extend(
+            (!clocks.is_empty())
+                .then_some(Stmt::Loop(round))
+                .into_iter()
+                .chain([Stmt::Return(fired())]),
+        );
+        self.add(
+            "elapse",
+            "Lets time pass, with a step at each instant when something is due.".to_owned(),
+            Access::Fires,
+            &[("ms", Type::U32)],
+            body,
+        );
+        Ok(())
+    }
+
+    fn add_permits(&mut self) {
+        let (model, supervisor) = (self.program.model, self.supervisor);
+        let nodes = supervisor
+            .iter()
+            .flat_map(|own| tables::diagram(own, &self.cells, &self.scale))
+            .flatten()
+            .collect();
+        let doc = "Each node is a cell, what it must reach, and the next node if it does not and if it does.";
+        let diagram = self.table("SUPERVISOR", "nodes", doc.to_owned(), nodes);
+        for (name, count, label) in [
+            ("event_permit", model.events.len(), Label::Event as fn(usize) -> Label),
+            ("word_permit", model.words.len(), Label::Word),
+        ] {
+            let guarded = (0..count).filter_map(|id| {
+                let root = degree(supervisor?.root(model.canonical(label(id)))? as u16);
+                Some(case(
+                    id,
+                    &model.label_name(label(id)),
+                    helper("permit", [Expr::Cells, diagram.clone(), root], Type::U16),
+                ))
+            });
+            let doc = "The grade of the state that an input would lead to. It is 1 if the input cannot be refused.";
+            self.add_switch(name, doc, Access::Reads, &[], guarded.collect(), degree(u16::MAX));
+        }
+    }
+
+    /// The paper's Definition 3, for a plain net and the transitions that its extension adds.
+    fn add_token_game(&mut self) -> Result<()> {
+        let (model, mut cases) = (self.program.model, Vec::new());
+        let extended = model.is_plain().then(|| paper::extend(model)).transpose()?;
+        for (id, transition) in extended.iter().flat_map(|net| &net.transitions).enumerate() {
+            let (action, strength) =
+                (Action::lower(model, transition), local("strength", Type::U16));
+            let place = |&place: &usize| self.cell(Cell::Place(place));
+            let least = if action.taken.is_empty() {
+                degree(u16::MAX)
+            } else {
+                balanced(action.taken.iter().map(place).collect(), Expr::lesser)
+            };
+            let is_disabled = match self.scale.bound(action.threshold) {
+                1 => strength.clone().by("==", 0),
+                u16::MAX => strength.clone().by("!=", u16::MAX),
+                threshold => strength.clone().by("<", threshold),
+            };
+            let mut body = vec![
+                Stmt::Let("strength".to_owned(), least),
+                when(is_disabled, vec![Stmt::Return(number(0, Type::Flags))]),
+            ];
+            body.extend(action.taken.iter().map(|taken| Stmt::Set(place(taken), degree(0))));
+            for (marked, beta) in action.arcs() {
+                let token = Some(self.scale.bits(beta))
+                    .filter(|&bits| bits < u16::MAX)
+                    .map_or(strength.clone(), |bits| strength.clone().lesser(degree(bits)));
+                body.push(Stmt::Set(place(&marked), place(&marked).greater(token)));
+            }
+            body.push(Stmt::Return(flag("FIRED")));
+            cases.push((id as u16, transition.name.value.clone(), body));
+        }
+        self.add_switch(
+            "fire",
+            "Fires one transition of the token game.",
+            Access::Plays,
+            &[],
+            cases,
+            flag("INVALID"),
+        );
+        Ok(())
+    }
+}

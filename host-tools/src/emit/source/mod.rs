@@ -1,0 +1,180 @@
+//! A program as source code, made once for both languages.
+//!
+//! Its state is in the cells that the image has, and its scratch cells are locals.
+
+pub(crate) mod code;
+mod inputs;
+mod names;
+mod outputs;
+pub(crate) mod print;
+mod readings;
+mod routines;
+mod sums;
+mod weights;
+
+use super::image::cells::Cells;
+use super::image::scale::Scale;
+use crate::base::error::Result;
+use crate::base::text::UniqueNames;
+use crate::program::Program;
+use crate::program::routines::Routines;
+use crate::verify::supervisor::Supervisor;
+use code::{Access, Expr, Function, Stmt, Table, Type};
+use names::Constants;
+pub(crate) use names::identifier;
+
+/// Each function comes after those that it calls.
+pub(crate) struct Source {
+    pub(crate) constants: Vec<(String, usize)>,
+    pub(crate) tables: Vec<Table>,
+    pub(crate) functions: Vec<Function>,
+    /// The cells that it uses, and the supervisor's level at the start.
+    pub(crate) cells: usize,
+    pub(crate) level: u16,
+    /// The names of the functions that read each variable, give its value, and give each output.
+    pub(crate) readers: Vec<Option<String>>,
+    pub(crate) values: Vec<Option<String>>,
+    pub(crate) outputs: Vec<String>,
+}
+
+struct Writer<'a> {
+    program: &'a Program<'a>,
+    routines: Routines,
+    supervisor: Option<&'a Supervisor>,
+    cells: Cells,
+    scale: Scale,
+    constants: Constants,
+    names: UniqueNames,
+    tables: Vec<Table>,
+    functions: Vec<Function>,
+    /// The functions that write each variable's matches, and that give each output.
+    matchers: Vec<String>,
+    outputs: Vec<String>,
+    /// Format 1 has no cell that says a clock has run out. Then a local does, while time passes.
+    is_format_1: bool,
+    is_passing_time: bool,
+}
+
+impl Source {
+    /// With `first_timer`, the clocks are in format 1's cells from there. `taken` are names in the same scope.
+    pub(crate) fn new(
+        program: &Program<'_>,
+        supervisor: Option<&Supervisor>,
+        first_timer: Option<u16>,
+        taken: &[String],
+    ) -> Result<Self> {
+        let (cells, (scale, _)) = (Cells::new(program)?, Scale::new(program, supervisor)?);
+        let mut names: UniqueNames =
+            taken.iter().map(String::as_str).chain(names::RESERVED.split(' ')).collect();
+        let mut writer = Writer {
+            constants: Constants::new(program, &cells, first_timer, &mut names),
+            routines: program.routines(true)?,
+            is_format_1: first_timer.is_some(),
+            is_passing_time: false,
+            tables: Vec::new(),
+            functions: Vec::new(),
+            matchers: Vec::new(),
+            outputs: Vec::new(),
+            program,
+            supervisor,
+            cells,
+            scale,
+            names,
+        };
+        writer.add_curves();
+        (0..program.model.outputs.len()).try_for_each(|output| writer.add_output(output))?;
+        (0..program.model.variables.len()).try_for_each(|variable| writer.add_matcher(variable))?;
+        let readers = writer.add_inputs()?;
+        let values =
+            (0..program.model.variables.len()).map(|variable| writer.add_value(variable)).collect();
+        Ok(Self {
+            cells: first_timer.map_or(writer.cells.clocks.end.into(), |first| {
+                usize::from(first) + 2 * program.due_clocks
+            }),
+            level: supervisor.map_or(0, |own| writer.scale.bits(own.level)),
+            constants: writer.constants.all(),
+            tables: writer.tables,
+            functions: writer.functions,
+            outputs: writer.outputs,
+            readers,
+            values,
+        })
+    }
+
+    /// Keeps only what some functions need.
+    pub(crate) fn keep(&mut self, roots: impl IntoIterator<Item = String>) {
+        let mut used: hashbrown::HashSet<String> = roots.into_iter().collect();
+        for function in self.functions.iter().rev() {
+            if used.contains(&function.name) {
+                Stmt::for_each_expr(&function.body, &mut |own| {
+                    if let Expr::Call(name, ..) | Expr::Name(name, _) | Expr::Cell(name) = own {
+                        used.insert(name.clone());
+                    }
+                });
+            }
+        }
+        self.functions.retain(|own| used.contains(&own.name));
+        self.tables.retain(|own| used.contains(&own.name));
+        self.constants.retain(|(name, _)| used.contains(name));
+    }
+
+    /// A guess at its bytes on a 32-bit processor.
+    pub(crate) fn bytes(&self) -> usize {
+        let mut bytes = self.tables.iter().map(|table| 2 * table.words.len()).sum();
+        self.functions.iter().for_each(|own| Stmt::for_each_expr(&own.body, &mut |_| bytes += 2));
+        bytes
+    }
+}
+
+impl Writer<'_> {
+    fn claim(&mut self, kind: &str, name: &str) -> String {
+        self.names.claim(&format!("{kind}_{}", identifier(name).to_lowercase()))
+    }
+
+    fn add(
+        &mut self,
+        name: &str,
+        doc: String,
+        access: Access,
+        parameters: &[(&'static str, Type)],
+        mut body: Vec<Stmt>,
+    ) {
+        Stmt::prune(&mut body);
+        let result =
+            if let Some(Stmt::Return(value)) = body.last() { Some(value.kind()) } else { None };
+        let dispatches = parameters.first().is_some_and(|(name, _)| *name == "id");
+        self.functions.push(Function {
+            name: name.to_owned(),
+            doc,
+            access,
+            parameters: parameters.to_vec(),
+            result,
+            body,
+            dispatches,
+        });
+    }
+
+    fn table(&mut self, kind: &str, name: &str, doc: String, words: Vec<u16>) -> Expr {
+        let same =
+            self.tables.iter().find(|table| table.words == words).map(|table| table.name.clone());
+        let name = same.unwrap_or_else(|| {
+            let name = self.names.claim(&format!("{kind}_{}", identifier(name).to_uppercase()));
+            self.tables.push(Table { name: name.clone(), doc, words });
+            name
+        });
+        Expr::Name(name, Type::U16)
+    }
+
+    /// Four words for each number.
+    fn wide_table(&mut self, kind: &str, name: &str, doc: String, numbers: &[i64]) -> Expr {
+        self.table(
+            kind,
+            name,
+            doc,
+            numbers
+                .iter()
+                .flat_map(|number| [0, 16, 32, 48].map(|shift| (number >> shift) as u16))
+                .collect(),
+        )
+    }
+}
