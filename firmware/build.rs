@@ -3,7 +3,7 @@ use std::error::Error;
 use std::path::PathBuf;
 
 const BOARDS: [&str; 3] = ["microbit", "lm3s6965evb", "sifive_e"];
-const MODELS: [&str; 8] = [
+const MODELS: [&str; 9] = [
     "water-heater",
     "water-valve",
     "factory/factory",
@@ -12,6 +12,7 @@ const MODELS: [&str; 8] = [
     "bench-7x7",
     "bench-sugeno",
     "hotend",
+"thermostat",
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {

@@ -156,6 +156,19 @@ pub fn sooner(a: u32, b: u32) -> u32 {
     if a.wrapping_sub(1) < b.wrapping_sub(1) { a } else { b }
 }
 
+/// A 0 that the optimiser cannot see, or it would write a few of them with a slow call of `memset`.
+#[inline(always)]
+pub fn zero() -> u16 {
+    core::hint::black_box(0)
+}
+
+/// Reports a firing. It also keeps the optimiser from working out every rule that does not fire.
+#[inline(always)]
+pub fn report(on_fire: &mut impl FnMut(TransitionId), transition: u16) {
+    core::hint::black_box(());
+    on_fire(TransitionId::new(transition));
+}
+
 /// Writes 0 to some cells.
 #[inline]
 pub fn empty(cells: &mut [u16], first: usize, count: u16) {

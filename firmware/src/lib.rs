@@ -34,6 +34,7 @@ pub mod models {
     models! {
         heater = "water-heater",
         hotend = "hotend",
+        thermostat = "thermostat",
         valve = "water-valve",
         factory = "factory",
         bench_small = "bench-small",

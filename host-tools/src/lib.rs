@@ -35,8 +35,8 @@
 //! The default feature, `cli`, adds only the `fpn` command. Turn it off in a build script.
 
 #![warn(missing_docs, missing_debug_implementations, unreachable_pub)]
-// Some of what the stages keep is for the command line alone.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+// Some of what the stages keep is for the command line or the playground alone.
+#![cfg_attr(not(all(feature = "cli", feature = "playground")), allow(dead_code, unused_imports))]
 
 // In layers, from the top. A folder imports only from those below it: see `docs/architecture.md`.
 
@@ -45,13 +45,21 @@
 #[doc(hidden)]
 pub mod cli;
 
+/// What the playground's page calls. Not part of the API.
+#[cfg(feature = "playground")]
+#[doc(hidden)]
+pub mod playground;
+
 mod api;
+
+#[cfg(feature = "front-end")]
+mod simulation;
 
 #[cfg(feature = "cli")]
 mod device;
-#[cfg(feature = "cli")]
+#[cfg(feature = "front-end")]
 mod logs;
-#[cfg(feature = "cli")]
+#[cfg(feature = "front-end")]
 mod pictures;
 
 mod emit;

@@ -4,7 +4,7 @@
 use fuzzy_petri::{Controller, Input, StepError};
 use semihosting::{println, process};
 
-/// What build.rs made of model.toml: its tables, its capacities, and a constant for each name.
+/// What build.rs made of model.toml: its steps, its capacities, and a constant for each name.
 mod model {
     include!(concat!(env!("OUT_DIR"), "/model.rs"));
 }

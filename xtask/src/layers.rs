@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 /// From the bottom up. A folder imports only from rows below its own.
-const LAYERS: [&[&str]; 10] = [
+const LAYERS: [&[&str]; 11] = [
     &["base"],
     &["model"],
     &["paper"],
@@ -14,8 +14,9 @@ const LAYERS: [&[&str]; 10] = [
     &["verify"],
     &["emit"],
     &["device", "logs", "pictures"],
+    &["simulation"],
     &["api"],
-    &["cli"],
+    &["cli", "playground"],
 ];
 
 fn row(folder: &str) -> Option<usize> {

@@ -3,14 +3,17 @@
 #[cfg(feature = "compiler")]
 pub mod bench;
 pub mod board;
+pub mod c;
 pub mod device;
 pub mod heater;
 pub mod layers;
+pub mod playground;
 pub mod process;
 pub mod qemu;
 #[cfg(feature = "compiler")]
 pub mod runner;
 pub mod toolchain;
+pub mod wheel;
 
 use std::path::{Path, PathBuf};
 

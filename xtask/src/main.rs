@@ -27,7 +27,7 @@ enum Task {
         #[arg(long, value_name = "DIR")]
         corpus: Option<PathBuf>,
     },
-    /// Run rustfmt, clippy and rustdoc, for host and firmware, and check the layers
+    /// Run rustfmt, clippy and rustdoc, for host and firmware, and check the layers and the TypeScript
     Lint,
     /// As `fpn accept` or `fpn run`, computed by firmware in QEMU
     Emulate {
@@ -45,6 +45,16 @@ enum Task {
     },
     /// Measure instructions, flash, RAM and stack, and the desktop tools
     Bench(BenchArguments),
+    /// Build the playground into target/site, and serve it on localhost
+    Playground {
+        #[arg(long, default_value_t = 8_000)]
+        port: u16,
+        /// Only build it
+        #[arg(long)]
+        no_serve: bool,
+    },
+    /// Build a wheel of `fpn`, for `pip install`
+    Wheel,
     /// Print the variables under which `cargo run` works in a project from `fpn new`
     Env,
 }
@@ -79,6 +89,8 @@ fn main() -> ExitCode {
         Task::Bench(arguments) => xtask::bench::main(&arguments),
         #[cfg(not(feature = "compiler"))]
         Task::Emulate { .. } | Task::Bench(_) => again_with_compiler(),
+        Task::Playground { port, no_serve } => xtask::playground::serve((!no_serve).then_some(port)),
+        Task::Wheel => xtask::wheel::build("release").map(|wheel| println!("{}", wheel.display())),
         Task::Env => print_environment(),
     };
     done.map_or_else(
@@ -126,6 +138,7 @@ fn test(corpus: Option<&Path>) -> Result<()> {
 fn lint() -> Result<()> {
     const DENY: [&str; 3] = ["--", "--deny", "warnings"];
     xtask::layers::check(&xtask::root().join("host-tools/src"))?;
+    run(xtask::playground::tool("npm")?.args(["run", "lint"]))?;
     for manifest in ["Cargo.toml", "firmware/Cargo.toml", "fuzz/Cargo.toml"] {
         run(&mut cargo(&["fmt", "--all", "--check", "--manifest-path", manifest]))?;
     }

@@ -50,15 +50,32 @@ pub fn read(command: &mut Command) -> Result<String> {
 
 /// Whether a command succeeds before its time is up.
 pub fn succeeds_within(command: &mut Command, limit: Duration) -> bool {
-    let Ok(mut child) = command.stdin(Stdio::null()).stdout(std::io::stderr()).spawn() else {
-        return false;
-    };
+    ends_well(command.stdout(std::io::stderr()), limit)
+}
+
+/// All that a command writes, if it succeeds before its time is up.
+pub fn read_within(command: &mut Command, limit: Duration) -> Result<String> {
+    let (is_done, text) = written_within(command, limit)?;
+    ensure!(is_done, "`{}` failed, or was stopped after {limit:?}:\n{text}", spelling(command));
+    Ok(text)
+}
+
+/// Whether a command succeeds before its time is up, and all that it writes.
+pub fn written_within(command: &mut Command, limit: Duration) -> Result<(bool, String)> {
+    let file = tempfile::NamedTempFile::new()?;
+    command.stdout(file.as_file().try_clone()?).stderr(file.as_file().try_clone()?);
+    let is_done = ends_well(command, limit);
+    Ok((is_done, String::from_utf8_lossy(&std::fs::read(file)?).into_owned()))
+}
+
+fn ends_well(command: &mut Command, limit: Duration) -> bool {
+    let Ok(mut child) = command.stdin(Stdio::null()).spawn() else { return false };
     let start = Instant::now();
     while start.elapsed() < limit {
         if let Ok(Some(status)) = child.try_wait() {
             return status.success();
         }
-        std::thread::sleep(Duration::from_millis(50));
+        std::thread::sleep(Duration::from_millis(10));
     }
     let _ = child.kill().and_then(|()| child.wait());
     false

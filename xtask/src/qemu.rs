@@ -16,6 +16,14 @@ use tempfile::TempDir;
 
 use crate::board::{Board, Logging};
 
+/// It has no time limit yet.
+pub(crate) fn command(board: Board, elf: &Path) -> Command {
+    let mut command = Command::new(board.qemu());
+    command.args(["-machine", board.name(), "-display", "none", "-monitor", "none", "-nic", "none"]);
+    command.args(["-semihosting-config", "enable=on,target=native", "-kernel"]).arg(elf);
+    command
+}
+
 /// A run that is being set up.
 pub struct Launch {
     board: Board,
@@ -28,18 +36,7 @@ pub struct Launch {
 impl Launch {
     pub fn new(board: Board, program: &str) -> Result<Self> {
         let elf = board.build(program, Logging::On)?;
-        let mut command = Command::new(board.qemu());
-        command.args([
-            "-machine",
-            board.name(),
-            "-display",
-            "none",
-            "-monitor",
-            "none",
-            "-nic",
-            "none",
-        ]);
-        command.args(["-semihosting-config", "enable=on,target=native", "-kernel"]).arg(&elf);
+        let command = command(board, &elf);
         Ok(Self {
             board,
             elf,

@@ -119,6 +119,15 @@ fn has_target(target: &str) -> bool {
     folder.is_ok_and(|folder| Path::new(folder.trim()).is_dir())
 }
 
+/// Adds a target that only rustup has.
+pub fn require_target(target: &str) -> Result<()> {
+    if has_target(target) {
+        return Ok(());
+    }
+    eprintln!("Installing a target: rustup target add {target}");
+    read(Command::new("rustup").args(["target", "add", target])).map(drop)
+}
+
 fn has_debian_rust() -> bool {
     let states = read(
         Command::new("dpkg-query")

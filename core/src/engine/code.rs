@@ -4,7 +4,7 @@ use super::curve::curve;
 use super::inference::{self, Tally};
 use super::weight::{Hedge, Method, Operator, Weight};
 use super::{ONE, centroid, get, lesser, matching, raise, set};
-use crate::tables::{Code, FINE_BITS, Instruction, LEVEL_BITS, Opcode, join};
+use crate::tables::{FINE_BITS, Instruction, LEVEL_BITS, Opcode, join};
 use crate::{Net, OutputId, TransitionId, VariableId};
 
 /// What few instructions need. It lives in memory, which leaves the processor's registers to the tests.
@@ -26,7 +26,7 @@ struct Sums {
     weights: i64,
 }
 
-/// Runs from an instruction to the next `End`, settles, and says whether anything fired.
+/// Runs from an instruction to an `End`, and says whether anything fired.
 #[inline(never)]
 pub(crate) fn run(
     net: &Net<'_>,
@@ -34,20 +34,14 @@ pub(crate) fn run(
     entry: u16,
     on_fire: &mut dyn FnMut(TransitionId),
 ) -> Option<bool> {
-    let Code { settle, instructions, .. } = net.code()?;
+    let instructions = net.code()?.instructions;
     let mut machine = Machine { net, on_fire, has_fired: false, held: 0, sums: None };
     // The compiler's loops go round less often than they have instructions.
-    let (mut next, mut then, mut rounds) = (entry, Some(settle), instructions.len());
-    loop {
-        next = match *machine.run(instructions, next.into(), cells)? {
-            [word, top, ..] if word == Opcode::Again as u16 => {
-                rounds = rounds.checked_sub(1)?;
-                top
-            }
-            _ if then.is_some() => then.take()?,
-            _ => return Some(machine.has_fired),
-        };
+    let (mut next, mut rounds) = (entry, instructions.len());
+    while let [word, top, ..] = *machine.run(instructions, next.into(), cells)? && word == Opcode::Again as u16 {
+        (next, rounds) = (top, rounds.checked_sub(1)?);
     }
+    Some(machine.has_fired)
 }
 
 impl Machine<'_> {
@@ -64,11 +58,17 @@ impl Machine<'_> {
             let own = code.get(next)?;
             let (a, builds_on) = (own[1], || own[0] > 0xff);
             next += 1;
+            // Most instructions are these, and a comparison is quicker than the table below.
+            if own[0] == Opcode::Below as u16 {
+                if get(cells, a)? < own[2].into() {
+                    next = next.wrapping_add(own[3].into());
+                }
+                continue;
+            }
             match Opcode::of(own[0])? {
                 Opcode::End | Opcode::Again => return Some(own),
-                Opcode::Below if get(cells, a)? >= own[2].into() => {}
                 Opcode::AtLeast if get(cells, a)? < own[2].into() => {}
-                Opcode::Below | Opcode::AtLeast => next = next.wrapping_add(own[3].into()),
+                Opcode::AtLeast => next = next.wrapping_add(own[3].into()),
                 Opcode::Unmarked => {
                     let mut cell = a;
                     while get(cells, cell)? == 0 {
@@ -106,6 +106,16 @@ impl Machine<'_> {
                         *clock = [own[2], own[3], 0];
                     }
                 }
+                Opcode::Rule => {
+                    let (x, y) = (get(cells, a)?, get(cells, own[2])?);
+                    self.held = x.wrapping_mul(y) as i32;
+                    raise(cells, own[3], x, y as u16)?;
+                }
+                Opcode::Count if self.held as u32 > own[3].into() => {
+                    inference::count(tally(cells, a)?, self.held as u32, own[2]);
+                }
+                Opcode::Count => {}
+                Opcode::Mean => inference::mean(cells.get_mut(a.into()..)?.first_chunk_mut()?),
                 Opcode::Product => {
                     self.held =
                         Weight::product(get(cells, a)? as u16, get(cells, own[2])? as u16).0 as i32

@@ -27,14 +27,15 @@ pub(crate) fn fire_by_id(
     fn in_general(tables: &impl Tables, id: TransitionId, marking: &mut [u16]) -> Option<bool> {
         fire(&tables.net().body(id)?, marking)
     }
-    let body = tables.net().body(id)?;
-    let ([first, second] | [first @ second]) = *body.inputs else {
-        return in_general(tables, id, marking);
+    let (threshold, arcs, first, second, rest) = match *tables.net().body_words(id)? {
+        [threshold, 2, arcs, first, second, ref rest @ ..] | [threshold, 1, arcs, first @ second, ref rest @ ..] => (threshold, arcs, first, second, rest),
+        _ => return in_general(tables, id, marking),
     };
-    let (arcs, strength) = (body.arcs()?, lesser(get(marking, first)?, get(marking, second)?));
-    if strength < body.threshold().into() {
+    let strength = lesser(get(marking, first)?, get(marking, second)?);
+    if strength < threshold.into() {
         return Some(false);
     }
+    let arcs = rest.as_chunks().0.get(..arcs.into())?;
     set(marking, first, 0).and(set(marking, second, 0))?;
     put(marking, arcs, strength).map(|()| true)
 }

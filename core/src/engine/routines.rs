@@ -1,4 +1,4 @@
-//! Takes an input or time to the code that answers it, and then settles.
+//! Takes an input or time to the code that answers it.
 
 use super::{code, fuzzy, get, matching, set};
 use crate::tables::{CLOCK_CELLS, Meaning, Takes, join};
@@ -29,7 +29,8 @@ pub(crate) fn step(
         Input::Elapsed(ms) => return Ok((advance(&net, cells, ms, on_fire) == Some(true), false)),
     };
     let (entry, clamped) = entered.ok_or(StepError::UnknownId)??;
-    Ok((code::run(&net, cells, entry, on_fire) == Some(true), clamped))
+    // The entry 0 stands for nothing to do.
+    Ok((entry > 0 && code::run(&net, cells, entry, on_fire) == Some(true), clamped))
 }
 
 /// Where an input enters the code, and whether it was clamped.

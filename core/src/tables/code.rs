@@ -94,6 +94,9 @@ opcodes! {
     PourSum = 33: [Tally, Any, Any],
     Average = 34: [Tally, Pair, Any],
     Defuzzify = 35: [Cell, Pair, Any],
+    Rule = 36: [Cell, Cell, Cell],
+    Count = 37: [Tally, Any, Any],
+    Mean = 38: [Pair, Any, Any],
 }
 
 /// The cells of a clock: the milliseconds left, low half first, and whether it has run out.
@@ -129,7 +132,6 @@ pub(crate) struct Code<'a> {
     /// Where the routines start that no input owns.
     pub(crate) start: u16,
     pub(crate) due: u16,
-    pub(crate) settle: u16,
     /// The most steps in a settling, which only the desktop reads.
     pub(crate) settling_steps: u16,
     pub(crate) instructions: &'a [Instruction],
@@ -145,14 +147,14 @@ impl<'a> Net<'a> {
     /// A controller has no use for a final marking, so the code takes its reference.
     #[inline(always)]
     pub(crate) fn code(self) -> Option<Code<'a>> {
-        let (&[start, due, settle, settling_steps], mut reader) =
+        let (&[start, due, settling_steps], mut reader) =
             self.record(self.header().finals)?;
-        Some(Code { start, due, settle, settling_steps, instructions: reader.list()? })
+        Some(Code { start, due, settling_steps, instructions: reader.list()? })
     }
 
     /// The curves and tables of outputs with operators, which follow the instructions.
     pub(crate) fn rows(self) -> Option<&'a [[u16; 8]]> {
-        let (_, mut reader) = self.record::<4>(self.header().finals)?;
+        let (_, mut reader) = self.record::<3>(self.header().finals)?;
         reader.list::<4>()?;
         reader.list()
     }

@@ -76,6 +76,13 @@ impl<'a> Net<'a> {
         Some(Body { head, inputs: rest.words(inputs.into())?, rest })
     }
 
+    /// A transition's record, and all that follows it.
+    #[inline(always)]
+    pub(crate) fn body_words(self, id: TransitionId) -> Option<&'a [u16]> {
+        let header = self.header();
+        self.entry::<0>(header.outputs_end, header.transitions_end, id.index()).map(|(_, rest)| rest.0)
+    }
+
     #[inline(always)]
     pub(crate) fn timers(self) -> u16 {
         self.header().timers_end.wrapping_sub(self.header().transitions_end)

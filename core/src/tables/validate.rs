@@ -85,7 +85,7 @@ impl Checker<'_> {
         ensure(
             header.first_flag <= header.first_timer && header.first_timer <= header.first_deferred,
         )?;
-        [code.start, code.due, code.settle].into_iter().try_for_each(|entry| self.entry(entry))?;
+        [code.start, code.due].into_iter().try_for_each(|entry| self.entry(entry))?;
         ensure(code.instructions.last()?[0] == Opcode::End as u16)?;
         self.net.rows()?;
         let length = code.instructions.len() as u32;

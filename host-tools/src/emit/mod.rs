@@ -5,7 +5,7 @@ mod curves;
 pub(crate) mod image;
 mod inference;
 pub(crate) mod rust;
-mod source;
+pub(crate) mod source;
 
 use fuzzy_petri::Net;
 use fuzzy_petri::internal::Header;

@@ -9,6 +9,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::text::{Span, decode_unmarked, io_error, utf16};
+use crate::model::input::{Input, Vocabulary};
 
 pub(crate) struct Lines {
     pub(super) name: String,
@@ -26,8 +27,12 @@ impl Lines {
             true => ("<stdin>".to_owned(), Box::new(io::stdin())),
             false => (path.display().to_string(), Box::new(File::open(path).map_err(failed)?)),
         };
+        Self::new(name, file)
+    }
+
+    pub(crate) fn new(name: String, file: Box<dyn Read>) -> Result<Self> {
         let mut file = BufReader::new(file);
-        let start = file.fill_buf().map_err(failed)?;
+        let start = file.fill_buf().map_err(|error| io_error("read", Path::new(&name), &error))?;
         if start.starts_with(b"PK\x03\x04") || start.starts_with(b"\xd0\xcf\x11\xe0") {
             return Err(Error::new(format!("{name} is a workbook or an archive, not text"))
                 .with_help("save it as CSV"));
@@ -76,6 +81,17 @@ impl Lines {
             self.number,
             text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']).to_owned(),
         )))
+    }
+
+    /// Takes each line as an input, but for blank lines and comments.
+    pub(crate) fn each_input(mut self, vocabulary: &Vocabulary, take: &mut dyn FnMut(&str, &Input) -> Result<()>) -> Result<()> {
+        while let Some((number, line)) = self.next_line()? {
+            let text = line.trim();
+            if !text.is_empty() && (!text.starts_with('#') || vocabulary.label(text).is_some()) {
+                vocabulary.parse(text).and_then(|input| take(text, &input)).map_err(|error| self.at(number, error))?;
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn at(&self, line: usize, error: Error) -> Error {

@@ -12,8 +12,6 @@ mod plotter;
 mod source;
 mod table;
 
-use std::path::Path;
-
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::text::count;
 use crate::model::SAMPLE;
@@ -74,13 +72,13 @@ impl Skipped {
 
 impl<'v> Log<'v> {
     /// Each of `columns` is `NAME=HEADER`.
-    pub(crate) fn open(
-        path: &Path,
+    pub(crate) fn new(
+        lines: Lines,
         vocabulary: &'v Vocabulary,
         columns: &[String],
     ) -> Result<Self> {
         let titles = Titles::new(&vocabulary.names, columns)?;
-        let source = Source::new(Lines::open(path)?)?;
+        let source = Source::new(lines)?;
         let mut log = Self {
             vocabulary,
             titles,

@@ -26,6 +26,8 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 0, 0),
 ];
 
+const ALARM: RGBColor = RGBColor(207, 34, 46);
+
 pub(super) fn colour(index: usize) -> RGBColor {
     COLOURS[index % COLOURS.len()]
 }
@@ -94,15 +96,26 @@ pub(super) struct Panel {
     /// Filled rectangles, by two opposite corners.
     pub(super) tiles: Vec<(RGBColor, [(f64, f64); 2])>,
     pub(super) legend: Vec<(RGBColor, String)>,
+    /// Where upright lines go, each with its text.
+    pub(super) marks: Vec<(f64, String)>,
 }
 
 impl Panel {
     pub(super) fn new(x: Axis, y: Axis, height: u32) -> Self {
-        Self { x, y, height, lines: Vec::new(), tiles: Vec::new(), legend: Vec::new() }
+        Self { x, y, height, lines: Vec::new(), tiles: Vec::new(), legend: Vec::new(), marks: Vec::new() }
+    }
+
+    fn axis_height(&self) -> u32 {
+        if self.x.title.is_empty() { MARGINS[1] / 2 } else { MARGINS[1] }
+    }
+
+    fn key(&self) -> impl Iterator<Item = (RGBColor, &String)> {
+        let marks = self.marks.iter().map(|(_, text)| (ALARM, text)).filter(|(_, text)| !text.is_empty());
+        self.legend.iter().map(|(colour, name)| (*colour, name)).chain(marks)
     }
 
     fn full_height(&self) -> u32 {
-        self.height.max(self.legend.len() as u32 * LEGEND_LINE) + MARGINS[0] + MARGINS[1]
+        self.height.max(self.key().count() as u32 * LEGEND_LINE) + MARGINS[0] + self.axis_height()
     }
 
     fn draw(
@@ -119,7 +132,7 @@ impl Panel {
         let mut chart = ChartBuilder::on(&plot)
             .margin_top(MARGINS[0])
             .margin_right(30)
-            .x_label_area_size(MARGINS[1])
+            .x_label_area_size(self.axis_height())
             .y_label_area_size(axis_width)
             .build_cartesian_2d(
                 self.x.range[0]..self.x.range[1],
@@ -150,8 +163,11 @@ impl Panel {
         for (colour, points) in &self.lines {
             chart.draw_series(LineSeries::new(points.iter().copied(), colour.stroke_width(2)))?;
         }
+        for &(x, _) in &self.marks {
+            chart.draw_series(LineSeries::new(self.y.range.map(|y| (x, y)), ALARM.stroke_width(1)))?;
+        }
         for (top, (colour, name)) in
-            (MARGINS[0] as i32..).step_by(LEGEND_LINE as usize).zip(&self.legend)
+            (MARGINS[0] as i32..).step_by(LEGEND_LINE as usize).zip(self.key())
         {
             side.draw(&Rectangle::new([(0, top), (14, top + 12)], colour.filled()))?;
             side.draw(&Text::new(name.clone(), (20, top), FONT))?;
@@ -165,7 +181,7 @@ pub(super) fn to_svg(panels: &[Panel]) -> Result<String> {
         |width: &dyn Fn(&Panel) -> f64| panels.iter().map(width).fold(0.0, f64::max) as u32;
     let axis_width = widest(&|panel| panel.y.widest_label() + 20.0);
     let legend_width = widest(&|panel| {
-        panel.legend.iter().map(|(_, name)| text_width(name) + 30.0).fold(0.0, f64::max)
+        panel.key().map(|(_, name)| text_width(name) + 30.0).fold(0.0, f64::max)
     });
     let size = (
         axis_width + PLOT_WIDTH + 30 + legend_width,

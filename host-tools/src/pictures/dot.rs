@@ -57,7 +57,7 @@ fn attributes(node: &Node) -> String {
 }
 
 /// Graphviz reads backslash escapes and HTML entities in a label.
-fn quoted(lines: &[String]) -> String {
+pub(super) fn quoted(lines: &[String]) -> String {
     let escaped = |line: &String| {
         printable(line)
             .replace('\\', "\\\\")

@@ -8,8 +8,8 @@ use crate::base::limits;
 use crate::base::text::{Span, short, xml_text};
 
 const MARGIN: f64 = 16.0;
-const INK: &str = "#1f2328";
-const FAINT: &str = "#57606a";
+pub(super) const INK: &str = "#1f2328";
+pub(super) const FAINT: &str = "#57606a";
 const EXTENDED: &str = "#0a62c9";
 
 impl Drawing {

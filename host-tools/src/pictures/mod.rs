@@ -5,6 +5,8 @@ mod dot;
 mod drawing;
 mod graph;
 mod layout;
+mod mermaid;
+mod statechart;
 mod sweep;
 mod timeline;
 mod words;
@@ -12,8 +14,9 @@ mod words;
 use unicode_width::UnicodeWidthStr;
 
 pub(crate) use drawing::Drawing;
+pub(crate) use statechart::Statechart;
 pub(crate) use sweep::Sweep;
-pub(crate) use timeline::Timeline;
+pub(crate) use timeline::{Snapshot, Timeline};
 pub(crate) use words::words;
 
 const FONT_SIZE: f64 = 13.0;

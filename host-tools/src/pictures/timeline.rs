@@ -1,124 +1,151 @@
-//! A replayed log: its readings, modes and outputs over time.
+//! A run: its values, modes and outputs over time, and where it breaks a requirement.
 
 use super::chart::{self, Axis, Panel, colour, simplified, thinned};
 use crate::base::error::{Error, Result};
+use crate::base::text::format_moment;
 use crate::model::Model;
 use crate::model::input::{Input, InputKind};
 
+const HEIGHT: u32 = 80;
+
 pub(crate) struct Timeline<'m> {
     model: &'m Model,
-    /// Without times, rows are counted.
-    has_times: bool,
-    readings: Vec<Trace>,
+    /// What is counted along the axis, if that is not time.
+    counted: Option<&'static str>,
+    values: Vec<Trace>,
     /// For the model's own places: 1 while it is marked.
     modes: Vec<Trace>,
     outputs: Vec<Trace>,
+    /// When each requirement first broke.
+    breaks: Vec<Option<f64>>,
     end: Option<f64>,
 }
 
-/// A value over time. It is thinned as it grows, so a long log takes no more memory.
+/// What a controller shows after an input.
+pub(crate) struct Snapshot {
+    pub(crate) marking: Vec<f64>,
+    pub(crate) outputs: Vec<f64>,
+    /// Of each variable that has a value.
+    pub(crate) positions: Vec<Option<usize>>,
+}
+
+/// A value over time, in stretches with gaps between them. They are thinned as they grow, so a long
+/// log takes little more memory.
 #[derive(Clone, Default)]
-struct Trace(Vec<(f64, f64)>);
+struct Trace {
+    ended: Vec<Vec<(f64, f64)>>,
+    points: Vec<(f64, f64)>,
+}
 
 impl Trace {
     const MOST_POINTS: usize = 1 << 14;
 
     fn add(&mut self, time: f64, value: f64) {
-        self.0.push((time, value));
-        if self.0.len() > Self::MOST_POINTS {
-            self.0 = thinned(&self.0);
+        self.points.push((time, value));
+        if self.points.len() > Self::MOST_POINTS {
+            self.points = thinned(&self.points);
         }
     }
 
     /// For a value that holds until it changes.
     fn hold(&mut self, time: f64, value: f64) {
-        match self.0.last().copied() {
+        match self.points.last().copied() {
             Some((_, held)) if held == value => return,
             // What lasted no time is not drawn.
-            Some((since, _)) if since == time => drop(self.0.pop()),
+            Some((since, _)) if since == time => drop(self.points.pop()),
             Some((_, held)) => self.add(time, held),
             None => {}
         }
         self.add(time, value);
     }
 
+    fn lose(&mut self, time: f64) {
+        if !self.points.is_empty() {
+            self.ended.push(thinned(&self.until(time)));
+            self.points.clear();
+        }
+    }
+
     fn until(&self, end: f64) -> Vec<(f64, f64)> {
-        self.0.iter().copied().chain(self.0.last().map(|&(_, held)| (end, held))).collect()
+        self.points.iter().copied().chain(self.points.last().map(|&(_, held)| (end, held))).collect()
     }
 }
 
 impl<'m> Timeline<'m> {
-    pub(crate) fn new(model: &'m Model, has_times: bool) -> Self {
+    pub(crate) fn new(model: &'m Model, counted: Option<&'static str>) -> Self {
         let traces = |count| vec![Trace::default(); count];
-        let modes = traces(model.vocabulary().names.own_places().len());
         Self {
             model,
-            has_times,
-            readings: traces(model.variables.len()),
-            modes,
+            counted,
+            values: traces(model.variables.len()),
+            modes: traces(model.vocabulary().names.own_places().len()),
             outputs: traces(model.outputs.len()),
+            breaks: vec![None; model.requirements.len()],
             end: None,
         }
     }
 
-    /// Notes an input, and the state after it.
-    pub(crate) fn record(&mut self, time: f64, input: &Input, marking: &[f64], outputs: &[f64]) {
-        if let InputKind::Reading { variable, position, .. } = input.0 {
-            self.readings[variable]
-                .add(time, self.model.variables[variable].universe.value(position));
+    /// Notes an input, and the state after it. `time` is in seconds, or is the count.
+    pub(crate) fn record(&mut self, time: f64, input: &Input, state: &Snapshot) {
+        for (index, (of, trace)) in self.model.variables.iter().zip(&mut self.values).enumerate() {
+            match (state.positions[index], &input.0) {
+                (Some(position), _) => trace.hold(time, of.universe.value(position)),
+                _ if of.is_numeric => trace.lose(time),
+                (_, &InputKind::Reading { variable, position, .. }) if variable == index => {
+                    let note = if of.universe.is_numeric() { Trace::add } else { Trace::hold };
+                    note(trace, time, of.universe.value(position));
+                }
+                _ => {}
+            }
         }
-        self.modes
-            .iter_mut()
-            .zip(marking)
-            .for_each(|(mode, &degree)| mode.hold(time, f64::from(degree > 0.0)));
-        self.outputs.iter_mut().zip(outputs).for_each(|(output, &value)| output.hold(time, value));
+        self.modes.iter_mut().zip(&state.marking).for_each(|(mode, &degree)| mode.hold(time, f64::from(degree > 0.0)));
+        self.outputs.iter_mut().zip(&state.outputs).for_each(|(output, &value)| output.hold(time, value));
         self.end = Some(time);
     }
 
-    pub(crate) fn to_svg(&self) -> Result<String> {
-        let end = self.end.ok_or_else(|| Error::new("the log has no rows to plot"))?;
-        let time = if self.has_times {
-            Axis::numbers("time", "s", [0.0, end])
-        } else {
-            Axis::numbers("row", "", [0.0, end])
-        };
-        let line = |y: Axis, index, points: &[(f64, f64)]| Panel {
-            lines: vec![(colour(index), simplified(points))],
-            ..Panel::new(time.clone(), y.padded(), 120)
-        };
-        let mut panels: Vec<Panel> = self
-            .model
-            .variables
-            .iter()
-            .zip(&self.readings)
-            .map(|(variable, trace)| line(Axis::of(variable), 0, &trace.0))
-            .collect();
+    pub(crate) fn has_broken(&self, requirement: usize) -> bool {
+        self.breaks[requirement].is_some()
+    }
 
-        let names: Vec<String> =
-            self.model.place_names().take(self.modes.len()).map(str::to_owned).collect();
-        let mut modes = Panel::new(
-            time.clone(),
-            Axis::named("marked places", names.into_iter().rev().collect()),
-            24 * self.modes.len() as u32 + 8,
-        );
-        for (row, trace) in self.modes.iter().rev().enumerate() {
-            let y = row as f64;
-            let points = trace.until(end);
-            let marked =
-                points.array_windows().filter(|[(_, before), (_, after)]| before + after == 2.0);
-            modes.tiles.extend(
-                marked.map(|&[(from, _), (to, _)]| (colour(2), [(from, y + 0.32), (to, y - 0.32)])),
-            );
-        }
-        panels.extend((!self.modes.is_empty()).then_some(modes));
+    pub(crate) fn mark_broken(&mut self, requirement: usize, time: f64) {
+        self.breaks[requirement].get_or_insert(time);
+    }
+
+    pub(crate) fn to_svg(&self) -> Result<String> {
+        let last = self.end.ok_or_else(|| Error::new("the log has no rows to plot"))?;
+        // A little longer, so that the last state shows.
+        let end = if last > 0.0 { 1.05 * last } else { 1.0 };
+        let time = Axis::numbers("", "", [0.0, end]);
+        let line = |y: Axis, index, trace: &Trace| {
+            let stretches = trace.ended.iter().cloned().chain([trace.until(end)]);
+            let lines = stretches.map(|points| (colour(index), simplified(&points))).collect();
+            Panel { lines, ..Panel::new(time.clone(), y.padded(), HEIGHT) }
+        };
+        let values = self.model.variables.iter().zip(&self.values).map(|(of, trace)| line(Axis::of(of), 0, trace));
         let outputs = self.model.outputs.iter().zip(&self.outputs);
-        panels.extend(outputs.map(|(output, trace)| {
-            line(
-                Axis::numbers(&output.name.value, &output.unit, output.range),
-                1,
-                &trace.until(end),
-            )
-        }));
+        let outputs = outputs.map(|(of, trace)| line(Axis::numbers(&of.name.value, &of.unit, of.range), 1, trace));
+        let modes = (!self.modes.is_empty()).then(|| self.bands(&time, end));
+        let mut panels: Vec<Panel> = modes.into_iter().chain(values).chain(outputs).collect();
+
+        for (requirement, &at) in self.model.requirements.iter().zip(&self.breaks) {
+            let Some(at) = at else { continue };
+            let moment = self.counted.map_or_else(|| format_moment(libm::round(at * 1e3) as u64), |counted| format!("{counted} {at}"));
+            let mut text = format!("{} breaks at {moment}", requirement.name);
+            panels.iter_mut().for_each(|panel| panel.marks.push((at, std::mem::take(&mut text))));
+        }
+        panels.last_mut().into_iter().for_each(|panel| panel.x.title = self.counted.unwrap_or("time (s)").to_owned());
         chart::to_svg(&panels)
+    }
+
+    fn bands(&self, time: &Axis, end: f64) -> Panel {
+        let names: Vec<String> = self.model.place_names().take(self.modes.len()).map(str::to_owned).collect();
+        let y = Axis::named("modes", names.into_iter().rev().collect());
+        let mut panel = Panel::new(time.clone(), y, 20 * self.modes.len() as u32 + 8);
+        for (row, trace) in self.modes.iter().rev().enumerate() {
+            let (y, points) = (row as f64, trace.until(end));
+            let marked = points.array_windows().filter(|[(_, before), (_, after)]| before + after == 2.0);
+            panel.tiles.extend(marked.map(|&[(from, _), (to, _)]| (colour(2), [(from, y + 0.36), (to, y - 0.36)])));
+        }
+        panel
     }
 }

@@ -27,6 +27,16 @@ impl Controller<'_> {
         self.is_enabled(switch) && is_enough(switch, self.when(switch))
     }
 
+    /// How strongly a rule would fire on the latest inputs.
+    pub(crate) fn rule_strength(&self, rule: &Transition) -> f64 {
+        let matched = rule.word().map_or(1.0, |word| self.latest[word]).min(self.when(rule));
+        let weighed = rule.arcs.iter().find_map(|&(place, beta)| {
+            let own = self.model.outputs[self.model.places[place].output?].inference?;
+            Some(self.weight(rule, beta, &own))
+        });
+        if self.is_enabled(rule) { weighed.unwrap_or(matched.min(strength(rule, &self.marking))) } else { 0.0 }
+    }
+
     /// What fires together, in the order in which a step tries it: each switch, then each group.
     fn candidates(&self, matches: &[f64]) -> Vec<Vec<usize>> {
         let mut switches = Vec::new();

@@ -103,6 +103,21 @@ impl<'m> Watch<'m> {
         fired
     }
 
+    /// How much of a wait passes before it breaks a requirement.
+    pub(crate) fn until_broken(&self, requirement: usize, ms: u32) -> u32 {
+        let breaks = |ms: u32| {
+            let mut watch = self.clone();
+            watch.step(&Input(InputKind::Elapsed(ms)));
+            watch.has_broken(requirement)
+        };
+        let (mut fine, mut broken) = (if breaks(ms) { 0 } else { ms }, ms);
+        while broken - fine > 1 {
+            let middle = fine.midpoint(broken);
+            (fine, broken) = if breaks(middle) { (fine, middle) } else { (middle, broken) };
+        }
+        broken
+    }
+
     /// Counts an input that has no effect, such as a refused one.
     pub(crate) fn skip(&mut self) {
         if std::mem::replace(&mut self.has_started, true) {

@@ -36,9 +36,7 @@ pub(crate) fn story(
             continue;
         };
         while left > 0 && !watch.has_broken(requirement) {
-            let ms = until_broken(
-                &watch,
-                requirement,
+            let ms = watch.until_broken(requirement,
                 watch.controller().next_timer().map_or(left, |due| due.min(left)),
             );
             let effect = step(&mut watch, &Input(InputKind::Elapsed(ms)));
@@ -57,21 +55,6 @@ pub(crate) fn story(
     // Twice, for repeats within repeats.
     let lines = fold(&fold(&told)).into_iter().chain([line(now, "", format!("broken: {end}"))]);
     Ok(lines.map(|(line, _)| line).collect())
-}
-
-/// How much of a wait passes before it breaks a requirement.
-fn until_broken(watch: &Watch<'_>, requirement: usize, ms: u32) -> u32 {
-    let breaks = |ms: u32| {
-        let mut watch = watch.clone();
-        watch.step(&Input(InputKind::Elapsed(ms)));
-        watch.has_broken(requirement)
-    };
-    let (mut fine, mut broken) = (if breaks(ms) { 0 } else { ms }, ms);
-    while broken - fine > 1 {
-        let middle = fine.midpoint(broken);
-        (fine, broken) = if breaks(middle) { (fine, middle) } else { (middle, broken) };
-    }
-    broken
 }
 
 fn modes(controller: &Controller<'_>, is_shown: impl Fn(usize) -> bool) -> String {

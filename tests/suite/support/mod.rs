@@ -1,4 +1,5 @@
 pub mod engines;
+pub mod generated;
 pub mod graph;
 pub mod random;
 pub mod scenario;

@@ -9,7 +9,7 @@ use object::elf::{SHF_ALLOC, SHF_WRITE};
 use object::{Object, ObjectSection, SectionFlags, SectionKind};
 use serde_json::{Value, json};
 
-use super::{models, rounded};
+use super::{c, models, rounded};
 use crate::board::{Board, Logging};
 use crate::example;
 use crate::qemu::Launch;
@@ -23,16 +23,13 @@ const SWEEPS: [(&str, &[&str], usize); 4] = [
     ("sugeno", &["x", "y"], 10),
 ];
 
-/// `mean`, `worst` and `stack` are the greater of the figures with static tables and with a loaded image.
+/// `mean`, `worst` and `stack` are the greater of the figures with generated Rust and with a loaded image.
 pub fn figures(board: Board) -> Result<Value> {
     let mut figures = json!({ "fire": fire(board)? });
     let empty = footprint(board, "bench_empty")?;
     for (name, variables, stride) in SWEEPS {
-        let expected = reference_outputs(
-            &Model::load(example(&format!("bench-{name}")), &Options::default())?,
-            variables,
-            stride,
-        )?;
+        let model = Model::load(example(&format!("bench-{name}")), &Options::default())?;
+        let expected = reference_outputs(&model, variables, stride)?;
         let measure = |kind: &str| -> Result<_> {
             let program = format!("bench_{name}_{kind}");
             let (sweep, [flash, ram]) =
@@ -48,6 +45,9 @@ pub fn figures(board: Board) -> Result<Value> {
             "flash_static": flash_static, "ram_static": ram_static,
             "error_ppm": (loaded.error.max(fixed.error) * 1e6).ceil(),
         });
+        if board == Board::Microbit && let Value::Object(of_c) = c::figures(&model, variables.len(), stride, &expected)? {
+            of_c.into_iter().for_each(|(key, figure)| figures[format!("bench-{name}")][key] = figure);
+        }
     }
     figures["hotend"] = hotend(board)?;
     Ok(figures)
@@ -125,9 +125,9 @@ fn reference_outputs(model: &Model, variables: &[&str], stride: usize) -> Result
     points.iter().map(output).collect()
 }
 
-struct Sweep {
-    mean: f64,
-    worst: u64,
+pub(super) struct Sweep {
+    pub(super) mean: f64,
+    pub(super) worst: u64,
     stack: u64,
     ram: u64,
     /// The largest, as a share of the range.
@@ -144,7 +144,7 @@ impl Sweep {
         Self::of(ram[0], steps, expected).context(program.to_owned())
     }
 
-    fn of(ram: u64, steps: &[Vec<u64>], expected: &[f64]) -> Result<Self> {
+    pub(super) fn of(ram: u64, steps: &[Vec<u64>], expected: &[f64]) -> Result<Self> {
         let error = steps
             .iter()
             .zip(expected)
@@ -171,7 +171,11 @@ fn mean_and_worst(counts: impl Iterator<Item = u64> + Clone) -> (f64, u64) {
 
 /// The flash and the static RAM of a program built without logging.
 fn footprint(board: Board, program: &str) -> Result<[u64; 2]> {
-    let bytes = std::fs::read(board.build(program, Logging::Off)?)?;
+    sizes(&board.build(program, Logging::Off)?)
+}
+
+pub(super) fn sizes(elf: &Path) -> Result<[u64; 2]> {
+    let bytes = std::fs::read(elf)?;
     let (mut flash, mut ram) = (0, 0);
     for section in
         object::File::parse(&*bytes)?.sections().filter(|section| section.name() != Ok(".stack"))

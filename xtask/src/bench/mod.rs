@@ -1,6 +1,7 @@
 //! `cargo xtask bench`. `docs/performance.md` gives the method and the figures.
 
 pub mod budgets;
+mod c;
 mod device;
 mod host;
 mod models;
@@ -57,6 +58,7 @@ fn everything(arguments: &Arguments) -> Result<Value> {
             eprintln!("Left out, for want of `--corpus DIR`: transfer-line-8 and the PNML nets.")
         }
     }
+    all["playground"] = crate::playground::figures()?;
     all["host"] = host::figures(arguments.corpus.as_deref(), arguments.faudes.as_deref())?;
     Ok(all)
 }

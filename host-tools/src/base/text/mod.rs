@@ -9,7 +9,7 @@ use std::borrow::Cow;
 
 pub(crate) use duration::{format_duration, format_moment, parse_duration};
 pub(crate) use file::{decode, io_error, looks_misread, read_bytes};
-#[cfg(feature = "cli")]
+#[cfg(feature = "front-end")]
 pub(crate) use file::{decode_unmarked, utf16};
 pub(crate) use number::{parse_number, short};
 pub(crate) use span::{Located, Source, Span};

@@ -3,37 +3,52 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use heck::ToKebabCase;
 use toml_writer::ToTomlValue;
 
 use crate::base::error::{Error, Result};
 use crate::base::text::{io_error, shell_words};
 use crate::cli::terminal;
+use crate::base::options::Options;
+use crate::model::Model;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// Each crate, with its folder in a checkout.
 const CRATES: [(&str, &str); 2] = [("fuzzy-petri", "core"), ("fuzzy-petri-tools", "host-tools")];
 
-const FILES: [(&str, &str); 6] = [
-    ("model.toml", include_str!("../../../template/model.toml")),
-    ("build.rs", include_str!("../../../template/build.rs")),
-    ("src/main.rs", include_str!("../../../template/main.rs")),
-    ("memory.x", include_str!("../../../template/memory.x")),
-    (".cargo/config.toml", include_str!("../../../template/config.toml")),
-    (".gitignore", "/target\n"),
-];
+macro_rules! template {
+    ($name:literal) => {
+        include_str!(concat!("../../../template/", $name))
+    };
+}
 
-/// Start a firmware project that runs in QEMU
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+enum Template {
+    /// A Cargo project that runs in QEMU
+    #[default]
+    Rust,
+    /// A sketch for the Arduino IDE
+    Arduino,
+    /// A CMake project
+    C,
+}
+
+/// Start a firmware project, in Rust or in C
 #[derive(Args)]
-#[command(after_help = "Example:\n  fpn new kettle && cd kettle && cargo run
+#[command(after_help = "Examples:
+  fpn new kettle && cd kettle && cargo run
+  fpn new kettle --template arduino
 
-With neither flag, the crates come from the source that this fpn was built from if that is still
-there, and otherwise from the registry.")]
+With neither --path nor --git, a Rust project's crates come from the source that this fpn was built
+from if that is still there, and otherwise from the registry.")]
 pub(crate) struct New {
     /// A folder that is empty or does not exist
     dir: PathBuf,
+    /// The kind of project
+    #[arg(long, value_enum, default_value_t)]
+    template: Template,
     /// Take the crates from this checkout, or from a folder of the unpacked packages
     #[arg(long, value_name = "DIR")]
     path: Option<PathBuf>,
@@ -51,19 +66,67 @@ pub(crate) fn new(args: &New) -> Result<()> {
     {
         return Err(Error::new(format!("{} exists, and is not an empty folder", dir.display())));
     }
-    let manifest = manifest(args)?;
-    for (name, contents) in FILES.into_iter().chain([("Cargo.toml", manifest.as_str())]) {
+    if args.template != Template::Rust && (args.path.is_some() || args.git.is_some()) {
+        return Err(Error::new("`--path` and `--git` are for a Rust project, because C needs no crate"));
+    }
+    let (files, advice) = match args.template {
+        Template::Rust => rust(args)?,
+        Template::Arduino => arduino(dir)?,
+        Template::C => c(),
+    };
+    for (name, contents) in files.into_iter().chain([file("model.toml", template!("model.toml"))]) {
         let file = dir.join(name);
         fs::create_dir_all(file.parent().unwrap_or(dir))
             .and_then(|()| fs::write(&file, contents))
             .map_err(|error| io_error("write", &file, &error))?;
     }
-    terminal::say(format!(
-        "Wrote a firmware project. Its model is model.toml. To run it in QEMU (qemu-system-arm):\n\n  \
-         rustup target add thumbv6m-none-eabi\n  cd {}\n  cargo run",
-        shell_words(&[dir.display().to_string()]),
-    ));
+    let cd = format!("cd {}", shell_words(&[dir.display().to_string()]));
+    terminal::say(format!("Wrote a firmware project. Its model is model.toml. {}", advice.replace("cd DIR", &cd)));
     Ok(())
+}
+
+/// Each file's name and contents, and what to do next.
+type Project = (Vec<(String, String)>, &'static str);
+
+fn file(name: &str, contents: &str) -> (String, String) {
+    (name.to_owned(), contents.to_owned())
+}
+
+fn rust(args: &New) -> Result<Project> {
+    let files = vec![
+        file("build.rs", template!("build.rs")),
+        file("src/main.rs", template!("main.rs")),
+        file("memory.x", template!("memory.x")),
+        file(".cargo/config.toml", template!("config.toml")),
+        file(".gitignore", "/target\n"),
+        file("Cargo.toml", &manifest(args)?),
+    ];
+    Ok((files, "To run it in QEMU (qemu-system-arm):\n\n  rustup target add thumbv6m-none-eabi\n  cd DIR\n  cargo run"))
+}
+
+fn arduino(dir: &Path) -> Result<Project> {
+    let written = Model::from_toml(template!("model.toml"))?.to_c("model", &Options::default())?;
+    // The IDE opens only a sketch that has its folder's name.
+    let files = vec![
+        file(&format!("{}.ino", folder_name(dir)), template!("sketch.ino")),
+        file("model.c", &written.source),
+        file("model.h", &written.header),
+    ];
+    Ok((files, "Open the folder in the Arduino IDE. After a change to the model:\n\n  cd DIR\n  fpn compile model.toml -o model.c"))
+}
+
+fn c() -> Project {
+    let files = vec![
+        file("CMakeLists.txt", template!("CMakeLists.txt")),
+        file("main.c", template!("main.c")),
+        file(".gitignore", "/build\n"),
+    ];
+    (files, "To build it and run it:\n\n  cd DIR\n  cmake -B build\n  cmake --build build\n  build/controller")
+}
+
+fn folder_name(dir: &Path) -> String {
+    let dir = dir.canonicalize().unwrap_or_else(|_| dir.to_owned());
+    dir.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 fn manifest(args: &New) -> Result<String> {
@@ -124,13 +187,7 @@ fn package_name(dir: &Path) -> String {
         "fuzzy-petri",
         "fuzzy-petri-tools",
     ];
-    let dir = dir.canonicalize().unwrap_or_else(|_| dir.to_owned());
-    let name = dir
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .replace(|c: char| !c.is_ascii(), "")
-        .to_kebab_case();
+    let name = folder_name(dir).replace(|c: char| !c.is_ascii(), "").to_kebab_case();
     let is_usable =
         name.starts_with(|c: char| c.is_ascii_alphabetic()) && !RESERVED.contains(&name.as_str());
     if is_usable { name } else { format!("firmware-{name}").trim_end_matches('-').to_owned() }

@@ -2,29 +2,45 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::options::Options;
 use crate::cli::args::{Common, LogColumns, ModelFile, Supervision};
-use crate::cli::run::{Device, Engine, Legend, step_in_slices};
+use crate::cli::run::{Device, Engine, Legend};
 use crate::cli::{files, terminal};
-use crate::logs::Log;
+use crate::logs::{Lines, Log};
 use crate::model::Model;
 use crate::model::input::{Input, InputKind};
-use crate::pictures::{self, Drawing, Sweep, Timeline};
+use crate::pictures::{self, Drawing, Statechart, Sweep};
+use crate::simulation::Simulation;
+use crate::verify::Verdict;
 
-/// Draw the net, or the graph of its states
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Svg,
+    Mermaid,
+    Dot,
+}
+
+/// Draw a controller as a statechart, or a plain net as a Petri net
 #[derive(Args)]
 #[command(after_help = "Examples:
-  fpn graph valve.toml -o valve.svg
+  fpn graph hotend.toml -o hotend.svg
+  fpn graph hotend.toml -o - --format mermaid
   fpn graph tank.toml --states -o states.dot")]
 pub(crate) struct Graph {
     #[command(flatten)]
     source: ModelFile,
-    /// The .svg or .dot file to write
+    /// The .svg, .mmd or .dot file to write
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    /// What to write [default: by the file's ending]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Draw a controller's Petri net instead
+    #[arg(long, conflicts_with = "states")]
+    net: bool,
     /// Draw the reachable states of a small model instead
     #[arg(long)]
     states: bool,
@@ -32,12 +48,13 @@ pub(crate) struct Graph {
     supervision: Supervision,
 }
 
-/// Plot the words, the outputs against one or two variables, or a log
+/// Plot the words, the outputs against one or two variables, or a run
 #[derive(Args)]
 #[command(after_help = "Examples:
   fpn plot heater.toml -o words.svg
   fpn plot heater.toml --after start --against temp -o curve.svg
-  fpn plot heater.toml --csv log.csv -o log.svg")]
+  fpn plot heater.toml --csv log.csv -o log.svg
+  fpn plot heater.toml --violation off_when_idle -o broken.svg")]
 pub(crate) struct Plot {
     #[command(flatten)]
     source: ModelFile,
@@ -45,7 +62,7 @@ pub(crate) struct Plot {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Plot the outputs against this variable; give it twice for two
-    #[arg(long, value_name = "VARIABLE", conflicts_with = "csv")]
+    #[arg(long, value_name = "VARIABLE", conflicts_with = "run")]
     against: Vec<String>,
     /// An input to take first, which sets the mode or another variable; may be repeated
     #[arg(long, value_name = "INPUT", requires = "against")]
@@ -54,8 +71,14 @@ pub(crate) struct Plot {
     #[arg(long, value_name = "OUTPUT", requires = "against")]
     only: Option<String>,
     /// Replay a log, and plot its readings, modes and outputs over time
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", group = "run")]
     csv: Option<PathBuf>,
+    /// The same for inputs, one a line, such as `fpn check --trace` writes
+    #[arg(long, value_name = "FILE", group = "run")]
+    inputs: Option<PathBuf>,
+    /// The same for a run that breaks this requirement
+    #[arg(long, value_name = "REQUIREMENT", group = "run")]
+    violation: Option<String>,
     #[command(flatten)]
     columns: LogColumns,
 }
@@ -63,11 +86,24 @@ pub(crate) struct Plot {
 pub(crate) fn graph(args: &Graph, common: &Common) -> Result<()> {
     let options = args.supervision.options(common);
     let model = files::model(&args.source.model, &options)?;
-    let drawing =
-        if args.states { Drawing::of_states(&model, &options)? } else { Drawing::of_net(&model)? };
-    let text = match files::ending(&args.output).as_str() {
-        "dot" | "gv" => drawing.to_dot(),
-        _ => require_svg(&args.output, "`.svg` or `.dot`").and_then(|()| drawing.to_svg())?,
+    let format = match (args.format, files::ending(&args.output).as_str()) {
+        (Some(format), _) => format,
+        (_, "dot" | "gv") => Format::Dot,
+        (_, "mmd" | "mermaid") => Format::Mermaid,
+        _ => require_svg(&args.output, "`.svg`, `.mmd` or `.dot`").map(|()| Format::Svg)?,
+    };
+    let text = if args.states || args.net || model.is_plain() {
+        let drawing = if args.states { Drawing::of_states(&model, &options) } else { Drawing::of_net(&model) };
+        let text = drawing.and_then(|drawing| match format {
+            Format::Svg => drawing.to_svg(),
+            Format::Mermaid => Ok(drawing.to_mermaid()),
+            Format::Dot => Ok(drawing.to_dot()),
+        });
+        let advice = "leave out `--states` to draw the model itself; `fpn check` and `fpn reach` answer questions about any number of states";
+        text.map_err(|error| if args.states && error.kind() == ErrorKind::Limit { error.with_help(advice) } else { error })?
+    } else {
+        let write = [Statechart::to_svg, Statechart::to_mermaid, Statechart::to_dot][format as usize];
+        write(&Statechart::new(&model)?)
     };
     files::write(&args.output, text.as_bytes(), &model.files)
 }
@@ -76,15 +112,12 @@ pub(crate) fn plot(args: &Plot, common: &Common) -> Result<()> {
     require_svg(&args.output, "`.svg`")?;
     let options = common.options().checked(false);
     let model = files::model(&args.source.model, &options)?;
-    let svg = match &args.csv {
-        Some(log) => {
-            replay(&model, Log::open(log, model.vocabulary(), &args.columns.column)?, &options)?
-                .to_svg()
-        }
-        None if args.against.is_empty() => pictures::words(&model),
-        None => sweep(&model, args, &options)?.to_svg(),
+    let svg = match (args.csv.as_ref().or(args.inputs.as_ref()), &args.violation) {
+        (None, None) if args.against.is_empty() => pictures::words(&model),
+        (None, None) => sweep(&model, args, &options)?.to_svg(),
+        _ => replay(&model, args, &options),
     }?;
-    files::write(&args.output, svg.as_bytes(), &[&model.files[..], args.csv.as_slice()].concat())
+    files::write(&args.output, svg.as_bytes(), &[&model.files[..], args.csv.as_slice(), args.inputs.as_slice()].concat())
 }
 
 fn require_svg(path: &std::path::Path, endings: &str) -> Result<()> {
@@ -142,28 +175,28 @@ fn sweep<'m>(model: &'m Model, args: &Plot, options: &Options) -> Result<Sweep<'
     Ok(sweep)
 }
 
-fn replay<'m>(model: &'m Model, mut log: Log<'_>, options: &Options) -> Result<Timeline<'m>> {
-    let compiled = model.compile(options)?;
-    let mut device =
-        Device::new(compiled.net(), Legend::new(compiled.net(), &model.vocabulary().names))?;
-    let mut timeline = Timeline::new(model, log.has_times());
-    let (has_times, mut elapsed_ms) = (log.has_times(), 0_u64);
-    for number in 0_u32.. {
-        let Some(row) = log.next_row()? else { break };
-        let mut record = |device: &mut Device<'_>, input: &Input| {
-            if let InputKind::Elapsed(ms) = input.0 {
-                elapsed_ms += u64::from(ms);
-            }
-            let time = if has_times { elapsed_ms as f64 / 1_000.0 } else { number.into() };
-            device.state().map(|state| timeline.record(time, input, &state.marking, &state.outputs))
-        };
-        // A row that says nothing but its time is a moment too.
-        let inputs = row.inputs.into_iter().map(|(_, input)| input);
-        for input in [Input(InputKind::Elapsed(0))].into_iter().chain(inputs) {
-            step_in_slices(&mut device, &input, &mut record)
-                .map_err(|error| log.at(row.line, error))?;
-        }
+/// The run of a log, of some inputs, or of a requirement's counterexample.
+fn replay(model: &Model, args: &Plot, options: &Options) -> Result<String> {
+    let (compiled, mut inputs) = (model.compile(options)?, Vec::new());
+    if let Some(path) = &args.csv {
+        let mut log = Log::new(Lines::open(path)?, model.vocabulary(), &args.columns.column)?;
+        let run = Simulation::of_log(model, compiled.net(), &mut log, options)?;
+        terminal::warn(&log.take_warnings());
+        return run.timeline.to_svg();
     }
-    terminal::warn(&log.take_warnings());
-    Ok(timeline)
+    if let Some(path) = &args.inputs {
+        Lines::open(path)?.each_input(model.vocabulary(), &mut |_, input| {
+            inputs.push(input.clone());
+            Ok(())
+        })?;
+    }
+    if let Some(name) = &args.violation {
+        let index = find("requirement", name, model.requirements.iter().map(|of| of.name.value.as_str()))?;
+        inputs = match &model.check(options)?.requirements[index].verdict {
+            Verdict::Violated(trace) => trace.iter().map(|text| model.input(text)).collect(),
+            Verdict::Proved => Err(Error::new(format!("`{name}` is proved, so no run breaks it")).with_kind(ErrorKind::Refused)),
+            Verdict::Unknown(why) => Err(Error::new(format!("no run that breaks `{name}` was found: {why}"))),
+        }?;
+    }
+    Simulation::of_inputs(model, compiled.net(), &inputs, options)?.timeline.to_svg()
 }

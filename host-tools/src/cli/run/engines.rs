@@ -95,36 +95,22 @@ pub(crate) trait Engine {
         None
     }
 
+    /// Takes time a timer at a time, so that a huge wait is refused instead of filling the memory.
     fn step(&mut self, input: &Input) -> Result<Step> {
-        step_in_slices(self, input, &mut |_, _| Ok(()))
-    }
-}
-
-/// Takes time a timer at a time, and calls `then` after each slice. So a picture can show every
-/// instant, and a huge wait is refused instead of filling the memory.
-pub(crate) fn step_in_slices<E: Engine + ?Sized>(
-    engine: &mut E,
-    input: &Input,
-    then: &mut impl FnMut(&mut E, &Input) -> Result<()>,
-) -> Result<Step> {
-    const MOST_FIRINGS: usize = 1_000_000;
-    let InputKind::Elapsed(mut left) = input.0 else {
-        let step = engine.step_once(input)?;
-        return then(engine, input).map(|()| step);
-    };
-    let mut step = Step::default();
-    loop {
-        let ms = engine.next_timer().map_or(left, |due| due.min(left));
-        let slice = Input(InputKind::Elapsed(ms));
-        step.fired.extend(engine.step_once(&slice)?.fired);
-        then(engine, &slice)?;
-        left -= ms;
-        if left == 0 {
-            return Ok(step);
-        }
-        if step.fired.len() > MOST_FIRINGS {
-            let error = Error::new(format!("one wait is past the limit of {MOST_FIRINGS} firings"));
-            return Err(error.with_kind(ErrorKind::Limit));
+        const MOST_FIRINGS: usize = 1_000_000;
+        let InputKind::Elapsed(mut left) = input.0 else { return self.step_once(input) };
+        let mut step = Step::default();
+        loop {
+            let ms = self.next_timer().map_or(left, |due| due.min(left));
+            step.fired.extend(self.step_once(&Input(InputKind::Elapsed(ms)))?.fired);
+            left -= ms;
+            if left == 0 {
+                return Ok(step);
+            }
+            if step.fired.len() > MOST_FIRINGS {
+                let error = Error::new(format!("one wait is past the limit of {MOST_FIRINGS} firings"));
+                return Err(error.with_kind(ErrorKind::Limit));
+            }
         }
     }
 }

@@ -24,7 +24,7 @@ use crate::logs::{Lines, Log};
 use crate::model::input::{Input, InputKind, Vocabulary};
 use crate::program::Program;
 use crate::verify::supervisor;
-pub(super) use engines::{Device, Engine, Legend, step_in_slices};
+pub(super) use engines::{Device, Engine, Legend};
 use judge::Judge;
 use report::{Format, Report};
 
@@ -190,23 +190,9 @@ impl<'a> Feed<'a> {
         match self {
             Self::Listed(inputs) => inputs.iter().try_for_each(|(text, input)| take(text, input)),
             Self::Terminal => Self::Lines(Path::new("-")).each(vocabulary, take),
-            Self::Lines(path) => {
-                let mut lines = Lines::open(path)?;
-                while let Some((number, line)) = lines.next_line()? {
-                    let text = line.trim();
-                    if !text.is_empty()
-                        && (!text.starts_with('#') || vocabulary.label(text).is_some())
-                    {
-                        vocabulary
-                            .parse(text)
-                            .and_then(|input| take(text, &input))
-                            .map_err(|error| lines.at(number, error))?;
-                    }
-                }
-                Ok(())
-            }
+            Self::Lines(path) => Lines::open(path)?.each_input(vocabulary, take),
             Self::Log(path, columns) => {
-                let mut log = Log::open(path, vocabulary, columns)?;
+                let mut log = Log::new(Lines::open(path)?, vocabulary, columns)?;
                 terminal::warn(&log.take_warnings());
                 while let Some(row) = log.next_row()? {
                     row.inputs

@@ -25,9 +25,11 @@ pub(super) struct Assembler<'a> {
     pub(super) program: &'a Program<'a>,
     pub(super) cells: &'a Cells,
     scale: &'a Scale,
-    code: Vec<[u16; 4]>,
+    pub(super) code: Vec<[u16; 4]>,
     /// Where each different routine starts.
     entries: HashMap<String, u16>,
+    /// The end of each routine, which goes on to the settling.
+    ends: Jumps,
     /// Where `Again` goes.
     top: usize,
     /// The assembler's own scratch cells: those in use, and the most so far.
@@ -44,7 +46,8 @@ impl<'a> Assembler<'a> {
             program,
             cells,
             scale,
-            code: Vec::new(),
+            code: vec![[Opcode::End as u16, 0, 0, 0]],
+            ends: Vec::new(),
             entries: HashMap::new(),
             top: 0,
             spare: 0,
@@ -52,14 +55,21 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    /// Gives the routine's entry.
+    /// Gives the routine's entry, which is 0 if there is nothing to do.
     pub(super) fn routine(&mut self, ops: &[Op]) -> Result<u16> {
-        let (entry, key) = (self.code.len() as u16, format!("{ops:?}"));
+        let settles = !self.program.routines.settle.is_empty();
+        let entry = if settles || !ops.is_empty() { self.code.len() as u16 } else { 0 };
+        let key = format!("{ops:?}");
         if let Some(&same) = self.entries.get(&key) {
             return Ok(same);
         }
         self.ops(ops)?;
-        self.emit(Opcode::End, [0; 3]);
+        if settles {
+            let end = self.always();
+            self.ends.extend(end);
+        } else {
+            self.emit(Opcode::End, [0; 3]);
+        }
         self.entries.insert(key, entry);
         limits::INSTRUCTIONS.check(self.code.len(), &Span::default()).map(|()| entry)
     }
@@ -86,11 +96,12 @@ impl<'a> Assembler<'a> {
     /// The code's record, and the cells of a whole state.
     pub(super) fn finish(mut self) -> Result<(Vec<u16>, usize)> {
         let routines = &self.program.routines;
-        let mut record = vec![
-            self.routine(&routines.start)?,
-            self.routine(&routines.due)?,
-            self.routine(&routines.settle)?,
-        ];
+        let mut record = vec![self.routine(&routines.start)?, self.routine(&routines.due)?];
+        let ends = std::mem::take(&mut self.ends);
+        self.land(ends);
+        self.ops(&routines.settle)?;
+        self.emit(Opcode::End, [0; 3]);
+        limits::INSTRUCTIONS.check(self.code.len(), &Span::default())?;
         record.extend([self.program.settling_steps() as u16, self.code.len() as u16]);
         record.extend(self.code.as_flattened());
         record.push(self.cells.inferences.rows.len() as u16);
@@ -181,6 +192,10 @@ impl<'a> Assembler<'a> {
             Op::Copy { into, from } => self.store(&Grade::Of(from), cells.of(into)),
             Op::Raise(cell, ref grade) => {
                 let (mut sources, cap, nested) = self.parts(grade);
+                if let (&[x, y], u16::MAX, []) = (&sources[..], cap, &nested[..]) {
+                    self.emit(Opcode::Rule, [x, y, cells.of(cell)]);
+                    return Ok(());
+                }
                 let last = sources.pop().unwrap_or(cells.one);
                 let is_loaded = self.least(&sources, u16::MAX, &nested);
                 self.emit_with(

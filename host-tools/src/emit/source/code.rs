@@ -166,6 +166,7 @@ impl Expr {
         match self {
             Self::Number(value, _) => Self::Number(value, kind),
             same if same.kind() == kind => same,
+            Self::Cast(inner, Type::U32) if kind == Type::U16 => inner.to(kind),
             other => Self::Cast(other.into(), kind),
         }
     }

@@ -180,7 +180,10 @@ impl Writer<'_> {
         let marked = places.chain([(self.cells.one, u16::MAX)]).filter(|&(_, bits)| bits > 0);
         let mut body: Vec<Stmt> =
             marked.flat_map(|(cell, bits)| self.fill(cell..cell + 1, bits)).collect();
-        body.extend(self.routine(&self.routines.start.clone())?);
+        let is_emptying = |own: &Stmt| matches!(own, Stmt::Set(Expr::Cell(_), Expr::Number(0, _)));
+        let (unmatched, rest) = self.routines.start.clone().into_iter().partition::<Vec<_>, _>(|op| matches!(op, Op::Unmatch(_)));
+        body.extend(self.routine(&unmatched)?.into_iter().filter(|own| !is_emptying(own)));
+        body.extend(self.routine(&rest)?);
         body.extend(self.settle().map(Stmt::Do));
         self.add(
             "start",
@@ -335,7 +338,9 @@ impl Writer<'_> {
                 let token = Some(self.scale.bits(beta))
                     .filter(|&bits| bits < u16::MAX)
                     .map_or(strength.clone(), |bits| strength.clone().lesser(degree(bits)));
-                body.push(Stmt::Set(place(&marked), place(&marked).greater(token)));
+                body.push(Stmt::Let("token".to_owned(), token));
+                let token = local("token", Type::U16);
+                body.push(when(place(&marked).with("<", token.clone()), vec![Stmt::Set(place(&marked), token)]));
             }
             body.push(Stmt::Return(flag("FIRED")));
             cases.push((id as u16, transition.name.value.clone(), body));

@@ -288,8 +288,17 @@ impl Printer<'_> {
     /// `is_body` says that a last `Return` ends the function.
     fn block(&mut self, block: &[Stmt], is_body: bool) {
         let language = self.language;
-        for (index, statement) in block.iter().enumerate() {
+        let is_emptying = |own: &Stmt| matches!(own, Stmt::Set(Expr::Cell(_), Expr::Number(0, _)));
+        let runs = block.chunk_by(|a, b| is_emptying(a) && is_emptying(b));
+        let in_runs = runs.flat_map(|run| (0..run.len()).map(|at| (run.len() > 2).then_some(at)));
+        for ((index, statement), in_run) in block.iter().enumerate().zip(in_runs) {
             match (language, statement) {
+                (Rust, Stmt::Set(target, _)) if in_run.is_some() => {
+                    if in_run == Some(0) {
+self.line("let none = zero();");
+}
+                    self.line(&format!("{} = none;", Rust.expr(target)));
+                }
                 (_, Stmt::Comment(text)) => self.line(&language.comment(text)),
                 (Rust, Stmt::Let(name, value)) => {
                     let mutable = if self.changed.contains(name.as_str()) { "mut " } else { "" };
@@ -343,7 +352,7 @@ impl Printer<'_> {
                 }
                 (_, Stmt::Return(value)) => self.line(&format!("return {};", language.expr(value))),
                 (Rust, Stmt::Report(transition)) => {
-                    self.line(&format!("on_fire(TransitionId::new({transition}));"))
+                    self.line(&format!("report(on_fire, {transition});"))
                 }
                 (C, Stmt::Report(_)) => {}
             }

@@ -1,0 +1,127 @@
+//! A run of the core that is recorded for a picture, with the reference beside it to judge it.
+
+use fuzzy_petri::{Controller, Net, OutputId, StepError, VariableId};
+
+use crate::base::degree::FULL_SCALE;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::options::Options;
+use crate::logs::Log;
+use crate::model::Model;
+use crate::model::input::{Input, InputKind};
+use crate::pictures::{Snapshot, Timeline};
+use crate::reference::Watch;
+
+/// A wait with more instants than these is refused.
+const MOST_INSTANTS: usize = 1_000_000;
+
+pub(crate) struct Simulation<'m> {
+    model: &'m Model,
+    pub(crate) core: Controller<Net<'m>, Vec<u16>>,
+    pub(crate) watch: Option<Watch<'m>>,
+    pub(crate) timeline: Timeline<'m>,
+    pub(crate) now_ms: u64,
+    /// The row or input that is being taken, if those are counted instead of time.
+    count: Option<u32>,
+    /// What has fired since the caller last emptied this.
+    pub(crate) fired: indexmap::IndexSet<usize>,
+}
+
+impl<'m> Simulation<'m> {
+    /// `counted` names what the timeline counts, if it has no times.
+    pub(crate) fn new(model: &'m Model, net: Net<'m>, counted: Option<&'static str>, options: &Options) -> Result<Self> {
+        Ok(Self {
+            model,
+            core: Controller::new(net, vec![0; net.cells()]).map_err(|error| Error::new(error.to_string()))?,
+            watch: Some(Watch::new(model, options)?),
+            timeline: Timeline::new(model, counted),
+            now_ms: 0,
+            count: counted.map(|_| 0),
+            fired: Default::default(),
+        })
+    }
+
+    /// A run of some inputs from the start.
+    pub(crate) fn of_inputs(model: &'m Model, net: Net<'m>, inputs: &[Input], options: &Options) -> Result<Self> {
+        let has_times = inputs.is_empty() || inputs.iter().any(|input| matches!(input.0, InputKind::Elapsed(1..)));
+        let mut run = Self::new(model, net, (!has_times).then_some("input"), options)?;
+        for input in [&Input(InputKind::Elapsed(0))].into_iter().chain(inputs) {
+            run.fired.clear();
+            run.step(input)?;
+            run.count = run.count.map(|count| count + 1);
+        }
+        Ok(run)
+    }
+
+    pub(crate) fn of_log(model: &'m Model, net: Net<'m>, log: &mut Log<'_>, options: &Options) -> Result<Self> {
+        let mut run = Self::new(model, net, (!log.has_times()).then_some("row"), options)?;
+        while let Some(row) = log.next_row()? {
+            // A row that says nothing but its time is a moment too.
+            let inputs = row.inputs.into_iter().map(|(_, input)| input);
+            for input in [Input(InputKind::Elapsed(0))].into_iter().chain(inputs) {
+                run.step(&input).map_err(|error| log.at(row.line, error))?;
+            }
+            run.count = run.count.map(|count| count + 1);
+        }
+        Ok(run)
+    }
+
+    /// Takes an input, and time an instant at a time. Says whether the supervisor allowed it.
+    pub(crate) fn step(&mut self, input: &Input) -> Result<bool> {
+        let InputKind::Elapsed(mut left) = input.0 else { return self.take(input, 0) };
+        for _ in 0..MOST_INSTANTS {
+            let ms = self.core.next_timer().map_or(left, |due| due.min(left));
+            self.take(&Input(InputKind::Elapsed(ms)), ms)?;
+            left -= ms;
+            if left == 0 {
+                return Ok(true);
+            }
+        }
+        Err(Error::new(format!("one wait is past the limit of {MOST_INSTANTS} firings")).with_kind(ErrorKind::Limit))
+    }
+
+    fn take(&mut self, input: &Input, ms: u32) -> Result<bool> {
+        let mut fired = Vec::new();
+        match input.lend(|input| self.core.step_with(input, |id| fired.push(usize::from(id.index())))) {
+            Ok(_) => self.judge(input, ms, &fired),
+            Err(StepError::Refused(_)) => return Ok(false),
+            Err(error) => return Err(Error::new(error.to_string())),
+        }
+        self.fired.extend(fired);
+        self.now_ms += u64::from(ms);
+        self.timeline.record(self.time_after(0), input, &self.snapshot());
+        Ok(true)
+    }
+
+    fn time_after(&self, ms: u32) -> f64 {
+        self.count.map_or((self.now_ms + u64::from(ms)) as f64 / 1e3, f64::from)
+    }
+
+    fn judge(&mut self, input: &Input, ms: u32, fired: &[usize]) {
+        let Some(mut watch) = self.watch.take() else { return };
+        let before = (ms > 0).then(|| watch.clone());
+        // Only a fuzzy reading can part the two, and then the reference tells of another run.
+        if watch.step(input) != fired {
+            return;
+        }
+        for index in 0..self.model.requirements.len() {
+            if watch.has_broken(index) && !self.timeline.has_broken(index) {
+                let passed = before.as_ref().map_or(0, |before| before.until_broken(index, ms));
+                self.timeline.mark_broken(index, self.time_after(passed));
+            }
+        }
+        self.watch = Some(watch);
+    }
+
+    pub(crate) fn snapshot(&self) -> Snapshot {
+        let output = |(id, of): (u16, &crate::model::Output)| {
+            let share = f64::from(self.core.output(OutputId::new(id)).to_bits()) / FULL_SCALE;
+            of.range[0] * (1.0 - share) + of.range[1] * share
+        };
+        let position = |id: usize| self.core.position(VariableId::new(id as u16)).map(usize::from);
+        Snapshot {
+            marking: self.core.marking().map(|degree| f64::from(degree.to_bits()) / FULL_SCALE).collect(),
+            outputs: (0..).zip(&self.model.outputs).map(output).collect(),
+            positions: (0..self.model.variables.len()).map(position).collect(),
+        }
+    }
+}

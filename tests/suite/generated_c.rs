@@ -1,0 +1,165 @@
+//! Generated C, on three machines and under three compilers.
+
+use std::process::Command;
+
+use fuzzy_petri_tools::{Model, Options};
+use xtask::c::{Machine, WARNINGS};
+use xtask::process::read;
+use xtask::toolchain::require;
+
+use crate::support::generated::{Case, cases};
+use crate::support::{DEVICES, Folder, assert_has, data, example, fpn, load};
+
+/// Writes `STEM.c` and `STEM.h`, and gives the header.
+fn write(folder: &Folder, model: &Model, stem: &str) -> String {
+    let files = model.to_c(stem, &Options::default().checked(false)).unwrap();
+    folder.write(&format!("{stem}.c"), files.source);
+    folder.write(&format!("{stem}.h"), &files.header);
+    files.header
+}
+
+/// A function `play_STEM`, which takes a case's inputs and reports each step.
+fn player(case: &Case, stem: &str, header: &str) -> String {
+    let call = |name: &str, text: String| if header.contains(&format!(" {stem}_{name}(")) { text } else { String::new() };
+    let each = |kind: &str, names: Vec<&str>, text: &dyn Fn(usize, &str) -> String| -> String {
+        let own = |(id, name): (usize, &str)| {
+            let name = format!("{kind}_{}", name.to_lowercase());
+            call(&name, text(id, &format!("{stem}_{name}")))
+        };
+        names.into_iter().enumerate().map(own).collect()
+    };
+    let (model, variables) = (&case.model, || case.model.variables().collect());
+    let take = |name, kind, argument| call(name, format!("if (kind == {kind}) flags = {stem}_{name}(&s, {argument});\n"));
+    let steps = [
+        take("event", 0, "id"),
+        take("word", 1, "id"),
+        take("elapse", 2, "(uint32_t)number"),
+        each("read", variables(), &|id, read| format!("if (kind == 3 && id == {id}) flags = {read}(&s, number);\n")),
+        call("next_timer", format!("{stem}_next_timer(&s, &ms);\n")),
+        "put_number(flags), put_number(ms);\n".to_owned(),
+        each("output", model.outputs().map(|(name, _)| name).collect(), &|_, output| format!("put_number((uint32_t){output}(&s, 0, 65535));\n")),
+        format!("for (id = 0; id < {}; id++) put_number({stem}_degree(&s, id));\n", model.places().len()),
+        each("value", variables(), &|_, value| format!("if ({value}(&s, 0) == {value}(&s, 1)) put_number((uint32_t){value}(&s, 0));\n")),
+    ];
+    format!(
+        "#include \"{stem}.h\"
+        static const struct row {stem}_run[] IN_FLASH = {{ {} }};
+        __attribute__((noinline)) static void play_{stem}(void) {{
+            {stem}_t s;
+            {stem}_init(&s);
+            for (unsigned at = 0; at < {}; at++) {{
+                int32_t kind = READ({stem}_run[at].kind), number = READ({stem}_run[at].number);
+                uint16_t id = (uint16_t)READ({stem}_run[at].id);
+                uint32_t flags = 0, ms = 0;
+                (void)number;
+                {}
+                end_row();
+            }}
+        }}\n",
+        case.rows(['{', '}']),
+        case.run.len(),
+        steps.concat()
+    )
+}
+
+const PRELUDE: &str = "#include \"board.h\"
+#ifdef __AVR__
+#include <avr/pgmspace.h>
+#define IN_FLASH PROGMEM
+#define READ(number) (int32_t)pgm_read_dword(&number)
+#else
+#define IN_FLASH
+#define READ(number) number
+#endif
+struct row { int32_t kind, id, number; };
+";
+
+/// Several models are in each program, which shows that they link together.
+fn assert_follows(machine: Machine, cases: &[Case], together: usize) {
+    let folder = Folder::new();
+    for cases in cases.chunks(together) {
+        let (mut text, mut calls, mut sources) = (PRELUDE.to_owned(), String::new(), Vec::new());
+        for (index, case) in cases.iter().enumerate() {
+            let stem = format!("m{index}");
+            text += &player(case, &stem, &write(&folder, &case.model, &stem));
+            calls += &format!("play_{stem}();");
+            sources.push(folder.path(&format!("{stem}.c")));
+        }
+        sources.push(folder.write("main.c", format!("{text}void program(void) {{ {calls} }}\n")));
+        let program = folder.root().join("program");
+        machine.build(&sources, &program).unwrap();
+        let mut rows = machine.rows(&program).unwrap().into_iter();
+        cases.iter().for_each(|case| case.assert_reports(&mut rows, &format!("{machine:?}")));
+        assert_eq!(rows.next(), None);
+    }
+}
+
+#[test]
+fn random_models_decide_as_the_reference_with_no_undefined_behaviour() {
+    assert_follows(Machine::Host, &cases(14), 8);
+}
+
+#[test]
+fn random_models_decide_as_the_reference_on_a_cortex_m0() {
+    assert_follows(Machine::Microbit, &cases(7), 4);
+}
+
+#[test]
+fn random_models_decide_as_the_reference_where_int_has_16_bits() {
+    let mut cases = cases(7);
+    cases.retain(|case| crate::support::compile(&case.model).image().len() < 14_000);
+    assert!(cases.len() > 24);
+    assert_follows(Machine::Atmega328p, &cases, 1);
+}
+
+#[test]
+fn clang_and_c_plus_plus_have_nothing_to_say_of_it() {
+    require("clang", &["clang"]).and(require("g++", &["g++"])).unwrap();
+    let (folder, files) = (Folder::new(), DEVICES.map(example).into_iter().chain(["odd-names.toml", "every-form.toml"].map(data)));
+    let models = files.map(|file| load(&file)).chain(cases(7).into_iter().map(|case| case.model));
+    let sources = models.enumerate().map(|(index, model)| {
+        write(&folder, &model, &format!("m{index}"));
+        format!("m{index}.c")
+    });
+    let sources: Vec<String> = sources.collect();
+    for line in ["clang -std=c99", "clang -xc++ -std=c++11", "g++ -xc++ -std=c++11"] {
+        let (compiler, flags) = line.split_once(' ').unwrap();
+        let mut command = Command::new(compiler);
+        command.args(flags.split(' ')).args(WARNINGS).arg("-fsyntax-only").args(&sources);
+        read(command.current_dir(folder.root())).unwrap();
+    }
+}
+
+#[test]
+fn a_supervisor_permits_and_refuses_and_a_bad_id_changes_nothing() {
+    let folder = Folder::new();
+    fpn(&["compile", &example("dosing-tank"), "--emit", "c", "-o", &folder.path("tank.c")]).exits(0);
+    let main = "#include <string.h>
+        #include \"board.h\"
+        #include \"tank.h\"
+        void program(void) {
+            tank_t s, before;
+            tank_init(&s);
+            before = s;
+            put_number(tank_permit(&s, TANK_EVENT_LARGE_DOSE));
+            put_number(tank_event(&s, TANK_EVENT_LARGE_DOSE) == TANK_REFUSED);
+            put_number(tank_event(&s, 999) == TANK_INVALID);
+            put_number(memcmp(&s, &before, sizeof s) == 0);
+            tank_set_level(&s, 39321);
+            put_number(tank_event(&s, TANK_EVENT_LARGE_DOSE) == TANK_FIRED);
+            end_row();
+        }\n";
+    let program = folder.root().join("program");
+    Machine::Host.build(&[folder.write("main.c", main), folder.path("tank.c")], &program).unwrap();
+    // A large dose overshoots to 0.4, so its permit is 0.6.
+    assert_eq!(Machine::Host.rows(&program).unwrap(), [[39_321, 1, 1, 1, 1]]);
+}
+
+#[test]
+fn names_that_c_cannot_tell_apart_are_refused() {
+    let folder = Folder::new();
+    let model = folder.write("m.toml", "events = ['go', 'GO']\nplaces.a = { initial = 1 }\n");
+    fpn(&["compile", &model, "-o", &folder.path("m.c")]).fails(2, &["m.toml:1:", "`M_EVENT_GO`"]);
+    fpn(&["compile", &example("thermostat"), "-o", &folder.path("3.c")]).fails(2, &["a letter"]);
+    assert_has(&fpn(&["compile", &example("thermostat"), "-o", &folder.path("t.c")]).exits(0).stdout, &["t.h"]);
+}

@@ -1,0 +1,120 @@
+//! Runs of random models, as scripts for generated code, and what that code must then report.
+
+use std::fmt::Write;
+
+use fuzzy_petri::{Input, StepError};
+use fuzzy_petri_tools::{Format, Model, Options};
+
+use super::engines::{assert_same_run, device, fractions};
+use super::random::{CONTROLLER, Random, Recipe};
+use super::wide::{FOR_RUNS, Wide};
+use super::{assert_near, compile, data, example, inputs, load, model, seeds, systems};
+
+pub const FIRED: u32 = 1;
+pub const CLAMPED: u32 = 2;
+pub const REFUSED: u32 = 4;
+
+pub struct Case {
+    pub model: Model,
+    /// With readings as integers.
+    pub run: Vec<Input<'static>>,
+    /// The same for the reference, which does not follow a system with operators this closely.
+    texts: Option<Vec<String>>,
+}
+
+/// Models with every form, operator and method, with and without a supervisor.
+pub fn cases(share: u64) -> Vec<Case> {
+    let texts = |text: &str| text.split(' ').map(str::to_owned).collect::<Vec<_>>();
+    let mut cases = vec![
+        Case::new(load(&data("everything.toml")), texts("open wind=0 open temp=12 gust +2min temp=9000"), true),
+        Case::new(load(&example("dosing-tank")), texts("large_dose small_dose small_dose large_dose"), true),
+        Case::new(load(&example("motor")), texts("speed=0 +10ms speed=-40 +10ms +1s"), true),
+        Case::new(load(&example("hotend")), texts("target=200 temp=20 +1s temp=190 temp=199.75 temp=203 +3s"), true),
+    ];
+    let count = seeds(4 * share).end;
+    for mut random in Random::seeds(count / 4, Recipe { curves: true, last_value: 60, ..CONTROLLER }) {
+        cases.push(Case::new(random.model(), random.run(50), true));
+    }
+    for mut wide in Wide::seeds(0..count / 2, FOR_RUNS) {
+        cases.push(Case::new(model(&wide.text), wide.run(70), true));
+    }
+    for seed in 0..count / 4 {
+        let system = systems::system(seed);
+        let model = Model::parse(system.text.as_bytes(), Format::Fll, &Options::default()).unwrap();
+        let run = system.readings(seed, 4).iter().flat_map(|row| systems::sample(row)).collect();
+        cases.push(Case::new(model, run, false));
+    }
+    cases
+}
+
+impl Case {
+    fn new(model: Model, texts: Vec<String>, has_reference: bool) -> Self {
+        let toml = model.to_toml();
+        let number = |variable: &str, key: &str, usual: f64| {
+            let own = toml.split(&format!("[variables.{variable}]\n")).nth(1).unwrap().split("\n[").next().unwrap();
+            own.lines().find_map(|line| line.strip_prefix(key)?.replace('_', "").parse().ok()).unwrap_or(usual)
+        };
+        let whole = |text: &String| {
+            let input = model.input(text).unwrap();
+            input.lend(|input| match input {
+                Input::Event(id) => Some((Input::Event(id), text.clone())),
+                Input::Word(id) => Some((Input::Word(id), text.clone())),
+                Input::Elapsed(ms) => Some((Input::Elapsed(ms), text.clone())),
+                Input::GridReading(id, position) => {
+                    let (name, value) = text.split_once('=')?;
+                    let Ok(value) = value.parse::<f64>() else {
+                        return Some((Input::Reading(id, position.into()), text.clone()));
+                    };
+                    let (scale, offset) = (number(name, "scale = ", 1.0), number(name, "offset = ", 0.0));
+                    let reading = (value * scale + offset).round();
+                    Some((Input::Reading(id, reading as i32), format!("{name}={}", (reading - offset) / scale)))
+                }
+                _ => None,
+            })
+        };
+        let (run, texts): (Vec<_>, Vec<_>) = texts.iter().filter_map(whole).unzip();
+        Self { model, run, texts: has_reference.then_some(texts) }
+    }
+
+    /// Each input as a row: 0 for an event, 1 for a word, 2 for time or 3 for a reading; an id; a number.
+    pub fn rows(&self, [open, close]: [char; 2]) -> String {
+        let mut text = String::new();
+        for input in &self.run {
+            let (kind, id, number) = match *input {
+                Input::Event(id) => (0, id.index(), 0),
+                Input::Word(id) => (1, id.index(), 0),
+                Input::Elapsed(ms) => (2, 0, ms as i32),
+                Input::Reading(id, reading) => (3, id.index(), reading),
+                _ => unreachable!(),
+            };
+            write!(text, "{open}{kind}, {id}, {number}{close}, ").unwrap();
+        }
+        text
+    }
+
+    /// A row has a step's flags, the next timer, and each output, place and value. They must be
+    /// those of the core on the tables, which must be the reference's.
+    #[track_caller]
+    pub fn assert_reports(&self, rows: &mut impl Iterator<Item = Vec<u32>>, who: &str) {
+        let (model, compiled) = (&self.model, compile(&self.model));
+        if let Some(texts) = &self.texts {
+            assert_same_run(model, compiled.net(), &inputs(model, texts), [1e-4, 1e-3]);
+        }
+        let (mut core, outputs) = (device(compiled.net()), model.outputs().len());
+        for (index, &input) in self.run.iter().enumerate() {
+            let flags = match core.step(input) {
+                Ok(step) => FIRED * u32::from(step.fired()) + CLAMPED * u32::from(step.clamped()),
+                Err(StepError::Refused(_)) => REFUSED,
+                Err(error) => panic!("{error}"),
+            };
+            let values = (0..model.variables().len() as u16).filter_map(|id| core.value(fuzzy_petri::VariableId::new(id)));
+            let state = core.marking().map(|degree| degree.to_bits().into()).chain(values.map(i32::cast_unsigned));
+            let expected: Vec<u32> = [flags, core.next_timer().unwrap_or(0)].into_iter().chain(state).collect();
+            let mut row = rows.next().unwrap();
+            let found = fractions(row.drain(2..2 + outputs).map(|bits| bits as u16));
+            assert_eq!(row, expected, "{who}, input {index}, {input:?}:\n{}", model.to_toml());
+            let own = (0..outputs as u16).map(|id| core.output(fuzzy_petri::OutputId::new(id)).to_bits());
+            assert_near(&found, &fractions(own), 1e-3);
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! Builds the wheel of `fpn`.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use crate::process::{forget_own_package, read};
+use crate::toolchain::install_packages;
+
+/// Makes a virtual environment, and gives the folder of its programs.
+pub fn environment(folder: &Path) -> Result<PathBuf> {
+    let make = || read(Command::new("python3").args(["-m", "venv"]).arg(folder));
+    make().or_else(|_| install_packages(&["python3-venv"]).and_then(|()| make()))?;
+    Ok(folder.join("bin"))
+}
+
+/// Gives the wheel, which is built with a profile of Cargo's.
+pub fn build(profile: &str) -> Result<PathBuf> {
+    let (tools, wheels) = (crate::target_dir().join("maturin"), crate::target_dir().join("wheels").join(profile));
+    if !tools.join("bin/maturin").exists() {
+        eprintln!("Installing maturin with pip, in {}", tools.display());
+        read(Command::new(environment(&tools)?.join("pip")).args(["install", "maturin>=1.9,<2"]))?;
+    }
+    let _ = std::fs::remove_dir_all(&wheels);
+    let mut maturin = Command::new(tools.join("bin/maturin"));
+    forget_own_package(&mut maturin).args(["build", "--profile", profile, "--out"]).arg(&wheels);
+    read(maturin.current_dir(crate::root()))?;
+    Ok(std::fs::read_dir(wheels)?.next().context("maturin wrote no wheel")??.path())
+}
