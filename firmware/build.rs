@@ -12,7 +12,7 @@ const MODELS: [&str; 9] = [
     "bench-7x7",
     "bench-sugeno",
     "hotend",
-"thermostat",
+    "thermostat",
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {

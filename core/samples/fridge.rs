@@ -1,6 +1,6 @@
 // Written by fpn. Change the model, not this file.
 
-/// The model fridge, as tables in flash.
+/// The model fridge.
 #[allow(dead_code)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Model;
@@ -10,58 +10,12 @@ impl ::fuzzy_petri::Tables for Model {
     fn net(&self) -> ::fuzzy_petri::Net<'_> {
         const { ::fuzzy_petri::Net::from_tables(&TABLES).expect("fuzzy-petri is older than the fpn that wrote this") }
     }
-}
 
-#[allow(dead_code)]
-#[rustfmt::skip]
-static TABLES: [u16; 548] = [
-    2, 51535, 46457, 6, 1, 3, 4, 8, 29, 34, 0, 0,
-    2, 2, 7, 7, 23, 26, 455, 0, 0, 488, 534, 1,
-    0, 65535, 5, 8, 13, 5, 106, 6, 5, 1, 1, 6,
-    8, 3, 0, 17, 8, 30000, 0, 0, 0, 0, 0, 0,
-    0, 0, 0, 6, 6, 1, 180, 6, 7, 1, 1, 0,
-    0, 0, 0, 1, 10, 1, 3, 6, 8, 3, 0, 6,
-    5, 1, 0, 6, 4, 1, 0, 0, 0, 0, 0, 6,
-    29, 5, 0, 2, 5, 1, 8, 2, 1, 1, 1, 1,
-    2, 1, 6, 2, 29, 1, 5, 5, 0, 0, 0, 6,
-    1, 2, 0, 6, 0, 1, 65535, 6, 29, 1, 1, 4,
-    14, 0, 0, 1, 13, 1, 12, 1, 1, 1, 11, 1,
-    5, 1, 10, 12, 100, 0, 0, 13, 4, 65535, 65535, 13,
-    6, 1, 0, 3, 1, 0, 6, 2, 30, 1, 5, 5,
-    1, 0, 0, 6, 1, 1, 0, 6, 0, 1, 65535, 6,
-    30, 1, 1, 4, 14, 0, 0, 1, 16, 1, 12, 1,
-    2, 1, 11, 1, 5, 1, 10, 12, 65436, 65535, 65535, 13,
-    4, 1, 0, 13, 6, 65535, 65535, 3, 1, 0, 6, 2,
-    31, 1, 5, 5, 2, 0, 0, 6, 2, 1, 0, 6,
-    0, 1, 65535, 6, 31, 1, 1, 4, 14, 0, 0, 1,
-    19, 1, 15, 1, 22, 1, 14, 1, 0, 1, 13, 2,
-    1, 1, 12, 2, 2, 1, 11, 1, 5, 1, 10, 12,
-    110, 0, 0, 13, 4, 65535, 65535, 13, 6, 1, 0, 3,
-    0, 0, 6, 2, 32, 1, 5, 5, 3, 0, 0, 6,
-    0, 1, 0, 6, 1, 1, 65535, 6, 32, 1, 1, 4,
-    14, 0, 0, 1, 25, 1, 15, 1, 28, 1, 14, 1,
-    0, 1, 13, 2, 2, 1, 12, 2, 1, 1, 11, 1,
-    5, 1, 10, 12, 65446, 65535, 65535, 13, 4, 1, 0, 13,
-    6, 65535, 65535, 3, 0, 0, 6, 2, 33, 1, 5, 5,
-    4, 0, 0, 6, 0, 1, 0, 6, 2, 1, 65535, 6,
-    33, 1, 1, 4, 14, 0, 0, 1, 1, 1, 2, 17,
-    11, 48928, 2, 2, 3, 0, 1, 6, 11, 3, 0, 1,
-    2, 1, 2, 17, 14, 48928, 2, 2, 3, 0, 1, 6,
-    14, 3, 0, 2, 1, 1, 2, 17, 17, 37856, 4, 2,
-    3, 0, 1, 6, 17, 3, 0, 2, 2, 1, 2, 17,
-    20, 10176, 9, 2, 3, 0, 1, 6, 20, 3, 0, 2,
-    2, 1, 2, 17, 23, 37856, 4, 2, 3, 0, 1, 6,
-    23, 3, 0, 2, 1, 1, 2, 17, 26, 10176, 9, 2,
-    3, 0, 1, 6, 26, 3, 0, 0, 0, 0, 0, 0,
-    1, 0, 0, 32768, 0, 9666, 2, 16384, 0, 0, 0, 65436,
-    65535, 0, 0, 1, 0, 0, 0, 0, 49188, 0, 0, 0,
-    16452, 39322, 39321, 39321, 16313, 1, 0, 4, 4, 0, 500, 456,
-    485, 0, 65436, 65535, 400, 0, 0, 0, 4, 0, 1, 0,
-    0, 32768, 0, 9666, 2, 16384, 0, 0, 0, 0, 0, 0,
-    0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 16446, 39322,
-    39321, 39321, 16313, 1, 4, 6, 4, 0, 300, 502, 531, 0,
-    0, 0, 300, 0, 0, 0, 4, 0,
-];
+    #[inline(always)]
+    fn generated_code(&self) -> Option<impl ::fuzzy_petri::generated::Code + use<>> {
+        Some(Self)
+    }
+}
 
 /// The cells that a `Controller` needs.
 #[allow(dead_code)]
@@ -73,7 +27,7 @@ pub const PLACES: usize = 3;
 
 /// The words that loading this model from an image needs.
 #[allow(dead_code)]
-pub const TABLE_WORDS: usize = 548;
+pub const TABLE_WORDS: usize = 524;
 
 /// The most bytes that `Controller::save` writes.
 #[allow(dead_code)]
@@ -117,3 +71,473 @@ pub mod transition {
     /// heat
     pub const HEAT: ::fuzzy_petri::TransitionId = ::fuzzy_petri::TransitionId::new(4);
 }
+
+#[rustfmt::skip]
+#[allow(dead_code, non_snake_case, unused_assignments, unused_variables)]
+// The tests are the model's own, in its order.
+#[allow(clippy::collapsible_if, clippy::if_same_then_else, clippy::impossible_comparisons, clippy::int_plus_one)]
+#[allow(clippy::manual_range_contains, clippy::never_loop, clippy::nonminimal_bool, clippy::overly_complex_bool_expr)]
+#[allow(clippy::redundant_comparisons, clippy::single_match, clippy::double_comparisons, clippy::self_assignment)]
+mod steps {
+    use ::fuzzy_petri::TransitionId;
+    use ::fuzzy_petri::generated::*;
+
+    type Cells = [u16; 29];
+    type Places = [u16; super::PLACES];
+
+    trait OnFire: FnMut(TransitionId) {}
+    impl<F: FnMut(TransitionId)> OnFire for F {}
+
+    const PLACE_IDLE: usize = 0;
+    const PLACE_COOLING: usize = 1;
+    const PLACE_HEATING: usize = 2;
+    const ALWAYS_ONE: usize = 3;
+    const POSITION_TEMP: usize = 4;
+    const KNOWN_TEMP: usize = 5;
+    const POSITION_SETTING: usize = 6;
+    const KNOWN_SETTING: usize = 7;
+    const CLOCK_TEMP_TIMEOUT: usize = 8;
+    const DUE_TEMP_TIMEOUT: usize = 10;
+    const CLOCK_HELD_1: usize = 11;
+    const DUE_HELD_1: usize = 13;
+    const CLOCK_HELD_2: usize = 14;
+    const DUE_HELD_2: usize = 16;
+    const CLOCK_HELD_3: usize = 17;
+    const DUE_HELD_3: usize = 19;
+    const CLOCK_HELD_4: usize = 20;
+    const DUE_HELD_4: usize = 22;
+    const CLOCK_HELD_5: usize = 23;
+    const DUE_HELD_5: usize = 25;
+    const CLOCK_HELD_6: usize = 26;
+    const DUE_HELD_6: usize = 28;
+
+    // Fires the conditions that hold. It follows every input.
+    #[inline]
+    fn settle(cell: &mut Cells, on_fire: &mut impl OnFire) -> u8 {
+        let mut fired: u8 = 0;
+        let mut t0: u16 = 0;
+        let mut t1: u16 = 0;
+        let mut t2: u16 = 0;
+        let mut t3: u16 = 0;
+        loop {
+            if cell[KNOWN_TEMP] == 0 && (cell[PLACE_COOLING] != 0 || cell[PLACE_HEATING] != 0) {
+                // lose_sensor: from running when not known(temp) to idle
+                fired = FIRED;
+                report(on_fire, 0);
+                cell[PLACE_COOLING] = 0;
+                cell[PLACE_HEATING] = 0;
+                cell[PLACE_IDLE] = 65535;
+            }
+            if cell[DUE_HELD_1] != 0 && cell[PLACE_COOLING] != 0 && cell[KNOWN_TEMP] != 0
+                    && i32::from(cell[POSITION_SETTING]) + 100 >= i32::from(cell[POSITION_TEMP]) && t0 == 0 {
+                // cooled: from cooling when temp <= setting and held(cooling, 3min) to idle
+                fired = FIRED;
+                report(on_fire, 1);
+                cell[PLACE_COOLING] = 0;
+                cell[PLACE_IDLE] = 65535;
+                t0 = 1;
+            }
+            if cell[DUE_HELD_2] != 0 && cell[PLACE_HEATING] != 0 && cell[KNOWN_TEMP] != 0
+                    && i32::from(cell[POSITION_TEMP]) >= i32::from(cell[POSITION_SETTING]) + 100 && t1 == 0 {
+                // heated: from heating when temp >= setting and held(heating, 3min) to idle
+                fired = FIRED;
+                report(on_fire, 2);
+                cell[PLACE_HEATING] = 0;
+                cell[PLACE_IDLE] = 65535;
+                t1 = 1;
+            }
+            if cell[DUE_HELD_3] != 0 && cell[DUE_HELD_4] != 0 && cell[PLACE_IDLE] != 0 && cell[PLACE_COOLING] == 0
+                    && cell[PLACE_HEATING] == 0 && cell[KNOWN_TEMP] != 0
+                    && i32::from(cell[POSITION_SETTING]) + 110 < i32::from(cell[POSITION_TEMP]) && t2 == 0 {
+                // cool: from idle when temp > setting + 1 and held(not cooling, 5min) and held(not heating, 10min) to cooling
+                fired = FIRED;
+                report(on_fire, 3);
+                cell[PLACE_IDLE] = 0;
+                cell[PLACE_COOLING] = 65535;
+                t2 = 1;
+                continue;
+            }
+            if cell[DUE_HELD_5] != 0 && cell[DUE_HELD_6] != 0 && cell[PLACE_IDLE] != 0 && cell[PLACE_HEATING] == 0
+                    && cell[PLACE_COOLING] == 0 && cell[KNOWN_TEMP] != 0
+                    && i32::from(cell[POSITION_TEMP]) < i32::from(cell[POSITION_SETTING]) + 90 && t3 == 0 {
+                // heat: from idle when temp < setting - 1 and held(not heating, 5min) and held(not cooling, 10min) to heating
+                fired = FIRED;
+                report(on_fire, 4);
+                cell[PLACE_IDLE] = 0;
+                cell[PLACE_HEATING] = 65535;
+                t3 = 1;
+                continue;
+            }
+            break;
+        }
+        if cell[PLACE_COOLING] != 0 {
+            if cell[DUE_HELD_1] == 0 {
+                keep_running(cell, CLOCK_HELD_1, 180000);
+            }
+        } else {
+            set_pair(cell, CLOCK_HELD_1, 0);
+            cell[DUE_HELD_1] = 0;
+        }
+        if cell[PLACE_HEATING] != 0 {
+            if cell[DUE_HELD_2] == 0 {
+                keep_running(cell, CLOCK_HELD_2, 180000);
+            }
+        } else {
+            set_pair(cell, CLOCK_HELD_2, 0);
+            cell[DUE_HELD_2] = 0;
+        }
+        if cell[PLACE_COOLING] == 0 {
+            if cell[DUE_HELD_3] == 0 {
+                keep_running(cell, CLOCK_HELD_3, 300000);
+            }
+        } else {
+            set_pair(cell, CLOCK_HELD_3, 0);
+            cell[DUE_HELD_3] = 0;
+        }
+        if cell[PLACE_HEATING] == 0 {
+            if cell[DUE_HELD_4] == 0 {
+                keep_running(cell, CLOCK_HELD_4, 600000);
+            }
+        } else {
+            set_pair(cell, CLOCK_HELD_4, 0);
+            cell[DUE_HELD_4] = 0;
+        }
+        if cell[PLACE_HEATING] == 0 {
+            if cell[DUE_HELD_5] == 0 {
+                keep_running(cell, CLOCK_HELD_5, 300000);
+            }
+        } else {
+            set_pair(cell, CLOCK_HELD_5, 0);
+            cell[DUE_HELD_5] = 0;
+        }
+        if cell[PLACE_COOLING] == 0 {
+            if cell[DUE_HELD_6] == 0 {
+                keep_running(cell, CLOCK_HELD_6, 600000);
+            }
+        } else {
+            set_pair(cell, CLOCK_HELD_6, 0);
+            cell[DUE_HELD_6] = 0;
+        }
+        fired
+    }
+
+    // Settles from the initial marking. Every cell is 0 before it.
+    #[inline]
+    fn start(cell: &mut Cells, on_fire: &mut impl OnFire) {
+        cell[PLACE_IDLE] = 65535;
+        cell[ALWAYS_ONE] = 65535;
+        cell[POSITION_SETTING] = 180;
+        cell[KNOWN_SETTING] = 1;
+        settle(cell, on_fire);
+    }
+
+    // Takes an event.
+    #[inline(always)]
+    fn event(cell: &mut Cells, id: u16, on_fire: &mut impl OnFire) -> u8 {
+        INVALID
+    }
+
+    // Takes a position on the grid of temp.
+    #[inline]
+    fn take_temp(cell: &mut Cells, position: u16, on_fire: &mut impl OnFire) -> u8 {
+        cell[POSITION_TEMP] = position;
+        cell[KNOWN_TEMP] = 1;
+        set_pair(cell, CLOCK_TEMP_TIMEOUT, 30000);
+        cell[DUE_TEMP_TIMEOUT] = 0;
+        settle(cell, on_fire)
+    }
+
+    // Takes a reading of temp.
+    #[inline]
+    fn read_temp(cell: &mut Cells, reading: i32, on_fire: &mut impl OnFire) -> u8 {
+        let mut position: u16 = 0;
+        let mut clamped: u8 = 0;
+        if reading < (-100) {
+            position = 0;
+            clamped = CLAMPED;
+        } else if reading > 400 {
+            position = 500;
+            clamped = CLAMPED;
+        } else {
+            position = (reading + 100) as u16;
+        }
+        take_temp(cell, position, on_fire) | clamped
+    }
+
+    // Takes a position on the grid of setting.
+    #[inline]
+    fn take_setting(cell: &mut Cells, position: u16, on_fire: &mut impl OnFire) -> u8 {
+        cell[POSITION_SETTING] = position;
+        settle(cell, on_fire)
+    }
+
+    // Takes a reading of setting.
+    #[inline]
+    fn read_setting(cell: &mut Cells, reading: i32, on_fire: &mut impl OnFire) -> u8 {
+        let mut position: u16 = 0;
+        let mut clamped: u8 = 0;
+        if reading < 0 {
+            position = 0;
+            clamped = CLAMPED;
+        } else if reading > 300 {
+            position = 300;
+            clamped = CLAMPED;
+        } else {
+            position = reading as u16;
+        }
+        take_setting(cell, position, on_fire) | clamped
+    }
+
+    // Takes a named word.
+    #[inline(always)]
+    fn word(cell: &mut Cells, id: u16, on_fire: &mut impl OnFire) -> u8 {
+        INVALID
+    }
+
+    // Takes a reading.
+    #[inline(always)]
+    fn reading(cell: &mut Cells, id: u16, reading: i32, on_fire: &mut impl OnFire) -> u8 {
+        match id {
+            0 => return read_temp(cell, reading, on_fire), // temp
+            1 => return read_setting(cell, reading, on_fire), // setting
+            _ => {}
+        }
+        INVALID
+    }
+
+    // Takes a position on a grid.
+    #[inline(always)]
+    fn position(cell: &mut Cells, id: u16, position: u16, on_fire: &mut impl OnFire) -> u8 {
+        match id {
+            0 => return if position > 500 { take_temp(cell, 500, on_fire) | CLAMPED } else { take_temp(cell, position, on_fire) }, // temp
+            1 => return if position > 300 { take_setting(cell, 300, on_fire) | CLAMPED } else { take_setting(cell, position, on_fire) }, // setting
+            _ => {}
+        }
+        INVALID
+    }
+
+    // An output's value.
+    #[inline(always)]
+    fn output(cell: &Cells, id: u16) -> u16 {
+        0
+    }
+
+    // The milliseconds until a clock runs out, or 0 if none runs.
+    #[inline]
+    fn next_timer(cell: &Cells) -> u32 {
+        sooner(sooner(sooner(pair(cell, CLOCK_TEMP_TIMEOUT), pair(cell, CLOCK_HELD_1)), sooner(pair(cell, CLOCK_HELD_2), pair(cell, CLOCK_HELD_3))), sooner(sooner(pair(cell, CLOCK_HELD_4), pair(cell, CLOCK_HELD_5)), pair(cell, CLOCK_HELD_6)))
+    }
+
+    // Lets time pass, with a step at each instant when something is due.
+    #[inline]
+    fn elapse(cell: &mut Cells, ms: u32, on_fire: &mut impl OnFire) -> u8 {
+        let mut fired: u8 = 0;
+        let mut left = ms;
+        loop {
+            let due = next_timer(cell);
+            if due == 0 || left == 0 {
+                break;
+            }
+            let passed = sooner(due, left);
+            left -= passed;
+            if count_down(cell, CLOCK_TEMP_TIMEOUT, passed) {
+                cell[DUE_TEMP_TIMEOUT] = 1;
+            }
+            if count_down(cell, CLOCK_HELD_1, passed) {
+                cell[DUE_HELD_1] = 1;
+            }
+            if count_down(cell, CLOCK_HELD_2, passed) {
+                cell[DUE_HELD_2] = 1;
+            }
+            if count_down(cell, CLOCK_HELD_3, passed) {
+                cell[DUE_HELD_3] = 1;
+            }
+            if count_down(cell, CLOCK_HELD_4, passed) {
+                cell[DUE_HELD_4] = 1;
+            }
+            if count_down(cell, CLOCK_HELD_5, passed) {
+                cell[DUE_HELD_5] = 1;
+            }
+            if count_down(cell, CLOCK_HELD_6, passed) {
+                cell[DUE_HELD_6] = 1;
+            }
+            if passed == due {
+                if cell[DUE_TEMP_TIMEOUT] != 0 {
+                    set_pair(cell, CLOCK_TEMP_TIMEOUT, 0);
+                    let none = zero();
+                    cell[DUE_TEMP_TIMEOUT] = none;
+                    cell[KNOWN_TEMP] = none;
+                    cell[POSITION_TEMP] = none;
+                }
+                fired |= settle(cell, on_fire);
+            }
+        }
+        fired
+    }
+
+    // The grade of the state that an input would lead to. It is 1 if the input cannot be refused.
+    #[inline(always)]
+    fn event_permit(cell: &Cells, id: u16) -> u16 {
+        65535
+    }
+
+    // The grade of the state that an input would lead to. It is 1 if the input cannot be refused.
+    #[inline(always)]
+    fn word_permit(cell: &Cells, id: u16) -> u16 {
+        65535
+    }
+
+    // Fires one transition of the token game.
+    #[inline(always)]
+    fn fire(cell: &mut Places, id: u16) -> u8 {
+        INVALID
+    }
+
+    impl Code for super::Model {
+        #[inline]
+        fn start(&self, cells: &mut [u16]) {
+            if let Some(cell) = cells.first_chunk_mut::<29>() {
+                let none = zero();
+                cell[0] = none;
+                cell[1] = none;
+                cell[2] = none;
+                cell[3] = none;
+                cell[4] = none;
+                cell[5] = none;
+                cell[6] = none;
+                cell[7] = none;
+                cell[8] = none;
+                cell[9] = none;
+                cell[10] = none;
+                cell[11] = none;
+                cell[12] = none;
+                cell[13] = none;
+                cell[14] = none;
+                cell[15] = none;
+                cell[16] = none;
+                cell[17] = none;
+                cell[18] = none;
+                cell[19] = none;
+                cell[20] = none;
+                cell[21] = none;
+                cell[22] = none;
+                cell[23] = none;
+                cell[24] = none;
+                cell[25] = none;
+                cell[26] = none;
+                cell[27] = none;
+                cell[28] = none;
+                start(cell, &mut |_| {});
+            }
+        }
+
+        #[inline(always)]
+        fn event(&self, cells: &mut [u16], id: u16, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+            let Some(cell) = cells.first_chunk_mut() else { return INVALID };
+            event(cell, id, on_fire)
+        }
+
+        #[inline(always)]
+        fn word(&self, cells: &mut [u16], id: u16, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+            let Some(cell) = cells.first_chunk_mut() else { return INVALID };
+            word(cell, id, on_fire)
+        }
+
+        #[inline(always)]
+        fn reading(&self, cells: &mut [u16], id: u16, value: i32, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+            let Some(cell) = cells.first_chunk_mut() else { return INVALID };
+            reading(cell, id, value, on_fire)
+        }
+
+        #[inline(always)]
+        fn position(&self, cells: &mut [u16], id: u16, at: u16, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+            let Some(cell) = cells.first_chunk_mut() else { return INVALID };
+            position(cell, id, at, on_fire)
+        }
+
+        #[inline(always)]
+        fn elapse(&self, cells: &mut [u16], ms: u32, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+            let Some(cell) = cells.first_chunk_mut() else { return INVALID };
+            elapse(cell, ms, on_fire)
+        }
+
+        #[inline(always)]
+        fn next_timer(&self, cells: &[u16]) -> u32 {
+            let Some(cell) = cells.first_chunk() else { return 0 };
+            next_timer(cell)
+        }
+
+        #[inline(always)]
+        fn output(&self, cells: &[u16], id: u16) -> u16 {
+            let Some(cell) = cells.first_chunk() else { return 0 };
+            output(cell, id)
+        }
+
+        #[inline(always)]
+        fn event_permit(&self, cells: &[u16], id: u16) -> u16 {
+            let Some(cell) = cells.first_chunk() else { return 0 };
+            event_permit(cell, id)
+        }
+
+        #[inline(always)]
+        fn word_permit(&self, cells: &[u16], id: u16) -> u16 {
+            let Some(cell) = cells.first_chunk() else { return 0 };
+            word_permit(cell, id)
+        }
+
+        #[inline(always)]
+        fn fire(&self, cells: &mut [u16], id: u16) -> u8 {
+            let Some(cell) = cells.first_chunk_mut() else { return INVALID };
+            fire(cell, id)
+        }
+    }
+}
+
+#[allow(dead_code)]
+#[rustfmt::skip]
+static TABLES: [u16; 524] = [
+    2, 51535, 46457, 6, 1, 3, 4, 8, 29, 34, 0, 0,
+    2, 2, 7, 7, 23, 26, 431, 0, 0, 464, 510, 1,
+    0, 65535, 5, 8, 5, 100, 0, 0, 0, 0, 23, 5,
+    1, 0, 273, 8, 30000, 0, 2, 3, 0, 9, 2, 3,
+    0, 8, 23, 6, 180, 0, 23, 7, 1, 0, 2, 3,
+    0, 5, 1, 10, 1, 3, 6, 8, 3, 0, 23, 5,
+    0, 0, 23, 4, 0, 0, 2, 3, 0, 0, 6, 29,
+    4, 0, 2, 5, 1, 4, 24, 1, 2, 3, 5, 0,
+    0, 0, 6, 1, 2, 0, 23, 0, 65535, 0, 1, 13,
+    1, 11, 1, 1, 1, 10, 1, 5, 1, 9, 21, 4,
+    65535, 101, 277, 6, 1, 0, 22, 33, 1, 0, 1, 33,
+    1, 5, 2, 29, 1, 4, 5, 1, 0, 0, 23, 1,
+    0, 0, 23, 0, 65535, 0, 23, 29, 1, 0, 1, 16,
+    1, 11, 1, 2, 1, 10, 1, 5, 1, 9, 21, 4,
+    1, 65437, 277, 6, 65535, 0, 22, 33, 1, 0, 1, 33,
+    1, 5, 2, 30, 1, 4, 5, 2, 0, 0, 23, 2,
+    0, 0, 23, 0, 65535, 0, 23, 30, 1, 0, 1, 19,
+    1, 15, 1, 22, 1, 14, 1, 0, 1, 13, 2, 1,
+    1, 12, 2, 2, 1, 11, 1, 5, 1, 10, 21, 4,
+    65535, 111, 277, 6, 1, 0, 22, 33, 1, 0, 2, 33,
+    1, 6, 2, 31, 1, 5, 5, 3, 0, 0, 23, 0,
+    0, 0, 23, 1, 65535, 0, 23, 31, 1, 0, 4, 14,
+    0, 0, 1, 25, 1, 15, 1, 28, 1, 14, 1, 0,
+    1, 13, 2, 2, 1, 12, 2, 1, 1, 11, 1, 5,
+    1, 10, 21, 4, 1, 65447, 277, 6, 65535, 0, 22, 33,
+    1, 0, 2, 33, 1, 6, 2, 32, 1, 5, 5, 4,
+    0, 0, 23, 0, 0, 0, 23, 2, 65535, 0, 23, 32,
+    1, 0, 4, 14, 0, 0, 1, 1, 1, 2, 17, 11,
+    48928, 2, 2, 3, 0, 1, 6, 11, 3, 0, 1, 2,
+    1, 2, 17, 14, 48928, 2, 2, 3, 0, 1, 6, 14,
+    3, 0, 2, 1, 1, 2, 17, 17, 37856, 4, 2, 3,
+    0, 1, 6, 17, 3, 0, 2, 2, 1, 2, 17, 20,
+    10176, 9, 2, 3, 0, 1, 6, 20, 3, 0, 2, 2,
+    1, 2, 17, 23, 37856, 4, 2, 3, 0, 1, 6, 23,
+    3, 0, 2, 1, 1, 2, 17, 26, 10176, 9, 2, 3,
+    0, 1, 6, 26, 3, 0, 0, 0, 0, 0, 0, 0,
+    1, 0, 0, 32768, 0, 9666, 2, 16384, 0, 0, 0, 65436,
+    65535, 0, 0, 1, 0, 0, 0, 0, 49188, 0, 0, 0,
+    16452, 39322, 39321, 39321, 16313, 1, 1, 4, 4, 0, 500, 432,
+    461, 0, 65436, 65535, 400, 0, 0, 0, 4, 0, 1, 0,
+    0, 32768, 0, 9666, 2, 16384, 0, 0, 0, 0, 0, 0,
+    0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 16446, 39322,
+    39321, 39321, 16313, 1, 4, 6, 4, 0, 300, 478, 507, 0,
+    0, 0, 300, 0, 0, 0, 4, 0,
+];

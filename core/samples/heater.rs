@@ -1,6 +1,6 @@
 // Written by fpn. Change the model, not this file.
 
-/// The model water\-heater, as tables in flash.
+/// The model water\-heater.
 #[allow(dead_code)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Model;
@@ -10,55 +10,12 @@ impl ::fuzzy_petri::Tables for Model {
     fn net(&self) -> ::fuzzy_petri::Net<'_> {
         const { ::fuzzy_petri::Net::from_tables(&TABLES).expect("fuzzy-petri is older than the fpn that wrote this") }
     }
-}
 
-#[allow(dead_code)]
-#[rustfmt::skip]
-static TABLES: [u16; 508] = [
-    1, 27491, 6845, 6, 1, 7, 13, 14, 16, 18, 4, 9,
-    10, 11, 20, 21, 42, 45, 45, 0, 0, 46, 64, 91,
-    109, 136, 156, 176, 196, 225, 308, 422, 460, 466, 472, 472,
-    479, 466, 486, 486, 486, 490, 1, 0, 65535, 0, 0, 1,
-    32768, 1, 1, 1, 9, 0, 0, 0, 1, 0, 0, 0,
-    7, 0, 0, 0, 0, 1, 32768, 1, 1, 1, 18, 0,
-    1, 0, 1, 0, 0, 0, 7, 1, 0, 0, 0, 1,
-    13, 4, 3, 7, 65535, 4, 65535, 0, 1, 32768, 1, 1,
-    1, 9, 0, 3, 0, 1, 0, 0, 0, 12, 5, 0,
-    0, 0, 1, 32768, 1, 1, 1, 18, 0, 1, 0, 1,
-    0, 0, 0, 7, 3, 0, 0, 0, 1, 13, 4, 3,
-    7, 65535, 4, 65535, 0, 0, 8, 1, 1, 1, 0, 1,
-    9, 0, 1, 0, 1, 13, 4, 3, 8, 6, 6, 65535,
-    0, 0, 9, 1, 1, 1, 0, 1, 9, 0, 1, 0,
-    1, 13, 4, 3, 9, 7, 5, 65535, 0, 0, 10, 1,
-    1, 1, 0, 1, 9, 0, 1, 0, 1, 13, 4, 3,
-    10, 8, 4, 65535, 0, 0, 11, 1, 32768, 1, 1, 1,
-    18, 0, 1, 0, 1, 0, 0, 0, 11, 2, 0, 0,
-    0, 1, 13, 4, 3, 11, 65535, 4, 65535, 0, 0, 12,
-    0, 1, 19399, 35127, 65, 0, 9666, 2, 16384, 0, 0, 0,
-    0, 0, 0, 0, 500, 0, 0, 0, 0, 0, 0, 0,
-    0, 16473, 0, 0, 0, 16352, 2, 32768, 1, 1, 1, 18,
-    0, 1, 0, 1, 0, 0, 0, 11, 2, 0, 0, 0,
-    1, 13, 4, 3, 11, 65535, 4, 65535, 1, 1, 0, 1,
-    17, 0, 1, 0, 3, 13, 4, 3, 8, 6, 6, 65535,
-    9, 7, 5, 65535, 10, 8, 4, 65535, 8, 5, 200, 229,
-    258, 7, 0, 0, 34464, 1, 0, 2, 32, 0, 81, 3,
-    40, 0, 101, 3, 52, 0, 111, 3, 64, 0, 121, 2,
-    76, 0, 125, 1, 84, 0, 141, 2, 88, 0, 161, 2,
-    96, 0, 8, 65535, 0, 0, 12, 65535, 0, 0, 8, 63351,
-    31043, 63351, 9, 2185, 31043, 2184, 12, 65535, 0, 0, 8, 19661,
-    29127, 63351, 9, 45875, 29127, 2184, 12, 62258, 18205, 62259, 9, 60854,
-    60335, 60854, 10, 4681, 5462, 4681, 12, 29491, 14564, 62259, 9, 14043,
-    0, 60855, 10, 51492, 0, 4681, 10, 65535, 0, 0, 10, 65535,
-    0, 0, 11, 3277, 48290, 3276, 10, 65535, 0, 0, 11, 65535,
-    0, 0, 0, 3, 4, 4, 0, 65535, 5, 5, 1, 65535,
-    6, 6, 2, 65535, 65535, 1, 3, 32760, 0, 0, 0, 0,
-    65535, 1, 3, 32760, 0, 11466, 0, 0, 65535, 1, 3, 32760,
-    0, 32760, 0, 0, 1, 0, 1, 1, 0, 0, 1, 0,
-    1, 0, 0, 0, 1, 0, 1, 2, 0, 1, 0, 1,
-    0, 1, 3, 0, 1, 0, 1, 0, 0, 0, 30000, 0,
-    32768, 1, 1, 1, 9, 0, 2, 0, 1, 0, 0, 0,
-    7, 4, 0, 0,
-];
+    #[inline(always)]
+    fn generated_code(&self) -> Option<impl ::fuzzy_petri::generated::Code + use<>> {
+        Some(Self)
+    }
+}
 
 /// The cells that a `Controller` needs.
 #[allow(dead_code)]
@@ -157,3 +114,553 @@ pub mod transition {
     /// coast
     pub const COAST: ::fuzzy_petri::TransitionId = ::fuzzy_petri::TransitionId::new(8);
 }
+
+#[rustfmt::skip]
+#[allow(dead_code, non_snake_case, unused_assignments, unused_variables)]
+// The tests are the model's own, in its order.
+#[allow(clippy::collapsible_if, clippy::if_same_then_else, clippy::impossible_comparisons, clippy::int_plus_one)]
+#[allow(clippy::manual_range_contains, clippy::never_loop, clippy::nonminimal_bool, clippy::overly_complex_bool_expr)]
+#[allow(clippy::redundant_comparisons, clippy::single_match, clippy::double_comparisons, clippy::self_assignment)]
+mod steps {
+    use ::fuzzy_petri::TransitionId;
+    use ::fuzzy_petri::generated::*;
+
+    type Cells = [u16; 16];
+    type Places = [u16; super::PLACES];
+
+    trait OnFire: FnMut(TransitionId) {}
+    impl<F: FnMut(TransitionId)> OnFire for F {}
+
+    const PLACE_IDLE: usize = 0;
+    const PLACE_HEATING: usize = 1;
+    const PLACE_TRIPPED: usize = 2;
+    const PLACE_RESETTABLE: usize = 3;
+    const PLACE_HEATER_OFF: usize = 4;
+    const PLACE_HEATER_LOW: usize = 5;
+    const PLACE_HEATER_FULL: usize = 6;
+    const ALWAYS_ONE: usize = 7;
+    const MATCH_TEMP_COLD: usize = 8;
+    const MATCH_TEMP_WARM: usize = 9;
+    const MATCH_TEMP_HOT: usize = 10;
+    const MATCH_TEMP_SCALDING: usize = 11;
+    const MATCH_TEMP_SAFE: usize = 12;
+    const CLOCK_COOL_DOWN: usize = 14;
+
+    // The output heater, where 65535 is the top of its range.
+    #[inline]
+    fn output_heater(cell: &Cells) -> u16 {
+        let mut area: i32 = 0;
+        let mut moment: i32 = 0;
+        if cell[PLACE_HEATER_OFF] != 0 {
+            let height = i32::from(cell[PLACE_HEATER_OFF]);
+            area += 10666 * height;
+        }
+        if cell[PLACE_HEATER_LOW] != 0 {
+            let height = i32::from(cell[PLACE_HEATER_LOW]);
+            area += 10666 * height;
+            moment += 3733 * height;
+        }
+        if cell[PLACE_HEATER_FULL] != 0 {
+            let height = i32::from(cell[PLACE_HEATER_FULL]);
+            area += 10666 * height;
+            moment += 10666 * height;
+        }
+        if area > 0 { share(moment, area) } else { 0 }
+    }
+
+    // How well a position matches each word of temp.
+    #[inline]
+    fn match_temp(cell: &mut Cells, position: u16) {
+        let none = zero();
+        cell[MATCH_TEMP_COLD] = none;
+        cell[MATCH_TEMP_WARM] = none;
+        cell[MATCH_TEMP_HOT] = none;
+        cell[MATCH_TEMP_SCALDING] = none;
+        cell[MATCH_TEMP_SAFE] = none;
+        if position < 121 {
+            if position < 101 {
+                if position < 81 {
+                    cell[MATCH_TEMP_COLD] = 65535;
+                    cell[MATCH_TEMP_SAFE] = 65535;
+                } else {
+                    let distance = position - 81;
+                    cell[MATCH_TEMP_COLD] = ((4151803904 - u32::from(distance) * 143165117) >> 16) as u16;
+                    cell[MATCH_TEMP_WARM] = ((143228928 + u32::from(distance) * 143161667) >> 16) as u16;
+                    cell[MATCH_TEMP_SAFE] = 65535;
+                }
+            } else if position < 111 {
+                let distance = position - 101;
+                cell[MATCH_TEMP_COLD] = ((1288536064 - u32::from(distance) * 143167033) >> 16) as u16;
+                cell[MATCH_TEMP_WARM] = ((3006496768 + u32::from(distance) * 143159751) >> 16) as u16;
+                cell[MATCH_TEMP_SAFE] = ((4080173056 - u32::from(distance) * 214743267) >> 16) as u16;
+            } else {
+                let distance = position - 111;
+                cell[MATCH_TEMP_WARM] = ((3988160512 - u32::from(distance) * 306779217) >> 16) as u16;
+                cell[MATCH_TEMP_HOT] = ((306806784 + u32::from(distance) * 306779478) >> 16) as u16;
+                cell[MATCH_TEMP_SAFE] = ((1932754944 - u32::from(distance) * 214746908) >> 16) as u16;
+            }
+        } else if position < 141 {
+            if position < 125 {
+                let distance = position - 121;
+                cell[MATCH_TEMP_WARM] = ((920354816 - u32::from(distance) * 306774016) >> 16) as u16;
+                cell[MATCH_TEMP_HOT] = 65535 - cell[MATCH_TEMP_WARM];
+            } else {
+                cell[MATCH_TEMP_HOT] = 65535;
+            }
+        } else if position < 161 {
+            let distance = position - 141;
+            cell[MATCH_TEMP_HOT] = 65535;
+            cell[MATCH_TEMP_SCALDING] = ((214794240 + u32::from(distance) * 214744226) >> 16) as u16;
+        } else {
+            cell[MATCH_TEMP_HOT] = 65535;
+            cell[MATCH_TEMP_SCALDING] = 65535;
+        }
+    }
+
+    // Settles from the initial marking. Every cell is 0 before it.
+    #[inline]
+    fn start(cell: &mut Cells, on_fire: &mut impl OnFire) {
+        cell[PLACE_IDLE] = 65535;
+        cell[ALWAYS_ONE] = 65535;
+        if cell[PLACE_TRIPPED] != 0 {
+            keep_running(cell, CLOCK_COOL_DOWN, 30000);
+        } else {
+            set_pair(cell, CLOCK_COOL_DOWN, 0);
+        }
+    }
+
+    // The event start.
+    #[inline]
+    fn on_start(cell: &mut Cells, on_fire: &mut impl OnFire) -> u8 {
+        let mut fired: u8 = 0;
+        if cell[PLACE_IDLE] != 0 {
+            // start: from idle on start to heating
+            fired = FIRED;
+            report(on_fire, 0);
+            cell[PLACE_IDLE] = 0;
+            cell[PLACE_HEATING] = 65535;
+        }
+        fired
+    }
+
+    // The event stop.
+    #[inline]
+    fn on_stop(cell: &mut Cells, on_fire: &mut impl OnFire) -> u8 {
+        let mut fired: u8 = 0;
+        if cell[PLACE_HEATING] != 0 {
+            // stop: from heating on stop to idle, heater.off
+            fired = FIRED;
+            report(on_fire, 1);
+            let none = zero();
+            cell[PLACE_HEATER_OFF] = none;
+            cell[PLACE_HEATER_LOW] = none;
+            cell[PLACE_HEATER_FULL] = none;
+            cell[PLACE_HEATER_OFF] = 65535;
+            cell[PLACE_HEATING] = 0;
+            cell[PLACE_IDLE] = 65535;
+        }
+        fired
+    }
+
+    // The event reset.
+    #[inline]
+    fn on_reset(cell: &mut Cells, on_fire: &mut impl OnFire) -> u8 {
+        let mut fired: u8 = 0;
+        if cell[PLACE_RESETTABLE] != 0 && cell[MATCH_TEMP_SAFE] >= 32768 {
+            // reset: from resettable on reset when temp.safe to idle
+            fired = FIRED;
+            report(on_fire, 5);
+            cell[PLACE_RESETTABLE] = 0;
+            cell[PLACE_IDLE] = 65535;
+        }
+        fired
+    }
+
+    // The event sensor_fault.
+    #[inline]
+    fn on_sensor_fault(cell: &mut Cells, on_fire: &mut impl OnFire) -> u8 {
+        let mut fired: u8 = 0;
+        if cell[PLACE_HEATING] != 0 {
+            // lose_sensor: from heating on sensor_fault to tripped, heater.off
+            fired = FIRED;
+            report(on_fire, 3);
+            let none = zero();
+            cell[PLACE_HEATER_OFF] = none;
+            cell[PLACE_HEATER_LOW] = none;
+            cell[PLACE_HEATER_FULL] = none;
+            cell[PLACE_HEATER_OFF] = 65535;
+            cell[PLACE_HEATING] = 0;
+            cell[PLACE_TRIPPED] = 65535;
+            keep_running(cell, CLOCK_COOL_DOWN, 30000);
+        }
+        fired
+    }
+
+    // Takes an event.
+    #[inline(always)]
+    fn event(cell: &mut Cells, id: u16, on_fire: &mut impl OnFire) -> u8 {
+        match id {
+            0 => return on_start(cell, on_fire), // start
+            1 => return on_stop(cell, on_fire), // stop
+            2 => return on_reset(cell, on_fire), // reset
+            3 => return on_sensor_fault(cell, on_fire), // sensor_fault
+            _ => {}
+        }
+        INVALID
+    }
+
+    // What follows any input of temp.
+    #[inline]
+    fn answer_temp(cell: &mut Cells, on_fire: &mut impl OnFire) -> u8 {
+        let mut fired: u8 = 0;
+        let mut t0: u16 = 0;
+        let mut t1: u16 = 0;
+        let mut t2: u16 = 0;
+        let mut t3: u16 = 0;
+        if cell[PLACE_HEATING] != 0 && cell[MATCH_TEMP_SCALDING] >= 32768 {
+            // overheat: from heating on temp.scalding to tripped, heater.off
+            fired = FIRED;
+            t0 = t0.max(cell[MATCH_TEMP_SCALDING]);
+            report(on_fire, 2);
+            t3 = 1;
+            cell[PLACE_HEATING] = 0;
+        }
+        if cell[PLACE_HEATING] != 0 {
+            if cell[MATCH_TEMP_COLD] != 0 {
+                // boost: from heating on temp.cold to heating, heater.full
+                fired = FIRED;
+                t2 = t2.max(cell[MATCH_TEMP_COLD]);
+                report(on_fire, 6);
+            }
+            if cell[MATCH_TEMP_WARM] != 0 {
+                // hold: from heating on temp.warm to heating, heater.low
+                fired = FIRED;
+                t1 = t1.max(cell[MATCH_TEMP_WARM]);
+                report(on_fire, 7);
+            }
+            if cell[MATCH_TEMP_HOT] != 0 {
+                // coast: from heating on temp.hot to heating, heater.off
+                fired = FIRED;
+                t0 = t0.max(cell[MATCH_TEMP_HOT]);
+                report(on_fire, 8);
+            }
+        }
+        if t3 != 0 {
+            cell[PLACE_TRIPPED] = 65535;
+        }
+        if t0 != 0 || t1 != 0 || t2 != 0 {
+            cell[PLACE_HEATER_OFF] = t0;
+            cell[PLACE_HEATER_LOW] = t1;
+            cell[PLACE_HEATER_FULL] = t2;
+        }
+        if cell[PLACE_TRIPPED] != 0 {
+            keep_running(cell, CLOCK_COOL_DOWN, 30000);
+        } else {
+            set_pair(cell, CLOCK_COOL_DOWN, 0);
+        }
+        fired
+    }
+
+    // Takes a position on the grid of temp.
+    #[inline]
+    fn take_temp(cell: &mut Cells, position: u16, on_fire: &mut impl OnFire) -> u8 {
+        match_temp(cell, position);
+        answer_temp(cell, on_fire)
+    }
+
+    // Takes a reading of temp.
+    #[inline]
+    fn read_temp(cell: &mut Cells, reading: i32, on_fire: &mut impl OnFire) -> u8 {
+        let mut position: u16 = 0;
+        let mut clamped: u8 = 0;
+        if reading < 0 {
+            position = 0;
+            clamped = CLAMPED;
+        } else if reading > 100000 {
+            position = 200;
+            clamped = CLAMPED;
+        } else {
+            position = ((u64::from(reading as u32) * 281474976711 + 70368744318402) >> 47) as u16;
+        }
+        take_temp(cell, position, on_fire) | clamped
+    }
+
+    // Takes a named word.
+    #[inline(always)]
+    fn word(cell: &mut Cells, id: u16, on_fire: &mut impl OnFire) -> u8 {
+        match id {
+            0 => { // temp.cold
+                let none = zero();
+                cell[MATCH_TEMP_WARM] = none;
+                cell[MATCH_TEMP_HOT] = none;
+                cell[MATCH_TEMP_SCALDING] = none;
+                cell[MATCH_TEMP_SAFE] = none;
+                cell[MATCH_TEMP_COLD] = 65535;
+                return answer_temp(cell, on_fire);
+            }
+            1 => { // temp.warm
+                let none = zero();
+                cell[MATCH_TEMP_COLD] = none;
+                cell[MATCH_TEMP_HOT] = none;
+                cell[MATCH_TEMP_SCALDING] = none;
+                cell[MATCH_TEMP_SAFE] = none;
+                cell[MATCH_TEMP_WARM] = 65535;
+                return answer_temp(cell, on_fire);
+            }
+            2 => { // temp.hot
+                let none = zero();
+                cell[MATCH_TEMP_COLD] = none;
+                cell[MATCH_TEMP_WARM] = none;
+                cell[MATCH_TEMP_SCALDING] = none;
+                cell[MATCH_TEMP_SAFE] = none;
+                cell[MATCH_TEMP_HOT] = 65535;
+                return answer_temp(cell, on_fire);
+            }
+            3 => { // temp.scalding
+                let none = zero();
+                cell[MATCH_TEMP_COLD] = none;
+                cell[MATCH_TEMP_WARM] = none;
+                cell[MATCH_TEMP_HOT] = none;
+                cell[MATCH_TEMP_SAFE] = none;
+                cell[MATCH_TEMP_SCALDING] = 65535;
+                return answer_temp(cell, on_fire);
+            }
+            4 => { // temp.safe
+                let none = zero();
+                cell[MATCH_TEMP_COLD] = none;
+                cell[MATCH_TEMP_WARM] = none;
+                cell[MATCH_TEMP_HOT] = none;
+                cell[MATCH_TEMP_SCALDING] = none;
+                cell[MATCH_TEMP_SAFE] = 65535;
+                return answer_temp(cell, on_fire);
+            }
+            _ => {}
+        }
+        INVALID
+    }
+
+    // Takes a reading.
+    #[inline(always)]
+    fn reading(cell: &mut Cells, id: u16, reading: i32, on_fire: &mut impl OnFire) -> u8 {
+        match id {
+            0 => return read_temp(cell, reading, on_fire), // temp
+            _ => {}
+        }
+        INVALID
+    }
+
+    // Takes a position on a grid.
+    #[inline(always)]
+    fn position(cell: &mut Cells, id: u16, position: u16, on_fire: &mut impl OnFire) -> u8 {
+        match id {
+            0 => return if position > 200 { take_temp(cell, 200, on_fire) | CLAMPED } else { take_temp(cell, position, on_fire) }, // temp
+            _ => {}
+        }
+        INVALID
+    }
+
+    // An output's value.
+    #[inline(always)]
+    fn output(cell: &Cells, id: u16) -> u16 {
+        match id {
+            0 => return output_heater(cell), // heater
+            _ => {}
+        }
+        0
+    }
+
+    // The milliseconds until a clock runs out, or 0 if none runs.
+    #[inline]
+    fn next_timer(cell: &Cells) -> u32 {
+        pair(cell, CLOCK_COOL_DOWN)
+    }
+
+    // Lets time pass, with a step at each instant when something is due.
+    #[inline]
+    fn elapse(cell: &mut Cells, ms: u32, on_fire: &mut impl OnFire) -> u8 {
+        let mut fired: u8 = 0;
+        let mut left = ms;
+        loop {
+            let due = next_timer(cell);
+            if due == 0 || left == 0 {
+                break;
+            }
+            let passed = sooner(due, left);
+            left -= passed;
+            let mut due0: u16 = 0;
+            if count_down(cell, CLOCK_COOL_DOWN, passed) {
+                due0 = 1;
+            }
+            if passed == due {
+                if due0 != 0 && cell[PLACE_TRIPPED] != 0 {
+                    // cool_down: from tripped after 30s to resettable
+                    fired = FIRED;
+                    report(on_fire, 4);
+                    cell[PLACE_TRIPPED] = 0;
+                    cell[PLACE_RESETTABLE] = 65535;
+                }
+                if cell[PLACE_TRIPPED] != 0 {
+                    if due0 == 0 {
+                        keep_running(cell, CLOCK_COOL_DOWN, 30000);
+                    }
+                } else {
+                    set_pair(cell, CLOCK_COOL_DOWN, 0);
+                    due0 = 0;
+                }
+            }
+        }
+        fired
+    }
+
+    // The grade of the state that an input would lead to. It is 1 if the input cannot be refused.
+    #[inline(always)]
+    fn event_permit(cell: &Cells, id: u16) -> u16 {
+        65535
+    }
+
+    // The grade of the state that an input would lead to. It is 1 if the input cannot be refused.
+    #[inline(always)]
+    fn word_permit(cell: &Cells, id: u16) -> u16 {
+        65535
+    }
+
+    // Fires one transition of the token game.
+    #[inline(always)]
+    fn fire(cell: &mut Places, id: u16) -> u8 {
+        INVALID
+    }
+
+    impl Code for super::Model {
+        #[inline]
+        fn start(&self, cells: &mut [u16]) {
+            if let Some(cell) = cells.first_chunk_mut::<16>() {
+                let none = zero();
+                cell[0] = none;
+                cell[1] = none;
+                cell[2] = none;
+                cell[3] = none;
+                cell[4] = none;
+                cell[5] = none;
+                cell[6] = none;
+                cell[7] = none;
+                cell[8] = none;
+                cell[9] = none;
+                cell[10] = none;
+                cell[11] = none;
+                cell[12] = none;
+                cell[13] = none;
+                cell[14] = none;
+                cell[15] = none;
+                start(cell, &mut |_| {});
+            }
+        }
+
+        #[inline(always)]
+        fn event(&self, cells: &mut [u16], id: u16, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+            let Some(cell) = cells.first_chunk_mut() else { return INVALID };
+            event(cell, id, on_fire)
+        }
+
+        #[inline(always)]
+        fn word(&self, cells: &mut [u16], id: u16, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+            let Some(cell) = cells.first_chunk_mut() else { return INVALID };
+            word(cell, id, on_fire)
+        }
+
+        #[inline(always)]
+        fn reading(&self, cells: &mut [u16], id: u16, value: i32, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+            let Some(cell) = cells.first_chunk_mut() else { return INVALID };
+            reading(cell, id, value, on_fire)
+        }
+
+        #[inline(always)]
+        fn position(&self, cells: &mut [u16], id: u16, at: u16, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+            let Some(cell) = cells.first_chunk_mut() else { return INVALID };
+            position(cell, id, at, on_fire)
+        }
+
+        #[inline(always)]
+        fn elapse(&self, cells: &mut [u16], ms: u32, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+            let Some(cell) = cells.first_chunk_mut() else { return INVALID };
+            elapse(cell, ms, on_fire)
+        }
+
+        #[inline(always)]
+        fn next_timer(&self, cells: &[u16]) -> u32 {
+            let Some(cell) = cells.first_chunk() else { return 0 };
+            next_timer(cell)
+        }
+
+        #[inline(always)]
+        fn output(&self, cells: &[u16], id: u16) -> u16 {
+            let Some(cell) = cells.first_chunk() else { return 0 };
+            output(cell, id)
+        }
+
+        #[inline(always)]
+        fn event_permit(&self, cells: &[u16], id: u16) -> u16 {
+            let Some(cell) = cells.first_chunk() else { return 0 };
+            event_permit(cell, id)
+        }
+
+        #[inline(always)]
+        fn word_permit(&self, cells: &[u16], id: u16) -> u16 {
+            let Some(cell) = cells.first_chunk() else { return 0 };
+            word_permit(cell, id)
+        }
+
+        #[inline(always)]
+        fn fire(&self, cells: &mut [u16], id: u16) -> u8 {
+            let Some(cell) = cells.first_chunk_mut() else { return INVALID };
+            fire(cell, id)
+        }
+    }
+}
+
+#[allow(dead_code)]
+#[rustfmt::skip]
+static TABLES: [u16; 508] = [
+    1, 27491, 6845, 6, 1, 7, 13, 14, 16, 18, 4, 9,
+    10, 11, 20, 21, 42, 45, 45, 0, 0, 46, 64, 91,
+    109, 136, 156, 176, 196, 225, 308, 422, 460, 466, 472, 472,
+    479, 466, 486, 486, 486, 490, 1, 0, 65535, 0, 0, 1,
+    32768, 1, 1, 1, 9, 0, 0, 0, 1, 0, 0, 0,
+    7, 0, 0, 0, 0, 1, 32768, 1, 1, 1, 18, 0,
+    1, 0, 1, 0, 0, 0, 7, 1, 0, 0, 0, 1,
+    13, 4, 3, 7, 65535, 4, 65535, 0, 1, 32768, 1, 1,
+    1, 9, 0, 3, 0, 1, 0, 0, 0, 12, 5, 0,
+    0, 0, 1, 32768, 1, 1, 1, 18, 0, 1, 0, 1,
+    0, 0, 0, 7, 3, 0, 0, 0, 1, 13, 4, 3,
+    7, 65535, 4, 65535, 0, 0, 8, 1, 1, 1, 0, 1,
+    9, 0, 1, 0, 1, 13, 4, 3, 8, 6, 6, 65535,
+    0, 0, 9, 1, 1, 1, 0, 1, 9, 0, 1, 0,
+    1, 13, 4, 3, 9, 7, 5, 65535, 0, 0, 10, 1,
+    1, 1, 0, 1, 9, 0, 1, 0, 1, 13, 4, 3,
+    10, 8, 4, 65535, 0, 0, 11, 1, 32768, 1, 1, 1,
+    18, 0, 1, 0, 1, 0, 0, 0, 11, 2, 0, 0,
+    0, 1, 13, 4, 3, 11, 65535, 4, 65535, 0, 0, 12,
+    0, 1, 19399, 35127, 65, 0, 9666, 2, 16384, 0, 0, 0,
+    0, 0, 0, 0, 500, 0, 0, 0, 0, 0, 0, 0,
+    0, 16473, 0, 0, 0, 16352, 2, 32768, 1, 1, 1, 18,
+    0, 1, 0, 1, 0, 0, 0, 11, 2, 0, 0, 0,
+    1, 13, 4, 3, 11, 65535, 4, 65535, 1, 1, 0, 1,
+    17, 0, 1, 0, 3, 13, 4, 3, 8, 6, 6, 65535,
+    9, 7, 5, 65535, 10, 8, 4, 65535, 8, 5, 200, 229,
+    258, 7, 0, 0, 34464, 1, 0, 2, 32, 0, 81, 3,
+    40, 0, 101, 3, 52, 0, 111, 3, 64, 0, 121, 2,
+    76, 0, 125, 1, 84, 0, 141, 2, 88, 0, 161, 2,
+    96, 0, 8, 65535, 0, 0, 12, 65535, 0, 0, 8, 63351,
+    31043, 63351, 9, 2185, 31043, 2184, 12, 65535, 0, 0, 8, 19661,
+    29127, 63351, 9, 45875, 29127, 2184, 12, 62258, 18205, 62259, 9, 60854,
+    60335, 60854, 10, 4681, 5462, 4681, 12, 29491, 14564, 62259, 9, 14043,
+    0, 60855, 10, 51492, 0, 4681, 10, 65535, 0, 0, 10, 65535,
+    0, 0, 11, 3277, 48290, 3276, 10, 65535, 0, 0, 11, 65535,
+    0, 0, 0, 3, 4, 4, 0, 65535, 5, 5, 1, 65535,
+    6, 6, 2, 65535, 65535, 1, 3, 32760, 0, 0, 0, 0,
+    65535, 1, 3, 32760, 0, 11466, 0, 0, 65535, 1, 3, 32760,
+    0, 32760, 0, 0, 1, 0, 1, 1, 0, 0, 1, 0,
+    1, 0, 0, 0, 1, 0, 1, 2, 0, 1, 0, 1,
+    0, 1, 3, 0, 1, 0, 1, 0, 0, 0, 30000, 0,
+    32768, 1, 1, 1, 9, 0, 2, 0, 1, 0, 0, 0,
+    7, 4, 0, 0,
+];

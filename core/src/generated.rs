@@ -162,10 +162,16 @@ pub fn zero() -> u16 {
     core::hint::black_box(0)
 }
 
-/// Reports a firing. It also keeps the optimiser from working out every rule that does not fire.
+/// Keeps the optimiser from merging a branch with others, or from running it when it is not taken.
+#[inline(always)]
+pub fn keep_apart() {
+    core::hint::black_box(());
+}
+
+/// Reports a firing.
 #[inline(always)]
 pub fn report(on_fire: &mut impl FnMut(TransitionId), transition: u16) {
-    core::hint::black_box(());
+    keep_apart();
     on_fire(TransitionId::new(transition));
 }
 

@@ -87,19 +87,16 @@ fn any_number_of_timers_may_run_at_once() {
 
 #[test]
 fn a_counterexample_is_told_with_its_repeats_folded() {
-    let file = Folder::new();
-    let file = file.write(
-        "fridge.toml",
-        mutant("fridge", "held(not cooling, 5min)", "held(not cooling, 299999ms)").unwrap(),
-    );
+    let folder = Folder::new();
+    let file = folder.write("reflow.toml", mutant("reflow", "\ntoo_long =", "\n#").unwrap());
     let told = fpn(&["check", &file]).exits(1).stdout;
     assert_has(
         &told,
         &[
             "starts in idle",
-            "cool → cooling",
+            "start → preheat",
             "more times, until",
-            "broken: `not cooling` has ended before 5min",
+            "broken: `heating` has lasted more than 10min",
         ],
     );
     assert!(told.lines().count() < 30, "{told}");

@@ -48,7 +48,11 @@ fn a_log_needs_columns_only_for_inputs_without_a_value() {
 
 #[test]
 fn an_embassy_task_wakes_only_for_a_reading_or_a_clock() {
-    let log = Launch::new(Board::Microbit, "embassy").unwrap().counting_instructions().finish().unwrap();
+    let log =
+        Launch::new(Board::Microbit, "embassy").unwrap().counting_instructions().finish().unwrap();
     // 1.5 °C short is half small and half large. The sensor times out after a minute, and the rest takes five.
-    assert_eq!(log, ["0 s: flame 100 %", "10 s: flame 60 %", "70 s: flame 0 %, resting", "370 s: flame 0 %"]);
+    assert_eq!(
+        log,
+        ["0 s: flame 100 %", "10 s: flame 60 %", "70 s: flame 0 %, resting", "370 s: flame 0 %"]
+    );
 }

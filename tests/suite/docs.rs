@@ -56,7 +56,7 @@ fn each_command_prints_what_is_shown() {
     assert!(commands > 20);
 }
 
-/// Rust is quoted from files that are built and run. TOML is quoted too, or is a whole model.
+/// Rust and C are quoted from files that are built and run. TOML is quoted too, or is a whole model.
 #[test]
 fn code_is_quoted_from_what_is_tested() {
     let folders = [
@@ -65,6 +65,7 @@ fn code_is_quoted_from_what_is_tested() {
         "host-tools/template",
         "firmware/src",
         "firmware/src/bin",
+        "firmware/src/bin/embassy",
         "firmware/src/boards",
     ];
     let files =
@@ -79,6 +80,7 @@ fn code_is_quoted_from_what_is_tested() {
         let is_quoted =
             |block: &str| sources.iter().any(|source| source.contains(&squeezed(block)));
         blocks(&text, "rust")
+            .chain(blocks(&text, "c"))
             .for_each(|block| assert!(is_quoted(block), "{}:\n{block}", page.display()));
         for block in blocks(&text, "toml").filter(|block| !is_quoted(block)) {
             Model::from_toml(block).and_then(|model| model.compile(&Default::default())).unwrap();

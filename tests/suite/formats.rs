@@ -128,14 +128,19 @@ fn the_golden_files_of_format_1_still_run_as_their_model() {
 }
 
 #[test]
-fn the_golden_image_of_format_2_still_runs_as_its_model() {
-    let image = std::fs::read(data("format-2.fpn")).unwrap();
-    let (model, loaded) = (load(&data("every-form.toml")), Storage::<2_048>::load(&image).unwrap());
-    let run = "temp=1 wind.light go tick +3ms wind=2 temp=3 +1ms temp=0.5 tick +3ms gear=1 temp=4 +2ms \
-               gear=5 go tick +5ms";
-    let run = inputs(&model, &run.split_whitespace().collect::<Vec<_>>());
-    assert_same_run(&model, loaded.net(), &run, [0.001, 0.005]);
-    assert_eq!((image[4], loaded.net().interface()), (2, compile(&model).net().interface()));
+fn the_golden_images_of_format_2_still_run_as_their_models() {
+    let forms = "temp=1 wind.light go tick +3ms wind=2 temp=3 +1ms temp=0.5 tick +3ms gear=1 temp=4 +2ms gear=5 go tick +5ms";
+    let operators = "x=2 y=3 sample x=7.5 sample y=9 sample x=10 sample x=0 y.far sample";
+    for (image, source, run) in [
+        ("format-2.fpn", "every-form.toml", forms),
+        ("format-2-operators.fpn", "every-operator.toml", operators),
+    ] {
+        let image = std::fs::read(data(image)).unwrap();
+        let (model, loaded) = (load(&data(source)), Storage::<2_048>::load(&image).unwrap());
+        let run = inputs(&model, &run.split_whitespace().collect::<Vec<_>>());
+        assert_same_run(&model, loaded.net(), &run, [0.001, 0.005]);
+        assert_eq!((image[4], loaded.net().interface()), (2, compile(&model).net().interface()));
+    }
 }
 
 #[test]

@@ -8,7 +8,7 @@ use xtask::process::read;
 use xtask::toolchain::require;
 
 use crate::support::generated::{Case, cases};
-use crate::support::{DEVICES, Folder, assert_has, data, example, fpn, load};
+use crate::support::{DEVICES, Folder, assert_has, data, example, fpn, model};
 
 /// Writes `STEM.c` and `STEM.h`, and gives the header.
 fn write(folder: &Folder, model: &Model, stem: &str) -> String {
@@ -20,7 +20,9 @@ fn write(folder: &Folder, model: &Model, stem: &str) -> String {
 
 /// A function `play_STEM`, which takes a case's inputs and reports each step.
 fn player(case: &Case, stem: &str, header: &str) -> String {
-    let call = |name: &str, text: String| if header.contains(&format!(" {stem}_{name}(")) { text } else { String::new() };
+    let call = |name: &str, text: String| {
+        if header.contains(&format!(" {stem}_{name}(")) { text } else { String::new() }
+    };
     let each = |kind: &str, names: Vec<&str>, text: &dyn Fn(usize, &str) -> String| -> String {
         let own = |(id, name): (usize, &str)| {
             let name = format!("{kind}_{}", name.to_lowercase());
@@ -29,17 +31,28 @@ fn player(case: &Case, stem: &str, header: &str) -> String {
         names.into_iter().enumerate().map(own).collect()
     };
     let (model, variables) = (&case.model, || case.model.variables().collect());
-    let take = |name, kind, argument| call(name, format!("if (kind == {kind}) flags = {stem}_{name}(&s, {argument});\n"));
+    let take = |name, kind, argument| {
+        call(name, format!("if (kind == {kind}) flags = {stem}_{name}(&s, {argument});\n"))
+    };
     let steps = [
         take("event", 0, "id"),
         take("word", 1, "id"),
         take("elapse", 2, "(uint32_t)number"),
-        each("read", variables(), &|id, read| format!("if (kind == 3 && id == {id}) flags = {read}(&s, number);\n")),
+        each("read", variables(), &|id, read| {
+            format!("if (kind == 3 && id == {id}) flags = {read}(&s, number);\n")
+        }),
         call("next_timer", format!("{stem}_next_timer(&s, &ms);\n")),
         "put_number(flags), put_number(ms);\n".to_owned(),
-        each("output", model.outputs().map(|(name, _)| name).collect(), &|_, output| format!("put_number((uint32_t){output}(&s, 0, 65535));\n")),
-        format!("for (id = 0; id < {}; id++) put_number({stem}_degree(&s, id));\n", model.places().len()),
-        each("value", variables(), &|_, value| format!("if ({value}(&s, 0) == {value}(&s, 1)) put_number((uint32_t){value}(&s, 0));\n")),
+        each("output", model.outputs().map(|(name, _)| name).collect(), &|_, output| {
+            format!("put_number((uint32_t){output}(&s, 0, 65535));\n")
+        }),
+        format!(
+            "for (id = 0; id < {}; id++) put_number({stem}_degree(&s, id));\n",
+            model.places().len()
+        ),
+        each("value", variables(), &|_, value| {
+            format!("if ({value}(&s, 0) == {value}(&s, 1)) put_number((uint32_t){value}(&s, 0));\n")
+        }),
     ];
     format!(
         "#include \"{stem}.h\"
@@ -115,8 +128,13 @@ fn random_models_decide_as_the_reference_where_int_has_16_bits() {
 #[test]
 fn clang_and_c_plus_plus_have_nothing_to_say_of_it() {
     require("clang", &["clang"]).and(require("g++", &["g++"])).unwrap();
-    let (folder, files) = (Folder::new(), DEVICES.map(example).into_iter().chain(["odd-names.toml", "every-form.toml"].map(data)));
-    let models = files.map(|file| load(&file)).chain(cases(7).into_iter().map(|case| case.model));
+    let (folder, files) = (
+        Folder::new(),
+        DEVICES.map(example).into_iter().chain(["odd-names.toml", "every-form.toml"].map(data)),
+    );
+    let models = files
+        .map(|file| model(&crate::support::read(file).replace("\"Go\",", "")))
+        .chain(cases(7).into_iter().map(|case| case.model));
     let sources = models.enumerate().map(|(index, model)| {
         write(&folder, &model, &format!("m{index}"));
         format!("m{index}.c")
@@ -133,7 +151,8 @@ fn clang_and_c_plus_plus_have_nothing_to_say_of_it() {
 #[test]
 fn a_supervisor_permits_and_refuses_and_a_bad_id_changes_nothing() {
     let folder = Folder::new();
-    fpn(&["compile", &example("dosing-tank"), "--emit", "c", "-o", &folder.path("tank.c")]).exits(0);
+    fpn(&["compile", &example("dosing-tank"), "--emit", "c", "-o", &folder.path("tank.c")])
+        .exits(0);
     let main = "#include <string.h>
         #include \"board.h\"
         #include \"tank.h\"
@@ -161,5 +180,8 @@ fn names_that_c_cannot_tell_apart_are_refused() {
     let model = folder.write("m.toml", "events = ['go', 'GO']\nplaces.a = { initial = 1 }\n");
     fpn(&["compile", &model, "-o", &folder.path("m.c")]).fails(2, &["m.toml:1:", "`M_EVENT_GO`"]);
     fpn(&["compile", &example("thermostat"), "-o", &folder.path("3.c")]).fails(2, &["a letter"]);
-    assert_has(&fpn(&["compile", &example("thermostat"), "-o", &folder.path("t.c")]).exits(0).stdout, &["t.h"]);
+    assert_has(
+        &fpn(&["compile", &example("thermostat"), "-o", &folder.path("t.c")]).exits(0).stdout,
+        &["t.h"],
+    );
 }

@@ -72,7 +72,8 @@ fn random_models_decide_as_the_reference_pass_clippy_and_cannot_panic() {
         folder.write(&format!("m{index}.rs"), source);
         main += &format!("mod m{index};\n");
         let (rows, outputs) = (case.rows(['[', ']']), case.model.outputs().len());
-        calls += &format!("play::<{{ m{index}::CELLS }}>(m{index}::Model, &[{rows}], {outputs});\n");
+        calls +=
+            &format!("play::<{{ m{index}::CELLS }}>(m{index}::Model, &[{rows}], {outputs});\n");
     }
     let others = DEVICES.into_iter().chain(["water-valve", "factory/factory"]).map(example);
     for (index, file) in others.chain(["odd-names.toml", "every-form.toml"].map(data)).enumerate() {
@@ -106,15 +107,34 @@ fn random_models_decide_as_the_reference_pass_clippy_and_cannot_panic() {
 fn code_grows_in_proportion_and_gives_way_to_tables() {
     let table = |words: usize| {
         let variable = |name: &str| {
-            let word = |at: usize| format!("w{at} = 'triangle({}, {at}, {})'\n", at as i32 - 1, at + 1);
-            format!("[variables.{name}]\nrange = [0, {words}]\nstep = 0.5\n[variables.{name}.words]\n{}", (0..words).map(word).collect::<String>())
+            let word =
+                |at: usize| format!("w{at} = 'triangle({}, {at}, {})'\n", at as i32 - 1, at + 1);
+            format!(
+                "[variables.{name}]\nrange = [0, {words}]\nstep = 0.5\n[variables.{name}.words]\n{}",
+                (0..words).map(word).collect::<String>()
+            )
         };
-        let rule = |at: usize| format!("r{at} = {{ on = 'go', when = ['x.w{}', 'y.w{}'], to = ['u.l{}'] }}\n", at / words, at % words, at % 2);
+        let rule = |at: usize| {
+            format!(
+                "r{at} = {{ on = 'go', when = ['x.w{}', 'y.w{}'], to = ['u.l{}'] }}\n",
+                at / words,
+                at % words,
+                at % 2
+            )
+        };
         let rules: String = (0..words * words).map(rule).collect();
         let output = "[outputs.u]\nrange = [0, 1]\ndefault = 0\nlevels = { l0 = 0, l1 = 1 }";
-        model(&format!("events = ['go']\n{}{}{output}\n[transitions]\n{rules}", variable("x"), variable("y")))
+        model(&format!(
+            "events = ['go']\n{}{}{output}\n[transitions]\n{rules}",
+            variable("x"),
+            variable("y")
+        ))
     };
-    let c = |words| table(words).to_c("m", &Options::default().checked(false)).unwrap().source.len();
+    let c =
+        |words| table(words).to_c("m", &Options::default().checked(false)).unwrap().source.len();
     assert!(c(40) < 17 * c(10));
-    assert!(rust(&table(10)).contains("fn generated_code") && !rust(&table(60)).contains("fn generated_code"));
+    assert!(
+        rust(&table(10)).contains("fn generated_code")
+            && !rust(&table(60)).contains("fn generated_code")
+    );
 }

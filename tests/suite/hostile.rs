@@ -71,7 +71,12 @@ fn the_readers_survive_mutated_files() {
 #[test]
 fn the_core_survives_mutated_tables_and_frames() {
     let mut rng = Rng::with_seed(1);
-    for path in [data("everything.toml"), data("every-form.toml"), example("water-valve")] {
+    for path in [
+        data("everything.toml"),
+        data("every-form.toml"),
+        data("every-operator.toml"),
+        example("water-valve"),
+    ] {
         let image = compile(&load(&path)).image().to_vec();
         let (mut rest, count) =
             (&image[16..], fuzzy_petri::ImageInfo::read(&image).unwrap().table_words);

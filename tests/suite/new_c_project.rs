@@ -38,7 +38,8 @@ fn the_cmake_project_runs_follows_its_model_and_refuses_mistakes() {
 
 #[test]
 fn the_sketch_builds_for_an_uno_runs_and_follows_its_model() {
-    require("arduino-builder", &["arduino-builder", "arduino-core-avr", "gcc-avr", "avr-libc"]).unwrap();
+    require("arduino-builder", &["arduino-builder", "arduino-core-avr", "gcc-avr", "avr-libc"])
+        .unwrap();
     let folder = Folder::new();
     fpn(&["new", &folder.path("kettle"), "--template", "arduino"]).exits(0);
     std::fs::create_dir(folder.path("build")).unwrap();
@@ -54,7 +55,8 @@ fn the_sketch_builds_for_an_uno_runs_and_follows_its_model() {
     // simavr's sensor reads 0, and its button is not pressed.
     assert_has(&printed(), &["temp:0 power:100\n"]);
     edit(&folder, "full = 100", "full = 80");
-    fpn(&["compile", &folder.path("kettle/model.toml"), "-o", &folder.path("kettle/model.c")]).exits(0);
+    fpn(&["compile", &folder.path("kettle/model.toml"), "-o", &folder.path("kettle/model.c")])
+        .exits(0);
     assert_has(&printed(), &["temp:0 power:80\n"]);
 }
 
@@ -68,5 +70,8 @@ fn the_wheel_proves_the_hotend_and_writes_its_c() {
     run(&folder, &format!("{programs}/fpn compile hotend.toml -o hotend.c")).exits(0);
     let own = crate::support::load(&example("hotend"));
     let own = own.to_c("hotend", &fuzzy_petri_tools::Options::default().checked(false)).unwrap();
-    assert_eq!([read(folder.path("hotend.c")), read(folder.path("hotend.h"))], [own.source, own.header]);
+    assert_eq!(
+        [read(folder.path("hotend.c")), read(folder.path("hotend.h"))],
+        [own.source, own.header]
+    );
 }

@@ -14,7 +14,14 @@ fn texts(arguments: &[&str]) -> Vec<String> {
     document
         .descendants()
         .filter(|node| node.has_tag_name("text"))
-        .map(|node| node.descendants().filter(|own| own.is_text()).filter_map(|own| own.text()).collect::<String>().trim().to_owned())
+        .map(|node| {
+            node.descendants()
+                .filter(|own| own.is_text())
+                .filter_map(|own| own.text())
+                .collect::<String>()
+                .trim()
+                .to_owned()
+        })
         .collect()
 }
 
@@ -85,11 +92,20 @@ fn names_stay_text() {
 #[test]
 fn a_statechart_draws_each_transition_once_and_rules_in_their_mode() {
     let hotend = texts(&["graph", &example("hotend")]);
-    for once in ["alive", "heating", "too_hot: [temp > 275]", "window: after 20s", "push: [error.below] / heater.full"] {
+    for once in [
+        "alive",
+        "heating",
+        "too_hot: [temp > 275]",
+        "window: after 20s",
+        "push: [error.below] / heater.full",
+    ] {
         assert_eq!(hotend.iter().filter(|text| *text == once).count(), 1, "{once}: {hotend:?}");
     }
     let motor = texts(&["graph", &example("motor")]).join("|");
-    assert_has(&motor, &["tick / duty|error ↓  change →|down|flat|up|fast|much_less|less|same|right|"]);
+    assert_has(
+        &motor,
+        &["tick / duty|error ↓  change →|down|flat|up|fast|much_less|less|same|right|"],
+    );
     // The two machines and what they share stand side by side.
     let factory = fpn(&["graph", &example("factory/factory"), "-o", "-"]).exits(0).stdout;
     assert!(factory.matches("<g transform").count() >= 3);
@@ -101,7 +117,8 @@ fn every_form_has_a_statechart_in_each_format() {
     let folder = Folder::new();
     for wide in Wide::seeds(0..25, FOR_RUNS) {
         let file = folder.write("m.toml", &wide.text);
-        let written = |format| fpn(&["graph", &file, "-o", "-", "--format", format]).exits(0).stdout;
+        let written =
+            |format| fpn(&["graph", &file, "-o", "-", "--format", format]).exits(0).stdout;
         let all = [texts(&["graph", &file]).join("\n"), written("mermaid"), written("dot")];
         for name in crate::support::model(&wide.text).transitions() {
             assert!(all.iter().all(|text| text.contains(name)), "{name}:\n{}", wide.text);
@@ -111,15 +128,20 @@ fn every_form_has_a_statechart_in_each_format() {
 
 #[test]
 fn mermaid_has_groups_arrows_and_names_as_text() {
-    let mermaid = |file: &str| fpn(&["graph", file, "-o", "-", "--format", "mermaid"]).exits(0).stdout;
-    assert_has(&mermaid(&example("hotend")), &["state \"alive\" as s6 {", "s6 --> s4 : too_hot#58; #91;temp #62; 275#93;"]);
+    let mermaid =
+        |file: &str| fpn(&["graph", file, "-o", "-", "--format", "mermaid"]).exits(0).stdout;
+    assert_has(
+        &mermaid(&example("hotend")),
+        &["state \"alive\" as s6 {", "s6 --> s4 : too_hot#58; #91;temp #62; 275#93;"],
+    );
     assert!(!mermaid(&data("odd-names.toml")).contains('<'));
     assert!(mermaid(&example("water-valve")).starts_with("flowchart LR"));
 }
 
 #[test]
 fn too_many_states_come_with_advice() {
-    fpn(&["graph", &example("hotend"), "--states", "--max-states", "1000", "-o", "-"]).fails(2, &["leave out `--states`"]);
+    fpn(&["graph", &example("hotend"), "--states", "--max-states", "1000", "-o", "-"])
+        .fails(2, &["leave out `--states`"]);
 }
 
 #[test]
@@ -131,6 +153,9 @@ fn a_plot_shows_a_lost_sensor_as_a_gap_and_when_a_requirement_breaks() {
     assert_has(&svg, &["off_when_blind breaks at 1min"]);
     // Two stretches each of `temp` and `error`, and one of `setpoint`.
     assert_eq!(svg.matches("stroke=\"#0072B2\"").count(), 5);
-    assert_shows(&["plot", &model, "--violation", "off_when_blind"], &["off_when_blind breaks at 1min"]);
+    assert_shows(
+        &["plot", &model, "--violation", "off_when_blind"],
+        &["off_when_blind breaks at 1min"],
+    );
     fpn(&["plot", &model, "--violation", "rests", "-o", "-"]).fails(1, &["is proved"]);
 }

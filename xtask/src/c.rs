@@ -29,7 +29,9 @@ impl Machine {
     /// Its C compiler, once that is installed.
     fn compiler(self) -> Result<Command> {
         let (program, packages, flags): (_, &[&str], _) = match self {
-            Self::Host => ("gcc", &["gcc", "libc6-dev"], "-O1 -fsanitize=undefined -fno-sanitize-recover"),
+            Self::Host => {
+                ("gcc", &["gcc", "libc6-dev"], "-O1 -fsanitize=undefined -fno-sanitize-recover")
+            }
             Self::Microbit => (
                 "arm-none-eabi-gcc",
                 &["gcc-arm-none-eabi"],
@@ -46,7 +48,8 @@ impl Machine {
     /// Makes a program of some sources and flags, among which a function `program` is defined.
     pub fn build(self, arguments: &[String], program: &Path) -> Result<()> {
         let own = ["host.c", "microbit.c", "atmega328p.c"][self as usize];
-        read(self.compiler()?.args(arguments).args(["-I.", own, "-lgcc", "-o"]).arg(program)).map(drop)
+        read(self.compiler()?.args(arguments).args(["-I.", own, "-lgcc", "-o"]).arg(program))
+            .map(drop)
     }
 
     /// All that a program writes.

@@ -89,7 +89,9 @@ fn main() -> ExitCode {
         Task::Bench(arguments) => xtask::bench::main(&arguments),
         #[cfg(not(feature = "compiler"))]
         Task::Emulate { .. } | Task::Bench(_) => again_with_compiler(),
-        Task::Playground { port, no_serve } => xtask::playground::serve((!no_serve).then_some(port)),
+        Task::Playground { port, no_serve } => {
+            xtask::playground::serve((!no_serve).then_some(port))
+        }
         Task::Wheel => xtask::wheel::build("release").map(|wheel| println!("{}", wheel.display())),
         Task::Env => print_environment(),
     };

@@ -39,19 +39,35 @@ pub fn node_with_browser() -> Result<Command> {
 pub fn build() -> Result<PathBuf> {
     require_target(TARGET)?;
     let site = crate::target_dir().join("site");
-    run(&mut cargo(&["build", "--locked", "--package", "playground", "--profile", "playground", "--target", TARGET]))?;
+    run(&mut cargo(&[
+        "build",
+        "--locked",
+        "--package",
+        "playground",
+        "--profile",
+        "playground",
+        "--target",
+        TARGET,
+    ]))?;
     read(tool("node")?.args(["tools/task.js", "bundle"]).arg(&site))?;
-    std::fs::copy(crate::target_dir().join(TARGET).join("playground/playground.wasm"), site.join("playground.wasm"))?;
+    std::fs::copy(
+        crate::target_dir().join(TARGET).join("playground/playground.wasm"),
+        site.join("playground.wasm"),
+    )?;
     Ok(site)
 }
 
 pub fn serve(port: Option<u16>) -> Result<()> {
     let site = build()?;
     println!("Wrote {}", site.display());
-    port.map_or(Ok(()), |port| run(tool("node")?.args(["tools/task.js", "serve"]).arg(site).arg(port.to_string())))
+    port.map_or(Ok(()), |port| {
+        run(tool("node")?.args(["tools/task.js", "serve"]).arg(site).arg(port.to_string()))
+    })
 }
 
 /// The page's compressed bytes, and the milliseconds from a key to the new picture.
 pub fn figures() -> Result<serde_json::Value> {
-    Ok(serde_json::from_str(&read(node_with_browser()?.args(["tools/task.js", "measure"]).arg(build()?))?)?)
+    Ok(serde_json::from_str(&read(
+        node_with_browser()?.args(["tools/task.js", "measure"]).arg(build()?),
+    )?)?)
 }

@@ -19,7 +19,16 @@ use crate::board::{Board, Logging};
 /// It has no time limit yet.
 pub(crate) fn command(board: Board, elf: &Path) -> Command {
     let mut command = Command::new(board.qemu());
-    command.args(["-machine", board.name(), "-display", "none", "-monitor", "none", "-nic", "none"]);
+    command.args([
+        "-machine",
+        board.name(),
+        "-display",
+        "none",
+        "-monitor",
+        "none",
+        "-nic",
+        "none",
+    ]);
     command.args(["-semihosting-config", "enable=on,target=native", "-kernel"]).arg(elf);
     command
 }

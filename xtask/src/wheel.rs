@@ -17,7 +17,8 @@ pub fn environment(folder: &Path) -> Result<PathBuf> {
 
 /// Gives the wheel, which is built with a profile of Cargo's.
 pub fn build(profile: &str) -> Result<PathBuf> {
-    let (tools, wheels) = (crate::target_dir().join("maturin"), crate::target_dir().join("wheels").join(profile));
+    let (tools, wheels) =
+        (crate::target_dir().join("maturin"), crate::target_dir().join("wheels").join(profile));
     if !tools.join("bin/maturin").exists() {
         eprintln!("Installing maturin with pip, in {}", tools.display());
         read(Command::new(environment(&tools)?.join("pip")).args(["install", "maturin>=1.9,<2"]))?;

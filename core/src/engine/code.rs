@@ -1,7 +1,7 @@
 //! Runs format 2's instructions.
 
 use super::curve::curve;
-use super::inference::{self, Tally};
+use super::inference::{self, Count, Tally};
 use super::weight::{Hedge, Method, Operator, Weight};
 use super::{ONE, centroid, get, lesser, matching, raise, set};
 use crate::tables::{FINE_BITS, Instruction, LEVEL_BITS, Opcode, join};
@@ -16,6 +16,7 @@ struct Machine<'a> {
     held: i32,
     /// Made when a large sum first needs them.
     sums: Option<Sums>,
+    count: Count,
 }
 
 #[derive(Default)]
@@ -35,10 +36,13 @@ pub(crate) fn run(
     on_fire: &mut dyn FnMut(TransitionId),
 ) -> Option<bool> {
     let instructions = net.code()?.instructions;
-    let mut machine = Machine { net, on_fire, has_fired: false, held: 0, sums: None };
+    let mut machine =
+        Machine { net, on_fire, has_fired: false, held: 0, sums: None, count: Count::default() };
     // The compiler's loops go round less often than they have instructions.
     let (mut next, mut rounds) = (entry, instructions.len());
-    while let [word, top, ..] = *machine.run(instructions, next.into(), cells)? && word == Opcode::Again as u16 {
+    while let [word, top, ..] = *machine.run(instructions, next.into(), cells)?
+        && word == Opcode::Again as u16
+    {
         (next, rounds) = (top, rounds.checked_sub(1)?);
     }
     Some(machine.has_fired)
@@ -90,6 +94,9 @@ impl Machine<'_> {
                 }
                 Opcode::Fire => {
                     self.has_fired = true;
+                    if get(cells, own[2])? != 0 {
+                        next = next.wrapping_add(own[3].into());
+                    }
                     (self.on_fire)(TransitionId::new(a));
                 }
                 Opcode::Raise if !builds_on() => raise(cells, a, get(cells, own[2])?, own[3])?,
@@ -108,14 +115,22 @@ impl Machine<'_> {
                 }
                 Opcode::Rule => {
                     let (x, y) = (get(cells, a)?, get(cells, own[2])?);
-                    self.held = x.wrapping_mul(y) as i32;
                     raise(cells, own[3], x, y as u16)?;
-                }
-                Opcode::Count if self.held as u32 > own[3].into() => {
-                    inference::count(tally(cells, a)?, self.held as u32, own[2]);
+                    if builds_on() {
+                        // The `Count` that follows holds the rest of the operands.
+                        let (&[_, level, cutoff, _], weight) = (code.get(next)?, x.wrapping_mul(y));
+                        if weight > cutoff.into() {
+                            self.count.add(weight, level);
+                        }
+                        next += 1;
+                    }
                 }
                 Opcode::Count => {}
-                Opcode::Mean => inference::mean(cells.get_mut(a.into()..)?.first_chunk_mut()?),
+                Opcode::Mean => {
+                    if let Some(value) = self.count.take_mean() {
+                        *pair(cells, a)? = [0, value];
+                    }
+                }
                 Opcode::Product => {
                     self.held =
                         Weight::product(get(cells, a)? as u16, get(cells, own[2])? as u16).0 as i32

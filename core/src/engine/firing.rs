@@ -15,7 +15,7 @@ pub(crate) fn fire(body: &Body<'_>, marking: &mut [u16]) -> Option<bool> {
     put(marking, body.arcs()?, strength).map(|()| true)
 }
 
-/// As [`fire`], with no loops over the input places where there are one or two, as there mostly are.
+/// As [`fire`], with no loops for one or two input places and up to four arcs, as there mostly are.
 #[inline(always)]
 pub(crate) fn fire_by_id(
     tables: &impl Tables,
@@ -27,17 +27,40 @@ pub(crate) fn fire_by_id(
     fn in_general(tables: &impl Tables, id: TransitionId, marking: &mut [u16]) -> Option<bool> {
         fire(&tables.net().body(id)?, marking)
     }
-    let (threshold, arcs, first, second, rest) = match *tables.net().body_words(id)? {
-        [threshold, 2, arcs, first, second, ref rest @ ..] | [threshold, 1, arcs, first @ second, ref rest @ ..] => (threshold, arcs, first, second, rest),
-        _ => return in_general(tables, id, marking),
-    };
+    match tables.net().body_words(id) {
+        Some(&[threshold, 1, count @ ..=4, only, ref arcs @ .., _]) => {
+            fire_few(marking, threshold, [only; 2], count, arcs)
+        }
+        Some(&[threshold, 2, count @ ..=4, first, second, ref arcs @ ..]) => {
+            fire_few(marking, threshold, [first, second], count, arcs)
+        }
+        _ => in_general(tables, id, marking),
+    }
+}
+
+#[inline(always)]
+fn fire_few(
+    marking: &mut [u16],
+    threshold: u16,
+    [first, second]: [u16; 2],
+    count: u16,
+    arcs: &[u16; 8],
+) -> Option<bool> {
     let strength = lesser(get(marking, first)?, get(marking, second)?);
     if strength < threshold.into() {
         return Some(false);
     }
-    let arcs = rest.as_chunks().0.get(..arcs.into())?;
     set(marking, first, 0).and(set(marking, second, 0))?;
-    put(marking, arcs, strength).map(|()| true)
+    macro_rules! put {
+        ($($arc:literal)*) => {$(
+            if count == $arc {
+                return Some(true);
+            }
+            raise(marking, arcs[2 * $arc], strength, arcs[2 * $arc + 1])?;
+        )*};
+    }
+    put!(0 1 2 3);
+    Some(true)
 }
 
 #[inline(always)]

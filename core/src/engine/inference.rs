@@ -3,7 +3,7 @@
 use super::centroid::share;
 use super::curve::{Piece, curve};
 use super::weight::{Method, Operator, Weight};
-use crate::tables::{FINE_BITS, LEVEL_BITS, join};
+use crate::tables::{FINE_BITS, LEVEL_BITS};
 
 /// Three weights: those of the rules so far, and each times its level, if that is above 0 and if below.
 pub(crate) type Tally = [[u16; 2]; 3];
@@ -32,31 +32,33 @@ pub(crate) fn average(tally: &mut Tally, method: Method) -> [u16; 2] {
     kept(if method == Method::WeightedSum { sum } else { sum.over(Weight::held(total)) }.whole())
 }
 
-/// Adds a product of two degrees, exactly, to a tally of whole numbers: the weights' low 32 bits;
-/// the same of each times its level; and 8 and 24 more bits of those. It holds 255 rules.
-#[inline(never)]
-pub(crate) fn count(tally: &mut Tally, weight: u32, level: u16) {
-    let [low, high] = [weight & 0xffff, weight >> 16].map(|half| half * u32::from(level));
-    let moment = u64::from(join(tally[1])) + u64::from(low) + (u64::from(high) << 16);
-    tally[1] = Weight(moment as u32).cells();
-    let total = u64::from(join(tally[0])) + u64::from(weight);
-    tally[0] = Weight(total as u32).cells();
-    let more = (((moment >> 32) as u32) << 8) + (total >> 32) as u32;
-    tally[2] = Weight(join(tally[2]).wrapping_add(more)).cells();
+/// A tally in whole numbers, for weights that are products of two degrees.
+#[derive(Default)]
+pub(crate) struct Count {
+    total: u64,
+    /// Each weight times its level, from 0 to 65535.
+    moment: u64,
 }
 
-/// Gives an output's two cells the average of the counted tally that follows them, unless it is empty.
-#[inline(never)]
-pub(crate) fn mean([fine, value, tally @ ..]: &mut [u16; 8]) {
-    let more = join([tally[4], tally[5]]);
-    let total = u64::from(more & 0xff) << 32 | u64::from(join([tally[0], tally[1]]));
-    let mut moment = u64::from(more >> 8) << 32 | u64::from(join([tally[2], tally[3]]));
-    let mut whole = (total << 16) - total;
-    while whole >> 31 != 0 {
-        (moment, whole) = (moment >> 8, whole >> 8);
+impl Count {
+    #[inline(never)]
+    pub(crate) fn add(&mut self, weight: u32, level: u16) {
+        let (low, high) = ((weight & 0xffff) * u32::from(level), (weight >> 16) * u32::from(level));
+        self.total = self.total.wrapping_add(weight.into());
+        self.moment = self.moment.wrapping_add(u64::from(low) + (u64::from(high) << 16));
     }
-    if whole != 0 {
-        (*fine, *value, *tally) = (0, share(moment as i32, whole as i32), [core::hint::black_box(0); 6]);
+
+    /// Empties it, and gives the average unless it was empty.
+    #[inline(never)]
+    pub(crate) fn take_mean(&mut self) -> Option<u16> {
+        let (mut moment, mut whole) = (self.moment, self.total << 16);
+        (self.total, self.moment) = (0, 0);
+        while whole >> 30 != 0 {
+            (moment, whole) = (moment >> 8, whole >> 8);
+        }
+        // The levels go up to 65535, and not 65536.
+        let whole = whole as i32;
+        (whole != 0).then(|| share(moment as i32, whole - (whole >> 16)))
     }
 }
 

@@ -63,7 +63,7 @@ opcodes! {
     AtLeast = 2: [Cell, Any, Skip],
     Sign = 3: [Any, Any, Skip],
     Again = 4: [Target, Any, Any],
-    Fire = 5: [Transition, Any, Any],
+    Fire = 5: [Transition, Cell, Skip],
     Fill = 6: [Cell, Count, Any],
     Least = 7: [Cell, Cell, Any],
     Higher = 8: [Cell, Any, Any],
@@ -95,7 +95,7 @@ opcodes! {
     Average = 34: [Tally, Pair, Any],
     Defuzzify = 35: [Cell, Pair, Any],
     Rule = 36: [Cell, Cell, Cell],
-    Count = 37: [Tally, Any, Any],
+    Count = 37: [Any, Any, Any],
     Mean = 38: [Pair, Any, Any],
 }
 
@@ -147,8 +147,7 @@ impl<'a> Net<'a> {
     /// A controller has no use for a final marking, so the code takes its reference.
     #[inline(always)]
     pub(crate) fn code(self) -> Option<Code<'a>> {
-        let (&[start, due, settling_steps], mut reader) =
-            self.record(self.header().finals)?;
+        let (&[start, due, settling_steps], mut reader) = self.record(self.header().finals)?;
         Some(Code { start, due, settling_steps, instructions: reader.list()? })
     }
 

@@ -76,11 +76,12 @@ impl<'a> Net<'a> {
         Some(Body { head, inputs: rest.words(inputs.into())?, rest })
     }
 
-    /// A transition's record, and all that follows it.
+    /// The words from the start of a transition's record, unless the tables end sooner.
     #[inline(always)]
-    pub(crate) fn body_words(self, id: TransitionId) -> Option<&'a [u16]> {
+    pub(crate) fn body_words(self, id: TransitionId) -> Option<&'a [u16; 13]> {
         let header = self.header();
-        self.entry::<0>(header.outputs_end, header.transitions_end, id.index()).map(|(_, rest)| rest.0)
+        let (_, rest) = self.entry::<0>(header.outputs_end, header.transitions_end, id.index())?;
+        rest.0.first_chunk()
     }
 
     #[inline(always)]

@@ -30,8 +30,8 @@ mod reader;
 mod records;
 mod validate;
 
+pub(crate) use code::Instruction;
 pub use code::{CLOCK_CELLS, FINE_BITS, LEVEL_BITS, Opcode, Takes, settling_steps};
-pub(crate) use code::{Instruction};
 pub(crate) use grid::{Grid, Position};
 pub use grid::{GridKind, STEP_BITS};
 pub use header::{FORMAT, Header, NEWEST_FORMAT, flag};

@@ -44,7 +44,8 @@ pub(crate) const CELLS: Limit = Limit { most: 65_535, what: "state cells" };
 pub(crate) const TABLE_WORDS: Limit = Limit { most: 1 << 22, what: "table words" };
 pub(crate) const PICTURE_NODES: Limit =
     Limit { most: 1_000, what: "nodes and edges in an SVG graph" };
-pub(crate) const STATECHART_ITEMS: Limit = Limit { most: 2_000, what: "places, groups and transitions in a statechart" };
+pub(crate) const STATECHART_ITEMS: Limit =
+    Limit { most: 2_000, what: "places, groups and transitions in a statechart" };
 pub(crate) const PICTURE_STATES: Limit = Limit { most: 2_000, what: "states in a picture" };
 pub(crate) const DIAGRAM_NODES: Limit = Limit { most: 65_535, what: "nodes in a supervisor" };
 

@@ -84,11 +84,18 @@ impl Lines {
     }
 
     /// Takes each line as an input, but for blank lines and comments.
-    pub(crate) fn each_input(mut self, vocabulary: &Vocabulary, take: &mut dyn FnMut(&str, &Input) -> Result<()>) -> Result<()> {
+    pub(crate) fn each_input(
+        mut self,
+        vocabulary: &Vocabulary,
+        take: &mut dyn FnMut(&str, &Input) -> Result<()>,
+    ) -> Result<()> {
         while let Some((number, line)) = self.next_line()? {
             let text = line.trim();
             if !text.is_empty() && (!text.starts_with('#') || vocabulary.label(text).is_some()) {
-                vocabulary.parse(text).and_then(|input| take(text, &input)).map_err(|error| self.at(number, error))?;
+                vocabulary
+                    .parse(text)
+                    .and_then(|input| take(text, &input))
+                    .map_err(|error| self.at(number, error))?;
             }
         }
         Ok(())

@@ -102,7 +102,15 @@ pub(super) struct Panel {
 
 impl Panel {
     pub(super) fn new(x: Axis, y: Axis, height: u32) -> Self {
-        Self { x, y, height, lines: Vec::new(), tiles: Vec::new(), legend: Vec::new(), marks: Vec::new() }
+        Self {
+            x,
+            y,
+            height,
+            lines: Vec::new(),
+            tiles: Vec::new(),
+            legend: Vec::new(),
+            marks: Vec::new(),
+        }
     }
 
     fn axis_height(&self) -> u32 {
@@ -110,7 +118,8 @@ impl Panel {
     }
 
     fn key(&self) -> impl Iterator<Item = (RGBColor, &String)> {
-        let marks = self.marks.iter().map(|(_, text)| (ALARM, text)).filter(|(_, text)| !text.is_empty());
+        let marks =
+            self.marks.iter().map(|(_, text)| (ALARM, text)).filter(|(_, text)| !text.is_empty());
         self.legend.iter().map(|(colour, name)| (*colour, name)).chain(marks)
     }
 
@@ -164,7 +173,10 @@ impl Panel {
             chart.draw_series(LineSeries::new(points.iter().copied(), colour.stroke_width(2)))?;
         }
         for &(x, _) in &self.marks {
-            chart.draw_series(LineSeries::new(self.y.range.map(|y| (x, y)), ALARM.stroke_width(1)))?;
+            chart.draw_series(LineSeries::new(
+                self.y.range.map(|y| (x, y)),
+                ALARM.stroke_width(1),
+            ))?;
         }
         for (top, (colour, name)) in
             (MARGINS[0] as i32..).step_by(LEGEND_LINE as usize).zip(self.key())
@@ -180,9 +192,8 @@ pub(super) fn to_svg(panels: &[Panel]) -> Result<String> {
     let widest =
         |width: &dyn Fn(&Panel) -> f64| panels.iter().map(width).fold(0.0, f64::max) as u32;
     let axis_width = widest(&|panel| panel.y.widest_label() + 20.0);
-    let legend_width = widest(&|panel| {
-        panel.key().map(|(_, name)| text_width(name) + 30.0).fold(0.0, f64::max)
-    });
+    let legend_width =
+        widest(&|panel| panel.key().map(|(_, name)| text_width(name) + 30.0).fold(0.0, f64::max));
     let size = (
         axis_width + PLOT_WIDTH + 30 + legend_width,
         panels.iter().map(Panel::full_height).sum::<u32>() + 8,

@@ -67,7 +67,11 @@ impl Trace {
     }
 
     fn until(&self, end: f64) -> Vec<(f64, f64)> {
-        self.points.iter().copied().chain(self.points.last().map(|&(_, held)| (end, held))).collect()
+        self.points
+            .iter()
+            .copied()
+            .chain(self.points.last().map(|&(_, held)| (end, held)))
+            .collect()
     }
 }
 
@@ -98,8 +102,14 @@ impl<'m> Timeline<'m> {
                 _ => {}
             }
         }
-        self.modes.iter_mut().zip(&state.marking).for_each(|(mode, &degree)| mode.hold(time, f64::from(degree > 0.0)));
-        self.outputs.iter_mut().zip(&state.outputs).for_each(|(output, &value)| output.hold(time, value));
+        self.modes
+            .iter_mut()
+            .zip(&state.marking)
+            .for_each(|(mode, &degree)| mode.hold(time, f64::from(degree > 0.0)));
+        self.outputs
+            .iter_mut()
+            .zip(&state.outputs)
+            .for_each(|(output, &value)| output.hold(time, value));
         self.end = Some(time);
     }
 
@@ -121,30 +131,46 @@ impl<'m> Timeline<'m> {
             let lines = stretches.map(|points| (colour(index), simplified(&points))).collect();
             Panel { lines, ..Panel::new(time.clone(), y.padded(), HEIGHT) }
         };
-        let values = self.model.variables.iter().zip(&self.values).map(|(of, trace)| line(Axis::of(of), 0, trace));
+        let values = self
+            .model
+            .variables
+            .iter()
+            .zip(&self.values)
+            .map(|(of, trace)| line(Axis::of(of), 0, trace));
         let outputs = self.model.outputs.iter().zip(&self.outputs);
-        let outputs = outputs.map(|(of, trace)| line(Axis::numbers(&of.name.value, &of.unit, of.range), 1, trace));
+        let outputs = outputs
+            .map(|(of, trace)| line(Axis::numbers(&of.name.value, &of.unit, of.range), 1, trace));
         let modes = (!self.modes.is_empty()).then(|| self.bands(&time, end));
         let mut panels: Vec<Panel> = modes.into_iter().chain(values).chain(outputs).collect();
 
         for (requirement, &at) in self.model.requirements.iter().zip(&self.breaks) {
             let Some(at) = at else { continue };
-            let moment = self.counted.map_or_else(|| format_moment(libm::round(at * 1e3) as u64), |counted| format!("{counted} {at}"));
+            let moment = self.counted.map_or_else(
+                || format_moment(libm::round(at * 1e3) as u64),
+                |counted| format!("{counted} {at}"),
+            );
             let mut text = format!("{} breaks at {moment}", requirement.name);
             panels.iter_mut().for_each(|panel| panel.marks.push((at, std::mem::take(&mut text))));
         }
-        panels.last_mut().into_iter().for_each(|panel| panel.x.title = self.counted.unwrap_or("time (s)").to_owned());
+        panels
+            .last_mut()
+            .into_iter()
+            .for_each(|panel| panel.x.title = self.counted.unwrap_or("time (s)").to_owned());
         chart::to_svg(&panels)
     }
 
     fn bands(&self, time: &Axis, end: f64) -> Panel {
-        let names: Vec<String> = self.model.place_names().take(self.modes.len()).map(str::to_owned).collect();
+        let names: Vec<String> =
+            self.model.place_names().take(self.modes.len()).map(str::to_owned).collect();
         let y = Axis::named("modes", names.into_iter().rev().collect());
         let mut panel = Panel::new(time.clone(), y, 20 * self.modes.len() as u32 + 8);
         for (row, trace) in self.modes.iter().rev().enumerate() {
             let (y, points) = (row as f64, trace.until(end));
-            let marked = points.array_windows().filter(|[(_, before), (_, after)]| before + after == 2.0);
-            panel.tiles.extend(marked.map(|&[(from, _), (to, _)]| (colour(2), [(from, y + 0.36), (to, y - 0.36)])));
+            let marked =
+                points.array_windows().filter(|[(_, before), (_, after)]| before + after == 2.0);
+            panel.tiles.extend(
+                marked.map(|&[(from, _), (to, _)]| (colour(2), [(from, y + 0.36), (to, y - 0.36)])),
+            );
         }
         panel
     }

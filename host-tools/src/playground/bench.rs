@@ -20,15 +20,29 @@ const MOST_REPORTS: usize = 20_000;
 #[derive(Deserialize)]
 #[serde(tag = "do", rename_all = "snake_case")]
 pub(super) enum Action {
-    Slide { variable: usize, position: usize },
-    Plug { variable: usize, is_plugged: bool },
-    Input { text: String },
-    Wait { ms: u32 },
+    Slide {
+        variable: usize,
+        position: usize,
+    },
+    Plug {
+        variable: usize,
+        is_plugged: bool,
+    },
+    Input {
+        text: String,
+    },
+    Wait {
+        ms: u32,
+    },
     Restart,
     /// Starts again, and takes only these inputs.
-    Replay { inputs: Vec<String> },
+    Replay {
+        inputs: Vec<String>,
+    },
     /// The same for the log that comes with the request.
-    Log { name: String },
+    Log {
+        name: String,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -50,8 +64,14 @@ pub(super) struct Bench<'m> {
 impl<'m> Bench<'m> {
     /// `settings` are readings, of which it takes those that the model understands.
     pub(super) fn new(model: &'m Model, net: Net<'m>, settings: &[String]) -> Result<Self> {
-        let slider = |of: &crate::model::Variable| Slider { position: of.initial.unwrap_or(of.universe.len() / 2), is_plugged: false };
-        let (run, sliders) = (Simulation::new(model, net, None, &options())?, model.variables.iter().map(slider).collect());
+        let slider = |of: &crate::model::Variable| Slider {
+            position: of.initial.unwrap_or(of.universe.len() / 2),
+            is_plugged: false,
+        };
+        let (run, sliders) = (
+            Simulation::new(model, net, None, &options())?,
+            model.variables.iter().map(slider).collect(),
+        );
         let mut bench = Self { model, net, run, sliders, reported_ms: 0 };
         for input in settings.iter().filter_map(|text| model.input(text).ok()) {
             if let InputKind::Reading { variable, position, clamped: false } = input.0 {
@@ -67,16 +87,27 @@ impl<'m> Bench<'m> {
             let of = &self.model.variables[at];
             self.sliders[at].position != of.initial.unwrap_or(of.universe.len() / 2)
         };
-        (0..self.sliders.len()).filter(is_moved).map(|at| self.model.vocabulary().text(&self.reading(at).0)).collect()
+        (0..self.sliders.len())
+            .filter(is_moved)
+            .map(|at| self.model.vocabulary().text(&self.reading(at).0))
+            .collect()
     }
 
     fn reading(&self, variable: usize) -> Input {
-        Input(InputKind::Reading { variable, position: self.sliders[variable].position, clamped: false })
+        Input(InputKind::Reading {
+            variable,
+            position: self.sliders[variable].position,
+            clamped: false,
+        })
     }
 
     fn restart(&mut self) -> Result<()> {
-        (self.run, self.reported_ms) = (Simulation::of_inputs(self.model, self.net, &[], &options())?, 0);
-        self.sliders.iter_mut().zip(&self.model.variables).for_each(|(slider, of)| slider.is_plugged = of.is_input());
+        (self.run, self.reported_ms) =
+            (Simulation::of_inputs(self.model, self.net, &[], &options())?, 0);
+        self.sliders
+            .iter_mut()
+            .zip(&self.model.variables)
+            .for_each(|(slider, of)| slider.is_plugged = of.is_input());
         self.report(|_| true)?;
         self.sample()
     }
@@ -98,8 +129,12 @@ impl<'m> Bench<'m> {
 
     fn wait(&mut self, ms: u32) -> Result<()> {
         let (model, end) = (self.model, self.run.now_ms + u64::from(ms));
-        let plugged = model.variables.iter().zip(&self.sliders).filter(|(_, slider)| slider.is_plugged);
-        let period = plugged.filter_map(|(of, _)| of.timeout).min().map_or(u64::from(u32::MAX), |ms| (ms / 2).max(1).into());
+        let plugged =
+            model.variables.iter().zip(&self.sliders).filter(|(_, slider)| slider.is_plugged);
+        let period = plugged
+            .filter_map(|(of, _)| of.timeout)
+            .min()
+            .map_or(u64::from(u32::MAX), |ms| (ms / 2).max(1).into());
         for _ in 0..MOST_REPORTS {
             let next = (self.reported_ms + period).max(self.run.now_ms);
             self.run.step(&Input(InputKind::Elapsed((next.min(end) - self.run.now_ms) as u32)))?;
@@ -143,16 +178,26 @@ impl<'m> Bench<'m> {
             Action::Wait { ms } => self.wait(ms)?,
             Action::Restart => self.restart()?,
             Action::Replay { inputs } => {
-                let inputs = inputs.iter().map(|text| model.input(text)).collect::<Result<Vec<_>>>()?;
+                let inputs =
+                    inputs.iter().map(|text| model.input(text)).collect::<Result<Vec<_>>>()?;
                 self.show(Simulation::of_inputs(model, self.net, &inputs, &options())?);
             }
             Action::Log { name } => {
-                let mut log = Log::new(Lines::new(name.clone(), Box::new(Cursor::new(file.to_vec())))?, model.vocabulary(), &[])?;
+                let mut log = Log::new(
+                    Lines::new(name.clone(), Box::new(Cursor::new(file.to_vec())))?,
+                    model.vocabulary(),
+                    &[],
+                )?;
                 let run = Simulation::of_log(model, self.net, &mut log, &options())?;
                 run.timeline.to_svg()?;
                 self.show(run);
-                let warnings: Vec<String> = log.take_warnings().iter().map(ToString::to_string).collect();
-                remark = format!("Replayed {name}, with {}. {}", count(warnings.len(), "warning"), warnings.join("; "));
+                let warnings: Vec<String> =
+                    log.take_warnings().iter().map(ToString::to_string).collect();
+                remark = format!(
+                    "Replayed {name}, with {}. {}",
+                    count(warnings.len(), "warning"),
+                    warnings.join("; ")
+                );
             }
         }
         view::of_run(self, remark.trim_end())

@@ -24,11 +24,21 @@ use bench::{Action, Bench};
 #[serde(tag = "ask", rename_all = "snake_case")]
 enum Request {
     /// Reads a file as the text of a model.
-    Import { name: String },
-    Open { text: String },
-    Prove { text: String },
-    Act { action: Action },
-    Download { ending: String },
+    Import {
+        name: String,
+    },
+    Open {
+        text: String,
+    },
+    Prove {
+        text: String,
+    },
+    Act {
+        action: Action,
+    },
+    Download {
+        ending: String,
+    },
 }
 
 self_cell::self_cell! {
@@ -70,16 +80,23 @@ impl Playground {
     /// An answer that is an error has only the key `error`.
     pub fn answer(&mut self, request: &[u8]) -> Vec<u8> {
         let mut pieces = request.splitn(2, |&byte| byte == b'\n');
-        let request = serde_json::from_slice(pieces.next().unwrap_or_default()).map_err(|error| Error::new(error.to_string()));
+        let request = serde_json::from_slice(pieces.next().unwrap_or_default())
+            .map_err(|error| Error::new(error.to_string()));
         let mut file = Vec::new();
         let answer = request.and_then(|request| match request {
             Request::Import { name } => import(&name, pieces.next().unwrap_or_default()),
             Request::Open { text } => self.open(&text),
             Request::Prove { text } => prove(&text),
-            Request::Act { action } => self.opened()?.with_dependent_mut(|_, bench| bench.act(action, pieces.next().unwrap_or_default())),
-            Request::Download { ending } => self.opened()?.borrow_owner().with_dependent(|_, built| download(built, &ending, &mut file)),
+            Request::Act { action } => self.opened()?.with_dependent_mut(|_, bench| {
+                bench.act(action, pieces.next().unwrap_or_default())
+            }),
+            Request::Download { ending } => self
+                .opened()?
+                .borrow_owner()
+                .with_dependent(|_, built| download(built, &ending, &mut file)),
         });
-        let answer = answer.unwrap_or_else(|error| json!({ "error": remark("error", error.diagnostic()) }));
+        let answer =
+            answer.unwrap_or_else(|error| json!({ "error": remark("error", error.diagnostic()) }));
         [answer.to_string().into_bytes(), vec![b'\n'], file].concat()
     }
 
@@ -89,12 +106,23 @@ impl Playground {
 
     /// The sliders stay where they were, so that a word can be tuned.
     fn open(&mut self, text: &str) -> Result<Value> {
-        let compilation = Compilation::try_new(parse(text)?, |model| Built::new(model, &options()))?;
-        let settings = self.0.as_ref().map(|old| old.with_dependent(|_, bench| bench.settings())).unwrap_or_default();
+        let compilation =
+            Compilation::try_new(parse(text)?, |model| Built::new(model, &options()))?;
+        let settings = self
+            .0
+            .as_ref()
+            .map(|old| old.with_dependent(|_, bench| bench.settings()))
+            .unwrap_or_default();
         let opened = Opened::try_new(compilation, |own| {
-            Bench::new(own.borrow_owner(), own.with_dependent(|_, built| built.compiled.net()), &settings)
+            Bench::new(
+                own.borrow_owner(),
+                own.with_dependent(|_, built| built.compiled.net()),
+                &settings,
+            )
         })?;
-        let mut answer = opened.borrow_owner().with_dependent(|model, built| view::of_model(model, &built.compiled));
+        let mut answer = opened
+            .borrow_owner()
+            .with_dependent(|model, built| view::of_model(model, &built.compiled));
         answer["state"] = opened.with_dependent(|_, bench| view::of_run(bench, ""))?;
         self.0 = Some(opened);
         Ok(answer)
@@ -117,7 +145,8 @@ fn import(name: &str, bytes: &[u8]) -> Result<Value> {
         }
         Ok(format) => {
             let model = Model::parse(bytes, format, &options())?;
-            let remarks: Vec<Value> = model.warnings().iter().map(|own| remark("warning", own)).collect();
+            let remarks: Vec<Value> =
+                model.warnings().iter().map(|own| remark("warning", own)).collect();
             json!({ "text": model.to_toml(), "remarks": remarks })
         }
     })
@@ -132,13 +161,18 @@ fn prove(text: &str) -> Result<Value> {
             Verdict::Unknown(why) => json!({ "name": name, "verdict": "unknown", "reason": why }),
             Verdict::Violated(trace) => {
                 let lines = story(&model, index, trace, &options())?.into_iter();
-                let lines: Vec<_> = lines.map(|line| [line.ms.map_or_else(String::new, format_moment), line.input, line.effect]).collect();
+                let lines: Vec<_> = lines
+                    .map(|line| {
+                        [line.ms.map_or_else(String::new, format_moment), line.input, line.effect]
+                    })
+                    .collect();
                 json!({ "name": name, "verdict": "violated", "trace": trace, "story": lines })
             }
         })
     };
     let warnings = report.warnings.iter().map(|own| remark("warning", own));
-    let remarks: Vec<Value> = warnings.chain(report.notes.iter().map(|own| remark("info", own))).collect();
+    let remarks: Vec<Value> =
+        warnings.chain(report.notes.iter().map(|own| remark("info", own))).collect();
     Ok(json!({
         "remarks": remarks,
         "findings": report.requirements.iter().enumerate().map(finding).collect::<Result<Vec<_>>>()?,
@@ -147,7 +181,8 @@ fn prove(text: &str) -> Result<Value> {
 }
 
 fn download(built: &Built<'_>, ending: &str, file: &mut Vec<u8>) -> Result<Value> {
-    let name = Some(identifier(&built.program.model.name)).filter(|name| name.starts_with(|c: char| c.is_ascii_alphabetic()));
+    let name = Some(identifier(&built.program.model.name))
+        .filter(|name| name.starts_with(|c: char| c.is_ascii_alphabetic()));
     let stem = name.unwrap_or_else(|| "model".to_owned());
     *file = match ending {
         "c" => built.to_c(&stem)?.source.into_bytes(),

@@ -24,11 +24,15 @@ pub(super) fn of_model(model: &Model, compiled: &Compiled) -> Value {
         false => Statechart::new(model).map(|chart| chart.to_svg()),
     };
     let variable = |of: &Variable| {
-        let words: Vec<&str> = model.words[of.words.clone()].iter().map(|word| word.name.value.as_str()).collect();
+        let words: Vec<&str> =
+            model.words[of.words.clone()].iter().map(|word| word.name.value.as_str()).collect();
         json!({ "name": of.name.value, "is_input": of.is_input(), "is_sensor": of.timeout.is_some(), "last": of.universe.len() - 1, "words": words })
     };
-    let warnings = model.warnings().iter().chain(picture.as_ref().err().map(|error| error.diagnostic()));
-    let remarks = warnings.map(|own| remark("warning", own)).chain(compiled.notes().iter().map(|own| remark("info", own)));
+    let warnings =
+        model.warnings().iter().chain(picture.as_ref().err().map(|error| error.diagnostic()));
+    let remarks = warnings
+        .map(|own| remark("warning", own))
+        .chain(compiled.notes().iter().map(|own| remark("info", own)));
     json!({
         "remarks": remarks.collect::<Vec<_>>(),
         "picture": picture.ok(),
@@ -46,16 +50,18 @@ pub(super) fn of_run(Bench { model, run, sliders, .. }: &Bench<'_>, remark: &str
     let (state, reference) = (run.snapshot(), run.watch.as_ref().map(|watch| watch.controller()));
     let variable = |(index, of): (usize, &Variable)| {
         let slider = sliders[index];
-        let shown = state.positions[index].or((!of.is_numeric && slider.is_plugged).then_some(slider.position));
-        let text = shown.map_or_else(|| "no value".to_owned(), |at| with_unit(&of.universe.text(at), &of.unit));
+        let shown = state.positions[index]
+            .or((!of.is_numeric && slider.is_plugged).then_some(slider.position));
+        let text = shown
+            .map_or_else(|| "no value".to_owned(), |at| with_unit(&of.universe.text(at), &of.unit));
         let matches = reference.map(|own| &own.latest[of.words.clone()]).unwrap_or_default();
         json!({ "text": text, "position": slider.position, "is_plugged": slider.is_plugged, "matches": matches })
     };
-    let output = |(of, value): (&crate::model::Output, &f64)| {
-        json!({ "text": with_unit(&short(*value), &of.unit), "share": (value - of.range[0]) / (of.range[1] - of.range[0]) })
-    };
-    let switches = run.fired.iter().map(|&at| &model.transitions[at]).filter(|of| model.is_switch(of));
-    let broken = model.requirements.iter().enumerate().filter(|&(index, _)| run.timeline.has_broken(index));
+    let output = |(of, value): (&crate::model::Output, &f64)| json!({ "text": with_unit(&short(*value), &of.unit), "share": (value - of.range[0]) / (of.range[1] - of.range[0]) });
+    let switches =
+        run.fired.iter().map(|&at| &model.transitions[at]).filter(|of| model.is_switch(of));
+    let broken =
+        model.requirements.iter().enumerate().filter(|&(index, _)| run.timeline.has_broken(index));
     let is_own = |place: usize| model.places[place].output.is_none();
     Ok(json!({
         "time": format_moment(run.now_ms),

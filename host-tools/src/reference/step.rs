@@ -34,7 +34,11 @@ impl Controller<'_> {
             let own = self.model.outputs[self.model.places[place].output?].inference?;
             Some(self.weight(rule, beta, &own))
         });
-        if self.is_enabled(rule) { weighed.unwrap_or(matched.min(strength(rule, &self.marking))) } else { 0.0 }
+        if self.is_enabled(rule) {
+            weighed.unwrap_or(matched.min(strength(rule, &self.marking)))
+        } else {
+            0.0
+        }
     }
 
     /// What fires together, in the order in which a step tries it: each switch, then each group.

@@ -28,10 +28,16 @@ pub(crate) struct Simulation<'m> {
 
 impl<'m> Simulation<'m> {
     /// `counted` names what the timeline counts, if it has no times.
-    pub(crate) fn new(model: &'m Model, net: Net<'m>, counted: Option<&'static str>, options: &Options) -> Result<Self> {
+    pub(crate) fn new(
+        model: &'m Model,
+        net: Net<'m>,
+        counted: Option<&'static str>,
+        options: &Options,
+    ) -> Result<Self> {
         Ok(Self {
             model,
-            core: Controller::new(net, vec![0; net.cells()]).map_err(|error| Error::new(error.to_string()))?,
+            core: Controller::new(net, vec![0; net.cells()])
+                .map_err(|error| Error::new(error.to_string()))?,
             watch: Some(Watch::new(model, options)?),
             timeline: Timeline::new(model, counted),
             now_ms: 0,
@@ -41,8 +47,14 @@ impl<'m> Simulation<'m> {
     }
 
     /// A run of some inputs from the start.
-    pub(crate) fn of_inputs(model: &'m Model, net: Net<'m>, inputs: &[Input], options: &Options) -> Result<Self> {
-        let has_times = inputs.is_empty() || inputs.iter().any(|input| matches!(input.0, InputKind::Elapsed(1..)));
+    pub(crate) fn of_inputs(
+        model: &'m Model,
+        net: Net<'m>,
+        inputs: &[Input],
+        options: &Options,
+    ) -> Result<Self> {
+        let has_times = inputs.is_empty()
+            || inputs.iter().any(|input| matches!(input.0, InputKind::Elapsed(1..)));
         let mut run = Self::new(model, net, (!has_times).then_some("input"), options)?;
         for input in [&Input(InputKind::Elapsed(0))].into_iter().chain(inputs) {
             run.fired.clear();
@@ -52,7 +64,12 @@ impl<'m> Simulation<'m> {
         Ok(run)
     }
 
-    pub(crate) fn of_log(model: &'m Model, net: Net<'m>, log: &mut Log<'_>, options: &Options) -> Result<Self> {
+    pub(crate) fn of_log(
+        model: &'m Model,
+        net: Net<'m>,
+        log: &mut Log<'_>,
+        options: &Options,
+    ) -> Result<Self> {
         let mut run = Self::new(model, net, (!log.has_times()).then_some("row"), options)?;
         while let Some(row) = log.next_row()? {
             // A row that says nothing but its time is a moment too.
@@ -76,12 +93,15 @@ impl<'m> Simulation<'m> {
                 return Ok(true);
             }
         }
-        Err(Error::new(format!("one wait is past the limit of {MOST_INSTANTS} firings")).with_kind(ErrorKind::Limit))
+        Err(Error::new(format!("one wait is past the limit of {MOST_INSTANTS} firings"))
+            .with_kind(ErrorKind::Limit))
     }
 
     fn take(&mut self, input: &Input, ms: u32) -> Result<bool> {
         let mut fired = Vec::new();
-        match input.lend(|input| self.core.step_with(input, |id| fired.push(usize::from(id.index())))) {
+        match input
+            .lend(|input| self.core.step_with(input, |id| fired.push(usize::from(id.index()))))
+        {
             Ok(_) => self.judge(input, ms, &fired),
             Err(StepError::Refused(_)) => return Ok(false),
             Err(error) => return Err(Error::new(error.to_string())),
@@ -119,7 +139,11 @@ impl<'m> Simulation<'m> {
         };
         let position = |id: usize| self.core.position(VariableId::new(id as u16)).map(usize::from);
         Snapshot {
-            marking: self.core.marking().map(|degree| f64::from(degree.to_bits()) / FULL_SCALE).collect(),
+            marking: self
+                .core
+                .marking()
+                .map(|degree| f64::from(degree.to_bits()) / FULL_SCALE)
+                .collect(),
             outputs: (0..).zip(&self.model.outputs).map(output).collect(),
             positions: (0..self.model.variables.len()).map(position).collect(),
         }

@@ -36,7 +36,8 @@ pub(crate) fn story(
             continue;
         };
         while left > 0 && !watch.has_broken(requirement) {
-            let ms = watch.until_broken(requirement,
+            let ms = watch.until_broken(
+                requirement,
                 watch.controller().next_timer().map_or(left, |due| due.min(left)),
             );
             let effect = step(&mut watch, &Input(InputKind::Elapsed(ms)));

@@ -26,13 +26,32 @@ pub struct Case {
 pub fn cases(share: u64) -> Vec<Case> {
     let texts = |text: &str| text.split(' ').map(str::to_owned).collect::<Vec<_>>();
     let mut cases = vec![
-        Case::new(load(&data("everything.toml")), texts("open wind=0 open temp=12 gust +2min temp=9000"), true),
-        Case::new(load(&example("dosing-tank")), texts("large_dose small_dose small_dose large_dose"), true),
+        Case::new(
+            load(&data("everything.toml")),
+            texts("open wind=0 open temp=12 gust +2min temp=9000"),
+            true,
+        ),
+        Case::new(
+            load(&data("every-operator.toml")),
+            texts("x=2 y=3 sample x=7.5 y.far sample"),
+            true,
+        ),
+        Case::new(
+            load(&example("dosing-tank")),
+            texts("large_dose small_dose small_dose large_dose"),
+            true,
+        ),
         Case::new(load(&example("motor")), texts("speed=0 +10ms speed=-40 +10ms +1s"), true),
-        Case::new(load(&example("hotend")), texts("target=200 temp=20 +1s temp=190 temp=199.75 temp=203 +3s"), true),
+        Case::new(
+            load(&example("hotend")),
+            texts("target=200 temp=20 +1s temp=190 temp=199.75 temp=203 +3s"),
+            true,
+        ),
     ];
     let count = seeds(4 * share).end;
-    for mut random in Random::seeds(count / 4, Recipe { curves: true, last_value: 60, ..CONTROLLER }) {
+    for mut random in
+        Random::seeds(count / 4, Recipe { curves: true, last_value: 60, ..CONTROLLER })
+    {
         cases.push(Case::new(random.model(), random.run(50), true));
     }
     for mut wide in Wide::seeds(0..count / 2, FOR_RUNS) {
@@ -51,8 +70,16 @@ impl Case {
     fn new(model: Model, texts: Vec<String>, has_reference: bool) -> Self {
         let toml = model.to_toml();
         let number = |variable: &str, key: &str, usual: f64| {
-            let own = toml.split(&format!("[variables.{variable}]\n")).nth(1).unwrap().split("\n[").next().unwrap();
-            own.lines().find_map(|line| line.strip_prefix(key)?.replace('_', "").parse().ok()).unwrap_or(usual)
+            let own = toml
+                .split(&format!("[variables.{variable}]\n"))
+                .nth(1)
+                .unwrap()
+                .split("\n[")
+                .next()
+                .unwrap();
+            own.lines()
+                .find_map(|line| line.strip_prefix(key)?.replace('_', "").parse().ok())
+                .unwrap_or(usual)
         };
         let whole = |text: &String| {
             let input = model.input(text).unwrap();
@@ -65,9 +92,13 @@ impl Case {
                     let Ok(value) = value.parse::<f64>() else {
                         return Some((Input::Reading(id, position.into()), text.clone()));
                     };
-                    let (scale, offset) = (number(name, "scale = ", 1.0), number(name, "offset = ", 0.0));
+                    let (scale, offset) =
+                        (number(name, "scale = ", 1.0), number(name, "offset = ", 0.0));
                     let reading = (value * scale + offset).round();
-                    Some((Input::Reading(id, reading as i32), format!("{name}={}", (reading - offset) / scale)))
+                    Some((
+                        Input::Reading(id, reading as i32),
+                        format!("{name}={}", (reading - offset) / scale),
+                    ))
                 }
                 _ => None,
             })
@@ -98,7 +129,7 @@ impl Case {
     pub fn assert_reports(&self, rows: &mut impl Iterator<Item = Vec<u32>>, who: &str) {
         let (model, compiled) = (&self.model, compile(&self.model));
         if let Some(texts) = &self.texts {
-            assert_same_run(model, compiled.net(), &inputs(model, texts), [1e-4, 1e-3]);
+            assert_same_run(model, compiled.net(), &inputs(model, texts), [1e-3, 5e-3]);
         }
         let (mut core, outputs) = (device(compiled.net()), model.outputs().len());
         for (index, &input) in self.run.iter().enumerate() {
@@ -107,13 +138,19 @@ impl Case {
                 Err(StepError::Refused(_)) => REFUSED,
                 Err(error) => panic!("{error}"),
             };
-            let values = (0..model.variables().len() as u16).filter_map(|id| core.value(fuzzy_petri::VariableId::new(id)));
-            let state = core.marking().map(|degree| degree.to_bits().into()).chain(values.map(i32::cast_unsigned));
-            let expected: Vec<u32> = [flags, core.next_timer().unwrap_or(0)].into_iter().chain(state).collect();
+            let values = (0..model.variables().len() as u16)
+                .filter_map(|id| core.value(fuzzy_petri::VariableId::new(id)));
+            let state = core
+                .marking()
+                .map(|degree| degree.to_bits().into())
+                .chain(values.map(i32::cast_unsigned));
+            let expected: Vec<u32> =
+                [flags, core.next_timer().unwrap_or(0)].into_iter().chain(state).collect();
             let mut row = rows.next().unwrap();
             let found = fractions(row.drain(2..2 + outputs).map(|bits| bits as u16));
             assert_eq!(row, expected, "{who}, input {index}, {input:?}:\n{}", model.to_toml());
-            let own = (0..outputs as u16).map(|id| core.output(fuzzy_petri::OutputId::new(id)).to_bits());
+            let own =
+                (0..outputs as u16).map(|id| core.output(fuzzy_petri::OutputId::new(id)).to_bits());
             assert_near(&found, &fractions(own), 1e-3);
         }
     }

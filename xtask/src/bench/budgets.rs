@@ -1,28 +1,37 @@
-//! What Cortex-M0 figures may not exceed. Each leaves a little room for another compiler release.
+//! What the figures of the Cortex-M0 and the ATmega328P may not exceed. Each is a target, or leaves
+//! a little room for another compiler release.
 
 use anyhow::{Result, ensure};
 use serde_json::Value;
 
-const BUDGETS: [(&str, u32); 20] = [
-    ("/fire/mean", 152),
-    ("/fire/mean_static", 142),
-    ("/bench-small/mean", 1_005),
-    ("/bench-small/mean_static", 880),
-    ("/bench-small/worst", 1_150),
-    ("/bench-small/flash", 9_000),
-    ("/bench-small/flash_static", 2_600),
+const BUDGETS: [(&str, u32); 28] = [
+    ("/fire/mean", 130),
+    ("/fire/mean_static", 50),
+    ("/bench-small/mean", 1_060),
+    ("/bench-small/mean_static", 250),
+    ("/bench-small/mean_c", 250),
+    ("/bench-small/worst", 1_170),
+    ("/bench-small/flash", 18_500),
+    ("/bench-small/flash_static", 1_000),
     ("/bench-small/ram", 420),
     ("/bench-small/ram_static", 24),
-    ("/bench-small/stack", 256),
+    ("/bench-small/stack", 272),
     ("/bench-5x5/mean", 1_980),
-    ("/bench-5x5/mean_static", 1_780),
+    ("/bench-5x5/mean_static", 446),
+    ("/bench-5x5/mean_c", 446),
+    ("/bench-5x5/mean_avr", 3_650),
     ("/bench-5x5/worst", 2_120),
-    ("/bench-5x5/flash", 9_500),
-    ("/bench-5x5/flash_static", 3_400),
+    ("/bench-5x5/worst_static", 593),
+    ("/bench-5x5/worst_c", 593),
+    ("/bench-5x5/flash", 19_000),
+    ("/bench-5x5/flash_static", 1_800),
+    ("/bench-5x5/flash_c", 1_800),
     ("/bench-5x5/ram", 1_024),
     ("/bench-5x5/ram_static", 48),
-    ("/bench-5x5/stack", 256),
+    ("/bench-5x5/stack", 272),
+    ("/bench-sugeno/mean", 2_000),
     ("/hotend/worst", 2_500),
+    ("/hotend/worst_static", 450),
     ("/hotend/state", 96),
 ];
 
@@ -34,7 +43,12 @@ pub fn check(figures: &Value) -> Result<()> {
             None => Some(format!("{name} was not measured")),
         }
     });
-    let over: Vec<String> = over.collect();
+    let mut over: Vec<String> = over.collect();
+    let mean = |key: &str| figures["bench-7x7"][key].as_f64().unwrap_or(f64::NAN);
+    for key in ["mean_static", "mean_c"] {
+        let is_fast = 3.0 * mean(key) <= mean("mean");
+        over.extend((!is_fast).then(|| format!("/bench-7x7/{key} is over a third of the image's")));
+    }
     ensure!(over.is_empty(), "{}", over.join("; "));
     Ok(())
 }

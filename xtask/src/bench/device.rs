@@ -45,8 +45,11 @@ pub fn figures(board: Board) -> Result<Value> {
             "flash_static": flash_static, "ram_static": ram_static,
             "error_ppm": (loaded.error.max(fixed.error) * 1e6).ceil(),
         });
-        if board == Board::Microbit && let Value::Object(of_c) = c::figures(&model, variables.len(), stride, &expected)? {
-            of_c.into_iter().for_each(|(key, figure)| figures[format!("bench-{name}")][key] = figure);
+        if board == Board::Microbit
+            && let Value::Object(of_c) = c::figures(&model, variables.len(), stride, &expected)?
+        {
+            of_c.into_iter()
+                .for_each(|(key, figure)| figures[format!("bench-{name}")][key] = figure);
         }
     }
     figures["hotend"] = hotend(board)?;

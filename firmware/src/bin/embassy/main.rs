@@ -32,8 +32,14 @@ async fn control() {
             unwrap!(thermostat.step(Input::Reading(variable::TEMP, tenths)));
         }
 
-        let (flame, rests) = (thermostat.output(output::FLAME).scale(0, 100), thermostat.is_marked(place::RESTING));
-        println!("{=u64} s: flame {=i32} %{=str}", last.as_secs(), flame, if rests { ", resting" } else { "" });
+        let (flame, rests) =
+            (thermostat.output(output::FLAME).scale(0, 100), thermostat.is_marked(place::RESTING));
+        println!(
+            "{=u64} s: flame {=i32} %{=str}",
+            last.as_secs(),
+            flame,
+            if rests { ", resting" } else { "" }
+        );
     }
 }
 

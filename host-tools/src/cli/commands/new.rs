@@ -8,9 +8,9 @@ use heck::ToKebabCase;
 use toml_writer::ToTomlValue;
 
 use crate::base::error::{Error, Result};
+use crate::base::options::Options;
 use crate::base::text::{io_error, shell_words};
 use crate::cli::terminal;
-use crate::base::options::Options;
 use crate::model::Model;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -67,7 +67,9 @@ pub(crate) fn new(args: &New) -> Result<()> {
         return Err(Error::new(format!("{} exists, and is not an empty folder", dir.display())));
     }
     if args.template != Template::Rust && (args.path.is_some() || args.git.is_some()) {
-        return Err(Error::new("`--path` and `--git` are for a Rust project, because C needs no crate"));
+        return Err(Error::new(
+            "`--path` and `--git` are for a Rust project, because C needs no crate",
+        ));
     }
     let (files, advice) = match args.template {
         Template::Rust => rust(args)?,
@@ -81,7 +83,10 @@ pub(crate) fn new(args: &New) -> Result<()> {
             .map_err(|error| io_error("write", &file, &error))?;
     }
     let cd = format!("cd {}", shell_words(&[dir.display().to_string()]));
-    terminal::say(format!("Wrote a firmware project. Its model is model.toml. {}", advice.replace("cd DIR", &cd)));
+    terminal::say(format!(
+        "Wrote a firmware project. Its model is model.toml. {}",
+        advice.replace("cd DIR", &cd)
+    ));
     Ok(())
 }
 
@@ -101,7 +106,10 @@ fn rust(args: &New) -> Result<Project> {
         file(".gitignore", "/target\n"),
         file("Cargo.toml", &manifest(args)?),
     ];
-    Ok((files, "To run it in QEMU (qemu-system-arm):\n\n  rustup target add thumbv6m-none-eabi\n  cd DIR\n  cargo run"))
+    Ok((
+        files,
+        "To run it in QEMU (qemu-system-arm):\n\n  rustup target add thumbv6m-none-eabi\n  cd DIR\n  cargo run",
+    ))
 }
 
 fn arduino(dir: &Path) -> Result<Project> {
@@ -112,7 +120,10 @@ fn arduino(dir: &Path) -> Result<Project> {
         file("model.c", &written.source),
         file("model.h", &written.header),
     ];
-    Ok((files, "Open the folder in the Arduino IDE. After a change to the model:\n\n  cd DIR\n  fpn compile model.toml -o model.c"))
+    Ok((
+        files,
+        "Open the folder in the Arduino IDE. After a change to the model:\n\n  cd DIR\n  fpn compile model.toml -o model.c",
+    ))
 }
 
 fn c() -> Project {
@@ -121,7 +132,10 @@ fn c() -> Project {
         file("main.c", template!("main.c")),
         file(".gitignore", "/build\n"),
     ];
-    (files, "To build it and run it:\n\n  cd DIR\n  cmake -B build\n  cmake --build build\n  build/controller")
+    (
+        files,
+        "To build it and run it:\n\n  cd DIR\n  cmake -B build\n  cmake --build build\n  build/controller",
+    )
 }
 
 fn folder_name(dir: &Path) -> String {

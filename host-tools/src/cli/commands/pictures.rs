@@ -93,16 +93,27 @@ pub(crate) fn graph(args: &Graph, common: &Common) -> Result<()> {
         _ => require_svg(&args.output, "`.svg`, `.mmd` or `.dot`").map(|()| Format::Svg)?,
     };
     let text = if args.states || args.net || model.is_plain() {
-        let drawing = if args.states { Drawing::of_states(&model, &options) } else { Drawing::of_net(&model) };
+        let drawing = if args.states {
+            Drawing::of_states(&model, &options)
+        } else {
+            Drawing::of_net(&model)
+        };
         let text = drawing.and_then(|drawing| match format {
             Format::Svg => drawing.to_svg(),
             Format::Mermaid => Ok(drawing.to_mermaid()),
             Format::Dot => Ok(drawing.to_dot()),
         });
         let advice = "leave out `--states` to draw the model itself; `fpn check` and `fpn reach` answer questions about any number of states";
-        text.map_err(|error| if args.states && error.kind() == ErrorKind::Limit { error.with_help(advice) } else { error })?
+        text.map_err(|error| {
+            if args.states && error.kind() == ErrorKind::Limit {
+                error.with_help(advice)
+            } else {
+                error
+            }
+        })?
     } else {
-        let write = [Statechart::to_svg, Statechart::to_mermaid, Statechart::to_dot][format as usize];
+        let write =
+            [Statechart::to_svg, Statechart::to_mermaid, Statechart::to_dot][format as usize];
         write(&Statechart::new(&model)?)
     };
     files::write(&args.output, text.as_bytes(), &model.files)
@@ -117,7 +128,11 @@ pub(crate) fn plot(args: &Plot, common: &Common) -> Result<()> {
         (None, None) => sweep(&model, args, &options)?.to_svg(),
         _ => replay(&model, args, &options),
     }?;
-    files::write(&args.output, svg.as_bytes(), &[&model.files[..], args.csv.as_slice(), args.inputs.as_slice()].concat())
+    files::write(
+        &args.output,
+        svg.as_bytes(),
+        &[&model.files[..], args.csv.as_slice(), args.inputs.as_slice()].concat(),
+    )
 }
 
 fn require_svg(path: &std::path::Path, endings: &str) -> Result<()> {
@@ -191,11 +206,15 @@ fn replay(model: &Model, args: &Plot, options: &Options) -> Result<String> {
         })?;
     }
     if let Some(name) = &args.violation {
-        let index = find("requirement", name, model.requirements.iter().map(|of| of.name.value.as_str()))?;
+        let index =
+            find("requirement", name, model.requirements.iter().map(|of| of.name.value.as_str()))?;
         inputs = match &model.check(options)?.requirements[index].verdict {
             Verdict::Violated(trace) => trace.iter().map(|text| model.input(text)).collect(),
-            Verdict::Proved => Err(Error::new(format!("`{name}` is proved, so no run breaks it")).with_kind(ErrorKind::Refused)),
-            Verdict::Unknown(why) => Err(Error::new(format!("no run that breaks `{name}` was found: {why}"))),
+            Verdict::Proved => Err(Error::new(format!("`{name}` is proved, so no run breaks it"))
+                .with_kind(ErrorKind::Refused)),
+            Verdict::Unknown(why) => {
+                Err(Error::new(format!("no run that breaks `{name}` was found: {why}")))
+            }
         }?;
     }
     Simulation::of_inputs(model, compiled.net(), &inputs, options)?.timeline.to_svg()

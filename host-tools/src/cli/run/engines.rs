@@ -108,7 +108,8 @@ pub(crate) trait Engine {
                 return Ok(step);
             }
             if step.fired.len() > MOST_FIRINGS {
-                let error = Error::new(format!("one wait is past the limit of {MOST_FIRINGS} firings"));
+                let error =
+                    Error::new(format!("one wait is past the limit of {MOST_FIRINGS} firings"));
                 return Err(error.with_kind(ErrorKind::Limit));
             }
         }

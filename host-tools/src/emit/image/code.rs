@@ -30,6 +30,8 @@ pub(super) struct Assembler<'a> {
     entries: HashMap<String, u16>,
     /// The end of each routine, which goes on to the settling.
     ends: Jumps,
+    /// The output that has the engine's one tally of whole numbers.
+    pub(super) counted: Option<usize>,
     /// Where `Again` goes.
     top: usize,
     /// The assembler's own scratch cells: those in use, and the most so far.
@@ -42,7 +44,8 @@ type Jumps = Vec<usize>;
 
 impl<'a> Assembler<'a> {
     pub(super) fn new(program: &'a Program<'a>, cells: &'a Cells, scale: &'a Scale) -> Self {
-        Self {
+        let mut assembler = Self {
+            counted: None,
             program,
             cells,
             scale,
@@ -52,7 +55,10 @@ impl<'a> Assembler<'a> {
             top: 0,
             spare: 0,
             most_spare: 0,
-        }
+        };
+        assembler.counted =
+            (0..program.model.outputs.len()).find(|&output| assembler.can_count(output));
+        assembler
     }
 
     /// Gives the routine's entry, which is 0 if there is nothing to do.
@@ -155,6 +161,16 @@ impl<'a> Assembler<'a> {
             match *op {
                 Op::Stop(clock) if ops.next_if_eq(&&Op::Start(clock)).is_some() => {
                     self.start(clock, AFRESH)
+                }
+                // A rule mostly goes on to ask whether it is the first to mark its output.
+                Op::Fire(transition)
+                    if let Some(Op::If(Test::Not(test), then, otherwise)) = ops.peek()
+                        && let (Test::From(flag, 1), []) = (&**test, &otherwise[..]) =>
+                {
+                    let is_later = self.jump(Opcode::Fire, transition as u16, self.cells.of(*flag));
+                    self.ops(then)?;
+                    self.land(is_later);
+                    ops.next();
                 }
                 _ => self.op(op)?,
             }

@@ -5,13 +5,16 @@ use fuzzy_petri::internal::{Opcode, Weight};
 use super::code::Assembler;
 use super::{halves, regions};
 use crate::base::degree::{FULL_SCALE, to_bits};
-use crate::model::{Output, Terms};
 use crate::base::error::Result;
 use crate::emit::curves::weight;
 use crate::emit::inference::{Change, Destination};
 use crate::model::inference::{Inference, Method, Operator};
 use crate::model::sum::Sum;
+use crate::model::{Output, Terms};
 use crate::program::ops::{Cell, Grade, Test};
+
+/// The modifier of a `Rule` that a `Count` follows.
+const COUNTED: u16 = 0x100;
 
 impl Assembler<'_> {
     fn with(&mut self, opcode: Opcode, operator: Operator, operands: [u16; 3]) {
@@ -30,7 +33,7 @@ impl Assembler<'_> {
     pub(super) fn weigh(&mut self, transition: usize, output: usize) {
         let (weighing, first) =
             (&self.cells.inferences.outputs[&output], self.first_weight(output));
-        if self.is_counted(output) {
+        if self.counted == Some(output) {
             return self.count(transition, output);
         }
         for (changes, destination) in weighing.votes(self.program, transition, output) {
@@ -65,43 +68,49 @@ impl Assembler<'_> {
     /// The two cells whose product is a strength.
     fn factors(&self, strength: &Grade, own: &Inference) -> Option<[u16; 2]> {
         match strength {
-            Grade::Least(parts) if parts.len() == 2 && own.and == Operator::Product => Some([self.plain(&parts[0])?, self.plain(&parts[1])?]),
+            Grade::Least(parts) if parts.len() == 2 && own.and == Operator::Product => {
+                Some([self.plain(&parts[0])?, self.plain(&parts[1])?])
+            }
             _ => Some([self.plain(strength)?, self.cells.one]),
         }
     }
 
     /// Whether an output is an average of numbers, weighted by products of two degrees. Those fit
     /// whole numbers, which are several times quicker than weights.
-    fn is_counted(&self, output: usize) -> bool {
-        const MOST_ARCS: usize = 255;
-        let (model, weighing) = (self.program.model, &self.cells.inferences.outputs[&output]);
-        let (of, own) = (&model.outputs[output], &weighing.own);
-        let Terms::Levels(levels) = &of.terms else { return false };
-        let arcs = self.program.actions.iter().flat_map(|rule| {
-            rule.drives.iter().filter(|(place, _)| of.places.contains(place)).map(move |&(_, beta)| {
-                beta == 1.0 && rule.transition.hedges.is_empty() && self.factors(&rule.strength, own).is_some()
-            })
+    pub(super) fn can_count(&self, output: usize) -> bool {
+        let (model, of) = (self.program.model, &self.program.model.outputs[output]);
+        let (Terms::Levels(levels), Some(own)) = (&of.terms, &of.inference) else { return false };
+        let mut arcs = self.program.actions.iter().flat_map(|rule| {
+            rule.drives.iter().filter(|(place, _)| of.places.contains(place)).map(
+                move |&(_, beta)| {
+                    beta == 1.0
+                        && rule.transition.hedges.is_empty()
+                        && self.factors(&rule.strength, own).is_some()
+                },
+            )
         });
         // A sum that names an output needs the finer value that weights give.
         let is_named = |other: &Output| matches!(&other.terms, Terms::Sums(sums) if sums.iter().flat_map(Sum::outputs).any(|at| at == output));
         (own.method, own.aggregation) == (Method::WeightedAverage, Operator::Sum)
             && own.cutoff * FULL_SCALE <= 1.0
             && levels.iter().all(|level| (of.range[0]..=of.range[1]).contains(level))
-            && arcs.enumerate().all(|(index, is_plain)| is_plain && index < MOST_ARCS)
+            && arcs.all(|is_plain| is_plain)
             && !model.outputs.iter().any(is_named)
     }
 
     fn count(&mut self, transition: usize, output: usize) {
         let (rule, of) = (&self.program.actions[transition], &self.program.model.outputs[output]);
         let own = &self.cells.inferences.outputs[&output].own;
-        let (Some([x, y]), Terms::Levels(levels)) = (self.factors(&rule.strength, own), &of.terms) else { return };
+        let (Some([x, y]), Terms::Levels(levels)) = (self.factors(&rule.strength, own), &of.terms)
+        else {
+            return;
+        };
         for &(place, _) in rule.drives.iter().filter(|(place, _)| of.places.contains(place)) {
             // The rule has raised its place already, and mostly by this very instruction.
-            if self.code.last() != Some(&[Opcode::Rule as u16, x, y, place as u16]) {
-                self.emit(Opcode::Rule, [x, y, place as u16]);
-            }
+            self.code.pop_if(|last| *last == [Opcode::Rule as u16, x, y, place as u16]);
+            self.emit_with(Opcode::Rule, COUNTED, [x, y, place as u16]);
             let level = to_bits(regions::share(of, levels[place - of.places.start]));
-            self.emit(Opcode::Count, [self.first_weight(output), level, (own.cutoff * FULL_SCALE * FULL_SCALE) as u16]);
+            self.emit(Opcode::Count, [level, (own.cutoff * FULL_SCALE * FULL_SCALE) as u16, 0]);
         }
     }
 
@@ -183,7 +192,7 @@ impl Assembler<'_> {
         if !of.holds && model.may_vanish(output) {
             self.write_default(output);
         }
-        if self.is_counted(output) {
+        if self.counted == Some(output) {
             self.emit(Opcode::Mean, [first - 2, 0, 0]);
             return Ok(());
         }

@@ -43,12 +43,20 @@ impl<F: FnMut(TransitionId)> OnFire for F {{}}
     );
     items.extend(source.tables.iter().map(|table| Rust.table(table)));
     items.extend(source.functions.iter().map(|function| Rust.function(function)));
+    // A store for each of a few cells is smaller than the library's `memset`.
+    let (cells, stores) =
+        (source.cells, (0..source.cells).map(|at| format!("\n            cell[{at}] = none;")));
+    let emptying = if cells > 48 {
+        "cell.fill(0);".to_owned()
+    } else {
+        format!("let none = zero();{}", stores.collect::<String>())
+    };
     items.push(format!(
         "impl Code for super::Model {{
     #[inline]
     fn start(&self, cells: &mut [u16]) {{
-        cells.fill(0);
-        if let Some(cell) = cells.first_chunk_mut() {{
+        if let Some(cell) = cells.first_chunk_mut::<{cells}>() {{
+            {emptying}
             start(cell, &mut |_| {{}});
         }}
     }}

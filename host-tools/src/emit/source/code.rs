@@ -187,7 +187,11 @@ impl Expr {
     }
 
     pub(crate) fn choose(self, then: Self, otherwise: Self) -> Self {
-        Self::Choose(Box::new([self, then, otherwise]))
+        match self {
+            Self::Number(0, _) => otherwise,
+            Self::Number(..) => then,
+            test => Self::Choose(Box::new([test, then, otherwise])),
+        }
     }
 
     pub(crate) fn lesser(self, other: Self) -> Self {

@@ -181,7 +181,12 @@ impl Writer<'_> {
         let mut body: Vec<Stmt> =
             marked.flat_map(|(cell, bits)| self.fill(cell..cell + 1, bits)).collect();
         let is_emptying = |own: &Stmt| matches!(own, Stmt::Set(Expr::Cell(_), Expr::Number(0, _)));
-        let (unmatched, rest) = self.routines.start.clone().into_iter().partition::<Vec<_>, _>(|op| matches!(op, Op::Unmatch(_)));
+        let (unmatched, rest) = self
+            .routines
+            .start
+            .clone()
+            .into_iter()
+            .partition::<Vec<_>, _>(|op| matches!(op, Op::Unmatch(_)));
         body.extend(self.routine(&unmatched)?.into_iter().filter(|own| !is_emptying(own)));
         body.extend(self.routine(&rest)?);
         body.extend(self.settle().map(Stmt::Do));
@@ -340,9 +345,15 @@ impl Writer<'_> {
                     .map_or(strength.clone(), |bits| strength.clone().lesser(degree(bits)));
                 body.push(Stmt::Let("token".to_owned(), token));
                 let token = local("token", Type::U16);
-                body.push(when(place(&marked).with("<", token.clone()), vec![Stmt::Set(place(&marked), token)]));
+                body.push(when(
+                    place(&marked).with("<=", token.clone()),
+                    vec![Stmt::Set(place(&marked), token)],
+                ));
             }
-            body.push(Stmt::Return(flag("FIRED")));
+            body.extend([
+                Stmt::Do(helper("keep_apart", [], Type::Bool)),
+                Stmt::Return(flag("FIRED")),
+            ]);
             cases.push((id as u16, transition.name.value.clone(), body));
         }
         self.add_switch(

@@ -73,11 +73,11 @@ fn add_region(slabs: &[Slab], unit: f64, height: Expr, name: &str) -> Vec<Stmt> 
         } else {
             above.lesser(degree(slab.thickness))
         };
-        let own = [
-            vec![Stmt::Let(name.to_owned(), filled.to(Type::I32))],
-            add_slab(slab, unit, &wide(name)),
-        ]
-        .concat();
+        let mut own = add_slab(slab, unit, &wide(name));
+        own.splice(
+            ..0,
+            (!own.is_empty()).then(|| Stmt::Let(name.to_owned(), filled.to(Type::I32))),
+        );
         block.extend(if bottom == 0 {
             own
         } else {

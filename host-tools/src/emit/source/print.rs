@@ -295,8 +295,8 @@ impl Printer<'_> {
             match (language, statement) {
                 (Rust, Stmt::Set(target, _)) if in_run.is_some() => {
                     if in_run == Some(0) {
-self.line("let none = zero();");
-}
+                        self.line("let none = zero();");
+                    }
                     self.line(&format!("{} = none;", Rust.expr(target)));
                 }
                 (_, Stmt::Comment(text)) => self.line(&language.comment(text)),
@@ -328,7 +328,7 @@ self.line("let none = zero();");
                 }
                 // The value may read the cells that the call borrows.
                 (Rust, Stmt::Do(Expr::Helper(name, parts, _)))
-                    if parts[1..].iter().any(reads_cells) =>
+                    if parts.iter().skip(1).any(reads_cells) =>
                 {
                     self.staged(name, parts)
                 }

@@ -1,6 +1,6 @@
 //! From a reading to a position on the grid, from that to the words' matches, and back to a value.
 
-use fuzzy_petri::internal::STEP_BITS;
+use fuzzy_petri::internal::{STEP_BITS, segment_degree};
 
 use super::Writer;
 use super::code::{Access, Expr, Stmt, Type, act, degree, flag, helper, local, number, when};
@@ -10,8 +10,8 @@ use crate::emit::image::zones::{self, Zone};
 use crate::model::universe::Universe;
 use crate::program::ops::Cell;
 
-/// Past this many lines in all its zones, a variable's table is smaller than its code.
-const MOST_SEGMENTS: usize = 48;
+/// Past this many lines in all its zones, a variable's code is a kilobyte larger than its table.
+const MOST_SEGMENTS: usize = 96;
 
 pub(super) fn position() -> Expr {
     local("position", Type::U16)
@@ -172,7 +172,11 @@ impl Writer<'_> {
                 ],
             )]
         } else {
-            let cases: Vec<_> = zones.iter().map(|zone| (zone.0 as i64, self.zone(zone))).collect();
+            let cases: Vec<_> = zones
+                .iter()
+                .zip(zones.iter().skip(1).map(|next| next.0).chain([of.universe.len()]))
+                .map(|(zone, end)| (zone.0 as i64, self.zone(zone, end)))
+                .collect();
             let is_always_written = |cell: u16| {
                 zones.iter().all(|(_, own)| own.iter().any(|segment| segment.0 == cell))
             };
@@ -191,16 +195,36 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn zone(&self, (start, segments): &Zone) -> Vec<Stmt> {
-        let line = |&(cell, first, slope): &zones::Segment| {
+    fn zone(&self, (start, segments): &Zone, end: usize) -> Vec<Stmt> {
+        let at = |&(_, first, slope): &zones::Segment, distance| {
+            u32::from(segment_degree(first, slope as u32, distance as u16))
+        };
+        let line = |(index, own @ &(cell, first, slope)): (usize, &zones::Segment)| {
+            // Neighbouring words mostly add up to 1, which spares a multiplication.
+            let is_complement = |other: &&zones::Segment| {
+                slope != 0
+                    && (0..end - start)
+                        .all(|distance| at(own, distance) + at(other, distance) == 65_535)
+            };
             let rise = local("distance", Type::U16).to(Type::U32).by("*", slope.abs());
             let value = number(i64::from(first) << 16 | 0x8000, Type::U32)
                 .with(if slope < 0 { "-" } else { "+" }, rise);
-            Stmt::Set(self.constants.cell(cell), value.by(">>", 16).to(Type::U16))
+            let complement = segments[..index]
+                .iter()
+                .find(is_complement)
+                .map(|other| degree(u16::MAX).with("-", self.constants.cell(other.0)));
+            Stmt::Set(
+                self.constants.cell(cell),
+                complement.unwrap_or(value.by(">>", 16).to(Type::U16)),
+            )
         };
         let distance = Stmt::Let("distance".to_owned(), position().by("-", *start as i64));
         let is_sloped = segments.iter().any(|segment| segment.2 != 0);
-        is_sloped.then_some(distance).into_iter().chain(segments.iter().map(line)).collect()
+        is_sloped
+            .then_some(distance)
+            .into_iter()
+            .chain(segments.iter().enumerate().map(line))
+            .collect()
     }
 
     /// A function that gives a numeric variable's value as a reading, if its grid is even or short.

@@ -53,6 +53,18 @@ impl Writer<'_> {
                     block.extend(self.set_clock(*started, self.program.clocks[*started].ms));
                     rest
                 }
+                // The report comes last, because what follows it reads the cells afresh.
+                [Op::Fire(transition), rest @ ..] => {
+                    let (raises, rest) = rest
+                        .split_at(rest.iter().take_while(|op| matches!(op, Op::Raise(..))).count());
+                    block.extend([
+                        Stmt::Comment(self.describe(*transition)),
+                        Stmt::Set(fired(), flag("FIRED")),
+                    ]);
+                    block
+                        .extend(self.block(raises)?.into_iter().chain([Stmt::Report(*transition)]));
+                    rest
+                }
                 [op, rest @ ..] => {
                     block.extend(self.op(op)?);
                     rest
@@ -98,9 +110,10 @@ impl Writer<'_> {
 
     fn op(&mut self, op: &Op) -> Result<Vec<Stmt>> {
         Ok(match *op {
-            Op::If(ref test, ref then, ref otherwise) => {
-                vec![Stmt::If(self.test(test), self.block(then)?, self.block(otherwise)?)]
-            }
+            Op::If(ref test, ref then, ref otherwise) => match self.test(test) {
+                Expr::Number(holds, _) => self.block(if holds == 1 { then } else { otherwise })?,
+                test => vec![Stmt::If(test, self.block(then)?, self.block(otherwise)?)],
+            },
             Op::Repeat(ref body) => {
                 let (mut goes_back, block) = (false, self.block(body)?);
                 Op::for_each(body, &mut |op| goes_back |= *op == Op::Again);
@@ -111,13 +124,7 @@ impl Writer<'_> {
                 }
             }
             Op::Again => vec![Stmt::Continue],
-            Op::Fire(transition) => {
-                vec![
-                    Stmt::Comment(self.describe(transition)),
-                    Stmt::Report(transition),
-                    Stmt::Set(fired(), flag("FIRED")),
-                ]
-            }
+            Op::Fire(_) => self.block(std::slice::from_ref(op))?,
             Op::Empty(Cell::Place(first), count) => {
                 self.fill(first as u16..(first + count) as u16, 0)
             }
@@ -188,12 +195,41 @@ impl Writer<'_> {
             Test::From(cell, least) => at_least(self.cell(*cell), *least),
             Test::NotNegative(sum) => self.is_not_negative(sum),
             Test::Not(inner) => self.test(inner).negated(),
-            Test::All(tests) | Test::Any(tests) if tests.is_empty() => {
-                number(*test == Test::TRUE, Type::Bool)
-            }
-            Test::All(tests) => Expr::All(tests.iter().map(|own| self.test(own)).collect()),
-            Test::Any(tests) => Expr::Any(tests.iter().map(|own| self.test(own)).collect()),
+            Test::All(tests) => self.join(tests, true),
+            Test::Any(tests) => self.join(tests, false),
             Test::Outputs(_) => unreachable!("only requirements compare outputs"),
+        }
+    }
+
+    /// The cell that a test compares, the bound, and whether it asks to reach that.
+    fn bound(&self, test: &Test) -> Option<(Cell, u32, bool)> {
+        match test {
+            Test::Reaches(cell, bound) => Some((*cell, self.scale.least(*bound).into(), true)),
+            Test::From(cell, least) => Some((*cell, *least, true)),
+            Test::Not(inner) => {
+                self.bound(inner).map(|(cell, least, reaches)| (cell, least, !reaches))
+            }
+            _ => None,
+        }
+    }
+
+    /// Compilers warn of a test that cannot vary, so it is left out.
+    fn join(&mut self, tests: &[Test], are_all: bool) -> Expr {
+        let mut open: hashbrown::HashMap<Cell, [u32; 2]> = Default::default();
+        for (cell, bound, reaches) in tests.iter().filter_map(|test| self.bound(test)) {
+            let [low, high] = open.entry(cell).or_insert([0, u32::MAX]);
+            if reaches == are_all { *low = bound.max(*low) } else { *high = bound.min(*high) }
+        }
+        let (idle, decisive) = (number(are_all, Type::Bool), number(!are_all, Type::Bool));
+        let mut parts: Vec<Expr> =
+            tests.iter().map(|own| self.test(own)).filter(|own| *own != idle).collect();
+        match parts.len() {
+            _ if parts.contains(&decisive) || open.values().any(|[low, high]| low >= high) => {
+                decisive
+            }
+            0 | 1 => parts.pop().unwrap_or(idle),
+            _ if are_all => Expr::All(parts),
+            _ => Expr::Any(parts),
         }
     }
 

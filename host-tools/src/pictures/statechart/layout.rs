@@ -40,11 +40,25 @@ pub(super) struct Column {
 impl Caption {
     /// Lines break between its parts, and within one only if it is too long.
     fn wrapped(&self, widest: f64) -> Vec<String> {
-        let mut lines = vec![if self.parts.is_empty() { self.name.clone() } else { format!("{}:", self.name) }];
-        let pieces = |part| if text_width(part) > widest { str::split(part, ' ').collect() } else { vec![part] };
+        let mut lines =
+            vec![if self.parts.is_empty() { self.name.clone() } else { format!("{}:", self.name) }];
+        let cut = |text, joint| {
+            if text_width(text) > widest {
+                str::split_inclusive(text, joint).map(str::trim_end).collect()
+            } else {
+                vec![text]
+            }
+        };
+        let pieces = |part| {
+            [" and ", " or ", " "].into_iter().fold(vec![part], |all, joint| {
+                all.into_iter().flat_map(|own| cut(own, joint)).collect()
+            })
+        };
         for piece in self.parts.iter().map(String::as_str).flat_map(pieces) {
             match lines.last_mut() {
-                Some(line) if text_width(&format!("{line} {piece}")) <= widest => *line += &format!(" {piece}"),
+                Some(line) if text_width(&format!("{line} {piece}")) <= widest => {
+                    *line += &format!(" {piece}")
+                }
                 _ => lines.push(piece.to_owned()),
             }
         }
@@ -58,7 +72,8 @@ impl Caption {
 
 impl RuleTable {
     pub(super) fn widths(&self) -> Vec<f64> {
-        let widest = |at: usize| self.rows.iter().map(|row| text_width(&row[at].0)).fold(0.0, f64::max);
+        let widest =
+            |at: usize| self.rows.iter().map(|row| text_width(&row[at].0)).fold(0.0, f64::max);
         (0..self.rows[0].len()).map(|at| widest(at) + PAD).collect()
     }
 }
@@ -70,6 +85,8 @@ struct Port {
     is_start: bool,
     /// How far down the column the other end is.
     span: isize,
+    /// A group's arrows to what is below it leave from its foot.
+    is_at_foot: bool,
 }
 
 struct Placer<'a> {
@@ -109,7 +126,8 @@ impl Statechart {
         placer.place(part, 0.0);
         placer.go_round(&arrows);
         let Placer { mut column, mut routes, y, .. } = placer;
-        column.routes = arrows.into_iter().map(|arrow| (arrow, std::mem::take(&mut routes[arrow]))).collect();
+        column.routes =
+            arrows.into_iter().map(|arrow| (arrow, std::mem::take(&mut routes[arrow]))).collect();
         column.extent[2] = y;
         column
     }
@@ -121,30 +139,55 @@ impl Placer<'_> {
         let chart = self.chart;
         let order: Vec<usize> = part.iter().flat_map(|&block| chart.within(block)).collect();
         let lists = order.iter().map(|&block| &chart.blocks[block].inner[..]).chain([part]);
-        let neighbours: Vec<[usize; 2]> = lists.flat_map(<[usize]>::array_windows).copied().collect();
+        let neighbours: Vec<[usize; 2]> =
+            lists.flat_map(<[usize]>::array_windows).copied().collect();
         let mut arrows = Vec::new();
         for (index, arrow) in chart.arrows.iter().enumerate() {
             let rank = |block| order.iter().position(|&own| own == block).map(|at| at as isize);
             let Some((from, to)) = rank(arrow.from).zip(rank(arrow.to)) else { continue };
+            let foot = from + chart.within(arrow.from).len() as isize - 1;
+            let is_at_foot = from < foot && foot < to;
+            let (from, to) = (if is_at_foot { 2 * foot + 1 } else { 2 * from }, 2 * to);
             let ends = if from < to { [arrow.from, arrow.to] } else { [arrow.to, arrow.from] };
             let is_straight = neighbours.contains(&ends) && self.gaps[ends[0]].len() < 2;
-            let lines = arrow.caption.as_ref().map(|own| own.wrapped(WIDEST[usize::from(is_straight)]));
+            let lines =
+                arrow.caption.as_ref().map(|own| own.wrapped(WIDEST[usize::from(is_straight)]));
             self.routes[index].lines = lines.unwrap_or_default();
             if is_straight {
                 self.gaps[ends[0]].push(index);
             } else {
-                for (block, is_start, span) in [(arrow.from, true, to - from), (arrow.to, false, from - to)] {
-                    self.ports[block][usize::from(from < to)].push(Port { arrow: Some(index), is_start, span });
+                for (block, is_start, span) in
+                    [(arrow.from, true, to - from), (arrow.to, false, from - to)]
+                {
+                    self.ports[block][usize::from(from < to)].push(Port {
+                        arrow: Some(index),
+                        is_start,
+                        span,
+                        is_at_foot: is_at_foot && is_start,
+                    });
                 }
             }
             arrows.push(index);
         }
         for &block in &order {
             if let Kind::Mode { is_initial: true, .. } = chart.blocks[block].kind {
-                self.ports[block][0].push(Port { arrow: None, is_start: false, span: -1 });
+                self.ports[block][0].push(Port {
+                    arrow: None,
+                    is_start: false,
+                    span: -1,
+                    is_at_foot: false,
+                });
             }
             // So that a shorter way round lies within a longer one.
-            self.ports[block].iter_mut().for_each(|side| side.sort_by_key(|port| (port.span > 0, -port.span)));
+            self.ports[block].iter_mut().for_each(|side| {
+                side.sort_by_key(|port| {
+                    (
+                        port.span > 0,
+                        -port.span,
+                        port.arrow.map(|at| at as isize * port.span.signum()),
+                    )
+                })
+            });
         }
         arrows
     }
@@ -155,19 +198,23 @@ impl Placer<'_> {
 
     fn width_of(&self, blocks: &[usize]) -> f64 {
         let width = |&own: &usize| {
-            let (inner, gap) = (&self.chart.blocks[own].inner, self.gaps[own].iter().map(|&arrow| self.straight_width(arrow)));
-            let within = if inner.is_empty() { LEAST_WIDTH } else { self.width_of(inner) + 2.0 * PAD };
+            let (inner, gap) = (
+                &self.chart.blocks[own].inner,
+                self.gaps[own].iter().map(|&arrow| self.straight_width(arrow)),
+            );
+            let within =
+                if inner.is_empty() { LEAST_WIDTH } else { self.width_of(inner) + 2.0 * PAD };
             within.max(self.chart.text_size(own)[0]).max(gap.sum::<f64>() + 2.0 * PAD)
         };
         blocks.iter().map(width).fold(0.0, f64::max)
     }
 
     /// Gives each port a stretch of its own from `self.y` down, and gives the height that they take.
-    fn place_ports(&mut self, own: usize, inset: f64, is_wanted: impl Fn(&Port) -> bool) -> f64 {
+    fn place_ports(&mut self, own: usize, inset: f64, is_at_foot: bool) -> f64 {
         let mut tallest: f64 = 0.0;
         for (side, ports) in self.ports[own].clone().into_iter().enumerate() {
             let (mut y, x) = (self.y + 2.0, [inset, self.width - inset][side]);
-            for port in ports.into_iter().filter(&is_wanted) {
+            for port in ports.into_iter().filter(|port| port.is_at_foot == is_at_foot) {
                 let Some(route) = port.arrow.map(|arrow| &mut self.routes[arrow]) else {
                     y += LINE;
                     self.column.starts.push([[-2.0 * PAD, y], [x, y]]);
@@ -187,15 +234,13 @@ impl Placer<'_> {
 
     fn place(&mut self, blocks: &[usize], inset: f64) {
         for (position, &own) in blocks.iter().enumerate() {
-            let (top, slot, inner) = (self.y, self.column.frames.len(), &self.chart.blocks[own].inner);
+            let (top, slot, inner) =
+                (self.y, self.column.frames.len(), &self.chart.blocks[own].inner);
             self.column.frames.push((own, [0.0; 4]));
-            // A group's arrows to what is below it leave from its foot.
-            let size = self.chart.within(own).len() as isize;
-            let is_at_foot = |port: &Port| !inner.is_empty() && port.span >= size;
-            self.y += self.place_ports(own, inset, |port| !is_at_foot(port)).max(self.chart.text_size(own)[1]);
+            self.y += self.place_ports(own, inset, false).max(self.chart.text_size(own)[1]);
             if !inner.is_empty() {
                 self.place(inner, inset + PAD);
-                self.y += self.place_ports(own, inset, is_at_foot);
+                self.y += self.place_ports(own, inset, true).max(PAD);
             }
             self.column.frames[slot].1 = [inset, top, self.width - 2.0 * inset, self.y - top];
             if position + 1 < blocks.len() {
@@ -229,15 +274,31 @@ impl Placer<'_> {
                 let [a, b] = [0, 1].map(|end| self.routes[arrow].points[end][1]);
                 (arrow, a.min(b), a.max(b))
             };
-            let mut spans: Vec<_> = ports.filter_map(|port| port.arrow).filter(|own| arrows.contains(own)).map(span).collect();
+            let mut spans: Vec<_> = ports
+                .filter_map(|port| port.arrow)
+                .filter(|own| arrows.contains(own))
+                .map(span)
+                .collect();
             spans.sort_by(|a, b| (a.2 - a.1).total_cmp(&(b.2 - b.1)));
             // Each lane clears the captions that it passes, and the lanes within it.
-            let captions: Vec<_> = spans.iter().map(|&(arrow, ..)| (self.routes[arrow].corner[1], block(&self.routes[arrow].lines))).collect();
+            let captions: Vec<_> = spans
+                .iter()
+                .map(|&(arrow, ..)| {
+                    (self.routes[arrow].corner[1], block(&self.routes[arrow].lines))
+                })
+                .collect();
             let mut lanes: Vec<(f64, f64, f64)> = Vec::new();
             for (arrow, top, bottom) in spans {
-                let passed = captions.iter().filter(|(y, [_, height])| *y <= bottom && y + height + 4.0 >= top);
-                let mut out = passed.map(|(_, [width, _])| width + 2.0 * PAD).fold(3.0 * PAD, f64::max);
-                out = lanes.iter().filter(|lane| lane.1 <= bottom && lane.2 >= top).map(|lane| lane.0 + LANE).fold(out, f64::max);
+                let passed = captions
+                    .iter()
+                    .filter(|(y, [_, height])| *y <= bottom && y + height + 4.0 >= top);
+                let mut out =
+                    passed.map(|(_, [width, _])| width + 2.0 * PAD).fold(3.0 * PAD, f64::max);
+                out = lanes
+                    .iter()
+                    .filter(|lane| lane.1 <= bottom && lane.2 >= top)
+                    .map(|lane| lane.0 + LANE)
+                    .fold(out, f64::max);
                 lanes.push((out, top, bottom));
                 let (x, points) = ([-out, self.width + out][side], &mut self.routes[arrow].points);
                 *points = vec![points[0], [x, points[0][1]], [x, points[1][1]], points[1]];

@@ -32,7 +32,10 @@ struct Block {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
-    Mode { place: usize, is_initial: bool },
+    Mode {
+        place: usize,
+        is_initial: bool,
+    },
     Group,
     /// It stands for what cannot be one box: a fork or a join, or a group that crosses another.
     Junction,
@@ -71,7 +74,9 @@ impl Source {
 
     fn of(model: &Model, term: &Formula) -> Option<Self> {
         match *term {
-            Formula::Place(place) if model.places[place].output.is_none() => Some(Self::Place(place)),
+            Formula::Place(place) if model.places[place].output.is_none() => {
+                Some(Self::Place(place))
+            }
             Formula::Group(group) => Some(Self::Group(group)),
             _ => None,
         }
@@ -85,9 +90,11 @@ impl Source {
 
 /// What a transition leaves and enters, without what it puts back.
 fn movement(model: &Model, transition: &Transition) -> (Vec<Source>, Vec<usize>) {
-    let leaves = |source: &Source| !matches!(*source, Source::Place(place) if transition.marks(place));
+    let leaves =
+        |source: &Source| !matches!(*source, Source::Place(place) if transition.marks(place));
     let marked = transition.arcs.iter().map(|&(place, _)| place);
-    let entered = marked.filter(|&place| model.places[place].output.is_none() && !transition.reads(place));
+    let entered =
+        marked.filter(|&place| model.places[place].output.is_none() && !transition.reads(place));
     (Source::all(transition).filter(leaves).collect(), entered.collect())
 }
 
@@ -104,30 +111,51 @@ impl Caption {
             Source::Group(group) => Formula::Group(group),
         };
         let guard = of.guard();
-        let terms = Source::all(of).map(as_term).chain(guard.iter().flat_map(Formula::conjuncts).cloned());
-        let terms = terms.filter(|term| Source::of(model, term).is_none_or(|own| !shown.contains(&own)));
+        let terms =
+            Source::all(of).map(as_term).chain(guard.iter().flat_map(Formula::conjuncts).cloned());
+        let terms =
+            terms.filter(|term| Source::of(model, term).is_none_or(|own| !shown.contains(&own)));
         let bounds = [("α = ", of.threshold), ("match ≥ ", of.min_match)];
-        let bounds = bounds.into_iter().filter_map(|(name, bound)| Some(format!("{name}{}", short(bound?))));
+        let bounds =
+            bounds.into_iter().filter_map(|(name, bound)| Some(format!("{name}{}", short(bound?))));
         let condition = Formula::all(terms.collect()).map(|all| model.formula_text(&all));
         let condition = condition.into_iter().chain(bounds).collect::<Vec<_>>().join(", ");
 
-        let marks = of.arcs.iter().filter(|&&(place, beta)| model.places[place].output.is_some() || beta < 1.0);
+        let marks = of
+            .arcs
+            .iter()
+            .filter(|&&(place, beta)| model.places[place].output.is_some() || beta < 1.0);
         let marks = marks.map(|&(place, beta)| match beta {
             1.0 => model.places[place].name.value.clone(),
             _ => format!("{} {}", model.places[place].name, short(beta)),
         });
-        let sets = of.sets.iter().map(|(at, sum)| format!("{} := {}", model.variables[*at].name, model.sum_text(sum)));
-        let action = marks.chain(sets).chain(of.restarts.then(|| "restart".to_owned())).collect::<Vec<_>>().join(", ");
+        let sets = of
+            .sets
+            .iter()
+            .map(|(at, sum)| format!("{} := {}", model.variables[*at].name, model.sum_text(sum)));
+        let action = marks
+            .chain(sets)
+            .chain(of.restarts.then(|| "restart".to_owned()))
+            .collect::<Vec<_>>()
+            .join(", ");
         let parts = [
             event,
             (!condition.is_empty()).then(|| format!("[{condition}]")),
             (!action.is_empty()).then(|| format!("/ {action}")),
         ];
-        Self { transition: index, name: of.name.value.clone(), parts: parts.into_iter().flatten().collect() }
+        Self {
+            transition: index,
+            name: of.name.value.clone(),
+            parts: parts.into_iter().flatten().collect(),
+        }
     }
 
     fn text(&self) -> String {
-        if self.parts.is_empty() { self.name.clone() } else { format!("{}: {}", self.name, self.parts.join(" ")) }
+        if self.parts.is_empty() {
+            self.name.clone()
+        } else {
+            format!("{}: {}", self.name, self.parts.join(" "))
+        }
     }
 }
 
@@ -143,19 +171,26 @@ impl Statechart {
     pub(crate) fn new(model: &Model) -> Result<Self> {
         let size = model.places.len() + model.groups.len() + model.transitions.len();
         limits::STATECHART_ITEMS.check(size, &Span::default()).map_err(|error| {
-            error.with_help("draw one of its parts, or write its net for Graphviz with `--net -o net.dot`")
+            error.with_help(
+                "draw one of its parts, or write its net for Graphviz with `--net -o net.dot`",
+            )
         })?;
         let part_of = parts::of_places(model);
         let parts = vec![Vec::new(); part_of.iter().max().map_or(0, |last| last + 1)];
-        let chart = Self { title: model.name.clone(), blocks: Vec::new(), parts, arrows: Vec::new() };
-        let mut builder = Builder { model, chart, part_of, group_blocks: vec![0; model.groups.len()] };
+        let chart =
+            Self { title: model.name.clone(), blocks: Vec::new(), parts, arrows: Vec::new() };
+        let mut builder =
+            Builder { model, chart, part_of, group_blocks: vec![0; model.groups.len()] };
         builder.add_modes();
         let mut homes = indexmap::IndexMap::<_, Vec<usize>>::new();
         for (index, transition) in model.transitions.iter().enumerate() {
             let (left, entered) = movement(model, transition);
             if left.is_empty() && entered.is_empty() {
                 let guard = transition.guard();
-                let asked = guard.iter().flat_map(Formula::conjuncts).filter_map(|term| Source::of(model, term));
+                let asked = guard
+                    .iter()
+                    .flat_map(Formula::conjuncts)
+                    .filter_map(|term| Source::of(model, term));
                 let home = Source::all(transition).chain(asked).next();
                 homes.entry(home.map(|home| builder.block_of(home))).or_default().push(index);
             } else {
@@ -167,13 +202,22 @@ impl Statechart {
     }
 
     fn add(&mut self, kind: Kind, name: &str) -> usize {
-        self.blocks.push(Block { kind, name: name.to_owned(), stays: Vec::new(), table: None, inner: Vec::new() });
+        self.blocks.push(Block {
+            kind,
+            name: name.to_owned(),
+            stays: Vec::new(),
+            table: None,
+            inner: Vec::new(),
+        });
         self.blocks.len() - 1
     }
 
     /// A block, and all those within it, from top to bottom.
     fn within(&self, block: usize) -> Vec<usize> {
-        [block].into_iter().chain(self.blocks[block].inner.iter().flat_map(|&own| self.within(own))).collect()
+        [block]
+            .into_iter()
+            .chain(self.blocks[block].inner.iter().flat_map(|&own| self.within(own)))
+            .collect()
     }
 }
 
@@ -189,7 +233,10 @@ impl Builder<'_> {
     fn add_modes(&mut self) {
         let (model, chart) = (self.model, &mut self.chart);
         for (place, &part) in self.part_of.iter().enumerate() {
-            chart.add(Kind::Mode { place, is_initial: model.places[place].initial > 0.0 }, &model.places[place].name.value);
+            chart.add(
+                Kind::Mode { place, is_initial: model.places[place].initial > 0.0 },
+                &model.places[place].name.value,
+            );
             chart.parts[part].push(place);
         }
         let mut groups: Vec<usize> = (0..model.groups.len()).collect();
@@ -197,20 +244,30 @@ impl Builder<'_> {
         for group in groups {
             let (name, members) = (&model.groups[group].name.value, &model.groups[group].members);
             let part = self.part_of[members[0]];
-            let places = |block: usize| chart.within(block).into_iter().filter(|&own| own < self.part_of.len());
-            let inner = chart.parts[part].iter().copied().filter(|&block| places(block).any(|own| members.contains(&own)));
+            let places = |block: usize| {
+                chart.within(block).into_iter().filter(|&own| own < self.part_of.len())
+            };
+            let inner = chart.parts[part]
+                .iter()
+                .copied()
+                .filter(|&block| places(block).any(|own| members.contains(&own)));
             let inner: Vec<usize> = inner.collect();
             let mut covered: Vec<usize> = inner.iter().flat_map(|&block| places(block)).collect();
             covered.sort_unstable();
             let block = if covered == *members {
                 let block = chart.add(Kind::Group, name);
                 chart.parts[part].retain(|own| !inner[1..].contains(own));
-                chart.parts[part].iter_mut().filter(|own| **own == inner[0]).for_each(|own| *own = block);
+                chart.parts[part]
+                    .iter_mut()
+                    .filter(|own| **own == inner[0])
+                    .for_each(|own| *own = block);
                 chart.blocks[block].inner = inner;
                 block
             } else {
-                let names: Vec<&str> = members.iter().map(|&place| model.places[place].name.value.as_str()).collect();
-                let block = chart.add(Kind::Junction, &format!("{name}: any of {}", names.join(", ")));
+                let names: Vec<&str> =
+                    members.iter().map(|&place| model.places[place].name.value.as_str()).collect();
+                let block =
+                    chart.add(Kind::Junction, &format!("{name}: any of {}", names.join(", ")));
                 chart.parts[part].push(block);
                 block
             };
@@ -225,9 +282,11 @@ impl Builder<'_> {
         let parts: indexmap::IndexSet<usize> = left.iter().chain(&entered).map(part_of).collect();
         for part in parts {
             let is_here = |own: &Source| self.part_of[own.first_place(self.model)] == part;
-            let [left, entered] = [left, &entered].map(|all| all.iter().copied().filter(is_here).collect::<Vec<_>>());
+            let [left, entered] =
+                [left, &entered].map(|all| all.iter().copied().filter(is_here).collect::<Vec<_>>());
             let caption = Caption::new(self.model, index, &left);
-            let [from, to] = [left, entered].map(|all| all.into_iter().map(|own| self.block_of(own)).collect::<Vec<_>>());
+            let [from, to] = [left, entered]
+                .map(|all| all.into_iter().map(|own| self.block_of(own)).collect::<Vec<_>>());
             let chart = &mut self.chart;
             if let (&[from], &[to]) = (&from[..], &to[..]) {
                 chart.arrows.push(Arrow { from, to, caption: Some(caption) });
@@ -235,10 +294,17 @@ impl Builder<'_> {
             }
             let junction = chart.add(Kind::Junction, "");
             chart.blocks[junction].stays.push(caption);
-            let holds = |&block: &usize| chart.within(block).contains(&from.iter().chain(&to).copied().next().unwrap_or(block));
+            let holds = |&block: &usize| {
+                chart
+                    .within(block)
+                    .contains(&from.iter().chain(&to).copied().next().unwrap_or(block))
+            };
             let beside = chart.parts[part].iter().position(holds).unwrap_or(0);
             chart.parts[part].insert(beside + usize::from(!from.is_empty()), junction);
-            let ends = from.into_iter().map(|from| (from, junction)).chain(to.into_iter().map(|to| (junction, to)));
+            let ends = from
+                .into_iter()
+                .map(|from| (from, junction))
+                .chain(to.into_iter().map(|to| (junction, to)));
             chart.arrows.extend(ends.map(|(from, to)| Arrow { from, to, caption: None }));
         }
     }
@@ -248,11 +314,14 @@ impl Builder<'_> {
         let sources = places.chain((0..self.group_blocks.len()).map(Source::Group));
         let shown: Vec<Source> = sources.filter(|&own| Some(self.block_of(own)) == home).collect();
         let block = home.unwrap_or_else(|| {
-            let block = self.chart.add(Kind::Always, if self.part_of.is_empty() { "rules" } else { "in any mode" });
+            let block = self
+                .chart
+                .add(Kind::Always, if self.part_of.is_empty() { "rules" } else { "in any mode" });
             self.chart.parts.push(vec![block]);
             block
         });
         self.chart.blocks[block].table = RuleTable::take_from(self.model, &mut transitions, &shown);
-        self.chart.blocks[block].stays = transitions.into_iter().map(|index| Caption::new(self.model, index, &shown)).collect();
+        self.chart.blocks[block].stays =
+            transitions.into_iter().map(|index| Caption::new(self.model, index, &shown)).collect();
     }
 }

@@ -18,7 +18,10 @@ pub(super) fn of_places(model: &Model) -> Vec<usize> {
     // The places that a transition leaves or enters, where it does not do both in one part.
     let unpaired = |parts: &UnionFind<usize>, [left, entered]: &[Vec<usize>; 2]| {
         [[left, entered], [entered, left]].map(|[own, others]| {
-            own.iter().copied().filter(|&place| !others.iter().any(|&other| parts.equiv(place, other))).collect::<Vec<_>>()
+            own.iter()
+                .copied()
+                .filter(|&place| !others.iter().any(|&other| parts.equiv(place, other)))
+                .collect::<Vec<_>>()
         })
     };
     // Plain moves say the most. Each makes a part, and so may leave another move plain.
