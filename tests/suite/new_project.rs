@@ -17,6 +17,8 @@ fn cargo(folder: &Folder, arguments: &[&str]) -> Run {
     Run::of(
         command
             .args(arguments)
+            // The kettle's proof is short, and an optimised compiler takes minutes to build.
+            .env("CARGO_PROFILE_DEV_BUILD_OVERRIDE_OPT_LEVEL", "0")
             .env("CARGO_TARGET_THUMBV6M_NONE_EABI_RUNNER", format!("timeout 60 {runner}")),
         b"",
     )

@@ -8,7 +8,8 @@ use anyhow::Result;
 use crate::process::{cargo, read, run};
 use crate::toolchain::{require, require_target};
 
-const TARGET: &str = "wasm32-unknown-unknown";
+/// For `wasm32-unknown-unknown`, plotters measures text in the document, which a worker does not have.
+const TARGET: &str = "wasm32-wasip1";
 
 fn folder() -> PathBuf {
     crate::root().join("host-tools/playground")

@@ -1,5 +1,7 @@
 // Runs the WebAssembly. Its first message is the module, and each later one is a request.
 
+import { WASI } from "@bjorn3/browser_wasi_shim";
+
 interface Exports {
   memory: WebAssembly.Memory;
   message(length: number): number;
@@ -16,7 +18,11 @@ function message(wasm: Exports, length: number): Uint8Array {
 
 self.onmessage = ({ data }: MessageEvent<WebAssembly.Module | Uint8Array>): void => {
   if (!(data instanceof Uint8Array)) {
-    wasm = new WebAssembly.Instance(data).exports as unknown as Exports;
+    // It gets no files. All that it asks of the system is random numbers for its hash tables.
+    const system = new WASI([], [], [], { debug: false });
+    const instance = new WebAssembly.Instance(data, { wasi_snapshot_preview1: system.wasiImport });
+    wasm = instance.exports as unknown as Exports;
+    system.initialize({ exports: wasm });
   } else if (wasm) {
     message(wasm, data.length).set(data);
     self.postMessage(message(wasm, wasm.answer()).slice());

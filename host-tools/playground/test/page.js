@@ -15,7 +15,7 @@ const faults = [];
 
 async function open(address = url, options = {}) {
   const page = await browser.newPage({ viewport: { width: 1600, height: 2400 }, ...options });
-  page.setDefaultTimeout(120_000);
+  page.setDefaultTimeout(90_000);
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("dialog", () => faults.push("a script ran"));
   page.on(

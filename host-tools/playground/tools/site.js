@@ -23,7 +23,7 @@ export async function bundle(folder) {
   const files = listed
     .trim()
     .split("\n")
-    .map((path) => join(path, "LICENSE"))
+    .flatMap((path) => [join(path, "LICENSE"), join(path, "LICENSE-MIT")])
     .filter(existsSync);
   const texts = ["../LICENSE-MIT", ...files].map((file) => readFileSync(file, "utf8"));
   writeFileSync(join(folder, "licences.txt"), [...new Set(texts)].join("\n\n"));

@@ -56,7 +56,7 @@ impl Default for Options {
             max_work: u64::MAX,
             max_bytes: 2 << 30,
             search: None,
-            // WebAssembly has no clock of its own.
+            // In the playground, an edit is what stops a search.
             time_limit: (!cfg!(target_family = "wasm")).then_some(Duration::from_secs(600)),
             began: None,
             level: None,

@@ -44,7 +44,9 @@ pub(super) fn escaped(text: &str) -> String {
     };
     let spelt = |(at, &c): (usize, &char)| match c {
         '_' | '.' if is_in_word(at) => c.to_string(),
-        _ if c.is_alphanumeric() || " ,=/+".contains(c) => c.to_string(),
+        _ if c.is_alphanumeric() || " ,=/+()-".contains(c) && (at > 0 || !"+-".contains(c)) => {
+            c.to_string()
+        }
         _ => format!("#{};", u32::from(c)),
     };
     // Mermaid takes any line with this word and a side for a command.

@@ -1,23 +1,19 @@
 //! Assembles a program's routines into format 2's instructions.
 
-use fuzzy_petri::internal::{CLOCK_CELLS, FINE_BITS, Opcode};
+use fuzzy_petri::internal::{CLOCK_CELLS, Opcode};
 use hashbrown::HashMap;
 
 use super::cells::Cells;
 use super::halves;
-use super::levels::{self, Level};
 use super::scale::Scale;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::text::Span;
-use crate::model::Terms;
-use crate::model::sum::Sum;
 use crate::program::Program;
-use crate::program::ops::{Cell, Grade, Linear, Op, Rounding, Test, Weights};
+use crate::program::ops::{Cell, Grade, Linear, Op, Test};
 
 /// The modifier that makes an instruction build on its register, and not replace it.
-const WITH_DEGREE: u16 = 0x100;
-const WITH_SUM: u16 = 0x8000;
+pub(super) const WITH_DEGREE: u16 = 0x100;
 /// The modifier that starts a clock even if it runs.
 const AFRESH: u16 = 0x100;
 
@@ -368,123 +364,6 @@ impl<'a> Assembler<'a> {
         self.load(grade);
         self.emit(Opcode::Store, [cell, 0, 0]);
     }
-
-    /// Sets the sum to a number, or with `WITH_SUM` adds it.
-    fn number(&mut self, mut modifier: u16, number: i64) {
-        for (piece, shift) in pieces(number, 47) {
-            self.emit_with(Opcode::Sum, modifier | shift << 8, wide(piece));
-            modifier = WITH_SUM;
-        }
-    }
-
-    fn add(&mut self, cell: u16, factor: i64) {
-        for (piece, shift) in pieces(factor, 31) {
-            let [low, high] = halves(piece as u32);
-            self.emit_with(Opcode::Add, shift << 8, [cell, low, high]);
-        }
-    }
-
-    /// Loads a sum in place of a degree, if it is small enough for that.
-    fn small_sum(&mut self, sum: &Linear) -> bool {
-        let (mut constant, mut terms, mut size) = (sum.constant, Vec::new(), sum.constant.abs());
-        for (variable, weights) in &sum.terms {
-            let &Weights::Even(weight) = weights else { return false };
-            size += weights.at(self.program.model.variables[*variable].universe.len() - 1).abs();
-            let share = constant.clamp(i16::MIN.into(), i16::MAX.into());
-            constant -= share;
-            terms.extend(i16::try_from(weight).map(|weight| {
-                [self.cells.of(Cell::Position(*variable)), weight as u16, share as u16]
-            }));
-        }
-        let is_small = constant == 0 && terms.len() == sum.terms.len() && size <= i32::MAX.into();
-        for (index, term) in terms.into_iter().enumerate().filter(|_| is_small) {
-            self.emit_with(Opcode::Term, if index > 0 { WITH_DEGREE } else { 0 }, term);
-        }
-        is_small
-    }
-
-    fn sum(&mut self, sum: &Linear) {
-        self.number(0, sum.constant);
-        for (variable, weights) in &sum.terms {
-            let cell = self.cells.of(Cell::Position(*variable));
-            match weights {
-                Weights::Even(weight) => self.add(cell, *weight),
-                Weights::Listed(weights) => {
-                    let mut ends = Vec::new();
-                    for (position, [before, weight]) in (1..=u16::MAX).zip(weights.array_windows())
-                    {
-                        ends.extend(self.jump(Opcode::Below, cell, position));
-                        self.number(WITH_SUM, weight - before);
-                    }
-                    self.land(ends);
-                }
-            }
-        }
-    }
-
-    fn round(&mut self, cell: u16, sum: &Linear, rounding: &Rounding) {
-        if let Rounding::Divide { by: 1, last } = *rounding
-            && self.small_sum(sum)
-        {
-            return self.emit(Opcode::Limit, [cell, last as u16, 0]);
-        }
-        self.sum(sum);
-        match *rounding {
-            Rounding::Divide { by, last } => {
-                if by > 1 {
-                    self.emit(Opcode::Divide, wide(by));
-                }
-                self.emit(Opcode::Clamp, [cell, last as u16, 0]);
-            }
-            Rounding::Count(ref bounds) => {
-                let (mut ends, mut passed) = (Vec::new(), 0);
-                self.fill(cell, 1, 0);
-                for (position, &bound) in (1..=u16::MAX).zip(bounds) {
-                    self.number(WITH_SUM, std::mem::replace(&mut passed, bound) - bound);
-                    ends.extend(self.jump(Opcode::Sign, 1, 0));
-                    self.fill(cell, 1, position);
-                }
-                self.land(ends);
-            }
-        }
-    }
-
-    pub(super) fn write_default(&mut self, output: usize) {
-        let kept = self.cells.kept[output].unwrap_or_default()..;
-        kept.zip(levels::default(&self.program.model.outputs[output]))
-            .for_each(|(cell, value)| self.fill(cell, 1, value));
-    }
-
-    /// Loads one of an output's levels as the sum.
-    pub(super) fn level(&mut self, output: usize, sum: &Sum) -> Result<()> {
-        let level = Level::new(self.program.model, &self.program.model.outputs[output], sum)?;
-        self.sum(&level.variables);
-        for (named, weight) in level.outputs {
-            if let Some(fine) = self.cells.kept[named] {
-                self.add(fine, weight >> FINE_BITS);
-                self.add(fine + 1, weight);
-            } else {
-                self.with_spare_cell(|this, cell| {
-                    this.emit(Opcode::Output, [named as u16, cell, 0]);
-                    this.add(cell, weight);
-                });
-            }
-        }
-        Ok(())
-    }
-
-    fn blend(&mut self, index: usize) -> Result<()> {
-        let output = &self.program.model.outputs[index];
-        let Terms::Sums(sums) = &output.terms else { return Ok(()) };
-        for (place, sum) in output.places.clone().zip(sums) {
-            let is_empty = self.jump(Opcode::Below, place as u16, 1);
-            self.level(index, sum)?;
-            self.emit(Opcode::Weigh, [place as u16, 0, 0]);
-            self.land(is_empty);
-        }
-        self.emit(Opcode::Blend, [self.cells.kept[index].unwrap_or_default(), 0, 0]);
-        Ok(())
-    }
 }
 
 /// The first and last of some places in a row, if the tests ask only whether those are marked.
@@ -492,19 +371,4 @@ fn neighbours(tests: &[Test]) -> Option<[u16; 2]> {
     let &Test::Reaches(Cell::Place(first), _) = tests.first()? else { return None };
     let are_marked = (first..).zip(tests).all(|(place, test)| *test == Test::is_marked(place));
     are_marked.then_some([first as u16, (first + tests.len() - 1) as u16])
-}
-
-fn wide(number: i64) -> [u16; 3] {
-    [0, 16, 32].map(|shift| (number >> shift) as u16)
-}
-
-/// A number as signed pieces of some bits, each with its shift.
-fn pieces(mut number: i64, bits: u16) -> Vec<(i64, u16)> {
-    let (mut pieces, mut shift) = (Vec::new(), 0);
-    while number.unsigned_abs() >> bits > 0 {
-        pieces.push((number & ((1 << bits) - 1), shift));
-        (number, shift) = (number >> bits, shift + bits);
-    }
-    pieces.push((number, shift));
-    pieces
 }

@@ -12,6 +12,7 @@ pub(super) mod regions;
 pub(super) mod scale;
 pub(super) mod slabs;
 mod steps;
+mod sums;
 pub(super) mod tables;
 mod weights;
 pub(super) mod zones;
