@@ -62,7 +62,8 @@ fn the_sketch_builds_for_an_uno_runs_and_follows_its_model() {
 
 #[test]
 fn the_wheel_proves_the_hotend_and_writes_its_c() {
-    let (folder, wheel) = (Folder::new(), wheel::build("dev").unwrap());
+    // Unoptimised, which is the quickest in all.
+    let (folder, wheel) = (Folder::new(), wheel::build("xtask").unwrap());
     let programs = wheel::environment(&folder.root().join("venv")).unwrap().display().to_string();
     run(&folder, &format!("{programs}/pip install --no-index {}", wheel.display())).exits(0);
     folder.write("hotend.toml", read(example("hotend")));

@@ -142,11 +142,8 @@ fn controllers_are_equal_exactly_when_brute_force_finds_no_difference() {
         };
         match first.difference(&second, &Options::default()) {
             Ok(None) => {
-                seen[0] += states
-                    .iter()
-                    .any(differ)
-                    .then(|| panic!("not equal after {from} → {to}"))
-                    .unwrap_or(1)
+                assert!(!states.iter().any(differ), "not equal after {from} → {to}");
+                seen[0] += 1;
             }
             Ok(Some(found)) => {
                 let mut sides = models.map(Controller::new);
@@ -156,8 +153,8 @@ fn controllers_are_equal_exactly_when_brute_force_finds_no_difference() {
             }
             // Only outputs with sums can be left in doubt.
             Err(error) => {
-                seen[2] +=
-                    plant.contains("[outputs.m]").then_some(1).unwrap_or_else(|| panic!("{error}"))
+                assert!(plant.contains("[outputs.m]"), "{error}");
+                seen[2] += 1;
             }
         }
     }

@@ -84,7 +84,7 @@ impl Weight {
     /// `mantissa` is from `UNIT` to just under twice that.
     #[inline(always)]
     fn pack(mantissa: u32, exponent: i32) -> Self {
-        let below = exponent.wrapping_sub(1).max(0).min(1_022) as u32;
+        let below = exponent.wrapping_sub(1).clamp(0, 1_022) as u32;
         Self((below << FRACTION_BITS).wrapping_add(mantissa))
     }
 

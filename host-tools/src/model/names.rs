@@ -111,6 +111,14 @@ impl Names {
     }
 }
 
+/// To about a ten-thousandth of the range, which the device's value is good for.
+pub(crate) fn output_text(output: &OutputNames, value: f64) -> String {
+    let decimals =
+        (3.0 - libm::floor(libm::log10(output.range[1] - output.range[0]))).clamp(0.0, 12.0);
+    let scale = libm::exp10(decimals);
+    format!("{} {}", libm::round(value * scale) / scale + 0.0, output.unit).trim_end().to_owned()
+}
+
 /// The marked places, each with its degree unless that is 1.
 pub(crate) fn marking_text<'a>(places: impl Iterator<Item = (&'a str, f64)>) -> String {
     let token = |(name, degree): (&str, f64)| {

@@ -5,8 +5,9 @@ use serde_json::{Value, json};
 use super::bench::Bench;
 use super::remark;
 use crate::base::error::Result;
-use crate::base::text::{format_moment, short};
+use crate::base::text::format_moment;
 use crate::emit::Compiled;
+use crate::model::names::{OutputNames, output_text};
 use crate::model::{Model, Transition, Variable};
 use crate::pictures::{Drawing, Statechart};
 
@@ -57,7 +58,7 @@ pub(super) fn of_run(Bench { model, run, sliders, .. }: &Bench<'_>, remark: &str
         let matches = reference.map(|own| &own.latest[of.words.clone()]).unwrap_or_default();
         json!({ "text": text, "position": slider.position, "is_plugged": slider.is_plugged, "matches": matches })
     };
-    let output = |(of, value): (&crate::model::Output, &f64)| json!({ "text": with_unit(&short(*value), &of.unit), "share": (value - of.range[0]) / (of.range[1] - of.range[0]) });
+    let output = |(of, value): (&OutputNames, &f64)| json!({ "text": output_text(of, *value), "share": (value - of.range[0]) / (of.range[1] - of.range[0]) });
     let switches =
         run.fired.iter().map(|&at| &model.transitions[at]).filter(|of| model.is_switch(of));
     let broken =
@@ -69,7 +70,7 @@ pub(super) fn of_run(Bench { model, run, sliders, .. }: &Bench<'_>, remark: &str
         "marking": state.marking,
         "variables": model.variables.iter().enumerate().map(variable).collect::<Vec<_>>(),
         "strengths": rules(model).map(|(_, rule)| reference.map_or(0.0, |own| own.rule_strength(rule))).collect::<Vec<_>>(),
-        "outputs": model.outputs.iter().zip(&state.outputs).map(output).collect::<Vec<_>>(),
+        "outputs": model.vocabulary().names.outputs.iter().zip(&state.outputs).map(output).collect::<Vec<_>>(),
         "fired": run.fired.iter().collect::<Vec<_>>(),
         "switches": switches.map(|of| &of.name.value).collect::<Vec<_>>(),
         "broken": broken.map(|(_, of)| &of.name.value).collect::<Vec<_>>(),

@@ -4,11 +4,12 @@ use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
 use super::engines::Engine;
-use super::report::{fired_text, output_text, own_marking_text, permits_text, values_text};
+use super::report::{fired_text, own_marking_text, permits_text, values_text};
 use crate::base::error::{Error, Result};
 use crate::base::text::format_duration;
 use crate::cli::terminal::{self, FAINT, PLAIN, Table, say, styled};
 use crate::model::input::{Input, InputKind, Vocabulary};
+use crate::model::names::output_text;
 
 const HELP: &str =
     "Type an event, a word (V.word), a reading (V=3.2) or a time (+30s). `quit` or Ctrl-D ends.";

@@ -8,7 +8,7 @@ use super::engines::{Legend, State, Step};
 use crate::base::text::short;
 use crate::cli::terminal::{self, BAD, FAINT, PLAIN, Table, json_marking, json_object};
 use crate::model::input::{Input, InputKind, Vocabulary};
-use crate::model::names::{Intake, Names, OutputNames, VariableNames, marking_text};
+use crate::model::names::{Intake, Names, VariableNames, marking_text, output_text};
 
 /// How many steps are aligned, and written, together.
 const BATCH: usize = 256;
@@ -236,14 +236,6 @@ pub(super) fn fired_text(names: &Names, step: &Step) -> (Style, String) {
         1..=SHOWN => (PLAIN, shown),
         all => (PLAIN, format!("{shown} and {} more", all - SHOWN)),
     }
-}
-
-/// To about a ten-thousandth of the range, which the device's value is good for.
-pub(super) fn output_text(output: &OutputNames, value: f64) -> String {
-    let decimals =
-        (3.0 - libm::floor(libm::log10(output.range[1] - output.range[0]))).clamp(0.0, 12.0);
-    let scale = libm::exp10(decimals);
-    format!("{} {}", libm::round(value * scale) / scale + 0.0, output.unit).trim_end().to_owned()
 }
 
 /// Without the outputs' places, which their values stand for.

@@ -37,8 +37,8 @@ impl<'a> Interface<'a> {
                 .map(move |(at, symbol)| (at, named(&of.name, format!("{}.{symbol}", of.name))))
         });
         let places = (0..).zip(&model.places).filter(|(_, place)| place.output.is_none());
-        let lists: [(_, _, Vec<(usize, Located<String>)>); 4] = [
-            ("The events.", "EVENT", (0..).zip(model.events.iter().cloned()).collect()),
+        let lists: [(_, _, Vec<_>); 4] = [
+            ("The events.", "EVENT", model.events.iter().cloned().enumerate().collect()),
             (
                 "The named words.",
                 "WORD",

@@ -38,9 +38,12 @@ fn method(own: &Inference, dialect: usize) -> &'static str {
     )
 }
 
+/// A variable's range and identifier, and its terms with theirs.
+type Written<'a> = ([f64; 2], String, Vec<String>, &'a [Term]);
+
 impl Export<'_> {
     /// Inputs and then outputs, each with its range, its name, and the names of its terms.
-    fn variables(&self) -> Vec<([f64; 2], String, Vec<String>, &[Term])> {
+    fn variables(&self) -> Vec<Written<'_>> {
         let model = self.model;
         let inputs = model.variables.iter().map(|of| (of.universe.ends(), of.name.value.as_str()));
         let all: Vec<_> = inputs
