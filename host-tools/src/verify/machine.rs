@@ -167,7 +167,9 @@ impl<'m> Machine<'m> {
             .iter()
             .filter(|&&(.., kept)| kept)
             .for_each(|&(cell, largest, _)| fields.add(cell, layout.field(largest)));
-        let is_kept = |at: usize| exact.contains(&at) && model.is_blended_exactly(at);
+        let is_kept = |at: usize| {
+            exact.contains(&at) && crate::verify::outputs::is_blended_exactly(model, at)
+        };
         fields.kept = (0..model.outputs.len())
             .map(|at| [(); 2].map(|()| layout.field(if is_kept(at) { u32::MAX } else { 0 })))
             .collect();

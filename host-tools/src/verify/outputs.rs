@@ -114,12 +114,10 @@ pub(super) fn with_sources(model: &Model, mut outputs: Vec<usize>) -> Vec<usize>
     sorted(outputs)
 }
 
-impl Model {
-    /// Whether an output has sums, and neither it nor any that they name has operators.
-    pub(super) fn is_blended_exactly(&self, output: usize) -> bool {
-        matches!(self.outputs[output].terms, Terms::Sums(_))
-            && with_sources(self, vec![output])
-                .into_iter()
-                .all(|at| self.outputs[at].inference.is_none())
-    }
+/// Whether an output has sums, and neither it nor any that they name has operators.
+pub(super) fn is_blended_exactly(model: &Model, output: usize) -> bool {
+    matches!(model.outputs[output].terms, Terms::Sums(_))
+        && with_sources(model, vec![output])
+            .into_iter()
+            .all(|at| model.outputs[at].inference.is_none())
 }
