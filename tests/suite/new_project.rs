@@ -16,9 +16,9 @@ fn cargo(folder: &Folder, arguments: &[&str]) -> Run {
     let mut command: Command = Toolchain::get().unwrap().cargo(&folder.root().join("kettle"));
     Run::of(
         command
+            // The kettle's proof is short, and an optimised compiler is slow to build.
+            .args(["--config", "profile.dev.package.fuzzy-petri-tools.opt-level=0"])
             .args(arguments)
-            // The kettle's proof is short, and an optimised compiler takes minutes to build.
-            .env("CARGO_PROFILE_DEV_BUILD_OVERRIDE_OPT_LEVEL", "0")
             .env("CARGO_TARGET_THUMBV6M_NONE_EABI_RUNNER", format!("timeout 60 {runner}")),
         b"",
     )

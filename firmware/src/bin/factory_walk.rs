@@ -6,7 +6,7 @@
 use defmt::{println, unwrap};
 use firmware::job::Job;
 use firmware::models::factory::{CELLS, INTERFACE, TABLE_WORDS, event, place};
-use fuzzy_petri::{Controller, EventId, Input, StepError};
+use fuzzy_petri::{Controller, EventId, Input, Net, StepError};
 
 const STEPS: u32 = 100_000;
 const EVENTS: [EventId; 10] = [
@@ -25,7 +25,8 @@ const EVENTS: [EventId; 10] = [
 #[firmware::entry]
 fn main() -> ! {
     let mut tables = [0; TABLE_WORDS];
-    let net = unwrap!(Job::read().net(&mut tables).with_interface(INTERFACE));
+    let (tables, _) = Job::read().load(&mut tables);
+    let net = unwrap!(unwrap!(Net::from_tables(tables)).with_interface(INTERFACE));
     let mut factory = unwrap!(Controller::new(net, [0; CELLS]));
     let (mut seed, mut fired, mut refused, mut violations) = (1_u32, 0_u32, 0_u32, 0_u32);
     for _ in 0..STEPS {
