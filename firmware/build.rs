@@ -3,17 +3,6 @@ use std::error::Error;
 use std::path::PathBuf;
 
 const BOARDS: [&str; 3] = ["microbit", "lm3s6965evb", "sifive_e"];
-const MODELS: [&str; 9] = [
-    "water-heater",
-    "water-valve",
-    "factory/factory",
-    "bench-small",
-    "bench-5x5",
-    "bench-7x7",
-    "bench-sugeno",
-    "hotend",
-    "thermostat",
-];
 
 fn main() -> Result<(), Box<dyn Error>> {
     let has = |feature: &str| var_os(format!("CARGO_FEATURE_{}", feature.to_uppercase())).is_some();
@@ -26,8 +15,6 @@ fn main() -> Result<(), Box<dyn Error>> {
     if has("log") {
         println!("cargo::rustc-link-arg=-Tdefmt.x");
     }
-    for model in MODELS {
-        fuzzy_petri_tools::build::compile(format!("../examples/{model}.toml"))?;
-    }
+    println!("cargo::rustc-env=MODELS={}", models::FOLDER);
     Ok(())
 }

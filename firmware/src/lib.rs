@@ -19,14 +19,14 @@ pub use cortex_m_rt::entry;
 pub use riscv_rt::entry;
 pub use runtime::exit;
 
-/// The examples, as the build script compiled them.
+/// The examples, as the build script in `models` compiled them.
 pub mod models {
     macro_rules! models {
         ($($module:ident = $file:literal,)*) => {$(
             pub mod $module {
-                include!(concat!(env!("OUT_DIR"), "/", $file, ".rs"));
+                include!(concat!(env!("MODELS"), "/", $file, ".rs"));
 
-                pub static IMAGE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/", $file, ".fpn"));
+                pub static IMAGE: &[u8] = include_bytes!(concat!(env!("MODELS"), "/", $file, ".fpn"));
             }
         )*};
     }

@@ -7,7 +7,7 @@ use crate::support::{assert_has, example, fpn};
 
 #[test]
 fn the_hotend_holds_its_target_and_halts_for_each_fault_on_a_cortex_m0() {
-    let log = Launch::new(Board::Microbit, "hotend").unwrap().finish().unwrap();
+    let log = Launch::printing(Board::Microbit, "hotend").unwrap().finish().unwrap();
     let facts =
         |line: &str| line.split(' ').filter_map(|word| word.parse().ok()).collect::<Vec<i32>>();
     assert_eq!(log.len(), 4, "{log:?}");

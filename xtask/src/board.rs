@@ -84,7 +84,8 @@ impl Board {
         std::fs::create_dir_all(&folder)?;
         let lock = File::create(folder.join("programs.lock"))?;
         lock.lock()?;
-        process::read(self.cargo("build", logging)?.args(["--bin", program]))?;
+        let embassy = (program == "embassy").then_some("--features=embassy");
+        process::read(self.cargo("build", logging)?.args(embassy).args(["--bin", program]))?;
         let (draft, elf) = (
             folder.join("draft"),
             folder.join(format!(

@@ -35,7 +35,7 @@ impl Machine {
             Self::Microbit => (
                 "arm-none-eabi-gcc",
                 &["gcc-arm-none-eabi"],
-                "-O2 -flto -mcpu=cortex-m0 -mthumb -ffreestanding -nostdlib -Tmicrobit.ld",
+                "-Os -flto -mcpu=cortex-m0 -mthumb -ffreestanding -nostdlib -Tmicrobit.ld",
             ),
             Self::Atmega328p => ("avr-gcc", &["gcc-avr", "avr-libc"], "-O2 -flto -mmcu=atmega328p"),
         };

@@ -10,7 +10,7 @@ pub(crate) fn show() -> Result<()> {
 }
 
 fn hotend() -> Result<()> {
-    let log = Launch::new(Board::Microbit, "hotend")?.finish()?;
+    let log = Launch::printing(Board::Microbit, "hotend")?.finish()?;
     println!(
         "\nA 3D printer's hotend on an emulated Cortex-M0, against a simulated heater block:\n"
     );
@@ -19,7 +19,7 @@ fn hotend() -> Result<()> {
 }
 
 fn valve() -> Result<()> {
-    let log = Launch::new(Board::Microbit, "valve")?.finish()?;
+    let log = Launch::printing(Board::Microbit, "valve")?.finish()?;
     println!("The water valve, compiled and run on an emulated Cortex-M0:");
     for line in log {
         let (name, degree) = line.rsplit_once(' ').unwrap_or_default();

@@ -19,7 +19,7 @@ pub const RESET: &str = "ctrl";
 impl Heater {
     /// Time runs as fast as QEMU can go.
     pub fn start(has_sensor: bool) -> Result<Self> {
-        let launch = Launch::new(Board::Lm3s6965evb, "heater")?
+        let launch = Launch::printing(Board::Lm3s6965evb, "heater")?
             .arguments(&["-icount", "shift=6,sleep=off"])
             .listening("-qmp");
         let qemu = launch

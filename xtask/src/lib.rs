@@ -4,6 +4,9 @@
 pub mod bench;
 pub mod board;
 pub mod c;
+#[cfg(feature = "logs")]
+mod defmt_log;
+#[cfg(feature = "logs")]
 pub mod device;
 pub mod heater;
 pub mod layers;

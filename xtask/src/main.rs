@@ -5,21 +5,20 @@ mod demo;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::Parser;
 use xtask::board::{Board, Logging};
-use xtask::device::Device;
+
 use xtask::process::{cargo, run};
-use xtask::qemu::Launch;
+
 use xtask::toolchain::Toolchain;
 
 /// Each task first installs what it needs and lacks, and says so
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Compile two examples, and run them on emulated microcontrollers
+    /// Compile three examples, and run them on emulated microcontrollers
     Demo,
     /// Run every test
     Test {
@@ -84,11 +83,14 @@ fn main() -> ExitCode {
         Task::Demo => demo::show(),
         Task::Test { corpus } => test(corpus.as_deref()),
         Task::Lint => lint(),
+        #[cfg(feature = "logs")]
         Task::Device { minutes } => device(minutes),
+        #[cfg(not(feature = "logs"))]
+        Task::Device { .. } => again_with("logs"),
         #[cfg(feature = "compiler")]
         Task::Bench(arguments) => xtask::bench::main(&arguments),
         #[cfg(not(feature = "compiler"))]
-        Task::Emulate { .. } | Task::Bench(_) => again_with_compiler(),
+        Task::Emulate { .. } | Task::Bench(_) => again_with("compiler"),
         Task::Playground { port, no_serve } => {
             xtask::playground::serve((!no_serve).then_some(port))
         }
@@ -104,19 +106,12 @@ fn main() -> ExitCode {
     )
 }
 
-/// Becomes the same task, in a build that has the compiler.
+/// Becomes the same task, in a build that has a feature.
 #[cfg(not(feature = "compiler"))]
-fn again_with_compiler() -> Result<()> {
+fn again_with(feature: &str) -> Result<()> {
     use std::os::unix::process::CommandExt;
-    let mut command = cargo(&[
-        "run",
-        "--locked",
-        "--package",
-        "xtask",
-        "--features",
-        "compiler",
-        "--manifest-path",
-    ]);
+    let mut command =
+        cargo(&["run", "--locked", "--package", "xtask", "--features", feature, "--manifest-path"]);
     command.arg(xtask::root().join("Cargo.toml")).arg("--").args(std::env::args_os().skip(1));
     Err(command.current_dir(std::env::current_dir()?).exec()).context("cannot start Cargo")
 }
@@ -164,7 +159,8 @@ fn lint() -> Result<()> {
     run(cargo(&["doc", "--locked", "--workspace", "--all-features", "--no-deps"])
         .env("RUSTDOCFLAGS", "--deny warnings"))?;
     for board in Board::ALL {
-        run(board.cargo("clippy", Logging::On)?.args(DENY))?;
+        let embassy = (board == Board::Microbit).then_some("--features=embassy");
+        run(board.cargo("clippy", Logging::On)?.args(embassy).args(DENY))?;
     }
     run(Board::Microbit.cargo("clippy", Logging::Off)?.args(DENY))?;
     run(Board::Microbit
@@ -173,8 +169,10 @@ fn lint() -> Result<()> {
         .env("RUSTDOCFLAGS", "--deny warnings"))
 }
 
+#[cfg(feature = "logs")]
 fn device(minutes: u32) -> Result<()> {
-    let limit = Duration::from_secs(60 * u64::from(minutes));
+    use xtask::{device::Device, qemu::Launch};
+    let limit = std::time::Duration::from_secs(60 * u64::from(minutes));
     let mut device = Device::start(Launch::new(Board::Microbit, "field")?.time_limit(limit))?;
     println!(
         "A micro:bit is on {0} for {minutes} minutes. Try: fpn flash examples/water-heater.toml --port {0}",

@@ -1,16 +1,16 @@
 //! A QEMU run: always with a time limit, and never with a network.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{BufRead, BufReader, Write};
 use std::os::unix::net::UnixStream;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{ChildStdout, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use defmt_decoder::{DecodeError, Table};
+
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -33,23 +33,32 @@ pub(crate) fn command(board: Board, elf: &Path) -> Command {
     command
 }
 
+/// Turns a program's output into lines, until it ends.
+pub(crate) type LogReader = Box<dyn FnOnce(ChildStdout, &Sender<String>) + Send>;
+
 /// A run that is being set up.
 pub struct Launch {
     board: Board,
-    elf: PathBuf,
+    reader: LogReader,
     command: Command,
     folder: TempDir,
     time_limit: Duration,
 }
 
 impl Launch {
+    /// Of a program that logs through defmt.
+    #[cfg(feature = "logs")]
     pub fn new(board: Board, program: &str) -> Result<Self> {
-        let elf = board.build(program, Logging::On)?;
-        let command = command(board, &elf);
+        let reader = crate::defmt_log::reader(&board.build(program, Logging::On)?)?;
+        Ok(Self { reader, ..Self::printing(board, program)? })
+    }
+
+    /// Of a program that prints plain text.
+    pub fn printing(board: Board, program: &str) -> Result<Self> {
         Ok(Self {
             board,
-            elf,
-            command,
+            reader: Box::new(read_text),
+            command: command(board, &board.build(program, Logging::On)?),
             folder: TempDir::new()?,
             time_limit: Duration::from_secs(120),
         })
@@ -90,8 +99,6 @@ impl Launch {
     }
 
     pub fn start(mut self) -> Result<Qemu> {
-        let table =
-            Table::parse(&std::fs::read(&self.elf)?)?.context("the firmware has no defmt table")?;
         let errors = File::create(self.path("stderr"))?;
         let mut child = self
             .command
@@ -102,7 +109,7 @@ impl Launch {
             .context("cannot start QEMU")?;
         let stdout = child.stdout.take().context("QEMU has no output")?;
         let ((line_sender, lines), (stop, stopped)) = (mpsc::channel(), mpsc::channel());
-        thread::spawn(move || decode(&table, stdout, &line_sender));
+        thread::spawn(move || (self.reader)(stdout, &line_sender));
 
         let (start, limit) = (Instant::now(), self.time_limit);
         let watchdog = thread::spawn(move || {
@@ -136,18 +143,9 @@ impl Launch {
     }
 }
 
-fn decode(table: &Table, mut output: ChildStdout, lines: &Sender<String>) {
-    let (mut decoder, mut buffer) = (table.new_stream_decoder(), [0; 4_096]);
-    while let Ok(length @ 1..) = output.read(&mut buffer) {
-        decoder.received(&buffer[..length]);
-        loop {
-            match decoder.decode() {
-                Ok(frame) => drop(lines.send(frame.display_message().to_string())),
-                // A reset can cut a frame short.
-                Err(DecodeError::Malformed) => {}
-                Err(DecodeError::UnexpectedEof) => break,
-            }
-        }
+fn read_text(output: ChildStdout, lines: &Sender<String>) {
+    for line in BufReader::new(output).split(b'\n').map_while(Result::ok) {
+        let _ = lines.send(String::from_utf8_lossy(&line).into_owned());
     }
 }
 

@@ -3,13 +3,14 @@
 #![no_std]
 #![no_main]
 
-use defmt::{info, unwrap};
+use defmt::unwrap;
 use firmware::boards::lm3s6965::{Board, now_ms};
 use firmware::boards::slow_pwm::SlowPwm;
 use firmware::boards::tmp105::Tmp105;
 use firmware::models::heater::{CELLS, Model, event, output, place, variable};
 use fuzzy_petri::hal::{Button, OutputPwm, PlacePin, SensorInput};
 use fuzzy_petri::{Clock, Controller, PlaceId};
+use semihosting::println;
 
 const DEBOUNCE_MS: u32 = 20;
 const SAMPLE_MS: u32 = 100;
@@ -48,7 +49,7 @@ fn main() -> ! {
         for button in &mut buttons {
             if let Ok(Some(pressed)) = button.poll(now) {
                 unwrap!(heater.step(pressed));
-                info!("{=u32} ms: button", now);
+                println!("{now} ms: button");
             }
         }
         let (Ok(()), Ok(())) = (element.update(&heater), alarm.update(&heater));
@@ -59,7 +60,7 @@ fn main() -> ! {
             .map_or("", |(_, name)| name);
         let percent = heater.output(output::HEATER).scale(0, 100);
         if shown.replace((mode, percent)) != Some((mode, percent)) {
-            info!("{=u32} ms: {=str}, heater {=i32} %", now, mode, percent);
+            println!("{now} ms: {mode}, heater {percent} %");
         }
         cortex_m::asm::wfi();
     }

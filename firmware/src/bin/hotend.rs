@@ -3,10 +3,11 @@
 #![no_std]
 #![no_main]
 
-use defmt::{println, unwrap};
+use defmt::unwrap;
 use firmware::heater_block::{Block, Fault, TICK_MS};
 use firmware::models::hotend::{CELLS, Model, output, place, variable};
 use fuzzy_petri::{Controller, Input};
+use semihosting::println;
 
 const TARGET: i32 = 200;
 const TICKS_A_SECOND: u32 = 1_000 / TICK_MS;
@@ -15,10 +16,7 @@ const TICKS_A_SECOND: u32 = 1_000 / TICK_MS;
 fn main() -> ! {
     let run = print(None, 0);
     let mode = if run.is_steady { "steady" } else { "not steady" };
-    println!(
-        "no fault: {=str} at {=i32} °C, between {=i32} and {=i32} °C",
-        mode, TARGET, run.coolest, run.hottest
-    );
+    println!("no fault: {mode} at {TARGET} °C, between {} and {} °C", run.coolest, run.hottest);
     for (fault, name, second) in [
         (Fault::FallsOff, "the sensor falls off the block", 300),
         (Fault::Silent, "the sensor goes silent", 300),
@@ -26,10 +24,7 @@ fn main() -> ! {
     ] {
         let run = print(Some(fault), second);
         let halted = unwrap!(run.halted_at, "the hotend did not halt");
-        println!(
-            "{=str} at {=u32} s: halted at {=u32} s, with the block at {=i32} °C",
-            name, second, halted, run.last
-        );
+        println!("{name} at {second} s: halted at {halted} s, with the block at {} °C", run.last);
     }
     firmware::exit()
 }

@@ -3,9 +3,10 @@
 #![no_std]
 #![no_main]
 
-use defmt::{println, unwrap};
+use defmt::unwrap;
 use firmware::models::valve::{Model, RECOGNIZER_CELLS, place, word};
 use fuzzy_petri::{Input, Recognizer};
+use semihosting::println;
 
 #[firmware::entry]
 fn main() -> ! {
@@ -16,10 +17,10 @@ fn main() -> ! {
     ] {
         let mut valve = unwrap!(Recognizer::new(Model, [0; RECOGNIZER_CELLS]));
         string.iter().for_each(|&word| unwrap!(valve.offer(Input::Word(word))));
-        println!("L({=str}) = {}", text, valve.acceptance());
+        println!("L({text}) = {}", valve.acceptance());
         for (name, place) in [("high", place::HIGH), ("medium", place::MEDIUM), ("low", place::LOW)]
         {
-            println!("{=str} {}", name, valve.degree(place));
+            println!("{name} {}", valve.degree(place));
         }
     }
     firmware::exit()
