@@ -12,6 +12,8 @@ struct Machine<'a> {
     net: &'a Net<'a>,
     on_fire: &'a mut dyn FnMut(TransitionId),
     has_fired: bool,
+    /// How often it may still go back.
+    rounds: usize,
     /// A degree, a weight or a small sum.
     held: i32,
     /// Made when a large sum first needs them.
@@ -36,27 +38,24 @@ pub(crate) fn run(
     on_fire: &mut dyn FnMut(TransitionId),
 ) -> Option<bool> {
     let instructions = net.code()?.instructions;
-    let mut machine =
-        Machine { net, on_fire, has_fired: false, held: 0, sums: None, count: Count::default() };
     // The compiler's loops go round less often than they have instructions.
-    let (mut next, mut rounds) = (entry, instructions.len());
-    while let [word, top, ..] = *machine.run(instructions, next.into(), cells)?
-        && word == Opcode::Again as u16
-    {
-        (next, rounds) = (top, rounds.checked_sub(1)?);
-    }
+    let rounds = instructions.len();
+    let mut machine = Machine {
+        net,
+        on_fire,
+        has_fired: false,
+        rounds,
+        held: 0,
+        sums: None,
+        count: Count::default(),
+    };
+    machine.run(instructions, entry.into(), cells)?;
     Some(machine.has_fired)
 }
 
 impl Machine<'_> {
-    /// Runs up to an `End` or an `Again`, and gives that.
     #[inline(never)]
-    fn run<'c>(
-        &mut self,
-        code: &'c [Instruction],
-        mut next: usize,
-        cells: &mut [u16],
-    ) -> Option<&'c Instruction> {
+    fn run(&mut self, code: &[Instruction], mut next: usize, cells: &mut [u16]) -> Option<()> {
         loop {
             // Each operand is read where it is needed, because reading all at once spills them.
             let own = code.get(next)?;
@@ -70,7 +69,8 @@ impl Machine<'_> {
                 continue;
             }
             match Opcode::of(own[0])? {
-                Opcode::End | Opcode::Again => return Some(own),
+                Opcode::End => return Some(()),
+                Opcode::Again => (next, self.rounds) = (a.into(), self.rounds.checked_sub(1)?),
                 Opcode::AtLeast if get(cells, a)? < own[2].into() => {}
                 Opcode::AtLeast => next = next.wrapping_add(own[3].into()),
                 Opcode::Unmarked => {
@@ -83,14 +83,13 @@ impl Machine<'_> {
                         cell += 1;
                     }
                 }
-                Opcode::Set => set(cells, a, own[2])?,
+                Opcode::Set => {
+                    set(cells, own[3], 0)?;
+                    set(cells, a, own[2])?;
+                }
                 Opcode::Fill => {
-                    // From the end, and with a check at each, which keeps it from becoming a call of `memset`.
-                    let mut end = usize::from(a).wrapping_add(own[2].into());
-                    while end != a.into() {
-                        end = end.wrapping_sub(1);
-                        *cells.get_mut(end)? = own[3];
-                    }
+                    let (first, value) = (usize::from(a), own[3]);
+                    cells.get_mut(first..first.wrapping_add(own[2].into()))?.fill(value);
                 }
                 Opcode::Fire => {
                     self.has_fired = true;

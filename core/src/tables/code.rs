@@ -81,7 +81,7 @@ opcodes! {
     Output = 20: [Output, Cell, Any],
     Term = 21: [Cell, Any, Any],
     Limit = 22: [Cell, Any, Any],
-    Set = 23: [Cell, Any, Any],
+    Set = 23: [Cell, Any, Cell],
     Unmarked = 24: [Cell, Cell, Skip],
     Product = 25: [Cell, Cell, Any],
     Pour = 26: [Tally, Any, Any],

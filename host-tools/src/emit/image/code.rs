@@ -30,6 +30,8 @@ pub(super) struct Assembler<'a> {
     pub(super) counted: Option<usize>,
     /// Where `Again` goes.
     top: usize,
+    /// The last instruction that something jumps to.
+    landing: usize,
     /// The assembler's own scratch cells: those in use, and the most so far.
     spare: usize,
     most_spare: usize,
@@ -49,6 +51,7 @@ impl<'a> Assembler<'a> {
             ends: Vec::new(),
             entries: HashMap::new(),
             top: 0,
+            landing: 0,
             spare: 0,
             most_spare: 0,
         };
@@ -65,6 +68,7 @@ impl<'a> Assembler<'a> {
         if let Some(&same) = self.entries.get(&key) {
             return Ok(same);
         }
+        self.landing = self.code.len();
         self.ops(ops)?;
         if settles {
             let end = self.always();
@@ -130,6 +134,7 @@ impl<'a> Assembler<'a> {
 
     pub(super) fn land(&mut self, jumps: Jumps) {
         let here = self.code.len();
+        self.landing = here;
         jumps.into_iter().for_each(|jump| self.code[jump][3] = (here - jump - 1) as u16);
     }
 
@@ -144,11 +149,32 @@ impl<'a> Assembler<'a> {
     }
 
     pub(super) fn fill(&mut self, first: u16, count: usize, value: u16) {
+        let neighbours = self.take_back(|&[word, a, b, c]| {
+            let more = match word {
+                _ if word == Opcode::Set as u16 && b == value && a == c => 1,
+                _ if word == Opcode::Fill as u16 && c == value => usize::from(b),
+                _ => return None,
+            };
+            let touch = usize::from(a) + more == usize::from(first)
+                || usize::from(first) + count == usize::from(a);
+            touch.then_some((first.min(a), count + more))
+        });
+        let (first, count) = neighbours.unwrap_or((first, count));
         match count {
             0 => {}
-            1 => self.emit(Opcode::Set, [first, value, 0]),
+            1 => {
+                let emptied = self.take_back(|&[word, a, b, c]| {
+                    (word == Opcode::Set as u16 && b == 0 && a == c).then_some(a)
+                });
+                self.emit(Opcode::Set, [first, value, emptied.unwrap_or(first)]);
+            }
             _ => self.emit(Opcode::Fill, [first, count as u16, value]),
         }
+    }
+
+    /// Takes back the last instruction, if the next can do its work and nothing jumps between them.
+    fn take_back<T>(&mut self, work: impl FnOnce(&[u16; 4]) -> Option<T>) -> Option<T> {
+        self.code[self.landing..].last().and_then(work).inspect(|_| _ = self.code.pop())
     }
 
     fn ops(&mut self, ops: &[Op]) -> Result<()> {
@@ -191,7 +217,7 @@ impl<'a> Assembler<'a> {
                 self.land(ends);
             }
             Op::Repeat(ref body) => {
-                self.top = self.code.len();
+                (self.top, self.landing) = (self.code.len(), self.code.len());
                 self.ops(body)?;
             }
             Op::Again => self.emit(Opcode::Again, [self.top as u16, 0, 0]),
