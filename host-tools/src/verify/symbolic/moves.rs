@@ -1,6 +1,6 @@
 //! Moves between sets of states, forwards and backwards.
 
-use super::saturation::saturate;
+use super::saturation::{Chaining, saturate};
 use super::set::{Point, Set, Sets, Var};
 use crate::base::cut_off::CutOff;
 use crate::program::sorted;
@@ -146,6 +146,8 @@ pub(crate) struct Closure<'a> {
     /// For each move, whether it has nothing to add to `reached` as it is.
     is_spent: Vec<bool>,
     turn: usize,
+    /// A quicker way to grow, where each move is one relation.
+    chaining: Option<Chaining>,
 }
 
 impl<'a> Closure<'a> {
@@ -157,11 +159,37 @@ impl<'a> Closure<'a> {
     ) -> Self {
         let mut moves: Vec<(usize, &Move)> = moves.into_iter().enumerate().collect();
         moves.sort_by_key(|(_, own)| std::cmp::Reverse(own.top));
-        Self { is_spent: vec![false; moves.len()], moves, way, within, reached: start, turn: 0 }
+        Self {
+            is_spent: vec![false; moves.len()],
+            moves,
+            way,
+            within,
+            reached: start,
+            turn: 0,
+            chaining: None,
+        }
     }
 
-    /// Goes on until a move adds states, and gives its index and those states.
-    pub(crate) fn grow(&mut self) -> Result<Option<(usize, Set)>, CutOff> {
+    fn relations(&self) -> Option<Vec<Relation>> {
+        self.moves.iter().map(|(_, own)| own.whole()).collect()
+    }
+
+    fn chained(self) -> Self {
+        let chain = |all: Vec<Relation>| Chaining::new(&self.reached, &all, self.way, self.within);
+        Self { chaining: self.relations().map(chain), ..self }
+    }
+
+    fn grown(&mut self, at: usize) -> Option<Set> {
+        if let Some(chaining) = &mut self.chaining {
+            return chaining.grow(at);
+        }
+        let added = &self.moves[at].1.follow(&self.reached, self.way) - &self.reached;
+        let added = self.within.map_or(added.clone(), |within| &added & within);
+        (!added.is_empty()).then(|| &self.reached | &added)
+    }
+
+    /// Goes on until a move adds states, and gives its index.
+    fn grow(&mut self) -> Result<Option<usize>, CutOff> {
         while self.is_spent.contains(&false) {
             let (count, turn) = (self.moves.len(), self.turn % (2 * self.moves.len()));
             let at = if turn < count { turn } else { 2 * count - 1 - turn };
@@ -169,23 +197,19 @@ impl<'a> Closure<'a> {
             if std::mem::replace(&mut self.is_spent[at], true) {
                 continue;
             }
-            let (index, own) = self.moves[at];
-            let added = &own.follow(&self.reached, self.way) - &self.reached;
-            let added = self.within.map_or(added.clone(), |within| &added & within);
-            self.reached = &self.reached | &added;
+            let grown = self.grown(at);
             self.reached.sets().check()?;
-            if !added.is_empty() {
+            if let Some(grown) = grown {
+                self.reached = grown;
                 self.is_spent.fill(false);
-                return Ok(Some((index, added)));
+                return Ok(Some(self.moves[at].0));
             }
         }
         self.reached.sets().check().map(|()| None)
     }
 
     pub(crate) fn finish(mut self) -> Result<Set, CutOff> {
-        if let Some(relations) =
-            self.moves.iter().map(|(_, own)| own.whole()).collect::<Option<Vec<_>>>()
-        {
+        if let Some(relations) = self.relations() {
             // A flag that many moves may raise, but not here, would tie them all together.
             let fixed =
                 self.within.map(|within| (within | &self.reached).fixed()).unwrap_or_default();
@@ -224,6 +248,8 @@ pub(crate) struct History<'a> {
 
 impl<'a> History<'a> {
     const BREADTH_WORK: u64 = 20_000_000;
+    /// Looking for the targets costs more than a move of a sweep.
+    const MOVES_A_LOOK: usize = 4;
 
     pub(crate) fn new(
         start: Set,
@@ -273,9 +299,12 @@ impl<'a> History<'a> {
                     Way::Forwards,
                     self.within,
                 )
+                .chained()
             };
             let sweeps = self.sweeps.get_or_insert_with(start);
-            self.added.extend(sweeps.grow()?.map(|(index, _)| (index, sweeps.reached.clone())));
+            for _ in 0..Self::MOVES_A_LOOK {
+                self.added.extend(sweeps.grow()?.map(|index| (index, sweeps.reached.clone())));
+            }
         }
         self.sets().check().map(|()| self.added.len() > before)
     }

@@ -25,10 +25,8 @@ pub(super) fn saturate(
 ) -> (Set, bool) {
     let sets = start.sets();
     let mut table = Table::new(sets, way, sets.work().saturating_add(work));
-    for Relation { set, changed } in relations.iter().filter(|relation| !relation.set.is_empty()) {
-        let Some(&first) = changed.first() else { continue };
-        let root = table.import(set);
-        table.rules.push(Rule { top: first.min(table.var(root) & !1), root, changed });
+    for relation in relations.iter().filter(|own| !own.set.is_empty() && !own.changed.is_empty()) {
+        table.add_rule(relation);
     }
     table.rules.sort_by_key(|rule| rule.top);
     let (start, within) = (table.import(start), within.map_or(ALL, |within| table.import(within)));
@@ -36,16 +34,40 @@ pub(super) fn saturate(
     (table.export(reached), !table.has_stopped)
 }
 
-struct Rule<'a> {
-    top: Var,
-    root: Id,
-    changed: &'a [Var],
+/// Grows a set by one relation at a time. Each round redoes only the parts that have changed.
+pub(super) struct Chaining {
+    table: Table,
+    reached: Id,
+    within: Id,
 }
 
-struct Table<'a> {
-    sets: &'a Sets,
+impl Chaining {
+    pub(super) fn new(start: &Set, relations: &[Relation], way: Way, within: Option<&Set>) -> Self {
+        let mut table = Table::new(start.sets(), way, u64::MAX);
+        relations.iter().for_each(|relation| table.add_rule(relation));
+        let (reached, within) =
+            (table.import(start), within.map_or(ALL, |within| table.import(within)));
+        Self { table, reached, within }
+    }
+
+    /// All the states so far, if this relation adds any.
+    pub(super) fn grow(&mut self, relation: usize) -> Option<Set> {
+        let before = self.reached;
+        self.reached = self.table.grown(before, self.within, relation);
+        (self.reached != before).then(|| self.table.export(self.reached))
+    }
+}
+
+struct Rule {
+    top: Var,
+    root: Id,
+    changed: Vec<Var>,
+}
+
+struct Table {
+    sets: Sets,
     way: Way,
-    rules: Vec<Rule<'a>>,
+    rules: Vec<Rule>,
     nodes: Vec<Node>,
     ids: HashMap<Node, Id>,
     saturated: HashMap<[u32; 3], Id>,
@@ -56,17 +78,17 @@ struct Table<'a> {
     has_stopped: bool,
 }
 
-impl<'a> Table<'a> {
+impl Table {
     const OR: u32 = u32::MAX;
     const AND: u32 = u32::MAX - 1;
     /// A node, its entry in `ids` and its share of the caches.
     const BYTES_A_NODE: u64 = 96;
 
-    fn new(sets: &'a Sets, way: Way, last_work: u64) -> Self {
+    fn new(sets: &Sets, way: Way, last_work: u64) -> Self {
         let nodes = vec![(Var::MAX, [EMPTY; 2]), (Var::MAX, [ALL; 2])];
         let (rules, ids, saturated) = Default::default();
         Self {
-            sets,
+            sets: sets.clone(),
             way,
             rules,
             nodes,
@@ -76,6 +98,12 @@ impl<'a> Table<'a> {
             last_work,
             has_stopped: false,
         }
+    }
+
+    fn add_rule(&mut self, Relation { set, changed }: &Relation) {
+        let root = self.import(set);
+        let top = changed.first().copied().unwrap_or(Var::MAX).min(self.var(root) & !1);
+        self.rules.push(Rule { top, root, changed: changed.clone() });
     }
 
     fn var(&self, id: Id) -> Var {
@@ -113,7 +141,7 @@ impl<'a> Table<'a> {
 
     fn export(&self, root: Id) -> Set {
         fn visit(
-            table: &Table<'_>,
+            table: &Table,
             id: Id,
             numbers: &mut HashMap<Id, u32>,
             nodes: &mut Vec<Node>,
@@ -203,6 +231,12 @@ impl<'a> Table<'a> {
         })
     }
 
+    fn grown(&mut self, states: Id, within: Id, rule: usize) -> Id {
+        let image = self.image(states, self.rules[rule].root, rule, 0);
+        let image = self.join(Self::AND, image, within);
+        self.join(Self::OR, states, image)
+    }
+
     /// Under the rules from `first` on.
     fn saturate(&mut self, mut states: Id, within: Id, first: usize) -> Id {
         let key = [states, within, first as u32];
@@ -228,9 +262,7 @@ impl<'a> Table<'a> {
                 states = self.saturate(states, within, below);
                 before = states;
                 for rule in first..below {
-                    let image = self.image(states, self.rules[rule].root, rule, 0);
-                    let image = self.join(Self::AND, image, within);
-                    states = self.join(Self::OR, states, image);
+                    states = self.grown(states, within, rule);
                 }
             }
         }

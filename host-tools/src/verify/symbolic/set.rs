@@ -267,6 +267,9 @@ impl Set {
     }
 
     pub(crate) fn exists(&self, hidden: &[Var]) -> Self {
+        if self.nodes().all(|(var, _)| hidden.binary_search(&var).is_err()) {
+            return self.clone();
+        }
         self.and_exists(&self.sets().constant(true), hidden)
     }
 

@@ -3,6 +3,8 @@
 //! It only has to be right within those sets. So it first forgets every cell that it can do without,
 //! and then splits on the others in turn, merging the values that need no telling apart.
 
+use std::cell::RefCell;
+
 use hashbrown::HashMap;
 
 use crate::base::error::Result;
@@ -23,20 +25,50 @@ struct Fitter<'a> {
 /// A cell, and its variables in order.
 type Keyed = (Cell, Vec<Var>);
 
-/// `None` if there are no states. The nearer a cell is to the variables `near`, the later it is forgotten.
-pub(super) fn fit(
-    system: &System<'_>,
-    diagram: &mut Diagram,
-    mut targets: Targets,
-    near: &[Var],
-) -> Result<Option<u32>> {
-    targets.retain(|(_, states)| !states.is_empty());
-    if targets.len() < 2 {
-        return Ok(targets.first().map(|&(node, _)| node));
+/// Remembers what each problem needs, because a guard and its explanation mostly ask the same.
+#[derive(Default)]
+pub(super) struct Fits(RefCell<HashMap<Vec<Set>, Narrowed>>);
+
+/// Some sets over only the cells that are needed, and those cells.
+type Narrowed = (Vec<Set>, Vec<Keyed>);
+
+impl Fits {
+    /// `None` if there are no states. The nearer a cell is to the variables `near`, the later it is forgotten.
+    pub(super) fn fit(
+        &self,
+        system: &System<'_>,
+        diagram: &mut Diagram,
+        mut targets: Targets,
+        near: &[Var],
+    ) -> Result<Option<u32>> {
+        targets.retain(|(_, states)| !states.is_empty());
+        if targets.len() < 2 {
+            return Ok(targets.first().map(|&(node, _)| node));
+        }
+        let (nodes, sets): (Vec<u32>, Vec<Set>) = targets.iter().cloned().unzip();
+        let (sets, needed) = self
+            .0
+            .borrow_mut()
+            .entry(sets)
+            .or_insert_with(|| narrowed(system, targets, near))
+            .clone();
+        let targets = nodes.into_iter().zip(sets).collect();
+        let node = Fitter { system, diagram, known: HashMap::new() }.split(targets, &needed)?;
+        Ok(system.sets.check().map(|()| Some(node))?)
     }
+}
+
+/// The variables of what a device holds too, in order.
+pub(super) fn visible_vars(system: &System<'_>) -> Vec<Var> {
+    crate::program::sorted(
+        system.sides[0].machine.visible.iter().flat_map(|&cell| system.vars_of(cell)),
+    )
+}
+
+fn narrowed(system: &System<'_>, mut targets: Targets, near: &[Var]) -> Narrowed {
     let visible = &system.sides[0].machine.visible;
     let mut cells: Vec<Keyed> = visible.iter().map(|&cell| (cell, system.vars_of(cell))).collect();
-    let is_visible = crate::program::sorted(cells.iter().flat_map(|(_, vars)| vars.clone()));
+    let is_visible = visible_vars(system);
     targets.iter_mut().for_each(|(_, states)| {
         *states = states.project(|var| is_visible.binary_search(&var).is_ok())
     });
@@ -46,8 +78,7 @@ pub(super) fn fit(
     });
     let mut needed = forget_halves(&mut targets, &cells);
     needed.sort_by_key(|(_, vars)| vars[0]);
-    let node = Fitter { system, diagram, known: HashMap::new() }.split(targets, &needed)?;
-    Ok(system.sets.check().map(|()| Some(node))?)
+    (targets.into_iter().map(|(_, states)| states).collect(), needed)
 }
 
 /// The targets within some states and without some variables, if they still do not meet.

@@ -5,7 +5,7 @@ mod report;
 
 use std::cell::OnceCell;
 
-use super::Problem;
+use super::{Problem, Size};
 use crate::base::degree;
 use crate::base::error::Result;
 use crate::base::options::Options;
@@ -28,6 +28,7 @@ pub(super) struct OnSets<'m> {
     layers: Vec<Layer>,
     /// The states that were taken out of W, in order, with why.
     flaws: Vec<Flaw>,
+    fits: fit::Fits,
 }
 
 struct Layer {
@@ -35,6 +36,7 @@ struct Layer {
     states: Set,
     /// Those that can be reached without leaving them.
     closed_loop: OnceCell<Set>,
+    size: OnceCell<Size>,
 }
 
 struct Flaw {
@@ -66,6 +68,7 @@ impl<'m> OnSets<'m> {
             guesses_order: false,
             layers: Vec::new(),
             flaws: Vec::new(),
+            fits: fit::Fits::default(),
         };
         synthesis.grade()?;
         Ok(synthesis)
@@ -131,7 +134,8 @@ impl<'m> OnSets<'m> {
                 }
             }
             self.layers.pop_if(|below| kept.covers(&below.states));
-            self.layers.push(Layer { grade, states: kept.clone(), closed_loop: OnceCell::new() });
+            let (closed_loop, size) = Default::default();
+            self.layers.push(Layer { grade, states: kept.clone(), closed_loop, size });
             merits = above.unwrap_or_default();
         }
         Ok(sets.check()?)

@@ -1,6 +1,6 @@
 //! Guards and explanations from the sets W(λ).
 
-use super::fit::fit;
+use super::fit::visible_vars;
 use super::{Flaw, Layer, OnSets};
 use crate::base::count::Count;
 use crate::base::cut_off::CutOff;
@@ -29,7 +29,7 @@ impl Synthesis for OnSets<'_> {
         // The level can change at run time, so the guards must be right at the lowest one.
         let states = self.closed_loop(&self.layers[0])?;
         let (mut diagram, mut guards) = (Diagram::default(), Vec::new());
-        let never = diagram.leaf(0.0)?;
+        let (never, visible) = (diagram.leaf(0.0)?, visible_vars(system));
         for (step, label) in self.controllable() {
             let fires = system.fires(step);
             let (mut lower, mut targets) = (states & &fires, Vec::new());
@@ -42,12 +42,16 @@ impl Synthesis for OnSets<'_> {
             }
             targets.push((never, lower));
             // Whether an input fires is simple, and leaves its permit free wherever it does not.
-            let permit = fit(system, &mut diagram, targets, &fires.support())?.unwrap_or(never);
-            let all = vec![(never, states - &fires), (permit, states & &fires)];
+            let permit =
+                self.fits.fit(system, &mut diagram, targets, &fires.support())?.unwrap_or(never);
+            let near = fires.support();
+            let is_plain = near.iter().all(|var| visible.binary_search(var).is_ok());
+            let seen = states.project(|var| !is_plain || near.binary_search(&var).is_ok());
+            let all = vec![(never, &seen - &fires), (permit, &seen & &fires)];
             let root = if permit == never {
                 None
             } else {
-                fit(system, &mut diagram, all, &fires.support())?
+                self.fits.fit(system, &mut diagram, all, &near)?
             };
             guards.push((label, root.unwrap_or(never)));
         }
@@ -67,7 +71,7 @@ impl Synthesis for OnSets<'_> {
             let allowing = &firing & &self.moves[step].follow(&layer.states, Way::Backwards);
             let (refusing, mut diagram) = (&firing - &allowing, Diagram::default());
             let (allowed, refused) = (diagram.leaf(1.0)?, diagram.leaf(0.0)?);
-            let root = fit(
+            let root = self.fits.fit(
                 system,
                 &mut diagram,
                 vec![(allowed, allowing.clone()), (refused, refusing.clone())],
@@ -126,6 +130,9 @@ impl OnSets<'_> {
     }
 
     fn size(&self, layer: &Layer) -> Result<Size> {
+        if let Some(size) = layer.size.get() {
+            return Ok(size.clone());
+        }
         let (system, states) = (&self.system, self.closed_loop(layer)?);
         let edges = (0..self.moves.len()).map(|step| {
             let firing = &(states & &system.fires(step)) & &system.steps[step].allowed;
@@ -138,7 +145,8 @@ impl OnSets<'_> {
         });
         let size =
             Size { states: Count(states.count(system.vars.len())), edges: Count(edges.sum()) };
-        Ok(system.sets.check().map(|()| size)?)
+        system.sets.check()?;
+        Ok(layer.size.get_or_init(|| size).clone())
     }
 
     fn grade_of(&self, state: &Point) -> f64 {
