@@ -229,11 +229,15 @@ fn a_plot_starts_at_the_start_and_shows_a_short_pulse_as_short() {
         .split_whitespace()
         .map(|point| point.split(',').next().unwrap().parse().unwrap())
         .collect();
+    // The axis runs a twentieth past the log's 400 s.
     let seconds: Vec<f64> =
-        xs.iter().map(|x| 400.0 * (x - xs[0]) / (xs[xs.len() - 1] - xs[0])).collect();
+        xs.iter().map(|x| 420.0 * (x - xs[0]) / (xs[xs.len() - 1] - xs[0])).collect();
     // The coil's line bends only at the pulse, a quarter of the way along.
     assert!(seconds.len() > 2);
     seconds[1..seconds.len() - 1].iter().for_each(|&second| assert_near(&[second], &[100.0], 1.0));
+    let bands = document.descendants().filter(|node| node.attribute("fill") == Some("#009E73"));
+    let widths: Vec<_> = bands.filter_map(|band| band.attribute("width")).collect();
+    assert!(widths.len() == 3 && matches!(widths[0], "1" | "2"), "{widths:?}");
 }
 
 #[test]

@@ -164,13 +164,15 @@ impl<'m> Timeline<'m> {
             self.model.place_names().take(self.modes.len()).map(str::to_owned).collect();
         let y = Axis::named("modes", names.into_iter().rev().collect());
         let mut panel = Panel::new(time.clone(), y, 20 * self.modes.len() as u32 + 8);
+        // About a pixel, so that a brief mode shows.
+        let least = end / 600.0;
         for (row, trace) in self.modes.iter().rev().enumerate() {
             let (y, points) = (row as f64, trace.until(end));
             let marked =
                 points.array_windows().filter(|[(_, before), (_, after)]| before + after == 2.0);
-            panel.tiles.extend(
-                marked.map(|&[(from, _), (to, _)]| (colour(2), [(from, y + 0.36), (to, y - 0.36)])),
-            );
+            panel.tiles.extend(marked.map(|&[(from, _), (to, _)]| {
+                (colour(2), [(from, y + 0.36), (to.max(from + least), y - 0.36)])
+            }));
         }
         panel
     }
