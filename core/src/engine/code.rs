@@ -10,6 +10,7 @@ use crate::{Net, OutputId, TransitionId, VariableId};
 /// What few instructions need. It lives in memory, which leaves the processor's registers to the tests.
 struct Machine<'a> {
     net: &'a Net<'a>,
+    code: &'a [Instruction],
     on_fire: &'a mut dyn FnMut(TransitionId),
     has_fired: bool,
     /// How often it may still go back.
@@ -42,6 +43,7 @@ pub(crate) fn run(
     let rounds = instructions.len();
     let mut machine = Machine {
         net,
+        code: instructions,
         on_fire,
         has_fired: false,
         rounds,
@@ -49,35 +51,38 @@ pub(crate) fn run(
         sums: None,
         count: Count::default(),
     };
-    machine.run(instructions, entry.into(), cells)?;
+    machine.run(entry, cells)?;
     Some(machine.has_fired)
 }
 
 impl Machine<'_> {
     #[inline(never)]
-    fn run(&mut self, code: &[Instruction], mut next: usize, cells: &mut [u16]) -> Option<()> {
+    fn run(&mut self, entry: u16, cells: &mut [u16]) -> Option<()> {
+        let mut rest = self.code.get(entry.into()..)?.iter();
         loop {
             // Each operand is read where it is needed, because reading all at once spills them.
-            let own = code.get(next)?;
+            let own = rest.next()?;
             let (a, builds_on) = (own[1], || own[0] > 0xff);
-            next += 1;
             // Most instructions are these, and a comparison is quicker than the table below.
             if own[0] == Opcode::Below as u16 {
                 if get(cells, a)? < own[2].into() {
-                    next = next.wrapping_add(own[3].into());
+                    skip(&mut rest, own[3])?;
                 }
                 continue;
             }
             match Opcode::of(own[0])? {
                 Opcode::End => return Some(()),
-                Opcode::Again => (next, self.rounds) = (a.into(), self.rounds.checked_sub(1)?),
+                Opcode::Again => {
+                    (rest, self.rounds) =
+                        (self.code.get(a.into()..)?.iter(), self.rounds.checked_sub(1)?)
+                }
                 Opcode::AtLeast if get(cells, a)? < own[2].into() => {}
-                Opcode::AtLeast => next = next.wrapping_add(own[3].into()),
+                Opcode::AtLeast => skip(&mut rest, own[3])?,
                 Opcode::Unmarked => {
                     let mut cell = a;
                     while get(cells, cell)? == 0 {
                         if cell >= own[2] {
-                            next = next.wrapping_add(own[3].into());
+                            skip(&mut rest, own[3])?;
                             break;
                         }
                         cell += 1;
@@ -94,7 +99,7 @@ impl Machine<'_> {
                 Opcode::Fire => {
                     self.has_fired = true;
                     if get(cells, own[2])? != 0 {
-                        next = next.wrapping_add(own[3].into());
+                        skip(&mut rest, own[3])?;
                     }
                     (self.on_fire)(TransitionId::new(a));
                 }
@@ -105,7 +110,10 @@ impl Machine<'_> {
                     self.held =
                         product.wrapping_add(own[3].cast_signed().into()).wrapping_add(before);
                 }
-                Opcode::Limit => set(cells, a, self.held.max(0).min(own[2].into()) as u16)?,
+                Opcode::Limit => {
+                    set(cells, own[3], 1)?;
+                    set(cells, a, self.held.max(0).min(own[2].into()) as u16)?;
+                }
                 Opcode::Start => {
                     let clock = cells.get_mut(a.into()..)?.first_chunk_mut()?;
                     if builds_on() || matches!(clock, [0, 0, 0]) {
@@ -117,13 +125,13 @@ impl Machine<'_> {
                     raise(cells, own[3], x, y as u16)?;
                     if builds_on() {
                         // The `Count` that follows holds the rest of the operands.
-                        let (&[_, level, cutoff, _], weight) = (code.get(next)?, x.wrapping_mul(y));
+                        let (&[_, level, cutoff, _], weight) = (rest.next()?, x.wrapping_mul(y));
                         if weight > cutoff.into() {
                             self.count.add(weight, level);
                         }
-                        next += 1;
                     }
                 }
+                Opcode::Match => write_matches(self.net, cells, own)?,
                 Opcode::Count => {}
                 Opcode::Mean => {
                     if let Some(value) = self.count.take_mean() {
@@ -139,7 +147,7 @@ impl Machine<'_> {
                     Weight(self.held as u32),
                     Weight::held([own[2], own[3]]),
                 ),
-                _ => next = next.wrapping_add(self.take_rare(own, cells)?.into()),
+                _ => skip(&mut rest, self.take_rare(own, cells)?)?,
             }
         }
     }
@@ -157,10 +165,6 @@ impl Machine<'_> {
             Opcode::Store => set(cells, a, self.held as u16)?,
             Opcode::Raise => raise(cells, a, lesser(get(cells, b)?, self.held as u32), c)?,
             Opcode::Complement => set(cells, a, ONE - get(cells, b)? as u16)?,
-            Opcode::Match => {
-                let position = get(cells, b)? as u16;
-                matching::write_matches(cells, &self.net.variable(VariableId::new(a))?, position)?;
-            }
             Opcode::Output => {
                 let value = centroid::outlined(self.net, cells, OutputId::new(a))?;
                 set(cells, b, value)?;
@@ -221,6 +225,22 @@ impl Machine<'_> {
         }
         Some(())
     }
+}
+
+#[inline(never)]
+fn write_matches(
+    net: &Net<'_>,
+    cells: &mut [u16],
+    &[_, variable, at, _]: &Instruction,
+) -> Option<()> {
+    let position = get(cells, at)? as u16;
+    matching::write_matches(cells, &net.variable(VariableId::new(variable))?, position)
+}
+
+#[inline(always)]
+fn skip(rest: &mut core::slice::Iter<'_, Instruction>, count: u16) -> Option<()> {
+    *rest = rest.as_slice().get(count.into()..)?.iter();
+    Some(())
 }
 
 #[inline(always)]

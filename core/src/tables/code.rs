@@ -80,7 +80,7 @@ opcodes! {
     Blend = 19: [Pair, Any, Any],
     Output = 20: [Output, Cell, Any],
     Term = 21: [Cell, Any, Any],
-    Limit = 22: [Cell, Any, Any],
+    Limit = 22: [Cell, Any, Cell],
     Set = 23: [Cell, Any, Cell],
     Unmarked = 24: [Cell, Cell, Skip],
     Product = 25: [Cell, Cell, Any],

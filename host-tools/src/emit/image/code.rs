@@ -242,6 +242,14 @@ impl<'a> Assembler<'a> {
                     [cells.of(cell), last, cap],
                 );
             }
+            // A variable gets a position, and is then known.
+            Op::Number(known @ Cell::Known(_), 1)
+                if let Some([a, b]) = self.take_back(|&[word, a, b, c]| {
+                    (word == Opcode::Limit as u16 && a == c).then_some([a, b])
+                }) =>
+            {
+                self.emit(Opcode::Limit, [a, b, cells.of(known)])
+            }
             Op::Number(cell, number) => self.fill(cells.of(cell), 1, number as u16),
             Op::Round(cell, ref sum, ref rounding) => self.round(cells.of(cell), sum, rounding),
             Op::Match(at) if cells.bounds[at] == cells.bounds[at + 1] => {}
@@ -282,7 +290,7 @@ impl<'a> Assembler<'a> {
                 if self.small_sum(&Linear { constant: sum.constant + 1, ..sum.clone() }) =>
             {
                 self.with_spare_cell(|this, cell| {
-                    this.emit(Opcode::Limit, [cell, 1, 0]);
+                    this.emit(Opcode::Limit, [cell, 1, cell]);
                     this.jump(opcode, cell, 1)
                 })
             }

@@ -71,7 +71,7 @@ impl Assembler<'_> {
         if let Rounding::Divide { by: 1, last } = *rounding
             && self.small_sum(sum)
         {
-            return self.emit(Opcode::Limit, [cell, last as u16, 0]);
+            return self.emit(Opcode::Limit, [cell, last as u16, cell]);
         }
         self.sum(sum);
         match *rounding {
