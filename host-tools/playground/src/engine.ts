@@ -3,6 +3,8 @@
 import type { Exchanges, Remark } from "./protocol";
 
 const NEWLINE = 10;
+/** Chromium lets a busy worker run for this long after it is terminated. */
+const LINGER_MS = 2000;
 
 export class Refusal extends Error {
   constructor(readonly remark: Remark) {
@@ -20,12 +22,11 @@ interface Waiting {
 }
 
 export class Engine {
-  private worker: Worker;
+  private worker: Worker | undefined;
+  private stoppedAt = -Infinity;
   private waiting: Waiting[] = [];
 
-  constructor(private readonly module: WebAssembly.Module) {
-    this.worker = this.start();
-  }
+  constructor(private readonly module: WebAssembly.Module) {}
 
   private start(): Worker {
     const worker = new Worker("worker.js");
@@ -37,10 +38,15 @@ export class Engine {
   }
 
   private stop(reason: Error): void {
-    this.worker.onmessage = null;
-    this.worker.terminate();
-    this.worker = this.start();
+    if (this.worker) this.worker.onmessage = null;
+    this.worker?.terminate();
+    [this.worker, this.stoppedAt] = [undefined, performance.now()];
     for (const request of this.waiting.splice(0)) request.reject(reason);
+  }
+
+  /** How much longer a stopped worker may keep a processor busy. */
+  get lingerMs(): number {
+    return Math.max(0, this.stoppedAt + LINGER_MS - performance.now());
   }
 
   get isBusy(): boolean {
@@ -64,6 +70,7 @@ export class Engine {
     message.set(file, head.length);
     const bytes = await new Promise<Uint8Array<ArrayBuffer>>((resolve, reject) => {
       this.waiting.push({ resolve, reject, since: performance.now() });
+      this.worker ??= this.start();
       this.worker.postMessage(message);
     });
     const end = bytes.indexOf(NEWLINE);

@@ -77,7 +77,9 @@ async function compile(): Promise<void> {
       model.requirements.map((name) => ({ name, verdict: "proving" })),
       act,
     );
-    await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+    // With few processors, a second proof beside a dying one would leave none for the page.
+    const lingerMs = navigator.hardwareConcurrency > 4 ? 0 : prover.lingerMs;
+    await new Promise((resolve) => setTimeout(resolve, Math.max(PAUSE_MS, lingerMs)));
     if (own !== version) return;
     const proof = await prover.ask("prove", { text });
     editor.show(proof.remarks);

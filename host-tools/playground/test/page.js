@@ -6,8 +6,10 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { launch } from "../tools/browser.js";
+import { compressedBytes } from "../tools/site.js";
 
 const [folder, fpn] = process.argv.slice(2);
+assert(compressedBytes(folder) <= 2_000_000);
 const { browser, url, stop } = await launch(folder);
 const scratch = mkdtempSync(join(tmpdir(), "playground-"));
 const example = (name) => `../../examples/${name}`;

@@ -1,9 +1,6 @@
 // What `cargo xtask` asks of Node: `bundle FOLDER`, `serve FOLDER PORT` or `measure FOLDER`.
 
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
-import { gzipSync } from "node:zlib";
-import { bundle, serve } from "./site.js";
+import { bundle, compressedBytes, serve } from "./site.js";
 
 /** Types in the hotend, and waits for the frame after the new picture. @param {string} folder @returns {Promise<number[]>} */
 async function redraws(folder) {
@@ -53,11 +50,8 @@ if (task === "bundle") {
   console.log(`The playground is at ${(await serve(folder, Number(port))).url}. Ctrl-C stops it.`);
   setInterval(() => {}, 1 << 30);
 } else {
-  const sizes = readdirSync(folder).map(
-    (file) => gzipSync(readFileSync(join(folder, file))).length,
-  );
   const times = await redraws(folder);
-  const compressed = sizes.reduce((a, b) => a + b);
+  const compressed = compressedBytes(folder);
   console.log(
     JSON.stringify({
       compressed,
