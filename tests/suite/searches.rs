@@ -160,3 +160,21 @@ fn controllers_are_equal_exactly_when_brute_force_finds_no_difference() {
     }
     assert!(seen[0] > 30 && seen[1] > 20 && 20 * seen[2] < seen[0], "{seen:?}");
 }
+
+#[test]
+fn a_word_beside_a_comparison_that_is_never_true_decides_nothing() {
+    let model = model(
+        "variables.x = { range = [0, 1], step = 1, initial = 0 }
+        variables.u = { range = [0, 1], step = 0.5, words.low = 'falling(0, 1)' }
+        places.on = { crisp = true, initial = 1 }
+        requirements.goal = { can_always_reach = 'not on or x != x and u.low' }
+        requirements.safe = { never = 'not on or x != x and u.low' }",
+    );
+    for search in [Search::Explicit, Search::Symbolic] {
+        let found = model.check(&Options::default().search(search)).unwrap().requirements;
+        assert_eq!(
+            [&found[0].verdict, &found[1].verdict],
+            [&Verdict::Violated(vec![]), &Verdict::Proved]
+        );
+    }
+}

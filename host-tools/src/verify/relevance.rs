@@ -71,9 +71,13 @@ impl Focus<'_> {
                 _ => {}
             }
         }
-        for cell in self.tests().iter().flat_map(Test::cells) {
-            if let Cell::Place(place) = cell {
-                places[place] = true;
+        // A grade is read whole, though its test leaves out what cannot matter.
+        let graded = self.claims.iter().flat_map(|claim| claim.grade.sources());
+        for cell in self.tests().iter().flat_map(Test::cells).chain(graded) {
+            match cell {
+                Cell::Place(place) => places[place] = true,
+                Cell::Match(word) | Cell::Mismatch(word) => words[word] = true,
+                _ => {}
             }
         }
         self.outputs(program)
