@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use fuzzy_petri_tools::reference::{Controller, Watch};
 use fuzzy_petri_tools::{Input, Model, Options, Search, Verdict};
 
-use crate::support::wide::{FOR_PROOFS, Wide};
+use crate::support::wide::{FOR_PROOFS, Size, Wide};
 use crate::support::{inputs, model, seeds};
 
 /// Every state, and where each input leads from it. `None` if they are too many.
@@ -67,8 +67,19 @@ fn breaks<'m>(
 
 #[test]
 fn verdicts_are_those_of_brute_force() {
+    compare_verdicts(Wide::seeds(seeds(120), FOR_PROOFS));
+}
+
+/// With few transitions, the searches take long stretches of a grid as one value.
+#[test]
+fn verdicts_are_those_of_brute_force_on_finer_grids() {
+    let size = Size { values: 5, transitions: 2, ..FOR_PROOFS };
+    compare_verdicts(Wide::seeds(seeds(120), size));
+}
+
+fn compare_verdicts(models: impl Iterator<Item = Wide>) {
     let mut seen = [[0; 2]; 4];
-    for wide in Wide::seeds(seeds(120), FOR_PROOFS) {
+    for wide in models {
         let (plant, requirements) = wide.text.split_once("[requirements]\n").unwrap();
         for (kind, requirement) in requirements.lines().enumerate() {
             let model = model(&format!("{plant}[requirements]\n{requirement}"));
@@ -176,5 +187,22 @@ fn a_word_beside_a_comparison_that_is_never_true_decides_nothing() {
             [&found[0].verdict, &found[1].verdict],
             [&Verdict::Violated(vec![]), &Verdict::Proved]
         );
+    }
+}
+
+#[test]
+fn a_value_that_is_set_past_the_last_threshold_is_past_it() {
+    for (threshold, value) in [(1, 2), (1, 4), (2, 4), (2, 5)] {
+        let model = model(&format!(
+            "events = ['go']
+            variables.n = {{ range = [0, 5], step = 1, initial = 0 }}
+            transitions.jump = {{ on = 'go', set = {{ n = {value} }} }}
+            transitions.rest = {{ on = 'go', when = 'n == 0' }}
+            requirements.low = {{ never = 'n >= {threshold}' }}"
+        ));
+        for search in [Search::Explicit, Search::Symbolic] {
+            let found = model.check(&Options::default().search(search)).unwrap().requirements;
+            assert_eq!(found[0].verdict, Verdict::Violated(vec!["go".to_owned()]), "{search:?}");
+        }
     }
 }

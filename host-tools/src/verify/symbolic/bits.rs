@@ -92,17 +92,17 @@ impl Sets {
         Bits::of(quotient.into_iter().rev())
     }
 
-    /// A table's value at an index. The table is rows of an index, from 0 and rising, and the value from there on.
-    pub(crate) fn look_up(&self, index: &Bits, rows: impl IntoIterator<Item = (u64, u64)>) -> Bits {
-        let mut rows: Vec<(u64, u64)> = rows.into_iter().collect();
-        if rows.len() > 1 && (0..).zip(&rows).all(|(at, &row)| row == (at, at)) {
+    /// A table's value at an index. The table has a value for every index that can occur.
+    pub(crate) fn look_up(&self, index: &Bits, table: impl IntoIterator<Item = u64>) -> Bits {
+        let mut rows: Vec<(u64, u64)> = (0..).zip(table).collect();
+        if rows.len() > 1 && rows.iter().all(|(at, value)| at == value) {
             return index.clone();
         }
         rows.dedup_by_key(|&mut (_, value)| value);
         self.look_up_within(&index.0, 0, &rows)
     }
 
-    /// For the indices from `first` that differ only in `bits`. The first row covers `first`.
+    /// For the indices from `first` that differ only in `bits`. A row holds from its index on, and the first covers `first`.
     fn look_up_within(&self, bits: &[Set], first: u64, rows: &[(u64, u64)]) -> Bits {
         let (Some((top, lower)), [_, _, ..]) = (bits.split_last(), rows) else {
             return self.number(rows.first().map_or(0, |&(_, value)| value));

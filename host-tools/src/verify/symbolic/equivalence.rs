@@ -93,7 +93,7 @@ fn differ(system: &System<'_>, places: [usize; 2]) -> Set {
         let ranks = degrees[side]
             .iter()
             .map(|&own| all.partition_point(|&other| degree::at_least(own, other)) as u64);
-        system.sets.look_up(&system.run(side).get(Cell::Place(places[side])), (0..).zip(ranks))
+        system.sets.look_up(&system.run(side).get(Cell::Place(places[side])), ranks)
     });
     !&system.sets.equal(&a, &b)
 }

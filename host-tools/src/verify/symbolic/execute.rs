@@ -79,8 +79,9 @@ impl<'a> Run<'a> {
 
     fn write(&mut self, cell: Cell, number: &Bits, when: &Set) {
         let Cell::Position(variable) = cell else { return self.store(cell, number, when) };
-        let runs = self.machine.runs[variable].iter().map(|run| run.start as u64);
-        self.store(cell, &self.sets.look_up(number, runs.zip(0..)), when);
+        let runs = (0..).zip(&self.machine.runs[variable]);
+        let run_of_each = runs.flat_map(|(index, run)| std::iter::repeat_n(index, run.len()));
+        self.store(cell, &self.sets.look_up(number, run_of_each), when);
     }
 
     /// Lets a clock run out where `ends` holds.
@@ -181,7 +182,7 @@ impl<'a> Run<'a> {
                 let classes = machine.runs[variable]
                     .iter()
                     .map(|run| machine.classes.of(degree(run.start)).into());
-                self.store(cell, &self.sets.look_up(&run, (0..).zip(classes)), when);
+                self.store(cell, &self.sets.look_up(&run, classes), when);
             }
         }
     }
@@ -204,10 +205,7 @@ impl<'a> Run<'a> {
                 Weights::Listed(ref weights) => {
                     let least = weights.iter().copied().min().unwrap_or(0);
                     constant += least;
-                    sets.look_up(
-                        &position,
-                        (0..).zip(weights.iter().map(|weight| weight.abs_diff(least))),
-                    )
+                    sets.look_up(&position, weights.iter().map(|weight| weight.abs_diff(least)))
                 }
             };
             total = sets.add(&total, &term);

@@ -203,7 +203,7 @@ impl<'m> System<'m> {
                 for (at, &(cell, _)) in first.writes.iter().enumerate() {
                     let values =
                         channel.0[side].iter().map(|stimulus| stimulus.writes[at].1.into());
-                    run.store(cell, &sets.look_up(&choice, (0..).zip(values)), &when);
+                    run.store(cell, &sets.look_up(&choice, values), &when);
                 }
                 (machine.step_of(first).1, when)
             } else {
