@@ -9,9 +9,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use clap::Parser;
 use xtask::board::{Board, Logging};
-
 use xtask::process::{cargo, run};
-
 use xtask::toolchain::Toolchain;
 
 /// Each task first installs what it needs and lacks, and says so

@@ -62,18 +62,14 @@ impl Focus<'_> {
                 words[word] |= offered != Some(model.words[word].variable);
             }
         }
-        let mut tests = self.tests();
-        Op::for_each(&program.routines.settle, &mut |op| tests.extend(op.test()));
-        for cell in tests.iter().flat_map(Test::cells) {
-            match cell {
-                Cell::Place(place) if model.places[place].output.is_none() => places[place] = true,
-                Cell::Match(word) | Cell::Mismatch(word) => words[word] = true,
-                _ => {}
-            }
-        }
+        let mut settling = Vec::new();
+        Op::for_each(&program.routines.settle, &mut |op| settling.extend(op.test()));
+        let deciding = settling.iter().flat_map(Test::cells).filter(
+            |cell| !matches!(*cell, Cell::Place(place) if model.places[place].output.is_some()),
+        );
         // A grade is read whole, though its test leaves out what cannot matter.
         let graded = self.claims.iter().flat_map(|claim| claim.grade.sources());
-        for cell in self.tests().iter().flat_map(Test::cells).chain(graded) {
+        for cell in self.tests().iter().flat_map(Test::cells).chain(graded).chain(deciding) {
             match cell {
                 Cell::Place(place) => places[place] = true,
                 Cell::Match(word) | Cell::Mismatch(word) => words[word] = true,

@@ -42,9 +42,8 @@ impl Synthesis for OnSets<'_> {
             }
             targets.push((never, lower));
             // Whether an input fires is simple, and leaves its permit free wherever it does not.
-            let permit =
-                self.fits.fit(system, &mut diagram, targets, &fires.support())?.unwrap_or(never);
             let near = fires.support();
+            let permit = self.fits.fit(system, &mut diagram, targets, &near)?.unwrap_or(never);
             let is_plain = near.iter().all(|var| visible.binary_search(var).is_ok());
             let seen = states.project(|var| !is_plain || near.binary_search(&var).is_ok());
             let all = vec![(never, &seen - &fires), (permit, &seen & &fires)];
