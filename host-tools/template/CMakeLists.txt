@@ -1,12 +1,13 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.21)
 project(controller C)
 
-# Proves the model's requirements and writes it as C, whenever the model has changed.
+# Proves the model's requirements and writes it as C, whenever the model or a part has changed.
 find_program(FPN fpn REQUIRED)
 add_custom_command(
   OUTPUT model.c model.h
-  COMMAND ${FPN} compile ${CMAKE_CURRENT_SOURCE_DIR}/model.toml -o model.c
+  COMMAND ${FPN} compile ${CMAKE_CURRENT_SOURCE_DIR}/model.toml -o model.c --depfile model.d
   DEPENDS model.toml ${FPN}
+  DEPFILE model.d
   VERBATIM)
 
 add_executable(controller main.c ${CMAKE_CURRENT_BINARY_DIR}/model.c)

@@ -3,8 +3,9 @@
 
 #include "model.h"
 
-const uint8_t SENSOR = A0, BUTTON = 2, ELEMENT = 9;
-const unsigned long PERIOD_MS = 100;
+// In lower case, because boards define macros such as BUTTON and BUTTON_PIN.
+const uint8_t sensor_pin = A0, button_pin = 2, element_pin = 9;
+const unsigned long period_ms = 100;
 
 model_t kettle;
 unsigned long last_step;
@@ -12,12 +13,12 @@ bool was_pressed;
 
 // An LM35 gives 10 mV for each degree.
 int32_t celsius() {
-  return analogRead(SENSOR) * 500L / 1024;
+  return analogRead(sensor_pin) * 500L / 1024;
 }
 
 void setup() {
   Serial.begin(115200);
-  pinMode(BUTTON, INPUT_PULLUP);
+  pinMode(button_pin, INPUT_PULLUP);
   model_init(&kettle);
   model_read_temp(&kettle, celsius());
   model_event(&kettle, MODEL_EVENT_START);
@@ -25,7 +26,7 @@ void setup() {
 
 void loop() {
   unsigned long now = millis();
-  if (now - last_step < PERIOD_MS) {
+  if (now - last_step < period_ms) {
     return;
   }
   model_elapse(&kettle, now - last_step);
@@ -33,12 +34,12 @@ void loop() {
 
   int32_t temp = celsius();
   model_read_temp(&kettle, temp);
-  bool is_pressed = digitalRead(BUTTON) == LOW;
+  bool is_pressed = digitalRead(button_pin) == LOW;
   if (is_pressed && !was_pressed) {
     model_event(&kettle, model_is_marked(&kettle, MODEL_PLACE_IDLE) ? MODEL_EVENT_START : MODEL_EVENT_STOP);
   }
   was_pressed = is_pressed;
-  analogWrite(ELEMENT, model_output_power(&kettle, 0, 255));
+  analogWrite(element_pin, model_output_power(&kettle, 0, 255));
 
   Serial.print("temp:");
   Serial.print(temp);

@@ -19,6 +19,7 @@ use std::path::{Path, PathBuf};
 use super::Built;
 use crate::base::error::{Error, Result};
 use crate::base::options::Options;
+use crate::base::stack::with_deep_stack;
 use crate::base::text::io_error;
 use crate::model::Model;
 use crate::verify;
@@ -40,9 +41,8 @@ pub fn compile_with(model: impl AsRef<Path>, options: &Options) -> Result<()> {
     model.files.iter().for_each(|file| tell_cargo("rerun-if-changed", &file.display().to_string()));
 
     let built @ Built { program, supervisor, compiled } = &Built::new(&model, options)?;
-    for warning in
-        verify::lint(program, supervisor.as_ref(), options)?.iter().chain(compiled.notes())
-    {
+    let warnings = with_deep_stack(|| verify::lint(program, supervisor.as_ref(), options))?;
+    for warning in warnings.iter().chain(compiled.notes()) {
         tell_cargo("warning", &warning.to_string());
     }
     for (ending, contents) in [("rs", built.to_rust()?.as_bytes()), ("fpn", compiled.image())] {

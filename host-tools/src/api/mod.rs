@@ -5,6 +5,7 @@ mod model;
 
 use crate::base::error::Result;
 use crate::base::options::Options;
+use crate::base::stack::with_deep_stack;
 use crate::emit::c::{self, CFiles};
 use crate::emit::{Compiled, image, rust};
 use crate::model::Model;
@@ -21,7 +22,11 @@ pub(crate) struct Built<'m> {
 
 impl<'m> Built<'m> {
     pub(crate) fn new(model: &'m Model, options: &Options) -> Result<Self> {
-        let (program, options) = (Program::lower(model)?, &options.begin());
+        with_deep_stack(|| Self::build(model, &options.begin()))
+    }
+
+    fn build(model: &'m Model, options: &Options) -> Result<Self> {
+        let program = Program::lower(model)?;
         let supervisor = supervisor::in_force(&program, options)?;
         if options.checked {
             verify::require_proved(&program, supervisor.as_ref(), options)?;

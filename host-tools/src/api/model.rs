@@ -6,6 +6,7 @@ use super::Built;
 use crate::base::count::Counts;
 use crate::base::error::{Diagnostic, Result};
 use crate::base::options::Options;
+use crate::base::stack::with_deep_stack;
 use crate::emit::Compiled;
 use crate::emit::c::CFiles;
 use crate::model::input::Input;
@@ -24,12 +25,13 @@ impl Model {
     /// Reads a `.toml`, `.pnml`, `.fll`, `.fis` or `.fcl` file, with its parts. `options` bounds the search
     /// that shows a PNML net to be safe.
     pub fn load(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
-        formats::load(path.as_ref(), reading(&options.begin()))
+        let path = path.as_ref();
+        with_deep_stack(|| formats::load(path, reading(&options.begin())))
     }
 
     /// Reads the contents of a file. It cannot have `parts`, which are found by their paths.
     pub fn parse(contents: &[u8], format: Format, options: &Options) -> Result<Self> {
-        formats::parse(contents, format, reading(&options.begin()))
+        with_deep_stack(|| formats::parse(contents, format, reading(&options.begin())))
     }
 
     /// Reads the text of a model file that has no `parts`.
@@ -120,16 +122,17 @@ impl Model {
 
     /// As [`reach`](Self::reach), with counts of any size.
     pub fn exact_reach(&self, options: &Options) -> Result<Counts> {
-        verify::reach(self, &options.begin())
+        with_deep_stack(|| verify::reach(self, &options.begin()))
     }
 
     /// Where two models differ, if they do. Inputs are matched by name.
     ///
     /// Extended plain nets and automata are compared by their fuzzy languages, and a label that one
     /// lacks is accepted by it to degree 0. Controllers are compared by their outputs and their
-    /// places of the same name, and one ignores an input that it lacks.
+    /// places of the same name, and one ignores an input that it lacks. Two that behave alike still
+    /// differ if a variable's scale or offset does, or an output's range.
     pub fn difference(&self, other: &Self, options: &Options) -> Result<Option<Difference>> {
-        verify::difference([self, other], &options.begin())
+        with_deep_stack(|| verify::difference([self, other], &options.begin()))
     }
 
     /// The net that accepts an automaton's language (Proposition 1). A net is returned as it is.
@@ -145,14 +148,16 @@ impl Model {
 
     /// Lints the model and decides its requirements, under its supervisor if it has one.
     pub fn check(&self, options: &Options) -> Result<Report> {
-        verify::check(&Program::lower(self)?, &options.begin())
+        with_deep_stack(|| verify::check(&Program::lower(self)?, &options.begin()))
     }
 
     /// Synthesises the supervisor. If none exists at the level, the error's kind is
     /// [`ErrorKind::Refused`](crate::ErrorKind::Refused), and it gives the best level that has one.
     pub fn supervise(&self, options: &Options) -> Result<Supervisor> {
-        supervisor::synthesise(&Program::lower(self)?, &options.begin(), |synthesis| {
-            synthesis.supervisor()
+        with_deep_stack(|| {
+            supervisor::synthesise(&Program::lower(self)?, &options.begin(), |synthesis| {
+                synthesis.supervisor()
+            })
         })
     }
 

@@ -8,9 +8,13 @@ use crate::base::options::Options;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum CutOff {
     States(usize),
+    /// The tenth of `max_states` that a search which counts time gets.
+    Tenth(usize),
     /// Past these bytes, in lists of states and edges or in decision diagrams.
     Lists(u64),
     Diagrams(u64),
+    /// Offsets into the lists have 32 bits.
+    LongestLists,
     Time(Duration),
     /// This many timers run at once, and each set of them may be due next.
     Orders(usize),
@@ -21,15 +25,19 @@ pub(crate) enum CutOff {
 }
 
 impl CutOff {
-    /// `words` are of 64 bits.
-    pub(crate) fn check(states: usize, words: usize, options: &Options) -> Result<(), Self> {
-        /// Offsets into the lists have 32 bits.
-        const MOST_BYTES: u64 = 16 << 30;
+    const MOST_LIST_BYTES: u64 = 16 << 30;
+
+    /// `bytes` is all that a search holds.
+    pub(crate) fn check(states: usize, bytes: u64, options: &Options) -> Result<(), Self> {
         if states > options.max_states {
-            return Err(Self::States(options.max_states));
+            Err(options.states_cut_off.unwrap_or(Self::States(options.max_states)))
+        } else if bytes + options.held_bytes > options.max_bytes {
+            Err(Self::Lists(options.max_bytes))
+        } else if bytes > Self::MOST_LIST_BYTES {
+            Err(Self::LongestLists)
+        } else {
+            Ok(())
         }
-        let most = options.max_bytes.min(MOST_BYTES);
-        if 8 * words as u64 > most { Err(Self::Lists(most)) } else { Ok(()) }
     }
 
     pub(crate) fn check_time(options: &Options) -> Result<(), Self> {
@@ -47,6 +55,12 @@ impl fmt::Display for CutOff {
         };
         let when = match self {
             Self::States(most) => format!("at its limit of {most} states (`--max-states`)"),
+            Self::Tenth(most) => {
+                format!("at {most} states, the tenth of `--max-states` that counting time gets")
+            }
+            Self::LongestLists => {
+                format!("at {} GiB of states, which is all it can list", Self::MOST_LIST_BYTES >> 30)
+            }
             Self::Lists(most) => memory(most, "states or edges"),
             Self::Diagrams(most) => memory(most, "decision diagrams"),
             Self::Time(limit) => format!("at its limit of {limit:?} (`--time-limit`)"),

@@ -8,4 +8,5 @@ pub(crate) mod exact;
 pub(crate) mod limits;
 pub(crate) mod lint;
 pub(crate) mod options;
+pub(crate) mod stack;
 pub(crate) mod text;

@@ -1,5 +1,6 @@
 use std::time::{Duration, Instant};
 
+use crate::base::cut_off::CutOff;
 use crate::base::degree;
 use crate::base::error::Result;
 use crate::base::text::Located;
@@ -31,11 +32,15 @@ pub(crate) enum Progress {
 #[must_use]
 pub struct Options {
     pub(crate) max_states: usize,
+    /// What a search says at `max_states`, if that is less than was given.
+    pub(crate) states_cut_off: Option<CutOff>,
     /// For a search that is only a help: how many inputs it may try in all.
     pub(crate) max_moves: usize,
     /// The same for decision diagrams, of which a second builds about fifty million.
     pub(crate) max_work: u64,
     pub(crate) max_bytes: u64,
+    /// What an earlier search still holds of them.
+    pub(crate) held_bytes: u64,
     pub(crate) search: Option<Search>,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) began: Option<Instant>,
@@ -55,6 +60,8 @@ impl Default for Options {
             max_moves: usize::MAX,
             max_work: u64::MAX,
             max_bytes: 2 << 30,
+            states_cut_off: None,
+            held_bytes: 0,
             search: None,
             // In the playground, an edit is what stops a search.
             time_limit: (!cfg!(target_family = "wasm")).then_some(Duration::from_secs(600)),
@@ -162,6 +169,19 @@ impl Options {
     /// For a search that is a help rather than the task: a tenth of a large allowance.
     pub(crate) fn for_side_search(&self) -> Self {
         let share = (self.max_states / 10).max(Self::DEFAULT_MAX_STATES / 10);
-        self.clone().max_states(self.max_states.min(share))
+        self.with_fewer_states(share, CutOff::Tenth(share))
+    }
+
+    /// Stops at this many states, for this reason, unless a limit comes sooner.
+    pub(crate) fn with_fewer_states(&self, most: usize, why: CutOff) -> Self {
+        match most < self.max_states {
+            true => Self { max_states: most, states_cut_off: Some(why), ..self.clone() },
+            false => self.clone(),
+        }
+    }
+
+    /// For a search while another's bytes are still held.
+    pub(crate) fn beside(&self, bytes: u64) -> Self {
+        Self { held_bytes: self.held_bytes + bytes, ..self.clone() }
     }
 }

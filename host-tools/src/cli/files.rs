@@ -107,36 +107,76 @@ fn needs_model(purpose: &str) -> Error {
 
 /// Writes a file, unless it is one of `inputs`. `-` is standard output.
 pub(super) fn write(path: &Path, contents: &[u8], inputs: &[PathBuf]) -> Result<()> {
-    if path == Path::new("-") {
-        terminal::write(contents);
-        return Ok(());
-    }
-    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
-        return Err(Error::new(format!(
-            "{} is an input, and will not be written over",
-            path.display()
-        ))
-        .with_help("pick another name"));
-    }
-    replace(&target, contents).map_err(|error| io_error("write", path, &error))
+    write_together(&[(path, contents)], inputs)
 }
 
-fn replace(target: &Path, contents: &[u8]) -> io::Result<()> {
-    let existing = fs::metadata(target).ok();
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        // A device or a pipe is written to, never replaced.
-        return fs::write(target, contents);
+/// Writes all of some files, or leaves them all as they were.
+pub(super) fn write_together(files: &[(&Path, &[u8])], inputs: &[PathBuf]) -> Result<()> {
+    let drafts = files.iter().map(|(path, contents)| Draft::new(path, contents, inputs));
+    let mut earlier: Vec<(&Path, Option<Vec<u8>>)> = Vec::new();
+    for (draft, &(path, contents)) in drafts.collect::<Result<Vec<_>>>()?.into_iter().zip(files) {
+        let is_undoable = files.len() > 1 && matches!(draft, Draft::Beside(..));
+        let before = is_undoable.then(|| (path, fs::read(path).ok()));
+        if let Err(error) = draft.finish(contents) {
+            // If this fails too, the first error is still the one to tell.
+            for (path, before) in earlier {
+                match before {
+                    Some(before) => drop(write(path, &before, &[])),
+                    None => drop(fs::remove_file(path)),
+                }
+            }
+            return Err(io_error("write", path, &error));
+        }
+        earlier.extend(before);
     }
-    let folder =
-        target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut draft = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
-    if let Some(existing) = existing {
-        draft.as_file().set_permissions(existing.permissions())?;
+    Ok(())
+}
+
+/// A file that is ready to take its place.
+enum Draft {
+    StandardOutput,
+    /// A device or a pipe is written to, never replaced.
+    Device(PathBuf),
+    Beside(PathBuf, tempfile::NamedTempFile),
+}
+
+impl Draft {
+    fn new(path: &Path, contents: &[u8], inputs: &[PathBuf]) -> Result<Self> {
+        if path == Path::new("-") {
+            return Ok(Self::StandardOutput);
+        }
+        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
+            let message = format!("{} is an input, and will not be written over", path.display());
+            return Err(Error::new(message).with_help("pick another name"));
+        }
+        Self::for_target(target, contents).map_err(|error| io_error("write", path, &error))
     }
-    draft.write_all(contents)?;
-    draft.as_file().sync_all()?;
-    draft.persist(target).map(drop).map_err(|error| error.error)
+
+    fn for_target(target: PathBuf, contents: &[u8]) -> io::Result<Self> {
+        let existing = fs::metadata(&target).ok();
+        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+            return Ok(Self::Device(target));
+        }
+        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let mut draft = tempfile::Builder::new()
+            .make_in(folder.unwrap_or(Path::new(".")), |path| fs::File::create_new(path))?;
+        if let Some(existing) = existing {
+            draft.as_file().set_permissions(existing.permissions())?;
+        }
+        draft.write_all(contents)?;
+        draft.as_file().sync_all()?;
+        Ok(Self::Beside(target, draft))
+    }
+
+    fn finish(self, contents: &[u8]) -> io::Result<()> {
+        match self {
+            Self::StandardOutput => terminal::write(contents),
+            Self::Device(target) => fs::write(target, contents)?,
+            Self::Beside(target, draft) => drop(draft.persist(target)?),
+        }
+        Ok(())
+    }
 }
 
 /// Writes inputs as `--inputs` reads them.

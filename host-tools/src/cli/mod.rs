@@ -13,15 +13,17 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::base::error::{ErrorKind, Result};
+use crate::base::stack::with_deep_stack;
 use args::{Cli, Command};
 use commands::{compile, convert, flash, new, paper, pictures, prove};
 pub use emulator::{Emulator, Observation, Script, Task};
 
-/// What a command found. Exit code 1 stands for no.
+/// What a command found, as its exit code.
 #[derive(Clone, Copy, PartialEq)]
 enum Answer {
-    Yes,
-    No,
+    Yes = 0,
+    No = 1,
+    Unknown = 2,
 }
 
 /// Runs `fpn`. With an emulator, `accept` and `run` are computed by firmware in it.
@@ -29,9 +31,13 @@ pub fn main(
     arguments: impl IntoIterator<Item = OsString>,
     emulator: Option<&dyn Emulator>,
 ) -> ExitCode {
-    match dispatch(&Cli::parse_from(arguments), emulator) {
-        Ok(Answer::Yes) => ExitCode::SUCCESS,
-        Ok(Answer::No) => ExitCode::from(1),
+    let cli = Cli::parse_from(arguments);
+    let answer = match emulator {
+        None => with_deep_stack(|| dispatch(&cli, None)),
+        Some(_) => dispatch(&cli, emulator),
+    };
+    match answer {
+        Ok(answer) => ExitCode::from(answer as u8),
         Err(error) => {
             terminal::error(&error);
             ExitCode::from(if error.kind() == ErrorKind::Refused { 1 } else { 2 })

@@ -1,6 +1,7 @@
 //! Results to standard output; diagnostics and progress to standard error.
 
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use anstyle::{AnsiColor, Style};
@@ -23,25 +24,34 @@ pub(super) fn styled(style: Style, text: impl std::fmt::Display) -> String {
     format!("{style}{text}{style:#}")
 }
 
+/// Whether the reader of the results has left, as after `| head`.
+static IS_CLOSED: AtomicBool = AtomicBool::new(false);
+
+pub(super) fn is_closed() -> bool {
+    IS_CLOSED.load(Ordering::Relaxed)
+}
+
 /// Writes a result as it is.
 pub(super) fn write(bytes: &[u8]) {
-    exit_on_failure(io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()));
+    deliver(|| io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()));
 }
 
 /// Writes a line of a result, with its styles if they can be shown.
 pub(super) fn say(line: impl std::fmt::Display) {
-    exit_on_failure(writeln!(anstream::stdout(), "{line}"));
+    deliver(|| writeln!(anstream::stdout(), "{line}"));
 }
 
 pub(super) fn say_json(value: &Value) {
     write(format!("{value}\n").as_bytes());
 }
 
-fn exit_on_failure(written: io::Result<()>) {
-    match written {
+/// With no reader the command goes on, because its exit code and its files still count.
+fn deliver(write: impl FnOnce() -> io::Result<()>) {
+    match if is_closed() { Ok(()) } else { write() } {
         Ok(()) => {}
-        // The reader has all that it wants, as after `| head`.
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => std::process::exit(0),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+            IS_CLOSED.store(true, Ordering::Relaxed);
+        }
         Err(cause) => {
             error(&Error::new(format!("cannot write the results: {cause}")));
             std::process::exit(2);

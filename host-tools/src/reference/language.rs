@@ -63,7 +63,7 @@ fn union_of_runs(model: &Model, inputs: &[Input], options: &Options) -> Result<V
             next.extend(reached.filter(|reached| {
                 seen.insert(reached.iter().map(|degree| degree.to_bits()).collect::<Vec<_>>())
             }));
-            CutOff::check(next.len(), next.len() * model.places.len() * 2, options)?;
+            CutOff::check(next.len(), 16 * (next.len() * model.places.len()) as u64, options)?;
         }
         markings = next;
     }

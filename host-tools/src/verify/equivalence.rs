@@ -13,7 +13,32 @@ use crate::model::Model;
 use crate::program::Program;
 use crate::reference::Controller;
 
-pub(crate) fn difference([a, b]: [&Model; 2], options: &Options) -> Result<Option<Difference>> {
+pub(crate) fn difference(models: [&Model; 2], options: &Options) -> Result<Option<Difference>> {
+    match in_behaviour(models, options) {
+        Ok(None) => Ok(in_units(models)),
+        Err(error) if error.kind() == ErrorKind::Limit => in_units(models).map(Some).ok_or(error),
+        found => found,
+    }
+}
+
+/// What makes firmware pass or get other integers for the same values.
+fn in_units([a, b]: [&Model; 2]) -> Option<Difference> {
+    let variables = a.variables.iter().filter_map(|own| {
+        let other = b.variables.iter().find(|other| other.name.value == own.name.value)?;
+        Some([
+            (&own.name, "scale", [own.scale, other.scale]),
+            (&own.name, "offset", [own.offset, other.offset]),
+        ])
+    });
+    let outputs = a.outputs.iter().filter_map(|own| {
+        let other = b.outputs.iter().find(|other| other.name.value == own.name.value)?;
+        Some([0, 1].map(|end| (&own.name, "range", [own.range[end], other.range[end]])))
+    });
+    let (name, key, degrees) = variables.chain(outputs).flatten().find(|(.., [a, b])| a != b)?;
+    Some(Difference { trace: Vec::new(), degrees, subject: Some(format!("{name}.{key}")) })
+}
+
+fn in_behaviour([a, b]: [&Model; 2], options: &Options) -> Result<Option<Difference>> {
     if a.is_plain() || b.is_plain() {
         return language::difference(a, b, options);
     }

@@ -9,13 +9,18 @@ use super::stimuli::Stimulus;
 use super::supervisor::Supervisor;
 use super::symbolic::Proof;
 use super::{Expansion, Predecessors, Space, Verdict, timers};
+use crate::base::cut_off::CutOff;
 use crate::base::degree;
 use crate::base::options::Options;
 use crate::model::Demand;
 use crate::program::Claim;
 
-const TOO_MANY_TICKS: &str = "it may depend on which of the timers that run together is due first, \
-                              and counting every millisecond takes more states than `--max-states` allows";
+const NEEDS_TICKS: &str = "it may depend on which of the timers that run together is due first, \
+                           so every millisecond must be counted";
+
+fn out_of_ticks(cut_off: CutOff) -> Verdict {
+    Verdict::Unknown(format!("{NEEDS_TICKS}, and {cut_off}"))
+}
 
 /// Leaves out what the supervisor refuses, judged by the same diagram that the device runs.
 struct ClosedLoop<'a> {
@@ -58,7 +63,8 @@ impl<'m, 'a> Prover<'m, 'a> {
         let mut doubtful = Vec::new();
         for requirement in self.claims {
             if !requirement.is_plain() {
-                verdicts.push(self.watch(requirement));
+                let options = &self.options.beside(space.states.bytes());
+                verdicts.push(Prover { options, ..*self }.watch(requirement));
                 continue;
             }
             let broken = self.broken(space, requirement, || &predecessors);
@@ -74,8 +80,7 @@ impl<'m, 'a> Prover<'m, 'a> {
                 (Some(violated), _) => violated,
                 (None, None) if !space.guesses_order || is_certain() => Verdict::Proved,
                 (None, cut_off) => {
-                    let why =
-                        cut_off.map_or(TOO_MANY_TICKS.to_owned(), |cut_off| cut_off.to_string());
+                    let why = cut_off.map_or(NEEDS_TICKS.to_owned(), |cut_off| cut_off.to_string());
                     doubtful.extend(space.guesses_order.then_some((verdicts.len(), broken)));
                     Verdict::Unknown(why)
                 }
@@ -97,8 +102,8 @@ impl<'m, 'a> Prover<'m, 'a> {
             if doubtful.is_empty() {
                 return;
             }
-            let space =
-                self.explore(Timing::Ticks(tick), false, None, &self.options.for_side_search());
+            let options = self.options.for_side_search().beside(unclocked.states.bytes());
+            let space = self.explore(Timing::Ticks(tick), false, None, &options);
             let predecessors = std::cell::LazyCell::new(|| Predecessors::new(&space));
             doubtful.retain(|(index, broken_unclocked)| {
                 let requirement = &self.claims[*index];
@@ -126,6 +131,11 @@ impl<'m, 'a> Prover<'m, 'a> {
                 {
                     verdicts[*index] = verdict;
                 }
+                if let (Verdict::Unknown(_), None, Some(cut_off)) =
+                    (&verdicts[*index], unclocked.cut_off, space.cut_off)
+                {
+                    verdicts[*index] = out_of_ticks(cut_off);
+                }
                 // Shorter ticks may still find a shorter trace.
                 !space.is_exact() && length(&verdicts[*index]) > 0
             });
@@ -134,7 +144,7 @@ impl<'m, 'a> Prover<'m, 'a> {
 
     /// Decides a claim that needs clocks of its own, or exact outputs.
     pub(super) fn watch(&self, claim: &Claim) -> Verdict {
-        let mut verdict = Verdict::Unknown(TOO_MANY_TICKS.to_owned());
+        let mut verdict = Verdict::Unknown(NEEDS_TICKS.to_owned());
         for tick in timers::tick_lengths(self.program, &claim.clocks) {
             let space = self.explore(
                 Timing::Ticks(tick),

@@ -19,7 +19,8 @@ pub struct Difference {
     pub trace: Vec<String>,
     /// The degree of acceptance, or the subject's degree or value, in the first model and in the second.
     pub degrees: [f64; 2],
-    /// For controllers, the place or output that differs.
+    /// For controllers, the place or output that differs. For two models that behave alike, the key
+    /// that gives firmware other numbers: `temp.scale`, `temp.offset` or `power.range`.
     pub subject: Option<String>,
 }
 

@@ -77,7 +77,7 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
             if is_open(verdict) {
                 // Only listed states hold the value of an output with sums.
                 *verdict = found.unwrap_or_else(|| match self.watch(claim) {
-                    Verdict::Unknown(_) => Proof::in_doubt(),
+                    Verdict::Unknown(why) => also(Proof::in_doubt(), &why),
                     found => found,
                 });
             }
@@ -85,12 +85,24 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
         states = states.or(proof.states);
         if states.is_none() && self.options.allows(Search::Explicit) {
             let space = list(*self);
-            let listed = verdicts.iter_mut().zip(self.verdicts(&space));
-            listed
-                .filter(|(_, found)| !is_open(found))
-                .for_each(|(verdict, found)| *verdict = found);
+            for (verdict, found) in verdicts.iter_mut().zip(self.verdicts(&space)) {
+                *verdict = match found {
+                    Verdict::Unknown(why) => also(verdict.clone(), &why),
+                    found => found,
+                };
+            }
             states = Some(space.states.len().into());
         }
         (verdicts, states.unwrap_or_default())
+    }
+}
+
+/// Adds to an open verdict why listing states failed too, since raising either limit may help.
+fn also(verdict: Verdict, why: &str) -> Verdict {
+    match verdict {
+        Verdict::Unknown(first) if !first.contains(why) => {
+            Verdict::Unknown(format!("{first}; on listing states one by one, {why}"))
+        }
+        verdict => verdict,
     }
 }

@@ -13,6 +13,9 @@ pub(crate) struct Search {
     /// For each state, the state that it was first reached from, and the caller's name for the move.
     parents: Vec<[u32; 2]>,
     expanded: usize,
+    /// What the caller holds besides, which counts towards the limit.
+    pub(super) other_bytes: u64,
+    visits: usize,
 }
 
 struct Arena {
@@ -45,6 +48,8 @@ impl Search {
             ids: HashTable::new(),
             parents: Vec::new(),
             expanded: 0,
+            other_bytes: 0,
+            visits: 0,
         };
         search.add([0, 0], first);
         search
@@ -72,14 +77,24 @@ impl Search {
     /// The id of a state that the move `via` leads to from the state `from`.
     #[inline]
     pub(crate) fn visit(&mut self, from: u32, via: u32, state: &[u64]) -> Result<u32, CutOff> {
+        self.visits += 1;
+        if self.visits.is_multiple_of(1 << 8) {
+            CutOff::check_time(&self.options)?;
+        }
         if let Some(id) = self.find(state) {
             return Ok(id);
         }
-        CutOff::check(self.len() + 1, self.states.words.len() + state.len(), &self.options)?;
-        if self.len().is_multiple_of(1 << 12) {
-            CutOff::check_time(&self.options)?;
-        }
+        CutOff::check(self.len() + 1, self.bytes(), &self.options)?;
         Ok(self.add([from, via], state))
+    }
+
+    pub(super) fn bytes(&self) -> u64 {
+        // A full table is copied into one of twice its size.
+        let table = self.ids.allocation_size() * if self.len() == self.ids.capacity() { 3 } else { 1 };
+        let lists = size_of_val(&self.states.words[..])
+            + size_of_val(&self.states.bounds[..])
+            + size_of_val(&self.parents[..]);
+        (table + lists) as u64 + self.other_bytes
     }
 
     #[inline]

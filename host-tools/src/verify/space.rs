@@ -58,6 +58,11 @@ pub(crate) struct Space<'m> {
 }
 
 impl<'m> Space<'m> {
+    /// With what finding goals and traces takes afterwards: each edge reversed, and for each state
+    /// its edges' bounds, some flags and a way back.
+    const BYTES_AN_EDGE: u64 = 16;
+    const BYTES_A_STATE: u64 = 48;
+
     pub(crate) fn explore(
         machine: Rc<Machine<'m>>,
         options: &Options,
@@ -85,7 +90,9 @@ impl<'m> Space<'m> {
         let machine = &self.machine;
         let (mut state, mut outcome) = (Vec::new(), Outcome::default());
         let (mut labels, mut successors, mut work) = (Vec::new(), Vec::new(), 0);
-        let mut next_look = 0;
+        // One move may have to integrate an output, so the clock is read often.
+        let mut made = 0_usize;
+        CutOff::check_time(options)?;
         while let Some(from) = self.states.next(&mut state) {
             let mut moves = 0;
             if expansion.expands(&state) {
@@ -94,14 +101,14 @@ impl<'m> Space<'m> {
                 if work > options.max_moves {
                     return Err(CutOff::Share);
                 }
-                if work >= next_look {
-                    next_look = work + (1 << 16);
-                    CutOff::check_time(options)?;
-                }
                 self.guesses_order |= waits > 1;
                 moves = machine.stimuli.len() as u32 + waits;
             }
             for via in 0..moves {
+                made += 1;
+                if made.is_multiple_of(32) {
+                    CutOff::check_time(options)?;
+                }
                 let stimulus = machine.stimuli.get(via as usize);
                 machine.make_move(&state, via, &mut outcome);
                 let fires = !outcome.fired.is_empty();
@@ -125,7 +132,9 @@ impl<'m> Space<'m> {
                 |(label, successor)| {
                     self.edges
                         .push(Edge { to: self.states.visit(from, label >> 1, successor)?, label });
-                    CutOff::check(0, self.edges.len(), options)
+                    self.states.other_bytes = self.edges.len() as u64 * Self::BYTES_AN_EDGE
+                        + self.states.len() as u64 * Self::BYTES_A_STATE;
+                    CutOff::check(0, self.states.bytes(), options)
                 },
             );
             self.bounds.push(self.edges.len() as u32);

@@ -9,11 +9,11 @@ use serde_json::{Value, json};
 use crate::api::Built;
 use crate::base::degree::FULL_SCALE;
 use crate::base::error::{Error, Result};
-use crate::base::text::{count, short};
+use crate::base::text::{count, read_bytes, short};
 use crate::cli::args::{Common, Compilation, ModelOrImage};
 use crate::cli::files::{self, Opened};
 use crate::cli::terminal::{self, Table};
-use crate::emit::Compiled;
+use crate::emit::{Compiled, c};
 use crate::program::Program;
 
 /// Prove a model and write it for a device
@@ -38,6 +38,9 @@ pub(crate) struct Compile {
     /// Leave out the names, which only the desktop reads
     #[arg(long)]
     no_names: bool,
+    /// Also write the model's files and parts as a rule for Make, Ninja or CMake
+    #[arg(long, value_name = "FILE")]
+    depfile: Option<PathBuf>,
     #[command(flatten)]
     compilation: Compilation,
 }
@@ -81,6 +84,9 @@ pub(crate) fn compile(args: &Compile, common: &Common) -> Result<()> {
         return Err(Error::new("`--emit hex` and `--address` go together")
             .with_help("the address is that of the firmware's first slot"));
     }
+    if matches!(emit, Emit::C) {
+        require_c_target(&args.output)?;
+    }
     let options = args.compilation.options(common);
     let opened = Opened::open(&args.source.model, &options)?;
     let built = match (emit, &opened) {
@@ -99,26 +105,58 @@ pub(crate) fn compile(args: &Compile, common: &Common) -> Result<()> {
     let contents = match (emit, &built) {
         (Emit::Fpn, _) => compiled.image().to_vec(),
         (Emit::Hex, _) => compiled.to_hex(args.address.unwrap_or_default())?.into_bytes(),
-        (Emit::C, Some(built)) => return write_c(built, &args.output, opened.files(), common),
+        (Emit::C, Some(built)) => return write_c(built, args, opened.files(), common),
         (_, Some(built)) => built.to_rust()?.into_bytes(),
         (_, None) => compiled.to_rust(None)?.into_bytes(),
     };
-    files::write(&args.output, &contents, opened.files())?;
+    args.write(&[(&args.output, &contents)], opened.files())?;
     if args.output != Path::new("-") {
         report(needs(&compiled), common);
     }
     Ok(())
 }
 
-fn write_c(built: &Built<'_>, path: &Path, inputs: &[PathBuf], common: &Common) -> Result<()> {
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+impl Compile {
+    fn write(&self, written: &[(&Path, &[u8])], inputs: &[PathBuf]) -> Result<()> {
+        let rule = make_rule(&self.output, inputs);
+        let depfile = self.depfile.as_deref().map(|path| (path, rule.as_bytes()));
+        files::write_together(&[written, depfile.as_slice()].concat(), inputs)
+    }
+}
+
+/// Paths are as they were given, and escaped as GCC's `-MD` escapes them.
+fn make_rule(target: &Path, inputs: &[PathBuf]) -> String {
+    let escaped = |path: &Path| {
+        let path = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+        path.replace(' ', "\\ ").replace('#', "\\#").replace('$', "$$")
+    };
+    let inputs: String = inputs.iter().map(|input| format!(" \\\n  {}", escaped(input))).collect();
+    format!("{}:{inputs}\n", escaped(target))
+}
+
+/// Before the proof, which may take long.
+fn require_c_target(path: &Path) -> Result<()> {
     if path == Path::new("-") || files::ending(path) == "h" {
         return Err(Error::new("`--emit c` writes two files, so `-o` names the `.c` file")
             .with_help("the `.h` file goes beside it"));
     }
-    let (written, header) = (built.to_c(&stem)?, path.with_extension("h"));
-    files::write(path, written.source.as_bytes(), inputs)?;
-    files::write(&header, written.header.as_bytes(), inputs)?;
+    let header = path.with_extension("h");
+    if header.is_file() && !c::may_replace(&read_bytes(&header)?) {
+        let message = format!("fpn did not write {}, and will not write over it", header.display());
+        return Err(Error::new(message).with_help("pick another name, or move that file"));
+    }
+    c::Stem::new(&stem_of(path)).map(drop)
+}
+
+fn stem_of(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+fn write_c(built: &Built<'_>, args: &Compile, inputs: &[PathBuf], common: &Common) -> Result<()> {
+    let (path, header) = (&args.output, args.output.with_extension("h"));
+    let written = built.to_c(&stem_of(path))?;
+    args.write(&[(path, written.source.as_bytes()), (&header, written.header.as_bytes())], inputs)?;
+    terminal::note(&c::Stem::new(&stem_of(path))?.notes());
     let names = [path, &header].map(|file| file.display().to_string());
     let (text, ram) = (names.join(" and "), written.state_bytes);
     let facts = vec![

@@ -113,10 +113,17 @@ fn rust(args: &New) -> Result<Project> {
 }
 
 fn arduino(dir: &Path) -> Result<Project> {
-    let written = Model::from_toml(template!("model.toml"))?.to_c("model", &Options::default())?;
     // The IDE opens only a sketch that has its folder's name.
+    let name = folder_name(dir);
+    if name != sketch_name(&name) {
+        let message = format!(
+            "the Arduino IDE cannot open a sketch named `{name}`: it takes up to 63 ASCII letters, digits, `_`, `-` and `.`"
+        );
+        return Err(Error::new(message).with_help(format!("call it `{}`", sketch_name(&name))));
+    }
+    let written = Model::from_toml(template!("model.toml"))?.to_c("model", &Options::default())?;
     let files = vec![
-        file(&format!("{}.ino", folder_name(dir)), template!("sketch.ino")),
+        file(&format!("{name}.ino"), template!("sketch.ino")),
         file("model.c", &written.source),
         file("model.h", &written.header),
     ];
@@ -124,6 +131,16 @@ fn arduino(dir: &Path) -> Result<Project> {
         files,
         "Open the folder in the Arduino IDE. After a change to the model:\n\n  cd DIR\n  fpn compile model.toml -o model.c",
     ))
+}
+
+/// The nearest name that Arduino's specification of sketches allows.
+fn sketch_name(name: &str) -> String {
+    let allowed = |c: char| if c.is_ascii_alphanumeric() || "-.".contains(c) { c } else { '_' };
+    let name: String = name.trim_start_matches(['-', '.']).chars().map(allowed).take(63).collect();
+    match name.trim_end_matches('.') {
+        "" => "sketch".to_owned(),
+        name => name.to_owned(),
+    }
 }
 
 fn c() -> Project {

@@ -93,10 +93,13 @@ pub(crate) fn check(args: &Check, common: &Common) -> Result<Answer> {
             count(&report.exact_states, "state")
         ));
     }
-    Ok(if report.requirements.iter().all(|finding| finding.verdict == Verdict::Proved) {
+    let verdicts = || report.requirements.iter().map(|finding| &finding.verdict);
+    Ok(if verdicts().any(|verdict| matches!(verdict, Verdict::Violated(_))) {
+        Answer::No
+    } else if verdicts().all(|verdict| *verdict == Verdict::Proved) {
         Answer::Yes
     } else {
-        Answer::No
+        Answer::Unknown
     })
 }
 

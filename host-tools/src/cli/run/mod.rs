@@ -8,6 +8,7 @@ mod report;
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use clap::Args;
 use fuzzy_petri::Degree;
@@ -66,6 +67,9 @@ pub(super) struct Run {
     #[command(flatten)]
     line: Baud,
 }
+
+/// How long a stream of inputs may take to end, once nothing reads the results.
+const UNREAD_PATIENCE: Duration = Duration::from_secs(1);
 
 /// Takes an input's text and the input.
 type Take<'a> = dyn FnMut(&str, &Input) -> Result<()> + 'a;
@@ -134,7 +138,14 @@ fn drive(
     let is_live = matches!(feed, Feed::Terminal)
         || matches!(feed, Feed::Lines(path) if path.as_os_str() == "-");
     let mut report = Report::new(format, vocabulary, engine.legend(), is_live);
+    let (may_be_endless, mut unread_since) = (feed.may_be_endless(), None);
     let result = feed.each(vocabulary, &mut |text, input| {
+        if may_be_endless
+            && terminal::is_closed()
+            && unread_since.get_or_insert_with(Instant::now).elapsed() > UNREAD_PATIENCE
+        {
+            return Err(Error::new("stopped before the inputs' end, as nothing reads the results"));
+        }
         require_supervisable(input, engine.legend())?;
         let step = engine.step(input)?;
         report.step(text, input, &step, &engine.state()?, judge.broken(input, &step));
@@ -184,6 +195,14 @@ impl<'a> Feed<'a> {
                     .collect::<Result<_>>()?,
             ),
         })
+    }
+
+    fn may_be_endless(&self) -> bool {
+        match self {
+            Self::Listed(_) => false,
+            Self::Lines(path) | Self::Log(path, _) => !path.is_file(),
+            Self::Terminal => true,
+        }
     }
 
     fn each(&self, vocabulary: &Vocabulary, take: &mut Take<'_>) -> Result<()> {

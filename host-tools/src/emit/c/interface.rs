@@ -1,10 +1,15 @@
 //! What the header declares, and the functions behind it.
+//!
+//! Until the code is spelt out, `@_` stands for the prefix, `@^` for it in capitals, and `@T` for the
+//! state's type. So every plain identifier is private, and can give way to a public one.
 
+use hashbrown::HashMap;
 use indexmap::IndexMap;
 
+use super::Stem;
 use crate::base::error::Result;
-use crate::base::text::Located;
-use crate::emit::rust::{range_doc, reading_doc};
+use crate::base::text::{Located, UniqueNames};
+use crate::emit::rust::{literal, range_doc, reading_doc};
 use crate::emit::source::print::Language::C;
 use crate::emit::source::{Source, identifier};
 use crate::model::Label;
@@ -13,10 +18,11 @@ use crate::program::Program;
 pub(super) struct Interface<'a> {
     program: &'a Program<'a>,
     prefix: &'a str,
+    state: String,
     /// Each public identifier, with the name that it is made from.
     identifiers: IndexMap<String, String>,
     /// Each heading, with its constants.
-    constants: Vec<(&'static str, Vec<(String, usize)>)>,
+    constants: Vec<(&'static str, Vec<(String, String)>)>,
     /// Each with its comment, its signature and its body.
     functions: Vec<[String; 3]>,
     /// The model's own functions that those call.
@@ -24,10 +30,11 @@ pub(super) struct Interface<'a> {
 }
 
 impl<'a> Interface<'a> {
-    pub(super) fn new(program: &'a Program<'a>, prefix: &'a str) -> Result<Self> {
+    pub(super) fn new(program: &'a Program<'a>, stem: &'a Stem<'a>) -> Result<Self> {
         let (identifiers, constants, functions, roots) = Default::default();
-        let (mut interface, model) =
-            (Self { program, prefix, identifiers, constants, functions, roots }, program.model);
+        let (prefix, state, model) = (&stem.prefix, stem.state(), program.model);
+        let mut interface =
+            Self { program, prefix, state, identifiers, constants, functions, roots };
         let named = |at: &Located<String>, name: String| at.span.holding(name);
         let words =
             (0..).zip(&model.words).filter(|(_, word)| !model.variables[word.variable].is_numeric);
@@ -52,7 +59,7 @@ impl<'a> Interface<'a> {
         for (heading, kind, list) in lists {
             let constants = list
                 .iter()
-                .map(|(id, name)| Ok((interface.claim(kind, name)?, *id)))
+                .map(|(id, name)| Ok((interface.claim(kind, name)?, format!("{id}u"))))
                 .collect::<Result<_>>()?;
             interface.constants.push((heading, constants));
         }
@@ -61,54 +68,77 @@ impl<'a> Interface<'a> {
 
     /// In the case of `kind`.
     fn claim(&mut self, kind: &str, name: &Located<String>) -> Result<String> {
-        let own = format!("{}_{kind}_{}", self.prefix, identifier(&name.value));
-        let own = if kind.starts_with(char::is_uppercase) {
-            own.to_uppercase()
+        let rest = format!("{kind}_{}", identifier(&name.value));
+        let marked = if kind.starts_with(char::is_uppercase) {
+            format!("@^{}", rest.to_uppercase())
         } else {
-            own.to_lowercase()
+            format!("@_{}", rest.to_lowercase())
         };
+        let own = self.public(&marked);
         match self.identifiers.insert(own.clone(), name.value.clone()) {
             Some(other) => Err(name
                 .span
                 .error(format!("`{other}` and `{name}` would both be `{own}` in C"))
                 .with_help("rename one of them")),
-            None => Ok(own),
+            None => Ok(marked),
         }
     }
 
-    /// Every name that the header may have, but for those of readings and outputs.
-    pub(super) fn names(&self) -> Vec<String> {
-        let fixed =
-            "t init event word elapse next_timer is_marked degree permit word_permit set_level"
-                .split(' ');
-        let flags = ["FIRED", "CLAMPED", "REFUSED", "INVALID", "H"]
-            .map(|flag| format!("{}_{flag}", self.prefix.to_uppercase()));
-        self.identifiers
-            .keys()
-            .cloned()
-            .chain(fixed.map(|name| format!("{}_{name}", self.prefix)))
-            .chain(flags)
-            .collect()
+    fn public(&self, marked: &str) -> String {
+        let (lower, upper) = (self.prefix, self.prefix.to_uppercase());
+        let marked = marked.replace("@T", &self.state);
+        marked.replace("@_", &format!("{lower}_")).replace("@^", &format!("{upper}_"))
     }
 
-    /// `@` stands for the prefix.
+    /// Gives the public identifiers their names, and renames each private one that has such a name.
+    pub(super) fn spell_out(&self, code: &str) -> String {
+        const FIXED: &str = "@T @_init @_event @_word @_elapse @_next_timer @_is_marked @_degree \
+            @_permit @_word_permit @_set_level @^FIRED @^CLAMPED @^REFUSED @^INVALID @^H";
+        let fixed = self.public(FIXED);
+        let public = || fixed.split(' ').chain(self.identifiers.keys().map(String::as_str));
+        let pieces = pieces(code);
+        let mut unique: UniqueNames = public().chain(pieces.iter().copied()).collect();
+        let renamed: HashMap<&str, String> = public().map(|name| (name, unique.claim(name))).collect();
+        let spelt = |piece: &&str| match renamed.get(piece) {
+            Some(name) => name.clone(),
+            None if piece.starts_with('@') => self.public(piece),
+            None => (*piece).to_owned(),
+        };
+        pieces.iter().map(spelt).collect()
+    }
+
     fn add(&mut self, doc: &str, signature: &str, body: &str, root: &str) {
-        let (lower, upper) =
-            (format!("{}_", self.prefix), format!("{}_", self.prefix.to_uppercase()));
-        let [signature, body] =
-            [signature, body].map(|text| text.replace("@_", &lower).replace("@^", &upper));
-        self.functions.push([C.comment(doc), signature, body]);
+        self.functions.push([C.comment(doc), signature.to_owned(), body.to_owned()]);
         self.roots.push(root.to_owned());
+    }
+
+    /// The numbers that turn each variable's value into a reading.
+    fn add_scales(&mut self, source: &Source) -> Result<()> {
+        let (mut scales, mut offsets) = (Vec::new(), Vec::new());
+        for (index, variable) in self.program.model.variables.iter().enumerate() {
+            let has_function = source.readers[index].is_some() || source.values[index].is_some();
+            if has_function && variable.universe.is_numeric() {
+                scales.push((self.claim("SCALE", &variable.name)?, literal(variable.scale)));
+                if variable.offset != 0.0 {
+                    let offset = format!("({})", literal(variable.offset));
+                    offsets.push((self.claim("OFFSET", &variable.name)?, offset));
+                }
+            }
+        }
+        self.constants.push(("A reading is a variable's value times its scale.", scales));
+        self.constants.push(("These are then added.", offsets));
+        Ok(())
     }
 
     pub(super) fn add_functions(&mut self, source: &Source) -> Result<()> {
         let (model, is_supervised) = (self.program.model, source.level > 0);
+        self.add_scales(source)?;
         let level =
             if is_supervised { format!("s->level = {}u;\n", source.level) } else { String::new() };
         let body = format!("empty(s->cell, 0, {});\n{level}start(s->cell);", source.cells);
         self.add(
             "Starts a controller, or returns it to its start.",
-            "void @_init(@_t *s)",
+            "void @_init(@T *s)",
             &body,
             "start",
         );
@@ -129,7 +159,7 @@ impl<'a> Interface<'a> {
                 format!("{}return {kind}(s->cell, id);", if is_supervised { &refusal } else { "" });
             self.add(
                 &format!("Takes {what}."),
-                &format!("uint8_t @_{kind}(@_t *s, uint16_t id)"),
+                &format!("uint8_t @_{kind}(@T *s, uint16_t id)"),
                 &body,
                 kind,
             );
@@ -138,7 +168,7 @@ impl<'a> Interface<'a> {
                     "The supervisor's permit for {what}, which is refused below the level. 65535 is 1."
                 );
                 let (signature, root) = (
-                    format!("uint16_t @_{permit}(const @_t *s, uint16_t id)"),
+                    format!("uint16_t @_{permit}(const @T *s, uint16_t id)"),
                     format!("{kind}_permit"),
                 );
                 self.add(
@@ -153,7 +183,7 @@ impl<'a> Interface<'a> {
             let doc = "Sets the least permit that an input needs. A permit of 0 is always refused.";
             self.add(
                 doc,
-                "void @_set_level(@_t *s, uint16_t level)",
+                "void @_set_level(@T *s, uint16_t level)",
                 "s->level = level > 0 ? level : 1;",
                 "",
             );
@@ -164,7 +194,7 @@ impl<'a> Interface<'a> {
             let unit = reading_doc(names, &variable.unit);
             if let Some(read) = &source.readers[index] {
                 let signature = format!(
-                    "uint8_t {}(@_t *s, int32_t reading)",
+                    "uint8_t {}(@T *s, int32_t reading)",
                     self.claim("read", &variable.name)?
                 );
                 self.add(
@@ -176,7 +206,7 @@ impl<'a> Interface<'a> {
             }
             if let Some(value) = &source.values[index] {
                 let signature = format!(
-                    "int32_t {}(const @_t *s, int32_t otherwise)",
+                    "int32_t {}(const @T *s, int32_t otherwise)",
                     self.claim("value", &variable.name)?
                 );
                 let doc = format!(
@@ -186,36 +216,34 @@ impl<'a> Interface<'a> {
                 self.add(&doc, &signature, &format!("return {value}(s->cell, otherwise);"), value);
             }
         }
-        if self.program.due_clocks > 0 {
-            self.add(
-                "Lets time pass.",
-                "uint8_t @_elapse(@_t *s, uint32_t ms)",
-                "return elapse(s->cell, ms);",
-                "elapse",
-            );
-            let body = "uint32_t due = next_timer(s->cell);\nif (due != 0) {\n    *ms = due;\n}\nreturn due != 0;";
-            let doc =
-                "Says whether a clock runs, and if so gives the milliseconds until one is due.";
-            self.add(doc, "bool @_next_timer(const @_t *s, uint32_t *ms)", body, "next_timer");
-        }
+        // Even with no clock, so that firmware builds whatever timers the model has today.
+        self.add(
+            "Lets time pass.",
+            "uint8_t @_elapse(@T *s, uint32_t ms)",
+            "return elapse(s->cell, ms);",
+            "elapse",
+        );
+        let body = "uint32_t due = next_timer(s->cell);\nif (due != 0) {\n    *ms = due;\n}\nreturn due != 0;";
+        let doc = "Says whether a clock runs, and if so gives the milliseconds until one is due.";
+        self.add(doc, "bool @_next_timer(const @T *s, uint32_t *ms)", body, "next_timer");
         if !model.places.is_empty() {
             let body = format!("return place < {} ? s->cell[place] : 0;", model.places.len());
             self.add(
                 "The degree in a place. 65535 is 1.",
-                "uint16_t @_degree(const @_t *s, uint16_t place)",
+                "uint16_t @_degree(const @T *s, uint16_t place)",
                 &body,
                 "",
             );
             self.add(
                 "Whether a place holds a token.",
-                "bool @_is_marked(const @_t *s, uint16_t place)",
+                "bool @_is_marked(const @T *s, uint16_t place)",
                 "return @_degree(s, place) != 0;",
                 "",
             );
         }
         for (output, own) in model.outputs.iter().zip(&source.outputs) {
             let signature = format!(
-                "int32_t {}(const @_t *s, int32_t low, int32_t high)",
+                "int32_t {}(const @T *s, int32_t low, int32_t high)",
                 self.claim("output", &output.name)?
             );
             let doc = format!(
@@ -235,11 +263,11 @@ impl<'a> Interface<'a> {
     }
 
     pub(super) fn header(&self, source: &Source) -> String {
-        let (prefix, upper) = (self.prefix, self.prefix.to_uppercase());
+        let (state, upper) = (&self.state, self.prefix.to_uppercase());
         let level = if source.level > 0 { "\n    uint16_t level;" } else { "" };
-        let list = |(heading, constants): &(&str, Vec<(String, usize)>)| {
+        let list = |(heading, constants): &(&str, Vec<(String, String)>)| {
             let lines: Vec<String> =
-                constants.iter().map(|(name, id)| format!("#define {name} {id}u\n")).collect();
+                constants.iter().map(|(name, value)| format!("#define {} {value}\n", self.public(name))).collect();
             if lines.is_empty() {
                 String::new()
             } else {
@@ -250,7 +278,7 @@ impl<'a> Interface<'a> {
         let functions: String = self
             .functions
             .iter()
-            .map(|[doc, signature, _]| format!("\n{doc}\n{signature};\n"))
+            .map(|[doc, signature, _]| format!("\n{doc}\n{};\n", self.public(signature)))
             .collect();
         format!(
             "#ifndef {upper}_H
@@ -266,7 +294,7 @@ extern \"C\" {{
 /* All of a controller's state. It can be copied, and kept through a reset by the same firmware. */
 typedef struct {{
     uint16_t cell[{}];{level}
-}} {prefix}_t;
+}} {state};
 
 /* The flags that a step returns. After either of the last two, nothing has changed. */
 #define {upper}_FIRED 1u
@@ -283,4 +311,20 @@ typedef struct {{
             source.cells
         )
     }
+}
+
+/// Code as its comments, its identifiers, and the characters between them.
+fn pieces(mut code: &str) -> Vec<&str> {
+    let ends_name = |c: char| !c.is_ascii_alphanumeric() && !"_@^".contains(c);
+    let mut pieces = Vec::new();
+    while let Some(first) = code.chars().next() {
+        let length = match code.strip_prefix("/*") {
+            Some(comment) => comment.find("*/").map_or(code.len(), |end| end + 4),
+            None => code.find(ends_name).unwrap_or(code.len()).max(first.len_utf8()),
+        };
+        let (piece, rest) = code.split_at(length);
+        pieces.push(piece);
+        code = rest;
+    }
+    pieces
 }

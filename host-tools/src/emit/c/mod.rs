@@ -2,13 +2,18 @@
 
 mod interface;
 mod runtime;
+mod stem;
 
+use super::source::Source;
 use super::source::print::Language::C;
-use super::source::{Source, identifier};
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::program::Program;
 use crate::verify::supervisor::Supervisor;
 use interface::Interface;
+pub(crate) use stem::Stem;
+
+/// At the top of each file, whatever the model's name.
+const NOTICE: &str = "written by fpn. Change the model, not this file.";
 
 /// A model as C.
 #[derive(Clone, Debug)]
@@ -22,29 +27,28 @@ pub struct CFiles {
     pub state_bytes: usize,
 }
 
+/// Whether a file is empty or is ours, even after a formatter has wrapped its comments.
+#[cfg(feature = "cli")]
+pub(crate) fn may_replace(contents: &[u8]) -> bool {
+    let letters = |text: &[u8]| -> String {
+        text.iter().filter(|byte| byte.is_ascii_alphabetic()).map(|&byte| char::from(byte)).collect()
+    };
+    contents.trim_ascii().is_empty() || letters(contents).contains(&letters(NOTICE.as_bytes()))
+}
+
 /// `stem` is the name of both files without their endings.
 pub(crate) fn write(
     program: &Program<'_>,
     supervisor: Option<&Supervisor>,
     stem: &str,
 ) -> Result<CFiles> {
-    let prefix = identifier(stem).to_lowercase();
-    if !prefix.starts_with(|c: char| c.is_ascii_alphabetic())
-        || stem.contains(['"', '\\', '\'', '\n', '?'])
-    {
-        let error = Error::new(format!(
-            "`{stem}` cannot be the name of C files, because it starts their identifiers"
-        ));
-        return Err(error.with_help("start it with a letter, and use letters, digits, `_` and `-`"));
-    }
-    let mut interface = Interface::new(program, &prefix)?;
-    let mut source = Source::new(program, supervisor, None, &interface.names())?;
+    let stem = Stem::new(stem)?;
+    let mut interface = Interface::new(program, &stem)?;
+    let mut source = Source::new(program, supervisor, None)?;
     interface.add_functions(&source)?;
     source.keep(interface.roots.clone());
 
-    let upper = prefix.to_uppercase();
-    let flags =
-        ["FIRED", "CLAMPED", "INVALID"].map(|flag| format!("{flag} = {upper}_{flag}")).join(", ");
+    let flags = ["FIRED", "CLAMPED", "INVALID"].map(|flag| format!("{flag} = @^{flag}")).join(", ");
     let cells: String =
         source.constants.iter().map(|(name, cell)| format!("    {name} = {cell},\n")).collect();
     let mut parts = vec![
@@ -57,16 +61,13 @@ pub(crate) fn write(
     parts.extend(source.tables.iter().map(|table| C.table(table)));
     parts.extend(source.functions.iter().map(|function| C.function(function)));
     parts.extend(interface.definitions());
-    let (code, notice) = (
-        parts.join("\n"),
-        C.comment(&format!(
-            "The model {}, written by fpn. Change the model, not this file.",
-            program.model.name
-        )),
-    );
+    let code = parts.join("\n");
+    let code = interface.spell_out(&(runtime::needed_by(&code) + &code));
+    let name: String = program.model.name.chars().take(200).collect();
+    let notice = C.comment(&format!("The model {name}, {NOTICE}"));
     Ok(CFiles {
         header: format!("{notice}\n\n{}", interface.header(&source)),
-        source: format!("{notice}\n\n#include \"{stem}.h\"\n\n{}{code}", runtime::needed_by(&code)),
+        source: format!("{notice}\n\n#include \"{}.h\"\n\n{code}", stem.file),
         state_bytes: 2 * (source.cells + usize::from(source.level > 0)),
     })
 }

@@ -25,7 +25,7 @@ fn defines(paragraph: &str) -> Vec<&str> {
         Some("enum") => {
             names().skip(1).filter(|name| name.starts_with(char::is_alphabetic)).collect()
         }
-        _ => vec!["ROM", "ROM_WORD"],
+        _ => vec!["ROM", "ROM_AT", "ROM_WORD", "rom_t"],
     }
 }
 

@@ -1,14 +1,25 @@
-/* Tables stay in flash. */
+/* Tables stay in flash. An AVR's pointers reach its first 64 KB only, so a larger one counts words. */
 #ifdef __AVR__
 #include <avr/pgmspace.h>
+#endif
+#if defined __AVR_HAVE_ELPM__
+typedef uint32_t rom_t;
+#define ROM PROGMEM __attribute__((aligned(2)))
+#define ROM_AT(table) (__extension__ pgm_get_far_address(table) >> 1)
+#define ROM_WORD(address) ((uint16_t)pgm_read_word_far((address) << 1))
+#elif defined __AVR__
+typedef const uint16_t *rom_t;
 #define ROM PROGMEM
+#define ROM_AT(table) (table)
 #define ROM_WORD(address) ((uint16_t)pgm_read_word(address))
 #else
+typedef const uint16_t *rom_t;
 #define ROM
+#define ROM_AT(table) (table)
 #define ROM_WORD(address) (*(address))
 #endif
 
-static uint32_t rom_pair(const uint16_t *words)
+static uint32_t rom_pair(rom_t words)
 {
     return ROM_WORD(words) | (uint32_t)ROM_WORD(words + 1) << 16;
 }
@@ -77,14 +88,14 @@ static uint32_t limit_quotient(int64_t dividend, int64_t divisor, uint32_t last)
 }
 
 /* An entry of a table whose numbers take four words each. */
-static int64_t entry(const uint16_t *table, uint16_t index)
+static int64_t entry(rom_t table, uint16_t index)
 {
-    const uint16_t *words = table + 4 * (uint32_t)index;
+    rom_t words = table + 4 * (uint32_t)index;
     return (int64_t)(rom_pair(words) | (uint64_t)rom_pair(words + 2) << 32);
 }
 
 /* How many of a table's rising numbers are at most this one. */
-static uint16_t reached(const uint16_t *table, uint16_t count, int64_t number)
+static uint16_t reached(rom_t table, uint16_t count, int64_t number)
 {
     uint16_t low = 0;
     while (low < count) {
@@ -99,7 +110,7 @@ static uint16_t reached(const uint16_t *table, uint16_t count, int64_t number)
 }
 
 /* The last of some rows that starts at or before a position. The first row always does. */
-static const uint16_t *row_at(const uint16_t *rows, uint16_t last, uint16_t width, uint16_t position)
+static rom_t row_at(rom_t rows, uint16_t last, uint16_t width, uint16_t position)
 {
     uint16_t low = 0;
     while (low < last) {
@@ -114,10 +125,10 @@ static const uint16_t *row_at(const uint16_t *rows, uint16_t last, uint16_t widt
 }
 
 /* Each zone of the grid lists its lines: a cell, its degree at the zone's start, and a slope. */
-static void write_matches(uint16_t *cell, const uint16_t *table, uint16_t position)
+static void write_matches(uint16_t *cell, rom_t table, uint16_t position)
 {
-    const uint16_t *zone = row_at(table + 10, ROM_WORD(table + 5), 4, position);
-    const uint16_t *line = table + 10 + rom_pair(zone + 2);
+    rom_t zone = row_at(table + 10, ROM_WORD(table + 5), 4, position);
+    rom_t line = table + 10 + rom_pair(zone + 2);
     uint16_t distance = (uint16_t)(position - ROM_WORD(zone));
     empty(cell, ROM_WORD(table), ROM_WORD(table + 1));
     for (uint16_t count = ROM_WORD(zone + 1); count > 0; count--, line += 4) {
@@ -152,7 +163,7 @@ static uint16_t share(int32_t moment, int32_t area)
 }
 
 /* Adds the slices of a region up to a height. In each, area and moment are polynomials. */
-static void add_slices(uint32_t *sums, const uint16_t *slice, uint16_t height, int gain)
+static void add_slices(uint32_t *sums, rom_t slice, uint16_t height, int gain)
 {
     for (; height > 0; slice += 8) {
         uint16_t filled = lesser(height, ROM_WORD(slice));
@@ -170,13 +181,13 @@ static void add_slices(uint32_t *sums, const uint16_t *slice, uint16_t height, i
 }
 
 /* Each region is two places, its first slice and its top. A faint area is summed again with a gain. */
-static uint16_t centroid(const uint16_t *cell, const uint16_t *table)
+static uint16_t centroid(const uint16_t *cell, rom_t table)
 {
-    const uint16_t *slices = table + 2 + 4 * (uint32_t)ROM_WORD(table + 1);
+    rom_t slices = table + 2 + 4 * (uint32_t)ROM_WORD(table + 1);
     for (int gain = 0; gain <= 49; gain += 7) {
         uint32_t sums[2] = {0, 0};
         uint16_t height = 0;
-        for (const uint16_t *region = table + 2; region < slices; region += 4) {
+        for (rom_t region = table + 2; region < slices; region += 4) {
             height = greater(height, lesser(cell[ROM_WORD(region)], cell[ROM_WORD(region + 1)]));
             if (ROM_WORD(region + 3) != 0) {
                 add_slices(sums, slices + 8 * (uint32_t)ROM_WORD(region + 2), lesser(height, ROM_WORD(region + 3)), gain);
@@ -191,10 +202,10 @@ static uint16_t centroid(const uint16_t *cell, const uint16_t *table)
 }
 
 /* Follows the supervisor's diagram. A node whose two branches are the same holds the permit. */
-static uint16_t permit(const uint16_t *cell, const uint16_t *nodes, uint16_t next)
+static uint16_t permit(const uint16_t *cell, rom_t nodes, uint16_t next)
 {
     for (;;) {
-        const uint16_t *node = nodes + 4 * (uint32_t)next;
+        rom_t node = nodes + 4 * (uint32_t)next;
         if (ROM_WORD(node + 2) == ROM_WORD(node + 3)) {
             return ROM_WORD(node + 1);
         }

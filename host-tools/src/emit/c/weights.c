@@ -150,10 +150,10 @@ static int32_t horner(uint32_t constant, int32_t slope, uint16_t fraction)
 }
 
 /* Each piece of a curve is a parabola, or 2 to the power of one. */
-static uint32_t curve(const uint16_t *rows, uint16_t row, uint16_t position)
+static uint32_t curve(rom_t rows, uint16_t row, uint16_t position)
 {
-    const uint16_t *first = rows + 8 * (uint32_t)row;
-    const uint16_t *piece = row_at(first, (uint16_t)(ROM_WORD(first) - 1), 8, position);
+    rom_t first = rows + 8 * (uint32_t)row;
+    rom_t piece = row_at(first, (uint16_t)(ROM_WORD(first) - 1), 8, position);
     uint16_t kind = ROM_WORD(piece + 1), distance = piece == first ? position : (uint16_t)(position - ROM_WORD(piece));
     uint16_t x = (uint16_t)((uint32_t)distance << (kind & 15));
     int32_t value = horner(rom_pair(piece + 2), horner(rom_pair(piece + 4), (int32_t)rom_pair(piece + 6), x), x);
@@ -210,7 +210,8 @@ static void average(uint16_t *cell, uint16_t first, int method)
 
 /* A walk from left to right along an output's words, each under its weight, joined into one outline. */
 typedef struct {
-    const uint16_t *rows, *table, *weights;
+    rom_t rows, table;
+    const uint16_t *weights;
     uint32_t allowed, widest, width;
     /* The start, the middle and the end of the latest stretch, and the outline's height there. */
     uint32_t x[3], y[3];
@@ -330,7 +331,7 @@ static bool find_maximum(walk_t *walk, int method, uint32_t *found)
 
 /* The table has the method, the implication, the aggregation, the counts of weights and knots, and then
    each weight's curve and each knot. The weights follow the output's own cells. */
-static void defuzzify(uint16_t *cell, uint16_t first, const uint16_t *rows, uint16_t row)
+static void defuzzify(uint16_t *cell, uint16_t first, rom_t rows, uint16_t row)
 {
     walk_t walk;
     uint16_t *weights = cell + first + 2;

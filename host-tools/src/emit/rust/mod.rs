@@ -29,7 +29,6 @@ pub(crate) fn write(
         program,
         supervisor,
         (header.format == FORMAT).then_some(header.first_timer),
-        &[],
     )?;
     source.keep(code::roots());
     compiled.to_rust(
@@ -128,6 +127,12 @@ fn id_modules(names: &Names) -> String {
     [
         module("event", "The events.", Some("EventId"), plain(&names.events)),
         module("variable", "The variables.", Some("VariableId"), numbered(variables)),
+        numbers("scale", "A reading is a variable's value times its scale.", names, |of| {
+            Some(of.scale)
+        }),
+        numbers("offset", "What is added to a reading after its scale.", names, |of| {
+            (of.offset != 0.0).then_some(of.offset)
+        }),
         module("symbol", "The reading that stands for each symbol.", None, symbols.collect()),
         module("place", "The places.", Some("PlaceId"), plain(names.own_places())),
         module("output", "The outputs.", Some("OutputId"), numbered(outputs)),
@@ -148,22 +153,56 @@ fn id_modules(names: &Names) -> String {
 }
 
 fn module(name: &str, doc: &str, id: Option<&str>, items: Vec<Item>) -> String {
-    if items.is_empty() {
-        return String::new();
-    }
-    let mut identifiers = UniqueNames::default();
     let constants = items.iter().map(|Item(name, doc, index)| {
         let definition = match id {
             Some(id) => format!("::fuzzy_petri::{id} = ::fuzzy_petri::{id}::new({index})"),
             None => format!("i32 = {index}"),
         };
-        format!(
-            "    /// {}{doc}\n    pub const {}: {definition};\n",
-            markdown(name),
-            identifiers.claim(&identifier(name))
-        )
+        (name.as_str(), doc.as_str(), Some(definition))
     });
-    format!("\n/// {doc}\n{ALLOW_UNUSED}\npub mod {name} {{\n{}}}\n", constants.collect::<String>())
+    constants_module(name, doc, constants)
+}
+
+/// A module with a number for some of the variables, under the names that their ids have.
+fn numbers(
+    name: &str,
+    doc: &str,
+    names: &Names,
+    number: fn(&VariableNames) -> Option<f64>,
+) -> String {
+    let constants = names.variables.iter().map(|of| {
+        let definition = number(of).filter(|_| of.universe.is_numeric()).map(|number| {
+            format!("{} = {}", if is_integer(number) { "i32" } else { "f64" }, literal(number))
+        });
+        (of.name.as_str(), "", definition)
+    });
+    constants_module(name, doc, constants)
+}
+
+/// Each constant is a name, the rest of its doc, and its type and value if it has any.
+fn constants_module<'a>(
+    name: &str,
+    doc: &str,
+    constants: impl Iterator<Item = (&'a str, &'a str, Option<String>)>,
+) -> String {
+    let mut identifiers = UniqueNames::default();
+    let lines = constants.filter_map(|(name, doc, definition)| {
+        let own = identifiers.claim(&identifier(name));
+        Some(format!("    /// {}{doc}\n    pub const {own}: {};\n", markdown(name), definition?))
+    });
+    match lines.collect::<String>() {
+        lines if lines.is_empty() => lines,
+        lines => format!("\n/// {doc}\n{ALLOW_UNUSED}\npub mod {name} {{\n{lines}}}\n"),
+    }
+}
+
+fn is_integer(number: f64) -> bool {
+    f64::from(number as i32) == number
+}
+
+/// As both languages write it: an integer if it is one, so that it brings in no floating point.
+pub(super) fn literal(number: f64) -> String {
+    if is_integer(number) { (number as i32).to_string() } else { format!("{number:?}") }
 }
 
 pub(super) fn range_doc([low, high]: [f64; 2], unit: &str) -> String {

@@ -56,16 +56,14 @@ struct Writer<'a> {
 }
 
 impl Source {
-    /// With `first_timer`, the clocks are in format 1's cells from there. `taken` are names in the same scope.
+    /// With `first_timer`, the clocks are in format 1's cells from there.
     pub(crate) fn new(
         program: &Program<'_>,
         supervisor: Option<&Supervisor>,
         first_timer: Option<u16>,
-        taken: &[String],
     ) -> Result<Self> {
         let (cells, (scale, _)) = (Cells::new(program)?, Scale::new(program, supervisor)?);
-        let mut names: UniqueNames =
-            taken.iter().map(String::as_str).chain(names::RESERVED.split(' ')).collect();
+        let mut names: UniqueNames = names::RESERVED.split(' ').collect();
         let mut writer = Writer {
             constants: Constants::new(program, &cells, first_timer, &mut names),
             routines: program.routines(true)?,

@@ -106,6 +106,7 @@ impl Language {
             (_, &Expr::Number(value, kind)) => self.number(value, kind),
             (C, Expr::Name(name, _)) if name.contains("::") => name.to_shouty_snake_case(),
             (Rust, Expr::Name(name, Type::U16)) => format!("&{name}"),
+            (C, Expr::Name(name, Type::U16)) => format!("ROM_AT({name})"),
             (_, Expr::Local(name, _) | Expr::Name(name, _)) => name.clone(),
             (_, Expr::Cell(name)) => format!("cell[{name}]"),
             (_, Expr::Cells) => "cell".to_owned(),

@@ -11,6 +11,7 @@ use hashbrown::HashSet;
 
 use super::prover::Prover;
 use super::{Predecessors, Space, Timing};
+use crate::base::cut_off::CutOff;
 use crate::base::error::Diagnostic;
 use crate::base::lint::{Lint, Subject};
 use crate::base::options::Options;
@@ -22,7 +23,7 @@ pub(super) fn bounded(program: &Program<'_>, options: &Options) -> Options {
     const WORK: usize = 30_000_000;
     let model = program.model;
     let per_state = 30 + model.transitions.len() + model.events.len() + 10 * model.words.len();
-    let mut options = options.clone().max_states(options.max_states.min(WORK / per_state));
+    let mut options = options.with_fewer_states(WORK / per_state, CutOff::Share);
     options.max_work = 50_000_000;
     if model.is_wide() {
         options.max_moves = WORK / (100 + 10 * model.transitions.len());

@@ -14,7 +14,7 @@ use crate::reference::Watch;
 use crate::verify::prover::Prover;
 use crate::verify::{Focus, Timing, Verdict};
 
-const IN_DOUBT: &str = "it depends on the exact values of outputs, which bounds do not settle, and which cannot all be tried";
+const IN_DOUBT: &str = "it depends on the exact values of outputs, which bounds do not settle";
 
 pub(crate) struct Proof {
     /// `None` where it hangs on the exact value of an output.

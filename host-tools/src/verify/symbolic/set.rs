@@ -70,7 +70,7 @@ impl Meter {
     #[cold]
     fn look(&self, held: u64) -> bool {
         let (work, nodes) = (self.work.get(), self.nodes.get());
-        let bytes = (nodes * size_of::<BddNode>()) as u64 + held;
+        let bytes = (nodes * size_of::<BddNode>()) as u64 + held + self.options.held_bytes;
         let over = if bytes > self.options.max_bytes {
             Some(CutOff::Diagrams(self.options.max_bytes))
         } else {
