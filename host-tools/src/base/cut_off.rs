@@ -59,7 +59,10 @@ impl fmt::Display for CutOff {
                 format!("at {most} states, the tenth of `--max-states` that counting time gets")
             }
             Self::LongestLists => {
-                format!("at {} GiB of states, which is all it can list", Self::MOST_LIST_BYTES >> 30)
+                format!(
+                    "at {} GiB of states, which is all it can list",
+                    Self::MOST_LIST_BYTES >> 30
+                )
             }
             Self::Lists(most) => memory(most, "states or edges"),
             Self::Diagrams(most) => memory(most, "decision diagrams"),

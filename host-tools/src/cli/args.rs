@@ -187,10 +187,3 @@ pub(super) struct Baud {
     #[arg(long, default_value_t = 115_200, value_parser = clap::value_parser!(u32).range(50..))]
     pub(super) baud: u32,
 }
-
-#[derive(Args)]
-pub(super) struct LogColumns {
-    /// The log's column, or entity, for a variable, `time` or `event`; may be repeated
-    #[arg(long, value_name = "NAME=HEADER", requires = "csv")]
-    pub(super) column: Vec<String>,
-}

@@ -82,6 +82,15 @@ impl Opened {
         }
     }
 
+    pub(super) fn has_clocks(&self) -> bool {
+        match self {
+            Self::Model(model) => model.has_clocks(),
+            Self::Image(compiled, _) => {
+                compiled.header().first_deferred > compiled.header().first_timer
+            }
+        }
+    }
+
     pub(super) fn require_plain(&self, operation: &str) -> Result<()> {
         match self {
             Self::Model(model) => model.require_plain(operation),

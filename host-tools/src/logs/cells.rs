@@ -9,6 +9,28 @@ use crate::base::text::Span;
 /// No line holds this, so it leaves each as one cell.
 pub(super) const ONE_COLUMN: u8 = b'\r';
 
+pub(super) const DELIMITERS: [u8; 5] = [b',', b';', b'\t', b'|', b' '];
+
+pub(super) fn delimiter_name(delimiter: u8) -> &'static str {
+    match delimiter {
+        b',' => "commas",
+        b';' => "semicolons",
+        b'\t' => "tabs",
+        b'|' => "bars",
+        _ => "spaces",
+    }
+}
+
+/// The cells of a row that is all on one line.
+pub(super) fn split(line: &str, delimiter: u8) -> Option<Vec<String>> {
+    Splitter::new(delimiter).push(line).ok()?
+}
+
+/// Whether a cell is a number or a time, and so no title.
+pub(super) fn is_data(cell: &str) -> bool {
+    super::units::is_measure(cell) || super::dates::is_time(cell)
+}
+
 pub(super) struct Splitter {
     reader: Reader,
     /// Spaces are between the cells, and any number of them is one.
@@ -124,4 +146,12 @@ impl Numbers {
         }
         Ok(format!("{whole}.{rest}"))
     }
+}
+
+/// Sketches and spreadsheets pad their numbers, as in `20.50`.
+pub(super) fn without_padding(number: &str) -> &str {
+    let is_decimal = number.contains('.')
+        && number.bytes().all(|byte| byte.is_ascii_digit() || b"-.".contains(&byte));
+    let bare = number.trim_end_matches('0').trim_end_matches('.');
+    if is_decimal && bare.ends_with(|c: char| c.is_ascii_digit()) { bare } else { number }
 }

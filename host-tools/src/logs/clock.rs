@@ -1,10 +1,8 @@
 //! Turns a log's times into the time that passes between its rows.
 
-use jiff::Timestamp;
-use jiff::civil::{DateTime, Time};
-use jiff::tz::Offset;
-
 use super::cells::Numbers;
+use super::dates::{self, DateOrder, Misread, Origin};
+use super::units::{self, TimeUnit};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::text::parse_number;
 
@@ -12,118 +10,160 @@ const DAY_MS: i64 = 86_400_000;
 /// A slip in a date must not become a million waits.
 const LONGEST_GAP_MS: i64 = 3_653 * DAY_MS;
 
-pub(super) fn unit_ms(unit: &str) -> Option<f64> {
-    Some(match unit.to_lowercase().as_str() {
-        "us" | "µs" | "μs" | "micros" => 0.001,
-        "ms" | "msec" | "millis" | "milliseconds" => 1.0,
-        "" | "s" | "sec" | "secs" | "second" | "seconds" => 1_000.0,
-        "min" | "mins" | "minutes" => 60_000.0,
-        "h" | "hr" | "hours" => 3_600_000.0,
-        _ => return None,
-    })
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Number,
-    TimeOfDay,
-    Local,
-    Zoned,
-}
-
+#[derive(Clone, Default)]
 pub(super) struct Clock {
-    /// From the column's title.
-    unit: String,
-    last: Option<(Kind, i64)>,
+    /// From the user, or else from the column's title.
+    given_unit: Option<TimeUnit>,
+    pub(super) title_unit: String,
+    /// For numbers that come with no unit, by the size of the first.
+    guessed_unit: Option<TimeUnit>,
+    order: Option<DateOrder>,
+    last: Option<(Origin, i64)>,
+    /// The last row's date, while a column of dates cannot be read.
+    unread_date: Option<String>,
+    /// How the first time was read.
+    pub(super) reading: String,
+    /// The numbers were taken for seconds, but they look like a spreadsheet's dates.
+    pub(super) may_be_days: bool,
+    pub(super) passed_ms: u64,
 }
 
 impl Clock {
-    pub(super) fn new(unit: &str) -> Self {
-        Self { unit: unit.to_owned(), last: None }
+    pub(super) fn new(given_unit: Option<TimeUnit>, order: Option<DateOrder>) -> Self {
+        Self { given_unit, order, ..Self::default() }
+    }
+
+    /// Lets a later date, such as `13/04/2026`, say how to read those before it.
+    pub(super) fn learn_order(&mut self, dates: impl Iterator<Item = impl AsRef<str>>) {
+        dates.for_each(|date| drop(dates::parse(date.as_ref(), &mut self.order)));
+    }
+
+    /// Whether cells in this unit could be a log's times: they go forwards, and never back.
+    pub(super) fn could_follow(&self, unit: &str, cells: &[String], delimiter: u8) -> bool {
+        let mut clock = Self { title_unit: unit.to_owned(), ..self.clone() };
+        clock.learn_order(cells.iter());
+        let mut numbers = Numbers::new(delimiter);
+        let follows = cells.iter().all(|cell| clock.advance(None, cell, &mut numbers).is_ok());
+        follows && (clock.passed_ms > 0 || cells.len() == 1)
     }
 
     /// The milliseconds since the last row. The first row is the start.
-    pub(super) fn advance(&mut self, cell: &str, numbers: &mut Numbers) -> Result<u64> {
-        let (kind, now) = self.parse(cell, numbers)?;
-        let (last_kind, last) = self.last.replace((kind, now)).unwrap_or((kind, now));
-        match now.saturating_sub(last) {
-            _ if kind != last_kind => {
+    pub(super) fn advance(
+        &mut self,
+        date: Option<&str>,
+        cell: &str,
+        numbers: &mut Numbers,
+    ) -> Result<u64> {
+        let (mut origin, mut now) = self.parse(cell, numbers)?;
+        let mut new_date = None;
+        if let (Origin::Midnight, Some(date)) = (&origin, date) {
+            match dates::parse(date, &mut self.order) {
+                Ok((dated, day)) if self.unread_date.is_none() => {
+                    (origin, now) = (dated, day + now)
+                }
+                // The times of day are enough, for as long as the date changes only at midnight.
+                _ => {
+                    let last = self.unread_date.replace(date.to_owned());
+                    new_date = last.filter(|last| last != date).map(|_| date);
+                }
+            }
+        }
+        let last = self.last.replace((origin.clone(), now));
+        let is_first = last.is_none();
+        let (last_origin, last) = last.unwrap_or((origin.clone(), now));
+        let gap = match now.saturating_sub(last) {
+            _ if origin != last_origin => {
                 Err(Error::new(format!("the time `{cell}` is not written like the one before it")))
             }
-            gap @ 0..=LONGEST_GAP_MS => Ok(gap as u64),
+            gap if origin == Origin::Midnight && (-DAY_MS..-DAY_MS / 2).contains(&gap) => {
+                Ok(gap + DAY_MS)
+            }
+            _ if let Some(date) = new_date => Err(misread(
+                date,
+                dates::parse(date, &mut None).err().unwrap_or(Misread::DayOrMonth),
+            )),
+            gap @ 0..=LONGEST_GAP_MS => Ok(gap),
             gap if gap > 0 => Err(Error::new(format!(
                 "the time `{cell}` is past the limit of ten years between rows"
             ))
             .with_kind(ErrorKind::Limit)),
-            gap if kind == Kind::TimeOfDay && (-DAY_MS..-DAY_MS / 2).contains(&gap) => {
-                Ok((gap + DAY_MS) as u64)
-            }
             _ => Err(Error::new(format!("the time `{cell}` is before that of the row above"))),
+        }? as u64;
+        // As days these are the years 2000 to 2050, and the rows are a day apart at most.
+        self.may_be_days |= !is_first
+            && self.passed_ms == 0
+            && self.guessed_unit == Some(TimeUnit::SECONDS)
+            && (36_526_000..55_154_000).contains(&now)
+            && gap <= 1_000;
+        self.passed_ms += gap;
+        match origin {
+            Origin::Unknown => {}
+            Origin::Midnight => self.say("as times of day"),
+            Origin::Local(_) | Origin::Utc => self.say("as dates and times"),
         }
+        Ok(gap)
     }
 
     /// A time in milliseconds, to sort by.
-    pub(super) fn instant(&self, cell: &str, numbers: &mut Numbers) -> Result<i64> {
+    pub(super) fn instant(&mut self, cell: &str, numbers: &mut Numbers) -> Result<i64> {
         self.parse(cell, numbers).map(|(_, instant)| instant)
     }
 
-    fn parse(&self, cell: &str, numbers: &mut Numbers) -> Result<(Kind, i64)> {
-        if !cell.contains(':')
-            && cell.matches(['-', '/']).count() + cell.matches('.').count() / 2 * 2 < 2
-            || cell.parse::<f64>().is_ok()
+    fn say(&mut self, reading: &str) {
+        if self.reading.is_empty() {
+            reading.clone_into(&mut self.reading);
+        }
+    }
+
+    fn parse(&mut self, cell: &str, numbers: &mut Numbers) -> Result<(Origin, i64)> {
+        let (digits, suffix) = units::split(cell);
+        let own_unit = TimeUnit::named(suffix);
+        let is_date = digits.matches('-').count() >= 2 || digits.matches('.').count() >= 2;
+        if digits.is_empty()
+            || !suffix.is_empty() && own_unit.is_none()
+            || is_date && cell.parse::<f64>().is_err()
         {
-            let unit = unit_ms(&self.unit).ok_or_else(|| {
-                Error::new(format!("unknown unit of time `{}`", self.unit))
-                    .with_help("use ms, s, min or h")
-            })?;
-            let number = parse_number(&numbers.plain(cell)?)?;
-            return Ok((Kind::Number, libm::round(number * unit) as i64));
+            return dates::parse(cell, &mut self.order).map_err(|cause| misread(cell, cause));
         }
-        if let Some(ms) = time_of_day(cell) {
-            return Ok((Kind::TimeOfDay, ms));
+        let titled = || {
+            let unknown = || Error::new(format!("unknown unit of time `{}`", self.title_unit));
+            TimeUnit::named(&self.title_unit).ok_or_else(|| unknown().with_help(TimeUnit::HELP))
+        };
+        let stated = match own_unit.or(self.given_unit) {
+            None if !self.title_unit.is_empty() => Some(titled()?),
+            stated => stated,
+        };
+        let may_be_date = stated.or(self.guessed_unit).is_none();
+        if let Some(ms) = dates::compact(digits).filter(|_| may_be_date) {
+            return Ok((Origin::Local(String::new()), ms));
         }
-        // Only a date that starts with its year can be read one way.
-        let iso = cell.replace('/', "-").replace(" UTC", "Z");
-        let local = || Offset::UTC.to_timestamp(iso.parse::<DateTime>().ok()?).ok();
-        let instant = iso
-            .parse::<Timestamp>()
-            .ok()
-            .map(|instant| (Kind::Zoned, instant))
-            .or_else(|| Some((Kind::Local, local()?)));
-        instant.map(|(kind, instant)| (kind, instant.as_millisecond())).ok_or_else(|| {
-            let is_day_or_month =
-                cell.find(['/', '.', '-']).is_some_and(|digits| (1..=2).contains(&digits));
-            let cause = if is_day_or_month {
-                "is ambiguous: its day and month may be in either order"
-            } else {
-                "is not a time"
-            };
-            Error::new(format!("`{cell}` {cause}"))
-                .with_help("write seconds, `14:05:30` or `2026-03-04T14:05:30`")
-        })
+        let number = parse_number(&numbers.plain(digits)?)?;
+        // Any smaller unit would put a Unix time in 1970, and any larger one past the year 5000.
+        let by_size = match number {
+            1e17.. => TimeUnit::NANOSECONDS,
+            1e14.. => TimeUnit::MICROSECONDS,
+            1e11.. => TimeUnit::MILLISECONDS,
+            _ => TimeUnit::SECONDS,
+        };
+        let unit = stated.unwrap_or_else(|| *self.guessed_unit.get_or_insert(by_size));
+        if self.reading.is_empty() {
+            self.say(&format!(
+                "{} {}",
+                if stated.is_some() { "in" } else { "taken as" },
+                unit.name
+            ));
+        }
+        Ok((Origin::Unknown, libm::round(number * unit.ms) as i64))
     }
 }
 
-/// `14:05`, `14:05:30.5` or `2:05:30 PM`. Hours may pass 24, and `05:30.5` is minutes and seconds.
-fn time_of_day(cell: &str) -> Option<i64> {
-    if let Some(time) =
-        ["%I:%M:%S%.f %p", "%I:%M %p"].iter().find_map(|format| Time::strptime(format, cell).ok())
-    {
-        return Some(time.duration_since(Time::midnight()).as_millis() as i64);
+fn misread(cell: &str, cause: Misread) -> Error {
+    match cause {
+        Misread::DayOrMonth => {
+            Error::new(format!("`{cell}` is ambiguous: its day and month may be in either order"))
+                .with_help("say which, with `--date-order dmy` or `--date-order mdy`")
+        }
+        Misread::NotATime => Error::new(format!("`{cell}` is not a time"))
+            .with_help("write seconds, `14:05:30` or `2026-03-04T14:05:30`"),
     }
-    let text = cell.replace(',', ".");
-    let number = |part: &str| {
-        part.parse::<f64>()
-            .ok()
-            .filter(|_| part.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.'))
-    };
-    let [hours, minutes, seconds] = match text.split(':').map(number).collect::<Option<Vec<_>>>()?[..]
-    {
-        [minutes, seconds] if text.contains('.') => [0.0, minutes, seconds],
-        [hours, minutes] => [hours, minutes, 0.0],
-        [hours, minutes, seconds] => [hours, minutes, seconds],
-        _ => return None,
-    };
-    (minutes < 60.0 && seconds < 61.0)
-        .then(|| libm::round(((hours * 60.0 + minutes) * 60.0 + seconds) * 1_000.0) as i64)
 }

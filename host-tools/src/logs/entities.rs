@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 
 use super::Entry;
+use super::account::Account;
 use super::cells::Numbers;
 use super::clock::Clock;
 use super::columns::{Role, Titles};
@@ -16,11 +17,12 @@ pub(super) fn entries(
     header: &Header,
     titles: &Titles<'_>,
     source: &mut Source,
+    clock: &mut Clock,
+    account: &mut Account,
 ) -> Result<Vec<Entry>> {
     let time = header.position(Role::Time)?.or(header.titled(&["last_changed", "last_updated"]));
     let columns = [header.titled(&["entity_id"]), header.titled(&["state"]), time];
-    let (mut rows, clock, mut numbers) =
-        (Rows::new(header), Clock::new(""), Numbers::new(header.delimiter));
+    let (mut rows, mut numbers) = (Rows::new(header, source), Numbers::new(header.delimiter));
     let (mut roles, mut entries) = (IndexMap::<String, Option<Role>>::new(), Vec::new());
     while let Some((mut entry, cells)) = rows.next(source)? {
         let [entity, state, time] =
@@ -40,7 +42,7 @@ pub(super) fn entries(
             Entry { time, ..entry },
         ));
     }
-    let at_header = |error: Error| source.lines.at(header.index + 1, error);
+    let at_header = |error: Error| source.lines.at(header.lines, error);
     for role in titles.required().filter(|&role| role != Role::Time) {
         let found: Vec<&String> =
             roles.keys().filter(|entity| roles[*entity] == Some(role)).collect();
@@ -59,6 +61,11 @@ pub(super) fn entries(
             }
             [_] => {}
         }
+    }
+    account.time = time.map(|position| header.name(position));
+    for (entity, role) in roles {
+        let is_read = matches!(role, Some(Role::Variable(_) | Role::Event));
+        if is_read { &mut account.read } else { &mut account.left_out }.push(format!("`{entity}`"));
     }
     entries.sort_by_key(|&(instant, _)| instant);
     Ok(entries.into_iter().map(|(_, entry)| entry).collect())

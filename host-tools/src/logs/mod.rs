@@ -1,28 +1,55 @@
 //! Logs as people save them, streamed as inputs.
 //!
-//! [`table`], [`plotter`] and [`entities`] each cut one kind of log into entries, which are still text.
+//! [`open`] tells a log's kind. [`table`], [`plotter`] and [`entities`] each cut one kind into entries,
+//! which are still text.
 
+mod account;
 mod cells;
 mod clock;
 mod columns;
+mod dates;
 mod entities;
 mod header;
 mod lines;
+mod open;
 mod plotter;
 mod source;
 mod table;
+mod units;
 
 use crate::base::error::{Diagnostic, Error, Result};
-use crate::base::text::count;
+use crate::base::text::{Span, count};
 use crate::model::SAMPLE;
 use crate::model::input::{Input, InputKind, Vocabulary};
-use cells::{Numbers, is_missing};
+use account::{Account, Skipped};
+use cells::{Numbers, is_missing, without_padding};
 use clock::Clock;
-use columns::{Column, Role, Titles};
-use header::Header;
+use columns::Titles;
+use dates::DateOrder;
 pub(crate) use lines::Lines;
+use plotter::Plotter;
 use source::Source;
 use table::Table;
+use units::TimeUnit;
+
+/// What the user says of a log.
+#[derive(Default)]
+#[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, long_about = None))]
+pub(crate) struct Hints {
+    /// The log's column, label or entity for a variable, `time` or `event`: a header, or a number from 1; may be repeated
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME=HEADER", requires = "csv"))]
+    column: Vec<String>,
+    /// The unit of the log's times: ns, us, ms, s, min, h or d [default: the header's, or s]
+    #[cfg_attr(
+        feature = "cli",
+        arg(long, value_name = "UNIT", requires = "csv"),
+        arg(value_parser = |text: &str| TimeUnit::named(text).ok_or(TimeUnit::HELP))
+    )]
+    time_unit: Option<TimeUnit>,
+    /// How to read a date such as 03/04/2026
+    #[cfg_attr(feature = "cli", arg(long, value_enum, value_name = "ORDER", requires = "csv"))]
+    date_order: Option<DateOrder>,
+}
 
 pub(crate) struct Log<'v> {
     vocabulary: &'v Vocabulary,
@@ -31,15 +58,15 @@ pub(crate) struct Log<'v> {
     kind: Kind,
     numbers: Numbers,
     clock: Clock,
-    has_times: bool,
+    account: Account,
     warnings: Vec<Diagnostic>,
-    skipped_cells: Skipped,
-    skipped_lines: Skipped,
+    /// The variables whose unit has had its warning.
+    odd_units: Vec<usize>,
 }
 
 enum Kind {
     Table(Box<Table>),
-    Plotter { has_own_time: bool, unseen: Vec<Role> },
+    Plotter(Box<Plotter>),
     Entities(std::vec::IntoIter<Entry>),
 }
 
@@ -47,6 +74,7 @@ enum Kind {
 #[derive(Default)]
 struct Entry {
     line: usize,
+    date: Option<String>,
     time: Option<String>,
     /// Each with its variable.
     readings: Vec<(usize, String)>,
@@ -59,111 +87,19 @@ pub(crate) struct Row {
     pub(crate) inputs: Vec<(String, Input)>,
 }
 
-/// How many, and the first one's line and text.
-#[derive(Default)]
-struct Skipped(usize, Option<(usize, String)>);
-
-impl Skipped {
-    fn add(&mut self, line: usize, text: &str) {
-        self.0 += 1;
-        self.1.get_or_insert_with(|| (line, text.chars().take(60).collect()));
-    }
+fn quoted<'a>(labels: impl IntoIterator<Item = &'a String>) -> Vec<String> {
+    labels.into_iter().map(|label| format!("`{label}`")).collect()
 }
 
-impl<'v> Log<'v> {
-    /// Each of `columns` is `NAME=HEADER`.
-    pub(crate) fn new(
-        lines: Lines,
-        vocabulary: &'v Vocabulary,
-        columns: &[String],
-    ) -> Result<Self> {
-        let titles = Titles::new(&vocabulary.names, columns)?;
-        let source = Source::new(lines)?;
-        let mut log = Self {
-            vocabulary,
-            titles,
-            has_times: source.ahead.iter().any(|line| line.stamp.is_some()),
-            source,
-            kind: Kind::Entities(Vec::new().into_iter()),
-            numbers: Numbers::new(b','),
-            clock: Clock::new(""),
-            warnings: Vec::new(),
-            skipped_cells: Skipped::default(),
-            skipped_lines: Skipped::default(),
-        };
-        let texts = || log.source.ahead.iter().map(|line| line.text.as_str());
-        let header = Header::find(texts(), &log.titles);
-        let header =
-            header.ok_or_else(|| Error::new(format!("{} has no header", log.source.lines.name)))?;
-        let is_plotted = |(label, value): &(&str, &str)| {
-            label.starts_with(char::is_alphabetic)
-                && (value.parse::<f64>().is_ok() || is_missing(value))
-                || plotter::column(&log.titles, label).role.is_some()
-        };
-        let labels: indexmap::IndexSet<&str> =
-            texts().flat_map(plotter::pairs).filter(is_plotted).map(|(label, _)| label).collect();
-        let plotted: Vec<Column> =
-            labels.iter().map(|label| plotter::column(&log.titles, label)).collect();
-        // A table may have a few lines of labelled values above its header.
-        let plotted_lines = texts()
-            .skip(header.index)
-            .filter(|text| plotter::pairs(text).any(|pair| is_plotted(&pair)));
-        let is_table = header.is_of_entities()
-            || header.known() > 0 && (header.delimiter != b' ' || plotted_lines.count() == 0)
-            || plotted.is_empty();
-        log.kind = if is_table { log.table(header)? } else { log.plotter(&plotted)? };
-        Ok(log)
-    }
-
-    fn table(&mut self, mut header: Header) -> Result<Kind> {
-        self.source.ahead.drain(..=header.index);
-        self.numbers = Numbers::new(header.delimiter);
-        if header.is_of_entities() {
-            let entries = entities::entries(&header, &self.titles, &mut self.source)?;
-            self.has_times = entries.iter().any(|entry| entry.time.is_some());
-            return Ok(Kind::Entities(entries.into_iter()));
-        }
-        self.source
-            .ahead
-            .pop_front_if(|line| header.take_units(&line.text, &self.vocabulary.names));
-        let table =
-            Table::new(&header, &self.titles).map_err(|error| self.at(header.index + 1, error))?;
-        table
-            .readings
-            .iter()
-            .for_each(|&(at, _)| self.check_unit(&header.columns[at], header.index + 1));
-        if let Some(&position) = table.time.last() {
-            (self.clock, self.has_times) = (Clock::new(&header.columns[position].unit), true);
-        }
-        Ok(Kind::Table(Box::new(table)))
-    }
-
-    fn plotter(&mut self, labels: &[Column]) -> Result<Kind> {
-        let has = |role: &Role| labels.iter().any(|label| label.role == Some(*role));
-        let unseen: Vec<Role> = self.titles.required().filter(|role| !has(role)).collect();
-        if labels.iter().all(|label| matches!(label.role, None | Some(Role::Time))) {
-            let found = labels.iter().map(|label| label.title.as_str());
-            let role = unseen.first().copied().unwrap_or(Role::Event);
-            return Err(self.at(1, self.titles.missing(role, "label", found)));
-        }
-        labels.iter().for_each(|label| self.check_unit(label, 1));
-        let time = labels.iter().find(|label| label.role == Some(Role::Time));
-        if let Some(time) = time {
-            (self.clock, self.has_times) = (Clock::new(&time.unit), true);
-        }
-        Ok(Kind::Plotter { has_own_time: time.is_some(), unseen })
-    }
-
-    fn check_unit(&mut self, column: &Column, line: usize) {
-        let Some(Role::Variable(index)) = column.role else { return };
-        let unit = &self.vocabulary.names.variables[index].unit;
-        let bare = |unit: &str| unit.to_lowercase().replace("deg", "").replace(['°', 'º', ' '], "");
-        if !column.unit.is_empty() && !unit.is_empty() && bare(&column.unit) != bare(unit) {
-            let message = format!(
-                "the column `{}` is in {}, but the model's unit is {unit}",
-                column.title, column.unit
-            );
+impl Log<'_> {
+    fn check_unit(&mut self, index: usize, unit: &str, line: usize) {
+        let variable = &self.vocabulary.names.variables[index];
+        let (name, own) = (&variable.name, &variable.unit);
+        let is_odd = !unit.is_empty() && !own.is_empty() && !units::are_same(unit, own);
+        if is_odd && !self.odd_units.contains(&index) {
+            let message = format!("the log's `{name}` is in {unit}, but the model's unit is {own}");
             self.warn(line, Error::new(message).with_help("its numbers are used as they are"));
+            self.odd_units.push(index);
         }
     }
 
@@ -176,8 +112,21 @@ impl<'v> Log<'v> {
         std::mem::take(&mut self.warnings)
     }
 
+    /// What was understood, in one line, once the last row is read.
+    pub(crate) fn summary(&self) -> Diagnostic {
+        let summary = self.account.summary(&self.clock);
+        Diagnostic::new(format!("{}: {summary}", self.source.lines.name), &Span::default())
+    }
+
     pub(crate) fn has_times(&self) -> bool {
-        self.has_times
+        self.account.time.is_some()
+    }
+
+    fn left_out(&self) -> Vec<String> {
+        match &self.kind {
+            Kind::Plotter(plotter) => quoted(&plotter.left_out),
+            _ => self.account.left_out.clone(),
+        }
     }
 
     pub(crate) fn at(&self, line: usize, error: Error) -> Error {
@@ -186,64 +135,57 @@ impl<'v> Log<'v> {
 
     pub(crate) fn next_row(&mut self) -> Result<Option<Row>> {
         let Some(entry) = self.next_entry()? else {
-            self.count_skipped();
+            self.close_account();
             return Ok(None);
         };
         let inputs = self.inputs(&entry).map_err(|error| self.at(entry.line, error))?;
+        self.account.rows += 1;
         Ok(Some(Row { line: entry.line, inputs }))
     }
 
     fn next_entry(&mut self) -> Result<Option<Entry>> {
-        let (has_own_time, unseen) = match &mut self.kind {
+        let plotter = match &mut self.kind {
             Kind::Table(table) => return table.next(&mut self.source),
             Kind::Entities(entries) => return Ok(entries.next()),
-            Kind::Plotter { has_own_time, unseen } => (*has_own_time, unseen),
+            Kind::Plotter(plotter) => plotter,
         };
         while let Some(line) = self.source.next()? {
-            let (number, text) = (line.number, line.text.trim().to_owned());
-            if self.vocabulary.label_in_any_case(&text).is_some() {
-                let time = line.stamp.filter(|_| !has_own_time);
-                return Ok(Some(Entry {
-                    line: number,
-                    time,
-                    event: Some(text),
-                    ..Entry::default()
-                }));
+            let text = plotter::bare(&line);
+            if self.vocabulary.label_in_any_case(text).is_some() {
+                return Ok(Some(Entry { event: Some(text.to_owned()), ..plotter.blank(&line) }));
             }
-            let entry = plotter::entry(line, &self.titles, has_own_time);
-            if let Some(entry) = entry.map_err(|error| self.source.lines.at(number, error))? {
-                unseen.retain(|&role| match role {
-                    Role::Variable(index) => entry.readings.iter().all(|&(read, _)| read != index),
-                    Role::Event => entry.event.is_none(),
-                    Role::Time | Role::Date => true,
-                });
-                return Ok(Some(entry));
-            }
-            if !text.is_empty() {
-                self.skipped_lines.add(number, &text);
+            match plotter.entry(&line, &self.titles) {
+                Ok(None) if text.is_empty() => {}
+                Ok(None) => self.account.skipped_lines.add(line.number, text),
+                found => return found.map_err(|error| self.at(line.number, error)),
             }
         }
         Ok(None)
     }
 
-    fn count_skipped(&mut self) {
+    fn close_account(&mut self) {
+        let Account { skipped_cells, skipped_lines, .. } = &self.account;
         let skipped = [
-            (std::mem::take(&mut self.skipped_cells), "cell", "with no reading"),
-            (std::mem::take(&mut self.skipped_lines), "line", "with none of the model's labels"),
+            (skipped_cells, "cell", "with no reading"),
+            (skipped_lines, "line", "with none of the model's labels"),
         ];
-        for (Skipped(number, first), noun, cause) in skipped {
-            if let Some((line, text)) = first {
-                self.warn(
-                    line,
-                    Error::new(format!(
-                        "skipped {} {cause}, from `{text}` on",
-                        count(number, noun)
-                    )),
-                );
-            }
+        let skipped = skipped.map(|(Skipped(number, first), noun, cause)| {
+            let (line, text) = first.as_ref()?;
+            Some((*line, format!("skipped {} {cause}, from `{text}` on", count(number, noun))))
+        });
+        skipped
+            .into_iter()
+            .flatten()
+            .for_each(|(line, message)| self.warn(line, Error::new(message)));
+        if self.clock.may_be_days {
+            let warning =
+                Error::new("the times were read as seconds, but may be a spreadsheet's days");
+            self.warn(1, warning.with_help("say which, with `--time-unit d` or `--time-unit s`"));
         }
-        if let Kind::Plotter { unseen, .. } = &mut self.kind {
-            for role in std::mem::take(unseen) {
+        self.account.left_out = self.left_out();
+        if let Kind::Plotter(plotter) = &mut self.kind {
+            self.account.read = quoted(&plotter.read);
+            for role in std::mem::take(&mut plotter.unseen) {
                 let name = self.titles.name(role);
                 let warning = Error::new(format!("the log has no label for `{name}`"));
                 self.warn(1, warning.with_help(format!("name it, as in `--column {name}=LABEL`")));
@@ -256,7 +198,9 @@ impl<'v> Log<'v> {
         let vocabulary = self.vocabulary;
         let mut inputs = Vec::new();
         let time = entry.time.as_ref().filter(|time| !self.skips(entry.line, time));
-        let mut gap = time.map_or(Ok(0), |time| self.clock.advance(time, &mut self.numbers))?;
+        let advance =
+            |time: &String| self.clock.advance(entry.date.as_deref(), time, &mut self.numbers);
+        let mut gap = time.map_or(Ok(0), advance)?;
         while gap > 0 {
             let ms = u32::try_from(gap).unwrap_or(u32::MAX);
             inputs.push((vocabulary.text(&InputKind::Elapsed(ms)), Input(InputKind::Elapsed(ms))));
@@ -285,12 +229,21 @@ impl<'v> Log<'v> {
         cell: &str,
     ) -> Result<Option<(String, Input)>> {
         let variable = &self.vocabulary.names.variables[index];
-        let bare = cell.strip_suffix(variable.unit.as_str()).unwrap_or(cell).trim_end();
+        let mut bare = cell.strip_suffix(variable.unit.as_str()).unwrap_or(cell).trim_end();
+        if let (number, unit) = units::split(cell)
+            && !number.is_empty()
+            && self.titles.is_unit(unit)
+        {
+            bare = number;
+            self.check_unit(index, unit, line);
+        }
         let symbols = variable.universe.symbols().iter().map(String::as_str);
         let value = match crate::base::text::in_any_case(cell, symbols) {
             Some(symbol) => symbol.to_owned(),
             None if self.skips(line, if bare.is_empty() { cell } else { bare }) => return Ok(None),
-            None if variable.universe.is_numeric() => self.numbers.plain(bare)?,
+            None if variable.universe.is_numeric() => {
+                without_padding(&self.numbers.plain(bare)?).to_owned()
+            }
             None => cell.to_owned(),
         };
         Ok(Some((
@@ -300,6 +253,6 @@ impl<'v> Log<'v> {
     }
 
     fn skips(&mut self, line: usize, cell: &str) -> bool {
-        is_missing(cell).then(|| self.skipped_cells.add(line, cell)).is_some()
+        is_missing(cell).then(|| self.account.skipped_cells.add(line, cell)).is_some()
     }
 }

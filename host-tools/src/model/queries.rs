@@ -9,6 +9,16 @@ use crate::base::lint::Subject;
 use crate::base::text::Span;
 
 impl Model {
+    /// Whether time matters to it, or to a requirement.
+    #[cfg(feature = "front-end")]
+    pub(crate) fn has_clocks(&self) -> bool {
+        use super::Demand::{AtLeast, AtMost};
+        !self.helds.is_empty()
+            || self.variables.iter().any(|variable| variable.timeout.is_some())
+            || self.transitions.iter().any(|of| matches!(of.trigger, Trigger::After(_)))
+            || self.requirements.iter().any(|of| matches!(of.demand, AtMost(_) | AtLeast(_)))
+    }
+
     pub(crate) fn place_names(&self) -> impl ExactSizeIterator<Item = &str> {
         self.places.iter().map(|place| place.name.value.as_str())
     }

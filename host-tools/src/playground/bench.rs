@@ -186,7 +186,8 @@ impl<'m> Bench<'m> {
                 let mut log = Log::new(
                     Lines::new(name.clone(), Box::new(Cursor::new(file.to_vec())))?,
                     model.vocabulary(),
-                    &[],
+                    model.has_clocks(),
+                    &Default::default(),
                 )?;
                 let run = Simulation::of_log(model, self.net, &mut log, &options())?;
                 run.timeline.to_svg()?;
@@ -194,8 +195,9 @@ impl<'m> Bench<'m> {
                 let warnings: Vec<String> =
                     log.take_warnings().iter().map(ToString::to_string).collect();
                 remark = format!(
-                    "Replayed {name}, with {}. {}",
+                    "Replayed {name}, with {}. {}. {}",
                     count(warnings.len(), "warning"),
+                    log.summary(),
                     warnings.join("; ")
                 );
             }

@@ -90,7 +90,8 @@ impl Search {
 
     pub(super) fn bytes(&self) -> u64 {
         // A full table is copied into one of twice its size.
-        let table = self.ids.allocation_size() * if self.len() == self.ids.capacity() { 3 } else { 1 };
+        let table =
+            self.ids.allocation_size() * if self.len() == self.ids.capacity() { 3 } else { 1 };
         let lists = size_of_val(&self.states.words[..])
             + size_of_val(&self.states.bounds[..])
             + size_of_val(&self.parents[..]);

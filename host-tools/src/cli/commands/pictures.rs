@@ -6,10 +6,10 @@ use clap::{Args, ValueEnum};
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::options::Options;
-use crate::cli::args::{Common, LogColumns, ModelFile, Supervision};
+use crate::cli::args::{Common, ModelFile, Supervision};
 use crate::cli::run::{Device, Engine, Legend};
 use crate::cli::{files, terminal};
-use crate::logs::{Lines, Log};
+use crate::logs::{Hints, Lines, Log};
 use crate::model::Model;
 use crate::model::input::{Input, InputKind};
 use crate::pictures::{self, Drawing, Statechart, Sweep};
@@ -80,7 +80,7 @@ pub(crate) struct Plot {
     #[arg(long, value_name = "REQUIREMENT", group = "run")]
     violation: Option<String>,
     #[command(flatten)]
-    columns: LogColumns,
+    hints: Hints,
 }
 
 pub(crate) fn graph(args: &Graph, common: &Common) -> Result<()> {
@@ -194,9 +194,11 @@ fn sweep<'m>(model: &'m Model, args: &Plot, options: &Options) -> Result<Sweep<'
 fn replay(model: &Model, args: &Plot, options: &Options) -> Result<String> {
     let (compiled, mut inputs) = (model.compile(options)?, Vec::new());
     if let Some(path) = &args.csv {
-        let mut log = Log::new(Lines::open(path)?, model.vocabulary(), &args.columns.column)?;
+        let mut log =
+            Log::new(Lines::open(path)?, model.vocabulary(), model.has_clocks(), &args.hints)?;
         let run = Simulation::of_log(model, compiled.net(), &mut log, options)?;
         terminal::warn(&log.take_warnings());
+        terminal::note([&log.summary()]);
         return run.timeline.to_svg();
     }
     if let Some(path) = &args.inputs {

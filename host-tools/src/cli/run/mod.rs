@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use fuzzy_petri::Degree;
 
-use super::args::{self, Baud, Common, EngineChoice, LogColumns, ModelOrImage, Supervision};
+use super::args::{self, Baud, Common, EngineChoice, ModelOrImage, Supervision};
 use super::emulator::{Emulator, Script, Task};
 use super::files::Opened;
 use super::terminal;
@@ -21,7 +21,7 @@ use crate::base::degree;
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::text::Span;
 use crate::device::Port;
-use crate::logs::{Lines, Log};
+use crate::logs::{Hints, Lines, Log};
 use crate::model::input::{Input, InputKind, Vocabulary};
 use crate::program::Program;
 use crate::verify::supervisor;
@@ -50,7 +50,7 @@ pub(super) struct Run {
     #[arg(long, value_name = "FILE", group = "feed")]
     csv: Option<PathBuf>,
     #[command(flatten)]
-    columns: LogColumns,
+    hints: Hints,
     /// How to print each step
     #[arg(long, value_enum, default_value_t, conflicts_with = "json")]
     format: Format,
@@ -78,7 +78,7 @@ pub(super) fn run(args: &Run, common: &Common, emulator: Option<&dyn Emulator>) 
     let options = args.supervision.options(common).checked(false);
     let opened = Opened::open(&args.source.model, &options)?;
     let vocabulary = opened.vocabulary()?;
-    let feed = Feed::new(args, &vocabulary)?;
+    let feed = Feed::new(args, &vocabulary, opened.has_clocks())?;
     let format = if common.json { Format::Json } else { args.format };
     let from_start = opened.model("").ok().filter(|_| args.port.is_none() || args.reset);
     let judge = Judge::new(from_start.filter(|_| format != Format::Csv), &options)?;
@@ -174,16 +174,15 @@ pub(super) fn clamp_warning(text: &str, input: &Input) -> Option<Diagnostic> {
 enum Feed<'a> {
     Listed(Vec<(String, Input)>),
     Lines(&'a Path),
-    /// With the columns that the user named.
-    Log(&'a Path, &'a [String]),
+    Log { path: &'a Path, hints: &'a Hints, has_clocks: bool },
     Terminal,
 }
 
 impl<'a> Feed<'a> {
     /// Arguments are all read before the first step, so a slip in one steps nothing.
-    fn new(args: &'a Run, vocabulary: &Vocabulary) -> Result<Self> {
+    fn new(args: &'a Run, vocabulary: &Vocabulary, has_clocks: bool) -> Result<Self> {
         Ok(match (&args.csv, &args.inputs, &args.input[..]) {
-            (Some(path), ..) => Self::Log(path, &args.columns.column),
+            (Some(path), ..) => Self::Log { path, hints: &args.hints, has_clocks },
             (_, Some(path), _) => Self::Lines(path),
             (.., []) if std::io::stdin().is_terminal() => Self::Terminal,
             (.., []) => Self::Lines(Path::new("-")),
@@ -200,7 +199,7 @@ impl<'a> Feed<'a> {
     fn may_be_endless(&self) -> bool {
         match self {
             Self::Listed(_) => false,
-            Self::Lines(path) | Self::Log(path, _) => !path.is_file(),
+            Self::Lines(path) | Self::Log { path, .. } => !path.is_file(),
             Self::Terminal => true,
         }
     }
@@ -210,8 +209,8 @@ impl<'a> Feed<'a> {
             Self::Listed(inputs) => inputs.iter().try_for_each(|(text, input)| take(text, input)),
             Self::Terminal => Self::Lines(Path::new("-")).each(vocabulary, take),
             Self::Lines(path) => Lines::open(path)?.each_input(vocabulary, take),
-            Self::Log(path, columns) => {
-                let mut log = Log::new(Lines::open(path)?, vocabulary, columns)?;
+            Self::Log { path, hints, has_clocks } => {
+                let mut log = Log::new(Lines::open(path)?, vocabulary, *has_clocks, hints)?;
                 terminal::warn(&log.take_warnings());
                 while let Some(row) = log.next_row()? {
                     row.inputs
@@ -220,6 +219,7 @@ impl<'a> Feed<'a> {
                         .map_err(|error| log.at(row.line, error))?;
                 }
                 terminal::warn(&log.take_warnings());
+                terminal::note([&log.summary()]);
                 Ok(())
             }
         }

@@ -98,7 +98,8 @@ impl<'a> Interface<'a> {
         let public = || fixed.split(' ').chain(self.identifiers.keys().map(String::as_str));
         let pieces = pieces(code);
         let mut unique: UniqueNames = public().chain(pieces.iter().copied()).collect();
-        let renamed: HashMap<&str, String> = public().map(|name| (name, unique.claim(name))).collect();
+        let renamed: HashMap<&str, String> =
+            public().map(|name| (name, unique.claim(name))).collect();
         let spelt = |piece: &&str| match renamed.get(piece) {
             Some(name) => name.clone(),
             None if piece.starts_with('@') => self.public(piece),
@@ -266,8 +267,10 @@ impl<'a> Interface<'a> {
         let (state, upper) = (&self.state, self.prefix.to_uppercase());
         let level = if source.level > 0 { "\n    uint16_t level;" } else { "" };
         let list = |(heading, constants): &(&str, Vec<(String, String)>)| {
-            let lines: Vec<String> =
-                constants.iter().map(|(name, value)| format!("#define {} {value}\n", self.public(name))).collect();
+            let lines: Vec<String> = constants
+                .iter()
+                .map(|(name, value)| format!("#define {} {value}\n", self.public(name)))
+                .collect();
             if lines.is_empty() {
                 String::new()
             } else {

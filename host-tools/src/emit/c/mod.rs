@@ -31,7 +31,10 @@ pub struct CFiles {
 #[cfg(feature = "cli")]
 pub(crate) fn may_replace(contents: &[u8]) -> bool {
     let letters = |text: &[u8]| -> String {
-        text.iter().filter(|byte| byte.is_ascii_alphabetic()).map(|&byte| char::from(byte)).collect()
+        text.iter()
+            .filter(|byte| byte.is_ascii_alphabetic())
+            .map(|&byte| char::from(byte))
+            .collect()
     };
     contents.trim_ascii().is_empty() || letters(contents).contains(&letters(NOTICE.as_bytes()))
 }

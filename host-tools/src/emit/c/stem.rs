@@ -65,7 +65,10 @@ impl<'a> Stem<'a> {
         let Self { file, prefix } = self;
         let note = |message: String| crate::Diagnostic::new(message, &Default::default());
         let renamed = is_among(LIBRARY_TYPES, prefix).then(|| {
-            note(format!("the state's type is `{}`, as the C library has `{prefix}_t`", self.state()))
+            note(format!(
+                "the state's type is `{}`, as the C library has `{prefix}_t`",
+                self.state()
+            ))
         });
         let hiding = is_among(LIBRARY_HEADERS, prefix).then(|| {
             note(format!("on an include path, {file}.h hides the C library's <{prefix}.h>"))

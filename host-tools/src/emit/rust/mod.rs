@@ -25,11 +25,8 @@ pub(crate) fn write(
     /// The engine's share of the flash, and what is worth paying to be several times faster.
     const SPARE_BYTES: usize = 12_000;
     let header = compiled.header();
-    let mut source = Source::new(
-        program,
-        supervisor,
-        (header.format == FORMAT).then_some(header.first_timer),
-    )?;
+    let mut source =
+        Source::new(program, supervisor, (header.format == FORMAT).then_some(header.first_timer))?;
     source.keep(code::roots());
     compiled.to_rust(
         Some(&source).filter(|source| source.bytes() <= 2 * compiled.tables.len() + SPARE_BYTES),
