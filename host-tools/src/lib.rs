@@ -80,7 +80,7 @@ mod base;
 pub use api::build;
 pub use base::count::{Count, Counts};
 pub use base::error::{Diagnostic, Error, ErrorKind};
-pub use base::options::{Options, Search};
+pub use base::options::{Dialect, Options, Search};
 pub use emit::Compiled;
 pub use emit::c::CFiles;
 pub use model::input::Input;

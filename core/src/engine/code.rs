@@ -214,7 +214,7 @@ impl Machine<'_> {
                     if modifier == 0 { Method::WeightedAverage } else { Method::WeightedSum };
                 *pair(cells, b)? = inference::average(tally(cells, a)?, method);
             }
-            Opcode::Defuzzify => {
+            Opcode::Defuzzify | Opcode::DefuzzifyAround => {
                 if let Some(kept) =
                     inference::defuzzify(self.net.rows()?, c, cells.get_mut(a.into()..)?)
                 {

@@ -98,13 +98,16 @@ pub(crate) fn defuzzify(rows: &[Piece], row: u16, cells: &mut [u16]) -> Option<[
         .for_each(|own| *own = greatest.cells());
 
     let (implication, aggregation) = (Operator::of(implication)?, Operator::of(aggregation)?);
-    let knots = rest.get(..knots.into())?;
+    let (knots, rest) = rest.split_at_checked(knots.into())?;
     let outline = Outline { rows, implication, aggregation, curves, weights, knots };
     let value = match Method::of(method)? {
         _ if greatest == Weight::ZERO => None,
         Method::Centroid => outline.centroid(),
         Method::Bisector => outline.bisector(),
-        method => outline.maximum(method),
+        method @ (Method::NearestOfMax | Method::FarthestOfMax) => {
+            outline.maximum(method, (*rest.first()?).into())
+        }
+        method => outline.maximum(method, 0),
     };
     weights.fill([0; 2]);
     Some(kept(value?.times(Weight::power(FINE_BITS as i32)).whole()))
@@ -186,7 +189,18 @@ impl Outline<'_> {
         found
     }
 
-    fn maximum(&self, method: Method) -> Option<Weight> {
+    /// `zero` is the position that the nearest and the farthest are measured from. It is 0 for the
+    /// smallest and the largest, which are then the same.
+    fn maximum(&self, method: Method, zero: u32) -> Option<Weight> {
+        // A tie goes to the negative side, whatever the error in finding the ends of a plateau.
+        const TIE: u32 = 256;
+        let turn =
+            if matches!(method, Method::LargestOfMax | Method::FarthestOfMax) { !0 } else { 0 };
+        let rank = |at: u32| {
+            let rank = (at.abs_diff(zero) ^ turn) & 0xffff;
+            if at >= zero { rank.wrapping_add(TIE) } else { rank }
+        };
+        let mut best = 0;
         // The heights that count as the maximum so far; where it is first reached, first left and
         // last reached; and the length of those stretches, with twice their moment.
         let (mut least, mut most) = (Weight(1), Weight::ZERO);
@@ -197,6 +211,7 @@ impl Outline<'_> {
                 let margin = height.times(Weight::power(-18));
                 (least, most) = (height.minus(margin), height.plus(margin));
                 (first, first_end, last, length, moment) = (at, at, at, 0, Weight::ZERO);
+                best = at;
             }
             if height >= least {
                 let from = if last == before { before } else { at };
@@ -206,6 +221,9 @@ impl Outline<'_> {
                     moment.plus(number(own.wrapping_mul(at.wrapping_add(from)))),
                 );
                 (first_end, last) = (if first_end == before { at } else { first_end }, at);
+                if rank(at) < rank(best) {
+                    best = at;
+                }
             }
         };
         take(0, self.at(0));
@@ -215,10 +233,9 @@ impl Outline<'_> {
             }
         });
         (length > 0).then(|| match method {
-            Method::SmallestOfMax => number(first),
-            Method::LargestOfMax => number(last),
             Method::MiddleOfFirstMax => number(first.midpoint(first_end)),
-            _ => moment.over(Weight::scaled(length, 1)),
+            Method::MeanOfMax => moment.over(Weight::scaled(length, 1)),
+            _ => number(best),
         })
     }
 }

@@ -69,6 +69,8 @@ numbered! {
         MiddleOfFirstMax = 5,
         SmallestOfMax = 6,
         LargestOfMax = 7,
+        NearestOfMax = 8,
+        FarthestOfMax = 9,
     }
 }
 

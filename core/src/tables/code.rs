@@ -97,6 +97,7 @@ opcodes! {
     Rule = 36: [Cell, Cell, Cell],
     Count = 37: [Any, Any, Any],
     Mean = 38: [Pair, Any, Any],
+    DefuzzifyAround = 39: [Cell, Pair, Any],
 }
 
 /// The cells of a clock: the milliseconds left, low half first, and whether it has run out.

@@ -14,6 +14,7 @@ use crate::model::{Model, Reachability};
 use crate::paper::{self, RuleGroup};
 use crate::program::Program;
 use crate::read::formats::{self, Format, Reading};
+use crate::reference::exported;
 use crate::verify::supervisor::{self, Supervisor};
 use crate::verify::{self, Difference, Report};
 
@@ -51,7 +52,7 @@ impl Model {
     }
 
     /// The model as a system for fuzzylite. It fails, naming each cause, unless the model is only
-    /// inputs, outputs and rules.
+    /// inputs, outputs and rules. See [`export_warnings`](Self::export_warnings).
     pub fn to_fll(&self) -> Result<String> {
         formats::to_fll(self)
     }
@@ -59,6 +60,21 @@ impl Model {
     /// As [`to_fll`](Self::to_fll), for MATLAB and Octave.
     pub fn to_fis(&self) -> Result<String> {
         formats::to_fis(self)
+    }
+
+    /// The results that change if the model is written in a format. Only a fuzzy system's changes any.
+    pub fn export_warnings(&self, format: Format) -> Result<Vec<Diagnostic>> {
+        let (text, ending) = match format {
+            Format::Fll => (self.to_fll()?, "fll"),
+            Format::Fis => (self.to_fis()?, "fis"),
+            Format::Toml | Format::Pnml | Format::Fcl => return Ok(Vec::new()),
+        };
+        Ok(match Self::parse(text.as_bytes(), format, &Options::default()) {
+            Ok(copy) => exported::changes(self, &copy, ending),
+            Err(error) => {
+                vec![error.context("the export's results are not checked").diagnostic().clone()]
+            }
+        })
     }
 
     /// The model's `name`.

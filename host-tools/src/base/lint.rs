@@ -34,6 +34,11 @@ lints! {
     EmptiedGroup "emptied_group",
     LostCount "lost_count",
     Vacuous "vacuous",
+    RoundedCount "rounded_count",
+    StalledFilter "stalled_filter",
+    DisarmedTrip "disarmed_trip",
+    RestartedTimer "restarted_timer",
+    CutReadings "cut_readings",
 }
 
 /// Where a lint can be allowed.

@@ -16,6 +16,23 @@ pub enum Search {
     Symbolic,
 }
 
+/// The tool that a fuzzy system was written for. The tools read some files differently.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Dialect {
+    /// MATLAB's Fuzzy Logic Toolbox, for .fis
+    Matlab,
+    /// Octave's fuzzy-logic-toolkit, for .fis
+    Octave,
+    /// fuzzylite 6, for .fll, .fis and .fcl
+    Fuzzylite,
+    /// pyfuzzylite 8, for .fll
+    Pyfuzzylite,
+    /// jFuzzyLogic, for .fcl
+    Jfuzzylogic,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) enum Progress {
     States { expanded: usize, found: usize },
@@ -49,6 +66,8 @@ pub struct Options {
     pub(crate) checked: bool,
     pub(crate) names: bool,
     pub(crate) scales: Vec<(String, f64)>,
+    pub(crate) picks_scales: bool,
+    pub(crate) dialect: Option<Dialect>,
     pub(crate) progress: fn(Progress),
 }
 
@@ -71,6 +90,8 @@ impl Default for Options {
             checked: true,
             names: true,
             scales: Vec::new(),
+            picks_scales: false,
+            dialect: None,
             progress: |_| {},
         }
     }
@@ -152,6 +173,19 @@ impl Options {
     /// An imported system has no other way to say so.
     pub fn scale(mut self, variable: &str, scale: f64) -> Self {
         self.scales.push((variable.to_owned(), scale));
+        self
+    }
+
+    /// Gives each variable that has no `scale` or `offset` the least power of ten, from 1 up, with which
+    /// integer readings reach its whole grid. Generated code has each scale as a constant.
+    pub fn scale_auto(mut self) -> Self {
+        self.picks_scales = true;
+        self
+    }
+
+    /// Reads a fuzzy system as this tool does. Without it, a file that tools read differently gets a warning.
+    pub fn dialect(mut self, dialect: Dialect) -> Self {
+        self.dialect = Some(dialect);
         self
     }
 

@@ -7,7 +7,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::commands::{compile, convert, flash, new, paper, pictures, prove};
 use super::{run, terminal};
-use crate::base::options::{Options, Search};
+use crate::base::options::{Dialect, Options, Search};
 use crate::base::text::parse_duration;
 
 /// Proves, compiles and runs fuzzy event controllers for microcontrollers
@@ -76,16 +76,30 @@ pub(super) struct Common {
     /// Stop each explicit search after this many states; fewer than the default imply `--search explicit`
     #[arg(long, global = true, value_name = "N", default_value_t = Options::DEFAULT_MAX_STATES)]
     max_states: usize,
-    /// Have firmware pass a variable's value times N, instead of the model's `scale`; may be repeated
-    #[arg(long, global = true, value_name = "V=N", value_parser = parse_scale)]
-    scale: Vec<(String, f64)>,
+    /// Have firmware pass a variable's value times N, instead of the model's `scale`; may be repeated.
+    /// `auto` picks a power of ten for each variable that has no scale
+    #[arg(long, global = true, value_name = "V=N|auto", value_parser = parse_scale)]
+    scale: Vec<Scale>,
+    /// Read a fuzzy system as this tool does
+    #[arg(long, global = true, value_enum, value_name = "TOOL")]
+    dialect: Option<Dialect>,
 }
 
-fn parse_scale(text: &str) -> Result<(String, f64), &'static str> {
-    let (name, number) =
-        text.rsplit_once('=').ok_or("write a variable and a number, as in `temp=100`")?;
+#[derive(Clone)]
+enum Scale {
+    Auto,
+    Of(String, f64),
+}
+
+fn parse_scale(text: &str) -> Result<Scale, &'static str> {
+    if text == "auto" {
+        return Ok(Scale::Auto);
+    }
+    let (name, number) = text
+        .rsplit_once('=')
+        .ok_or("write `auto`, or a variable and a number, as in `temp=100`")?;
     let scale = number.trim().parse().ok().filter(|scale: &f64| scale.is_finite() && *scale > 0.0);
-    Ok((name.trim().to_owned(), scale.ok_or("a scale is a number above 0")?))
+    Ok(Scale::Of(name.trim().to_owned(), scale.ok_or("a scale is a number above 0")?))
 }
 
 /// A bare number is seconds.
@@ -116,7 +130,11 @@ impl Common {
         (options.progress, options.search) = (terminal::show_search, self.search);
         options = self.time_limit.into_iter().fold(options, Options::time_limit);
         options = self.memory_limit.into_iter().fold(options, Options::memory_limit).begin();
-        self.scale.iter().fold(options, |options, (name, scale)| options.scale(name, *scale))
+        options.dialect = self.dialect;
+        self.scale.iter().fold(options, |options, scale| match scale {
+            Scale::Auto => options.scale_auto(),
+            Scale::Of(name, scale) => options.scale(name, *scale),
+        })
     }
 }
 

@@ -44,7 +44,7 @@ impl Opened {
         if !options.supervised && compiled.header().level > 0 {
             return Err(needs_model("`--no-supervisor`"));
         }
-        if !options.scales.is_empty() {
+        if !options.scales.is_empty() || options.picks_scales {
             return Err(needs_model("`--scale`"));
         }
         Ok(Self::Image(Box::new(compiled), path.to_owned()))

@@ -158,6 +158,10 @@ impl Inferences {
             }));
             limits::CURVE_PIECES.check(self.rows.len(), &output.name.span)?;
         }
+        let [low, high] = output.range;
+        let zero =
+            own.measures_from_zero().then(|| libm::round(-low / (high - low) * FULL_SCALE) as u16);
+        knots.extend(zero.map(|zero| zero.saturating_sub(1)));
         let knots = crate::program::sorted(knots);
         limits::CURVE_PIECES.check(knots.len(), &output.name.span)?;
         let head = [
@@ -167,7 +171,7 @@ impl Inferences {
             slots.len() as u16,
             knots.len() as u16,
         ];
-        let mut table = [&head[..], &table, &knots].concat();
+        let mut table = [&head[..], &table, &knots, zero.as_slice()].concat();
         table.resize(table.len().next_multiple_of(8), 0);
         let row = self.add(table.as_chunks().0.to_vec());
         limits::CURVE_PIECES.check(self.rows.len(), &output.name.span).map(|()| row)

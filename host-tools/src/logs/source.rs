@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::{Lines, dates};
 use crate::base::error::Result;
+use crate::base::text::without_colours;
 
 /// How far down the header may be.
 const SEARCHED_LINES: usize = 50;
@@ -38,7 +39,7 @@ impl Source {
 
 impl Line {
     fn new((number, text): (usize, String)) -> Self {
-        let text = without_colours(text);
+        let text = without_colours(&text);
         match arrowed(&text).or_else(|| bracketed(&text)).or_else(|| of_esp_idf(&text)) {
             Some((stamp, rest)) => {
                 Self { number, stamp: Some(stamp), text: rest.trim_start_matches(' ').to_owned() }
@@ -46,12 +47,6 @@ impl Line {
             None => Self { number, stamp: None, text },
         }
     }
-}
-
-fn without_colours(text: String) -> String {
-    let Some((first, rest)) = text.split_once("\u{1b}[") else { return text };
-    let after_code = |part| str::split_once(part, char::is_alphabetic).map_or("", |(_, rest)| rest);
-    [first].into_iter().chain(rest.split("\u{1b}[").map(after_code)).collect()
 }
 
 /// `10:15:01.000 -> `, from Arduino's monitor or PlatformIO's.

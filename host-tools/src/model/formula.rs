@@ -6,7 +6,8 @@ use crate::base::text::format_duration;
 
 pub(crate) const KEYWORDS: [&str; 3] = ["and", "or", "not"];
 /// What ends a name, unless a longer one is declared.
-pub(crate) const SIGNS: [char; 12] = ['+', '-', '*', '/', '<', '>', '=', '!', ',', '&', '|', '−'];
+pub(crate) const SIGNS: [char; 13] =
+    ['+', '-', '*', '/', '<', '>', '=', '!', ',', '&', '|', '−', '–'];
 
 pub(crate) fn ends_name(c: char) -> bool {
     c.is_whitespace() || c == '(' || c == ')'

@@ -32,13 +32,15 @@ pub(crate) const ORS: [(&str, Operator); 5] = [
 pub(crate) const LEVEL_METHODS: [(&str, Method); 2] =
     [("weighted_average", Method::WeightedAverage), ("weighted_sum", Method::WeightedSum)];
 
-pub(crate) const WORD_METHODS: [(&str, Method); 6] = [
+pub(crate) const WORD_METHODS: [(&str, Method); 8] = [
     ("centroid", Method::Centroid),
     ("bisector", Method::Bisector),
     ("mean_of_max", Method::MeanOfMax),
     ("middle_of_first_max", Method::MiddleOfFirstMax),
     ("smallest_of_max", Method::SmallestOfMax),
     ("largest_of_max", Method::LargestOfMax),
+    ("nearest_of_max", Method::NearestOfMax),
+    ("farthest_of_max", Method::FarthestOfMax),
 ];
 
 /// The name that a list gives a value.
@@ -56,6 +58,10 @@ impl Inference {
 
     pub(crate) fn has_words(&self) -> bool {
         !matches!(self.method, Method::WeightedAverage | Method::WeightedSum)
+    }
+
+    pub(crate) fn measures_from_zero(&self) -> bool {
+        matches!(self.method, Method::NearestOfMax | Method::FarthestOfMax)
     }
 
     /// The keys that say it in a model file: the method, and whatever else is not usual.

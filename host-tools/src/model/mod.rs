@@ -16,7 +16,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::base::error::Diagnostic;
 use crate::base::lint::{Lint, Subject};
-use crate::base::text::Located;
+use crate::base::text::{Located, shell_words};
 use formula::{Formula, Held};
 use inference::Inference;
 use input::Vocabulary;
@@ -141,18 +141,21 @@ impl Variable {
         if 2 * reached >= universe.len() {
             return None;
         }
-        let gaps = (1..universe.len()).map(|at| universe.value(at) - universe.value(at - 1));
-        let mut gaps: Vec<f64> = gaps.collect();
-        let step = *gaps.select_nth_unstable_by((universe.len() - 1) / 2, f64::total_cmp).1;
-        let enough = libm::exp10(libm::ceil(libm::log10(0.5 / step) - 1e-9)).max(10.0 * self.scale);
         let message = format!(
             "with a scale of {}, integer readings reach only {reached} of the {} grid values of `{name}`",
             self.scale,
             universe.len()
         );
-        Some(Diagnostic::new(message, &name.span).with_help(format!(
-            "have firmware pass a finer unit, with `scale` or `--scale {name}={enough}`, or set a coarser `step`"
-        )))
+        let fine = universe.fine_scale(self.offset);
+        let flag = shell_words(&[format!("{name}={fine}")]);
+        let help = match (self.scale, self.offset) {
+            _ if fine <= self.scale => "set a coarser `step`".to_owned(),
+            (1.0, 0.0) => {
+                format!("add `--scale auto` or `--scale {flag}`, or give it `scale = {fine}`")
+            }
+            _ => format!("add `--scale {flag}`, or give it `scale = {fine}` or a coarser `step`"),
+        };
+        Some(Diagnostic::new(message, &name.span).with_help(help))
     }
 }
 

@@ -92,6 +92,23 @@ impl Universe {
         }
     }
 
+    /// The least power of ten, from 1 up, with which integers reach every value, or else the greatest
+    /// with which they fit 32 bits.
+    pub(crate) fn fine_scale(&self, offset: f64) -> f64 {
+        let gap = match self {
+            Self::Range { step, .. } => *step,
+            Self::Numbers(numbers) => {
+                numbers.array_windows().map(|[a, b]| b - a).fold(1.0, f64::min)
+            }
+            Self::Symbols(_) => 1.0,
+        };
+        let [low, high] = self.ends();
+        let room = (f64::from(i32::MAX) - offset.abs()).max(1.0) / low.abs().max(high.abs());
+        let wanted = libm::ceil(-libm::log10(gap) - 1e-9).max(0.0);
+        // Parsing gives the very number that a person would type.
+        format!("1e{}", wanted.min(libm::floor(libm::log10(room))) + 0.0).parse().unwrap_or(1.0)
+    }
+
     /// None for a universe of numbers.
     pub(crate) fn symbols(&self) -> &[String] {
         if let Self::Symbols(symbols) = self { symbols } else { &[] }

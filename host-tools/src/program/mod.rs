@@ -17,7 +17,7 @@ pub(crate) use claims::Claim;
 use ops::{Bound, Cell, Grade, Test};
 
 use crate::base::degree;
-use crate::model::{Model, Transition};
+use crate::model::{Model, Transition, Trigger};
 
 pub(crate) struct Program<'m> {
     /// For names, grids and shapes. It says nothing more about a step.
@@ -128,6 +128,28 @@ impl Program<'_> {
         let switches =
             self.conditions.groups.iter().filter(|group| group.min_match.is_some()).count();
         switches + usize::from(self.conditions.groups.len() > switches)
+    }
+
+    /// The shortest timer that may start itself again with no input, so that one wait takes many steps.
+    pub(crate) fn quickest_repeat(&self) -> Option<(&Transition, u32)> {
+        let mut graph = petgraph::graph::DiGraph::<(), ()>::new();
+        let nodes: Vec<_> =
+            (0..self.actions.len() + self.model.places.len()).map(|_| graph.add_node(())).collect();
+        let (own, places) = nodes.split_at(self.actions.len());
+        for (action, &node) in self.actions.iter().zip(own) {
+            if matches!(action.transition.trigger, Trigger::After(_) | Trigger::Settling) {
+                graph.extend_with_edges(action.taken.iter().map(|&place| (places[place], node)));
+                graph
+                    .extend_with_edges(action.puts.iter().map(|&(place, _)| (node, places[place])));
+            }
+        }
+        let cycles =
+            petgraph::algo::kosaraju_scc(&graph).into_iter().filter(|nodes| nodes.len() > 1);
+        let timers = cycles.flatten().filter_map(|node| {
+            let transition = self.actions.get(node.index())?.transition;
+            if let Trigger::After(ms) = transition.trigger { Some((transition, ms)) } else { None }
+        });
+        timers.min_by_key(|&(_, ms)| ms)
     }
 
     /// The variable that a cell tells of.

@@ -195,6 +195,13 @@ fn defuzzify(outline: &[[f64; 2]], method: Method) -> Option<f64> {
         }
         Method::SmallestOfMax => tops[0][0],
         Method::LargestOfMax => tops[tops.len() - 1][1],
+        // Of two that are as far from 0, the negative one counts.
+        Method::NearestOfMax => (tops.iter().map(|&[a, b]| 0_f64.clamp(a, b)))
+            .reduce(|best, own| if own.abs() < best.abs() - point { own } else { best })?,
+        Method::FarthestOfMax => match [tops[0][0], tops[tops.len() - 1][1]] {
+            [first, last] if last.abs() > first.abs() + point => last,
+            [first, _] => first,
+        },
         Method::MiddleOfFirstMax => tops[0][0].midpoint(tops[0][1]),
         Method::MeanOfMax => mean(&mut tops.iter().map(|&[a, b]| ([a, b], b - a + point))),
         _ => mean(&mut areas()),

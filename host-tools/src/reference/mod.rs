@@ -20,6 +20,7 @@
 //! ```
 
 mod controller;
+pub(crate) mod exported;
 mod formula;
 mod inference;
 mod language;

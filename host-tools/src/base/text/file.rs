@@ -40,8 +40,29 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
         None => decode_unmarked(bytes),
     };
     // Old Windows tools end a file with Ctrl-Z.
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
     text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Without a terminal's codes for colours.
+pub(crate) fn without_colours(text: &str) -> String {
+    let mut parts = text.split("\u{1b}[");
+    let after_code = |part| str::trim_start_matches(part, |c: char| c.is_ascii_digit() || c == ';');
+    let first = parts.next().into_iter();
+    first
+        .chain(parts.map(after_code).map(|rest| rest.strip_prefix(['m', 'K']).unwrap_or(rest)))
+        .collect()
+}
+
+/// Without the colours and the Markdown fence that pasted text may have. Lines keep their numbers.
+pub(crate) fn without_wrapping(text: &str) -> String {
+    let plain = without_colours(text);
+    let (blank, rest) = plain.split_at(plain.len() - plain.trim_start().len());
+    let fenced = rest.strip_prefix("```").and_then(|rest| rest.trim_end().strip_suffix("```"));
+    match fenced.and_then(|fenced| fenced.split_once('\n')) {
+        Some((_, inner)) => format!("{blank}\n{inner}"),
+        None => plain,
+    }
 }
 
 /// UTF-16, or for text that is not UTF-8, the encoding that its XML declaration names.

@@ -8,12 +8,13 @@ use serde_json::{Value, json};
 
 use crate::api::Built;
 use crate::base::degree::FULL_SCALE;
-use crate::base::error::{Error, Result};
-use crate::base::text::{count, read_bytes, short};
+use crate::base::error::{Diagnostic, Error, Result};
+use crate::base::text::{count, format_duration, read_bytes, short};
 use crate::cli::args::{Common, Compilation, ModelOrImage};
 use crate::cli::files::{self, Opened};
 use crate::cli::terminal::{self, Table};
 use crate::emit::{Compiled, c};
+use crate::model::Model;
 use crate::program::Program;
 
 /// Prove a model and write it for a device
@@ -96,6 +97,9 @@ pub(crate) fn compile(args: &Compile, common: &Common) -> Result<()> {
         _ => None,
     };
     built.iter().for_each(|built| terminal::note(built.compiled.notes()));
+    if let Opened::Model(model) = &opened {
+        terminal::note(&cost_of_waiting(model)?);
+    }
     let mut compiled = built
         .as_ref()
         .map_or_else(|| opened.compiled_to_keep(&options), |built| Ok(built.compiled.clone()))?;
@@ -114,6 +118,23 @@ pub(crate) fn compile(args: &Compile, common: &Common) -> Result<()> {
         report(needs(&compiled), common);
     }
     Ok(())
+}
+
+/// A counter that steps back makes firmware ask for the longest wait there is.
+fn cost_of_waiting(model: &Model) -> Result<Option<Diagnostic>> {
+    const MANY_STEPS: u32 = 1_000_000;
+    let program = Program::lower(model)?;
+    let repeat = program.quickest_repeat().filter(|(_, ms)| u32::MAX / ms > MANY_STEPS);
+    Ok(repeat.map(|(timer, ms)| {
+        let message = format!(
+            "`{}` can fire every {} with no input, so one long wait can take {} steps",
+            timer.name,
+            format_duration(ms),
+            u32::MAX / ms
+        );
+        Diagnostic::new(message, &timer.name.span)
+            .with_help("to bound the work, pass `elapse` no more than `next_timer` gives")
+    }))
 }
 
 impl Compile {

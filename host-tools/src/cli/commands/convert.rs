@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 
 use crate::base::error::{Error, Result};
 use crate::cli::args::{Common, ModelFile};
-use crate::cli::files;
+use crate::cli::{files, terminal};
 use crate::model::Model;
 use crate::read::formats::Format;
 
@@ -66,6 +66,7 @@ impl Target {
                 )));
             }
         };
+        terminal::warn(&model.export_warnings(Format::of(&self.output).unwrap_or(Format::Toml))?);
         files::write(&self.output, text.as_bytes(), inputs)
     }
 }

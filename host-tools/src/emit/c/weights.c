@@ -7,7 +7,8 @@ enum { HEDGE_VERY, HEDGE_SOMEWHAT, HEDGE_NOT, HEDGE_EXTREMELY, HEDGE_SELDOM };
 
 enum {
     METHOD_WEIGHTED_AVERAGE, METHOD_WEIGHTED_SUM, METHOD_CENTROID, METHOD_BISECTOR, METHOD_MEAN_OF_MAX,
-    METHOD_MIDDLE_OF_FIRST_MAX, METHOD_SMALLEST_OF_MAX, METHOD_LARGEST_OF_MAX
+    METHOD_MIDDLE_OF_FIRST_MAX, METHOD_SMALLEST_OF_MAX, METHOD_LARGEST_OF_MAX, METHOD_NEAREST_OF_MAX,
+    METHOD_FARTHEST_OF_MAX
 };
 
 /* A weight is a number from 0 up: an exponent of 10 bits, which is 960 for 1, and a fraction of 22.
@@ -300,11 +301,20 @@ static bool balance(walk_t *walk, int method, uint32_t *found)
     return total != 0;
 }
 
+/* The lower the better: by its distance from the low end, or from 0. Ties go left. */
+static uint32_t rank(const walk_t *walk, int method, uint32_t at)
+{
+    uint32_t zero = method >= METHOD_NEAREST_OF_MAX ? knot_at(walk, ROM_WORD(walk->table + 4)) : 0;
+    uint32_t distance = at < zero ? zero - at : at - zero;
+    bool is_far_best = method == METHOD_LARGEST_OF_MAX || method == METHOD_FARTHEST_OF_MAX;
+    return (is_far_best ? 0xffffu - distance : distance) + (at < zero ? 0u : 256u);
+}
+
 /* Where the outline is highest. Says whether it has a height. */
 static bool find_maximum(walk_t *walk, int method, uint32_t *found)
 {
     /* The heights that count as the maximum so far, and the stretches that reach them. */
-    uint32_t least = 1, most = 0, first = 0, first_end = 0, last = 0, length = 0, moment = 0, before = 0;
+    uint32_t least = 1, most = 0, first = 0, first_end = 0, last = 0, length = 0, moment = 0, before = 0, best = 0;
     begin_walk(walk, 256);
     for (int point = 2; point < 3 || (point = 1, walk_on(walk)); point++) {
         uint32_t at = walk->x[point], height = walk->y[point];
@@ -313,24 +323,24 @@ static bool find_maximum(walk_t *walk, int method, uint32_t *found)
         }
         if (height > most) {
             least = minus(height, times(height, power_of_two(-18))), most = plus(height, times(height, power_of_two(-18)));
-            first = first_end = last = at, length = moment = 0;
+            first = first_end = last = best = at, length = moment = 0;
         }
         if (height >= least) {
             uint32_t from = last == before ? before : at, own = at > from ? at - from : 1;
             length += own, moment = plus(moment, scaled(own * (at + from), 0));
             first_end = first_end == before ? at : first_end, last = at;
+            best = rank(walk, method, at) < rank(walk, method, best) ? at : best;
         }
         before = at;
     }
-    *found = method == METHOD_SMALLEST_OF_MAX       ? scaled(first, 0)
-           : method == METHOD_LARGEST_OF_MAX        ? scaled(last, 0)
-           : method == METHOD_MIDDLE_OF_FIRST_MAX   ? scaled((first + first_end) / 2, 0)
-                                                    : over(moment, scaled(length, 1));
+    *found = method == METHOD_MIDDLE_OF_FIRST_MAX ? scaled((first + first_end) / 2, 0)
+           : method == METHOD_MEAN_OF_MAX         ? over(moment, scaled(length, 1))
+                                                  : scaled(best, 0);
     return length != 0;
 }
 
 /* The table has the method, the implication, the aggregation, the counts of weights and knots, and then
-   each weight's curve and each knot. The weights follow the output's own cells. */
+   each weight's curve, each knot and perhaps the position of 0. The weights follow the output's own cells. */
 static void defuzzify(uint16_t *cell, uint16_t first, rom_t rows, uint16_t row)
 {
     walk_t walk;

@@ -197,7 +197,10 @@ impl Assembler<'_> {
             return Ok(());
         }
         if of.has_words() {
-            self.emit(Opcode::Defuzzify, [first, first - 2, weighing.table]);
+            // A runtime that lacks these methods refuses the opcode, where it would skip the method.
+            let is_around = weighing.own.measures_from_zero();
+            let opcode = if is_around { Opcode::DefuzzifyAround } else { Opcode::Defuzzify };
+            self.emit(opcode, [first, first - 2, weighing.table]);
             return Ok(());
         }
         let has_no_weight = if model.may_vanish(output) {

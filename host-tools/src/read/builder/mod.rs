@@ -50,6 +50,7 @@ pub struct ModelBuilder {
     pub(crate) automaton: Option<automaton::Automaton>,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) files: Vec<PathBuf>,
+    pub(crate) picks_scales: bool,
     pub(crate) reachability: Option<crate::base::count::Counts>,
 }
 

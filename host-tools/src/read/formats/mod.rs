@@ -64,16 +64,22 @@ impl Format {
     }
 
     fn read(self, name: &str, bytes: &[u8], reading: Reading<'_>) -> Result<ModelBuilder> {
-        let source = &Source::new(name, text::decode(bytes));
+        let pasted = text::without_wrapping(&text::decode(bytes));
+        let source =
+            &Source::new(name, if self == Self::Toml { toml::respaced(pasted) } else { pasted });
         if source.text.trim().is_empty() {
             return Err(Error::new(format!("{name} is empty")));
+        }
+        if let Some(offset) = source.text.find('\0') {
+            let error = source.at(offset).error("the file has a NUL character, which no text has");
+            return Err(error.with_help("it may be damaged, or not be a model"));
         }
         let mut written = match self {
             Self::Toml => toml::read(source),
             Self::Pnml => pnml::read(source, reading),
-            Self::Fll => fuzzy::read_fll(source),
-            Self::Fis => fuzzy::read_fis(source),
-            Self::Fcl => fuzzy::read_fcl(source),
+            Self::Fll => fuzzy::read_fll(source, reading.options.dialect),
+            Self::Fis => fuzzy::read_fis(source, reading.options.dialect),
+            Self::Fcl => fuzzy::read_fcl(source, reading.options.dialect),
         }?;
         written.check_counts()?;
         if text::looks_misread(bytes) {
@@ -114,6 +120,7 @@ fn rescaled(mut written: ModelBuilder, options: &Options) -> Result<ModelBuilder
         let variable = &mut written.variables[index];
         variable.scale = Some(variable.name.span.holding(*scale));
     }
+    written.picks_scales = options.picks_scales;
     Ok(written)
 }
 

@@ -126,12 +126,12 @@ impl<'a> Cursor<'a> {
 
     /// Whether what follows makes the name before it part of a comparison.
     pub(super) fn is_at_sign(&self) -> bool {
-        self.rest.starts_with(['+', '-', '−', '*', '/', '<', '>', '=', '≤', '≥'])
+        self.rest.starts_with(['+', '-', '−', '–', '*', '/', '<', '>', '=', '≤', '≥'])
             || self.rest.starts_with("!=")
     }
 
     pub(super) fn is_at_number(&self) -> bool {
-        self.rest.starts_with(|c: char| c.is_ascii_digit() || "+-−.".contains(c))
+        self.rest.starts_with(|c: char| c.is_ascii_digit() || "+-−–.".contains(c))
     }
 
     pub(super) fn unexpected(&self, expected: &str) -> Error {
@@ -247,7 +247,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn sign(&mut self) -> Option<Exact> {
-        let signs = [("+", 1), ("-", -1), ("−", -1)];
+        let signs = [("+", 1), ("-", -1), ("−", -1), ("–", -1)];
         signs.into_iter().find(|(sign, _)| self.eat(sign)).map(|(_, factor)| exact::whole(factor))
     }
 

@@ -59,7 +59,7 @@ pub(crate) fn resolve(written: ModelBuilder) -> Result<Model> {
         reachability: written.reachability.clone(),
         ..Model::default()
     };
-    variables::add_all(&mut model, &written.variables)?;
+    variables::add_all(&mut model, &written.variables, written.picks_scales)?;
     model.places = written.places.iter().map(place).collect::<Result<_>>()?;
     Scope::new("output", written.outputs.iter().map(|output| output.name.clone()))?;
     written.outputs.iter().try_for_each(|output| outputs::add(&mut model, output))?;
@@ -111,10 +111,33 @@ pub(crate) fn resolve(written: ModelBuilder) -> Result<Model> {
     check_labels_are_not_other_inputs(&model)?;
     if model.automaton.is_none() {
         warn_of_isolation(&mut model);
+    } else {
+        model.warnings.extend(cut_readings(&model));
     }
     model.warnings =
         model.warnings.iter().filter(|warning| !model.allows(warning)).cloned().collect();
     Ok(model)
+}
+
+/// Proposition 1 gives every transition the automaton's least degree as its threshold. No named word
+/// falls below that, but a reading can.
+fn cut_readings(model: &Model) -> Option<Diagnostic> {
+    let is_left = |place: usize| model.transitions.iter().any(|next| next.reads(place));
+    model.transitions.iter().find_map(|transition| {
+        let (threshold, word) = (transition.threshold?, &model.words[transition.word()?]);
+        let is_cut = |&own: &f64| degree::is_positive(own) && !degree::at_least(own, threshold);
+        let position = word.degrees.iter().rposition(is_cut)?;
+        transition.arcs.iter().find(|&&(place, _)| is_left(place))?;
+        let variable = &model.variables[word.variable];
+        let message = format!(
+            "as in the paper, the automaton's net has a threshold of {threshold}, its least degree, so no move follows a reading that matches less, such as `{}={}`",
+            variable.name,
+            variable.universe.text(position)
+        );
+        let help = "to keep such readings, convert it `--to net`, and remove each `threshold`";
+        let warning = Diagnostic::new(message, &transition.name.span).with_help(help);
+        Some(warning.about(Lint::CutReadings, Subject::Model))
+    })
 }
 
 /// The milliseconds in a time that a model gives.

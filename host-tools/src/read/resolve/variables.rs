@@ -12,7 +12,11 @@ use crate::model::universe::Universe;
 use crate::model::{Model, Role, Source, Variable, Word};
 use crate::read::builder::{self, Amount, Values};
 
-pub(super) fn add_all(model: &mut Model, written: &[builder::Variable]) -> Result<()> {
+pub(super) fn add_all(
+    model: &mut Model,
+    written: &[builder::Variable],
+    picks_scales: bool,
+) -> Result<()> {
     Scope::new("variable", written.iter().map(|variable| variable.name.clone()))?;
     let universes = written.iter().map(universe).collect::<Result<Vec<_>>>()?;
     let mut values = 0;
@@ -28,7 +32,7 @@ pub(super) fn add_all(model: &mut Model, written: &[builder::Variable]) -> Resul
         let first = model.words.len();
         let words = words(variable, &universe, model.variables.len(), first)?;
         model.words.extend(words);
-        let (scale, offset) = integer_unit(variable, &universe)?;
+        let (scale, offset) = integer_unit(variable, &universe, picks_scales)?;
         let (name, unit) = (variable.name.clone(), variable.unit.clone());
         model.variables.push(Variable {
             name,
@@ -164,10 +168,14 @@ fn universe(written: &builder::Variable) -> Result<Universe> {
     Ok(universe)
 }
 
-fn integer_unit(written: &builder::Variable, universe: &Universe) -> Result<(f64, f64)> {
+fn integer_unit(
+    written: &builder::Variable,
+    universe: &Universe,
+    picks_scale: bool,
+) -> Result<(f64, f64)> {
     let Some(span) = written.scale.as_ref().or(written.offset.as_ref()).map(|given| &given.span)
     else {
-        return Ok((1.0, 0.0));
+        return Ok((if picks_scale { universe.fine_scale(0.0) } else { 1.0 }, 0.0));
     };
     let scale = written.scale.as_ref().map_or(1.0, |scale| scale.value);
     let offset = written.offset.as_ref().map_or(0.0, |offset| offset.value);

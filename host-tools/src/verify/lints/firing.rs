@@ -21,8 +21,8 @@ pub(super) fn all(prover: Prover<'_, '_>) -> Vec<Diagnostic> {
 
     let mut warnings: Vec<Diagnostic> =
         watcher.flips.iter().map(|(switches, input)| flip(model, switches, input)).collect();
+    let unsupervised = Prover { supervisor: None, claims: &[], ..prover };
     if let Some(cut_off) = cut_off.filter(|_| watcher.unseen > 0) {
-        let unsupervised = Prover { supervisor: None, claims: &[], ..prover };
         let Some(idle) = options
             .allows(Search::Symbolic)
             .then(|| unsupervised.idle_transitions().ok())
@@ -35,11 +35,9 @@ pub(super) fn all(prover: Prover<'_, '_>) -> Vec<Diagnostic> {
             return warnings;
         };
         // In a plain net, one that never wins may still fire in the paper's token game.
-        warnings.extend(idle.into_iter().filter(|_| !model.is_plain()).map(|index| {
-            let name = &model.transitions[index].name;
-            Diagnostic::new(format!("`{name}` can never fire"), &name.span)
-                .about(Lint::NeverFires, Subject::Transition(index))
-        }));
+        if !model.is_plain() {
+            warnings.extend(super::idle::warnings(unsupervised, &idle));
+        }
         return warnings;
     }
     // In the paper's token game, priority does not count.
@@ -53,6 +51,7 @@ pub(super) fn all(prover: Prover<'_, '_>) -> Vec<Diagnostic> {
             in_token_game.fill(true);
         }
     }
+    let mut idle = Vec::new();
     for (index, ((action, seen), in_token_game)) in
         program.actions.iter().zip(&watcher.seen).zip(in_token_game).enumerate()
     {
@@ -73,13 +72,15 @@ pub(super) fn all(prover: Prover<'_, '_>) -> Vec<Diagnostic> {
         } else if seen.fires {
             format!("no reading can fire `{name}`: only a named word does")
         } else {
-            format!("`{name}` can never fire")
+            idle.push(index);
+            continue;
         };
         warnings.push(
             Diagnostic::new(message, &name.span)
                 .about(Lint::NeverFires, Subject::Transition(index)),
         );
     }
+    warnings.extend(super::idle::warnings(unsupervised, &idle));
     warnings
 }
 

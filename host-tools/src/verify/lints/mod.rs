@@ -3,6 +3,9 @@
 mod coverage;
 mod decay;
 mod firing;
+mod idle;
+mod rounding;
+mod sensors;
 mod states;
 mod traps;
 mod words;
@@ -43,6 +46,7 @@ pub(super) fn all(prover: Prover<'_, '_>) -> (Vec<Diagnostic>, Vec<Diagnostic>) 
     warnings.extend(decay::cycles(program));
     warnings.extend(dead_ends(space));
     warnings.extend(traps::all(program));
+    warnings.extend(rounding::all(model));
     warnings.extend(states::all(prover));
     warnings.retain(|warning| !model.allows(warning));
     // A model that has none of the newer forms may well guard its sensors in firmware.

@@ -9,25 +9,26 @@ use crate::verify::prover::Prover;
 use crate::verify::{Verdict, moment};
 
 /// A warning that is given if a state passes the test.
-struct Question {
-    test: Test,
-    lint: Lint,
-    transition: usize,
-    message: String,
-    help: String,
+pub(super) struct Question {
+    pub(super) test: Test,
+    pub(super) lint: Lint,
+    pub(super) transition: usize,
+    pub(super) message: String,
+    pub(super) help: String,
 }
 
 pub(super) fn all(prover: Prover<'_, '_>) -> Vec<Diagnostic> {
     const MOST_QUESTIONS: usize = 200;
     let (program, model) = (prover.program, prover.program.model);
-    let ask =
-        |index| [still_enabled(program, index), wiped(program, index), lost_count(program, index)];
+    let ask = |index| [still_enabled, wiped, lost_count, restarted].map(|ask| ask(program, index));
     let is_wanted = |question: &Question| {
         let subjects = [Subject::Model, Subject::Transition(question.transition)];
         subjects.iter().all(|&subject| !model.allowed.contains(&(question.lint, subject)))
     };
     let asked = (0..program.actions.len()).filter(|_| model.is_wide()).flat_map(ask).flatten();
-    let questions: Vec<Question> = asked.filter(is_wanted).take(MOST_QUESTIONS).collect();
+    let sensors = (0..model.variables.len()).filter_map(|at| super::sensors::disarmed(program, at));
+    let questions: Vec<Question> =
+        sensors.chain(asked).filter(is_wanted).take(MOST_QUESTIONS).collect();
     let premises = (0..)
         .zip(&program.claims)
         .flat_map(|(index, claim)| claim.premises.iter().map(move |premise| (index, premise)));
@@ -169,5 +170,35 @@ fn lost_count(program: &Program<'_>, transition: usize) -> Option<Question> {
             model.variables[*variable].name
         ),
         help: "give it an `initial`, and ask for `known(..)` of the others in `when`".to_owned(),
+    })
+}
+
+/// A group in `from` is taken whole, so a way from it into one of its members also leads from that member.
+fn restarted(program: &Program<'_>, transition: usize) -> Option<Question> {
+    let (model, action) = (program.model, &program.actions[transition]);
+    let own = action.transition;
+    let group = own
+        .groups
+        .iter()
+        .map(|&at| &model.groups[at])
+        .find(|group| !own.restarts && group.members.iter().any(|&place| own.marks(place)))?;
+    let is_refilled = |entry: &&[usize]| {
+        entry.iter().all(|place| group.members.contains(place))
+            && entry.iter().any(|&place| own.marks(place))
+    };
+    let timers = program.timers.iter().map(|timer| &program.actions[timer.group.members[0]]);
+    let (timer, entry) = timers
+        .filter(|timer| !std::ptr::eq(timer.transition, own))
+        .find_map(|timer| Some((timer, model.entries(timer.transition).find(is_refilled)?)))?;
+    let mode = &model.places[*entry.iter().find(|&&place| own.marks(place))?].name;
+    Some(Question {
+        test: Test::all([action.is_ready(), timer.is_ready()]),
+        lint: Lint::RestartedTimer,
+        transition,
+        message: format!(
+            "`{}` takes the group `{}` and marks `{mode}` again, which restarts the timer of `{}`",
+            own.name, group.name, timer.transition.name
+        ),
+        help: format!("add `when = \"not {mode}\"`, or `restart = true` if that is meant"),
     })
 }

@@ -17,11 +17,12 @@ pub(super) fn all(program: &Program<'_>) -> Vec<Diagnostic> {
     let switching = |transition: &&Transition| !thresholds(transition).is_empty();
     let switches: Vec<&Transition> =
         model.transitions.iter().filter(switching).take(1_000).collect();
+    let noisy = super::sensors::noisy(model);
     for (index, action) in program.actions.iter().enumerate() {
         let found = [
             (Lint::NoRestart, no_restart(program, action)),
             (Lint::EmptiedGroup, emptied_group(model, action)),
-            (Lint::Chatter, chatter(model, action.transition, &switches)),
+            (Lint::Chatter, chatter(model, action.transition, &switches, &noisy)),
             (
                 Lint::ConstantComparison,
                 action.transition.condition.as_ref().and_then(|of| constant(model, of)),
@@ -171,8 +172,9 @@ fn thresholds(transition: &Transition) -> Vec<&Comparison> {
         .collect()
 }
 
-fn chatter(model: &Model, on: &Transition, switches: &[&Transition]) -> Found {
-    let own = thresholds(on);
+fn chatter(model: &Model, on: &Transition, switches: &[&Transition], noisy: &[bool]) -> Found {
+    let mut own = thresholds(on);
+    own.retain(|comparison| comparison.difference().variables().any(|named| noisy[named]));
     let leads_to = |a: &Transition, b: &Transition| {
         model
             .entries(b)

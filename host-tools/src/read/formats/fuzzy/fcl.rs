@@ -3,11 +3,13 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::fcl_tokens::tokens;
 use super::operators::{self, Block};
-use super::{System, Term, Variable, rule_text, shapes};
+use super::{Sampling, System, Term, Tool, Variable, rule_text, shapes};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::base::text::{Source, parse_number};
+use crate::base::options::Dialect;
+use crate::base::text::{Located, Source, Span, parse_number};
 use crate::model::inference::Operator;
 use crate::model::shape::Shape;
 use crate::read::builder::{ModelBuilder, Name};
@@ -15,12 +17,15 @@ use crate::read::builder::{ModelBuilder, Name};
 const BLOCKS: [&str; 7] =
     ["VAR_INPUT", "VAR_OUTPUT", "VAR", "FUZZIFY", "DEFUZZIFY", "RULEBLOCK", "END_FUNCTION_BLOCK"];
 
-pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
+pub(crate) fn read(source: &Arc<Source>, dialect: Option<Dialect>) -> Result<ModelBuilder> {
     let tokens = tokens(source)?;
-    let is_fuzzylite =
-        source.text.lines().take(3).any(|line| line.contains("generated with fuzzylite"));
-    let mut reader =
-        Reader { source, tokens: &tokens, system: System { is_fuzzylite, ..System::default() } };
+    let is_stamp = |line: &str| line.contains("generated with fuzzylite");
+    let stamped = source.text.lines().take(3).any(is_stamp).then_some(Dialect::Fuzzylite);
+    let tool =
+        Tool::new(dialect, stamped, &[Dialect::Fuzzylite, Dialect::Jfuzzylogic], &source.at(0));
+    let is_fuzzylite = tool.is(Dialect::Fuzzylite);
+    let system = System { is_fuzzylite, tool, ..System::default() };
+    let mut reader = Reader { source, tokens: &tokens, system };
     reader.expect("FUNCTION_BLOCK")?;
     if !BLOCKS.iter().any(|block| reader.is_at(block)) {
         reader.system.name = reader.next().to_owned();
@@ -43,7 +48,8 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
         );
     }
     let mut system = reader.system;
-    for RuleBlock { operators, accumulation, rules } in blocks {
+    for RuleBlock { operators, duals, accumulation, rules } in blocks {
+        let first_rule = system.rules.len();
         for tokens in rules {
             let (first, last) = (tokens[0], tokens[tokens.len() - 1]);
             let offset = |token: &str| token.as_ptr().addr() - source.text.as_ptr().addr();
@@ -67,24 +73,49 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
             limits::TRANSITIONS.check(system.rules.len() + 1, &rule.span)?;
             system.rules.push(rule);
         }
-    }
-    // A variable that is only declared has no part in any rule.
-    system.inputs.retain(|input| !input.terms.is_empty() || input.range.is_some());
-    system.outputs.retain(|output| !output.terms.is_empty());
-    for output in &mut system.outputs {
-        let adds_up = is_fuzzylite && output.terms.iter().any(|term| term.level.is_some());
-        if output.aggregation.value.is_empty() || adds_up {
-            output.aggregation = if adds_up { "SUM" } else { "MAX" }.into();
+        let rules = &mut system.rules[first_rule..];
+        if let Some((duals, overruled, is_and)) = duals
+            && rules.iter().any(|rule| rule.premise.joins(is_and))
+            && system.tool.follows(
+                Dialect::Jfuzzylogic,
+                &overruled,
+                "in jFuzzyLogic the later of `AND` and `OR` sets both, to a pair of duals",
+            )
+        {
+            rules.iter_mut().for_each(|rule| rule.block = duals.clone());
         }
     }
+    for output in 0..system.outputs.len() {
+        let Variable { aggregation, name, .. } = &system.outputs[output];
+        let difference =
+            "with no `ACCU`, jFuzzyLogic adds the rules up, where this takes their maximum";
+        let adds_up = aggregation.value.is_empty()
+            && system.concluded(output).count() > 1
+            && system.tool.follows(Dialect::Jfuzzylogic, &name.span, difference);
+        let own = &mut system.outputs[output];
+        own.sampling =
+            Some(if is_fuzzylite { Sampling::Middles(100) } else { Sampling::Points(1_000) });
+        if adds_up || is_fuzzylite && own.terms.iter().any(|term| term.level.is_some()) {
+            own.aggregation = "SUM".into();
+        } else if own.aggregation.value.is_empty() {
+            own.aggregation = "MAX".into();
+        }
+    }
+    // A variable that is only declared has no part in any rule.
+    let has_ends = |input: &Variable| {
+        input.range.iter().any(|range| range.value.iter().all(|end| end.is_finite()))
+    };
+    system.inputs.retain(|input| !input.terms.is_empty() || has_ends(input));
+    system.outputs.retain(|output| !output.terms.is_empty());
     system.inputs.iter_mut().chain(&mut system.outputs).try_for_each(span_terms)?;
     system.into_model(&source.at(0))
 }
 
-/// A variable with no `RANGE` reaches as far as its terms do.
+/// Where a variable's `RANGE` has no end, it reaches as far as its terms do.
 fn span_terms(variable: &mut Variable) -> Result<()> {
+    let given = variable.range.as_ref().map_or([f64::INFINITY; 2], |range| range.value);
     let mut ends = Vec::new();
-    for term in variable.terms.iter().filter(|_| variable.range.is_none()) {
+    for term in variable.terms.iter().filter(|_| given.iter().any(|end| end.is_infinite())) {
         ends.extend(term.level.as_ref().map(|level| level.1));
         if !term.text.value.is_empty() {
             let shape = super::curve(&term.text)?.shape;
@@ -103,46 +134,19 @@ fn span_terms(variable: &mut Variable) -> Result<()> {
             .default
             .filter(|_| variable.terms.iter().any(|term| term.level.is_some()))
             .unwrap_or(low);
-        variable.range = Some(variable.name.span.holding([low.min(default), high.max(default)]));
+        let spanned = [low.min(default), high.max(default)];
+        let range =
+            [0, 1].map(|end| if given[end].is_finite() { given[end] } else { spanned[end] });
+        variable.range = Some(variable.name.span.holding(range));
     }
     Ok(())
 }
 
-/// Words, numbers and signs, without comments.
-fn tokens(source: &Arc<Source>) -> Result<Vec<&str>> {
-    const COMMENTS: [(&str, &str); 4] = [("(*", "*)"), ("/*", "*/"), ("//", "\n"), ("#", "\n")];
-    let (mut tokens, mut rest) = (Vec::new(), source.text.trim_start());
-    while !rest.is_empty() {
-        let length =
-            if let Some((open, close)) = COMMENTS.iter().find(|(open, _)| rest.starts_with(open)) {
-                match rest[open.len()..].find(close) {
-                    Some(end) => open.len() + end + close.len(),
-                    None if *close == "\n" => rest.len(),
-                    None => {
-                        return Err(source
-                            .span_of(&rest[..2])
-                            .error(format!("the comment has no `{close}`")));
-                    }
-                }
-            } else {
-                let ends = |&(at, c): &(usize, char)| {
-                    c.is_whitespace()
-                        || "():;,".contains(c)
-                        || ["..", "//", "/*"].iter().any(|sign| rest[at..].starts_with(sign))
-                };
-                let word = rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at);
-                let length =
-                    word.max(if rest.starts_with(":=") || rest.starts_with("..") { 2 } else { 1 });
-                tokens.push(&rest[..length]);
-                length
-            };
-        rest = rest[length..].trim_start();
-    }
-    Ok(tokens)
-}
-
 struct RuleBlock<'a> {
     operators: Rc<Block>,
+    /// If `AND` and `OR` are not duals: the pair that the later implies, the place of the other, and
+    /// whether that is `AND`.
+    duals: Option<(Rc<Block>, Span, bool)>,
     accumulation: Name,
     rules: Vec<&'a [&'a str]>,
 }
@@ -223,13 +227,40 @@ impl<'a> Reader<'a> {
         self.tokens.split_off(..end.unwrap_or(self.tokens.len())).unwrap_or_default()
     }
 
+    /// `:= (LOW .. HIGH);`
+    fn range(&mut self) -> Result<Located<[f64; 2]>> {
+        let span = self.source.span_of(self.peek());
+        [":=", "("].into_iter().try_for_each(|sign| self.expect(sign))?;
+        let (low, (), high) = (self.number()?, self.expect("..")?, self.number()?);
+        [")", ";"].into_iter().try_for_each(|sign| self.expect(sign))?;
+        Ok(span.holding([low, high]))
+    }
+
+    /// `: TRUE;` or `: FALSE;`
+    fn flag(&mut self) -> Result<bool> {
+        self.keyword(&[":", ":="])?;
+        let flag = self.keyword(&["TRUE", "FALSE"])? == "TRUE";
+        self.expect(";").map(|()| flag)
+    }
+
     fn declarations(&mut self, kind: &str) -> Result<()> {
+        // The names that a `RANGE` would be for.
+        let (mut latest, mut is_listing) = (Vec::new(), false);
         while !self.eat("END_VAR") {
-            let name = self.name()?;
-            if kind != "VAR" {
-                self.declared(kind == "VAR_INPUT", name)?;
+            if self.tokens.get(1) == Some(&":=") && self.eat("RANGE") {
+                let range = self.range()?;
+                for name in latest.drain(..) {
+                    self.declared(kind == "VAR_INPUT", name)?.range = Some(range.clone());
+                }
+                continue;
             }
-            if !self.eat(",") {
+            let name = self.name()?;
+            latest.retain(|_| is_listing);
+            if kind != "VAR" {
+                latest.push(self.declared(kind == "VAR_INPUT", name)?.name.clone());
+            }
+            is_listing = self.eat(",");
+            if !is_listing {
                 self.expect(":")?;
                 self.until(&[";", "END_VAR"]);
                 self.expect(";")?;
@@ -258,22 +289,26 @@ impl<'a> Reader<'a> {
         }
         let mut own = Variable {
             name: declared.name.clone(),
+            range: declared.range.clone(),
             method: name.span.holding(String::new()),
             ..Variable::default()
         };
         let keys: &[&str] = match is_input {
-            true => &["TERM", "RANGE", "END_FUZZIFY"],
-            false => &["TERM", "RANGE", "METHOD", "ACCU", "DEFAULT", "LOCK", "END_DEFUZZIFY"],
+            true => &["TERM", "RANGE", "ENABLED", "END_FUZZIFY"],
+            false => {
+                &["TERM", "RANGE", "METHOD", "ACCU", "DEFAULT", "LOCK", "ENABLED", "END_DEFUZZIFY"]
+            }
         };
         loop {
             let span = self.source.span_of(self.peek());
             match self.keyword(keys)? {
                 "TERM" => own.terms.push(self.term(is_input)?),
-                "RANGE" => {
-                    [":=", "("].into_iter().try_for_each(|sign| self.expect(sign))?;
-                    let (low, (), high) = (self.number()?, self.expect("..")?, self.number()?);
-                    [")", ";"].into_iter().try_for_each(|sign| self.expect(sign))?;
-                    own.range = Some(span.holding([low, high]));
+                "RANGE" => own.range = Some(self.range()?),
+                "ENABLED" => {
+                    if !self.flag()? {
+                        let cause = format!("`ENABLED : FALSE` on `{name}`");
+                        self.system.refusals.add(&span, cause, "remove the variable and its rules");
+                    }
                 }
                 "METHOD" => own.method = self.setting()?,
                 "ACCU" => own.aggregation = self.setting()?,
@@ -339,21 +374,23 @@ impl<'a> Reader<'a> {
                     })
                     .collect()
             };
-            let dialect = if is_fuzzylite { shapes::FUZZYLITE } else { shapes::FCL };
-            dialect.term(name, &shape, numbers, self.system.inputs.len(), &self.system.refusals)?
+            let known = if is_fuzzylite { shapes::FUZZYLITE } else { shapes::FCL };
+            known.term(name, &shape, numbers, self.system.inputs.len(), &self.system.refusals)?
         };
         self.expect(";").map(|()| term)
     }
 
     fn rule_block(&mut self) -> Result<RuleBlock<'a>> {
-        const KEYS: [&str; 6] = ["AND", "OR", "ACT", "ACCU", "RULE", "END_RULEBLOCK"];
+        const KEYS: [&str; 7] = ["AND", "OR", "ACT", "ACCU", "ENABLED", "RULE", "END_RULEBLOCK"];
         if !KEYS.iter().any(|key| self.is_at(key)) {
             self.name()?;
         }
         let (mut names, mut rules) = (<[Name; 4]>::default(), Vec::new());
+        let mut is_enabled = true;
         loop {
             match self.keyword(&KEYS)? {
                 "END_RULEBLOCK" => break,
+                "ENABLED" => is_enabled = self.flag()?,
                 "RULE" => {
                     (_, ()) = (self.name()?, self.expect(":")?);
                     let tokens = Some(self.until(&[";", "RULE", "END_RULEBLOCK"]))
@@ -379,11 +416,26 @@ impl<'a> Reader<'a> {
         let given = |name: &Name, otherwise: &str| {
             if name.value.is_empty() { otherwise.into() } else { name.clone() }
         };
-        let operators = Rc::new(Block {
-            and: given(&and, partner(&or, operators::ORS, operators::ANDS)),
-            or: given(&or, partner(&and, operators::ANDS, operators::ORS)),
-            implication: given(&implication, "MIN"),
-        });
-        Ok(RuleBlock { operators, accumulation, rules })
+        let block = |and: &Name, or: &Name| {
+            Rc::new(Block {
+                and: given(and, partner(or, operators::ORS, operators::ANDS)),
+                or: given(or, partner(and, operators::ANDS, operators::ORS)),
+                implication: given(&implication, "MIN"),
+            })
+        };
+        let (operators, none) = (block(&and, &or), Name::default());
+        let is_or_later = or.span.offset() > and.span.offset();
+        let duals = if is_or_later { block(&none, &or) } else { block(&and, &none) };
+        let meaning = |of: &Block| {
+            [
+                operators::find(operators::ANDS, &of.and.value),
+                operators::find(operators::ORS, &of.or.value),
+            ]
+        };
+        let overruled = if is_or_later { and.span } else { or.span };
+        let duals =
+            (meaning(&duals) != meaning(&operators)).then_some((duals, overruled, is_or_later));
+        rules.retain(|_| is_enabled);
+        Ok(RuleBlock { operators, duals, accumulation, rules })
     }
 }

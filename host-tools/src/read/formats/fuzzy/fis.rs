@@ -4,9 +4,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::operators::Block;
-use super::{Premise, Proposition, Rule, System, Variable, shapes};
+use super::{Premise, Proposition, Rule, Sampling, System, Tool, Variable, shapes};
 use crate::base::error::Result;
 use crate::base::limits;
+use crate::base::options::Dialect;
 use crate::base::text::Source;
 use crate::model::shape::Hedge;
 use crate::read::builder::{ModelBuilder, Name};
@@ -17,7 +18,7 @@ struct Section<'a> {
     lines: Vec<&'a str>,
 }
 
-pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
+pub(crate) fn read(source: &Arc<Source>, dialect: Option<Dialect>) -> Result<ModelBuilder> {
     let sections = sections(source)?;
     let of_kind =
         |kind: &'static str| sections.iter().filter(move |section| section.kind() == kind);
@@ -26,9 +27,13 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
         .ok_or_else(|| source.at(0).error("not a FIS file: there is no `[System]` section"))?;
     let is_stamp =
         |line: &str| line.starts_with(['#', '%']) && line.contains("generated with fuzzylite");
+    let stamped = source.text.lines().take(3).any(is_stamp).then_some(Dialect::Fuzzylite);
+    let readers = &[Dialect::Matlab, Dialect::Octave, Dialect::Fuzzylite];
+    let tool = Tool::new(dialect, stamped, readers, &source.at(0));
     let mut system = System {
         name: header.get("Name").unwrap_or_default().to_owned(),
-        is_fuzzylite: source.text.lines().take(3).any(is_stamp),
+        is_fuzzylite: tool.is(Dialect::Fuzzylite),
+        tool,
         ..System::default()
     };
     let kind = header.name_at("Type");
@@ -37,12 +42,7 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
         system.refusals.check()?;
     }
     let method = source.locate(header.get("DefuzzMethod")?);
-    // The rules of a Sugeno output add up, whatever it says.
-    let aggregation = if method.value.to_lowercase().starts_with("wt") {
-        "sum".into()
-    } else {
-        header.name_at("AggMethod")
-    };
+    let sampling = if system.is_fuzzylite { Sampling::Middles(100) } else { Sampling::Points(101) };
     let input_count = of_kind("Input").count();
     let variables = |kind, count_key| {
         let mut sections: Vec<&Section<'_>> = of_kind(kind).collect();
@@ -52,7 +52,8 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
         let variable = |section: &Section<'_>| {
             Ok(Variable {
                 method: method.clone(),
-                aggregation: aggregation.clone(),
+                aggregation: header.name_at("AggMethod"),
+                sampling: Some(sampling),
                 ..section.variable(&system, input_count)?
             })
         };
@@ -69,6 +70,10 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
     system.rules =
         rules.iter().map(|line| rule(source, &system, &block, line)).collect::<Result<_>>()?;
     header.check_count("NumRules", rules.len())?;
+    system.settle_sugeno(
+        Dialect::Octave,
+        "Octave joins the rules of one Sugeno value by `AggMethod`, where MATLAB adds them",
+    );
     system.into_model(&source.at(0))
 }
 

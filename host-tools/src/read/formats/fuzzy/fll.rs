@@ -4,9 +4,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::operators::Block;
-use super::{System, Variable, rule_text, shapes};
+use super::{Sampling, System, Tool, Variable, rule_text, shapes};
 use crate::base::error::Result;
 use crate::base::limits;
+use crate::base::options::Dialect;
 use crate::base::text::Source;
 use crate::read::builder::{ModelBuilder, Name};
 
@@ -19,9 +20,10 @@ struct Section<'a> {
     lines: Vec<(&'a str, &'a str)>,
 }
 
-pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
+pub(crate) fn read(source: &Arc<Source>, dialect: Option<Dialect>) -> Result<ModelBuilder> {
+    let tool = Tool::new(dialect, None, &[Dialect::Fuzzylite, Dialect::Pyfuzzylite], &source.at(0));
     let (sections, mut system) =
-        (sections(source)?, System { is_fuzzylite: true, ..System::default() });
+        (sections(source)?, System { is_fuzzylite: true, tool, ..System::default() });
     let inputs = sections.iter().filter(|section| section.kind == "InputVariable").count();
     for section in &sections {
         match section.kind {
@@ -79,6 +81,10 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
             limits::TRANSITIONS.check(system.rules.len(), &source.span_of(text))?;
         }
     }
+    system.settle_sugeno(
+        Dialect::Pyfuzzylite,
+        "pyfuzzylite joins the rules of a Sugeno term by the aggregation, where fuzzylite adds them",
+    );
     system.into_model(&source.at(0))
 }
 
@@ -188,14 +194,11 @@ impl<'a> Section<'a> {
 
     fn output(&self, source: &Arc<Source>, system: &System, inputs: usize) -> Result<Variable> {
         let method = self.first_word(source, "defuzzifier");
-        // The rules of a Sugeno output add up, whatever it says.
-        let aggregation = match method.value.starts_with("Weighted") {
-            true => "sum".into(),
-            false => self.first_word(
-                source,
-                self.get("accumulation").map_or("aggregation", |_| "accumulation"),
-            ),
-        };
+        let aggregation = self
+            .first_word(source, self.get("accumulation").map_or("aggregation", |_| "accumulation"));
+        let stated =
+            self.get("defuzzifier").and_then(|text| text.split_whitespace().nth(1)?.parse().ok());
+        let usual = if system.tool.is(Dialect::Pyfuzzylite) { 1_000 } else { 100 };
         let default = self.get("default").filter(|text| !text.eq_ignore_ascii_case("nan"));
         Ok(Variable {
             default: shapes::numbers(source, default.unwrap_or_default())?.first().copied(),
@@ -204,6 +207,7 @@ impl<'a> Section<'a> {
                 || self.flag(source, "lock-valid", false)?,
             method,
             aggregation,
+            sampling: Some(Sampling::Middles(stated.unwrap_or(usual))),
             ..self.variable(
                 source,
                 system,

@@ -127,7 +127,8 @@ fn choose(
 /// Corners that `f64` can barely tell apart are one vertical edge, with the degree of the last.
 fn corners(mut knots: Vec<f64>) -> Vec<f64> {
     knots.sort_by(|a, b| b.total_cmp(a));
-    knots.dedup_by(|earlier, kept| (*kept - *earlier).abs() <= kept.abs() * 1e-14);
+    let size = knots.iter().fold(0.0, |size: f64, knot| size.max(knot.abs()));
+    knots.dedup_by(|earlier, kept| (*kept - *earlier).abs() <= size * 1e-14);
     knots.reverse();
     knots
 }

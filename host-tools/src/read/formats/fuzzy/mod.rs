@@ -1,8 +1,10 @@
 //! Fuzzy systems from fuzzylite, MATLAB and FCL. Each reader fills a [`System`], which becomes a
 //! controller with no places of its own, whose rules all fire on the event `sample`.
 
+mod dialects;
 mod export;
 mod fcl;
+mod fcl_tokens;
 mod fis;
 mod fll;
 mod gaps;
@@ -10,6 +12,7 @@ mod grid;
 mod operators;
 mod output;
 mod refusals;
+mod resolution;
 mod rule;
 mod rule_text;
 mod shapes;
@@ -29,7 +32,9 @@ use crate::model::inference::Inference;
 use crate::model::notation::{self, Base};
 use crate::model::shape::{Curve, Hedge};
 use crate::read::builder::{self, ModelBuilder, Name};
+use dialects::Tool;
 use refusals::Refusals;
+use resolution::Sampling;
 use rule::{Premise, Proposition, Rule};
 use words::Words;
 
@@ -40,8 +45,9 @@ struct System {
     inputs: Vec<Variable>,
     outputs: Vec<Variable>,
     rules: Vec<Rule>,
-    /// fuzzylite leaves out very weak rules, and takes only the first of equal maxima.
+    /// Either fuzzylite, which have their own names for shapes, hedges and operators.
     is_fuzzylite: bool,
+    tool: Tool,
     refusals: Refusals,
 }
 
@@ -58,6 +64,7 @@ struct Variable {
     /// As the source names them.
     aggregation: Name,
     method: Name,
+    sampling: Option<Sampling>,
 }
 
 struct Term {
@@ -85,6 +92,10 @@ impl System {
                     .warnings
                     .extend(tell_apart(terms.iter_mut().map(|term| &mut term.name).collect()));
             }
+        }
+        model.warnings.extend(self.tool.take_warnings());
+        for (output, own) in inferences.iter().enumerate() {
+            model.warnings.extend(resolution::check(&self, output, own)?);
         }
         model.description = std::mem::take(&mut self.description);
 

@@ -1,6 +1,7 @@
 //! The sources' names for operators, and the operators that an output's rules use.
 
 use super::{Rule, System};
+use crate::base::options::Dialect;
 use crate::model::inference::{Inference, Method, Operator};
 use crate::read::builder::Name;
 
@@ -87,10 +88,8 @@ pub(super) fn of(system: &System, output: usize) -> Inference {
         }
         chosen.unwrap_or(known[0].0)
     };
-    let method = match find(METHODS, &variable.method.value) {
-        Some(Method::MeanOfMax) if system.is_fuzzylite => Some(Method::MiddleOfFirstMax),
-        found => found,
-    };
+    let method = find(METHODS, &variable.method.value).map(|own| system.of_maximum(output, own));
+    let has_cutoff = system.is_fuzzylite && !system.tool.is(Dialect::Pyfuzzylite);
     if method.is_none() {
         read(
             "defuzzifier",
@@ -103,7 +102,7 @@ pub(super) fn of(system: &System, output: usize) -> Inference {
         and: choose("conjunction", ANDS, &mut uses(true).map(|rule| &rule.block.and)),
         or: choose("disjunction", ORS, &mut uses(false).map(|rule| &rule.block.or)),
         method: method.unwrap_or(Method::Centroid),
-        cutoff: if system.is_fuzzylite { FUZZYLITE_CUTOFF } else { 0.0 },
+        cutoff: if has_cutoff { FUZZYLITE_CUTOFF } else { 0.0 },
         ..Inference::usual(true)
     };
     own.aggregation = choose("aggregation", ORS, &mut [&variable.aggregation].into_iter());

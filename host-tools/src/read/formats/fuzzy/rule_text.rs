@@ -7,6 +7,7 @@ use super::operators::Block;
 use super::{Premise, Proposition, Rule, System, Variable, shapes};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::base::options::Dialect;
 use crate::base::text::Source;
 use crate::model::shape::Hedge;
 
@@ -33,17 +34,26 @@ pub(super) fn parse(
 ) -> Result<Rule> {
     let mut parser = Parser { source, tokens, end: &text[text.len()..], system };
     parser.expect("if")?;
-    let premise = parser.joined("or", 0)?;
+    let premise = parser.premise(0)?;
     parser.expect("then")?;
-    let mut conclusions = Vec::new();
+    let (mut conclusions, mut open) = (Vec::new(), 0_usize);
     while conclusions.is_empty() || parser.eat("and") || parser.eat(",") {
+        while parser.eat("(") {
+            open += 1;
+        }
         let span = source.span_of(parser.peek());
         let conclusion = parser.proposition(&system.outputs, "output")?;
+        while open > 0 && parser.eat(")") {
+            open -= 1;
+        }
         if conclusion.term.is_none() {
             system.refusals.add(&span, "`any` in a conclusion".to_owned(), "name a term");
         }
         conclusions.push(conclusion);
         limits::RULE_TERMS.check(conclusions.len(), &span)?;
+    }
+    if open > 0 {
+        return Err(parser.unexpected("`)`"));
     }
     let weight = if parser.eat("with") { shapes::weight(source, parser.next())? } else { 1.0 };
     if !parser.tokens.is_empty() {
@@ -91,22 +101,34 @@ impl<'a> Parser<'a> {
         self.source.span_of(self.peek()).error(format!("expected {expected}, but found {found}"))
     }
 
-    fn joined(&mut self, joint: &str, depth: usize) -> Result<Premise> {
-        let mut parts = Vec::new();
-        while parts.is_empty() || self.eat(joint) {
-            parts.push(if joint == "or" {
-                self.joined("and", depth)?
-            } else {
-                self.operand(depth)?
-            });
-            let limit = if joint == "or" { limits::TRANSITIONS } else { limits::RULE_TERMS };
-            limit.check(parts.len(), &self.source.span_of(self.peek()))?;
+    /// `and` binds more tightly than `or`, but for jFuzzyLogic.
+    fn premise(&mut self, mut depth: usize) -> Result<Premise> {
+        let joined = |mut parts: Vec<Premise>, joint: fn(Vec<Premise>) -> Premise| {
+            if parts.len() == 1 { parts.remove(0) } else { joint(parts) }
+        };
+        let (mut any, mut all) = (Vec::new(), vec![self.operand(depth)?]);
+        loop {
+            let span = self.source.span_of(self.peek());
+            if self.eat("or") {
+                any.push(joined(std::mem::take(&mut all), Premise::And));
+            } else if !self.eat("and") {
+                any.push(joined(all, Premise::And));
+                return Ok(joined(any, Premise::Or));
+            } else if !any.is_empty()
+                && self.system.tool.follows(
+                    Dialect::Jfuzzylogic,
+                    &span,
+                    "jFuzzyLogic reads `OR` and `AND` from left to right, where this takes `AND` first",
+                )
+            {
+                any.push(joined(all, Premise::And));
+                all = vec![Premise::Or(std::mem::take(&mut any))];
+                depth += 1;
+            }
+            all.push(self.operand(depth)?);
+            limits::TRANSITIONS.check(any.len() + 1, &span)?;
+            limits::RULE_TERMS.check(all.len(), &span)?;
         }
-        Ok(match (parts.len(), joint) {
-            (1, _) => parts.remove(0),
-            (_, "or") => Premise::Or(parts),
-            _ => Premise::And(parts),
-        })
     }
 
     fn operand(&mut self, depth: usize) -> Result<Premise> {
@@ -115,7 +137,7 @@ impl<'a> Parser<'a> {
         limits::NESTING.check(depth, &span)?;
         let is_among = |variables: &[Variable]| variables.iter().any(|own| own.name.value == name);
         if self.eat("(") {
-            let inner = self.joined("or", depth + 1)?;
+            let inner = self.premise(depth + 1)?;
             self.expect(")").map(|()| inner)
         } else if !is_among(&system.inputs) && self.eat("not") {
             self.operand(depth + 1).map(Premise::negated)

@@ -13,11 +13,14 @@ pub(super) struct Survey {
     pub(super) has_gaps: bool,
 }
 
-struct Surface<'a> {
+pub(super) struct Surface<'a> {
     system: &'a System,
     output: usize,
     own: &'a Inference,
+    /// For each input: its terms, its range and its corners.
     curves: Vec<Vec<Curve>>,
+    ranges: Vec<[f64; 2]>,
+    knots: Vec<Vec<f64>>,
 }
 
 fn level((factors, constant): &(Vec<f64>, f64), point: impl Fn(usize, f64) -> f64) -> f64 {
@@ -33,7 +36,36 @@ fn hull([least, greatest]: [f64; 2], value: f64) -> [f64; 2] {
     [least.min(value), greatest.max(value)]
 }
 
-impl Surface<'_> {
+impl<'a> Surface<'a> {
+    pub(super) fn new(system: &'a System, output: usize, own: &'a Inference) -> Result<Self> {
+        let curves = system
+            .inputs
+            .iter()
+            .map(|input| input.terms.iter().map(|term| super::curve(&term.text)).collect());
+        let curves: Vec<Vec<Curve>> = curves.collect::<Result<_>>()?;
+        let ranges = system
+            .inputs
+            .iter()
+            .map(|input| Ok(input.range()?.value))
+            .collect::<Result<Vec<_>>>()?;
+        let knots = (curves.iter().zip(&ranges))
+            .map(|(curves, &range)| {
+                curves.iter().flat_map(|curve| curve.knots_within(range)).chain(range).collect()
+            })
+            .collect();
+        Ok(Self { system, output, own, curves, ranges, knots })
+    }
+
+    /// Seeded readings of few digits. They are odd thousandths of a range, so that rules seldom tie.
+    pub(super) fn round_readings(&self) -> impl Iterator<Item = Vec<f64>> {
+        let mut rng = fastrand::Rng::with_seed(0);
+        let mut reading = move |&[low, high]: &[f64; 2]| {
+            let share = f64::from(2 * rng.u32(..500) + 1) / 1e3;
+            tidy(low + (high - low) * share, low.abs().max(high.abs()) * 1e4)
+        };
+        std::iter::repeat_with(move || self.ranges.iter().map(&mut reading).collect())
+    }
+
     fn strength(&self, premise: &Premise, point: &[f64]) -> f64 {
         let (operator, parts, empty) = match premise {
             Premise::Is(own) => {
@@ -52,27 +84,35 @@ impl Surface<'_> {
             .unwrap_or(empty)
     }
 
-    /// An output with words is 0 here, wherever it has a value.
-    fn at(&self, point: &[f64]) -> Option<f64> {
-        let terms = &self.system.outputs[self.output].terms;
-        let mut weights = vec![0.0; terms.len()];
+    /// For each rule that counts: its term of the output, its weight, and whether the term is complemented.
+    pub(super) fn votes(&self, point: &[f64]) -> Vec<(usize, f64, bool)> {
+        let mut votes = Vec::new();
         for rule in &self.system.rules {
             let mut weight = apply(
                 Operator::Cutoff,
                 self.strength(&rule.premise, point) * rule.weight,
                 self.own.cutoff,
             );
-            for conclusion in
-                rule.conclusions.iter().take(if weight > 0.0 { usize::MAX } else { 0 })
+            for (index, conclusion) in
+                rule.conclusions.iter().enumerate().take(if weight > 0.0 { usize::MAX } else { 0 })
             {
                 weight = conclusion
                     .hedges
                     .iter()
                     .fold(weight, |weight, hedge| hedge.apply(weight).max(0.0));
-                if let Some(term) = conclusion.term.filter(|_| conclusion.variable == self.output) {
-                    weights[term] = apply(self.own.aggregation, weights[term], weight);
-                }
+                let term = conclusion.term.filter(|_| conclusion.variable == self.output);
+                votes.extend(term.map(|term| (term, weight, rule.complemented.contains(&index))));
             }
+        }
+        votes
+    }
+
+    /// An output with words is 0 here, wherever it has a value.
+    fn at(&self, point: &[f64]) -> Option<f64> {
+        let terms = &self.system.outputs[self.output].terms;
+        let mut weights = vec![0.0; terms.len()];
+        for (term, weight, _) in self.votes(point) {
+            weights[term] = apply(self.own.aggregation, weights[term], weight);
         }
         let levels = terms
             .iter()
@@ -90,18 +130,7 @@ impl Surface<'_> {
 /// Tries seeded readings, many of them at corners, and then climbs from the best.
 pub(super) fn survey(system: &System, output: usize, own: &Inference) -> Result<Survey> {
     const WORK: usize = 2_000_000;
-    let curves = system
-        .inputs
-        .iter()
-        .map(|input| input.terms.iter().map(|term| super::curve(&term.text)).collect());
-    let surface = Surface { system, output, own, curves: curves.collect::<Result<_>>()? };
-    let ranges =
-        system.inputs.iter().map(|input| Ok(input.range()?.value)).collect::<Result<Vec<_>>>()?;
-    let knots: Vec<Vec<f64>> = (surface.curves.iter().zip(&ranges))
-        .map(|(curves, &range)| {
-            curves.iter().flat_map(|curve| curve.knots_within(range)).chain(range).collect()
-        })
-        .collect();
+    let surface @ Surface { ranges, knots, .. } = &Surface::new(system, output, own)?;
     let tries = (WORK / (system.rules.len() * system.outputs.len()).max(1)).clamp(20, 10_000);
     let (mut rng, mut has_gaps, mut samples) = (fastrand::Rng::with_seed(0), false, Vec::new());
     for _ in 0..tries {
@@ -110,7 +139,7 @@ pub(super) fn survey(system: &System, output: usize, own: &Inference) -> Result<
             1 => knots[rng.usize(..knots.len())],
             _ => low + (high - low) * rng.f64(),
         };
-        let point: Vec<f64> = ranges.iter().zip(&knots).map(reading).collect();
+        let point: Vec<f64> = ranges.iter().zip(knots).map(reading).collect();
         match surface.at(&point) {
             Some(value) => samples.push((value, point)),
             None => has_gaps = true,
@@ -130,7 +159,7 @@ pub(super) fn survey(system: &System, output: usize, own: &Inference) -> Result<
             let nudged = |(&at, &[low, high]): (&f64, &[f64; 2])| {
                 (at + (high - low) * reach * f64::from(rng.i8(-1..=1)) * rng.f64()).clamp(low, high)
             };
-            let near: Vec<f64> = point.iter().zip(&ranges).map(nudged).collect();
+            let near: Vec<f64> = point.iter().zip(ranges).map(nudged).collect();
             if let Some(value) = surface.at(&near).filter(|value| (value - best) * direction > 0.0)
             {
                 (best, point) = (value, near);

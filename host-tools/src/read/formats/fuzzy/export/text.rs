@@ -29,13 +29,34 @@ fn spelt<T: PartialEq>(known: &Spellings<T>, value: T, dialect: usize) -> &'stat
     known.iter().find(|(own, _)| *own == value).map_or("", |(_, names)| names[dialect])
 }
 
+/// Octave takes no vertical edge. At an end of the range the foot moves well past it, and elsewhere
+/// by the least that it can.
+fn slant(shape: &str, numbers: &mut [f64], [low, high]: [f64; 2]) {
+    let least = |at: f64| at.abs().max(high - low) * 1e-15;
+    let is_straight = matches!(shape, "trimf" | "trapmf");
+    if let [foot, top, ..] = numbers
+        && is_straight
+        && foot == top
+    {
+        *foot -= if *top <= low { high - low } else { least(*top) };
+    }
+    if let [.., top, foot] = numbers
+        && is_straight
+        && foot == top
+    {
+        *foot += if *top >= high { high - low } else { least(*top) };
+    }
+}
+
 /// The tools differ on which of two equal maxima counts.
 fn method(own: &Inference, dialect: usize) -> &'static str {
-    spelt(
-        METHODS,
-        if own.method == Method::MiddleOfFirstMax { Method::MeanOfMax } else { own.method },
-        dialect,
-    )
+    let method = match own.method {
+        Method::MiddleOfFirstMax => Method::MeanOfMax,
+        Method::NearestOfMax => Method::SmallestOfMax,
+        Method::FarthestOfMax => Method::LargestOfMax,
+        method => method,
+    };
+    spelt(METHODS, method, dialect)
 }
 
 /// A variable's range and identifier, and its terms with theirs.
@@ -205,7 +226,8 @@ pub(crate) fn to_fis(model: &Model) -> Result<String> {
             terms.len()
         );
         for ((number, name), term) in (1..).zip(names).zip(*terms) {
-            let (shape, numbers) = export.shape(term, &shapes::MATLAB, *range);
+            let (shape, mut numbers) = export.shape(term, &shapes::MATLAB, *range);
+            slant(shape, &mut numbers, *range);
             export.refuse_unless(
                 term.height == 1.0,
                 &term.span,
