@@ -63,7 +63,10 @@ impl NorFlash for Slow<Flash> {
 
     async fn write(&mut self, offset: u32, bytes: &[u8]) -> Result<(), Self::Error> {
         pause().await;
-        self.0.write(offset, bytes)
+        let written = self.0.write(offset, bytes);
+        // A driver may be dropped when the work is done, but not yet reported.
+        pause().await;
+        written
     }
 }
 
@@ -142,4 +145,68 @@ fn an_update_that_is_dropped_at_any_wait_leaves_a_model() {
         }
         assert!(booted.is_some());
     }
+}
+
+/// Firmware that races both futures against a timer. The host asks until it has a reply.
+#[test]
+fn firmware_learns_of_a_new_model_whichever_future_is_dropped_at_whichever_await() {
+    let (old, new) = (updated(&Flash::blank(0), &image(1), usize::MAX).0, image(2));
+    let upload = [Request::Hello, Request::Begin(new.len() as u32)].into_iter();
+    let requests: Vec<_> =
+        upload.chain(new.chunks(50).map(Request::Chunk)).chain([Request::Commit]).collect();
+    let mut updates_after_a_drop = 0;
+    for (dropped, polls) in (0..requests.len()).flat_map(|at| (0..40).map(move |polls| (at, polls)))
+    {
+        let line = Line::default();
+        let (mut link, mut slots) = (AsyncLink::new(Slow(&line), Slow(&line)), slots(&old));
+        let (mut replaced, mut was_dropped) = (0, false);
+        for (id, request) in requests.iter().enumerate() {
+            line.to_device.borrow_mut().extend(
+                frame::encode(id as u32, &postcard::to_allocvec(request).unwrap()).unwrap(),
+            );
+            while poll(link.wait(), 2).is_none() {}
+            // After the drop, the host sends nothing more.
+            for times in [if id == dropped { polls } else { 1_000 }, 1_000] {
+                let controller = None::<&mut Controller<Net<'_>, [u16; 8]>>;
+                let polled = poll(link.answer(&mut slots, &mut [0; WORDS], controller), times);
+                replaced += usize::from(polled == Some(Ok(Polled::Replaced)));
+                was_dropped |= polled.is_none();
+            }
+        }
+        assert_eq!(
+            boots(&slots.release().0),
+            Some(1 + replaced as u16),
+            "request {dropped}, await {polls}"
+        );
+        assert!(replaced == 1 || was_dropped);
+        assert!(polls < 39 || !was_dropped, "every await was tried");
+        updates_after_a_drop += usize::from(was_dropped) * replaced;
+    }
+    assert!(updates_after_a_drop > 20);
+}
+
+struct Ended;
+
+impl embedded_io::ErrorType for Ended {
+    type Error = Infallible;
+}
+
+impl embedded_io_async::Read for Ended {
+    async fn read(&mut self, _: &mut [u8]) -> Result<usize, Infallible> {
+        Ok(0)
+    }
+}
+
+#[test]
+fn a_loop_on_a_port_that_has_ended_lets_other_tasks_run_and_can_tell() {
+    let line = Line::default();
+    let (mut link, mut turns) = (AsyncLink::new(Ended, Slow(&line)), 0);
+    let serve = async {
+        while turns < 1_000 {
+            let Ok(()) = link.wait().await;
+            turns += 1;
+        }
+    };
+    assert_eq!(poll(serve, 10), None);
+    assert!(turns > 0 && link.has_ended());
 }

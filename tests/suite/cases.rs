@@ -128,7 +128,7 @@ fn replayed(log: &str, flags: &[&str]) -> (String, f64, String) {
         run.stdout.lines().skip(1).map(|row| row.split(',').collect()).collect();
     let inputs: Vec<&str> =
         rows.iter().map(|row| row[1]).filter(|input| !input.starts_with("'+")).collect();
-    (inputs.join(" "), rows.last().unwrap()[0].parse().unwrap(), run.stderr.clone())
+    (inputs.join(" "), rows.last().unwrap()[0].parse().unwrap(), run.warnings().join("\n"))
 }
 
 #[test]
@@ -144,7 +144,7 @@ fn logs_give_their_inputs() {
             "",
         ),
         ("serial-monitor.txt", &[], "temp=20 start temp=90 temp=40 reset", 39.0, ""),
-        ("serial-plotter.txt", &[], "temp=20.5 temp=45 temp=58", 0.0, ""),
+        ("serial-plotter.txt", &[], "temp=20.5 temp=45 temp=58", 0.0, "gives no time"),
         (
             "one-reading-a-row.csv",
             &["--column", "temp=sensor.tank"],

@@ -1,4 +1,4 @@
-//! Slots on a flash whose reads fail: now and then, for good, or where a power cut tore a word.
+//! Slots on a flash whose reads fail: now and then, for good, in silence, or where a power cut tore a word.
 
 use std::cell::RefCell;
 use std::collections::HashSet;
@@ -16,6 +16,8 @@ struct Faulty {
     flash: Flash,
     reads: usize,
     failing_reads: Range<usize>,
+    /// If there is one, a failing read gives no error, but has this bit wrong.
+    wrong_bit: Option<usize>,
     /// The words that fail to read until they are erased.
     torn: HashSet<u32>,
 }
@@ -25,7 +27,13 @@ impl Faulty {
         let flash = versions.iter().fold(Flash::blank(0xff), |flash, &version| {
             updated(&flash, &image(version), usize::MAX).0
         });
-        RefCell::new(Self { flash, reads: 0, failing_reads: 0..0, torn: HashSet::new() })
+        RefCell::new(Self {
+            flash,
+            reads: 0,
+            failing_reads: 0..0,
+            wrong_bit: None,
+            torn: HashSet::new(),
+        })
     }
 }
 
@@ -57,10 +65,17 @@ impl ReadNorFlash for Driver<'_> {
         faulty.reads += 1;
         let is_torn =
             (offset..offset + bytes.len() as u32).any(|at| faulty.torn.contains(&(at / 8)));
-        if is_torn || faulty.failing_reads.contains(&(faulty.reads - 1)) {
+        let fails = faulty.failing_reads.contains(&(faulty.reads - 1));
+        if is_torn || fails && faulty.wrong_bit.is_none() {
             return Err(NorFlashErrorKind::Other);
         }
-        faulty.flash.read(offset, bytes)
+        faulty.flash.read(offset, bytes)?;
+        faulty
+            .wrong_bit
+            .filter(|_| fails)
+            .into_iter()
+            .for_each(|bit| bytes[bit / 8] ^= 1 << (bit % 8));
+        Ok(())
     }
 
     fn capacity(&self) -> usize {
@@ -96,6 +111,16 @@ fn loads(slots: &mut Slots<Driver<'_>>) -> Option<u16> {
 
 #[test]
 fn a_read_error_at_any_read_with_a_power_cut_anywhere_loses_no_model() {
+    assert_no_model_is_lost(None);
+}
+
+/// In a record, these are its tag, its sequence number and its checksum.
+#[test]
+fn a_wrong_bit_at_any_read_with_a_power_cut_anywhere_loses_no_model() {
+    [3, 33, 70, 200].map(Some).into_iter().for_each(assert_no_model_is_lost);
+}
+
+fn assert_no_model_is_lost(wrong_bit: Option<usize>) {
     let new = image(9);
     for versions in [&[1][..], &[1, 2], &[1, 2, 3]] {
         let (old, fresh) = (versions.last().copied(), Faulty::new(versions));
@@ -105,6 +130,7 @@ fn a_read_error_at_any_read_with_a_power_cut_anywhere_loses_no_model() {
                 (0..420).step_by(7).chain([usize::MAX]).map(move |power| (first, power))
             }) {
                 let faulty = fresh.clone();
+                faulty.borrow_mut().wrong_bit = wrong_bit;
                 let mut slots = slots(&faulty);
                 assert!(!is_loaded || loads(&mut slots) == old);
                 {
@@ -119,6 +145,10 @@ fn a_read_error_at_any_read_with_a_power_cut_anywhere_loses_no_model() {
                     "{booted:?}: read {first}, {power} bytes"
                 );
                 assert!(finished || burst > 1 || power < usize::MAX, "one error fails no update");
+                assert!(
+                    first < 23 || burst > 1 || faulty.borrow().reads <= first,
+                    "every read has failed"
+                );
             }
         }
     }
@@ -155,4 +185,39 @@ fn a_word_that_a_power_cut_tore_stops_neither_the_boot_nor_the_next_update() {
         update(&mut rebooted, &images[1]).unwrap();
         assert_eq!(loads(&mut slots(&faulty)), Some(4));
     }
+}
+
+#[test]
+fn a_wrong_bit_at_any_read_of_a_boot_still_boots_the_newest() {
+    for (first, bit) in (0..12).flat_map(|first| (0..256).step_by(5).map(move |bit| (first, bit))) {
+        let faulty = Faulty::new(&[1, 2]);
+        {
+            let faulty = &mut *faulty.borrow_mut();
+            (faulty.failing_reads, faulty.wrong_bit) = (first..first + 1, Some(bit));
+        }
+        assert_eq!(loads(&mut slots(&faulty)), Some(2), "read {first}, bit {bit}");
+    }
+}
+
+#[test]
+fn a_scratch_buffer_that_is_too_short_erases_no_model_that_runs() {
+    for (versions, is_loaded) in
+        [(&[1][..], true), (&[1, 2], true), (&[1, 2], false), (&[1, 2, 3], false)]
+    {
+        let faulty = Faulty::new(versions);
+        let mut slots = slots(&faulty);
+        assert!(!is_loaded || loads(&mut slots).is_some());
+        let _ = slots.begin(100, &mut [0; 4]);
+        assert_eq!(boots(&faulty.borrow().flash), versions.last().copied());
+    }
+}
+
+#[test]
+fn a_running_slot_that_has_since_been_damaged_is_the_one_to_replace() {
+    let faulty = Faulty::new(&[1, 2]);
+    let mut slots = slots(&faulty);
+    assert_eq!(loads(&mut slots), Some(2));
+    faulty.borrow_mut().flash.bytes[Flash::SLOT_BYTES as usize + 20] ^= 4;
+    slots.begin(100, &mut [0; WORDS]).unwrap();
+    assert_eq!(boots(&faulty.borrow().flash), Some(1));
 }

@@ -93,3 +93,16 @@ fn neither_end_takes_its_own_echo_for_the_other() {
 fn a_board_that_resets_when_its_port_opens_is_waited_for() {
     flash_and_run(Wiring { boot: Duration::from_millis(3_500), ..IDLE });
 }
+
+#[test]
+fn a_device_that_is_polled_twice_a_second_is_updated() {
+    let (stop, (wire, terminal)) = (AtomicBool::new(false), TTYPort::pair().unwrap());
+    let flashed = std::thread::scope(|scope| {
+        scope.spawn(|| device(wire, Wiring { poll_ms: 500, ..IDLE }, &stop));
+        let flashed =
+            fpn(&["flash", &example("water-heater"), "--port", &terminal.name().unwrap()]);
+        stop.store(true, Ordering::Relaxed);
+        flashed
+    });
+    flashed.exits(0);
+}

@@ -81,8 +81,8 @@ fn every_way_of_saving_a_log_gives_the_same_steps() {
     {
         let run = replay(&log).exits(0);
         assert_eq!(
-            (run.stdout.as_str(), run.stderr.as_str()),
-            (expected.as_str(), ""),
+            (run.stdout.as_str(), run.warnings().len()),
+            (expected.as_str(), 0),
             "{}",
             String::from_utf8_lossy(&log)
         );

@@ -32,6 +32,22 @@ fn the_cmake_project_runs_follows_its_model_and_refuses_mistakes() {
     edit(&folder, "falling(60, 90)", "falling(60, 70)");
     build().exits(0);
     assert_has(&printed(), &["70 C: heating, power 30 %"]);
+    // A part is known to the build only through the depfile.
+    std::fs::create_dir(folder.path("kettle/my parts")).unwrap();
+    let part = |formula: &str| {
+        folder.write(
+            "kettle/my parts/lamp.toml",
+            format!("places.lit.crisp = true\nrequirements.r.never = '{formula}'"),
+        )
+    };
+    part("lit");
+    edit(&folder, "[places]", "[parts.lamp]\nfile = 'my parts/lamp.toml'\n[places]");
+    build().exits(0);
+    // The build takes in a depfile at the start of the next run.
+    build().exits(0);
+    part("not lit");
+    build().fails(2, &["`lamp_r` is violated"]);
+    part("lit");
     edit(&folder, r#""stop", to = ["idle", "power.off"]"#, r#""stop", to = ["idle"]"#);
     build().fails(2, &["`off_when_idle` is violated"]);
 }
@@ -42,7 +58,11 @@ fn the_sketch_builds_for_an_uno_runs_and_follows_its_model() {
         .unwrap();
     let folder = Folder::new();
     fpn(&["new", &folder.path("kettle"), "--template", "arduino"]).exits(0);
+    fpn(&["new", &folder.path("my kettle"), "--template", "arduino"]).fails(2, &["`my_kettle`"]);
     std::fs::create_dir(folder.path("build")).unwrap();
+    // As some boards' cores do.
+    let sketch = read(folder.path("kettle/kettle.ino"));
+    folder.write("kettle/kettle.ino", format!("#define BUTTON 0\n#define BUTTON_PIN 0\n{sketch}"));
     let printed = || {
         // Debian's core needs the DECIMAL_DIG that its own compiler leaves out in C++.
         let line = "arduino-builder -hardware /usr/share/arduino/hardware -hardware /usr/share/arduino-builder
@@ -75,4 +95,18 @@ fn the_wheel_proves_the_hotend_and_writes_its_c() {
         [read(folder.path("hotend.c")), read(folder.path("hotend.h"))],
         [own.source, own.header]
     );
+}
+
+#[test]
+fn the_source_distribution_fits_its_lock_file() {
+    let (folder, archive) = (Folder::new(), wheel::source().unwrap());
+    run(&folder, &format!("tar --extract --strip-components=1 --file {}", archive.display()))
+        .exits(0);
+    let mut cargo = process::cargo(&[
+        "tree",
+        "--locked",
+        "--manifest-path",
+        &folder.path("host-tools/Cargo.toml"),
+    ]);
+    assert_has(&process::read(&mut cargo).unwrap(), &["fuzzy-petri-tools"]);
 }

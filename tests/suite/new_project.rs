@@ -48,6 +48,18 @@ fn a_new_project_runs_follows_its_model_and_refuses_mistakes() {
     edit("kettle/model.toml", "falling(60, 90)", "falling(60, 70)");
     assert_has(&cargo(&folder, &["run"]).exits(0).stdout, &["70 C: heating, power 30 %"]);
 
+    // Behind a bootloader, nothing may be loaded below the origin.
+    let memory = read(folder.path("kettle/memory.x"));
+    edit("kettle/memory.x", "0x00000000, LENGTH = 256K", "0x00004100, LENGTH = 200K");
+    let built = cargo(&folder, &["build", "--message-format=json"]).exits(0).lines();
+    let elf =
+        std::fs::read(built.iter().rev().find_map(|line| line["executable"].as_str()).unwrap())
+            .unwrap();
+    let word = |at: usize| u32::from_le_bytes(elf[at..at + 4].try_into().unwrap()) as usize;
+    let segments = (0..usize::from(elf[44])).map(|index| word(28) + 32 * index);
+    assert_eq!(segments.filter(|&at| word(at) == 1).map(|at| word(at + 12)).min(), Some(0x4100));
+    folder.write("kettle/memory.x", memory);
+
     // Generated Rust compiles whatever the names are.
     fpn(&["compile", &data("odd-names.toml"), "-o", &folder.path("kettle/src/odd.rs")]).exits(0);
     edit("kettle/src/main.rs", "use model::", "mod odd;\nuse model::");

@@ -3,7 +3,7 @@
 use embedded_storage::nor_flash::NorFlash;
 use fuzzy_petri::internal::frame::{self, Decoder};
 use fuzzy_petri::internal::message::{Failure, List, Reply, Request, WireInput};
-use fuzzy_petri::link::Link;
+use fuzzy_petri::link::{Link, Session};
 use fuzzy_petri::slots::{SlotError, Slots};
 use fuzzy_petri::{Controller, Degree, LoadError, PlaceId};
 use fuzzy_petri_tools::Options;
@@ -202,4 +202,38 @@ fn frames_and_replies_have_the_documented_bytes() {
         assert_eq!(bytes[..], postcard::to_allocvec(&reply).unwrap());
         assert!(frame::encode(u32::MAX, &bytes).is_some());
     }
+}
+
+#[test]
+fn no_reply_is_taken_for_a_request_however_late_its_echo() {
+    let compiled = compile(&load(&example("dosing-tank")));
+    let (mut controller, mut slots, mut session) =
+        (device(compiled.net()), slots(Flash::blank(0)), Session::new());
+    let requests = [
+        Request::Hello,
+        Request::Read(List::Marking, 0),
+        Request::Read(List::Outputs, 0),
+        Request::Commit,
+        Request::Begin(300),
+        Request::Chunk(&[1, 0xff]),
+        Request::SetLevel(u16::MAX),
+    ];
+    let steps = (0..4).map(|event| Request::Step(WireInput::Event(event)));
+    let mut replies = Vec::new();
+    for (id, request) in (0..).zip(requests.into_iter().chain(steps)) {
+        let sent = frame::encode(id, &postcard::to_allocvec(&request).unwrap()).unwrap();
+        assert!(sent.iter().any(|&byte| session.receive(byte)), "{request:?}");
+        session.answer(&mut slots, &mut [0; WORDS], Some(&mut controller));
+        replies.extend_from_slice(session.reply());
+        assert!(replies.iter().all(|&byte| !session.receive(byte)), "{request:?}");
+    }
+    // A host of the first release reads a reply with `from_bytes`, and checks the version.
+    let mut decoder = Decoder::default();
+    let read = replies.into_iter().filter_map(|byte| {
+        decoder
+            .push(byte)
+            .filter(|frame| frame.version == 1)
+            .map(|frame| postcard::from_bytes::<Reply>(frame.message).unwrap())
+    });
+    assert_eq!(read.count(), 11);
 }

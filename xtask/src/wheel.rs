@@ -1,7 +1,8 @@
-//! Builds the wheel of `fpn`.
+//! Builds the wheel of `fpn`, and its source distribution.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::Mutex;
 
 use anyhow::{Context, Result};
 
@@ -17,15 +18,28 @@ pub fn environment(folder: &Path) -> Result<PathBuf> {
 
 /// Gives the wheel, which is built with a profile of Cargo's.
 pub fn build(profile: &str) -> Result<PathBuf> {
-    let (tools, wheels) =
-        (crate::target_dir().join("maturin"), crate::target_dir().join("wheels").join(profile));
+    maturin(&["build", "--profile", profile], profile)
+}
+
+/// Gives the source distribution.
+pub fn source() -> Result<PathBuf> {
+    maturin(&["sdist"], "source")
+}
+
+/// Gives the one file that maturin writes to a folder of this name.
+fn maturin(arguments: &[&str], folder: &str) -> Result<PathBuf> {
+    static INSTALLING: Mutex<()> = Mutex::new(());
+    let (tools, written) =
+        (crate::target_dir().join("maturin"), crate::target_dir().join("wheels").join(folder));
+    let installing = INSTALLING.lock();
     if !tools.join("bin/maturin").exists() {
         eprintln!("Installing maturin with pip, in {}", tools.display());
         read(Command::new(environment(&tools)?.join("pip")).args(["install", "maturin>=1.9,<2"]))?;
     }
-    let _ = std::fs::remove_dir_all(&wheels);
+    drop(installing);
+    let _ = std::fs::remove_dir_all(&written);
     let mut maturin = Command::new(tools.join("bin/maturin"));
-    forget_own_package(&mut maturin).args(["build", "--profile", profile, "--out"]).arg(&wheels);
+    forget_own_package(&mut maturin).args(arguments).arg("--out").arg(&written);
     read(maturin.current_dir(crate::root()))?;
-    Ok(std::fs::read_dir(wheels)?.next().context("maturin wrote no wheel")??.path())
+    Ok(std::fs::read_dir(written)?.next().context("maturin wrote nothing")??.path())
 }

@@ -1,3 +1,5 @@
+use core::task::Poll;
+
 use embedded_io_async::{Read, Write};
 use embedded_storage_async::nor_flash::NorFlash;
 
@@ -15,7 +17,8 @@ use crate::{Controller, Tables};
 /// use fuzzy_petri::link::{AsyncLink, Polled};
 /// use fuzzy_petri::{Controller, slots::AsyncSlots};
 ///
-/// async fn serve(rx: impl Read, tx: impl Write, mut slots: AsyncSlots<impl NorFlash>) -> ! {
+/// /// Serves until the port ends.
+/// async fn serve(rx: impl Read, tx: impl Write, mut slots: AsyncSlots<impl NorFlash>) {
 ///     let (mut tables, mut scratch) = ([0; 512], [0; 512]);
 ///     let mut link = AsyncLink::new(rx, tx);
 ///     loop {
@@ -23,6 +26,9 @@ use crate::{Controller, Tables};
 ///         let mut controller = net.and_then(|net| Controller::new(net, [0; 64]).ok());
 ///         loop {
 ///             let _ = link.wait().await; // or whichever comes first of this and a timer
+///             if link.has_ended() {
+///                 return;
+///             }
 ///             if let Ok(Polled::Replaced) = link.answer(&mut slots, &mut scratch, controller.as_mut()).await {
 ///                 break;
 ///             }
@@ -36,36 +42,58 @@ pub struct AsyncLink<R, W> {
     receiver: R,
     sender: W,
     session: Session,
+    has_ended: bool,
+    /// A model was committed, and the future that was to say so was dropped.
+    owes_replaced: bool,
 }
 
 impl<R: Read, W: Write> AsyncLink<R, W> {
     /// A link with no session yet.
     pub fn new(receiver: R, sender: W) -> Self {
-        Self { receiver, sender, session: Session::new() }
+        Self { receiver, sender, session: Session::new(), has_ended: false, owes_replaced: false }
     }
 
     /// Waits for a request, or for the port's end. Dropping this future loses nothing, if that is
     /// so of the port's `read`. It reads a byte at a time, so the port should have a buffer.
     pub async fn wait(&mut self) -> Result<(), R::Error> {
         let mut byte = [0];
-        while !self.session.is_waiting() && self.receiver.read(&mut byte).await? > 0 {
+        while !self.session.is_waiting() && !self.owes_replaced {
+            let read = self.receiver.read(&mut byte).await;
+            self.has_ended = matches!(read, Ok(0));
+            if !matches!(read, Ok(1..)) {
+                // Such a port answers at once every time, and a loop on it would starve every other task.
+                give_way().await;
+                return read.map(drop);
+            }
             self.session.receive(byte[0]);
         }
         Ok(())
     }
 
+    /// Whether the last [`wait`](Self::wait) found the port's end.
+    pub fn has_ended(&self) -> bool {
+        self.has_ended
+    }
+
     /// Answers the request that [`wait`](Self::wait) found, if any. The arguments are those of
     /// [`Link::poll`](super::Link::poll).
+    ///
+    /// If this future is dropped, the next call takes the request up again, and [`Polled::Replaced`] is
+    /// never lost. Dropping it in the middle of a write to flash ends that update.
     pub async fn answer<F: NorFlash, T: Tables, S: AsRef<[u16]> + AsMut<[u16]>>(
         &mut self,
         slots: &mut AsyncSlots<F>,
         scratch: &mut [u16],
         controller: Option<&mut Controller<T, S>>,
     ) -> Result<Polled, W::Error> {
-        match self.session.answer_async(slots, scratch, controller).await {
-            Polled::Idle => Ok(Polled::Idle),
-            polled => polled.after(self.send().await),
+        if core::mem::take(&mut self.owes_replaced) {
+            return Ok(Polled::Replaced);
         }
+        let polled = self.session.answer_async(slots, scratch, controller).await;
+        self.owes_replaced = polled == Polled::Replaced;
+        let sent = if polled == Polled::Idle { Ok(()) } else { self.send().await };
+        self.owes_replaced = false;
+        polled.after(sent)
     }
 
     /// Gives the port's halves back.
@@ -80,4 +108,16 @@ impl<R: Read, W: Write> AsyncLink<R, W> {
         }
         self.sender.flush().await
     }
+}
+
+async fn give_way() {
+    let mut has_yielded = false;
+    core::future::poll_fn(|context| {
+        if core::mem::replace(&mut has_yielded, true) {
+            return Poll::Ready(());
+        }
+        context.waker().wake_by_ref();
+        Poll::Pending
+    })
+    .await;
 }

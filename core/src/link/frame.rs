@@ -6,15 +6,20 @@
 //! └───┴──────────────────────────────────────────────────────┴───┘
 //! ```
 //!
-//! The leading 0 ends whatever noise came before.
+//! The leading 0 ends whatever noise came before. A reply's message ends in [`REPLY_MARK`].
 
 use cobs::{DecodeResult, DecoderState, EncoderState, PushResult};
 use heapless::Vec;
 
+use super::message::Request;
 use crate::image::CRC;
 
 /// The protocol's version. It and the id keep their places in every later one.
 pub const VERSION: u8 = 1;
+
+/// Follows a reply's message, where a host that does not know it ignores it. No reply with this after
+/// it is a whole request.
+pub const REPLY_MARK: u8 = 0xff;
 
 /// The most bytes in a frame, before COBS. Below 254, so COBS adds exactly one.
 const CONTENT: usize = 160;
@@ -47,7 +52,18 @@ pub fn encode(id: u32, message: &[u8]) -> Option<Encoded> {
     Some(frame)
 }
 
-impl Frame<'_> {
+impl<'a> Frame<'a> {
+    /// Whether a device sent it. A request can end in the mark too, but has nothing left over.
+    pub fn is_reply(&self) -> bool {
+        self.message.last() == Some(&REPLY_MARK)
+            && self.request().is_none_or(|(_, rest)| !rest.is_empty())
+    }
+
+    /// The request in it, and what follows that.
+    pub(super) fn request(&self) -> Option<(Request<'a>, &'a [u8])> {
+        postcard::take_from_bytes(self.message).ok()
+    }
+
     /// Whether this is a frame that was sent, come back on a line that echoes.
     pub fn echoes(&self, sent: &[u8]) -> bool {
         self.version == VERSION && encode(self.id, self.message).is_some_and(|same| same == *sent)

@@ -1,7 +1,7 @@
 use embedded_storage::nor_flash::NorFlash;
 
 use super::Polled;
-use super::frame::{self, Decoder, Encoded, VERSION};
+use super::frame::{self, Decoder, Encoded, REPLY_MARK, VERSION};
 use super::message::{Failure, Reply, Request};
 use super::serve::{Served, serve, stored};
 use crate::slots::Slots;
@@ -48,8 +48,7 @@ impl Session {
     /// Takes the next byte from the line, and says whether it completes a request. Answer that
     /// before the next byte. The device's own replies, on a line that echoes, are no requests.
     pub fn receive(&mut self, byte: u8) -> bool {
-        let sent = latest(&self.last, &self.rebuff);
-        self.is_waiting = self.decoder.push(byte).is_some_and(|frame| !frame.echoes(sent));
+        self.is_waiting = self.decoder.push(byte).is_some_and(|frame| !frame.is_reply());
         self.is_waiting
     }
 
@@ -69,7 +68,8 @@ impl Session {
         self.close(turn, &reply)
     }
 
-    /// As [`answer`](Self::answer), with async flash.
+    /// As [`answer`](Self::answer), with async flash. If this future is dropped, the request still
+    /// waits, and the next call takes it up.
     #[cfg(feature = "async")]
     pub async fn answer_async<F, T: Tables, S: AsRef<[u16]> + AsMut<[u16]>>(
         &mut self,
@@ -92,7 +92,10 @@ impl Session {
 
     /// The bytes that answer the latest request.
     pub fn reply(&self) -> &[u8] {
-        latest(&self.last, &self.rebuff)
+        self.rebuff
+            .as_ref()
+            .or(self.last.as_ref().map(|(_, reply)| reply))
+            .map_or(&[], |reply| reply)
     }
 
     #[cfg(feature = "async")]
@@ -105,14 +108,14 @@ impl Session {
         &mut self,
         controller: Option<&mut Controller<T, S>>,
     ) -> Result<(Turn, Served<'_>), Polled> {
-        let is_waiting = core::mem::take(&mut self.is_waiting);
-        let frame = self.decoder.frame().filter(|_| is_waiting).ok_or(Polled::Idle)?;
+        let frame = self.decoder.frame().filter(|_| self.is_waiting).ok_or(Polled::Idle)?;
         let last_id = self.last.as_ref().map(|(id, _)| *id);
         if last_id == Some(frame.id) {
-            self.rebuff = None;
+            (self.rebuff, self.is_waiting) = (None, false);
             return Err(Polled::Answered);
         }
-        let request = postcard::from_bytes(frame.message).ok().filter(|_| frame.version == VERSION);
+        let request =
+            frame.request().map(|(request, _)| request).filter(|_| frame.version == VERSION);
         let in_session =
             last_id == Some(frame.id.wrapping_sub(1)) || request == Some(Request::Hello);
         let served = match request {
@@ -124,8 +127,12 @@ impl Session {
     }
 
     fn close(&mut self, turn: Turn, reply: &Reply) -> Polled {
-        let encoded =
-            reply.to_bytes().and_then(|bytes| frame::encode(turn.id, &bytes)).unwrap_or_default();
+        let encoded = reply.to_bytes().and_then(|mut bytes| {
+            bytes.push(REPLY_MARK).ok()?;
+            frame::encode(turn.id, &bytes)
+        });
+        let encoded = encoded.unwrap_or_default();
+        self.is_waiting = false;
         if turn.in_session {
             (self.last, self.rebuff) = (Some((turn.id, encoded)), None);
         } else {
@@ -141,10 +148,6 @@ struct Turn {
     id: u32,
     in_session: bool,
     commits: bool,
-}
-
-fn latest<'a>(last: &'a Option<(u32, Encoded)>, rebuff: &'a Option<Encoded>) -> &'a [u8] {
-    rebuff.as_ref().or(last.as_ref().map(|(_, reply)| reply)).map_or(&[], |reply| reply)
 }
 
 #[cfg(feature = "defmt")]

@@ -5,7 +5,7 @@ use super::{Geometry, Keeper, Operation, SlotError};
 use crate::Net;
 
 /// [`Slots`](super::Slots), on an async flash driver. Dropping one of its futures is as safe as a
-/// power cut, and ends the update.
+/// power cut. It ends the update, except that a dropped `commit` can be called again to learn its outcome.
 #[derive(Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct AsyncSlots<F> {

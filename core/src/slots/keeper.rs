@@ -38,6 +38,8 @@ pub(super) struct Upload {
     pub(super) length: u32,
     pub(super) sequence: u32,
     pub(super) received: u32,
+    /// Its record has been handed to the driver, so it may be committed already.
+    pub(super) is_recorded: bool,
     /// The bytes that wait for their block to fill.
     pub(super) block: Block,
 }

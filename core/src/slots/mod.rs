@@ -31,6 +31,7 @@
 
 #[cfg(feature = "async")]
 mod asynchronous;
+mod choice;
 mod keeper;
 mod record;
 mod task;
@@ -109,7 +110,8 @@ impl<F: NorFlash> Slots<F> {
 
     /// Starts an update of `length` bytes, and erases the slot that is not in use. The slot that
     /// was last loaded or committed is spared, even if it cannot be read just now.
-    /// `scratch` is a buffer as long as the one given to [`load`](Self::load).
+    /// `scratch` is a buffer as long as the one given to [`load`](Self::load). If nothing has been
+    /// loaded and it is too short to tell which slot is in use, the update is refused.
     pub fn begin(&mut self, length: usize, scratch: &mut [u16]) -> Result<(), SlotError<F::Error>> {
         self.run(Operation::Begin(length), scratch).map(drop)
     }

@@ -18,6 +18,10 @@ pub(super) fn decode(block: &Block) -> Option<u32> {
     (encode(sequence).first_chunk::<12>() == block.first_chunk()).then_some(sequence)
 }
 
+pub(super) fn is_blank(block: &Block) -> bool {
+    [0x00, 0xff].iter().any(|blank| block.iter().all(|byte| byte == blank))
+}
+
 /// Compares around the wrap. A slot with no record is older than any with one.
 pub(super) fn is_newer(sequence: Option<u32>, other: Option<u32>) -> bool {
     match (sequence, other) {

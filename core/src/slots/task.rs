@@ -1,15 +1,16 @@
 //! An operation on the slots, as a series of accesses that a wrapper carries out. It does no I/O.
 
+use super::choice::{Choice, Chooser, Finding};
 use super::keeper::{Keeper, Slot, Upload};
 use super::{SlotError, record};
 use crate::image::Decoder;
 use crate::size::size;
-use crate::{Capacity, LoadError, Net};
+use crate::{Capacity, LoadError, Net, TooSmall};
 
 pub(super) const BLOCK: u32 = 32;
 pub(super) type Block = [u8; BLOCK as usize];
 
-/// A read that fails this often in a row is given up.
+/// A read that fails, or gives no record, this often in a row is given up.
 const READ_ATTEMPTS: u8 = 3;
 
 /// Drivers that use DMA or a cache need their buffers aligned.
@@ -61,8 +62,9 @@ pub(super) struct Task<'a, E> {
     failed_reads: u8,
     decoder: Decoder,
     records: [Record; 2],
-    /// Once one slot has turned out to hold no good model: whether that was for want of reading it.
-    first_was_unreadable: Option<bool>,
+    chooser: Chooser,
+    /// By how much `tables` was last too short.
+    shortage: Option<TooSmall>,
     /// Held here while flash changes, so that an abandoned task leaves no update half done.
     upload: Option<Upload>,
 }
@@ -88,7 +90,8 @@ impl<'a, E> Task<'a, E> {
             failed_reads: 0,
             decoder: Decoder::new(),
             records: [Record::Missing; 2],
-            first_was_unreadable: None,
+            chooser: Chooser::new(Slot::First),
+            shortage: None,
             upload: None,
         };
         task.stage = task.start();
@@ -123,9 +126,14 @@ impl<'a, E> Task<'a, E> {
     /// Takes the outcome of that access.
     pub(super) fn report(&mut self, outcome: Result<(), E>) {
         let Ok(stage) = self.stage else { return };
-        let is_read =
-            matches!(stage, Stage::ReadRecord(_) | Stage::ReadImage(..) | Stage::ReadBack(_));
-        if is_read && outcome.is_err() && self.failed_reads + 1 < READ_ATTEMPTS {
+        let has_failed = match stage {
+            Stage::ReadRecord(_) | Stage::ReadBack(_) => {
+                outcome.is_err() || record::decode(&self.block.0).is_none()
+            }
+            Stage::ReadImage(..) => outcome.is_err(),
+            _ => false,
+        };
+        if has_failed && self.failed_reads + 1 < READ_ATTEMPTS {
             self.failed_reads += 1;
             return;
         }
@@ -149,6 +157,9 @@ impl<'a, E> Task<'a, E> {
     }
 
     pub(super) fn finish(self) -> Result<usize, SlotError<E>> {
+        if matches!(self.operation, Operation::Commit) {
+            self.keeper.upload.take_if(|upload| upload.received == upload.length);
+        }
         self.stage.err().unwrap_or(Err(SlotError::Layout))
     }
 
@@ -170,12 +181,18 @@ impl<'a, E> Task<'a, E> {
                 self.append()
             }
             Operation::Commit => {
-                self.upload = self.keeper.upload.take_if(|upload| missing(upload) == 0);
-                self.upload.as_ref().map_or(fail(SlotError::OutOfOrder), |upload| {
-                    Ok(Stage::ReadImage(upload.slot, 0))
-                })
+                // The keeper holds it until the end, so that an abandoned commit can be taken up again.
+                match self.keeper.upload.as_ref().filter(|upload| missing(upload) == 0) {
+                    Some(upload) if upload.is_recorded => Ok(Stage::ReadBack(upload.slot)),
+                    Some(upload) => Ok(Stage::ReadImage(upload.slot, 0)),
+                    None => fail(SlotError::OutOfOrder),
+                }
             }
         }
+    }
+
+    fn committed(&self) -> Option<&Upload> {
+        self.keeper.upload.as_ref().filter(|_| matches!(self.operation, Operation::Commit))
     }
 
     fn record(&self, slot: Slot) -> Record {
@@ -185,13 +202,15 @@ impl<'a, E> Task<'a, E> {
     fn sequence(&self, slot: Slot) -> Option<u32> {
         match (self.record(slot), self.keeper.running) {
             (Record::Sequence(sequence), _) => Some(sequence),
-            (Record::Unreadable, Some((running, sequence))) if running == slot => sequence,
+            (_, Some((running, sequence))) if running == slot => sequence,
             _ => None,
         }
     }
 
     fn note_record(&mut self, slot: Slot, was_read: bool) -> Next<E> {
-        let read = record::decode(&self.block.0).map_or(Record::Missing, Record::Sequence);
+        let other =
+            if record::is_blank(&self.block.0) { Record::Missing } else { Record::Unreadable };
+        let read = record::decode(&self.block.0).map_or(other, Record::Sequence);
         self.records = [self.records[1], if was_read { read } else { Record::Unreadable }];
         if slot == Slot::First {
             return Ok(Stage::ReadRecord(Slot::Second));
@@ -203,11 +222,12 @@ impl<'a, E> Task<'a, E> {
             _ if second_is_newer => Slot::Second,
             _ => Slot::First,
         };
+        self.chooser = Chooser::new(preferred);
         Ok(Stage::ReadImage(preferred, 0))
     }
 
     fn take_block(&mut self, slot: Slot, done: u32) -> Next<E> {
-        let length = self.upload.as_ref().map_or(self.keeper.image_bytes(), |upload| upload.length);
+        let length = self.committed().map_or(self.keeper.image_bytes(), |upload| upload.length);
         let fresh = size(length.saturating_sub(done - BLOCK).min(BLOCK));
         if self.decoder.take(self.block.0.get(..fresh).unwrap_or_default(), self.tables)
             && done < length
@@ -226,33 +246,49 @@ impl<'a, E> Task<'a, E> {
     /// Goes on from the verdict on a slot's image.
     fn checked(&mut self, slot: Slot, verdict: Result<usize, SlotError<E>>) -> Next<E> {
         self.decoder = Decoder::new();
-        let is_unreadable = matches!(verdict, Err(SlotError::Flash(_)));
-        let runs = self.keeper.running.is_some_and(|(running, _)| running == slot);
-        match (self.operation, verdict, self.first_was_unreadable) {
-            (Operation::Commit, Ok(_), _) => {
-                self.block.0 =
-                    record::encode(self.upload.as_ref().map_or(0, |upload| upload.sequence));
-                Ok(Stage::WriteRecord(slot))
+        if let (Operation::Commit, Some(upload)) = (self.operation, &mut self.keeper.upload) {
+            return match verdict {
+                Ok(_) => {
+                    (self.block.0, upload.is_recorded) = (record::encode(upload.sequence), true);
+                    Ok(Stage::WriteRecord(slot))
+                }
+                Err(_) if self.chooser.has_another_round() => Ok(Stage::ReadImage(slot, 0)),
+                Err(error) => fail(error),
+            };
+        }
+        let finding = match &verdict {
+            Ok(_) => Finding::Good,
+            Err(SlotError::Flash(_)) => Finding::Unreadable,
+            Err(SlotError::Image(LoadError::TooSmall(error)))
+                if error.capacity == Capacity::TableWords =>
+            {
+                self.shortage = Some(*error);
+                Finding::TooLong
             }
-            (Operation::Commit, Err(error), _) => fail(error),
-            (Operation::Begin(length), Ok(_), _) => self.spare(slot, length),
-            // It has been read before, so it may well be again.
-            (Operation::Begin(length), Err(_), _) if is_unreadable && runs => {
+            Err(_) => Finding::Bad,
+        };
+        let running = self.keeper.running.map(|(running, _)| running);
+        match (self.operation, self.chooser.after(slot, finding)) {
+            // It has been loaded before, so it may well be again.
+            (Operation::Begin(length), _) if running == Some(slot) && finding != Finding::Bad => {
                 self.spare(slot, length)
             }
-            (_, Ok(words), _) => {
+            (_, Choice::Check(next)) => Ok(Stage::ReadImage(next, 0)),
+            (Operation::Begin(length), Choice::Take(slot)) => match self.shortage {
+                // With a longer buffer than this, the newer slot is the one that runs.
+                Some(error) if self.chooser.first == Finding::TooLong => {
+                    fail(LoadError::from(error))
+                }
+                _ => self.spare(slot, length),
+            },
+            (Operation::Begin(length), Choice::Neither) => {
+                self.spare(self.chooser.likelier(running), length)
+            }
+            (_, Choice::Take(slot)) => {
                 self.keeper.running = Some((slot, self.sequence(slot)));
-                Err(Ok(words))
+                Err(verdict)
             }
-            (_, Err(_), None) => {
-                self.first_was_unreadable = Some(is_unreadable);
-                Ok(Stage::ReadImage(slot.other(), 0))
-            }
-            // Of two doubtful slots, one that could not be read may still hold a model.
-            (Operation::Begin(length), _, Some(true)) => self.spare(slot.other(), length),
-            (Operation::Begin(length), ..) if is_unreadable => self.spare(slot, length),
-            (Operation::Begin(length), ..) => self.spare(Slot::Second, length),
-            _ => fail(SlotError::NoModel),
+            (_, Choice::Neither) => fail(SlotError::NoModel),
         }
     }
 
@@ -263,7 +299,8 @@ impl<'a, E> Task<'a, E> {
             (Some(kept), ..) => kept.wrapping_add(1),
             // The record that cannot be read is at most one past its neighbour.
             (None, Record::Unreadable, Some(replaced)) => replaced.wrapping_add(2),
-            (None, Record::Unreadable, None) => 2,
+            // Past any number of updates that flash survives.
+            (None, Record::Unreadable, None) => 1 << 30,
             (None, ..) => 0,
         };
         self.keeper.running.take_if(|(running, _)| *running == slot);
@@ -272,6 +309,7 @@ impl<'a, E> Task<'a, E> {
             length: length as u32,
             sequence,
             received: 0,
+            is_recorded: false,
             block: [0xff; BLOCK as usize],
         });
         // The record goes first, so that it never vouches for bytes written after it.
@@ -304,7 +342,7 @@ impl<'a, E> Task<'a, E> {
     }
 
     fn confirm(&mut self, slot: Slot) -> Next<E> {
-        let sequence = self.upload.as_ref().map(|upload| upload.sequence);
+        let sequence = self.committed().map(|upload| upload.sequence);
         if record::decode(&self.block.0) != sequence {
             return fail(SlotError::Worn);
         }

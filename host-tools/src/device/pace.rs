@@ -11,6 +11,7 @@ use fuzzy_petri::internal::message::MAX_BYTES;
 const PACES: [(usize, u64); 6] = [(usize::MAX, 0), (12, 3), (4, 2), (2, 3), (1, 6), (1, 25)];
 const SHORTEST_CHUNK: usize = 16;
 
+#[derive(Clone)]
 pub(super) struct Pace {
     level: usize,
     chunk: usize,

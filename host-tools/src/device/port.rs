@@ -10,10 +10,10 @@ use serialport::SerialPort;
 use super::pace::Pace;
 use crate::base::error::{Error, ErrorKind, Result};
 
-/// How long to wait for a reply before asking again. A repeat is harmless: the device answers it
-/// from memory.
+/// How long to wait for a reply before asking again, at first. A repeat is harmless: the device answers
+/// it from memory.
 const RETRY_AFTER: Duration = Duration::from_millis(200);
-/// When to give up on a device, which may be erasing flash, or booting because the port was opened.
+/// When to give up on a silent device, which may be erasing flash, or booting because the port was opened.
 const PATIENCE: Duration = Duration::from_secs(6);
 
 pub(crate) struct Port {
@@ -22,11 +22,23 @@ pub(crate) struct Port {
     /// The time that a byte takes on the line.
     byte_time: Duration,
     pace: Pace,
+    retry_after: Duration,
+    last_heard: Instant,
+    earlier: Option<Earlier>,
     decoder: Decoder,
     id: u32,
     /// The checksum of the model that the device runs.
     pub(crate) running: Option<u32>,
     pub(crate) retries: usize,
+}
+
+/// The request before this one.
+struct Earlier {
+    frame: frame::Encoded,
+    /// From before it was first sent.
+    pace: Pace,
+    /// How many more replies to it may come.
+    repeats: usize,
 }
 
 impl Port {
@@ -44,6 +56,9 @@ impl Port {
             line,
             byte_time: Duration::from_secs(10) / baud.max(1),
             pace: Pace::new(),
+            retry_after: RETRY_AFTER,
+            last_heard: Instant::now(),
+            earlier: None,
             decoder,
             id,
             running: None,
@@ -106,13 +121,17 @@ impl Port {
                 );
                 Error::new(message).with_kind(ErrorKind::Limit)
             })?;
-        let (start, mut attempts) = (Instant::now(), 0);
-        while start.elapsed() < PATIENCE || attempts < Pace::ROUND && request != Request::Hello {
+        let (start, pace, mut attempts) = (Instant::now(), self.pace.clone(), 0);
+        self.last_heard = start;
+        while self.last_heard.elapsed() < PATIENCE
+            || attempts < Pace::ROUND && request != Request::Hello
+        {
             attempts += 1;
             match self.attempt(&frame) {
                 Ok(Some(Reply::Failed(failure))) => return Err(self.failed(failure)),
                 Ok(Some(reply)) => {
                     self.pace.answered();
+                    self.earlier = Some(Earlier { frame, pace, repeats: attempts - 1 });
                     return Ok(reply);
                 }
                 Ok(None) => {
@@ -151,15 +170,29 @@ impl Port {
         // A request, and a reply of the longest kind.
         let on_the_line = self.byte_time * (frame.len() + MAX_BYTES + 16) as u32;
         let (start, mut buffer) = (Instant::now(), [0; 256]);
-        while start.elapsed() < RETRY_AFTER + on_the_line {
+        while start.max(self.last_heard).elapsed() < self.retry_after + on_the_line {
             let length = match self.line.read(&mut buffer) {
                 Ok(0) => return Err(io::ErrorKind::UnexpectedEof.into()),
                 Err(error) if is_slow(&error) => 0,
                 read => read?,
             };
             for &byte in &buffer[..length] {
-                let reply = self.decoder.push(byte).filter(|reply| reply.id == self.id);
-                let Some(reply) = reply.filter(|reply| !reply.echoes(frame)) else { continue };
+                let Some(reply) = self.decoder.push(byte) else { continue };
+                if let Some(earlier) = &mut self.earlier
+                    && earlier.repeats > 0
+                    && reply.id == self.id.wrapping_sub(1)
+                    && !reply.echoes(&earlier.frame)
+                {
+                    // A second reply shows that nothing was lost: the device is only seldom polled.
+                    earlier.repeats -= 1;
+                    self.pace = earlier.pace.clone();
+                    self.retry_after =
+                        (2 * self.last_heard.elapsed()).clamp(self.retry_after, PATIENCE);
+                    self.last_heard = Instant::now();
+                }
+                if reply.id != self.id || reply.echoes(frame) {
+                    continue;
+                }
                 if reply.version != VERSION {
                     return Ok(Some(Reply::Failed(Failure::NotUnderstood)));
                 }

@@ -105,6 +105,11 @@ impl Run {
         self.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
+    /// The first line of each warning.
+    pub fn warnings(&self) -> Vec<&str> {
+        self.stderr.lines().filter(|line| line.starts_with("warning:")).collect()
+    }
+
     /// The one line of a run that succeeded.
     #[track_caller]
     pub fn json(self) -> Value {
