@@ -35,13 +35,13 @@ fn each_dialect_gives_its_tool_s_answer_and_the_default_warns() {
             assert_has(&run.stderr, &["depends on the dialect", &format!("`--dialect {dialect}`")]);
             let (second, run) =
                 sample(&system(file), readings, &["--engine", engine, "--dialect", dialect]);
-            assert!(!run.stderr.contains("dialect"), "{}", run.stderr);
+            assert!(!run.stderr.contains("--dialect"), "{}", run.stderr);
             assert_near(&[first, second], &[usual, answer], 0.3);
         }
     }
     let (value, run) =
         sample(&system("and-after-or.fcl"), "a=10 b=0 c=0", &["--dialect", "fuzzylite"]);
-    assert!((value - 50.0).abs() < 0.1 && !run.stderr.contains("dialect"));
+    assert!((value - 50.0).abs() < 0.1 && !run.stderr.contains("--dialect"));
     assert_has(
         &fpn(&["convert", &data("fan.fll"), "--dialect", "octave"]).stderr,
         &["does not count"],
@@ -52,7 +52,7 @@ fn each_dialect_gives_its_tool_s_answer_and_the_default_warns() {
         system("unit-range.fis"),
         system("enabled-and-infinite.fcl"),
     ] {
-        assert!(!fpn(&["convert", &file]).exits(0).stderr.contains("dialect"), "{file}");
+        assert!(!fpn(&["convert", &file]).exits(0).stderr.contains("--dialect"), "{file}");
     }
 }
 

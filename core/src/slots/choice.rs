@@ -58,7 +58,8 @@ impl Chooser {
             self.second = finding;
         }
         match finding {
-            Finding::Good if was_good || !goes_on => Choice::Take(slot),
+            Finding::Good if was_good => Choice::Take(slot),
+            Finding::Good => Choice::Check(self.preferred),
             _ if goes_on => Choice::Check(self.preferred),
             _ => Choice::Neither,
         }

@@ -22,13 +22,15 @@ pub(crate) fn changes(model: &Model, copy: &Model, ending: &str) -> Vec<Diagnost
     let outputs = model.outputs.iter().zip(&copy.outputs).zip(first_differences([model, copy]));
     let results = outputs.flat_map(|((own, other), found)| {
         let moved = found.map(|Moved { readings, values: [before, after], has_no_rule }| {
-            let cause = match (has_no_rule, own.holds && before != own.default) {
-                (true, true) => "where no rule fires it no longer holds its value: ".to_owned(),
-                (true, false) => {
-                    format!("its default of {} becomes {}: ", own.default, short(after))
-                }
-                (false, _) => String::new(),
-            };
+            let default = format!("its default of {} becomes {}", own.default, other.default);
+            let causes = [
+                (own.default != other.default).then_some(default.as_str()),
+                (own.holds && !other.holds)
+                    .then_some("it no longer holds its value while no rule fires"),
+            ];
+            let causes: Vec<&str> = causes.into_iter().flatten().filter(|_| has_no_rule).collect();
+            let cause =
+                if causes.is_empty() { String::new() } else { causes.join(", and ") + ": " };
             let [before, after] = [before, after].map(short);
             format!(
                 "{cause}at {} it is {after}, where the model gives {before}",

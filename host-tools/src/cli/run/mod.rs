@@ -115,10 +115,11 @@ pub(super) fn run(args: &Run, common: &Common, emulator: Option<&dyn Emulator>) 
         return drive(&mut device, &feed);
     };
     let mut listed = Vec::new();
-    feed.each(&vocabulary, &mut |text, input| {
+    let summary = feed.each(&vocabulary, &mut |text, input| {
         listed.push((text.to_owned(), input.clone()));
         require_supervisable(input, &legend)
     })?;
+    terminal::note(&summary);
     let inputs: Vec<Input> = listed.iter().map(|(_, input)| input.clone()).collect();
     let seen =
         Script::new(&compiled, Task::Run(level.map(Degree::to_bits)), &inputs).run_on(emulator)?;
@@ -152,7 +153,7 @@ fn drive(
         Ok(())
     });
     report.flush();
-    result
+    result.map(|summary| terminal::note(&summary))
 }
 
 fn require_supervisable(input: &Input, legend: &Legend) -> Result<()> {
@@ -204,11 +205,14 @@ impl<'a> Feed<'a> {
         }
     }
 
-    fn each(&self, vocabulary: &Vocabulary, take: &mut Take<'_>) -> Result<()> {
+    /// For a log, it gives what was understood.
+    fn each(&self, vocabulary: &Vocabulary, take: &mut Take<'_>) -> Result<Option<Diagnostic>> {
         match self {
-            Self::Listed(inputs) => inputs.iter().try_for_each(|(text, input)| take(text, input)),
+            Self::Listed(inputs) => {
+                inputs.iter().try_for_each(|(text, input)| take(text, input)).map(|()| None)
+            }
             Self::Terminal => Self::Lines(Path::new("-")).each(vocabulary, take),
-            Self::Lines(path) => Lines::open(path)?.each_input(vocabulary, take),
+            Self::Lines(path) => Lines::open(path)?.each_input(vocabulary, take).map(|()| None),
             Self::Log { path, hints, has_clocks } => {
                 let mut log = Log::new(Lines::open(path)?, vocabulary, *has_clocks, hints)?;
                 terminal::warn(&log.take_warnings());
@@ -219,8 +223,7 @@ impl<'a> Feed<'a> {
                         .map_err(|error| log.at(row.line, error))?;
                 }
                 terminal::warn(&log.take_warnings());
-                terminal::note([&log.summary()]);
-                Ok(())
+                Ok(Some(log.summary()))
             }
         }
     }

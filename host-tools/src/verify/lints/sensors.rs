@@ -1,8 +1,10 @@
 //! Which variables follow a sensor, and the trips that a lost one disarms.
 
 use super::states::Question;
+use crate::base::exact;
 use crate::base::lint::Lint;
 use crate::model::formula::Formula;
+use crate::model::sum::Sum;
 use crate::model::{Demand, Model, Terms, Trigger};
 use crate::program::ops::Test;
 use crate::program::{Action, Program, arithmetic};
@@ -111,7 +113,12 @@ impl Sensor<'_> {
         let model = self.program.model;
         let stays = |action: &Action<'_>, place: usize| {
             let output = &model.outputs[model.places[place].output?];
-            let is_default = matches!(&output.terms, Terms::Levels(levels) if levels[place - output.places.start] == output.default);
+            let term = place - output.places.start;
+            let is_default = match &output.terms {
+                Terms::Levels(levels) => levels[term] == output.default,
+                Terms::Sums(sums) => sums[term] == Sum::number(exact::decimal(output.default)),
+                Terms::Words(words) => words[term].0.degree(output.default) > 0.0,
+            };
             Some(!is_default && (output.holds || !self.disarms(action)))
         };
         self.program.actions.iter().any(|action| {
