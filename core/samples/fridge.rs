@@ -46,6 +46,15 @@ pub mod variable {
     pub const SETTING: ::fuzzy_petri::VariableId = ::fuzzy_petri::VariableId::new(1);
 }
 
+/// A reading is a variable's value times its scale.
+#[allow(dead_code)]
+pub mod scale {
+    /// temp
+    pub const TEMP: i32 = 10;
+    /// setting
+    pub const SETTING: i32 = 10;
+}
+
 /// The places.
 #[allow(dead_code)]
 pub mod place {

@@ -57,6 +57,13 @@ pub mod variable {
     pub const TEMP: ::fuzzy_petri::VariableId = ::fuzzy_petri::VariableId::new(0);
 }
 
+/// A reading is a variable's value times its scale.
+#[allow(dead_code)]
+pub mod scale {
+    /// temp
+    pub const TEMP: i32 = 1000;
+}
+
 /// The places.
 #[allow(dead_code)]
 pub mod place {

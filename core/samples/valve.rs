@@ -48,6 +48,13 @@ pub mod variable {
     pub const FLUX: ::fuzzy_petri::VariableId = ::fuzzy_petri::VariableId::new(0);
 }
 
+/// A reading is a variable's value times its scale.
+#[allow(dead_code)]
+pub mod scale {
+    /// flux
+    pub const FLUX: i32 = 1;
+}
+
 /// The places.
 #[allow(dead_code)]
 pub mod place {

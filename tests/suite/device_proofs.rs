@@ -116,11 +116,11 @@ fn a_proof_about_a_mode_that_is_never_reached_is_flagged() {
 fn a_limit_gives_unknown_and_says_which() {
     let motor = example("motor");
     assert_has(
-        &fpn(&["check", &motor, "--time-limit", "1ms"]).exits(1).stdout,
+        &fpn(&["check", &motor, "--time-limit", "1ms"]).exits(2).stdout,
         &["unknown", "--time-limit"],
     );
     assert_has(
-        &fpn(&["check", &motor, "--memory-limit", "1MiB"]).exits(1).stdout,
+        &fpn(&["check", &motor, "--memory-limit", "1MiB"]).exits(2).stdout,
         &["unknown", "--memory-limit"],
     );
     fpn(&["check", &motor, "--memory-limit", "lots"]).fails(2, &["MiB"]);

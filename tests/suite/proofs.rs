@@ -117,7 +117,7 @@ fn a_finer_grid_costs_no_states() {
 #[test]
 fn a_search_that_is_cut_off_proves_nothing() {
     let heater = example("water-heater");
-    let report = fpn(&["check", &heater, "--json", "--max-states", "5"]).exits(1).lines().remove(0);
+    let report = fpn(&["check", &heater, "--json", "--max-states", "5"]).exits(2).lines().remove(0);
     assert!(
         report["requirements"]
             .as_array()
