@@ -24,22 +24,42 @@ impl Fraction {
     }
 
     /// The nearest integer on a scale where the range's low end is `low` and its high end `high`.
+    /// If the scale runs through 0, what is within 2⁻¹⁴ of its length from there is 0: no fraction is
+    /// exactly there, and a motor that is off must get nothing.
     #[inline]
     pub const fn scale(self, low: i32, high: i32) -> i32 {
         // bits / 65535 is bits * 65537 / 2^32 to within 2^-32, which spares a division.
         let share = self.0 as u64 * 65_537 + (self.0 >> 15) as u64;
-        let distance = ((high.abs_diff(low) as u64 * share + (1 << 31)) >> 32) as u32;
-        if low <= high {
+        let span = high.abs_diff(low);
+        let distance = ((span as u64 * share + (1 << 31)) >> 32) as u32;
+        let scaled = if low <= high {
             low.wrapping_add_unsigned(distance)
         } else {
             low.wrapping_sub_unsigned(distance)
-        }
+        };
+        let is_inner =
+            (low < 0) != (high < 0) && scaled != low && scaled != high && low != 0 && high != 0;
+        if is_inner && scaled.unsigned_abs() <= span >> 14 { 0 } else { scaled }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::Fraction;
+
+    #[test]
+    fn zero_within_a_scale_is_exact() {
+        for bits in 32_765..=32_770 {
+            assert_eq!(
+                [(-100_000, 100_000), (i32::MAX, i32::MIN)]
+                    .map(|(low, high)| Fraction(bits).scale(low, high)),
+                [0; 2]
+            );
+        }
+        assert_eq!(Fraction(32_777).scale(-65_535, 65_535), 19);
+        assert_eq!([0, 1].map(|bits| Fraction(bits).scale(0, 655_350)), [0, 10]);
+        assert_eq!(Fraction(0).scale(-1, 1_000_000), -1);
+    }
 
     #[test]
     fn scaling_reaches_both_ends_and_rounds_to_nearest() {

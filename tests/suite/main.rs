@@ -14,6 +14,7 @@ mod device_proofs;
 mod devices;
 mod dialects;
 mod docs;
+mod exactness;
 mod exit_codes;
 mod field;
 mod flash_faults;

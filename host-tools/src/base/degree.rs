@@ -71,3 +71,11 @@ pub(crate) fn checked_positive(degree: &Located<f64>, what: &str) -> Result<f64>
 fn outside(degree: &Located<f64>, what: &str) -> crate::base::error::Error {
     degree.span.error(format!("{what} is {}, but a degree is from 0 to 1", degree.value))
 }
+
+/// The value that a device's output stands for. As in `Fraction::scale`, next to 0 within a range it is 0.
+pub(crate) fn within([low, high]: [f64; 2], bits: u16) -> f64 {
+    let share = f64::from(bits) / FULL_SCALE;
+    let value = low * (1.0 - share) + high * share;
+    let is_inner = low < 0.0 && 0.0 < high && low < value && value < high;
+    if is_inner && value.abs() <= (high - low) / 16_384.0 { 0.0 } else { value }
+}

@@ -39,6 +39,7 @@ lints! {
     DisarmedTrip "disarmed_trip",
     RestartedTimer "restarted_timer",
     CutReadings "cut_readings",
+    FaintRules "faint_rules",
 }
 
 /// Where a lint can be allowed.

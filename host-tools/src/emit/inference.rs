@@ -67,8 +67,8 @@ impl Weighing {
         let (action, places) =
             (&program.actions[transition], &program.model.outputs[output].places);
         let vote = |&(place, beta): &(usize, f64)| {
-            let constants =
-                [(Operator::Product, beta, 1.0), (Operator::Cutoff, self.own.cutoff, 0.0)];
+            let cutoff = super::cliffs::cutoff(program, &self.own, action, beta);
+            let constants = [(Operator::Product, beta, 1.0), (Operator::Cutoff, cutoff, 0.0)];
             let constants = constants.into_iter().filter(|(_, number, idle)| number != idle);
             let hedges = action.transition.hedges.iter().map(|hedge| match hedge {
                 shape::Hedge::Very => Hedge::Very,
@@ -126,7 +126,9 @@ impl Inferences {
                     && model.variables[model.words[word].variable].has_tails
                 {
                     let error = errors.entry(word).or_insert(f64::MAX);
-                    *error = (3e-4 / stray).clamp(4e-5, 3e-4).min(*error);
+                    // Two weights that tie must stay within 2⁻¹³ of each other.
+                    let most = if own.seeks_maximum() { 4e-5 } else { 3e-4 };
+                    *error = (3e-4 / stray).clamp(4e-5, most).min(*error);
                 }
             }
             let mut weighing = Weighing { own, slots, levels, table: 0 };

@@ -1,6 +1,7 @@
 //! The back ends. Each writes a [`Program`](crate::program::Program) for a device.
 
 pub(crate) mod c;
+mod cliffs;
 mod curves;
 pub(crate) mod image;
 mod inference;

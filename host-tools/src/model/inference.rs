@@ -2,6 +2,8 @@
 
 pub(crate) use fuzzy_petri::internal::{Method, Operator};
 
+use crate::base::degree::EPSILON;
+
 /// How an output's value follows from its rules, where that is not min, max and the centroid of its places.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Inference {
@@ -60,6 +62,11 @@ impl Inference {
         !matches!(self.method, Method::WeightedAverage | Method::WeightedSum)
     }
 
+    /// Whether a tie between two weights decides its value.
+    pub(crate) fn seeks_maximum(&self) -> bool {
+        self.has_words() && !matches!(self.method, Method::Centroid | Method::Bisector)
+    }
+
     pub(crate) fn measures_from_zero(&self) -> bool {
         matches!(self.method, Method::NearestOfMax | Method::FarthestOfMax)
     }
@@ -84,19 +91,22 @@ pub(crate) fn apply(operator: Operator, a: f64, b: f64) -> f64 {
         Operator::Second => b,
         Operator::Min => a.min(b),
         Operator::Product => product,
-        Operator::BoundedProduct => (a.min(b) - (1.0 - a.max(b))).max(0.0),
+        Operator::BoundedProduct if is_above(a.min(b), 1.0 - a.max(b)) => {
+            a.min(b) - (1.0 - a.max(b))
+        }
+        Operator::BoundedProduct => 0.0,
         Operator::EinsteinProduct => product / (2.0 - (a + b - product)),
         Operator::Max => a.max(b),
         Operator::ProbabilisticSum => (a + b - product).max(0.0),
         Operator::BoundedSum => (a + b).min(1.0),
         Operator::EinsteinSum => (a + b) / (1.0 + product),
         Operator::Sum => a + b,
-        Operator::Cutoff => {
-            if a > b {
-                a
-            } else {
-                0.0
-            }
-        }
+        Operator::Cutoff if is_above(a, b) => a,
+        Operator::Cutoff => 0.0,
     }
+}
+
+/// By more than the rounding of `f64`, so that 0.2 is not above 1 − 0.8.
+pub(crate) fn is_above(weight: f64, bound: f64) -> bool {
+    weight > bound * (1.0 + EPSILON)
 }

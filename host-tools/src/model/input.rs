@@ -9,7 +9,7 @@ use super::names::{Intake, Names};
 use super::{Label, Model, notation};
 use crate::base::degree;
 use crate::base::error::{Error, Result};
-use crate::base::text::{Located, format_duration, parse_duration};
+use crate::base::text::{Located, format_duration, parse_duration, parse_number};
 
 /// An input to one model, from [`Model::input`].
 #[derive(Clone, Debug)]
@@ -18,9 +18,25 @@ pub struct Input(pub(crate) InputKind);
 #[derive(Clone, Debug)]
 pub(crate) enum InputKind {
     Label(Label),
-    Reading { variable: usize, position: usize, clamped: bool },
-    Fuzzy { variable: usize, degrees: Vec<f64> },
+    /// `given` is the number that was written, if one was.
+    Reading {
+        variable: usize,
+        position: usize,
+        clamped: bool,
+        given: Option<f64>,
+    },
+    Fuzzy {
+        variable: usize,
+        degrees: Vec<f64>,
+    },
     Elapsed(u32),
+}
+
+impl InputKind {
+    /// A reading that is exactly on the grid.
+    pub(crate) fn at(variable: usize, position: usize) -> Self {
+        Self::Reading { variable, position, clamped: false, given: None }
+    }
 }
 
 impl Input {
@@ -140,8 +156,10 @@ impl Vocabulary {
     }
 
     pub(crate) fn reading(&self, variable: usize, value: &str) -> Result<InputKind> {
-        let (position, clamped) = self.names.variables[variable].universe.locate(value)?;
-        Ok(InputKind::Reading { variable, position, clamped })
+        let universe = &self.names.variables[variable].universe;
+        let (position, clamped) = universe.locate(value)?;
+        let given = universe.is_numeric().then(|| parse_number(value)).transpose()?;
+        Ok(InputKind::Reading { variable, position, clamped, given })
     }
 
     fn fuzzy(&self, variable: usize, text: &str) -> Result<InputKind> {

@@ -127,6 +127,20 @@ impl Variable {
         value * self.scale + self.offset
     }
 
+    /// Whether each end of its range is a reading of 32 bits.
+    pub(crate) fn fits_readings(&self) -> bool {
+        let fits = |end: f64| {
+            (f64::from(i32::MIN)..=f64::from(i32::MAX)).contains(&self.reading(end).round())
+        };
+        self.universe.ends().into_iter().all(fits)
+    }
+
+    /// Whether its steps are so many readings long that one product cannot find every reading's position.
+    pub(crate) fn has_long_steps(&self) -> bool {
+        let Universe::Range { low, high, step } = self.universe else { return false };
+        self.fits_readings() && step * (high - low) * self.scale * self.scale > (1_u64 << 44) as f64
+    }
+
     /// A warning if integer readings miss most of the grid.
     pub(crate) fn coarse_scale(&self) -> Option<Diagnostic> {
         let (name, universe) = (&self.name, &self.universe);

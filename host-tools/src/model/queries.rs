@@ -174,6 +174,7 @@ impl Model {
         self.variables.iter().any(|variable| variable.is_numeric)
             || self.transitions.iter().any(|transition| self.is_wide_transition(transition))
             || self.outputs.iter().any(|output| !output.holds || output.is_kept())
+            || self.variables.iter().any(super::Variable::has_long_steps) && !self.is_plain()
     }
 
     /// What makes this a controller, and where, or `None` for a plain net.

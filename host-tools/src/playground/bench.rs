@@ -74,7 +74,7 @@ impl<'m> Bench<'m> {
         );
         let mut bench = Self { model, net, run, sliders, reported_ms: 0 };
         for input in settings.iter().filter_map(|text| model.input(text).ok()) {
-            if let InputKind::Reading { variable, position, clamped: false } = input.0 {
+            if let InputKind::Reading { variable, position, clamped: false, .. } = input.0 {
                 bench.sliders[variable].position = position;
             }
         }
@@ -94,11 +94,7 @@ impl<'m> Bench<'m> {
     }
 
     fn reading(&self, variable: usize) -> Input {
-        Input(InputKind::Reading {
-            variable,
-            position: self.sliders[variable].position,
-            clamped: false,
-        })
+        Input(InputKind::at(variable, self.sliders[variable].position))
     }
 
     fn restart(&mut self) -> Result<()> {

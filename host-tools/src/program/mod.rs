@@ -1,6 +1,7 @@
 //! The step as data: for each input, what is tested and written, in order, with priorities, groups
 //! and conflicts settled. The prover and the back ends read this, so what is proved is what runs.
 
+pub(crate) mod accuracy;
 pub(crate) mod arithmetic;
 mod claims;
 mod degrees;

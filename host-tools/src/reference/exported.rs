@@ -125,9 +125,12 @@ fn first_differences(models @ [model, _]: [&Model; 2]) -> Vec<Option<Moved>> {
 /// Gives a reading of each variable, and then the event that the rules wait for. Says what that fires.
 fn sample(side: &mut Controller<'_>, point: &[f64]) -> Vec<usize> {
     let model = side.model;
-    let readings = model.variables.iter().zip(point).enumerate().map(|(variable, (of, &value))| {
-        InputKind::Reading { variable, position: of.universe.nearest(value), clamped: false }
-    });
+    let readings = model
+        .variables
+        .iter()
+        .zip(point)
+        .enumerate()
+        .map(|(variable, (of, &value))| InputKind::at(variable, of.universe.nearest(value)));
     let event = model.transitions.first().and_then(|rule| rule.label());
     let event = event.filter(|label| matches!(label, Label::Event(_))).map(InputKind::Label);
     readings.chain(event).fold(Vec::new(), |_, input| side.step(&Input(input)))

@@ -2,7 +2,7 @@
 
 use fuzzy_petri::{Controller, Net, OutputId, StepError, VariableId};
 
-use crate::base::degree::FULL_SCALE;
+use crate::base::degree::{self, FULL_SCALE};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::options::Options;
 use crate::logs::Log;
@@ -134,8 +134,7 @@ impl<'m> Simulation<'m> {
 
     pub(crate) fn snapshot(&self) -> Snapshot {
         let output = |(id, of): (u16, &crate::model::Output)| {
-            let share = f64::from(self.core.output(OutputId::new(id)).to_bits()) / FULL_SCALE;
-            of.range[0] * (1.0 - share) + of.range[1] * share
+            degree::within(of.range, self.core.output(OutputId::new(id)).to_bits())
         };
         let position = |id: usize| self.core.position(VariableId::new(id as u16)).map(usize::from);
         Snapshot {

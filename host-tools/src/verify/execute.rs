@@ -4,11 +4,7 @@ use std::ops::ControlFlow;
 
 use super::layout::Field;
 use super::machine::{Machine, Outcome};
-use super::outputs::{self, Interval};
-use crate::model::Terms;
-use crate::model::sum::Sum;
 use crate::program::ops::{Bound, Cell, Grade, Op, Test};
-use crate::reference;
 
 impl Machine<'_> {
     pub(super) fn run(&self, ops: &[Op], outcome: &mut Outcome) {
@@ -67,10 +63,12 @@ impl Machine<'_> {
                     outcome.stopped.push(clock);
                 }
                 Op::Blend(output) if self.fields.kept[output][0].is_stored() => {
-                    self.keep(output, self.blend(output, state), state)
+                    self.blend(output, state)
                 }
                 Op::Blend(_) | Op::Weigh { .. } => {}
-                Op::Default(output) => self.keep(output, self.model.outputs[output].default, state),
+                Op::Default(output) => {
+                    self.keep(output, self.model.outputs[output].default, false, state)
+                }
                 Op::Signal => self.fields.signal.set(state, 1),
             }
         }
@@ -87,7 +85,7 @@ impl Machine<'_> {
         self.field(cell).set(state, stored);
     }
 
-    fn position(&self, state: &[u64], variable: usize) -> usize {
+    pub(super) fn position(&self, state: &[u64], variable: usize) -> usize {
         self.runs[variable][self.field(Cell::Position(variable)).get(state) as usize].start
     }
 
@@ -127,12 +125,7 @@ impl Machine<'_> {
             }
             Test::From(cell, number) => self.field(cell).get(state) >= number,
             Test::NotNegative(ref sum) => sum.value(|at| self.position(state, at)) >= 0,
-            Test::Outputs(ref comparison) => outputs::verdict(
-                self.model,
-                comparison,
-                self.value(&comparison.difference(), state),
-            )
-            .unwrap_or_else(|| {
+            Test::Outputs(ref comparison) => self.compare(comparison, state).unwrap_or_else(|| {
                 self.has_guessed.set(true);
                 doubt
             }),
@@ -165,56 +158,5 @@ impl Machine<'_> {
             Grade::Least(grades) => grades.iter().map(each).fold(1.0, f64::min),
             Grade::Greatest(grades) => grades.iter().map(each).fold(0.0, f64::max),
         }
-    }
-
-    fn value(&self, sum: &Sum, state: &[u64]) -> Interval {
-        outputs::value(self.model, sum, |at| self.position(state, at), |at| self.output(at, state))
-    }
-
-    pub(super) fn output(&self, index: usize, state: &[u64]) -> Interval {
-        let output = &self.model.outputs[index];
-        let classes: Vec<u32> =
-            output.places.clone().map(|place| self.field(Cell::Place(place)).get(state)).collect();
-        let is_kept = self.fields.kept[index][0].is_stored();
-        if !self.is_exact || output.is_kept() && !is_kept {
-            let marked = (0..classes.len()).filter(|&term| classes[term] > 0);
-            return outputs::bounds(
-                self.model,
-                index,
-                marked.map(|term| outputs::reach_of(self.model, index, term)),
-            );
-        }
-        if let Terms::Sums(_) = output.terms {
-            let [low, high] = self.fields.kept[index].map(|half| u64::from(half.get(state)));
-            return [f64::from_bits(high << 32 | low); 2];
-        }
-        let degrees: Vec<f64> = classes.iter().map(|&class| self.classes.degree(class)).collect();
-        [*self
-            .values
-            .borrow_mut()
-            .entry((index, classes))
-            .or_insert_with(|| reference::output_value(output, &degrees)); 2]
-    }
-
-    fn blend(&self, index: usize, state: &[u64]) -> f64 {
-        let output = &self.model.outputs[index];
-        let Terms::Sums(sums) = &output.terms else { return output.default };
-        let levels = output
-            .places
-            .clone()
-            .map(|place| self.degree(state, place))
-            .zip(sums)
-            .filter(|&(weight, _)| weight > 0.0);
-        let add = |[weighted, total]: [f64; 2], (weight, sum)| {
-            [weighted + weight * self.value(sum, state)[0], total + weight]
-        };
-        let [weighted, total] = levels.fold([0.0; 2], add);
-        (weighted / total).clamp(output.range[0], output.range[1])
-    }
-
-    fn keep(&self, output: usize, value: f64, state: &mut [u64]) {
-        let [low, high] = self.fields.kept[output];
-        low.set(state, value.to_bits() as u32);
-        high.set(state, (value.to_bits() >> 32) as u32);
     }
 }

@@ -8,7 +8,7 @@ use super::relevance::Focus;
 use super::stimuli::Stimulus;
 use super::supervisor::Supervisor;
 use super::symbolic::Proof;
-use super::{Expansion, Predecessors, Space, Verdict, timers};
+use super::{Expansion, Predecessors, Space, Verdict, fidelity, timers};
 use crate::base::cut_off::CutOff;
 use crate::base::degree;
 use crate::base::options::Options;
@@ -162,11 +162,20 @@ impl<'m, 'a> Prover<'m, 'a> {
             if space.is_exact() || claim.demand != Demand::CanAlwaysReach {
                 let predecessors = std::cell::LazyCell::new(|| Predecessors::new(&space));
                 let broken = self.broken(&space, claim, || &predecessors);
+                let proved = || match space.machine.strayed.get() {
+                    Some(_) => Verdict::Unknown(String::new()),
+                    None => {
+                        fidelity::drift(&space, claim).map_or(Verdict::Proved, Verdict::Unknown)
+                    }
+                };
                 verdict = violation(&space, |id| broken[id as usize])
-                    .or(space.is_exact().then_some(Verdict::Proved))
+                    .or_else(|| space.is_exact().then(proved))
                     .unwrap_or(verdict);
             }
-            // Shorter ticks only add states.
+            // Shorter ticks only add states. One that the device may take differently is among them.
+            if let (Verdict::Unknown(_), Some(why)) = (&verdict, fidelity::stray(&space)) {
+                return Verdict::Unknown(why);
+            }
             if let Some(cut_off) = space.cut_off {
                 return if let Verdict::Unknown(_) = verdict {
                     Verdict::Unknown(cut_off.to_string())

@@ -12,6 +12,7 @@ use super::stimuli::{self, Stimulus};
 use super::timers;
 use crate::model::input::InputKind;
 use crate::model::{Demand, Label, Model, Role};
+use crate::program::accuracy::Accuracy;
 use crate::program::ops::{Bound, Cell, Op};
 use crate::program::{Claim, Program, Step};
 
@@ -39,6 +40,13 @@ pub(crate) struct Machine<'m> {
     pub(super) is_exact: bool,
     /// Whether it has compared an output that it could only bound, and the bounds did not tell.
     pub(super) has_guessed: std::cell::Cell<bool>,
+    pub(super) accuracy: std::cell::OnceCell<Accuracy>,
+    /// Whether an exact output is taken to be anywhere that the device may put it.
+    pub(super) allows_for_device: std::cell::Cell<bool>,
+    /// An output that the device may have put so far off as to change a comparison.
+    pub(super) strayed: std::cell::Cell<Option<usize>>,
+    /// Whether a comparison has needed more of an output than its bounds.
+    pub(super) has_followed: std::cell::Cell<bool>,
     /// A position is stored as the index of its run.
     pub(crate) runs: Vec<Vec<Range<usize>>>,
     pub(crate) stimuli: Vec<Stimulus>,
@@ -51,9 +59,12 @@ pub(crate) struct Machine<'m> {
     width: usize,
     /// The routine of the one claim that is watched, which makes its outputs exact too.
     pub(super) watch: Option<Vec<Op>>,
-    /// An output's value for the classes in its places.
-    pub(super) values: RefCell<HashMap<(usize, Vec<u32>), f64>>,
+    /// For the classes in an output's places: its value, and how far past its tolerance the device's may be.
+    pub(super) values: RefCell<HashMap<Marked, [f64; 2]>>,
 }
+
+/// An output, and the class in each of its places.
+type Marked = (usize, Vec<u32>);
 
 #[derive(Default)]
 pub(super) struct Fields {
@@ -61,6 +72,8 @@ pub(super) struct Fields {
     cells: [Vec<Field>; 8],
     /// The bits of the value of each output with sums.
     pub(super) kept: Vec<[Field; 2]>,
+    /// Whether faint rules may have put the device's value of each of those past its tolerance.
+    pub(super) is_astray: Vec<Field>,
     pub(super) signal: Field,
 }
 
@@ -173,6 +186,8 @@ impl<'m> Machine<'m> {
         fields.kept = (0..model.outputs.len())
             .map(|at| [(); 2].map(|()| layout.field(if is_kept(at) { u32::MAX } else { 0 })))
             .collect();
+        fields.is_astray =
+            (0..model.outputs.len()).map(|at| layout.field(is_kept(at).into())).collect();
         fields.signal = layout.field(watched.is_some().into());
         let initial = layout.close();
         // A place that is not kept is only ever written, so it needs no room at all.
@@ -194,6 +209,10 @@ impl<'m> Machine<'m> {
             kept,
             is_exact,
             has_guessed: false.into(),
+            accuracy: Default::default(),
+            allows_for_device: false.into(),
+            strayed: None.into(),
+            has_followed: false.into(),
             runs,
             timing,
             clocks,

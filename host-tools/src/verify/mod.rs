@@ -10,6 +10,7 @@ mod classes;
 mod equivalence;
 mod execute;
 mod explicit;
+mod fidelity;
 mod goals;
 mod language;
 mod layout;
@@ -28,6 +29,7 @@ mod symbolic;
 mod timers;
 mod token_game;
 mod trace;
+mod values;
 
 pub(crate) use automaton::to_automaton;
 pub use check::{Finding, Report, Verdict};

@@ -58,7 +58,7 @@ pub(super) fn all(
         stimuli.extend(kinds.into_iter().map(|(positions, writes)| {
             // The middle of a run still replays after a small change to the words.
             let position = positions.start.midpoint(positions.end - 1);
-            let input = InputKind::Reading { variable, position, clamped: false };
+            let input = InputKind::at(variable, position);
             Stimulus { input, variable: Some(variable), writes, controllable: false }
         }));
     }

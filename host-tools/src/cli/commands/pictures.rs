@@ -160,8 +160,7 @@ fn sweep<'m>(model: &'m Model, args: &Plot, options: &Options) -> Result<Sweep<'
         .iter()
         .map(|name| find("variable", name, variables.clone()))
         .collect::<Result<Vec<_>>>()?;
-    let first_reading =
-        |&variable: &usize| InputKind::Reading { variable, position: 0, clamped: false };
+    let first_reading = |&variable: &usize| InputKind::at(variable, 0);
     against.iter().try_for_each(|variable| model.vocabulary().admit(&first_reading(variable)))?;
     let outputs = model.outputs.iter().map(|output| output.name.value.as_str());
     let only = args.only.as_ref().map(|name| find("output", name, outputs)).transpose()?;
@@ -174,9 +173,10 @@ fn sweep<'m>(model: &'m Model, args: &Plot, options: &Options) -> Result<Sweep<'
     let mut has_fired = false;
     let sweep = Sweep::new(model, &against, only, |positions| {
         let mut device = start.clone();
-        let readings = against.iter().zip(positions).map(|(&variable, &position)| {
-            InputKind::Reading { variable, position, clamped: false }
-        });
+        let readings = against
+            .iter()
+            .zip(positions)
+            .map(|(&variable, &position)| InputKind::at(variable, position));
         for input in readings.chain(sample.clone()) {
             has_fired |= !device.step(&Input(input))?.fired.is_empty();
         }

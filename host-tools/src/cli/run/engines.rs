@@ -2,6 +2,7 @@
 
 use fuzzy_petri::{Controller, Degree, Net, OutputId, StepError, VariableId};
 
+use crate::base::degree;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::cli::emulator::{Observation, degrees};
 use crate::model::input::{Input, InputKind, Vocabulary};
@@ -68,8 +69,8 @@ impl Legend {
     }
 
     pub(super) fn state(&self, seen: Observation) -> State {
-        let value = |(share, &[low, high]): (f64, &[f64; 2])| low * (1.0 - share) + high * share;
-        let outputs = degrees(seen.outputs).into_iter().zip(&self.ranges).map(value).collect();
+        let value = |(&bits, &range): (&u16, &[f64; 2])| degree::within(range, bits);
+        let outputs = seen.outputs.iter().zip(&self.ranges).map(value).collect();
         let position = |(at, &size): (usize, &usize)| {
             Some(usize::from((*seen.values.get(at)?)?).min(size - 1))
         };

@@ -2,6 +2,7 @@
 
 mod engines;
 mod judge;
+mod native;
 mod prompt;
 mod remote;
 mod report;
@@ -10,13 +11,14 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use fuzzy_petri::Degree;
 
-use super::args::{self, Baud, Common, EngineChoice, ModelOrImage, Supervision};
+use super::args::{Baud, Common, ModelOrImage, Supervision};
 use super::emulator::{Emulator, Script, Task};
 use super::files::Opened;
 use super::terminal;
+use crate::api::Built;
 use crate::base::degree;
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::text::Span;
@@ -54,8 +56,9 @@ pub(super) struct Run {
     /// How to print each step
     #[arg(long, value_enum, default_value_t, conflicts_with = "json")]
     format: Format,
-    #[command(flatten)]
-    choice: EngineChoice,
+    /// Which engine takes the steps
+    #[arg(long, value_enum, default_value_t)]
+    engine: EngineKind,
     #[command(flatten)]
     supervision: Supervision,
     /// Step the device on this serial port, from the state that it is in
@@ -66,6 +69,17 @@ pub(super) struct Run {
     reset: bool,
     #[command(flatten)]
     line: Baud,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+enum EngineKind {
+    /// The device's own, in fixed point, on the compiled image
+    #[default]
+    Device,
+    /// The definitions, in f64
+    Reference,
+    /// The generated C, built with $CC and $CFLAGS, on the integer readings that firmware would pass
+    C,
 }
 
 /// How long a stream of inputs may take to end, once nothing reads the results.
@@ -84,7 +98,13 @@ pub(super) fn run(args: &Run, common: &Common, emulator: Option<&dyn Emulator>) 
     let judge = Judge::new(from_start.filter(|_| format != Format::Csv), &options)?;
     let drive =
         |engine: &mut dyn Engine, feed: &Feed<'_>| drive(engine, feed, &vocabulary, format, judge);
-    if args.choice.engine == args::Engine::Reference {
+    if args.engine == EngineKind::C {
+        let built = Built::new(opened.model("`--engine c`")?, &options)?;
+        terminal::note(built.compiled.notes());
+        let legend = Legend::new(built.compiled.net(), &vocabulary.names);
+        return drive(&mut native::Native::new(&built, legend)?, &feed);
+    }
+    if args.engine == EngineKind::Reference {
         let model = opened.model("the reference engine")?;
         // The reference has no limit on sums, so only a supervisor needs the program.
         let supervise = |_| supervisor::in_force(&Program::lower(model)?, &options);

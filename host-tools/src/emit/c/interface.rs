@@ -16,7 +16,7 @@ use crate::model::Label;
 use crate::program::Program;
 
 pub(super) struct Interface<'a> {
-    program: &'a Program<'a>,
+    pub(super) program: &'a Program<'a>,
     prefix: &'a str,
     state: String,
     /// Each public identifier, with the name that it is made from.
@@ -82,6 +82,18 @@ impl<'a> Interface<'a> {
                 .with_help("rename one of them")),
             None => Ok(marked),
         }
+    }
+
+    /// The name of a public function, if the model has it.
+    pub(super) fn function(&self, name: &str) -> Option<String> {
+        let marked = format!("@_{name}");
+        let is_it = |[_, signature, _]: &[String; 3]| signature.contains(&format!(" {marked}("));
+        self.functions.iter().any(is_it).then(|| self.public(&marked))
+    }
+
+    /// The same for a variable's or an output's.
+    pub(super) fn function_of(&self, kind: &str, name: &str) -> Option<String> {
+        self.function(&format!("{kind}_{}", identifier(name).to_lowercase()))
     }
 
     fn public(&self, marked: &str) -> String {
@@ -206,6 +218,14 @@ impl<'a> Interface<'a> {
                 );
             }
             if let Some(value) = &source.values[index] {
+                if !variable.fits_readings() {
+                    let message = format!(
+                        "in C the values of `{}` are readings, and they do not fit 32 bits",
+                        variable.name
+                    );
+                    let help = format!("give it `scale = {}`", variable.universe.fine_scale(0.0));
+                    return Err(variable.name.span.error(message).with_help(help));
+                }
                 let signature = format!(
                     "int32_t {}(const @T *s, int32_t otherwise)",
                     self.claim("value", &variable.name)?

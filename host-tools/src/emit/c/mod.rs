@@ -1,5 +1,6 @@
 //! The model as C99: a header and a source file that need nothing else.
 
+pub(crate) mod harness;
 mod interface;
 mod runtime;
 mod stem;
@@ -45,6 +46,23 @@ pub(crate) fn write(
     supervisor: Option<&Supervisor>,
     stem: &str,
 ) -> Result<CFiles> {
+    write_with(program, supervisor, stem, |_, _| ()).map(|(files, ())| files)
+}
+
+/// The same files, and a `main.c` that drives them.
+pub(crate) fn write_with_harness(
+    program: &Program<'_>,
+    supervisor: Option<&Supervisor>,
+) -> Result<(CFiles, String)> {
+    write_with(program, supervisor, harness::STEM, harness::write)
+}
+
+fn write_with<T>(
+    program: &Program<'_>,
+    supervisor: Option<&Supervisor>,
+    stem: &str,
+    more: impl FnOnce(&Interface<'_>, &Source) -> T,
+) -> Result<(CFiles, T)> {
     let stem = Stem::new(stem)?;
     let mut interface = Interface::new(program, &stem)?;
     let mut source = Source::new(program, supervisor, None)?;
@@ -68,9 +86,10 @@ pub(crate) fn write(
     let code = interface.spell_out(&(runtime::needed_by(&code) + &code));
     let name: String = program.model.name.chars().take(200).collect();
     let notice = C.comment(&format!("The model {name}, {NOTICE}"));
-    Ok(CFiles {
+    let files = CFiles {
         header: format!("{notice}\n\n{}", interface.header(&source)),
         source: format!("{notice}\n\n#include \"{}.h\"\n\n{code}", stem.file),
         state_bytes: 2 * (source.cells + usize::from(source.level > 0)),
-    })
+    };
+    Ok((files, more(&interface, &source)))
 }

@@ -213,7 +213,7 @@ static uint16_t permit(const uint16_t *cell, rom_t nodes, uint16_t next)
     }
 }
 
-/* The nearest integer on a scale from low to high, where 65535 is high. */
+/* The nearest integer on a scale from low to high, where 65535 is high. Next to 0 within it, it is 0. */
 static inline int32_t scale(uint16_t bits, int32_t low, int32_t high)
 {
     uint32_t span = low <= high ? (uint32_t)high - (uint32_t)low : (uint32_t)low - (uint32_t)high;
@@ -222,5 +222,7 @@ static inline int32_t scale(uint16_t bits, int32_t low, int32_t high)
     uint32_t carry = upper + (bits >> 15 != 0 ? span >> 16 : 0);
     lower += ((lower + (bits >> 15 != 0 ? (uint16_t)span : 0u)) >> 16) + 0x8000u;
     uint32_t distance = upper + (carry >> 16) + (lower >> 16) + (((lower & 0xffffu) + (carry & 0xffffu)) >> 16);
-    return (int32_t)(low <= high ? (uint32_t)low + distance : (uint32_t)low - distance);
+    int32_t number = (int32_t)(low <= high ? (uint32_t)low + distance : (uint32_t)low - distance);
+    bool is_inner = (low < 0) != (high < 0) && low != 0 && high != 0 && number != low && number != high;
+    return is_inner && (uint32_t)number + (span >> 14) <= 2 * (span >> 14) ? 0 : number;
 }

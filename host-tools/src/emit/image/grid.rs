@@ -44,26 +44,93 @@ pub(crate) fn pieces(variable: &Variable) -> Option<Vec<[usize; 2]>> {
     (pieces.len().max(1) * VALUES_A_PIECE < values.len()).then_some(pieces)
 }
 
+/// How integer readings find their positions.
+enum Layout {
+    Whole,
+    Even {
+        step: f64,
+    },
+    /// The first and last position of each.
+    Pieces(Vec<[usize; 2]>),
+    Listed,
+}
+
+fn layout(variable: &Variable, has_pieces: bool) -> Layout {
+    /// Up to here a list is no more than 16 KB.
+    const MOST_LISTED: usize = 1_024;
+    match variable.universe {
+        _ if is_whole(variable) => Layout::Whole,
+        Universe::Range { step, .. } => match exact_pieces(variable, step) {
+            Some(pieces) if pieces.len() > 1 && has_pieces => Layout::Pieces(pieces),
+            None if variable.has_long_steps() && variable.universe.len() <= MOST_LISTED => {
+                Layout::Listed
+            }
+            _ => Layout::Even { step },
+        },
+        _ => pieces(variable).filter(|_| has_pieces).map_or(Layout::Listed, Layout::Pieces),
+    }
+}
+
+/// The error in a stretch's rate grows along it. This starts a new one wherever that would send a
+/// reading to another position than the reference does, and gives `None` if that is no cure.
+fn exact_pieces(variable: &Variable, step: f64) -> Option<Vec<[usize; 2]>> {
+    const MOST_PIECES: usize = 512;
+    let (universe, [least, greatest]) = (&variable.universe, readings(variable).map(i64::from));
+    let last = universe.len() - 1;
+    let stretch_from = |first: usize| Stretch::new(variable, first, universe.value(last), step);
+    let (mut stretch, mut pieces) = (stretch_from(0), vec![[0, last]]);
+    let origin = variable.reading(universe.value(0));
+    for position in 1..=last {
+        let edge = (origin + (position as f64 - HALF) * step * variable.scale).ceil() as i64;
+        let is_exact = |stretch: &Stretch| {
+            let readings = [edge.saturating_sub(1), edge].into_iter();
+            readings
+                .filter(|reading| (least.max(stretch.least.into())..=greatest).contains(reading))
+                .all(|reading| {
+                    let value = (reading as f64 - variable.offset) / variable.scale;
+                    stretch.position(reading).min(last) == universe.nearest(value)
+                })
+        };
+        if !is_exact(&stretch) {
+            stretch = stretch_from(position - 1);
+            if !is_exact(&stretch) || pieces.len() == MOST_PIECES {
+                return None;
+            }
+            pieces.last_mut()?[1] = position - 1;
+            pieces.push([position - 1, last]);
+        }
+    }
+    Some(pieces)
+}
+
+/// The distance between the values of a piece.
+fn step_of(variable: &Variable, [first, last]: [usize; 2]) -> f64 {
+    match &variable.universe {
+        Universe::Range { step, .. } => *step,
+        universe => (universe.value(last) - universe.value(first)) / (last - first) as f64,
+    }
+}
+
 pub(crate) fn record(variable: &Variable, is_format_2: bool) -> Option<Vec<u16>> {
     let universe = &variable.universe;
-    let (head, numbers) = match (universe, pieces(variable).filter(|_| is_format_2)) {
-        _ if is_whole(variable) => return None,
-        (&Universe::Range { low, high, step }, _) => {
-            (vec![GridKind::Even as u16], even(variable, [low, high], step).to_vec())
+    let (head, numbers) = match layout(variable, is_format_2) {
+        Layout::Whole => return None,
+        Layout::Even { step } => {
+            (vec![GridKind::Even as u16], even(variable, universe.ends(), step).to_vec())
         }
-        (_, Some(pieces)) => {
+        Layout::Pieces(pieces) => {
             let piece = |&[first, last]: &[usize; 2]| {
-                let ends @ [low, high] = [first, last].map(|at| universe.value(at));
+                let ends @ [low, _] = [first, last].map(|at| universe.value(at));
                 let least = least_reading(variable, low) as u32;
                 let head = first as u64 | ((last - first) as u64) << 16 | u64::from(least) << 32;
-                [head].into_iter().chain(even(variable, ends, (high - low) / (last - first) as f64))
+                [head].into_iter().chain(even(variable, ends, step_of(variable, [first, last])))
             };
             (
                 vec![GridKind::Pieces as u16, pieces.len() as u16],
                 pieces.iter().flat_map(piece).collect(),
             )
         }
-        (_, None) => {
+        Layout::Listed => {
             let values = (0..universe.len()).map(|position| universe.value(position));
             let pair = |value: f64| [fixed(variable.reading(value)), value.to_bits()];
             (vec![GridKind::Listed as u16], values.flat_map(pair).collect())
@@ -82,21 +149,29 @@ pub(crate) struct Stretch {
     pub(crate) start: u64,
 }
 
+impl Stretch {
+    fn new(variable: &Variable, first: usize, high: f64, step: f64) -> Self {
+        let low = variable.universe.value(first);
+        let [rate, start, ..] = even(variable, [low, high], step);
+        Self { least: least_reading(variable, low), first, rate, start }
+    }
+
+    /// For a reading from its least on.
+    fn position(&self, reading: i64) -> usize {
+        let travelled = u128::from(reading.abs_diff(self.least.into())) * u128::from(self.rate);
+        self.first + ((travelled + u128::from(self.start)) >> STEP_BITS) as usize
+    }
+}
+
 /// `None` for a short list.
 pub(crate) fn stretches(variable: &Variable) -> Option<Vec<Stretch>> {
-    let universe = &variable.universe;
-    let stretch = |first: usize, ends: [f64; 2], step: f64| {
-        let [rate, start, ..] = even(variable, ends, step);
-        Stretch { least: least_reading(variable, ends[0]), first, rate, start }
-    };
-    let piece = |[first, last]: [usize; 2]| {
-        let ends @ [low, high] = [first, last].map(|at| universe.value(at));
-        stretch(first, ends, (high - low) / (last - first) as f64)
-    };
-    match *universe {
-        _ if is_whole(variable) => Some(vec![stretch(0, universe.ends(), 1.0)]),
-        Universe::Range { low, high, step } => Some(vec![stretch(0, [low, high], step)]),
-        _ => pieces(variable).map(|pieces| pieces.into_iter().map(piece).collect()),
+    let [_, high] = variable.universe.ends();
+    let piece = |ends: [usize; 2]| Stretch::new(variable, ends[0], high, step_of(variable, ends));
+    match layout(variable, true) {
+        Layout::Whole => Some(vec![Stretch::new(variable, 0, high, 1.0)]),
+        Layout::Even { step } => Some(vec![Stretch::new(variable, 0, high, step)]),
+        Layout::Pieces(pieces) => Some(pieces.into_iter().map(piece).collect()),
+        Layout::Listed => None,
     }
 }
 

@@ -11,15 +11,13 @@ use super::{grid, halves};
 use crate::base::degree::{self, FULL_SCALE};
 use crate::base::error::Result;
 use crate::base::limits;
+use crate::emit::cliffs::Cliffs;
 use crate::model::sum::Sum;
 use crate::model::universe::Universe;
 use crate::model::{Terms, Variable};
 use crate::program::Program;
+use crate::program::accuracy::{CURVE_ERROR, RELATIVE_CURVE_ERROR};
 
-/// The error allowed in a curved word, a little under the promised 0.001.
-const CURVE_ERROR: f64 = 0.0009;
-/// An output is a ratio of degrees, so with outputs a curve's faint tail must be right as well.
-const RELATIVE_CURVE_ERROR: f64 = 0.006;
 /// Weights multiply, so their errors add up.
 const WEIGHT_ERROR: f64 = 0.000_5;
 
@@ -59,7 +57,8 @@ pub(crate) fn of(
         _ if model.outputs.is_empty() => f64::MAX,
         _ => RELATIVE_CURVE_ERROR,
     };
-    let words: Vec<Target<'_>> = plain
+    let cliffs = &Cliffs::of(program, variable.words.clone());
+    let mut words: Vec<Target<'_>> = plain
         .chain(negated)
         .map(|(cell, word, is_negated)| (cell, &model.words[word], is_negated))
         .map(|(cell, word, is_negated)| Target {
@@ -77,8 +76,17 @@ pub(crate) fn of(
                 least_error
             },
             relative_error,
+            cliffs,
+            is_pinned: Vec::new(),
         })
         .collect();
+    for index in 0..words.len() {
+        let is_pinned = |(position, &matched): (usize, &f64)| {
+            let others = words.iter().enumerate().filter(|&(other, _)| other != index);
+            cliffs.needs_nearest(matched, others.map(|(_, other)| other.degrees[position]))
+        };
+        words[index].is_pinned = words[index].degrees.iter().enumerate().map(is_pinned).collect();
+    }
 
     let (mut zones, mut segments) = (Vec::new(), 0);
     let mut start = 0;
@@ -128,6 +136,9 @@ struct Target<'a> {
     least_error: f64,
     most_error: f64,
     relative_error: f64,
+    cliffs: &'a Cliffs,
+    /// For each position, whether only the nearest value will do.
+    is_pinned: Vec<bool>,
 }
 
 impl Target<'_> {
@@ -136,7 +147,12 @@ impl Target<'_> {
         let exact = self.degrees[position] * FULL_SCALE;
         let error = (exact * self.relative_error).clamp(self.least_error, self.most_error);
         let (least, greatest) = self.scale.equivalents(self.degrees[position]).into_inner();
-        [(exact - error).ceil(), exact + error].map(|bound| (bound as u16).clamp(least, greatest))
+        let near = match self.is_pinned[position] {
+            true => [degree::to_bits(self.degrees[position]); 2],
+            false => [(exact - error).ceil() as u16, (exact + error) as u16],
+        };
+        let [above, below] = self.cliffs.sides(self.degrees[position]);
+        near.map(|bound| bound.clamp(above, below).clamp(least, greatest))
     }
 
     fn line_from(&self, position: usize) -> Line {

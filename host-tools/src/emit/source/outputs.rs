@@ -158,6 +158,19 @@ impl Writer<'_> {
             let height = balanced(overlap.words().iter().map(place).collect(), Expr::lesser);
             body.push(when(height.clone().by("!=", 0), add_region(slabs, unit, height, "shared")));
         }
+        // With many levels the unit is coarse, but a level of 0 alone must come out as 0.
+        if let Terms::Levels(levels) = &output.terms
+            && output.range[0] < 0.0
+            && let Some(level) = levels.iter().position(|&level| level == 0.0)
+        {
+            let alone = place(&level).to(Type::I32).by("*", unit as i64);
+            let is_alone =
+                Expr::All(vec![place(&level).by("!=", 0), wide("area").with("==", alone)]);
+            body.push(when(
+                is_alone,
+                vec![Stmt::Return(degree(to_bits(regions::share(output, 0.0))))],
+            ));
+        }
         let default = degree(to_bits(regions::share(output, output.default)));
         body.push(Stmt::Return(
             wide("area")

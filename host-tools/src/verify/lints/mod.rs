@@ -2,6 +2,7 @@
 
 mod coverage;
 mod decay;
+mod faint;
 mod firing;
 mod idle;
 mod rounding;
@@ -46,6 +47,7 @@ pub(super) fn all(prover: Prover<'_, '_>) -> (Vec<Diagnostic>, Vec<Diagnostic>) 
     warnings.extend(decay::cycles(program));
     warnings.extend(dead_ends(space));
     warnings.extend(traps::all(program));
+    warnings.extend(faint::all(program));
     warnings.extend(rounding::all(model));
     warnings.extend(states::all(prover));
     warnings.retain(|warning| !model.allows(warning));

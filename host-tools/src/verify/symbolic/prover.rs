@@ -72,12 +72,29 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
                 .transpose()
                 .or_else(|| {
                     let exact = Prover { claims: std::slice::from_ref(claim), ..*self };
-                    exact.system(true).and_then(|system| self.decide_on(&system, claim)).transpose()
+                    exact
+                        .system(true)
+                        .and_then(|system| self.decide_exactly(&system, claim))
+                        .transpose()
                 });
             found?.map_or_else(unknown, Some)
         };
         let states = system.reached().ok().map(|states| Count(states.count(system.vars.len())));
         Proof { verdicts: self.claims.iter().enumerate().map(decide).collect(), states }
+    }
+
+    /// What holds for the reference's outputs must then hold wherever the device may put them.
+    fn decide_exactly(
+        &self,
+        system: &System<'_>,
+        claim: &Claim,
+    ) -> Result<Option<Verdict>, CutOff> {
+        let (machine, verdict) = (&system.sides[0].machine, self.decide_on(system, claim)?);
+        if verdict != Some(Verdict::Proved) || machine.strayed.get().is_none() {
+            return Ok(verdict);
+        }
+        machine.allows_for_device.set(true);
+        Ok(self.decide_on(system, claim)?.filter(|verdict| *verdict == Verdict::Proved))
     }
 
     fn decide_on(&self, system: &System<'_>, claim: &Claim) -> Result<Option<Verdict>, CutOff> {
