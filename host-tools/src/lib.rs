@@ -67,6 +67,7 @@ mod emit;
 mod verify;
 
 mod program;
+mod solve;
 
 mod read;
 pub mod reference;

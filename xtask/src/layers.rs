@@ -10,7 +10,7 @@ const LAYERS: [&[&str]; 11] = [
     &["model"],
     &["paper"],
     &["read", "reference"],
-    &["program"],
+    &["program", "solve"],
     &["verify"],
     &["emit"],
     &["device", "logs", "pictures"],

@@ -164,7 +164,15 @@ impl Model {
 
     /// Lints the model and decides its requirements, under its supervisor if it has one.
     pub fn check(&self, options: &Options) -> Result<Report> {
-        with_deep_stack(|| verify::check(&Program::lower(self)?, &options.begin()))
+        self.check_and_tell(options, &|_| {})
+    }
+
+    pub(crate) fn check_and_tell(
+        &self,
+        options: &Options,
+        listener: &(dyn Fn(&crate::Finding) + Sync),
+    ) -> Result<Report> {
+        with_deep_stack(|| verify::check(&Program::lower(self)?, &options.begin(), listener))
     }
 
     /// Synthesises the supervisor. If none exists at the level, the error's kind is

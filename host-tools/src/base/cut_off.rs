@@ -13,6 +13,9 @@ pub(crate) enum CutOff {
     /// Past these bytes, in lists of states and edges or in decision diagrams.
     Lists(u64),
     Diagrams(u64),
+    Clauses(u64),
+    /// The solver met numbers that are too large for it, or too hard to make whole.
+    Arithmetic,
     /// Offsets into the lists have 32 bits.
     LongestLists,
     Time(Duration),
@@ -66,6 +69,8 @@ impl fmt::Display for CutOff {
             }
             Self::Lists(most) => memory(most, "states or edges"),
             Self::Diagrams(most) => memory(most, "decision diagrams"),
+            Self::Clauses(most) => memory(most, "clauses"),
+            Self::Arithmetic => "at arithmetic that is too hard for it".to_owned(),
             Self::Time(limit) => format!("at its limit of {limit:?} (`--time-limit`)"),
             Self::Orders(running) => {
                 format!("at {running} running timers, whose orders are too many to list")

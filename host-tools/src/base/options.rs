@@ -14,6 +14,8 @@ pub enum Search {
     Explicit,
     /// Work on sets of them, as decision diagrams
     Symbolic,
+    /// Look for an invariant of each requirement, with a solver
+    Induction,
 }
 
 /// The tool that a fuzzy system was written for. The tools read some files differently.
@@ -65,6 +67,9 @@ pub struct Options {
     pub(crate) supervised: bool,
     pub(crate) checked: bool,
     pub(crate) names: bool,
+    /// The requirements to decide. None stands for all.
+    pub(crate) only: Vec<String>,
+    pub(crate) certifies: bool,
     pub(crate) scales: Vec<(String, f64)>,
     pub(crate) picks_scales: bool,
     pub(crate) dialect: Option<Dialect>,
@@ -89,6 +94,8 @@ impl Default for Options {
             supervised: true,
             checked: true,
             names: true,
+            only: Vec::new(),
+            certifies: false,
             scales: Vec::new(),
             picks_scales: false,
             dialect: None,
@@ -136,13 +143,27 @@ impl Options {
     }
 
     pub(crate) fn allows(&self, search: Search) -> bool {
-        self.search.is_none_or(|only| only == search)
+        // Induction decides requirements and nothing else.
+        self.search.is_none_or(|only| only == search || only == Search::Induction)
     }
 
     /// For a first try at listing states, which gives way to diagrams after this many moves.
     pub(crate) fn for_first_try(&self, moves: usize) -> Self {
         let moves = if self.allows(Search::Symbolic) { moves } else { usize::MAX };
         Self { max_moves: self.max_moves.min(moves), ..self.clone() }
+    }
+
+    /// Makes [`check`](crate::Model::check) decide this requirement, and any other that is named so,
+    /// and no more. The name of an array stands for all its members.
+    pub fn only(mut self, requirement: &str) -> Self {
+        self.only.push(requirement.to_owned());
+        self
+    }
+
+    /// Whether each [`Finding`](crate::Finding) of a `never` or a `lasts` keeps its certificate.
+    pub fn certificates(mut self, certificates: bool) -> Self {
+        self.certifies = certificates;
+        self
     }
 
     /// Replaces the model's `level`.

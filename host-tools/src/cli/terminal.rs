@@ -116,6 +116,11 @@ pub(super) struct Table {
 }
 
 impl Table {
+    /// For rows that are printed before the widest is known.
+    pub(super) fn as_wide_as<'a>(cells: impl IntoIterator<Item = &'a str>) -> Self {
+        Self { widths: cells.into_iter().map(str::width).collect(), rows: Vec::new() }
+    }
+
     pub(super) fn row(&mut self, cells: impl IntoIterator<Item = (Style, String)>) {
         let row: Vec<_> = cells
             .into_iter()

@@ -155,7 +155,7 @@ fn import(name: &str, bytes: &[u8]) -> Result<Value> {
 fn prove(text: &str) -> Result<Value> {
     let model = parse(text)?;
     let report = model.check(&options())?;
-    let finding = |(index, Finding { name, verdict }): (usize, &Finding)| {
+    let finding = |(index, Finding { name, verdict, .. }): (usize, &Finding)| {
         Ok(match verdict {
             Verdict::Proved => json!({ "name": name, "verdict": "proved" }),
             Verdict::Unknown(why) => json!({ "name": name, "verdict": "unknown", "reason": why }),

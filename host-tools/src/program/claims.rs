@@ -119,6 +119,11 @@ impl Claim {
         )
     }
 
+    /// Whether an invariant can prove it, and someone may ask to see that.
+    pub(crate) fn has_certificate(&self) -> bool {
+        self.requirement.is_some() && self.demand != Demand::CanAlwaysReach
+    }
+
     /// Whether a device's own state decides it.
     pub(crate) fn is_plain(&self) -> bool {
         self.clocks.is_empty() && self.outputs().is_empty()

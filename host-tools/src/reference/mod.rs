@@ -89,7 +89,7 @@ fn fire_as_one(members: &[(&Transition, f64)], marking: &[f64]) -> Option<Vec<f6
 }
 
 /// An input's match with a word, or `None` if the input is not about the word's variable.
-fn word_match(model: &Model, input: &InputKind, word: usize) -> Option<f64> {
+pub(crate) fn word_match(model: &Model, input: &InputKind, word: usize) -> Option<f64> {
     let target = &model.words[word];
     let (variable, matched) = match *input {
         InputKind::Label(label) => match model.canonical(label) {

@@ -1,14 +1,18 @@
 //! Deciding requirements.
 
+use std::time::Duration;
+
+use super::circuit::Circuit;
 use super::machine::Timing;
-use super::prover::Prover;
+use super::prover::{Decision, Prover};
 use super::{Space, lints, supervisor};
 use crate::base::count::Count;
-use crate::base::error::{Diagnostic, ErrorKind, Result};
+use crate::base::error::{Diagnostic, Error, ErrorKind, Result};
 use crate::base::options::Options;
 use crate::base::text::shell_words;
 use crate::model::Requirement;
-use crate::program::Program;
+use crate::program::{Claim, Program};
+use crate::solve::{Budget, aiger};
 use crate::verify::supervisor::Supervisor;
 
 /// What [`Model::check`](crate::Model::check) found.
@@ -21,7 +25,8 @@ pub struct Report {
     pub notes: Vec<Diagnostic>,
     /// A finding for each requirement, in order.
     pub requirements: Vec<Finding>,
-    /// The states explored. Those that no comparison can tell apart count as one.
+    /// The states explored. Those that no comparison can tell apart count as one, and so does a set
+    /// of them that an induction looks at.
     pub states: usize,
     /// The same, where they are too many for `states`.
     pub exact_states: Count,
@@ -35,6 +40,12 @@ pub struct Finding {
     pub name: String,
     /// Whether it holds.
     pub verdict: Verdict,
+    /// What decided it, for a person to read: `induction`, say.
+    pub method: &'static str,
+    /// How long that took.
+    pub time: Duration,
+    /// A proof in SMT-LIB, if [`Options::certificates`] asks for one and an invariant was found.
+    pub certificate: Option<String>,
 }
 
 /// Whether a requirement holds for every sequence of events, words, readings and time.
@@ -59,18 +70,69 @@ pub(crate) fn moment(trace: &[String]) -> String {
     }
 }
 
-pub(crate) fn check(program: &Program<'_>, options: &Options) -> Result<Report> {
+/// The claims of the requirements that the options ask for.
+fn chosen(program: &Program<'_>, options: &Options) -> Result<Vec<Claim>> {
+    let names = || program.model.requirements.iter().map(|requirement| &requirement.name.value);
+    let is_meant = |name: &str, only: &str| {
+        name.strip_prefix(only).is_some_and(|rest| rest.is_empty() || rest.starts_with('['))
+    };
+    if let Some(only) = options.only.iter().find(|only| !names().any(|name| is_meant(name, only))) {
+        return Err(Error::new(format!("unknown requirement `{only}`")).suggest(only, names()));
+    }
+    let is_chosen = |name: &str| {
+        options.only.is_empty() || options.only.iter().any(|only| is_meant(name, only))
+    };
+    let claims = program.claims.iter().zip(names()).filter(|(_, name)| is_chosen(name));
+    Ok(claims.map(|(claim, _)| claim.clone()).collect())
+}
+
+fn name_of(program: &Program<'_>, claim: &Claim) -> String {
+    claim
+        .requirement
+        .map(|at| program.model.requirements[at].name.value.clone())
+        .unwrap_or_default()
+}
+
+/// The `never` and `lasts` requirements as binary AIGER, with an output for each.
+pub(crate) fn export(program: &Program<'_>, options: &Options) -> Result<Vec<u8>> {
+    let supervisor = supervisor::in_force(program, options)?;
+    let prover = Prover::new(program, supervisor.as_ref(), options)?;
+    let (budget, all) = (&mut Budget::new(u64::MAX, options), (0..program.clocks.len()).collect());
+    let mut systems = Vec::new();
+    for claim in chosen(program, options)?.iter().filter(|claim| claim.has_certificate()) {
+        let slice = prover.slice(claim, false, budget)?;
+        let circuit = Circuit::new(prover.problem(claim, &slice), &all, budget)?;
+        systems.push((name_of(program, claim), circuit.system));
+    }
+    match systems.is_empty() {
+        true => Err(Error::new("there is no `never` or `lasts` requirement to write as AIGER")),
+        false => Ok(aiger::write(&systems)),
+    }
+}
+
+/// `listener` gets each finding as it comes, in an order that does not depend on the machine.
+pub(crate) fn check(
+    program: &Program<'_>,
+    options: &Options,
+    listener: &(dyn Fn(&Finding) + Sync),
+) -> Result<Report> {
+    let claims = &chosen(program, options)?;
     let supervisor = supervisor::in_force(program, options)?;
     let bounded = lints::bounded(program, options);
     let prover = Prover::new(program, supervisor.as_ref(), options)?;
-    let (verdicts, states) =
-        if program.claims.is_empty() { Prover { options: &bounded, ..prover } } else { prover }
-            .decide();
+    let finding = |index: usize, Decision { verdict, method, time, certificate }| Finding {
+        name: name_of(program, &claims[index]),
+        verdict,
+        method,
+        time,
+        certificate,
+    };
+    let (decisions, states) =
+        Prover { claims, options: if claims.is_empty() { &bounded } else { options }, ..prover }
+            .decide(&|index, decision| listener(&finding(index, decision.clone())));
     let (mut warnings, notes) = lints::all(Prover { options: &bounded, ..prover });
     warnings.extend(supervisor.iter().flat_map(|supervisor| supervisor.notes().iter().cloned()));
-    let findings = program.model.requirements.iter().zip(verdicts);
-    let requirements = findings
-        .map(|(requirement, verdict)| Finding { name: requirement.name.value.clone(), verdict });
+    let requirements = decisions.into_iter().enumerate().map(|(index, own)| finding(index, own));
     Ok(Report {
         warnings,
         notes,
@@ -98,7 +160,7 @@ pub(crate) fn require_proved(
     if program.model.requirements.is_empty() {
         return Ok(());
     }
-    let (verdicts, _) = Prover::new(program, supervisor, options)?.decide();
+    let verdicts = Prover::new(program, supervisor, options)?.verdicts_alone();
     for (Requirement { name, .. }, verdict) in program.model.requirements.iter().zip(verdicts) {
         let message = match verdict {
             Verdict::Proved => continue,

@@ -1,17 +1,19 @@
-//! Questions about every run of a model. One breadth-first [`Search`] answers them by listing states,
-//! and [`symbolic`] by working on sets of them.
+//! Questions about every run of a model. [`inductive`] answers them on a [`circuit`] of what a claim
+//! depends on, one breadth-first [`Search`] by listing states, and [`symbolic`] on sets of them.
 //!
 //! A state packs the class of each degree into a few bits. [`TokenGame`] gives its successors by
 //! the paper's firing rule, and [`Machine`] by a controller's step.
 
 mod automaton;
 mod check;
+mod circuit;
 mod classes;
 mod equivalence;
 mod execute;
 mod explicit;
 mod fidelity;
 mod goals;
+mod inductive;
 mod language;
 mod layout;
 mod lints;
@@ -20,6 +22,7 @@ mod outputs;
 mod prover;
 mod reach;
 mod relevance;
+mod schedule;
 mod search;
 mod space;
 mod stimuli;
@@ -33,7 +36,7 @@ mod values;
 
 pub(crate) use automaton::to_automaton;
 pub use check::{Finding, Report, Verdict};
-pub(crate) use check::{check, lint, moment, require_proved, state_graph};
+pub(crate) use check::{check, export, lint, moment, require_proved, state_graph};
 pub(crate) use equivalence::difference;
 pub(crate) use goals::Predecessors;
 pub use language::Difference;

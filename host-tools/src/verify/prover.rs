@@ -1,4 +1,6 @@
-//! Decides claims by whichever search suits them.
+//! Decides claims by whichever search of states suits them.
+
+use std::time::Duration;
 
 use super::supervisor::Supervisor;
 use super::symbolic::Proof;
@@ -6,7 +8,29 @@ use super::{Focus, Machine, Space, Timing, Verdict};
 use crate::base::count::Count;
 use crate::base::error::Result;
 use crate::base::options::{Options, Search};
+use crate::base::stack::timed;
 use crate::program::{Claim, Program};
+
+const LISTING: &str = "listed states";
+const DIAGRAMS: &str = "decision diagrams";
+
+#[derive(Clone)]
+pub(super) struct Decision {
+    pub(super) verdict: Verdict,
+    pub(super) method: &'static str,
+    pub(super) time: Duration,
+    pub(super) certificate: Option<String>,
+}
+
+impl Decision {
+    pub(super) fn new(verdict: Verdict, method: &'static str) -> Self {
+        Self { verdict, method, time: Duration::ZERO, certificate: None }
+    }
+
+    fn is_open(&self) -> bool {
+        matches!(self.verdict, Verdict::Unknown(_))
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Prover<'m, 'a> {
@@ -49,51 +73,74 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
         Machine::new(self.program, focus, timing, watched.map(|claim| (claim, self.level)))
     }
 
-    /// A verdict for each claim, and how many states were explored.
-    pub(super) fn decide(&self) -> (Vec<Verdict>, Count) {
-        /// Some tens of milliseconds.
+    /// Listing is the quickest search of a small model, and gives the shortest traces. This gives up
+    /// on any other after some milliseconds. The states are counted if they are all listed.
+    pub(super) fn list_a_few_states(&self) -> (Vec<Decision>, Option<Count>) {
         const FIRST_TRY: usize = 50_000;
-        let list = |prover: Prover<'m, '_>| -> Space<'m> {
-            prover.explore(Timing::AnyOrder, false, None, prover.options)
-        };
+        let model = self.program.model;
+        let numeric = model.variables.iter().filter(|variable| variable.is_numeric);
+        let values = numeric.fold(0_usize, |all, of| all.saturating_add(of.universe.len()));
         let first = Prover { options: &self.options.for_first_try(FIRST_TRY), ..*self };
-        let space = self.options.allows(Search::Explicit).then(|| list(first));
-        let space =
-            space.filter(|space| space.cut_off.is_none() || !self.options.allows(Search::Symbolic));
-        let mut states = space.as_ref().map(|space| Count::from(space.states.len()));
-        let mut verdicts = space.map_or_else(
-            || vec![Proof::in_doubt(); self.claims.len()],
-            |space| first.verdicts(&space),
-        );
-        let is_open = |verdict: &Verdict| matches!(verdict, Verdict::Unknown(_));
+        let is_only_hope = !self.options.allows(Search::Symbolic);
+        let (found, time) = timed(|| {
+            let is_tried =
+                is_only_hope || self.options.allows(Search::Explicit) && values < FIRST_TRY;
+            let space = is_tried.then(|| first.list())?;
+            (space.cut_off.is_none() || is_only_hope)
+                .then(|| (first.verdicts(&space), space.states.len()))
+        });
+        let states = found.as_ref().map(|&(_, states)| states.into());
+        let verdicts =
+            found.map_or_else(|| vec![Proof::in_doubt(); self.claims.len()], |found| found.0);
+        let decision = |verdict| Decision { time, ..Decision::new(verdict, LISTING) };
+        (verdicts.into_iter().map(decision).collect(), states)
+    }
+
+    fn list(&self) -> Space<'m> {
+        self.explore(Timing::AnyOrder, false, None, self.options)
+    }
+
+    /// A decision for each claim, and how many states were explored.
+    pub(super) fn decide_on_states(&self) -> (Vec<Decision>, Option<Count>) {
+        let (mut decisions, mut states) = self.list_a_few_states();
         if states.is_some()
-            && !(self.options.allows(Search::Symbolic) && verdicts.iter().any(is_open))
+            && !(self.options.allows(Search::Symbolic) && decisions.iter().any(Decision::is_open))
         {
-            return (verdicts, states.unwrap_or_default());
+            return (decisions, states);
         }
 
-        let proof = self.prove_on_sets(|index| is_open(&verdicts[index]));
-        for ((verdict, found), claim) in verdicts.iter_mut().zip(proof.verdicts).zip(self.claims) {
-            if is_open(verdict) {
+        let (proof, time) = timed(|| self.prove_on_sets(|index| decisions[index].is_open()));
+        for ((decision, found), claim) in decisions.iter_mut().zip(proof.verdicts).zip(self.claims)
+        {
+            if decision.is_open() {
+                decision.method = if found.is_some() { DIAGRAMS } else { LISTING };
                 // Only listed states hold the value of an output with sums.
-                *verdict = found.unwrap_or_else(|| match self.watch(claim) {
-                    Verdict::Unknown(why) => also(Proof::in_doubt(), &why),
-                    found => found,
+                let (verdict, own) = timed(|| {
+                    found.unwrap_or_else(|| match self.watch(claim) {
+                        Verdict::Unknown(why) => also(Proof::in_doubt(), &why),
+                        found => found,
+                    })
                 });
+                (decision.verdict, decision.time) = (verdict, decision.time + time + own);
             }
         }
         states = states.or(proof.states);
         if states.is_none() && self.options.allows(Search::Explicit) {
-            let space = list(*self);
-            for (verdict, found) in verdicts.iter_mut().zip(self.verdicts(&space)) {
-                *verdict = match found {
-                    Verdict::Unknown(why) => also(verdict.clone(), &why),
+            let ((verdicts, listed), time) = timed(|| {
+                let space = self.list();
+                (self.verdicts(&space), space.states.len())
+            });
+            for (decision, found) in decisions.iter_mut().zip(verdicts) {
+                let verdict = match found {
+                    Verdict::Unknown(why) => also(decision.verdict.clone(), &why),
                     found => found,
                 };
+                *decision =
+                    Decision { time: decision.time + time, ..Decision::new(verdict, LISTING) };
             }
-            states = Some(space.states.len().into());
+            states = Some(listed.into());
         }
-        (verdicts, states.unwrap_or_default())
+        (decisions, states)
     }
 }
 

@@ -46,7 +46,9 @@ fn count(model: &Model, must_be_safe: bool, options: &Options) -> Result<Counts>
     match options.search {
         Some(Search::Explicit) => list(usize::MAX),
         Some(Search::Symbolic) => on_sets(0),
-        None => or(or(list(FIRST_TRY), &|| on_sets(options.max_states)), &|| on_sets(0)),
+        None | Some(Search::Induction) => {
+            or(or(list(FIRST_TRY), &|| on_sets(options.max_states)), &|| on_sets(0))
+        }
     }
 }
 

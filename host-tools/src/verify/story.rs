@@ -50,7 +50,9 @@ pub(crate) fn story(
     let end = match of.demand {
         Demand::Never => format!("`{formula}` holds"),
         Demand::CanAlwaysReach => format!("no inputs lead to `{formula}` any more"),
-        Demand::AtMost(ms) => format!("`{formula}` has lasted more than {}", format_duration(ms)),
+        Demand::AtMost(ms) => {
+            format!("`{formula}` has lasted more than {}, and could go on", format_duration(ms))
+        }
         Demand::AtLeast(ms) => format!("`{formula}` has ended before {}", format_duration(ms)),
     };
     // Twice, for repeats within repeats.

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use crate::api::Built;
 use crate::base::degree::FULL_SCALE;
 use crate::base::error::{Diagnostic, Error, Result};
+use crate::base::stack::with_deep_stack;
 use crate::base::text::{count, format_duration, read_bytes, short};
 use crate::cli::args::{Common, Compilation, ModelOrImage};
 use crate::cli::files::{self, Opened};
@@ -42,6 +43,9 @@ pub(crate) struct Compile {
     /// Also write the model's files and parts as a rule for Make, Ninja or CMake
     #[arg(long, value_name = "FILE")]
     depfile: Option<PathBuf>,
+    /// For AIGER: only this requirement. It can be given more than once
+    #[arg(long, value_name = "NAME")]
+    only: Vec<String>,
     #[command(flatten)]
     compilation: Compilation,
 }
@@ -56,6 +60,8 @@ enum Emit {
     Rust,
     /// A .c and a .h file that need nothing else
     C,
+    /// The `never` and `lasts` requirements as a circuit, for other model checkers
+    Aiger,
 }
 
 fn parse_address(text: &str) -> Result<u32, std::num::ParseIntError> {
@@ -79,6 +85,7 @@ pub(crate) fn compile(args: &Compile, common: &Common) -> Result<()> {
         "hex" => Emit::Hex,
         "rs" => Emit::Rust,
         "c" => Emit::C,
+        "aig" => Emit::Aiger,
         _ => Emit::Fpn,
     });
     if matches!(emit, Emit::Hex) != args.address.is_some() {
@@ -90,6 +97,16 @@ pub(crate) fn compile(args: &Compile, common: &Common) -> Result<()> {
     }
     let options = args.compilation.options(common);
     let opened = Opened::open(&args.source.model, &options)?;
+    if matches!(emit, Emit::Aiger) {
+        let options = args.only.iter().fold(options, |options, name| options.only(name)).begin();
+        let program = Program::lower(opened.model("`--emit aiger`")?)?;
+        let circuit = with_deep_stack(|| crate::verify::export(&program, &options))?;
+        return args.write(&[(&args.output, &circuit)], opened.files());
+    }
+    if !args.only.is_empty() {
+        return Err(Error::new("`--only` goes with `--emit aiger`")
+            .with_help("firmware is compiled once every requirement is proved"));
+    }
     let built = match (emit, &opened) {
         (Emit::C, _) | (Emit::Rust, Opened::Model(_)) => {
             Some(Built::new(opened.model("`--emit c`")?, &options)?)

@@ -1,11 +1,12 @@
 //! `fpn check` and `fpn supervise`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde_json::{Value, json};
+use unicode_width::UnicodeWidthStr;
 
-use crate::base::error::Result;
+use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::options::Options;
 use crate::base::text::{count, format_moment, shell_words, short};
 use crate::cli::args::{Common, ModelFile, Supervision};
@@ -14,7 +15,7 @@ use crate::cli::terminal::{
 };
 use crate::cli::{Answer, files};
 use crate::emit::image;
-use crate::model::Model;
+use crate::model::{Demand, Model};
 use crate::program::Program;
 use crate::verify::story::{Line, story};
 use crate::verify::supervisor;
@@ -32,6 +33,15 @@ pub(crate) struct Check {
     /// Write the first violation's inputs to this file, for `run --inputs` and `plot --inputs`
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    /// Decide only this requirement. It can be given more than once
+    #[arg(long, value_name = "NAME")]
+    only: Vec<String>,
+    /// Say how each requirement was decided, and in what time
+    #[arg(short, long)]
+    verbose: bool,
+    /// Write each proof of a `never` or a `lasts` here as NAME.smt2, for a solver such as z3 to check
+    #[arg(long, value_name = "DIR")]
+    certificate: Option<PathBuf>,
 }
 
 /// Synthesise a model's supervisor, and explain what it refuses
@@ -46,9 +56,19 @@ pub(crate) struct Supervise {
 }
 
 pub(crate) fn check(args: &Check, common: &Common) -> Result<Answer> {
-    let options = args.supervision.options(common);
+    let options = args.supervision.options(common).certificates(args.certificate.is_some());
+    let options = args.only.iter().fold(options, |options, name| options.only(name));
     let model = Model::load(&args.source.model, &options)?;
-    let report = model.check(&options)?;
+    let names = || model.requirements.iter().map(|requirement| &requirement.name.value);
+    let widest = names().max_by_key(|name| name.width()).cloned().unwrap_or_default();
+    let report = model.check_and_tell(&options, &|finding| {
+        if !common.json {
+            announce(finding, &widest, args.verbose);
+        }
+    })?;
+    if let Some(folder) = &args.certificate {
+        write_certificates(folder, &report.requirements, &model)?;
+    }
     let violations = report.requirements.iter().enumerate().filter_map(|(index, finding)| {
         match &finding.verdict {
             Verdict::Violated(trace) => Some((index, trace)),
@@ -68,22 +88,10 @@ pub(crate) fn check(args: &Check, common: &Common) -> Result<Answer> {
             &json!({ "warnings": warnings, "notes": notes, "requirements": requirements, "states": json_count(&report.exact_states) }),
         );
     } else {
-        let mut table = Table::default();
-        for Finding { name, verdict } in &report.requirements {
-            let (style, detail) = match verdict {
-                Verdict::Proved => (GOOD, String::new()),
-                Verdict::Violated(trace) => (BAD, moment(trace)),
-                Verdict::Unknown(why) => (DOUBTFUL, why.clone()),
-            };
-            table.row([
-                (style, verdict_name(verdict).to_owned()),
-                (PLAIN, name.clone()),
-                (PLAIN, detail),
-            ]);
-        }
-        table.flush();
         for (index, trace) in violations {
-            tell(&report.requirements[index].name, &story(&model, index, trace, &options)?);
+            let name = &report.requirements[index].name;
+            let requirement = names().position(|own| own == name).unwrap_or(index);
+            tell(name, &story(&model, requirement, trace, &options)?);
         }
         let (requirements, warnings) = (report.requirements.len(), report.warnings.len());
         say(format!(
@@ -101,6 +109,47 @@ pub(crate) fn check(args: &Check, common: &Common) -> Result<Answer> {
     } else {
         Answer::Unknown
     })
+}
+
+fn announce(finding: &Finding, widest_name: &str, is_verbose: bool) {
+    let (style, detail) = match &finding.verdict {
+        Verdict::Proved => (GOOD, String::new()),
+        Verdict::Violated(trace) => (BAD, moment(trace)),
+        Verdict::Unknown(why) => (DOUBTFUL, why.clone()),
+    };
+    let effort = is_verbose.then(|| format!("({}, {:.1?})", finding.method, finding.time));
+    let mut table = Table::as_wide_as(["violated", widest_name]);
+    let cells = [(style, verdict_name(&finding.verdict).to_owned()), (PLAIN, finding.name.clone())];
+    table.row(cells.into_iter().chain(effort.map(|text| (FAINT, text))).chain([(PLAIN, detail)]));
+    table.flush();
+}
+
+/// A certificate from an earlier run is removed, so that none outlives its proof.
+fn write_certificates(folder: &Path, findings: &[Finding], model: &Model) -> Result<()> {
+    let failed = |cause| Error::new(format!("cannot write to {}: {cause}", folder.display()));
+    std::fs::create_dir_all(folder).map_err(failed)?;
+    for Finding { name, verdict, method, certificate, .. } in findings {
+        // A name may hold anything, and no two may share a file.
+        let spelt = |c: char| match c.is_alphanumeric() || "_-.[] ".contains(c) {
+            true => c.to_string(),
+            false => c.to_string().bytes().map(|byte| format!("%{byte:02X}")).collect(),
+        };
+        let path = folder.join(name.chars().map(spelt).collect::<String>() + ".smt2");
+        match certificate {
+            Some(text) => files::write_together(&[(&path, text.as_bytes())], &model.files)?,
+            None if path.exists() => std::fs::remove_file(&path).map_err(failed)?,
+            None => {}
+        }
+        let requirement = model.requirements.iter().find(|own| own.name.value == *name);
+        let is_lacking = certificate.is_none() && *verdict == Verdict::Proved;
+        if let Some(own) =
+            requirement.filter(|own| is_lacking && own.demand != Demand::CanAlwaysReach)
+        {
+            let message = format!("`{name}` has no certificate, because its proof is by {method}");
+            terminal::note([&Diagnostic::new(message, &own.name.span)]);
+        }
+    }
+    Ok(())
 }
 
 fn tell(requirement: &str, story: &[Line]) {
@@ -122,8 +171,8 @@ fn verdict_name(verdict: &Verdict) -> &'static str {
     }
 }
 
-fn finding_json(Finding { name, verdict }: &Finding) -> Value {
-    let mut finding = json!({ "name": name, "verdict": verdict_name(verdict), "trace": [] });
+fn finding_json(Finding { name, verdict, method, time, .. }: &Finding) -> Value {
+    let mut finding = json!({ "name": name, "verdict": verdict_name(verdict), "trace": [], "method": method, "seconds": time.as_secs_f64() });
     match verdict {
         Verdict::Proved => {}
         Verdict::Violated(trace) => finding["trace"] = json!(trace),

@@ -17,7 +17,8 @@ pub(super) fn warnings(prover: Prover<'_, '_>, idle: &[usize]) -> Vec<Diagnostic
         idle.iter().take(MOST_EXPLAINED).map(|&index| needs(program, index, idle)).collect();
     let claims: Vec<Claim> =
         needs.iter().flatten().map(|(test, _)| Claim::never(Grade::Crisp(test.clone()))).collect();
-    let verdicts = (!claims.is_empty()).then(|| Prover { claims: &claims, ..prover }.decide().0);
+    let verdicts =
+        (!claims.is_empty()).then(|| Prover { claims: &claims, ..prover }.verdicts_alone());
     let (mut verdicts, mut needs) = (verdicts.into_iter().flatten(), needs.into_iter());
     let warn = |&index: &usize| {
         let answers: Vec<_> = needs.next().into_iter().flatten().zip(&mut verdicts).collect();

@@ -39,7 +39,7 @@ pub(super) fn all(prover: Prover<'_, '_>) -> Vec<Diagnostic> {
     if claims.is_empty() {
         return Vec::new();
     }
-    let (mut verdicts, _) = Prover { claims: &claims, ..prover }.decide();
+    let mut verdicts = Prover { claims: &claims, ..prover }.verdicts_alone();
     let unmet = premises
         .into_iter()
         .zip(verdicts.split_off(questions.len()))

@@ -93,6 +93,13 @@ impl Sample {
 }
 
 impl Diagram {
+    pub(crate) fn tests(&self) -> impl Iterator<Item = ops::Test> {
+        self.nodes.iter().filter_map(|node| match node {
+            Node::Branch { test, .. } => Some(test.to_op()),
+            Node::Leaf(_) => None,
+        })
+    }
+
     pub(super) fn value(&self, root: u32, number: impl Fn(Cell) -> f64) -> f64 {
         let passes = |test: Test| match test.least {
             Least::Degree(bound) => bound.admits(number(test.cell)),

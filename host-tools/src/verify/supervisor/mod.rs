@@ -101,7 +101,7 @@ pub(crate) fn synthesise<T>(
     } else {
         on_sets()
     };
-    if options.search.is_none() && is_cut_off(&found) {
+    if options.allows(Search::Explicit) && options.allows(Search::Symbolic) && is_cut_off(&found) {
         found = on_sets().or_else(|error| {
             if error.kind() == ErrorKind::Limit {
                 listed(options).or(Err(error))

@@ -1,0 +1,182 @@
+//! The inputs that can move a slice.
+
+use hashbrown::HashSet;
+
+use super::Problem;
+use super::execute::{Executor, Store};
+use super::slots::Slot;
+use crate::model::input::InputKind;
+use crate::model::{Label, Role};
+use crate::program::ops::Cell;
+use crate::reference::word_match;
+use crate::solve::{Bit, Id, Origin, Sum, Term};
+use crate::verify::supervisor::diagram::Node;
+
+#[derive(Clone)]
+enum Offer {
+    /// An index into these, if they are several.
+    OneOf(Vec<InputKind>),
+    /// A position on this variable's grid.
+    Reading(usize),
+}
+
+#[derive(Clone)]
+pub(super) struct Channel {
+    offer: Offer,
+    /// The first channel whose flag is set is the one that is taken.
+    pub(super) flag: Bit,
+    pub(super) is_taken: Bit,
+    pub(super) values: Vec<Id>,
+}
+
+impl Channel {
+    pub(super) fn input(&self, values: &[i128]) -> InputKind {
+        let value = values.first().map_or(0, |&value| value as usize);
+        match &self.offer {
+            Offer::OneOf(inputs) => inputs[value].clone(),
+            Offer::Reading(variable) => InputKind::at(*variable, value),
+        }
+    }
+}
+
+impl Executor<'_> {
+    /// Each with what it writes.
+    pub(super) fn channels(&mut self, problem: Problem<'_>) -> Vec<(Channel, Store)> {
+        let (model, slice) = (self.program.model, self.slice);
+        let (mut channels, mut other) = (Vec::new(), None);
+        for (event, ops) in slice.events.iter().enumerate() {
+            let input = InputKind::Label(Label::Event(event));
+            if ops.is_empty() && problem.supervisor.is_none() {
+                other.get_or_insert(input);
+                continue;
+            }
+            let channel = self.channel(&model.events[event].value, Offer::OneOf(vec![input]), &[]);
+            channels.push((channel, self.changes(|own| own.run(ops))));
+        }
+        for (index, variable) in model.variables.iter().enumerate().filter(|(_, of)| of.is_input())
+        {
+            let (name, ops) = (&variable.name.value, &slice.variables[index]);
+            let position = Slot::number(Cell::Position(index));
+            let inputs = if variable.is_numeric {
+                Vec::new()
+            } else {
+                self.distinct(index, problem.takes_words)
+            };
+            if ops.is_empty() && !slice.slots.contains(&position) && !self.is_matched(index) {
+                other.get_or_insert(InputKind::at(index, variable.initial.unwrap_or(0)));
+                continue;
+            }
+            let (offer, count) = match variable.is_numeric {
+                true => (Offer::Reading(index), variable.universe.len()),
+                false => (Offer::OneOf(inputs.clone()), inputs.len()),
+            };
+            let channel = self.channel(name, offer, &[(name, count)]);
+            let value = Sum::of(channel.values[0]);
+            let changes = self.changes(|own| {
+                let matches = |word| {
+                    inputs
+                        .iter()
+                        .map(|input| word_match(model, input, word).unwrap_or(0.0))
+                        .collect()
+                };
+                match variable.is_numeric {
+                    true => own.put(position, Term::Sum(value)),
+                    false => own.put_matches(index, &value, matches),
+                }
+                own.run(ops);
+            });
+            channels.push((channel, changes));
+        }
+        // Even an input that changes nothing here makes the controller settle again.
+        if let Some(input) = other.filter(|_| !slice.settle.is_empty() || !self.guesses.is_empty())
+        {
+            let channel = self.channel("another input", Offer::OneOf(vec![input]), &[]);
+            channels.push((channel, Default::default()));
+        }
+        channels
+    }
+
+    /// Whether the supervisor lets the channel that is taken have its value.
+    pub(super) fn permitted<'c>(
+        &mut self,
+        problem: Problem<'_>,
+        channels: impl Iterator<Item = &'c Channel>,
+    ) -> Bit {
+        let Some(supervisor) = problem.supervisor else { return Bit::TRUE };
+        let mut allows: Vec<Bit> = Vec::new();
+        for node in &supervisor.diagram.nodes {
+            allows.push(match *node {
+                Node::Leaf(permit) => Bit::TRUE.is(supervisor.allows(permit)),
+                Node::Branch { test, below, above } => {
+                    let passes = self.test(&test.to_op());
+                    self.terms.either(passes, allows[above as usize], allows[below as usize])
+                }
+            });
+        }
+        let mut refused = Vec::new();
+        for channel in channels {
+            let Offer::OneOf(inputs) = &channel.offer else { continue };
+            for (index, input) in (0_i128..).zip(inputs) {
+                let &InputKind::Label(label) = input else { continue };
+                let Some(root) = supervisor.root(label) else { continue };
+                let value = channel.values.first().map_or_else(Sum::default, |&id| Sum::of(id));
+                let is_given = self.terms.equal(&value, &Sum::number(index));
+                refused.push(self.terms.all([channel.is_taken, is_given, !allows[root as usize]]));
+            }
+        }
+        !self.terms.any(refused)
+    }
+
+    fn channel(&mut self, name: &str, offer: Offer, values: &[(&str, usize)]) -> Channel {
+        let flag = self.terms.input_flag(&format!("given {name}"));
+        let value = |&(name, count): &(&str, usize)| {
+            self.terms.variable(&format!("new {name}"), Origin::Input, Some([0, count as i128 - 1]))
+        };
+        Channel { offer, flag, is_taken: flag, values: values.iter().map(value).collect() }
+    }
+
+    fn match_cells(&self, variable: usize) -> impl Iterator<Item = (usize, Cell)> + use<> {
+        let words = self.program.model.variables[variable].words.clone();
+        words.flat_map(|word| [(word, Cell::Match(word)), (word, Cell::Mismatch(word))])
+    }
+
+    fn is_matched(&self, variable: usize) -> bool {
+        self.match_cells(variable).any(|(_, cell)| !self.slice.aspects(cell).is_empty())
+    }
+
+    /// One input of each kind that the slice tells apart, for a variable that is not numeric.
+    fn distinct(&self, variable: usize, takes_words: bool) -> Vec<InputKind> {
+        let model = self.program.model;
+        let cells = self.match_cells(variable);
+        let asked: Vec<_> =
+            cells.map(|(word, cell)| (word, cell, self.slice.aspects(cell))).collect();
+        let kind = |input: &InputKind| -> Vec<bool> {
+            let answers = asked.iter().flat_map(|(word, cell, aspects)| {
+                let matched = word_match(model, input, *word).unwrap_or(0.0);
+                let degree = if matches!(cell, Cell::Match(_)) { matched } else { 1.0 - matched };
+                aspects.iter().map(move |aspect| aspect.bound().admits(degree))
+            });
+            answers.collect()
+        };
+        let of = &model.variables[variable];
+        let readings: Vec<_> =
+            (0..of.universe.len()).map(|at| InputKind::at(variable, at)).collect();
+        let readings: Vec<_> = readings.into_iter().map(|input| (kind(&input), input)).collect();
+        // The middle of a run still replays after a small change to the words.
+        let middles =
+            readings.chunk_by(|a, b| a.0 == b.0).map(|run| run[(run.len() - 1) / 2].clone());
+        let is_given = |&word: &usize| {
+            (takes_words || model.controllable.contains(&Label::Word(word)))
+                && !matches!(model.words[word].role, Role::Alias(_))
+        };
+        let words =
+            of.words.clone().filter(is_given).map(|word| InputKind::Label(Label::Word(word)));
+        let is_controllable = |input: &InputKind| matches!(input, InputKind::Label(label) if model.controllable.contains(label));
+        let mut seen = HashSet::new();
+        let all = middles.chain(words.map(|input| (kind(&input), input)));
+        all.filter_map(|(kind, input)| {
+            (is_controllable(&input) || seen.insert(kind)).then_some(input)
+        })
+        .collect()
+    }
+}

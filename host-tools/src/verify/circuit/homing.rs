@@ -1,0 +1,144 @@
+//! `can_always_reach`, by one sequence of inputs that passes a goal from every state. That it does
+//! is a claim about safety, which the other engines can prove.
+
+use super::run::{Move, Runner, Script};
+use super::walk::Walker;
+use super::{Circuit, flag_latch};
+use crate::base::cut_off::CutOff;
+use crate::program::Program;
+use crate::solve::{Bit, Budget, Latch, Origin, State, Sum, System, Term};
+
+impl Circuit {
+    /// The same controller, which may at any time be given these moves. It is bad if they pass no
+    /// goal.
+    pub(in crate::verify) fn sent_home(&self, moves: &[Move]) -> Self {
+        let System { mut terms, mut latches, allowed, bad: is_home, mut hints, .. } =
+            self.system.clone();
+        let stage = |index: usize| {
+            Bit::of(terms.variable(&format!("at move {index}"), Origin::State, None))
+        };
+        let stages: Vec<Bit> = (0..=moves.len()).map(stage).collect();
+        let length =
+            |made: Option<&Move>| if let Some(Move::Wait(ms)) = made { i128::from(*ms) } else { 1 };
+        let longest = moves.iter().map(Some).map(length).max().unwrap_or(1);
+        let left = terms.variable("ms left of the wait", Origin::State, Some([1, longest]));
+        let (delay, is_free) = (Sum::of(self.delay), !terms.any(stages.iter().copied()));
+        let is_over = terms.at_least(&delay, &Sum::of(left));
+        let counts = terms.all([self.is_waiting, !is_over]);
+        let mut next_left = terms.choice(counts, &Sum::of(left) - &delay, Sum::of(left));
+
+        let begins = terms.input_flag("begin");
+        let (mut arrives, mut needed) = (terms.all([is_free, begins]), vec![allowed]);
+        for (index, &is_here) in stages.iter().enumerate() {
+            let is_made = match moves.get(index) {
+                Some(Move::Give(channel, values)) => {
+                    let channel = &self.channels[*channel];
+                    let pairs = channel.values.iter().zip(values);
+                    let mut given: Vec<Bit> = pairs
+                        .map(|(&id, &value)| terms.equal(&Sum::of(id), &Sum::number(value)))
+                        .collect();
+                    given.push(channel.is_taken);
+                    terms.all(given)
+                }
+                Some(Move::Wait(_)) => {
+                    let is_within = terms.at_least(&Sum::of(left), &delay);
+                    terms.all([self.is_waiting, is_within])
+                }
+                None => Bit::FALSE,
+            };
+            // A run that has passed a goal is of no more interest, so it takes no more steps.
+            let goes_on = terms.all([is_made, !is_home]);
+            needed.push(terms.any([!is_here, !self.is_idle, goes_on]));
+            let leaves = terms.all([is_here, self.is_idle, !counts]);
+            let stays = terms.all([is_here, !leaves]);
+            latches.push(flag_latch(is_here, false, terms.any([arrives, stays])));
+            next_left = terms.choice(arrives, Sum::number(length(moves.get(index))), next_left);
+            needed.extend(stages[..index].iter().map(|&other| !terms.all([other, is_here])));
+            arrives = leaves;
+            for clock in self.clocks.iter().filter(|clock| clock.runs_out.is_none()) {
+                let is_late = !terms.at_least(&Sum::of(left), &Sum::of(clock.left));
+                hints.push(!terms.all([is_here, clock.is_running, is_late]));
+            }
+        }
+        latches.push(Latch { variable: left, initial: 1, next: Term::Sum(next_left) });
+        let (allowed, is_lost) =
+            (terms.all(needed), terms.all([stages[moves.len()], self.is_idle, !is_home]));
+        let mut system = System::new(terms, latches, allowed, is_lost);
+        system.hints = hints;
+        Self { system, is_free, ..self.clone() }
+    }
+}
+
+/// Puts together moves that take every known state home.
+#[derive(Default)]
+pub(in crate::verify) struct Homing {
+    pub(in crate::verify) moves: Vec<Move>,
+    /// Ways from the start to states that they must serve.
+    pub(in crate::verify) trials: Vec<Script>,
+}
+
+impl Homing {
+    /// Adds moves until they serve every trial. It gives the way to a state from which walks find no goal, if there is one.
+    pub(in crate::verify) fn extend(
+        &mut self,
+        program: &Program<'_>,
+        circuit: &Circuit,
+        budget: &mut Budget<'_>,
+    ) -> Result<Option<(Script, State)>, CutOff> {
+        const FIRST_TRIALS: usize = 16;
+        const CANDIDATES: usize = 12;
+        const WALKS: usize = 300;
+        let (start, seed) = (circuit.system.initial(), self.trials.len() as u64);
+        let mut wanderer = Walker::new(program, Runner::new(circuit, Bit::FALSE), seed);
+        let mut seeker = Walker::new(program, Runner::new(circuit, circuit.system.bad), seed);
+        (wanderer.is_portable, seeker.is_portable) = (true, true);
+        let share = 1_000 * seeker.runner.simulator.size() as u64;
+        while self.trials.len() < FIRST_TRIALS {
+            self.trials.push(budget.lend(share, |own| wanderer.walk(&start, own))?);
+        }
+        // The trials that the moves do not serve, each with the state that they leave it in.
+        let mut lost: Vec<(&Script, State)> = Vec::new();
+        for trial in &self.trials {
+            wanderer.runner.play(&start, trial, budget)?;
+            lost.push((trial, wanderer.runner.state()));
+        }
+        lost = still_lost(&mut seeker.runner, &lost, &self.moves, budget)?;
+        while let Some((trial, state)) = lost.first() {
+            let mut candidates: Vec<(Vec<Move>, Vec<(&Script, State)>)> = Vec::new();
+            for (_, from) in lost.iter().cycle().take(WALKS) {
+                let mut way = budget.lend(share, |own| seeker.walk(from, own))?;
+                if seeker.runner.has_arrived() {
+                    budget.lend(4 * share, |own| seeker.runner.shorten(from, &mut way, own))?;
+                    let rest = still_lost(&mut seeker.runner, &lost, &way.moves, budget)?;
+                    candidates.extend((rest.len() < lost.len()).then_some((way.moves, rest)));
+                }
+                if candidates.len() == CANDIDATES {
+                    break;
+                }
+            }
+            let best = candidates.into_iter().min_by_key(|(moves, rest)| (rest.len(), moves.len()));
+            let Some((moves, rest)) = best else {
+                let moves = [&trial.moves[..], &self.moves].concat();
+                return Ok(Some((Script::of(moves), state.clone())));
+            };
+            self.moves.extend(moves);
+            lost = rest;
+        }
+        Ok(None)
+    }
+}
+
+fn still_lost<'s>(
+    runner: &mut Runner<'_>,
+    lost: &[(&'s Script, State)],
+    moves: &[Move],
+    budget: &mut Budget<'_>,
+) -> Result<Vec<(&'s Script, State)>, CutOff> {
+    let (script, mut rest) = (Script::of(moves.to_vec()), Vec::new());
+    for (trial, state) in lost {
+        if runner.play(state, &script, budget)?.is_none() {
+            rest.push((*trial, runner.state()));
+        }
+    }
+    Ok(rest)
+}

@@ -1,0 +1,98 @@
+//! The pieces of a state that a claim can depend on.
+//!
+//! A step only takes minima and maxima of degrees, so whether one meets a bound follows from whether
+//! others meet that bound. A degree therefore needs one truth value for each bound that matters.
+
+use std::ops::RangeInclusive;
+
+use crate::model::{Model, Terms};
+use crate::program::ops::{Bound, Cell, Test};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Aspect {
+    /// Whether it is other than 0.
+    IsSet,
+    Number,
+    /// A degree's bits, and whether it must be passed.
+    Meets(u64, bool),
+}
+
+impl Aspect {
+    pub(super) fn bound(self) -> Bound {
+        match self {
+            Self::Meets(degree, true) => Bound::Above(f64::from_bits(degree)),
+            Self::Meets(degree, false) => Bound::AtLeast(f64::from_bits(degree)),
+            Self::IsSet | Self::Number => Bound::POSITIVE,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Slot {
+    Of(Cell, Aspect),
+    /// The milliseconds that a running clock has left.
+    Left(usize),
+    /// The least and the greatest that an output with sums can be.
+    End(usize, usize),
+}
+
+impl Slot {
+    pub(super) fn is_set(cell: Cell) -> Self {
+        Self::Of(cell, Aspect::IsSet)
+    }
+
+    pub(super) fn number(cell: Cell) -> Self {
+        Self::Of(cell, Aspect::Number)
+    }
+
+    pub(super) fn all_of(cell: Cell) -> RangeInclusive<Self> {
+        Self::is_set(cell)..=Self::Of(cell, Aspect::Meets(u64::MAX, true))
+    }
+
+    pub(super) fn meeting(model: &Model, cell: Cell, bound: Bound) -> Self {
+        match (cell, bound) {
+            (Cell::Place(place), _) if model.places[place].crisp => Self::is_set(cell),
+            (_, Bound::POSITIVE) => Self::is_set(cell),
+            (_, Bound::Above(degree)) => {
+                Self::Of(cell, Aspect::Meets(degree.abs().to_bits(), true))
+            }
+            (_, Bound::AtLeast(degree)) => {
+                Self::Of(cell, Aspect::Meets(degree.abs().to_bits(), false))
+            }
+        }
+    }
+
+    pub(super) fn is_scratch(self) -> bool {
+        matches!(self, Self::Of(Cell::Scratch(_), _))
+    }
+
+    pub(super) fn is_number(self) -> bool {
+        matches!(self, Self::Of(_, Aspect::Number) | Self::Left(_) | Self::End(..))
+    }
+}
+
+/// Whether an output's value is that of its levels when it last fired, which its places do not tell.
+pub(super) fn has_ends(model: &Model, output: usize) -> bool {
+    let output = &model.outputs[output];
+    matches!(output.terms, Terms::Sums(_)) && output.inference.is_none()
+}
+
+pub(super) fn read_by(model: &Model, test: &Test) -> Vec<Slot> {
+    let mut slots = Vec::new();
+    test.for_each_atom(&mut |atom| match *atom {
+        Test::Reaches(cell, bound) => slots.push(Slot::meeting(model, cell, bound)),
+        Test::From(cell, 1) if !matches!(cell, Cell::Position(_)) => slots.push(Slot::is_set(cell)),
+        Test::Outputs(ref comparison) => {
+            slots.extend(atom.cells().into_iter().map(Slot::number));
+            for output in comparison.difference().outputs() {
+                let places = model.outputs[output].places.clone().map(Cell::Place);
+                match has_ends(model, output) {
+                    true => slots.extend([0, 1].map(|end| Slot::End(output, end))),
+                    false => slots.extend(places.map(Slot::is_set)),
+                }
+            }
+        }
+        _ => slots.extend(atom.cells().into_iter().map(Slot::number)),
+    });
+    slots
+}

@@ -1,0 +1,359 @@
+//! Decides one claim on its slice, by the cheapest engine that can.
+//!
+//! At first only the claim's own clocks are counted, and any other may run out at any time. A way to
+//! a bad state that the real clocks forbid shows which clocks must be counted too.
+
+use std::collections::BTreeSet;
+
+use super::Verdict;
+use super::circuit::homing::Homing;
+use super::circuit::run::{Runner, Script};
+use super::circuit::walk::Walker;
+use super::circuit::{Circuit, Problem, Slice};
+use super::prover::{Decision, Prover};
+use crate::base::cut_off::CutOff;
+use crate::base::text::count;
+use crate::model::input::{Input, InputKind};
+use crate::model::{Demand, Label};
+use crate::program::{Claim, Owner};
+use crate::reference::Watch;
+use crate::solve::engine::{Answer, Engine, Ic3, Induction, Invariant, Knowledge, Ranges};
+use crate::solve::{Bit, Budget, certificate, smtlib};
+
+/// What one round of work on a claim leaves to the next.
+#[derive(Default)]
+pub(super) struct Attempt {
+    counted: BTreeSet<usize>,
+    /// Whether the slice has every clock, because what is due elsewhere has proved to matter.
+    has_all_clocks: bool,
+    homing: Homing,
+    rounds: u64,
+    /// Whether more work would be of no use.
+    pub(super) is_in_doubt: bool,
+    pub(super) explored: usize,
+    depth: usize,
+    hardest: Vec<String>,
+}
+
+enum Found<T> {
+    Safe(Box<Circuit>, Invariant, &'static str),
+    Reached(T, &'static str),
+    InDoubt,
+}
+
+const WALK: &str = "random walk";
+
+impl Attempt {
+    pub(super) fn advance(
+        &mut self,
+        prover: &Prover<'_, '_>,
+        claim: &Claim,
+        work: u64,
+    ) -> Result<Option<Decision>, CutOff> {
+        self.rounds += 1;
+        self.counted.extend(&claim.clocks);
+        let budget = &mut Budget::new(work, prover.options);
+        loop {
+            let had_all_clocks = self.has_all_clocks;
+            let slice = prover.slice(claim, had_all_clocks, budget)?;
+            let problem = prover.problem(claim, &slice);
+            let decision = match claim.demand {
+                Demand::CanAlwaysReach => self.decide_goal(prover, problem, budget)?,
+                _ => self.decide_safety(prover, problem, work, budget)?,
+            };
+            self.has_all_clocks |= decision.is_none();
+            if decision.is_some() || had_all_clocks {
+                self.is_in_doubt = decision.is_none();
+                return Ok(decision);
+            }
+        }
+    }
+
+    /// What a person can make of a claim that stays open.
+    pub(super) fn account(&self) -> Option<String> {
+        let hardest = match self.hardest.join("`, `") {
+            names if names.is_empty() => names,
+            names => format!(
+                "; the hard part is `{names}`: try coarser steps or shorter counts there, or a requirement that bounds it"
+            ),
+        };
+        (self.depth > 0)
+            .then(|| format!("no bug lies within {}{hardest}", count(self.depth, "step")))
+    }
+
+    fn decide_safety(
+        &mut self,
+        prover: &Prover<'_, '_>,
+        problem: Problem<'_>,
+        work: u64,
+        budget: &mut Budget<'_>,
+    ) -> Result<Option<Decision>, CutOff> {
+        let found = match self.search(prover, problem, budget) {
+            Ok(Found::InDoubt) => self.wander(prover, problem, work / 3)?.unwrap_or(Found::InDoubt),
+            Err(cut_off @ (CutOff::Share | CutOff::Arithmetic)) => {
+                self.wander(prover, problem, work / 3)?.ok_or(cut_off)?
+            }
+            found => found?,
+        };
+        Ok(match found {
+            Found::InDoubt => None,
+            Found::Safe(circuit, invariant, method) => {
+                let wanted = problem.claim.requirement.filter(|_| prover.options.certifies);
+                let text = |at: usize| {
+                    smtlib::certificate(&circuit.system, &invariant, &prover.heading(at))
+                };
+                Some(Decision {
+                    certificate: wanted.map(text),
+                    ..Decision::new(Verdict::Proved, method)
+                })
+            }
+            Found::Reached(mut inputs, method) => {
+                let is_stand_in = |input: &InputKind| matches!(input, InputKind::Label(label @ Label::Word(_)) if !prover.program.model.controllable.contains(label));
+                let by_readings = Problem { takes_words: false, ..problem };
+                if inputs.iter().any(is_stand_in)
+                    && let Ok(Found::Reached(own, _)) = self.search(prover, by_readings, budget)
+                {
+                    inputs = own;
+                }
+                Some(Decision::new(prover.violated(&inputs), method))
+            }
+        })
+    }
+
+    fn search(
+        &mut self,
+        prover: &Prover<'_, '_>,
+        problem: Problem<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<Found<Vec<InputKind>>, CutOff> {
+        self.refine(
+            problem,
+            Ok,
+            |circuit, script, _| prover.replayed(problem, circuit, script),
+            budget,
+        )
+    }
+
+    fn wander(
+        &mut self,
+        prover: &Prover<'_, '_>,
+        problem: Problem<'_>,
+        work: u64,
+    ) -> Result<Option<Found<Vec<InputKind>>>, CutOff> {
+        const MOST_REPLAYS: usize = 8;
+        let budget = &mut Budget::new(work, prover.options);
+        let circuit =
+            Circuit::new(problem, &problem.claim.clocks.iter().copied().collect(), budget)?;
+        let runner = Runner::new(&circuit, circuit.system.bad);
+        let (mut walker, start) =
+            (Walker::new(problem.program, runner, self.rounds), circuit.system.initial());
+        let mut replays = 0;
+        for walk in 1_u64.. {
+            // Most walks are short, and a few are long enough to run a counter to its end.
+            let share = (work / 512) << (2 * walk.trailing_zeros()).min(8);
+            let Ok(script) = budget.lend(share, |own| walker.walk(&start, own)) else { break };
+            if walker.runner.has_arrived() {
+                if let Some(inputs) = prover.replayed(problem, &circuit, script)? {
+                    return Ok(Some(Found::Reached(inputs, WALK)));
+                }
+                replays += 1;
+            }
+            if replays == MOST_REPLAYS {
+                break;
+            }
+        }
+        CutOff::check_time(prover.options).map(|()| None)
+    }
+
+    /// Solves the circuit as `adapt` makes it, counting more clocks until the answer is a real one.
+    fn refine<T>(
+        &mut self,
+        problem: Problem<'_>,
+        adapt: impl Fn(Circuit) -> Result<Circuit, CutOff>,
+        is_real: impl Fn(&Circuit, Script, &mut Budget<'_>) -> Result<Option<T>, CutOff>,
+        budget: &mut Budget<'_>,
+    ) -> Result<Found<T>, CutOff> {
+        let program = problem.program;
+        loop {
+            let mut circuit = adapt(Circuit::new(problem, &self.counted, budget)?)?;
+            let mut known =
+                Knowledge { samples: circuit.samples(program, budget)?, ..Knowledge::default() };
+            let mut found = Ok((Answer::Open, ""));
+            for engine in [&Ranges as &dyn Engine, &Induction, &Ic3] {
+                if let Ok((Answer::Open, _)) = found {
+                    let answer = engine.decide(&mut circuit.system, &mut known, budget);
+                    found = answer.map(|answer| (answer, engine.name()));
+                }
+            }
+            self.explored += known.explored;
+            if known.depth > self.depth {
+                (self.depth, self.hardest) = (known.depth, known.hardest);
+            }
+            let (steps, method) = match found? {
+                (Answer::Reached(steps), method) => (steps, method),
+                (Answer::Safe, method)
+                    if certificate::confirms(
+                        &mut circuit.system,
+                        &known.invariant,
+                        &mut budget.unlimited(),
+                    )? =>
+                {
+                    return Ok(Found::Safe(Box::new(circuit), known.invariant, method));
+                }
+                (Answer::Safe | Answer::Open, _) => return Ok(Found::InDoubt),
+            };
+            let (script, strayed) = circuit.script(program, &steps);
+            if let Some(real) = is_real(&circuit, script, budget)? {
+                return Ok(Found::Reached(real, method));
+            }
+            // A quick timer beside a slow one is costly to count, and seldom what a proof rests on.
+            let rank = |&clock: &usize| {
+                (
+                    !matches!(program.clocks[clock].owner, Owner::Timeout(_)),
+                    program.clocks[clock].ms,
+                )
+            };
+            let Some(first) = strayed.iter().map(rank).max() else { return Ok(Found::InDoubt) };
+            self.counted.extend(strayed.into_iter().filter(|clock| rank(clock) == first));
+        }
+    }
+
+    fn decide_goal(
+        &mut self,
+        prover: &Prover<'_, '_>,
+        problem: Problem<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<Option<Decision>, CutOff> {
+        const MOST_MOVES: usize = 256;
+        // A supervisor may refuse one of the moves.
+        if prover.supervisor.is_some() {
+            return Ok(None);
+        }
+        let plain = Circuit::new(problem, &BTreeSet::new(), budget)?;
+        let start = plain.system.initial();
+        let passes_goal = |from: &[i128], script: &Script, budget: &mut Budget<'_>| {
+            Runner::new(&plain, plain.system.bad)
+                .play(from, script, budget)
+                .map(|made| made.is_some())
+        };
+        while self.homing.moves.len() <= MOST_MOVES {
+            if let Some((mut way, state)) = self.homing.extend(problem.program, &plain, budget)? {
+                let is_real = |_: &Circuit, script: Script, budget: &mut Budget<'_>| {
+                    let script = Script::of(script.moves);
+                    Ok(passes_goal(&state, &script, budget)?.then_some(script.moves))
+                };
+                match self.refine(problem, |own| Ok(own.starting_in(&state)), is_real, budget)? {
+                    Found::Reached(moves, _) => self.homing.moves.extend(moves),
+                    Found::Safe(mut circuit, invariant, method)
+                        if self.has_all_clocks && !plain.has_guesses() =>
+                    {
+                        let is_trapped = circuit
+                            .system
+                            .terms
+                            .all(invariant.into_iter().chain([circuit.is_idle]));
+                        Runner::new(&circuit, is_trapped).shorten(
+                            &start,
+                            &mut way,
+                            &mut prover.for_shortening(),
+                        );
+                        let inputs = circuit.inputs(problem.program, &way)?;
+                        return Ok(Some(Decision::new(prover.violated(&inputs), method)));
+                    }
+                    Found::Safe(..) | Found::InDoubt => break,
+                }
+                continue;
+            }
+            let home = Script::of(self.homing.moves.clone());
+            let is_real = |_: &Circuit, script: Script, budget: &mut Budget<'_>| {
+                let (mut runner, trial) =
+                    (Runner::new(&plain, Bit::FALSE), Script::of(script.moves));
+                runner.play(&start, &trial, budget)?;
+                Ok((!passes_goal(&runner.state(), &home, budget)?).then_some(trial))
+            };
+            match self.refine(problem, |own| Ok(own.sent_home(&home.moves)), is_real, budget)? {
+                Found::Safe(..) => {
+                    return Ok(Some(Decision::new(Verdict::Proved, "homing sequence")));
+                }
+                Found::Reached(trial, _) => self.homing.trials.push(trial),
+                Found::InDoubt => break,
+            }
+        }
+        // A wider slice numbers its channels afresh.
+        self.homing = Homing::default();
+        Ok(None)
+    }
+}
+
+impl<'m: 'a, 'a> Prover<'m, 'a> {
+    pub(super) fn slice(
+        &self,
+        claim: &Claim,
+        has_all_clocks: bool,
+        budget: &mut Budget<'_>,
+    ) -> Result<Slice, CutOff> {
+        let clocks = (0..self.program.due_clocks).filter(|_| has_all_clocks);
+        let guards = self.supervisor.into_iter().flat_map(|supervisor| supervisor.diagram.tests());
+        Slice::new(self.program, &claim.watch(self.level), clocks, guards, budget)
+    }
+
+    pub(super) fn problem<'p>(&'p self, claim: &'p Claim, slice: &'p Slice) -> Problem<'p> {
+        let Self { program, supervisor, level, .. } = *self;
+        Problem { program, supervisor, claim, level, slice, takes_words: true }
+    }
+
+    fn heading(&self, requirement: usize) -> String {
+        let model = self.program.model;
+        format!(
+            "A proof of `{}` in the model `{}`. A solver answers unsat to each of the three checks.\n\
+             A variable is its position on its grid, from 0, and is 0 while it has no value.\n\
+             A clock with an input that says when it runs out may do so at any time.",
+            model.requirements[requirement].name.value.escape_debug(),
+            model.name.escape_debug()
+        )
+    }
+
+    fn violated(&self, inputs: &[InputKind]) -> Verdict {
+        Verdict::Violated(
+            inputs.iter().map(|input| self.program.model.vocabulary().text(input)).collect(),
+        )
+    }
+
+    fn for_shortening(&self) -> Budget<'_> {
+        const WORK: u64 = 10_000_000;
+        Budget::new(WORK.min(self.options.max_work / 50), self.options)
+    }
+
+    /// The inputs of a script, without those that it can spare, if they do break the claim.
+    fn replayed(
+        &self,
+        problem: Problem<'_>,
+        circuit: &Circuit,
+        script: Script,
+    ) -> Result<Option<Vec<InputKind>>, CutOff> {
+        let (mut runner, start) =
+            (Runner::new(circuit, circuit.system.bad), circuit.system.initial());
+        let unlimited = &mut Budget::new(u64::MAX, self.options);
+        if runner.play(&start, &script, unlimited)?.is_none() {
+            return Ok(None);
+        }
+        let mut short = script.clone();
+        runner.shorten(&start, &mut short, &mut self.for_shortening());
+        for mut script in [short, script] {
+            script.moves = runner.play(&start, &script, unlimited)?.unwrap_or_default();
+            let mut inputs = circuit.inputs(self.program, &script)?;
+            // The reference knows nothing of a lint's claim.
+            let Some(requirement) = problem.claim.requirement else { return Ok(Some(inputs)) };
+            let Ok(mut watch) = Watch::new(self.program.model, self.options) else { break };
+            let mut taken = 0;
+            while !watch.has_broken(requirement) && taken < inputs.len() {
+                watch.step(&Input(inputs[taken].clone()));
+                taken += 1;
+            }
+            if watch.has_broken(requirement) {
+                inputs.truncate(taken);
+                return Ok(Some(inputs));
+            }
+        }
+        Ok(None)
+    }
+}
