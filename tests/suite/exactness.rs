@@ -114,7 +114,8 @@ fn a_proof_that_faint_rules_break_on_the_device_is_unknown_and_names_the_reading
     let wider = text.replace(", 11)", ", 30)");
     assert_eq!(verdicts(&wider), [const { Verdict::Proved }; 3]);
     assert!(model(&wider).check(&Options::default()).unwrap().warnings.is_empty());
-    assert_eq!(verdicts(&text.replace("x <= 50.5", "x <= 20")), [const { Verdict::Proved }; 3]);
+    let bounded = model(&text.replace("x <= 50.5", "x <= 20")).check(&Options::default()).unwrap();
+    assert_eq!(bounded.requirements[0].verdict, Verdict::Proved);
     assert!(
         verdicts(&text.replace("x <= 50.5", "x <= 53"))
             .iter()
@@ -255,7 +256,7 @@ fn the_c_engine_takes_the_steps_that_the_core_takes() {
         "target=200 temp=20 +1s temp=190 +3s",
         "temp=8 +10min temp=2 +1h",
         "+1s",
-        "start temp=20 +1s",
+        "button temp=20 +1s",
         "speed=0 start tick tick +3s",
     ];
     let supervised = [

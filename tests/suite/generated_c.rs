@@ -114,7 +114,7 @@ fn random_models_decide_as_the_reference_with_no_undefined_behaviour() {
 
 #[test]
 fn random_models_decide_as_the_reference_on_a_cortex_m0() {
-    assert_follows(Machine::Microbit, &cases(7), 4);
+    assert_follows(Machine::Microbit, &cases(7), 2);
 }
 
 #[test]

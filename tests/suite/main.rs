@@ -23,6 +23,7 @@ mod fuzzylite;
 mod generated_c;
 mod generated_rust;
 mod glue;
+mod hard_proofs;
 mod hostile;
 mod imports;
 mod language;

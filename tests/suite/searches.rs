@@ -1,4 +1,4 @@
-//! Both searches against brute force on the reference, a millisecond at a time, with every form.
+//! Each search against brute force on the reference, a millisecond at a time, with every form.
 
 use std::collections::HashMap;
 
@@ -78,7 +78,7 @@ fn verdicts_are_those_of_brute_force_on_finer_grids() {
 }
 
 fn compare_verdicts(models: impl Iterator<Item = Wide>) {
-    let mut seen = [[0; 2]; 4];
+    let (mut seen, mut left_open) = ([[0; 2]; 4], 0);
     for wide in models {
         let (plant, requirements) = wide.text.split_once("[requirements]\n").unwrap();
         for (kind, requirement) in requirements.lines().enumerate() {
@@ -89,7 +89,7 @@ fn compare_verdicts(models: impl Iterator<Item = Wide>) {
                 continue;
             };
             seen[kind][usize::from(is_violated)] += 1;
-            for search in [Search::Symbolic, Search::Explicit] {
+            for search in [Search::Symbolic, Search::Explicit, Search::Induction] {
                 match model
                     .check(&Options::default().search(search))
                     .unwrap()
@@ -98,6 +98,16 @@ fn compare_verdicts(models: impl Iterator<Item = Wide>) {
                     .verdict
                 {
                     Verdict::Proved => assert!(!is_violated, "{search:?} proves {requirement}"),
+                    // An induction knows only the bounds of outputs, and seeks one way to a goal from all states.
+                    Verdict::Unknown(_)
+                        if search == Search::Induction
+                            && (kind == 1
+                                || model.outputs().any(|(name, _)| {
+                                    requirement.contains(&format!("{name} "))
+                                })) =>
+                    {
+                        left_open += 1
+                    }
                     Verdict::Unknown(why) => panic!("{search:?}, {requirement}: {why}"),
                     Verdict::Violated(trace) => {
                         let mut watch = Watch::new(&model, &Options::default()).unwrap();
@@ -111,7 +121,8 @@ fn compare_verdicts(models: impl Iterator<Item = Wide>) {
             }
         }
     }
-    println!("proved and violated, by kind: {seen:?}");
+    println!("proved and violated, by kind: {seen:?}; left open by induction: {left_open}");
+    assert!(20 * left_open < seen.as_flattened().iter().sum::<i32>(), "{left_open}");
     assert!(seen.as_flattened().iter().all(|&count| count >= 8), "{seen:?}");
 }
 
@@ -181,7 +192,7 @@ fn a_word_beside_a_comparison_that_is_never_true_decides_nothing() {
         requirements.goal = { can_always_reach = 'not on or x != x and u.low' }
         requirements.safe = { never = 'not on or x != x and u.low' }",
     );
-    for search in [Search::Explicit, Search::Symbolic] {
+    for search in [Search::Explicit, Search::Symbolic, Search::Induction] {
         let found = model.check(&Options::default().search(search)).unwrap().requirements;
         assert_eq!(
             [&found[0].verdict, &found[1].verdict],
@@ -200,7 +211,7 @@ fn a_value_that_is_set_past_the_last_threshold_is_past_it() {
             transitions.rest = {{ on = 'go', when = 'n == 0' }}
             requirements.low = {{ never = 'n >= {threshold}' }}"
         ));
-        for search in [Search::Explicit, Search::Symbolic] {
+        for search in [Search::Explicit, Search::Symbolic, Search::Induction] {
             let found = model.check(&Options::default().search(search)).unwrap().requirements;
             assert_eq!(found[0].verdict, Verdict::Violated(vec!["go".to_owned()]), "{search:?}");
         }

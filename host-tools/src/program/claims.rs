@@ -16,6 +16,8 @@ pub(crate) struct Claim {
     pub(crate) clocks: Vec<usize>,
     /// Keeps the clocks of its `held`s up to date.
     count: Vec<Op>,
+    /// It is also broken when one of these transitions fires. Only an induction can decide that.
+    pub(crate) idle: Vec<usize>,
     /// A lint's claim has none.
     pub(crate) requirement: Option<usize>,
     /// The parts of its formula that can each make it hold trivially, by never being true.
@@ -68,8 +70,12 @@ impl Claim {
     }
 
     pub(crate) fn never(grade: Grade) -> Self {
-        let (clocks, count, requirement, premises) = Default::default();
-        Self { demand: Demand::Never, grade, clocks, count, requirement, premises }
+        let (clocks, count, idle, requirement, premises) = Default::default();
+        Self { demand: Demand::Never, grade, clocks, count, idle, requirement, premises }
+    }
+
+    pub(crate) fn never_fired(idle: Vec<usize>) -> Self {
+        Self { idle, ..Self::never(Grade::Constant(0.0)) }
     }
 
     /// What its formula must do to count: break a `never`, or reach the level.

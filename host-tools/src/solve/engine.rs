@@ -20,10 +20,14 @@ pub(crate) enum Answer {
     Open,
 }
 
-/// What the engines hand on to each other, even if they are cut off.
+/// What the engines hand on, even if they are cut off. It stays true if the system comes to allow less.
 #[derive(Default)]
 pub(crate) struct Knowledge {
     pub(crate) invariant: Invariant,
+    /// IC3's, frame by frame.
+    pub(crate) lemmas: Vec<Vec<Vec<Bit>>>,
+    /// Whether an induction has tried the system as it is now.
+    pub(crate) has_tried_hints: bool,
     /// States that can be reached.
     pub(crate) samples: Vec<State>,
     /// No bad state is within this many steps of the start.

@@ -31,13 +31,15 @@ impl<'s, 'b> Frames<'s, 'b> {
     pub(super) fn new(
         system: &'s mut System,
         invariant: Invariant,
+        earlier: Vec<Vec<Cube>>,
         budget: &'s mut Budget<'b>,
     ) -> Self {
         let start = Simulator::new(system, &[]).values;
         let (lemmas, guards, solver) = Default::default();
         let mut frames =
             Self { system, budget, invariant, lemmas, guards, solver, queries_left: 0, start };
-        frames.extend();
+        (0..earlier.len().max(1)).for_each(|_| frames.extend());
+        frames.lemmas.splice(..earlier.len(), earlier);
         frames
     }
 
@@ -74,7 +76,7 @@ impl<'s, 'b> Frames<'s, 'b> {
     }
 
     fn is_possible(&mut self, frame: usize, assumed: &[Bit]) -> Result<bool, CutOff> {
-        const QUERIES_OF_A_SOLVER: usize = 400;
+        const QUERIES_OF_A_SOLVER: usize = 150;
         if self.queries_left == 0 {
             self.renew();
             self.queries_left = QUERIES_OF_A_SOLVER;

@@ -25,9 +25,11 @@ impl Engine for Ic3 {
         known: &mut Knowledge,
         budget: &mut Budget<'_>,
     ) -> Result<Answer, CutOff> {
-        let mut frames = Frames::new(system, known.invariant.clone(), budget);
+        let mut frames =
+            Frames::new(system, known.invariant.clone(), std::mem::take(&mut known.lemmas), budget);
         let found = search(&mut frames, known);
         known.hardest = hardest(&frames);
+        known.lemmas = frames.lemmas;
         Ok(match found? {
             Some(path) => follow(system, &path, budget)?.map_or(Answer::Open, Answer::Reached),
             None => Answer::Safe,

@@ -20,16 +20,21 @@ impl Engine for Induction {
         known: &mut Knowledge,
         budget: &mut Budget<'_>,
     ) -> Result<Answer, CutOff> {
+        if known.has_tried_hints {
+            return Ok(Answer::Open);
+        }
         let (mut solver, goal) = (Solver::default(), !system.bad);
+        known.invariant.iter().for_each(|&bit| solver.require(&mut system.terms, &[bit]));
         // Many requirements need no help, and then their certificates are short.
         let mut kept = inductive(system, vec![goal], &mut solver, known, budget)?;
         if kept.is_empty() {
-            let hints = [&system.hints[..], &[goal]].concat();
-            kept = inductive(system, hints, &mut solver, known, budget)?;
+            let new = system.hints.iter().copied().filter(|hint| !known.invariant.contains(hint));
+            kept = inductive(system, new.chain([goal]).collect(), &mut solver, known, budget)?;
         }
         known.invariant.extend(&kept);
         kept.push(system.bad);
         let is_open = solver.is_possible(&mut system.terms, &kept, budget)?;
+        known.has_tried_hints = true;
         Ok(if is_open { Answer::Open } else { Answer::Safe })
     }
 }

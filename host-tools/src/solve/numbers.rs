@@ -9,7 +9,7 @@ use super::terms::{Bit, Id, Node, Terms};
 
 /// A factor, a divisor or a table with so few values is written out case by case, and so is exact.
 const FEW_VALUES: i128 = 16;
-const MOST_OPAQUE_CASES: u32 = 4_096;
+const MOST_OPAQUE_CASES: u32 = 1_024;
 
 impl Terms {
     pub(crate) fn range(&self, sum: &Sum) -> [i128; 2] {
@@ -27,8 +27,13 @@ impl Terms {
         if range[0] == range[1] {
             return Sum::number(range[0]);
         }
-        let cases = node.sums().iter().map(|sum| self.cases(sum)).fold(0, u32::saturating_add);
-        let cases = if node.is_opaque() { 1 } else { cases };
+        let each = node.sums().iter().map(|sum| self.cases(sum));
+        let cases = match node {
+            // The two sides of a choice mostly share their own choices.
+            Node::Choice(..) => each.max().unwrap_or(0).saturating_add(1),
+            _ if node.is_opaque() => 1,
+            _ => each.fold(0, u32::saturating_add),
+        };
         Sum::of(self.add(node, range, cases))
     }
 

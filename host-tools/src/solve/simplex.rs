@@ -50,33 +50,55 @@ impl Tableau {
     }
 
     pub(super) fn solve(self, budget: &mut Budget<'_>) -> Result<Solution, CutOff> {
+        let is_difference = |row: &Row| {
+            row.factors.iter().sum::<i128>() == 0
+                && row.factors.iter().map(|by| by.abs()).sum::<i128>() == 2
+        };
+        // Bromberger and Weidenbach's test: well inside the bounds, any point can be rounded.
+        if !self.rows.iter().all(is_difference) {
+            let mut inner = self.clone();
+            for row in self.rows.iter().filter(|row| !is_difference(row)) {
+                let margin = (row.factors.iter().map(|by| by.abs()).sum::<i128>() + 1) / 2;
+                let [low, high] = &mut inner.bounds[row.basic];
+                low.0 += if low.1 == Bit::TRUE { 0 } else { margin };
+                high.0 -= if high.1 == Bit::TRUE { 0 } else { margin };
+            }
+            if inner.bounds.iter().all(|[low, high]| low.0 <= high.0)
+                && inner.relax(budget)?.is_none()
+            {
+                return Ok(Ok(inner.values(true)?.0));
+            }
+        }
         self.branch(0, budget)
+    }
+
+    /// Each variable's value, rounded down or to the nearest, and the variables that are not whole.
+    fn values(&self, is_nearest: bool) -> Result<(Vec<i128>, Vec<usize>), CutOff> {
+        let (mut values, mut fractions) = (vec![0; self.bounds.len()], Vec::new());
+        self.columns.iter().for_each(|&(variable, value)| values[variable] = value);
+        for row in self.rows.iter().filter(|row| row.basic < self.columns.len()) {
+            let (whole, rest) = self.total(row)?.div_mod_floor(&row.divisor);
+            values[row.basic] = whole + i128::from(is_nearest && 2 * rest >= row.divisor);
+            fractions.extend((rest != 0).then_some(row.basic));
+        }
+        values.truncate(self.columns.len());
+        Ok((values, fractions))
     }
 
     fn branch(mut self, depth: usize, budget: &mut Budget<'_>) -> Result<Solution, CutOff> {
         if let Some(reasons) = self.relax(budget)? {
             return Ok(Err(reasons));
         }
-        let count = self.columns.len();
-        let mut values = vec![0; self.bounds.len()];
-        self.columns.iter().for_each(|&(variable, value)| values[variable] = value);
-        let mut fractions = Vec::new();
-        for row in self.rows.iter().filter(|row| row.basic < count) {
-            let (whole, rest) = self.total(row)?.div_mod_floor(&row.divisor);
-            values[row.basic] = whole;
-            fractions.extend((rest != 0).then_some(row.basic));
-        }
-        // The variable with the least room is settled soonest.
-        let room = |&variable: &usize| self.bounds[variable][1].0 - self.bounds[variable][0].0;
-        let Some(variable) = fractions.into_iter().min_by_key(room) else {
-            values.truncate(count);
+        let (values, fractions) = self.values(false)?;
+        // Taking turns keeps two variables from pushing each other along for ever.
+        let Some(&variable) = fractions.get(depth % fractions.len().max(1)) else {
             return Ok(Ok(values));
         };
         if depth == DEEPEST_BRANCH {
             return Err(CutOff::Arithmetic);
         }
         let mut reasons = Vec::new();
-        for (side, limit) in [(0, values[variable] + 1), (1, values[variable])] {
+        for (side, limit) in [(1, values[variable]), (0, values[variable] + 1)] {
             let mut half = self.clone();
             half.bounds[variable][side] = (limit, Bit::TRUE);
             match half.branch(depth + 1, budget)? {

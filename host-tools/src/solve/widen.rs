@@ -1,5 +1,7 @@
 //! Makes a blocked cube as large as it can, so that one lemma does the work of many.
 
+use num_integer::Integer;
+
 use super::frames::{Cube, Frames};
 use super::sum::Sum;
 use super::terms::Bit;
@@ -13,10 +15,16 @@ impl Frames<'_, '_> {
         for bit in order {
             let rest: Cube = cube.iter().copied().filter(|&own| own != bit).collect();
             if rest.len() < cube.len() {
-                cube = self.blocked(&rest, frame)?.unwrap_or(cube);
+                cube = self.if_blocked(&rest, frame)?.unwrap_or(cube);
             }
         }
         self.with_differences(cube, frame)
+    }
+
+    /// A guess that is too hard to check is just a wrong one.
+    fn if_blocked(&mut self, guess: &[Bit], frame: usize) -> Result<Option<Cube>, CutOff> {
+        self.blocked(guess, frame)
+            .or_else(|why| if why == CutOff::Arithmetic { Ok(None) } else { Err(why) })
     }
 
     /// Two clocks run together, so a bound on each is often one on their difference.
@@ -32,7 +40,7 @@ impl Frames<'_, '_> {
         for ((low, above), (high, below)) in pairs.take(MOST_TRIES) {
             let rest = cube.iter().copied().filter(|bit| bit != low && bit != high);
             let wider: Cube = rest.chain([self.system.terms.atom(above + below)]).collect();
-            if let Some(core) = self.blocked(&wider, frame)? {
+            if let Some(core) = self.if_blocked(&wider, frame)? {
                 return self.with_differences(core, frame);
             }
         }
@@ -63,7 +71,7 @@ impl Frames<'_, '_> {
             // The line may go on only one way.
             for sign in [0, 1, -1] {
                 let ray: Cube = moved(sign).map(|shift| shift.0).chain(line.clone()).collect();
-                if let Some(core) = self.blocked(&ray, frame)? {
+                if let Some(core) = self.if_blocked(&ray, frame)? {
                     return self.widened(core, frame).map(Some);
                 }
             }
@@ -84,6 +92,9 @@ impl Frames<'_, '_> {
         let changed = cube.iter().filter(|bit| cube.len() == other.len() && !other.contains(bit));
         let shifts: Vec<_> = changed.map(shift).collect::<Option<_>>()?;
         let has = |sign: i128| shifts.iter().any(|shift| shift.2.signum() == sign);
-        (has(1) && has(-1) && shifts.len() <= MOST_SHIFTS).then_some(shifts)
+        // One of them counts in whole steps, or else the likeness is chance.
+        let common = shifts.iter().fold(0, |common: i128, shift| common.gcd(&shift.2));
+        let counts = shifts.iter().any(|shift| shift.2.abs() == common);
+        (has(1) && has(-1) && counts && shifts.len() <= MOST_SHIFTS).then_some(shifts)
     }
 }

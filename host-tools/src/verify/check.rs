@@ -97,11 +97,12 @@ fn name_of(program: &Program<'_>, claim: &Claim) -> String {
 pub(crate) fn export(program: &Program<'_>, options: &Options) -> Result<Vec<u8>> {
     let supervisor = supervisor::in_force(program, options)?;
     let prover = Prover::new(program, supervisor.as_ref(), options)?;
-    let (budget, all) = (&mut Budget::new(u64::MAX, options), (0..program.clocks.len()).collect());
+    let budget = &mut Budget::new(u64::MAX, options);
     let mut systems = Vec::new();
     for claim in chosen(program, options)?.iter().filter(|claim| claim.has_certificate()) {
         let slice = prover.slice(claim, false, budget)?;
-        let circuit = Circuit::new(prover.problem(claim, &slice), &all, budget)?;
+        let mut circuit = Circuit::new(prover.problem(claim, &slice), budget)?;
+        circuit.count(|_| true);
         systems.push((name_of(program, claim), circuit.system));
     }
     match systems.is_empty() {

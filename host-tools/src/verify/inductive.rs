@@ -12,6 +12,7 @@ use super::circuit::walk::Walker;
 use super::circuit::{Circuit, Problem, Slice};
 use super::prover::{Decision, Prover};
 use crate::base::cut_off::CutOff;
+use crate::base::options::Search;
 use crate::base::text::count;
 use crate::model::input::{Input, InputKind};
 use crate::model::{Demand, Label};
@@ -27,6 +28,10 @@ pub(super) struct Attempt {
     /// Whether the slice has every clock, because what is due elsewhere has proved to matter.
     has_all_clocks: bool,
     homing: Homing,
+    /// The search that the last round had to leave.
+    paused: Option<(Circuit, Knowledge)>,
+    /// Ways to a bad state that the real clocks forbade.
+    near_misses: Vec<Script>,
     rounds: u64,
     /// Whether more work would be of no use.
     pub(super) is_in_doubt: bool,
@@ -61,6 +66,9 @@ impl Attempt {
                 Demand::CanAlwaysReach => self.decide_goal(prover, problem, budget)?,
                 _ => self.decide_safety(prover, problem, work, budget)?,
             };
+            // A wider slice numbers its channels afresh.
+            (self.homing, self.paused) = Default::default();
+            self.near_misses.clear();
             self.has_all_clocks |= decision.is_none();
             if decision.is_some() || had_all_clocks {
                 self.is_in_doubt = decision.is_none();
@@ -110,6 +118,7 @@ impl Attempt {
             Found::Reached(mut inputs, method) => {
                 let is_stand_in = |input: &InputKind| matches!(input, InputKind::Label(label @ Label::Word(_)) if !prover.program.model.controllable.contains(label));
                 let by_readings = Problem { takes_words: false, ..problem };
+                self.paused = None;
                 if inputs.iter().any(is_stand_in)
                     && let Ok(Found::Reached(own, _)) = self.search(prover, by_readings, budget)
                 {
@@ -128,7 +137,7 @@ impl Attempt {
     ) -> Result<Found<Vec<InputKind>>, CutOff> {
         self.refine(
             problem,
-            Ok,
+            |own| own,
             |circuit, script, _| prover.replayed(problem, circuit, script),
             budget,
         )
@@ -142,16 +151,26 @@ impl Attempt {
     ) -> Result<Option<Found<Vec<InputKind>>>, CutOff> {
         const MOST_REPLAYS: usize = 8;
         let budget = &mut Budget::new(work, prover.options);
-        let circuit =
-            Circuit::new(problem, &problem.claim.clocks.iter().copied().collect(), budget)?;
+        let circuit = Circuit::new(problem, budget)?;
         let runner = Runner::new(&circuit, circuit.system.bad);
         let (mut walker, start) =
             (Walker::new(problem.program, runner, self.rounds), circuit.system.initial());
         let mut replays = 0;
         for walk in 1_u64.. {
             // Most walks are short, and a few are long enough to run a counter to its end.
-            let share = (work / 512) << (2 * walk.trailing_zeros()).min(8);
-            let Ok(script) = budget.lend(share, |own| walker.walk(&start, own)) else { break };
+            let share = (200 * circuit.system.size() as u64) << (2 * walk.trailing_zeros()).min(12);
+            let near_miss = self
+                .near_misses
+                .iter()
+                .rev()
+                .cycle()
+                .nth(walk as usize / 3)
+                .filter(|_| walk % 3 > 0);
+            let next = |own: &mut Budget<'_>| match near_miss {
+                Some(script) => walker.vary(&start, script, own),
+                None => walker.walk(&start, own),
+            };
+            let Ok(script) = budget.lend(share.min(work / 2), next) else { break };
             if walker.runner.has_arrived() {
                 if let Some(inputs) = prover.replayed(problem, &circuit, script)? {
                     return Ok(Some(Found::Reached(inputs, WALK)));
@@ -169,15 +188,21 @@ impl Attempt {
     fn refine<T>(
         &mut self,
         problem: Problem<'_>,
-        adapt: impl Fn(Circuit) -> Result<Circuit, CutOff>,
+        adapt: impl Fn(Circuit) -> Circuit,
         is_real: impl Fn(&Circuit, Script, &mut Budget<'_>) -> Result<Option<T>, CutOff>,
         budget: &mut Budget<'_>,
     ) -> Result<Found<T>, CutOff> {
+        let (mut circuit, mut known) = match self.paused.take() {
+            Some(paused) => paused,
+            None => {
+                let circuit = adapt(Circuit::new(problem, budget)?);
+                let samples = circuit.samples(problem.program, budget)?;
+                (circuit, Knowledge { samples, ..Knowledge::default() })
+            }
+        };
         let program = problem.program;
         loop {
-            let mut circuit = adapt(Circuit::new(problem, &self.counted, budget)?)?;
-            let mut known =
-                Knowledge { samples: circuit.samples(program, budget)?, ..Knowledge::default() };
+            circuit.count(|clock| self.counted.contains(&clock));
             let mut found = Ok((Answer::Open, ""));
             for engine in [&Ranges as &dyn Engine, &Induction, &Ic3] {
                 if let Ok((Answer::Open, _)) = found {
@@ -185,9 +210,13 @@ impl Attempt {
                     found = answer.map(|answer| (answer, engine.name()));
                 }
             }
-            self.explored += known.explored;
+            self.explored += std::mem::take(&mut known.explored);
             if known.depth > self.depth {
-                (self.depth, self.hardest) = (known.depth, known.hardest);
+                (self.depth, self.hardest) = (known.depth, known.hardest.clone());
+            }
+            if let Err(cut_off) = found {
+                self.paused = Some((circuit, known));
+                return Err(cut_off);
             }
             let (steps, method) = match found? {
                 (Answer::Reached(steps), method) => (steps, method),
@@ -203,9 +232,11 @@ impl Attempt {
                 (Answer::Safe | Answer::Open, _) => return Ok(Found::InDoubt),
             };
             let (script, strayed) = circuit.script(program, &steps);
-            if let Some(real) = is_real(&circuit, script, budget)? {
+            if let Some(real) = is_real(&circuit, script.clone(), budget)? {
                 return Ok(Found::Reached(real, method));
             }
+            self.near_misses.push(script);
+            known.has_tried_hints = false;
             // A quick timer beside a slow one is costly to count, and seldom what a proof rests on.
             let rank = |&clock: &usize| {
                 (
@@ -214,7 +245,9 @@ impl Attempt {
                 )
             };
             let Some(first) = strayed.iter().map(rank).max() else { return Ok(Found::InDoubt) };
-            self.counted.extend(strayed.into_iter().filter(|clock| rank(clock) == first));
+            // Timers of one length are often one idea, written for each part.
+            let alike = circuit.clocks.iter().map(|clock| clock.index).filter(|_| first.0);
+            self.counted.extend(alike.chain(strayed).filter(|clock| rank(clock) == first));
         }
     }
 
@@ -229,7 +262,7 @@ impl Attempt {
         if prover.supervisor.is_some() {
             return Ok(None);
         }
-        let plain = Circuit::new(problem, &BTreeSet::new(), budget)?;
+        let plain = Circuit::new(problem, budget)?;
         let start = plain.system.initial();
         let passes_goal = |from: &[i128], script: &Script, budget: &mut Budget<'_>| {
             Runner::new(&plain, plain.system.bad)
@@ -237,12 +270,15 @@ impl Attempt {
                 .map(|made| made.is_some())
         };
         while self.homing.moves.len() <= MOST_MOVES {
-            if let Some((mut way, state)) = self.homing.extend(problem.program, &plain, budget)? {
+            if self.paused.is_none() {
+                self.homing.extend(problem.program, &plain, budget)?;
+            }
+            if let Some((mut way, state)) = self.homing.stranded.clone() {
                 let is_real = |_: &Circuit, script: Script, budget: &mut Budget<'_>| {
                     let script = Script::of(script.moves);
                     Ok(passes_goal(&state, &script, budget)?.then_some(script.moves))
                 };
-                match self.refine(problem, |own| Ok(own.starting_in(&state)), is_real, budget)? {
+                match self.refine(problem, |own| own.starting_in(&state), is_real, budget)? {
                     Found::Reached(moves, _) => self.homing.moves.extend(moves),
                     Found::Safe(mut circuit, invariant, method)
                         if self.has_all_clocks && !plain.has_guesses() =>
@@ -270,7 +306,7 @@ impl Attempt {
                 runner.play(&start, &trial, budget)?;
                 Ok((!passes_goal(&runner.state(), &home, budget)?).then_some(trial))
             };
-            match self.refine(problem, |own| Ok(own.sent_home(&home.moves)), is_real, budget)? {
+            match self.refine(problem, |own| own.sent_home(&home.moves), is_real, budget)? {
                 Found::Safe(..) => {
                     return Ok(Some(Decision::new(Verdict::Proved, "homing sequence")));
                 }
@@ -278,8 +314,6 @@ impl Attempt {
                 Found::InDoubt => break,
             }
         }
-        // A wider slice numbers its channels afresh.
-        self.homing = Homing::default();
         Ok(None)
     }
 }
@@ -293,12 +327,39 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
     ) -> Result<Slice, CutOff> {
         let clocks = (0..self.program.due_clocks).filter(|_| has_all_clocks);
         let guards = self.supervisor.into_iter().flat_map(|supervisor| supervisor.diagram.tests());
-        Slice::new(self.program, &claim.watch(self.level), clocks, guards, budget)
+        Slice::new(self.program, claim, self.level, clocks, guards, budget)
     }
 
     pub(super) fn problem<'p>(&'p self, claim: &'p Claim, slice: &'p Slice) -> Problem<'p> {
         let Self { program, supervisor, level, .. } = *self;
         Problem { program, supervisor, claim, level, slice, takes_words: true }
+    }
+
+    /// Those of some transitions that are proved never to fire. Walks spare most of them the proof.
+    pub(super) fn idle_among(&self, suspects: Vec<usize>) -> Vec<usize> {
+        const MOST_PROOFS: usize = 40;
+        let (all, budget) = (
+            Claim::never_fired(suspects),
+            &mut Budget::new(self.options.max_work / 8, self.options),
+        );
+        let mut walk = || -> Result<Vec<bool>, CutOff> {
+            let slice = self.slice(&all, false, budget)?;
+            let circuit = Circuit::new(self.problem(&all, &slice), budget)?;
+            let mut walker = Walker::new(self.program, Runner::new(&circuit, Bit::FALSE), 0);
+            let (start, share) = (circuit.system.initial(), self.options.max_work / 200);
+            while walker.runner.has_fired.contains(&false)
+                && budget.lend(share, |own| walker.walk(&start, own)).is_ok()
+            {}
+            Ok(walker.runner.has_fired)
+        };
+        let unseen =
+            walk().unwrap_or_default().into_iter().zip(&all.idle).filter(|(seen, _)| !seen);
+        let claims: Vec<Claim> =
+            unseen.take(MOST_PROOFS).map(|(_, &at)| Claim::never_fired(vec![at])).collect();
+        let options = &self.options.clone().search(Search::Induction);
+        let verdicts = Prover { claims: &claims, options, ..*self }.verdicts_alone();
+        let idle = claims.iter().zip(verdicts).filter(|(_, verdict)| *verdict == Verdict::Proved);
+        idle.map(|(claim, _)| claim.idle[0]).collect()
     }
 
     fn heading(&self, requirement: usize) -> String {

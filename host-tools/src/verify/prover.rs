@@ -77,14 +77,11 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
     /// on any other after some milliseconds. The states are counted if they are all listed.
     pub(super) fn list_a_few_states(&self) -> (Vec<Decision>, Option<Count>) {
         const FIRST_TRY: usize = 50_000;
-        let model = self.program.model;
-        let numeric = model.variables.iter().filter(|variable| variable.is_numeric);
-        let values = numeric.fold(0_usize, |all, of| all.saturating_add(of.universe.len()));
         let first = Prover { options: &self.options.for_first_try(FIRST_TRY), ..*self };
         let is_only_hope = !self.options.allows(Search::Symbolic);
         let (found, time) = timed(|| {
-            let is_tried =
-                is_only_hope || self.options.allows(Search::Explicit) && values < FIRST_TRY;
+            let is_tried = is_only_hope
+                || self.options.allows(Search::Explicit) && self.may_list_in(FIRST_TRY);
             let space = is_tried.then(|| first.list())?;
             (space.cut_off.is_none() || is_only_hope)
                 .then(|| (first.verdicts(&space), space.states.len()))
@@ -94,6 +91,19 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
             found.map_or_else(|| vec![Proof::in_doubt(); self.claims.len()], |found| found.0);
         let decision = |verdict| Decision { time, ..Decision::new(verdict, LISTING) };
         (verdicts.into_iter().map(decision).collect(), states)
+    }
+
+    /// Each mix of readings is a state, and each reading is a move from it.
+    fn may_list_in(&self, moves: usize) -> bool {
+        let numeric = || (0..).zip(&self.program.model.variables).filter(|(_, of)| of.is_numeric);
+        if numeric().any(|(_, of)| of.universe.len() > moves) {
+            return false;
+        }
+        let focus = Focus { claims: self.claims, ..Focus::NOTHING };
+        let runs = focus.runs(self.program, &focus.classes(self.program, false));
+        let kinds =
+            numeric().filter(|(_, of)| of.is_input()).map(|(at, _): (usize, _)| runs[at].len());
+        kinds.clone().fold(kinds.sum(), usize::saturating_mul) < moves
     }
 
     fn list(&self) -> Space<'m> {

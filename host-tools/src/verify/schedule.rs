@@ -13,6 +13,7 @@ use crate::base::count::Count;
 use crate::base::cut_off::CutOff;
 use crate::base::options::{Options, Search};
 use crate::base::stack::{for_each_on_all_cores, timed};
+use crate::model::Demand;
 use crate::program::Claim;
 
 /// About a fifth of a second.
@@ -110,10 +111,13 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
                 }
             });
             let is_last = is_lint || !all().any(|index| job(index).can_advance());
-            if self.options.search.is_none() && (is_last || round > 1) {
+            if self.options.search.is_none() {
                 let is_wanted = |&index: &usize| {
                     let job = job(index);
-                    job.decision.is_none() && job.why_not.is_none()
+                    // A goal is what diagrams are best at.
+                    let is_its_turn =
+                        is_last || round > 2 || self.claims[index].demand == Demand::CanAlwaysReach;
+                    is_its_turn && job.decision.is_none() && job.why_not.is_none()
                 };
                 let wanted: Vec<usize> = all().filter(is_wanted).collect();
                 let share = (!is_last).then_some(work);

@@ -9,7 +9,6 @@ use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::mutants::{DEVICES, MUTANTS, mutant};
 use super::{models, rounded};
 use crate::process::{cargo, read};
 use crate::toolchain::require;
@@ -18,17 +17,14 @@ use crate::{example, root, target_dir};
 /// GNU time, which reports a program's peak memory.
 const TIME: &str = "/usr/bin/time";
 
-struct Host {
+pub(super) struct Host {
     fpn: PathBuf,
     scratch: TempDir,
 }
 
 pub(super) fn figures(corpus: Option<&Path>, faudes: Option<&Path>) -> Result<Value> {
-    eprintln!("Building fpn for release.");
-    read(&mut cargo(&["build", "--release", "--locked", "--package", "fuzzy-petri-tools"]))?;
-    require(TIME, &["time"])?;
-    let host = Host { fpn: target_dir().join("release/fpn"), scratch: TempDir::new()? };
-    let mut figures = json!({ "compile": host.compile()?, "log": host.log()?, "check": host.check()?, "devices": host.devices()? });
+    let host = Host::new()?;
+    let mut figures = json!({ "compile": host.compile()?, "log": host.log()?, "check": host.check()?, "proofs": host.proofs()? });
     if let Some(corpus) = corpus {
         figures["reach"] = host.reach(&corpus.join("pnml"))?;
         figures["large"] = host.large(&corpus.join("large"))?;
@@ -39,12 +35,19 @@ pub(super) fn figures(corpus: Option<&Path>, faudes: Option<&Path>) -> Result<Va
 }
 
 impl Host {
-    fn file(&self, name: &str) -> PathBuf {
+    pub(super) fn new() -> Result<Self> {
+        eprintln!("Building fpn for release.");
+        read(&mut cargo(&["build", "--release", "--locked", "--package", "fuzzy-petri-tools"]))?;
+        require(TIME, &["time"])?;
+        Ok(Self { fpn: target_dir().join("release/fpn"), scratch: TempDir::new()? })
+    }
+
+    pub(super) fn file(&self, name: &str) -> PathBuf {
         self.scratch.path().join(name)
     }
 
     /// `fpn --json` on a model, under another program if `wrapper` names one.
-    fn command(&self, wrapper: &[&str], subcommand: &str, model: &Path) -> Command {
+    pub(super) fn command(&self, wrapper: &[&str], subcommand: &str, model: &Path) -> Command {
         let mut command = Command::new("env");
         command.args(wrapper).arg(&self.fpn).args([subcommand, "--json"]).arg(model);
         command
@@ -133,7 +136,7 @@ impl Host {
     }
 
     /// The seconds and the peak MiB of a command that may answer no.
-    fn cost(&self, subcommand: &str, model: &Path) -> Result<[f64; 2]> {
+    pub(super) fn cost(&self, subcommand: &str, model: &Path) -> Result<[f64; 2]> {
         let (start, report) = (Instant::now(), self.file("memory"));
         let wrapper = [TIME, "--quiet", "--format=%M", &format!("--output={}", report.display())];
         let output = self.command(&wrapper, subcommand, model).output()?;
@@ -148,21 +151,6 @@ impl Host {
             fs::read_to_string(report)?.trim().parse::<f64>()? / 1_024.0,
         ]
         .map(rounded))
-    }
-
-    fn devices(&self) -> Result<Value> {
-        let device = |name: &str| -> Result<(String, Value)> {
-            let ([seconds, mib], mut slowest) = (self.cost("check", &example(name))?, 0.0_f64);
-            for (_, from, to, _) in MUTANTS.iter().filter(|(device, ..)| *device == name) {
-                fs::write(self.file("mutant.toml"), mutant(name, from, to)?)?;
-                slowest = slowest.max(self.cost("check", &self.file("mutant.toml"))?[0]);
-            }
-            Ok((
-                name.to_owned(),
-                json!({ "seconds": seconds, "peak_mib": mib, "slowest_mutant_seconds": slowest }),
-            ))
-        };
-        DEVICES.into_iter().map(device).collect()
     }
 
     fn large(&self, folder: &Path) -> Result<Value> {

@@ -3,9 +3,11 @@
 pub mod budgets;
 mod c;
 mod device;
+pub mod hard;
 mod host;
 mod models;
 pub mod mutants;
+mod proofs;
 
 use std::path::PathBuf;
 
@@ -23,6 +25,9 @@ pub struct Arguments {
     /// Measure only the control steps and `fire`, on this board
     #[arg(long, value_enum, conflicts_with = "corpus")]
     board: Option<Board>,
+    /// Measure only the prover, beside ABC's `pdr`
+    #[arg(long, conflicts_with_all = ["corpus", "board"])]
+    proofs: bool,
     /// Also measure supervision and search, on the files in this folder
     #[arg(long, value_name = "DIR")]
     corpus: Option<PathBuf>,
@@ -32,7 +37,11 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> Result<()> {
-    let all = arguments.board.map_or_else(|| everything(arguments), figures)?;
+    let all = match arguments.board {
+        Some(board) => figures(board)?,
+        None if arguments.proofs => host::Host::new()?.proofs()?,
+        None => everything(arguments)?,
+    };
     match all.as_object() {
         Some(figures) if !arguments.json => {
             let board = arguments.board.unwrap_or_default().name();

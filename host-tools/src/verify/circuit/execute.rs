@@ -111,7 +111,8 @@ impl Executor<'_> {
                 let exit = (std::mem::replace(&mut self.path, Bit::FALSE), self.store.clone());
                 self.loops.last_mut().into_iter().for_each(|own| own.exits.push(exit.clone()));
             }
-            Op::Fire(_) | Op::Weigh { .. } => {}
+            Op::Fire(transition) => self.put(Slot::Fired(transition), Term::Bit(Bit::TRUE)),
+            Op::Weigh { .. } => {}
             Op::Empty(first, count) => first.run(count).for_each(|cell| self.put_number(cell, 0)),
             Op::Number(cell, number) => self.put_number(cell, number),
             Op::Keep(cell, ref grade) | Op::Raise(cell, ref grade) => {

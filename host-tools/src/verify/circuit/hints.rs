@@ -23,7 +23,6 @@ impl Executor<'_> {
         let (mut always, mut when_idle) = (self.of_values(), self.of_switches());
         always.extend(self.of_modes());
         when_idle.extend(self.of_clocks(clocks));
-        when_idle.extend(self.between_clocks(problem, clocks));
         // A requirement that holds helps the others.
         for claim in self.program.claims.iter().filter(|claim| claim.demand == Demand::Never) {
             let test = claim.test(problem.level);
@@ -140,15 +139,20 @@ impl Executor<'_> {
     }
 
     /// One clock often starts no later than another, or no sooner.
-    fn between_clocks(&mut self, problem: Problem<'_>, clocks: &[Clock]) -> Vec<Vec<Bit>> {
-        const FEW_CLOCKS: usize = 6;
-        let counted: Vec<&Clock> = clocks.iter().filter(|clock| clock.runs_out.is_none()).collect();
+    pub(super) fn between_clocks(
+        &mut self,
+        problem: Problem<'_>,
+        clocks: &[Clock],
+        is_idle: Bit,
+    ) -> Vec<([usize; 2], Bit)> {
+        const FEW_CLOCKS: usize = 8;
         let is_own = |clock: &Clock| problem.claim.clocks.contains(&clock.index);
-        let pairs = counted.iter().flat_map(|a| counted.iter().map(move |b| (a, b)));
+        let pairs = clocks.iter().flat_map(|a| clocks.iter().map(move |b| (a, b)));
+        let is_tried = |(a, b): &(&Clock, &Clock)| {
+            a.index != b.index && (clocks.len() <= FEW_CLOCKS || is_own(a) || is_own(b))
+        };
         let mut hints = Vec::new();
-        for (late, early) in
-            pairs.filter(|(a, b)| counted.len() <= FEW_CLOCKS || is_own(a) || is_own(b))
-        {
+        for (late, early) in pairs.filter(is_tried) {
             let [on_late, on_early] = [late, early].map(|clock| {
                 -&Sum::of(clock.left) + i128::from(self.program.clocks[clock.index].ms)
             });
@@ -156,11 +160,16 @@ impl Executor<'_> {
             let ends_first = self.terms.at_least(&Sum::of(early.left), &Sum::of(late.left));
             let both = |bit: Bit| vec![late.is_running, early.is_running, bit];
             let has_stopped = [!early.is_running, !self.is_set(Cell::Expired(early.index))];
-            hints.extend([
-                both(is_ahead),
-                both(ends_first),
-                [&has_stopped[..], &[late.is_running]].concat(),
-            ]);
+            for never in
+                [both(is_ahead), both(ends_first), [&has_stopped[..], &[late.is_running]].concat()]
+            {
+                for when in [Bit::TRUE, is_idle] {
+                    hints.push((
+                        [late.index, early.index],
+                        !self.terms.all(never.iter().copied().chain([when])),
+                    ));
+                }
+            }
         }
         hints
     }

@@ -12,7 +12,7 @@ impl Circuit {
     /// The same controller, which may at any time be given these moves. It is bad if they pass no
     /// goal.
     pub(in crate::verify) fn sent_home(&self, moves: &[Move]) -> Self {
-        let System { mut terms, mut latches, allowed, bad: is_home, mut hints, .. } =
+        let System { mut terms, mut latches, allowed, bad: is_home, hints, .. } =
             self.system.clone();
         let stage = |index: usize| {
             Bit::of(terms.variable(&format!("at move {index}"), Origin::State, None))
@@ -27,6 +27,7 @@ impl Circuit {
         let counts = terms.all([self.is_waiting, !is_over]);
         let mut next_left = terms.choice(counts, &Sum::of(left) - &delay, Sum::of(left));
 
+        let mut timed_hints = self.timed_hints.clone();
         let begins = terms.input_flag("begin");
         let (mut arrives, mut needed) = (terms.all([is_free, begins]), vec![allowed]);
         for (index, &is_here) in stages.iter().enumerate() {
@@ -55,9 +56,10 @@ impl Circuit {
             next_left = terms.choice(arrives, Sum::number(length(moves.get(index))), next_left);
             needed.extend(stages[..index].iter().map(|&other| !terms.all([other, is_here])));
             arrives = leaves;
-            for clock in self.clocks.iter().filter(|clock| clock.runs_out.is_none()) {
+            for clock in &self.clocks {
                 let is_late = !terms.at_least(&Sum::of(left), &Sum::of(clock.left));
-                hints.push(!terms.all([is_here, clock.is_running, is_late]));
+                timed_hints
+                    .push(([clock.index; 2], !terms.all([is_here, clock.is_running, is_late])));
             }
         }
         latches.push(Latch { variable: left, initial: 1, next: Term::Sum(next_left) });
@@ -65,7 +67,7 @@ impl Circuit {
             (terms.all(needed), terms.all([stages[moves.len()], self.is_idle, !is_home]));
         let mut system = System::new(terms, latches, allowed, is_lost);
         system.hints = hints;
-        Self { system, is_free, ..self.clone() }
+        Self { system, is_free, timed_hints, ..self.clone() }
     }
 }
 
@@ -75,16 +77,18 @@ pub(in crate::verify) struct Homing {
     pub(in crate::verify) moves: Vec<Move>,
     /// Ways from the start to states that they must serve.
     pub(in crate::verify) trials: Vec<Script>,
+    /// A state from which walks found no goal, and the way to it.
+    pub(in crate::verify) stranded: Option<(Script, State)>,
 }
 
 impl Homing {
-    /// Adds moves until they serve every trial. It gives the way to a state from which walks find no goal, if there is one.
+    /// Adds moves until they serve every trial. It may leave one stranded.
     pub(in crate::verify) fn extend(
         &mut self,
         program: &Program<'_>,
         circuit: &Circuit,
         budget: &mut Budget<'_>,
-    ) -> Result<Option<(Script, State)>, CutOff> {
+    ) -> Result<(), CutOff> {
         const FIRST_TRIALS: usize = 16;
         const CANDIDATES: usize = 12;
         const WALKS: usize = 300;
@@ -116,16 +120,25 @@ impl Homing {
                     break;
                 }
             }
-            let best = candidates.into_iter().min_by_key(|(moves, rest)| (rest.len(), moves.len()));
+            let best = candidates
+                .into_iter()
+                .min_by_key(|(moves, rest)| (rest.len(), waiting(moves), moves.len()));
             let Some((moves, rest)) = best else {
                 let moves = [&trial.moves[..], &self.moves].concat();
-                return Ok(Some((Script::of(moves), state.clone())));
+                self.stranded = Some((Script::of(moves), state.clone()));
+                return Ok(());
             };
             self.moves.extend(moves);
             lost = rest;
         }
-        Ok(None)
+        self.stranded = None;
+        Ok(())
     }
+}
+
+/// Time is what makes a proof hard.
+fn waiting(moves: &[Move]) -> u64 {
+    moves.iter().map(|made| if let Move::Wait(ms) = made { *ms } else { 0 }).sum()
 }
 
 fn still_lost<'s>(

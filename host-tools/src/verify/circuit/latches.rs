@@ -43,7 +43,9 @@ impl<'a> Executor<'a> {
                     Origin::State,
                     range(program, slot),
                 );
-                executor.put(slot, executor.terms.term(id));
+                if !matches!(slot, Slot::Fired(_)) {
+                    executor.put(slot, executor.terms.term(id));
+                }
                 variables.insert(slot, (id, initial));
             }
         }
@@ -92,7 +94,7 @@ fn range(program: &Program<'_>, slot: Slot) -> Option<[i128; 2]> {
             Some([0, program.model.variables[variable].universe.len() as i128 - 1])
         }
         Slot::Of(_, Aspect::Number) => Some([0, u32::MAX.into()]),
-        Slot::Of(..) => None,
+        Slot::Of(..) | Slot::Fired(_) => None,
         Slot::Left(clock) => Some([1, program.clocks[clock].ms.into()]),
         Slot::End(output, _) => Some(super::outputs::range(program.model, output)),
     }
@@ -103,6 +105,7 @@ fn name(program: &Program<'_>, slot: Slot) -> String {
     let (cell, aspect) = match slot {
         Slot::Of(cell, aspect) => (cell, aspect),
         Slot::Left(clock) => return format!("ms left of {}", program.clock_name(clock)),
+        Slot::Fired(transition) => return format!("{} fired", model.transitions[transition].name),
         Slot::End(output, end) => {
             return format!("{} {}", ["least", "greatest"][end], model.outputs[output].name);
         }

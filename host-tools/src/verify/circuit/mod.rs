@@ -14,8 +14,6 @@ mod slice;
 mod slots;
 pub(super) mod walk;
 
-use std::collections::BTreeSet;
-
 pub(super) use slice::Slice;
 
 use crate::base::cut_off::CutOff;
@@ -45,10 +43,10 @@ pub(super) struct Clock {
     /// In the program.
     pub(super) index: usize,
     pub(super) is_running: Bit,
-    /// It is kept up even if the clock is not counted, though nothing then depends on it.
-    pub(super) left: Id,
-    /// For a clock that is not counted, the input that says when it runs out.
-    pub(super) runs_out: Option<Bit>,
+    left: Id,
+    /// An input. Until the clock is counted it is free, which allows more than can happen.
+    runs_out: Bit,
+    pub(super) is_counted: bool,
 }
 
 /// Its bad states break the claim, or for `can_always_reach` are goals.
@@ -62,24 +60,24 @@ pub(super) struct Circuit {
     is_waiting: Bit,
     delay: Id,
     pub(super) clocks: Vec<Clock>,
+    /// Hints that are worth trying once two clocks are both counted.
+    timed_hints: Vec<([usize; 2], Bit)>,
     /// The inputs that answer comparisons of outputs.
     guesses: Vec<Bit>,
+    /// For each transition that the claim takes to be idle, whether it has just fired.
+    fired: Vec<Bit>,
 }
 
 impl Circuit {
-    /// A clock that is not `counted` may run out at any time, which allows more than can happen.
-    pub(super) fn new(
-        problem: Problem<'_>,
-        counted: &BTreeSet<usize>,
-        budget: &mut Budget<'_>,
-    ) -> Result<Self, CutOff> {
+    /// No clock is counted yet.
+    pub(super) fn new(problem: Problem<'_>, budget: &mut Budget<'_>) -> Result<Self, CutOff> {
         let Problem { program, claim, slice, .. } = problem;
         let (mut executor, variables) = Executor::new(problem);
         let flag = |own: &mut Executor<'_>, name: &str| {
             Bit::of(own.terms.variable(name, Origin::State, None))
         };
         let [is_new, is_busy] = ["starting", "busy"].map(|name| flag(&mut executor, name));
-        let clocks = executor.clocks(counted, &variables);
+        let clocks = executor.clocks(&variables);
         let longest = clocks.iter().map(|clock| program.clocks[clock.index].ms).max().unwrap_or(1);
         let delay = executor.terms.variable("delay", Origin::Input, Some([1, longest.into()]));
 
@@ -91,7 +89,7 @@ impl Circuit {
         }
         budget.spend(40 * channels.iter().map(|(_, changes)| changes.len()).sum::<usize>())?;
         let is_permitted = executor.permitted(problem, channels.iter().map(|(channel, _)| channel));
-        let (allowed, is_quiet, has_waited) = executor.wait(&clocks, Sum::of(delay), is_waiting);
+        let (is_quiet, has_waited) = executor.wait(&clocks, Sum::of(delay), is_waiting);
         let mut settles = vec![is_new, has_waited];
         for (channel, changes) in &mut channels {
             executor.apply_if(channel.is_taken, std::mem::take(changes));
@@ -131,9 +129,13 @@ impl Circuit {
             executor.changes(|own| own.run(&slice.watch));
             executor.signal
         };
+        let fired: Vec<Bit> =
+            claim.idle.iter().map(|&at| Bit::of(variables[&Slot::Fired(at)].0)).collect();
+        let bad = executor.terms.any(fired.iter().copied().chain([bad]));
         let hints = executor.hints(problem, &clocks, !is_busy);
+        let timed_hints = executor.between_clocks(problem, &clocks, !is_busy);
         let phases: Vec<Bit> = go_on.iter().map(|own| own.0).chain([is_new, !is_busy]).collect();
-        let allowed = [allowed, is_permitted, executor.exactly_one(&phases)];
+        let allowed = [is_permitted, executor.exactly_one(&phases)];
         let allowed = executor.terms.all(allowed);
         if executor.has_overflowed {
             return Err(CutOff::Arithmetic);
@@ -150,8 +152,32 @@ impl Circuit {
             is_waiting,
             delay,
             clocks,
+            timed_hints,
             guesses,
+            fired,
         })
+    }
+
+    /// Makes some clocks run out when their time is up, and only then.
+    pub(super) fn count(&mut self, is_wanted: impl Fn(usize) -> bool) {
+        let (system, delay) = (&mut self.system, Sum::of(self.delay));
+        let (terms, mut needed) = (&mut system.terms, vec![system.allowed]);
+        for clock in
+            self.clocks.iter_mut().filter(|clock| !clock.is_counted && is_wanted(clock.index))
+        {
+            clock.is_counted = true;
+            let left = Sum::of(clock.left);
+            let (is_reached, is_within) =
+                (terms.at_least(&delay, &left), terms.at_least(&left, &delay));
+            let is_on_time = terms.all([is_reached, is_within]);
+            let is_kept = terms.either(clock.runs_out, is_on_time, !is_reached);
+            needed.push(terms.any([!self.is_waiting, !clock.is_running, is_kept]));
+        }
+        system.allowed = terms.all(needed);
+        let is_counted =
+            |index: &usize| self.clocks.iter().any(|own| own.index == *index && own.is_counted);
+        let ready = self.timed_hints.extract_if(.., |(clocks, _)| clocks.iter().all(is_counted));
+        system.hints.extend(ready.map(|(_, hint)| hint));
     }
 
     pub(super) fn starting_in(mut self, state: &[i128]) -> Self {
@@ -169,7 +195,7 @@ fn flag_latch(flag: Bit, initial: bool, next: Bit) -> Latch {
 }
 
 impl Executor<'_> {
-    fn clocks(&mut self, counted: &BTreeSet<usize>, variables: &latches::Variables) -> Vec<Clock> {
+    fn clocks(&mut self, variables: &latches::Variables) -> Vec<Clock> {
         let slice = self.slice;
         let clock = |index: usize| {
             let name = format!("{} runs out", self.program.clock_name(index));
@@ -177,22 +203,21 @@ impl Executor<'_> {
                 index,
                 is_running: self.is_set(Cell::Running(index)),
                 left: variables[&Slot::Left(index)].0,
-                runs_out: (!counted.contains(&index)).then(|| self.terms.input_flag(&name)),
+                runs_out: self.terms.input_flag(&name),
+                is_counted: false,
             }
         };
         slice.clocks().map(clock).collect()
     }
 
-    /// Lets time pass, and does what is then due. It says which delays are allowed, when nothing is
-    /// due, and when all that is due is done.
-    fn wait(&mut self, clocks: &[Clock], delay: Sum, is_waiting: Bit) -> (Bit, Bit, Bit) {
-        let (mut limits, mut due, mut passed) = (Vec::new(), Vec::new(), Store::new());
-        for &Clock { index, is_running, left, runs_out } in clocks {
+    /// Lets time pass, and does what is then due. It says when nothing is due, and when all that is
+    /// due is done.
+    fn wait(&mut self, clocks: &[Clock], delay: Sum, is_waiting: Bit) -> (Bit, Bit) {
+        let (mut due, mut passed) = (Vec::new(), Store::new());
+        for &Clock { index, is_running, left, runs_out, .. } in clocks {
             let left = Sum::of(left);
-            let is_reached = self.terms.at_least(&delay, &left);
-            let is_passed = !self.terms.at_least(&left, &delay);
-            let ends = self.terms.all([is_running, runs_out.unwrap_or(is_reached)]);
-            limits.extend(runs_out.is_none().then(|| !self.terms.all([is_running, is_passed])));
+            let (is_reached, ends) =
+                (self.terms.at_least(&delay, &left), self.terms.all([is_running, runs_out]));
             due.extend((index < self.program.due_clocks).then_some(ends));
             let goes_on = self.terms.all([is_running, !ends]);
             let counts = self.terms.all([is_running, !is_reached]);
@@ -206,7 +231,7 @@ impl Executor<'_> {
         if due.len() < self.program.due_clocks {
             due.push(self.terms.input_flag("something else is due"));
         }
-        let (is_due, is_within) = (self.terms.any(due), self.terms.all(limits));
+        let is_due = self.terms.any(due);
         let is_quiet = self.terms.all([is_waiting, !is_due]);
         self.path = self.terms.all([is_waiting, is_due]);
         let handled = self.changes(|own| {
@@ -215,7 +240,7 @@ impl Executor<'_> {
         });
         self.apply_if(is_quiet, passed);
         self.apply_if(self.path, handled);
-        (self.terms.any([!is_waiting, is_within]), is_quiet, self.path)
+        (is_quiet, self.path)
     }
 
     /// A guess at a comparison stands until the controller next settles.

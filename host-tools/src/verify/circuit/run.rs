@@ -36,12 +36,14 @@ pub(in crate::verify) struct Runner<'c> {
     pub(super) simulator: Simulator,
     /// A run ends in a state in which this holds.
     target: Bit,
+    /// Which of the circuit's transitions have fired in any run.
+    pub(in crate::verify) has_fired: Vec<bool>,
 }
 
 impl<'c> Runner<'c> {
     pub(in crate::verify) fn new(circuit: &'c Circuit, target: Bit) -> Self {
         let simulator = Simulator::new(&circuit.system, &[target, circuit.is_idle]);
-        Self { circuit, simulator, target }
+        Self { circuit, simulator, target, has_fired: vec![false; circuit.fired.len()] }
     }
 
     pub(in crate::verify) fn state(&self) -> State {
@@ -77,6 +79,9 @@ impl<'c> Runner<'c> {
             budget.spend(20 + simulator.size() / 2)?;
             let Some(next) = simulator.successor(system) else { return Ok(false) };
             simulator.enter(system, &next);
+            for (has_fired, &fired) in self.has_fired.iter_mut().zip(&self.circuit.fired) {
+                *has_fired |= simulator.values.holds(fired);
+            }
             if simulator.values.holds(self.circuit.is_idle) || simulator.values.holds(self.target) {
                 return Ok(true);
             }
@@ -85,8 +90,7 @@ impl<'c> Runner<'c> {
 
     /// The clocks that are running, and will run out.
     fn running<'a>(&'a self, script: &'a Script) -> impl Iterator<Item = &'c Clock> + 'a {
-        let is_kept =
-            |clock: &Clock| clock.runs_out.is_some() && script.kept_alive.contains(&clock.index);
+        let is_kept = |clock: &Clock| !clock.is_counted && script.kept_alive.contains(&clock.index);
         let clocks = self.circuit.clocks.iter();
         clocks.filter(move |clock| self.simulator.values.holds(clock.is_running) && !is_kept(clock))
     }
@@ -120,10 +124,10 @@ impl<'c> Runner<'c> {
             let ends = |clock: &&Clock| self.simulator.values.get(clock.left) == delay.into();
             let ending: Vec<usize> =
                 self.running(script).filter(ends).map(|clock| clock.index).collect();
-            for (clock, runs_out) in
-                circuit.clocks.iter().filter_map(|of| Some((of.index, of.runs_out?)))
-            {
-                self.simulator.values.set(runs_out.node(), ending.contains(&clock).into());
+            for clock in &circuit.clocks {
+                self.simulator
+                    .values
+                    .set(clock.runs_out.node(), ending.contains(&clock.index).into());
             }
             self.simulator.values.set(circuit.delay, delay.into());
             if !self.step(budget)? {
@@ -210,8 +214,7 @@ impl Circuit {
             let delay = values.get(self.delay);
             script.moves.extend(values.holds(self.is_free).then_some(Move::Wait(delay as u64)));
             for clock in self.clocks.iter().filter(|clock| values.holds(clock.is_running)) {
-                let Some(runs_out) = clock.runs_out.map(|bit| values.holds(bit)) else { continue };
-                let left = values.get(clock.left);
+                let (runs_out, left) = (values.holds(clock.runs_out), values.get(clock.left));
                 if delay > left || runs_out != (delay == left) {
                     strayed.insert(clock.index);
                     let is_timeout = matches!(program.clocks[clock.index].owner, Owner::Timeout(_));

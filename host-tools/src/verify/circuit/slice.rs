@@ -5,15 +5,15 @@ use std::collections::BTreeSet;
 use super::slots::{Aspect, Slot, read_by};
 use crate::base::cut_off::CutOff;
 use crate::model::Terms;
-use crate::program::Program;
 use crate::program::ops::{Cell, Op, Test};
+use crate::program::{Claim, Program};
 use crate::solve::Budget;
 
 /// The routines are the program's, less all that writes none of the slots.
 #[derive(Default)]
 pub(in crate::verify) struct Slice {
     pub(super) slots: BTreeSet<Slot>,
-    /// The scratch that one round of a loop leaves to the next.
+    /// The scratch that one round of a loop leaves to the next: the flags that are emptied before it.
     pub(super) carried: BTreeSet<Slot>,
     pub(super) start: Vec<Op>,
     pub(super) events: Vec<Vec<Op>>,
@@ -25,19 +25,21 @@ pub(in crate::verify) struct Slice {
 }
 
 impl Slice {
-    /// What decides whether `watch` signals, when `clocks` run, and whether `guards` hold.
+    /// What decides a claim, when `clocks` run, and whether `guards` hold.
     pub(in crate::verify) fn new(
         program: &Program<'_>,
-        watch: &[Op],
+        claim: &Claim,
+        level: f64,
         clocks: impl Iterator<Item = usize>,
         guards: impl Iterator<Item = Test>,
         budget: &mut Budget<'_>,
     ) -> Result<Self, CutOff> {
-        let (slots, carried, live, at_loop) = Default::default();
-        let mut slicer = Slicer { program, slots, carried, live, at_loop, visits: 0 };
+        let (slots, live, at_loop) = Default::default();
+        let mut slicer = Slicer { program, slots, live, at_loop, visits: 0 };
         slicer.need(clocks.map(|clock| Slot::is_set(Cell::Running(clock))));
         guards.for_each(|guard| slicer.need_for(&guard));
-        let routines = &program.routines;
+        slicer.need(claim.idle.iter().copied().map(Slot::Fired));
+        let (routines, watch) = (&program.routines, &claim.watch(level));
         loop {
             let before = slicer.slots.len();
             let mut cut = |ops: &[Op]| {
@@ -56,7 +58,13 @@ impl Slice {
             };
             budget.spend(5 * std::mem::take(&mut slicer.visits))?;
             if slicer.slots.len() == before {
-                return Ok(Self { slots: slicer.slots, carried: slicer.carried, ..slice });
+                let flags = slice.settle.array_windows().flat_map(|ops| match *ops {
+                    [Op::Empty(first @ Cell::Scratch(_), count), Op::Repeat(_)] => first.run(count),
+                    _ => Cell::Scratch(0).run(0),
+                });
+                let carried =
+                    flags.map(Slot::is_set).filter(|slot| slicer.slots.contains(slot)).collect();
+                return Ok(Self { slots: slicer.slots, carried, ..slice });
             }
         }
     }
@@ -81,7 +89,6 @@ fn aspects(slots: &BTreeSet<Slot>, cell: Cell) -> Vec<Aspect> {
 struct Slicer<'p> {
     program: &'p Program<'p>,
     slots: BTreeSet<Slot>,
-    carried: BTreeSet<Slot>,
     /// Scratch cells serve many ends in turn, so they matter only up to where they are written.
     live: BTreeSet<Slot>,
     at_loop: BTreeSet<Slot>,
@@ -156,7 +163,6 @@ impl Slicer<'_> {
                     self.live.clone_from(&after);
                     let kept = self.cut(body);
                     if self.live.is_subset(&self.at_loop) {
-                        self.carried.extend(self.live.iter().copied());
                         return Some(Op::Repeat(kept));
                     }
                     self.at_loop.extend(self.live.iter().copied());
@@ -175,7 +181,8 @@ impl Slicer<'_> {
         let model = self.program.model;
         match *op {
             Op::If(..) | Op::Repeat(_) | Op::Again | Op::Signal => true,
-            Op::Fire(_) | Op::Weigh { .. } => false,
+            Op::Fire(transition) => self.slots.contains(&Slot::Fired(transition)),
+            Op::Weigh { .. } => false,
             Op::Empty(first, count) => first.run(count).flat_map(|at| self.written(at)).count() > 0,
             Op::Number(cell, _) => !self.written(cell).is_empty(),
             Op::Keep(cell, ref grade) | Op::Raise(cell, ref grade) => {

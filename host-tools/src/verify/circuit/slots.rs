@@ -34,6 +34,8 @@ pub(super) enum Slot {
     Left(usize),
     /// The least and the greatest that an output with sums can be.
     End(usize, usize),
+    /// Whether a transition fired in the latest step.
+    Fired(usize),
 }
 
 impl Slot {

@@ -85,25 +85,48 @@ impl<'c> Walker<'c> {
         script
     }
 
+    /// A script that nearly reached the target, with a few changes, and as far as it then goes.
+    pub(in crate::verify) fn vary(
+        &mut self,
+        from: &[i128],
+        model: &Script,
+        budget: &mut Budget<'_>,
+    ) -> Script {
+        let mut script = Script { moves: Vec::new(), ..model.clone() };
+        if self.random.bool() {
+            script.kept_alive.extend(&self.timeouts);
+        }
+        let all: Vec<usize> = (0..self.comparisons.len()).collect();
+        let mut vary = || {
+            self.runner.enter(from, &script, budget)?;
+            for old in &model.moves {
+                let new = match (self.random.usize(..2 * model.moves.len() + 2), old) {
+                    (0, _) => vec![self.choose(&all, &script), old.clone()],
+                    (1, Move::Give(channel, _)) => vec![self.give(*channel)],
+                    (1, Move::Wait(ms)) => vec![Move::Wait(ms << self.random.u8(..12))],
+                    (2, _) => Vec::new(),
+                    _ => vec![old.clone()],
+                };
+                for made in new {
+                    if !self.runner.has_arrived()
+                        && self.runner.make(&made, &script, budget)?.is_some()
+                    {
+                        script.moves.push(made);
+                    }
+                }
+            }
+            Ok::<(), CutOff>(())
+        };
+        _ = vary();
+        script
+    }
+
     fn choose(&mut self, channels: &[usize], script: &Script) -> Move {
         let due = self.runner.next_due(script);
         if let Some(&channel) =
             self.random.choice(channels).filter(|_| due.is_none() || self.random.u8(..3) > 0)
         {
-            // Readings that arrive together are often alike.
-            let (is_even, mut values) = (self.random.bool(), Vec::<i128>::new());
-            let range = |at: usize| self.runner.circuit.range(channel, at);
-            let ranges: Vec<[i128; 2]> = (0..self.comparisons[channel].len()).map(range).collect();
-            for at in 0..ranges.len() {
-                let is_same = is_even
-                    && at > 0
-                    && ranges[at] == ranges[at - 1]
-                    && self.random.usize(..ranges.len()) > 0;
-                values.push(if is_same { values[at - 1] } else { self.value(channel, at) });
-                let id = self.runner.circuit.channels[channel].values[at];
-                self.runner.simulator.values.set(id, values[at]);
-            }
-            return Move::Give(channel, values);
+            return self.give(channel);
         }
         let length = self.random.choice(&self.lengths).copied().unwrap_or(1);
         Move::Wait(match (self.random.u8(..6), due.filter(|_| !self.is_portable)) {
@@ -112,6 +135,23 @@ impl<'c> Walker<'c> {
             (3, Some(_)) => length << self.random.u8(..12),
             _ => length,
         })
+    }
+
+    fn give(&mut self, channel: usize) -> Move {
+        // Readings that arrive together are often alike.
+        let (is_even, mut values) = (self.random.bool(), Vec::<i128>::new());
+        let range = |at: usize| self.runner.circuit.range(channel, at);
+        let ranges: Vec<[i128; 2]> = (0..self.comparisons[channel].len()).map(range).collect();
+        for at in 0..ranges.len() {
+            let is_same = is_even
+                && at > 0
+                && ranges[at] == ranges[at - 1]
+                && self.random.usize(..ranges.len()) > 0;
+            values.push(if is_same { values[at - 1] } else { self.value(channel, at) });
+            let id = self.runner.circuit.channels[channel].values[at];
+            self.runner.simulator.values.set(id, values[at]);
+        }
+        Move::Give(channel, values)
     }
 
     /// Mostly one at the edge of a comparison.

@@ -23,19 +23,16 @@ pub(super) fn all(prover: Prover<'_, '_>) -> Vec<Diagnostic> {
         watcher.flips.iter().map(|(switches, input)| flip(model, switches, input)).collect();
     let unsupervised = Prover { supervisor: None, claims: &[], ..prover };
     if let Some(cut_off) = cut_off.filter(|_| watcher.unseen > 0) {
-        let Some(idle) = options
-            .allows(Search::Symbolic)
-            .then(|| unsupervised.idle_transitions().ok())
-            .flatten()
-        else {
+        if !options.allows(Search::Symbolic) {
             let message = format!("some transitions were not seen to fire before {cut_off}");
             warnings.push(
                 Diagnostic::new(message, &Span::default()).about(Lint::NeverFires, Subject::Model),
             );
-            return warnings;
-        };
         // In a plain net, one that never wins may still fire in the paper's token game.
-        if !model.is_plain() {
+        } else if !model.is_plain() {
+            let unseen = (0..watcher.seen.len())
+                .filter(|&index| !watcher.seen[index].fires && !watcher.seen[index].fires_for_real);
+            let idle = unsupervised.idle_among(unseen.collect());
             warnings.extend(super::idle::warnings(unsupervised, &idle));
         }
         return warnings;

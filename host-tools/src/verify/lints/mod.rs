@@ -18,7 +18,7 @@ use super::{Predecessors, Space, Timing};
 use crate::base::cut_off::CutOff;
 use crate::base::error::Diagnostic;
 use crate::base::lint::{Lint, Subject};
-use crate::base::options::Options;
+use crate::base::options::{Options, Search};
 use crate::base::text::{Span, shell_words};
 use crate::program::Program;
 
@@ -30,7 +30,7 @@ pub(super) fn bounded(program: &Program<'_>, options: &Options) -> Options {
     let mut options = options.with_fewer_states(WORK / per_state, CutOff::Share);
     options.max_work = 50_000_000;
     if model.is_wide() {
-        options.max_moves = WORK / (100 + 10 * model.transitions.len());
+        options.max_moves = WORK / (300 + 30 * model.transitions.len());
     }
     options
 }
@@ -39,6 +39,10 @@ pub(super) fn bounded(program: &Program<'_>, options: &Options) -> Options {
 pub(super) fn all(prover: Prover<'_, '_>) -> (Vec<Diagnostic>, Vec<Diagnostic>) {
     let (program, model) = (prover.program, prover.program.model);
     let space = &prover.explore(Timing::AnyOrder, false, None, prover.options);
+    let is_large = space.cut_off.is_some() && prover.options.allows(Search::Symbolic);
+    let by_induction = prover.options.clone().search(Search::Induction);
+    let prover =
+        Prover { options: if is_large { &by_induction } else { prover.options }, ..prover };
     let mut warnings = model.warnings.clone();
     warnings.extend(words::shapes(model));
     warnings.extend(words::uncovered(model));

@@ -39,20 +39,6 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
         System::new(Side { machine, supervisor: self.supervisor }, self.claims, self.options)
     }
 
-    /// The transitions that can never fire, whichever timers are due first.
-    pub(in crate::verify) fn idle_transitions(&self) -> Result<Vec<usize>, CutOff> {
-        let system = self.system(false)?;
-        let (reached, mut fires) = (system.reached()?, vec![false; self.program.actions.len()]);
-        system.sides[0].machine.fired_at_start.iter().for_each(|&fired| fires[fired] = true);
-        for step in &system.steps {
-            let possible = &step.allowed & reached;
-            step.fired
-                .iter()
-                .for_each(|(fired, when)| fires[*fired] = fires[*fired] || when.meets(&possible));
-        }
-        system.sets.check().map(|()| (0..fires.len()).filter(|&index| !fires[index]).collect())
-    }
-
     /// Decides the claims that are `wanted`.
     pub(in crate::verify) fn prove_on_sets(&self, wanted: impl Fn(usize) -> bool) -> Proof {
         let unknown = |cut_off: CutOff| Some(Verdict::Unknown(cut_off.to_string()));
