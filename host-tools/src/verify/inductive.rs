@@ -257,7 +257,7 @@ impl Attempt {
         problem: Problem<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<Option<Decision>, CutOff> {
-        const MOST_MOVES: usize = 256;
+        const MOST_MOVES: usize = 128;
         // A supervisor may refuse one of the moves.
         if prover.supervisor.is_some() {
             return Ok(None);
@@ -269,7 +269,7 @@ impl Attempt {
                 .play(from, script, budget)
                 .map(|made| made.is_some())
         };
-        while self.homing.moves.len() <= MOST_MOVES {
+        while self.homing.moves.len() + self.homing.trials.len() <= MOST_MOVES {
             if self.paused.is_none() {
                 self.homing.extend(problem.program, &plain, budget)?;
             }

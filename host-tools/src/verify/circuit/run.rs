@@ -61,8 +61,8 @@ impl<'c> Runner<'c> {
         script: &Script,
         budget: &mut Budget<'_>,
     ) -> Result<(), CutOff> {
-        for (guess, &answer) in self.circuit.guesses.iter().zip(&script.guesses) {
-            self.simulator.values.set(guess.node(), answer.into());
+        for (index, guess) in self.circuit.guesses.iter().enumerate() {
+            self.simulator.values.set(guess.node(), (script.guesses.get(index) == Some(&true)).into());
         }
         self.simulator.enter(&self.circuit.system, state);
         if self.simulator.values.holds(self.circuit.is_idle) {

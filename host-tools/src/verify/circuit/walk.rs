@@ -45,7 +45,7 @@ impl<'c> Walker<'c> {
         let is_alive = !self.is_portable && self.random.u8(..4) > 0;
         let is_kept = |_: &usize| is_alive && self.random.u8(..16) > 0;
         let kept_alive = self.timeouts.iter().copied().filter(is_kept).collect();
-        let guesses = self.runner.circuit.guesses.iter().map(|_| self.random.bool()).collect();
+        let guesses = self.runner.circuit.guesses.iter().map(|_| !self.is_portable && self.random.bool()).collect();
         let mut script = Script { moves: Vec::new(), kept_alive, guesses };
         // A walk that lacks the inputs which undo things gets further.
         let leaves_out = self.random.u8(..3);
