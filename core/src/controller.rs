@@ -67,14 +67,21 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
 
     /// Returns to the start: the initial marking, no readings, fresh timers, the model's level.
     pub fn reset(&mut self) {
+        self.reset_with(ignore);
+    }
+
+    /// As [`reset`](Self::reset), and calls `on_fire` with each transition that fires as it settles.
+    /// A model that gives [commands](Net::commands) at its start needs this after `new`.
+    #[inline(always)]
+    pub fn reset_with(&mut self, mut on_fire: impl FnMut(TransitionId)) {
         let (net, cells) = (self.tables.net(), self.cells.as_mut());
         self.level = Degree::from_bits(net.header().level);
         if let Some(code) = self.tables.generated_code() {
-            return code.start(cells);
+            return code.start_with(cells, &mut on_fire);
         }
         engine::start(net, cells);
         if net.has_code() {
-            routines::start(net, cells);
+            routines::start(net, cells, &mut on_fire);
         }
         for timer in 0..net.timers() {
             timers::update(net, cells, timer);
@@ -190,17 +197,27 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn value(&self, variable: VariableId) -> Option<i32> {
-        let (net, position) = (self.net(), self.position(variable)?);
-        let value = net.grid(&net.variable(variable)?)?.value(position)?;
+        let (net, position) = (self.net(), self.wide_position(variable)?);
+        let variable = net.variable(variable)?;
+        if let Some(grid) = net.wide_grid(&variable) {
+            return Some(grid.reading(position));
+        }
+        let value = net.grid(&variable)?.value(position as u16)?;
         Some((((value >> 31) + 1) >> 1) as i32)
     }
 
     /// As [`value`](Self::value), as a position on the variable's grid, which is never rounded.
+    /// It is `None` too for a position that needs [`wide_position`](Self::wide_position).
     pub fn position(&self, variable: VariableId) -> Option<u16> {
+        self.wide_position(variable)?.try_into().ok()
+    }
+
+    /// The same on a grid of any size.
+    pub fn wide_position(&self, variable: VariableId) -> Option<u32> {
         routines::position(self.net(), self.cells.as_ref(), variable)
     }
 
-    /// The milliseconds until a timer, a timeout or a `held` is next due, or `None` while none
+    /// The milliseconds until a timer, a timeout, a tick or a `held` is next due, or `None` while none
     /// runs. Firmware may sleep for that long.
     #[inline]
     pub fn next_timer(&self) -> Option<u32> {

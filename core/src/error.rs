@@ -118,7 +118,7 @@ pub enum StepError {
     /// The net has no such event, word or variable.
     #[error("the net has no such event, word or variable")]
     UnknownId,
-    /// A reading is NaN, or a fuzzy reading's parameters describe no shape.
+    /// A reading is NaN, a fuzzy reading's parameters describe no shape, or a sample lacks a reading.
     #[error("the reading is not a number, or not a shape")]
     BadReading,
     /// The supervisor's permit for the input, given here, is below the level.
@@ -130,6 +130,9 @@ pub enum StepError {
     /// The variable is numeric and the input is no reading, or it is stored or derived.
     #[error("the variable does not take this kind of input")]
     NotTaken,
+    /// A `valid` of the model would not hold after the input.
+    #[error("the input would leave a setting invalid")]
+    Invalid,
 }
 
 /// Why a saved state was refused.

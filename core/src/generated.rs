@@ -4,8 +4,9 @@
 
 use crate::engine::{centroid as regions, matching, supervisor};
 use crate::tables::{LEVEL_BITS, Output, Variable, join};
-use crate::{Input, Net, StepError, TransitionId, VariableId};
+use crate::{Input, Net, Readings, StepError, TransitionId, VariableId};
 
+pub use crate::NONE as NO_VALUE;
 pub use crate::engine::centroid::share;
 pub use crate::engine::curve::curve;
 pub use crate::engine::weight::{Hedge, Method, Operator, Weight};
@@ -14,6 +15,8 @@ pub use crate::engine::weight::{Hedge, Method, Operator, Weight};
 pub const FIRED: u8 = 1;
 /// A step's flag: the reading was outside its range.
 pub const CLAMPED: u8 = 2;
+/// A step's flag: a `valid` refuses the input.
+pub const REFUSED: u8 = 4;
 /// A step's flag: there is no such id, or it takes no such input.
 pub const INVALID: u8 = 8;
 
@@ -21,6 +24,20 @@ pub const INVALID: u8 = 8;
 #[allow(missing_docs)]
 pub trait Code {
     fn start(&self, cells: &mut [u16]);
+    #[inline(always)]
+    fn start_with(&self, cells: &mut [u16], _on_fire: &mut impl FnMut(TransitionId)) {
+        self.start(cells);
+    }
+    /// `None` for an unknown id, or the wrong number of readings.
+    fn sample(
+        &self,
+        _cells: &mut [u16],
+        _id: u16,
+        _readings: &[i32],
+        _on_fire: &mut impl FnMut(TransitionId),
+    ) -> Option<u8> {
+        None
+    }
     fn event(&self, cells: &mut [u16], id: u16, on_fire: &mut impl FnMut(TransitionId)) -> u8;
     fn word(&self, cells: &mut [u16], id: u16, on_fire: &mut impl FnMut(TransitionId)) -> u8;
     fn reading(
@@ -111,9 +128,19 @@ pub(crate) fn step(
             }
         }
         Input::Elapsed(ms) => (code.elapse(cells, ms, on_fire), false),
-        Input::FuzzyReading(..) => return None,
+        Input::Sample(id, Readings::Integers(readings)) => {
+            match code.sample(cells, id.index(), readings, on_fire) {
+                Some(flags) => (flags, true),
+                None if net.additions().is_some_and(|own| id.index() < own.named) => {
+                    return Some(Err(StepError::BadReading));
+                }
+                None => (INVALID, false),
+            }
+        }
+        Input::FuzzyReading(..) | Input::WideReading(..) | Input::Sample(..) => return None,
     };
     Some(match flags & INVALID {
+        0 if net.is_format_3() && flags & REFUSED != 0 => Err(StepError::Invalid),
         0 => Ok(flags),
         _ if is_known => Err(StepError::NotTaken),
         _ => Err(StepError::UnknownId),
@@ -190,6 +217,35 @@ pub fn limit(number: i32, last: u16) -> u16 {
 /// A quotient, kept from 0 to `last`.
 pub fn limit_quotient(dividend: i64, divisor: i64, last: u32) -> u32 {
     crate::engine::code::quotient(dividend, divisor).min(last.into()) as u32
+}
+
+/// The lesser of two numbers.
+#[inline(always)]
+pub fn least(a: i32, b: i32) -> i32 {
+    a.min(b)
+}
+
+/// The greater of two numbers.
+#[inline(always)]
+pub fn greatest(a: i32, b: i32) -> i32 {
+    a.max(b)
+}
+
+/// As [`least`].
+#[inline(always)]
+pub fn least_wide(a: i64, b: i64) -> i64 {
+    a.min(b)
+}
+
+/// As [`greatest`].
+#[inline(always)]
+pub fn greatest_wide(a: i64, b: i64) -> i64 {
+    a.max(b)
+}
+
+/// Rounded down, and 0 unless both are above 0.
+pub fn quotient(dividend: i64, divisor: i64) -> i64 {
+    crate::engine::code::quotient(dividend, divisor)
 }
 
 /// An entry of a table whose numbers take four words each.

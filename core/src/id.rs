@@ -34,4 +34,8 @@ ids! {
     TransitionId;
     /// An output.
     OutputId;
+    /// A sample: readings that arrive together.
+    SampleId;
+    /// A command that a transition gives to firmware.
+    CommandId;
 }

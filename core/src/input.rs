@@ -1,6 +1,6 @@
 use core::fmt;
 
-use crate::{Degree, EventId, VariableId, WordId};
+use crate::{Degree, EventId, SampleId, VariableId, WordId};
 
 /// Something that happens to a net.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +24,43 @@ pub enum Input<'a> {
     FuzzyReading(VariableId, FuzzyReading<'a>),
     /// This many milliseconds have passed.
     Elapsed(u32),
+    /// As [`GridReading`](Self::GridReading), for a grid of more than 65,536 values.
+    WideReading(VariableId, u32),
+    /// A reading for each variable of a sample, in the order of its `reads`.
+    Sample(SampleId, Readings<'a>),
+}
+
+/// The reading of a sensor that has failed, for a variable with `may_fail`. For any other it is just
+/// the least reading there is.
+pub const NONE: i32 = i32::MIN;
+
+/// What a sample gives its variables.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum Readings<'a> {
+    /// Each in the unit of [`Input::Reading`], or [`NONE`].
+    Integers(&'a [i32]),
+    /// The position of each on its grid, by its index in the sample, or `None` for a failure.
+    Positions(&'a dyn Fn(u16) -> Option<u32>),
+}
+
+impl fmt::Debug for Readings<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Integers(readings) => write!(f, "Integers({readings:?})"),
+            Self::Positions(_) => f.write_str("Positions(..)"),
+        }
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl defmt::Format for Readings<'_> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        match self {
+            Self::Integers(readings) => defmt::write!(f, "Integers({})", readings),
+            Self::Positions(_) => defmt::write!(f, "Positions(..)"),
+        }
+    }
 }
 
 /// The shape of an uncertain reading.

@@ -81,9 +81,9 @@ pub use error::{
     Capacity, FireError, LoadError, OfferError, RestoreError, SetupError, StepError, TooSmall,
 };
 pub use fraction::Fraction;
-pub use id::{EventId, OutputId, PlaceId, TransitionId, VariableId, WordId};
+pub use id::{CommandId, EventId, OutputId, PlaceId, SampleId, TransitionId, VariableId, WordId};
 pub use image::ImageInfo;
-pub use input::{FuzzyReading, Input};
+pub use input::{FuzzyReading, Input, NONE, Readings};
 pub use marking::Marking;
 pub use net::{Net, Tables};
 pub use recognizer::Recognizer;
@@ -99,7 +99,7 @@ pub mod internal {
     #[cfg(feature = "link")]
     pub use crate::link::{frame, message};
     pub use crate::tables::{
-        CLOCK_CELLS, FINE_BITS, FORMAT, GridKind, Header, LEVEL_BITS, NEWEST_FORMAT, Opcode,
-        REPEATED, STEP_BITS, Takes, flag, settling_steps,
+        CLOCK_CELLS, CODE_FORMAT, FINE_BITS, FORMAT, GridKind, Header, Join, LEVEL_BITS,
+        NEWEST_FORMAT, Opcode, REPEATED, STEP_BITS, Takes, flag, settling_steps,
     };
 }

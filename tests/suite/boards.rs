@@ -9,6 +9,7 @@ use xtask::{bench, runner};
 
 use crate::support::engines::{accept, device, step};
 use crate::support::random::{CONTROLLER, PLAIN, Random, Recipe};
+use crate::support::whole::{Whole, example_runs};
 use crate::support::wide::{FOR_RUNS, Size, Wide};
 use crate::support::{compile, data, example, inputs, load, systems};
 
@@ -37,6 +38,11 @@ fn random_controllers_run_bit_for_bit_as_on_the_host_on_three_boards() {
     );
     let wide = Wide::seeds(0..20, Size { transitions: 8, ..FOR_RUNS })
         .map(|mut wide| (crate::support::model(&wide.text), wide.run(80)));
+    let whole = (0..5).map(|seed| {
+        let mut whole = Whole::new(seed, false);
+        (crate::whole_devices::read(&whole), whole.run(60))
+    });
+    let examples = example_runs().map(|(name, run)| (load(&example(name)), run));
     let imported = (0..14).map(|seed| {
         let system = systems::system(seed);
         let model = Model::parse(system.text.as_bytes(), Format::Fll, &Options::default()).unwrap();
@@ -46,7 +52,9 @@ fn random_controllers_run_bit_for_bit_as_on_the_host_on_three_boards() {
         .filter(|(model, _)| ImageInfo::read(compile(model).image()).unwrap().table_words < 6_500);
     let imported: Vec<_> = imported.collect();
     assert!(imported.len() >= 7);
-    for (model, run) in random.chain(wide).chain([supervised]).chain(imported) {
+    for (model, run) in
+        random.chain(wide).chain(whole).chain(examples).chain([supervised]).chain(imported)
+    {
         let (compiled, run) = (compile(&model), inputs(&model, &run));
         let mut host = device(compiled.net());
         let expected: Vec<_> = run.iter().map(|input| step(&mut host, &model, input)).collect();

@@ -112,8 +112,8 @@ fn a_proof_that_faint_rules_break_on_the_device_is_unknown_and_names_the_reading
     );
     // Wider words are weighed well, and what the bounds prove needs no weighing.
     let wider = text.replace(", 11)", ", 30)");
-    assert_eq!(verdicts(&wider), [const { Verdict::Proved }; 3]);
-    assert!(model(&wider).check(&Options::default()).unwrap().warnings.is_empty());
+    let report = model(&wider).check(&Options::default()).unwrap();
+    assert_eq!((&report.requirements[0].verdict, report.warnings.len()), (&Verdict::Proved, 0));
     let bounded = model(&text.replace("x <= 50.5", "x <= 20")).check(&Options::default()).unwrap();
     assert_eq!(bounded.requirements[0].verdict, Verdict::Proved);
     assert!(

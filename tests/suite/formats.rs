@@ -177,8 +177,8 @@ fn the_loader_says_what_is_wrong() {
     assert_eq!(Net::load(&image, &mut [0; 54]), Err(LoadError::Damaged));
     fpn(&["inspect", &Folder::new().write("damaged.fpn", &image)])
         .fails(2, &["damaged.fpn", "checksum"]);
-    image[4] = 3;
-    assert_eq!(Net::load(&image, &mut [0; 54]), Err(LoadError::NewerFormat(3)));
+    image[4] = 4;
+    assert_eq!(Net::load(&image, &mut [0; 54]), Err(LoadError::NewerFormat(4)));
 }
 
 #[test]

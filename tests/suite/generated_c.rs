@@ -25,8 +25,12 @@ fn player(case: &Case, stem: &str, header: &str) -> String {
     };
     let each = |kind: &str, names: Vec<&str>, text: &dyn Fn(usize, &str) -> String| -> String {
         let own = |(id, name): (usize, &str)| {
+            let (name, index) = name
+                .trim_end_matches(']')
+                .split_once('[')
+                .map_or((name, String::new()), |(array, index)| (array, format!(", {index}")));
             let name = format!("{kind}_{}", name.to_lowercase());
-            call(&name, text(id, &format!("{stem}_{name}")))
+            call(&name, text(id, &format!("{stem}_{name}(&s{index}")))
         };
         names.into_iter().enumerate().map(own).collect()
     };
@@ -34,33 +38,51 @@ fn player(case: &Case, stem: &str, header: &str) -> String {
     let take = |name, kind, argument| {
         call(name, format!("if (kind == {kind}) flags = {stem}_{name}(&s, {argument});\n"))
     };
+    let start = format!("uint8_t {stem}_sample_");
+    let samples = header.split(&start).skip(1).map(|rest| rest.split('(').next().unwrap());
+    let sample = |(id, name): (usize, &str)| {
+        format!(
+            "if (kind == 4 && id == {id}) flags = {stem}_sample_{name}(&s, (const void *)readings);\n"
+        )
+    };
+    let command = call(
+        "command",
+        format!(
+            "void {stem}_command({stem}_t *s, uint16_t command) {{ (void)s; if (has_started) put_number(command); }}"
+        ),
+    );
     let steps = [
+        "if (kind == 5) { readings[id] = number; continue; }\n".to_owned(),
+        samples.enumerate().map(sample).collect(),
         take("event", 0, "id"),
         take("word", 1, "id"),
         take("elapse", 2, "(uint32_t)number"),
         each("read", variables(), &|id, read| {
-            format!("if (kind == 3 && id == {id}) flags = {read}(&s, number);\n")
+            format!("if (kind == 3 && id == {id}) flags = {read}, number);\n")
         }),
         call("next_timer", format!("{stem}_next_timer(&s, &ms);\n")),
         "put_number(flags), put_number(ms);\n".to_owned(),
         each("output", model.outputs().map(|(name, _)| name).collect(), &|_, output| {
-            format!("put_number((uint32_t){output}(&s, 0, 65535));\n")
+            format!("put_number((uint32_t){output}, 0, 65535));\n")
         }),
         format!(
             "for (id = 0; id < {}; id++) put_number({stem}_degree(&s, id));\n",
             model.places().len()
         ),
         each("value", variables(), &|_, value| {
-            format!("if ({value}(&s, 0) == {value}(&s, 1)) put_number((uint32_t){value}(&s, 0));\n")
+            format!("if ({value}, 0) == {value}, 1)) put_number((uint32_t){value}, 0));\n")
         }),
     ];
     format!(
         "#include \"{stem}.h\"
         static const struct row {stem}_run[] IN_FLASH = {{ {} }};
+        {command}
         __attribute__((noinline)) static void play_{stem}(void) {{
             {stem}_t s;
+            has_started = 0;
             {stem}_init(&s);
-            for (unsigned at = 0; at < {}; at++) {{
+            has_started = 1;
+            for (unsigned at = 0; at < sizeof {stem}_run / sizeof {stem}_run[0]; at++) {{
                 int32_t kind = READ({stem}_run[at].kind), number = READ({stem}_run[at].number);
                 uint16_t id = (uint16_t)READ({stem}_run[at].id);
                 uint32_t flags = 0, ms = 0;
@@ -70,7 +92,6 @@ fn player(case: &Case, stem: &str, header: &str) -> String {
             }}
         }}\n",
         case.rows(['{', '}']),
-        case.run.len(),
         steps.concat()
     )
 }
@@ -85,6 +106,8 @@ const PRELUDE: &str = "#include \"board.h\"
 #define READ(number) number
 #endif
 struct row { int32_t kind, id, number; };
+static volatile int has_started;
+static int32_t readings[20];
 ";
 
 /// Several models are in each program, which shows that they link together.

@@ -10,21 +10,30 @@ use crate::support::{DEVICES, Folder, data, example, load, model};
 const MAIN: &str = r#"
 #![cfg_attr(target_os = "none", no_std, no_main)]
 use core::hint::black_box;
-use fuzzy_petri::{Controller, EventId, Input, OutputId, StepError, Tables, VariableId, WordId};
+use fuzzy_petri::{Controller, EventId, Input, OutputId, Readings, SampleId, StepError, Tables, VariableId, WordId};
 
 #[inline(always)]
-fn play<const N: usize>(model: impl Tables, run: &[[i32; 3]], outputs: u16) {
+fn play<const N: usize>(model: impl Tables + Copy, run: &[[i32; 3]], outputs: u16) {
     let Ok(mut controller) = Controller::new(model, [0; N]) else { return };
+    let mut readings = [0; 32];
     for &[kind, id, number] in black_box(run) {
-        let step = controller.step(match kind {
+        if kind == 5 {
+            readings[id as usize % 32] = number;
+            continue;
+        }
+        let input = match kind {
             0 => Input::Event(EventId::new(id as u16)),
             1 => Input::Word(WordId::new(id as u16)),
             2 => Input::Elapsed(number as u32),
-            _ => Input::Reading(VariableId::new(id as u16), number),
+            3 => Input::Reading(VariableId::new(id as u16), number),
+            _ => Input::Sample(SampleId::new(id as u16), Readings::Integers(&readings[..number as usize % 32])),
+        };
+        let step = controller.step_with(input, |fired| {
+            model.net().commands(fired).for_each(|command| put(command.index().into()));
         });
         put(match step {
             Ok(step) => u32::from(step.fired()) + 2 * u32::from(step.clamped()),
-            Err(StepError::Refused(_)) => 4,
+            Err(StepError::Refused(_) | StepError::Invalid) => 4,
             Err(_) => 8,
         });
         put(controller.next_timer().unwrap_or(0));
@@ -83,7 +92,7 @@ fn random_models_decide_as_the_reference_pass_clippy_and_cannot_panic() {
     folder.write("main.rs", format!("{main}fn main() {{\n{calls}}}\n"));
     let manifest = format!(
         "[package]\nname = 'generated'\nedition = '2024'\n[[bin]]\nname = 'generated'\npath = 'main.rs'
-        [dependencies]\nfuzzy-petri.path = '{}'
+        [dependencies]\nfuzzy-petri = {{ path = '{}', features = ['format-3'] }}
         [profile.release]\nopt-level = 's'\nlto = true\ncodegen-units = 1\ndebug = 2\n[workspace]",
         xtask::root().join("core").display()
     );

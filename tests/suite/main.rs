@@ -46,5 +46,6 @@ mod searches;
 mod supervisors;
 mod traps;
 mod updates;
+mod whole_devices;
 mod wide;
 mod wrong_models;

@@ -84,8 +84,12 @@ impl Board {
         std::fs::create_dir_all(&folder)?;
         let lock = File::create(folder.join("programs.lock"))?;
         lock.lock()?;
-        let embassy = (program == "embassy").then_some("--features=embassy");
-        process::read(self.cargo("build", logging)?.args(embassy).args(["--bin", program]))?;
+        let feature = match program {
+            "embassy" => Some("--features=embassy"),
+            "runner" | "whole_api" => Some("--features=format-3"),
+            _ => None,
+        };
+        process::read(self.cargo("build", logging)?.args(feature).args(["--bin", program]))?;
         let (draft, elf) = (
             folder.join("draft"),
             folder.join(format!(

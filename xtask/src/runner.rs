@@ -44,8 +44,14 @@ fn observe(board: Board, script: &Script) -> Result<Vec<Observation>> {
             (next.marking, next.outputs, next.permits) =
                 (numbers(marking)?, numbers(outputs)?, numbers(permits)?);
             let pairs = numbers::<u16>(values)?;
-            next.values =
-                pairs.as_chunks().0.iter().map(|&[known, at]| (known > 0).then_some(at)).collect();
+            next.values = pairs
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&[known, low, high]| {
+                    (known > 0).then_some(u32::from(high) << 16 | u32::from(low))
+                })
+                .collect();
             seen.push(std::mem::take(&mut next));
         } else {
             bail!("unexpected log: {line}");

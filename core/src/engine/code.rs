@@ -4,7 +4,10 @@ use super::curve::curve;
 use super::inference::{self, Count, Tally};
 use super::weight::{Hedge, Method, Operator, Weight};
 use super::{ONE, centroid, get, lesser, matching, raise, set};
-use crate::tables::{FINE_BITS, Instruction, LEVEL_BITS, Opcode, join};
+use crate::tables::{
+    FINE_BITS, FIRST_OF_FORMAT_3, HAS_FORMAT_3, Instruction, Join, LEVEL_BITS, Opcode, join,
+    join_wide,
+};
 use crate::{Net, OutputId, TransitionId, VariableId};
 
 /// What few instructions need. It lives in memory, which leaves the processor's registers to the tests.
@@ -172,6 +175,9 @@ impl Machine<'_> {
             Opcode::Sign if (self.sums.get_or_insert_default().sum < 0) == (a > 0) => {
                 return Some(c);
             }
+            opcode if HAS_FORMAT_3 && opcode as u16 >= FIRST_OF_FORMAT_3 => {
+                self.sums.get_or_insert_default().operate(opcode, instruction, cells)?
+            }
             opcode if opcode as u16 > Opcode::Pour as u16 => {
                 self.weigh(opcode, instruction, cells)?
             }
@@ -254,6 +260,46 @@ pub(crate) fn tally(cells: &mut [u16], first: u16) -> Option<&mut Tally> {
 }
 
 impl Sums {
+    /// Format 3's instructions.
+    fn operate(
+        &mut self,
+        opcode: Opcode,
+        &[word, a, b, c]: &Instruction,
+        cells: &mut [u16],
+    ) -> Option<()> {
+        let (cells, sum) = (cells.get_mut(a.into()..)?, self.sum);
+        let quarter = |number: i64, index: u32| number.wrapping_shr(16 * index) as u16;
+        match opcode {
+            Opcode::Spill => {
+                *cells.first_chunk_mut()? =
+                    [quarter(sum, 0), quarter(sum, 1), quarter(sum, 2), quarter(sum, 3)]
+            }
+            Opcode::Join => {
+                let (other, is) = (join_wide(*cells.first_chunk()?) as i64, |join: Join| {
+                    word >> 8 == join as u16
+                });
+                self.sum = match () {
+                    () if is(Join::Product) => other.wrapping_mul(sum),
+                    () if is(Join::Least) => other.min(sum),
+                    () if is(Join::Greatest) => other.max(sum),
+                    () if is(Join::Quotient) => quotient(other, sum),
+                    () => other.wrapping_add(sum),
+                };
+            }
+            Opcode::ClampWide => {
+                let position = sum.max(0).min(join([b, c]).into());
+                *cells.first_chunk_mut()? = [quarter(position, 0), quarter(position, 1)];
+            }
+            _ => {
+                let clock = cells.first_chunk_mut()?;
+                if word > 0xff || matches!(clock, [0, 0, 0]) {
+                    *clock = [quarter(sum, 0), quarter(sum, 1), 0];
+                }
+            }
+        }
+        Some(())
+    }
+
     /// The compiler keeps every sum in range. Forged code only wraps.
     #[inline(always)]
     fn take(

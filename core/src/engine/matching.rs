@@ -50,6 +50,7 @@ pub(crate) fn apply<'a, T: Tables>(
             fuzzy::reading(tables.net(), cells, id, &shape).map(Matched::new_word)
         }
         Input::Elapsed(ms) => return Err(Unmatched::Elapsed(ms)),
+        Input::WideReading(..) | Input::Sample(..) => None,
     };
     matched.ok_or(Unmatched::UnknownId)
 }

@@ -12,6 +12,7 @@ pub(crate) mod fuzzy;
 pub(crate) mod inference;
 pub(crate) mod matching;
 pub(crate) mod routines;
+pub(crate) mod samples;
 pub(crate) mod step;
 pub(crate) mod supervisor;
 pub(crate) mod timers;

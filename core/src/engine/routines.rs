@@ -1,10 +1,11 @@
 //! Takes an input or time to the code that answers it.
 
+use super::samples::{self, Given};
 use super::{code, fuzzy, get, matching, set};
-use crate::tables::{CLOCK_CELLS, Meaning, Takes, join};
+use crate::tables::{CLOCK_CELLS, HAS_FORMAT_3, Meaning, Takes, join};
 use crate::{FuzzyReading, Input, Net, StepError, TransitionId, VariableId, WordId};
 
-type OnFire<'a> = &'a mut dyn FnMut(TransitionId);
+pub(super) type OnFire<'a> = &'a mut dyn FnMut(TransitionId);
 type Clock = [u16; CLOCK_CELLS as usize];
 
 /// Says whether anything fired, and whether a reading was clamped. Inlined, so that firmware links
@@ -24,6 +25,13 @@ pub(crate) fn step(
         #[cfg(feature = "libm")]
         Input::FloatReading(id, _) => reading(net, cells, id, input),
         Input::Reading(id, _) | Input::GridReading(id, _) => reading(net, cells, id, input),
+        Input::WideReading(id, _) if HAS_FORMAT_3 => reading(net, cells, id, input),
+        Input::Sample(id, readings)
+            if net.additions().is_some_and(|own| id.index() < own.named) =>
+        {
+            samples::enter(net, cells, id.index(), Given::Together(readings))
+        }
+        Input::WideReading(..) | Input::Sample(..) => None,
         Input::FuzzyReading(_, shape) if !shape.is_shape() => return Err(StepError::BadReading),
         Input::FuzzyReading(id, shape) => fuzzy_reading(net, cells, id, &shape),
         Input::Elapsed(ms) => return Ok((advance(&net, cells, ms, on_fire) == Some(true), false)),
@@ -53,11 +61,18 @@ fn word(net: Net<'_>, cells: &mut [u16], id: WordId) -> Entered {
 #[inline(always)]
 fn reading(net: Net<'_>, cells: &mut [u16], id: VariableId, input: Input<'_>) -> Entered {
     let variable = net.variable(id)?;
-    let (intake, position) = (net.intake(&variable)?, matching::locate(net, &variable, input)?);
+    let intake = net.intake(&variable)?;
+    if HAS_FORMAT_3 && intake.takes == Takes::Alone {
+        return samples::enter(net, cells, intake.entry, Given::Alone(input));
+    }
+    if HAS_FORMAT_3 && (intake.takes == Takes::Nothing || matches!(input, Input::WideReading(..))) {
+        return Some(Err(StepError::NotTaken));
+    }
+    let position = matching::locate(net, &variable, input)?;
     match intake.takes {
         Takes::Anything => matching::write_matches(cells, &variable, position.index)?,
         Takes::Readings => set(cells, intake.extra, position.index)?,
-        Takes::Nothing => return Some(Err(StepError::NotTaken)),
+        Takes::Nothing | Takes::Alone => return Some(Err(StepError::NotTaken)),
     }
     Some(Ok((intake.entry, position.clamped)))
 }
@@ -76,15 +91,18 @@ fn fuzzy_reading(
     fuzzy::write_matches(net, cells, &variable, shape).map(|()| Ok((intake.extra, false)))
 }
 
-pub(crate) fn start(net: Net<'_>, cells: &mut [u16]) -> Option<bool> {
-    code::run(&net, cells, net.code()?.start, &mut |_| {})
+pub(crate) fn start(net: Net<'_>, cells: &mut [u16], on_fire: OnFire<'_>) -> Option<bool> {
+    code::run(&net, cells, net.code()?.start, on_fire)
 }
 
 /// A numeric variable's position on its grid, if it has a value.
-pub(crate) fn position(net: Net<'_>, cells: &[u16], id: VariableId) -> Option<u16> {
-    let intake = net.intake(&net.variable(id).filter(|_| net.has_code())?)?;
-    let is_known = intake.takes != Takes::Anything && get(cells, intake.extra.checked_add(1)?)? > 0;
-    get(cells, intake.extra).filter(|_| is_known).map(|position| position as u16)
+pub(crate) fn position(net: Net<'_>, cells: &[u16], id: VariableId) -> Option<u32> {
+    let variable = net.variable(id).filter(|_| net.has_code())?;
+    let first = net.intake(&variable).filter(|intake| intake.takes != Takes::Anything)?.extra;
+    let high =
+        if net.wide_grid(&variable).is_some() { get(cells, first.wrapping_add(1))? } else { 0 };
+    let is_known = get(cells, samples::known_cell(net, &variable, first))? > 0;
+    Some(get(cells, first)? | high << 16).filter(|_| is_known)
 }
 
 /// The milliseconds until a clock runs out.
@@ -107,19 +125,27 @@ fn advance(net: &Net<'_>, cells: &mut [u16], mut ms: u32, on_fire: OnFire<'_>) -
         let passed = due.min(ms);
         ms -= passed;
         let mut clocks = cells.get_mut(header.first_timer.into()..header.first_deferred.into())?;
+        let (of_ticks, mut is_due) =
+            (samples::ticks(net).len().wrapping_mul(CLOCK_CELLS.into()), false);
         while let Some((clock, rest)) = clocks.split_first_chunk_mut() {
-            count_down(clock, passed);
+            is_due |= count_down(clock, passed) && rest.len() >= of_ticks;
             clocks = rest;
         }
-        if passed == due {
+        if if HAS_FORMAT_3 { is_due } else { passed == due } {
             fired |= code::run(net, cells, net.code()?.due, on_fire)?;
+        }
+        if of_ticks > 0 {
+            fired |= samples::tick(net, cells, on_fire)?;
         }
     }
     Some(fired)
 }
 
-fn count_down(clock: &mut Clock, passed: u32) {
-    if let Some(left) = join([clock[0], clock[1]]).checked_sub(passed) {
+/// Says whether the clock has run out just now.
+fn count_down(clock: &mut Clock, passed: u32) -> bool {
+    let left = join([clock[0], clock[1]]).checked_sub(passed);
+    if let Some(left) = left {
         *clock = [left as u16, (left >> 16) as u16, (left == 0).into()];
     }
+    left == Some(0)
 }

@@ -4,9 +4,9 @@ use heapless::Vec;
 use serde::{Deserialize, Serialize};
 
 use super::frame::{Content, push_varint};
-use crate::{Degree, EventId, FuzzyReading, Input, Net, VariableId, WordId};
+use crate::{Degree, EventId, FuzzyReading, Input, Net, Readings, SampleId, VariableId, WordId};
 
-/// The most bytes in a [`Request::Chunk`] or a [`WireInput::FuzzyReading`].
+/// The most bytes in a [`Request::Chunk`] a [`WireInput::FuzzyReading`] or a [`WireInput::Sample`].
 pub const MAX_BYTES: usize = 128;
 
 /// The most values in a reply.
@@ -51,12 +51,16 @@ pub enum WireInput<'a> {
     FuzzyReading(u16, u16, &'a [u8]),
     /// Milliseconds.
     Elapsed(u32),
+    /// A variable, and a position on its wide grid.
+    WideReading(u16, u32),
+    /// A sample, and for each of its variables a varint: 0 for a failure, or 1 more than a position.
+    Sample(u16, &'a [u8]),
 }
 
 impl WireInput<'_> {
     /// Lends the input to `take`.
     pub fn lend<R>(self, take: impl FnOnce(Input<'_>) -> R) -> R {
-        let sampled;
+        let (sampled, positions);
         take(match self {
             Self::Event(id) => Input::Event(EventId::new(id)),
             Self::Word(id) => Input::Word(WordId::new(id)),
@@ -72,6 +76,16 @@ impl WireInput<'_> {
                 Input::FuzzyReading(VariableId::new(id), FuzzyReading::Grid(&sampled))
             }
             Self::Elapsed(ms) => Input::Elapsed(ms),
+            Self::WideReading(id, index) => Input::WideReading(VariableId::new(id), index),
+            Self::Sample(id, bytes) => {
+                positions = move |member: u16| {
+                    let own = bytes.split_inclusive(|&byte| byte < 0x80).nth(member.into())?;
+                    let number =
+                        own.iter().rfold(0_u64, |high, &byte| high << 7 | u64::from(byte & 0x7f));
+                    number.checked_sub(1)?.try_into().ok()
+                };
+                Input::Sample(SampleId::new(id), Readings::Positions(&positions))
+            }
         })
     }
 }
@@ -87,6 +101,8 @@ pub enum List {
     Permits,
     /// For each variable, 1 and its position on the grid, or two zeros if it has no value.
     Values,
+    /// For each variable, the high 16 bits of that position.
+    HighValues,
 }
 
 /// From the device.

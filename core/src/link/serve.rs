@@ -56,7 +56,7 @@ fn step<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>>(
     });
     match result {
         Ok(step) => Reply::Stepped { clamped: step.clamped(), count, fired },
-        Err(StepError::Refused(_)) => Reply::Refused,
+        Err(StepError::Refused(_) | StepError::Invalid) => Reply::Refused,
         Err(_) => Reply::Failed(Failure::BadInput),
     }
 }
@@ -76,7 +76,14 @@ fn read<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>>(
         }
         List::Permits => &mut controller.permits().map(|(_, permit)| permit.to_bits()),
         List::Values => &mut variables.flat_map(|index| {
-            controller.position(VariableId::new(index)).map_or([0; 2], |position| [1, position])
+            controller
+                .wide_position(VariableId::new(index))
+                .map_or([0; 2], |position| [1, position as u16])
+        }),
+        List::HighValues => &mut variables.map(|index| {
+            controller
+                .wide_position(VariableId::new(index))
+                .map_or(0, |position| (position >> 16) as u16)
         }),
     };
     let mut page = Page::new();

@@ -15,6 +15,19 @@ use crate::Net;
 
 pub(crate) type Instruction = [u16; 4];
 
+pub(crate) const FIRST_OF_FORMAT_3: u16 = 40;
+
+/// What [`Opcode::Join`] makes of its cells and the sum, by its modifier.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub enum Join {
+    Sum,
+    Product,
+    Least,
+    Greatest,
+    Quotient,
+}
+
 macro_rules! opcodes {
     ($($name:ident = $number:literal: $operands:expr,)*) => {
         /// What an instruction does.
@@ -25,7 +38,10 @@ macro_rules! opcodes {
         impl Opcode {
             #[inline(always)]
             pub(crate) fn of(word: u16) -> Option<Self> {
-                match word & 0xff { $($number => Some(Self::$name),)* _ => None }
+                match word & 0xff {
+                    $($number if super::HAS_FORMAT_3 || $number < FIRST_OF_FORMAT_3 => Some(Self::$name),)*
+                    _ => None,
+                }
             }
 
             pub(super) fn operands(self) -> [Operand; 3] {
@@ -45,6 +61,8 @@ pub(super) enum Operand {
     Count,
     /// The first of two cells.
     Pair,
+    /// The first of four.
+    Quad,
     /// The first of six.
     Tally,
     Clock,
@@ -98,6 +116,10 @@ opcodes! {
     Count = 37: [Any, Any, Any],
     Mean = 38: [Pair, Any, Any],
     DefuzzifyAround = 39: [Cell, Pair, Any],
+    Spill = 40: [Quad, Any, Any],
+    Join = 41: [Quad, Any, Any],
+    ClampWide = 42: [Pair, Any, Any],
+    StartFor = 43: [Clock, Any, Any],
 }
 
 /// The cells of a clock: the milliseconds left, low half first, and whether it has run out.
@@ -116,8 +138,10 @@ pub enum Takes {
     Anything = 0,
     /// Only readings.
     Readings = 1,
-    /// It is stored or derived.
+    /// It is stored or derived, or is in a sample.
     Nothing = 2,
+    /// Readings, each as a sample of its own. Its entry is that sample's index. Only in format 3.
+    Alone = 3,
 }
 
 /// How an input of a variable is taken.
@@ -162,7 +186,10 @@ impl<'a> Net<'a> {
     #[inline(always)]
     pub(crate) fn intake(self, variable: &Variable<'_>) -> Option<Intake> {
         let (&[takes, entry, extra], _) = self.record(variable.program())?;
-        let takes = *[Takes::Anything, Takes::Readings, Takes::Nothing].get(usize::from(takes))?;
+        let takes = match takes {
+            3 if self.is_format_3() => Takes::Alone,
+            _ => *[Takes::Anything, Takes::Readings, Takes::Nothing].get(usize::from(takes))?,
+        };
         Some(Intake { takes, entry, extra })
     }
 }

@@ -17,6 +17,8 @@ pub enum GridKind {
     Listed = 2,
     /// Stretches of evenly spaced values. Only in format 2.
     Pieces = 3,
+    /// More than 65,536 evenly spaced values. Only in format 3.
+    Wide = 4,
 }
 
 #[derive(Clone, Copy)]

@@ -22,6 +22,7 @@
 //! This module only parses. Whatever does not parse gives `None`, which cannot happen for a known
 //! id once [`validate`] has passed.
 
+mod additions;
 mod code;
 mod grid;
 mod header;
@@ -30,11 +31,12 @@ mod reader;
 mod records;
 mod validate;
 
-pub(crate) use code::Instruction;
-pub use code::{CLOCK_CELLS, FINE_BITS, LEVEL_BITS, Opcode, Takes, settling_steps};
+pub(crate) use additions::{Additions, HAS_FORMAT_3};
+pub use code::{CLOCK_CELLS, FINE_BITS, Join, LEVEL_BITS, Opcode, Takes, settling_steps};
+pub(crate) use code::{FIRST_OF_FORMAT_3, Instruction};
 pub(crate) use grid::{Grid, Position};
 pub use grid::{GridKind, STEP_BITS};
-pub use header::{FORMAT, Header, NEWEST_FORMAT, flag};
+pub use header::{CODE_FORMAT, FORMAT, Header, NEWEST_FORMAT, flag};
 pub(crate) use reader::{Reader, join, join_wide};
 pub use records::REPEATED;
 pub(crate) use records::{Body, Group, Meaning, Member, Output, Program, Run, Slab, Variable};

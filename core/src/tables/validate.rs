@@ -88,6 +88,9 @@ impl Checker<'_> {
         [code.start, code.due].into_iter().try_for_each(|entry| self.entry(entry))?;
         ensure(code.instructions.last()?[0] == Opcode::End as u16)?;
         self.net.rows()?;
+        if self.net.is_format_3() {
+            self.additions(transitions)?;
+        }
         let length = code.instructions.len() as u32;
         for (index, &[word, a, b, c]) in (0..).zip(code.instructions) {
             let operands = Opcode::of(word)?.operands();
@@ -97,6 +100,7 @@ impl Checker<'_> {
                     Operand::Cell => (1, header.cells.into()),
                     Operand::Count => (a.into(), header.cells.into()),
                     Operand::Pair => (2, header.cells.into()),
+                    Operand::Quad => (4, header.cells.into()),
                     Operand::Tally => (6, header.cells.into()),
                     Operand::Clock => (CLOCK_CELLS.into(), header.first_deferred.into()),
                     Operand::Skip => (index + 2, length),
@@ -113,6 +117,29 @@ impl Checker<'_> {
             }
         }
         Some(())
+    }
+
+    fn additions(&self, transitions: u16) -> Option<()> {
+        let (header, additions) = (&self.header, self.net.additions()?);
+        ensure(
+            usize::from(additions.named) <= additions.samples.len()
+                && header.first_deferred <= additions.staging,
+        )?;
+        let clock_cells = usize::from(header.first_deferred.checked_sub(header.first_timer)?);
+        ensure(additions.ticks.len().checked_mul(CLOCK_CELLS.into())? <= clock_cells)?;
+        additions.ticks.iter().try_for_each(|&[entry]| self.entry(entry))?;
+        for &[check, entry, first, count] in additions.samples {
+            self.entry(check.max(entry))?;
+            additions.members.get(first.into()..)?.get(..count.into())?;
+            ensure(u32::from(additions.staging) + 3 * u32::from(count) < header.cells.into())?;
+        }
+        for &[variable, _] in additions.members {
+            ensure(
+                self.net.intake(&self.net.variable(VariableId::new(variable))?)?.takes
+                    != Takes::Anything,
+            )?;
+        }
+        check_cells(additions.emits.as_flattened(), 2, 0..transitions)
     }
 
     #[inline(never)]
@@ -203,7 +230,10 @@ impl Checker<'_> {
     fn variable(&self, id: VariableId) -> Option<()> {
         let variable = self.net.variable(id)?;
         let cells = self.match_cells(id)?;
-        self.net.grid(&variable)?;
+        let is_wide = self.net.wide_grid(&variable).is_some();
+        if !is_wide {
+            self.net.grid(&variable)?;
+        }
         for zone in variable.zones()? {
             check_cells(variable.segments(zone)?.as_flattened(), 4, cells.clone())?;
         }
@@ -211,10 +241,16 @@ impl Checker<'_> {
             return self.program(self.net.program(variable.program())?);
         }
         let intake = self.net.intake(&variable)?;
-        self.entry(intake.entry)?;
         match intake.takes {
+            Takes::Alone if self.net.is_format_3() => {
+                self.net.additions()?.samples.get(usize::from(intake.entry)).map(drop)?
+            }
+            _ => self.entry(intake.entry)?,
+        }
+        match intake.takes {
+            Takes::Anything | Takes::Readings if is_wide => None,
             Takes::Anything => self.entry(intake.extra),
-            _ => self.pair(intake.extra),
+            _ => self.pair(intake.extra.checked_add(is_wide.into())?),
         }
     }
 

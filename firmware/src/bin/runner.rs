@@ -40,7 +40,7 @@ fn run(job: &Job, net: Net<'_>, cells: &mut [u16], header: &Header) {
         match input
             .lend(|input| controller.step_with(input, |id| println!("fired {=u16}", id.index())))
         {
-            Err(StepError::Refused(_)) => println!("refused"),
+            Err(StepError::Refused(_) | StepError::Invalid) => println!("refused"),
             step => _ = unwrap!(step),
         }
         println!(
@@ -49,8 +49,8 @@ fn run(job: &Job, net: Net<'_>, cells: &mut [u16], header: &Header) {
             List(|| (0..outputs).map(|id| controller.output(OutputId::new(id)).to_bits())),
             List(|| controller.permits().map(|(_, permit)| permit.to_bits())),
             List(|| (0..variables).flat_map(|id| controller
-                .position(VariableId::new(id))
-                .map_or([0; 2], |at| [1, at]))),
+                .wide_position(VariableId::new(id))
+                .map_or([0; 3], |at| [1, at as u16, (at >> 16) as u16]))),
         );
     }
 }

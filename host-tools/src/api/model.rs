@@ -22,17 +22,23 @@ fn reading(options: &Options) -> Reading<'_> {
     Reading { options, require_safe: verify::require_safe }
 }
 
+fn started(model: Model) -> Result<Model> {
+    crate::reference::check_start(&model).map(|()| model)
+}
+
 impl Model {
     /// Reads a `.toml`, `.pnml`, `.fll`, `.fis` or `.fcl` file, with its parts. `options` bounds the search
     /// that shows a PNML net to be safe.
     pub fn load(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
         let path = path.as_ref();
-        with_deep_stack(|| formats::load(path, reading(&options.begin())))
+        with_deep_stack(|| formats::load(path, reading(&options.begin())).and_then(started))
     }
 
     /// Reads the contents of a file. It cannot have `parts`, which are found by their paths.
     pub fn parse(contents: &[u8], format: Format, options: &Options) -> Result<Self> {
-        with_deep_stack(|| formats::parse(contents, format, reading(&options.begin())))
+        with_deep_stack(|| {
+            formats::parse(contents, format, reading(&options.begin())).and_then(started)
+        })
     }
 
     /// Reads the text of a model file that has no `parts`.
@@ -115,6 +121,21 @@ impl Model {
     /// Reads an input: `start`, `temp.hot`, `temp=21.5`, `temp~triangle(20, 21, 22)` or `+30s`.
     pub fn input(&self, text: &str) -> Result<Input> {
         self.vocabulary().parse(text)
+    }
+
+    /// Reads inputs in turn, so that a sample repeats what it leaves out: `adc:volts=12,amps=0`, `adc:amps=1`.
+    pub fn inputs(&self, texts: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Vec<Input>> {
+        let mut latest = Default::default();
+        texts
+            .into_iter()
+            .map(|text| self.vocabulary().parse_next(text.as_ref(), &mut latest))
+            .collect()
+    }
+
+    /// The commands that a transition gives, by its position in [`transitions`](Self::transitions).
+    pub fn commands_of(&self, transition: usize) -> impl Iterator<Item = &str> {
+        let emits = self.transitions.get(transition).into_iter().flat_map(|of| &of.emits);
+        emits.map(|&command| self.commands[command].value.as_str())
     }
 
     /// The rule base: a rule for each transition, grouped by input places.

@@ -56,8 +56,8 @@ impl fmt::Display for Diagnostic {
             write!(f, "{}:{line}:{column}: ", printable(file))?;
         }
         f.write_str(&printable(&self.message))?;
-        if let Some((text, indent)) = self.span.excerpt().filter(|_| f.alternate()) {
-            write!(f, "\n  | {}\n  | {:indent$}^", printable(&text), "")?;
+        if let Some((text, [indent, width])) = self.span.excerpt().filter(|_| f.alternate()) {
+            write!(f, "\n  | {}\n  | {:indent$}{}", printable(&text), "", "^".repeat(width))?;
         }
         match &self.help {
             Some(help) if f.alternate() => write!(f, "\n  help: {}", printable(help)),
@@ -85,7 +85,58 @@ pub enum ErrorKind {
 }
 
 /// Why something could not be done.
-pub struct Error(Box<(ErrorKind, Diagnostic)>);
+pub struct Error(Box<(ErrorKind, Diagnostic, Vec<Diagnostic>)>);
+
+/// Gathers the errors of items that do not depend on each other.
+#[derive(Default)]
+pub(crate) struct Errors(Option<Error>);
+
+impl Errors {
+    const MOST: usize = 50;
+
+    pub(crate) fn note<T>(&mut self, result: Result<T>) -> Option<T> {
+        let error = match result {
+            Ok(value) => return Some(value),
+            Err(error) => error,
+        };
+        let Some(first) = &mut self.0 else {
+            self.0 = Some(error);
+            return None;
+        };
+        let (_, own, others) = *error.0;
+        for next in [own].into_iter().chain(others) {
+            // Each member of an array, and each use of a definition, meets the same fault.
+            let is_known = |known: &Diagnostic| {
+                known.span.is_at(&next.span)
+                    && (next.span.is_known() || known.message == next.message)
+            };
+            if !first.diagnostics().any(is_known) && first.0.2.len() < Self::MOST {
+                first.0.2.push(next);
+            }
+        }
+        None
+    }
+
+    pub(crate) fn each<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut check: impl FnMut(T) -> Result<()>,
+    ) {
+        for item in items {
+            // Past a limit, the rest would take long and say the same.
+            if self.0.as_ref().is_some_and(|first| {
+                first.kind() == ErrorKind::Limit || first.0.2.len() == Self::MOST
+            }) {
+                return;
+            }
+            self.note(check(item));
+        }
+    }
+
+    pub(crate) fn finish(&mut self) -> Result<()> {
+        self.0.take().map_or(Ok(()), Err)
+    }
+}
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
@@ -155,11 +206,16 @@ impl Error {
     pub fn diagnostic(&self) -> &Diagnostic {
         &self.0.1
     }
+
+    /// That, and each other fault that was found in the same file.
+    pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
+        [&self.0.1].into_iter().chain(&self.0.2)
+    }
 }
 
 impl Span {
     pub(crate) fn error(&self, message: impl Into<String>) -> Error {
-        Error(Box::new((ErrorKind::Invalid, Diagnostic::new(message, self))))
+        Error(Box::new((ErrorKind::Invalid, Diagnostic::new(message, self), Vec::new())))
     }
 }
 
@@ -172,7 +228,8 @@ impl fmt::Display for Error {
 /// The full message, because this is what a build script's `main` prints when it fails.
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:#}", self.diagnostic())
+        write!(f, "{:#}", self.diagnostic())?;
+        self.0.2.iter().try_for_each(|other| write!(f, "\n{other:#}"))
     }
 }
 

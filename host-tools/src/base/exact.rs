@@ -31,8 +31,11 @@ pub(crate) fn parse(text: &str) -> Option<Exact> {
     Some(whole(format!("{units}{decimals}").parse::<BigInt>().ok()?) * whole(10).pow(exponent))
 }
 
-/// Every digit of a number that has a last one.
+/// Every digit of a number that has a last one, and otherwise a fraction.
 pub(crate) fn text(number: &Exact) -> String {
+    if !(number * whole(10).pow(number.denom().bits() as i32)).is_integer() {
+        return format!("{} / {}", number.numer(), number.denom());
+    }
     let (mut scaled, mut decimals) = (number.abs(), 0);
     while !scaled.is_integer() {
         (scaled, decimals) = (scaled * whole(10), decimals + 1);

@@ -25,6 +25,14 @@ pub(crate) const OPERATIONS: Limit = Limit { most: 1 << 21, what: "operations in
 pub(crate) const INSTRUCTIONS: Limit = Limit { most: 65_535, what: "instructions in an image" };
 pub(crate) const REQUIREMENTS: Limit = Limit { most: 4_096, what: "requirements" };
 pub(crate) const GRID_VALUES: Limit = Limit { most: 65_536, what: "grid values in a variable" };
+pub(crate) const WIDE_GRID_VALUES: Limit = Limit {
+    most: (u32::MAX as usize).saturating_add(1),
+    what: "grid values in a variable with no words",
+};
+pub(crate) const OPERANDS: Limit = Limit {
+    most: 1 << 22,
+    what: "names and numbers in the expressions, once arrays and definitions are written out",
+};
 pub(crate) const TAILED_VALUES: Limit =
     Limit { most: 65_535, what: "grid values in a variable with `tails`" };
 pub(crate) const CURVE_PIECES: Limit =

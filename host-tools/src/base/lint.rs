@@ -40,6 +40,8 @@ lints! {
     RestartedTimer "restarted_timer",
     CutReadings "cut_readings",
     FaintRules "faint_rules",
+    TornReadings "torn_readings",
+    BlockedTime "blocked_time",
 }
 
 /// Where a lint can be allowed.

@@ -71,6 +71,7 @@ pub struct Options {
     pub(crate) only: Vec<String>,
     pub(crate) certifies: bool,
     pub(crate) scales: Vec<(String, f64)>,
+    pub(crate) constants: Vec<(String, String)>,
     pub(crate) picks_scales: bool,
     pub(crate) dialect: Option<Dialect>,
     pub(crate) progress: fn(Progress),
@@ -97,6 +98,7 @@ impl Default for Options {
             only: Vec::new(),
             certifies: false,
             scales: Vec::new(),
+            constants: Vec::new(),
             picks_scales: false,
             dialect: None,
             progress: |_| {},
@@ -194,6 +196,13 @@ impl Options {
     /// An imported system has no other way to say so.
     pub fn scale(mut self, variable: &str, scale: f64) -> Self {
         self.scales.push((variable.to_owned(), scale));
+        self
+    }
+
+    /// Replaces a constant of a model that is read: with a number, a time, an expression of earlier
+    /// constants, or a list in brackets.
+    pub fn set(mut self, constant: &str, value: &str) -> Self {
+        self.constants.push((constant.to_owned(), value.to_owned()));
         self
     }
 

@@ -48,6 +48,9 @@ pub(super) enum Command {
     Rules(paper::Rules),
     Reach(paper::Reach),
     Equiv(paper::Equiv),
+    /// Print the JSON Schema of a model file, with which an editor completes and checks its keys
+    #[command(after_help = "Example:\n  fpn schema > model.schema.json")]
+    Schema,
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  fpn completions bash > ~/.local/share/bash-completion/completions/fpn"
@@ -80,6 +83,9 @@ pub(super) struct Common {
     /// `auto` picks a power of ten for each variable that has no scale
     #[arg(long, global = true, value_name = "V=N|auto", value_parser = parse_scale)]
     scale: Vec<Scale>,
+    /// Replace one of the model's constants; may be repeated
+    #[arg(long, global = true, value_name = "NAME=VALUE", value_parser = parse_constant)]
+    set: Vec<(String, String)>,
     /// Read a fuzzy system as this tool does
     #[arg(long, global = true, value_enum, value_name = "TOOL")]
     dialect: Option<Dialect>,
@@ -89,6 +95,12 @@ pub(super) struct Common {
 enum Scale {
     Auto,
     Of(String, f64),
+}
+
+fn parse_constant(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) =
+        text.split_once('=').ok_or("write a constant and its value, as in `cells=96`")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
 }
 
 fn parse_scale(text: &str) -> Result<Scale, &'static str> {
@@ -130,7 +142,7 @@ impl Common {
         (options.progress, options.search) = (terminal::show_search, self.search);
         options = self.time_limit.into_iter().fold(options, Options::time_limit);
         options = self.memory_limit.into_iter().fold(options, Options::memory_limit).begin();
-        options.dialect = self.dialect;
+        (options.dialect, options.constants) = (self.dialect, self.set.clone());
         self.scale.iter().fold(options, |options, scale| match scale {
             Scale::Auto => options.scale_auto(),
             Scale::Of(name, scale) => options.scale(name, *scale),

@@ -57,7 +57,7 @@ impl Script {
 pub struct Observation {
     /// The ids of the transitions that fired.
     pub fired: Vec<u16>,
-    /// Whether the supervisor refused the input.
+    /// Whether the supervisor or a `valid` refused the input.
     pub refused: bool,
     /// The degree in each place.
     pub marking: Vec<u16>,
@@ -66,7 +66,7 @@ pub struct Observation {
     /// The permit of each controllable input.
     pub permits: Vec<u16>,
     /// The position of each variable that has a value.
-    pub values: Vec<Option<u16>>,
+    pub values: Vec<Option<u32>>,
 }
 
 pub(super) fn degrees(bits: impl IntoIterator<Item = u16>) -> Vec<f64> {

@@ -63,6 +63,10 @@ fn dispatch(Cli { command, common }: &Cli, emulator: Option<&dyn Emulator>) -> R
         Command::Extend(args) => convert::extend(args, common),
         Command::Rules(args) => paper::rules(args, common),
         Command::Reach(args) => paper::reach(args, common),
+        Command::Schema => {
+            terminal::write(format!("{:#}\n", crate::read::formats::schema()).as_bytes());
+            Ok(())
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "fpn", &mut script);

@@ -60,7 +60,7 @@ fn deliver(write: impl FnOnce() -> io::Result<()>) {
 }
 
 pub(super) fn error(error: &Error) {
-    report(BAD, "error", error.diagnostic());
+    error.diagnostics().for_each(|own| report(BAD, "error", own));
 }
 
 pub(super) fn warn<'a>(warnings: impl IntoIterator<Item = &'a Diagnostic>) {

@@ -15,8 +15,18 @@ pub(crate) fn with_wire_input<R>(input: &Input, take: impl FnOnce(WireInput<'_>)
     take(match input.0 {
         InputKind::Label(Label::Event(event)) => WireInput::Event(event as u16),
         InputKind::Label(Label::Word(word)) => WireInput::Word(word as u16),
-        InputKind::Reading { variable, position, .. } => {
-            WireInput::GridReading(variable as u16, position as u16)
+        InputKind::Reading { variable, position, .. } => match u16::try_from(position) {
+            Ok(position) => WireInput::GridReading(variable as u16, position),
+            Err(_) => WireInput::WideReading(variable as u16, position as u32),
+        },
+        InputKind::Failure(variable) => WireInput::Reading(variable as u16, fuzzy_petri::NONE),
+        InputKind::Sample { sample, ref readings } => {
+            let varint = |own: &InputKind| {
+                postcard::to_allocvec(&own.position().map_or(0, |at| at as u64 + 1))
+                    .unwrap_or_default()
+            };
+            bytes = readings.iter().flat_map(varint).collect();
+            WireInput::Sample(sample as u16, &bytes)
         }
         InputKind::Fuzzy { variable, ref degrees } => {
             let is_positive = |&degree: &f64| degree::is_positive(degree);

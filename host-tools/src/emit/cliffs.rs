@@ -39,7 +39,11 @@ fn has_and(grade: &Grade) -> bool {
                 || parts.iter().any(has_and)
         }
         Grade::Greatest(parts) => parts.iter().any(has_and),
-        Grade::Constant(_) | Grade::Of(_) | Grade::Inverse(_) | Grade::Crisp(_) => false,
+        Grade::Constant(_)
+        | Grade::Of(_)
+        | Grade::Inverse(_)
+        | Grade::Earlier(_)
+        | Grade::Crisp(_) => false,
     }
 }
 

@@ -13,7 +13,6 @@ use crate::model::shape::{self, Curve};
 use crate::model::sum::Sum;
 use crate::model::{Output, Terms};
 use crate::program::Program;
-use crate::program::arithmetic::Form;
 use crate::program::ops::Cell;
 
 #[derive(Default)]
@@ -115,9 +114,7 @@ impl Inferences {
 
             // Levels far outside the range magnify the error of a weight.
             let reach = |(sum, _): &(Sum, _)| {
-                Form::new(model, sum)
-                    .extremes()
-                    .map(|end| (exact::float(&end) - output.range[0]).abs())
+                sum.extremes(model).map(|end| (exact::float(&end) - output.range[0]).abs())
             };
             let stray = levels.iter().flat_map(reach).fold(0.0, f64::max)
                 / (output.range[1] - output.range[0]);

@@ -89,11 +89,12 @@ impl Lines {
         vocabulary: &Vocabulary,
         take: &mut dyn FnMut(&str, &Input) -> Result<()>,
     ) -> Result<()> {
+        let mut latest = Default::default();
         while let Some((number, line)) = self.next_line()? {
             let text = line.trim();
             if !text.is_empty() && (!text.starts_with('#') || vocabulary.label(text).is_some()) {
                 vocabulary
-                    .parse(text)
+                    .parse_next(text, &mut latest)
                     .and_then(|input| take(text, &input))
                     .map_err(|error| self.at(number, error))?;
             }

@@ -21,6 +21,8 @@ use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::text::{Span, count};
 use crate::model::SAMPLE;
 use crate::model::input::{Input, InputKind, Vocabulary};
+use crate::model::sample::{Latest, NONE};
+use crate::model::universe::Universe;
 use account::{Account, Skipped};
 use cells::{Numbers, is_missing, without_padding};
 use clock::Clock;
@@ -62,6 +64,7 @@ pub(crate) struct Log<'v> {
     warnings: Vec<Diagnostic>,
     /// The variables whose unit has had its warning.
     odd_units: Vec<usize>,
+    latest: Latest,
 }
 
 enum Kind {
@@ -89,6 +92,15 @@ pub(crate) struct Row {
 
 fn quoted<'a>(labels: impl IntoIterator<Item = &'a String>) -> Vec<String> {
     labels.into_iter().map(|label| format!("`{label}`")).collect()
+}
+
+/// A boolean, as loggers write one.
+fn truth(cell: &str) -> Option<bool> {
+    match cell.to_lowercase().as_str() {
+        "true" | "on" | "yes" | "high" | "1" | "1.0" => Some(true),
+        "false" | "off" | "no" | "low" | "0" | "0.0" => Some(false),
+        _ => None,
+    }
 }
 
 impl Log<'_> {
@@ -206,10 +218,21 @@ impl Log<'_> {
             inputs.push((vocabulary.text(&InputKind::Elapsed(ms)), Input(InputKind::Elapsed(ms))));
             gap -= u64::from(ms);
         }
+        let mut sampled = std::collections::BTreeMap::<usize, Vec<InputKind>>::new();
         for (index, cell) in &entry.readings {
             let name = &vocabulary.names.variables[*index].name;
             let reading = self.reading(entry.line, *index, cell);
-            inputs.extend(reading.map_err(|error| error.context(format_args!("`{name}`")))?);
+            let reading = reading.map_err(|error| error.context(format_args!("`{name}`")))?;
+            match vocabulary.names.additions.sample_of(*index).zip(reading.as_ref()) {
+                Some((sample, (_, input))) => {
+                    sampled.entry(sample).or_default().push(input.0.clone())
+                }
+                None => inputs.extend(reading),
+            }
+        }
+        for (sample, given) in sampled {
+            let input = vocabulary.sample(sample, given, &mut self.latest)?;
+            inputs.push((vocabulary.text(&input), Input(input)));
         }
         let event = entry.event.as_deref().and_then(|cell| {
             vocabulary
@@ -240,6 +263,16 @@ impl Log<'_> {
         let symbols = variable.universe.symbols().iter().map(String::as_str);
         let value = match crate::base::text::in_any_case(cell, symbols) {
             Some(symbol) => symbol.to_owned(),
+            None if cell.eq_ignore_ascii_case(NONE)
+                && self.vocabulary.names.additions.may_fail.contains(&index) =>
+            {
+                NONE.to_owned()
+            }
+            None if variable.universe == Universe::Boolean
+                && let Some(truth) = truth(cell) =>
+            {
+                truth.to_string()
+            }
             None if self.skips(line, if bare.is_empty() { cell } else { bare }) => return Ok(None),
             None if variable.universe.is_numeric() => {
                 without_padding(&self.numbers.plain(bare)?).to_owned()

@@ -34,6 +34,7 @@ impl<'v> Log<'v> {
             account: Account::default(),
             warnings: Vec::new(),
             odd_units: Vec::new(),
+            latest: Default::default(),
         };
         log.kind = log.find_kind()?;
         if has_clocks && !log.has_times() {

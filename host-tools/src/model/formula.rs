@@ -1,8 +1,8 @@
-//! The formulas of `when` and of requirements, and their text.
+//! The formulas of `when` and of requirements.
 
-use super::sum::{Comparison, Quantity, Sum};
-use super::{Label, Model};
-use crate::base::text::format_duration;
+use super::Model;
+use super::operation::Kind;
+use super::sum::{Comparison, Relation, Sum};
 
 pub(crate) const KEYWORDS: [&str; 3] = ["and", "or", "not"];
 /// What ends a name, unless a longer one is declared.
@@ -20,6 +20,8 @@ pub(crate) enum Formula {
     Word(usize),
     Compare(Box<Comparison>),
     Known(usize),
+    HasValue(Box<Sum>),
+    Before(Box<Self>),
     /// One of the model's `helds`.
     Held(usize),
     Not(Box<Self>),
@@ -31,11 +33,47 @@ pub(crate) enum Formula {
 pub(crate) struct Held {
     pub(crate) formula: Formula,
     pub(crate) ms: u32,
-    /// It is in a `when`. Any other only watches.
+    /// In milliseconds, if its time varies. `ms` is then the longest.
+    pub(crate) length: Option<Sum>,
+    /// It is in a `when` or a flag. Any other only watches.
     pub(crate) can_be_due: bool,
 }
 
 impl Formula {
+    pub(crate) fn constant(holds: bool) -> Self {
+        if holds { Self::And(Vec::new()) } else { Self::Or(Vec::new()) }
+    }
+
+    pub(crate) fn comparison(left: Sum, relation: Relation, right: Sum) -> Self {
+        Self::Compare(Box::new(Comparison { left, relation, right }))
+    }
+
+    /// Its value, if no state has a say in that.
+    pub(crate) fn as_constant(&self) -> Option<bool> {
+        match self {
+            Self::Not(inner) => inner.as_constant().map(|holds| !holds),
+            Self::Compare(own) => {
+                Some(own.relation.holds(own.left.as_number()?.cmp(own.right.as_number()?)))
+            }
+            Self::And(terms) | Self::Or(terms) => {
+                let decisive = matches!(self, Self::Or(_));
+                let each: Vec<Option<bool>> = terms.iter().map(Self::as_constant).collect();
+                let is_decided = each.contains(&Some(decisive));
+                (is_decided || !each.contains(&None)).then_some(is_decided == decisive)
+            }
+            _ => None,
+        }
+    }
+
+    /// The expressions that an atom is about.
+    pub(crate) fn sums(&self) -> Vec<&Sum> {
+        match self {
+            Self::Compare(comparison) => vec![&comparison.left, &comparison.right],
+            Self::HasValue(sum) => vec![sum],
+            _ => Vec::new(),
+        }
+    }
+
     /// What its `not`s, `and`s and `or`s join.
     pub(crate) fn atoms(&self) -> Vec<&Self> {
         match self {
@@ -58,71 +96,27 @@ impl Formula {
     }
 }
 
-fn quoted(name: &str, is_ambiguous: bool) -> String {
-    if is_ambiguous || KEYWORDS.contains(&name) || name.starts_with('`') || name.contains(ends_name)
-    {
-        return format!("`{}`", name.replace('`', "``"));
-    }
-    name.to_owned()
-}
-
 impl Model {
-    /// A formula's atoms, and those inside its `held`s.
+    /// A formula's atoms, and those inside its `held`s, its `before`s and the conditions of its `if`s.
     pub(crate) fn atoms<'a>(&'a self, formula: &'a Formula) -> Vec<&'a Formula> {
-        let with_inner = |atom: &'a Formula| match atom {
-            Formula::Held(held) => [vec![atom], self.helds[*held].formula.atoms()].concat(),
-            _ => vec![atom],
+        let with_inner = |atom: &'a Formula| {
+            let inner = match atom {
+                Formula::Held(held) => vec![&self.helds[*held].formula],
+                Formula::Before(inner) => vec![&**inner],
+                _ => atom.sums().into_iter().flat_map(Sum::conditions).collect(),
+            };
+            [atom].into_iter().chain(inner.into_iter().flat_map(|own| self.atoms(own)))
         };
         formula.atoms().into_iter().flat_map(with_inner).collect()
     }
 
-    /// The text that parses back to a formula.
-    pub(crate) fn formula_text(&self, formula: &Formula) -> String {
-        let operand = |term: &Formula| match (formula, term) {
-            (Formula::Not(_), Formula::And(_))
-            | (Formula::Not(_) | Formula::And(_), Formula::Or(_)) => {
-                format!("({})", self.formula_text(term))
+    pub(crate) fn looks_back(&self, formula: &Formula) -> bool {
+        self.atoms(formula).into_iter().any(|atom| {
+            let mut looks_back = matches!(atom, Formula::Before(_));
+            for sum in atom.sums() {
+                sum.for_each_operation(&mut |own| looks_back |= own.kind == Kind::Before);
             }
-            _ => self.formula_text(term),
-        };
-        let join = |terms: &[Formula], by| terms.iter().map(operand).collect::<Vec<_>>().join(by);
-        match formula {
-            Formula::Place(place) => quoted(&self.places[*place].name.value, false),
-            Formula::Group(group) => quoted(&self.groups[*group].name.value, false),
-            Formula::Word(word) => quoted(&self.label_name(Label::Word(*word)), false),
-            Formula::Compare(comparison) => self.comparison_text(comparison),
-            Formula::Known(variable) => {
-                format!("known({})", self.quantity_text(Quantity::Variable(*variable)))
-            }
-            Formula::Held(held) => {
-                let Held { formula, ms, .. } = &self.helds[*held];
-                format!("held({}, {})", self.formula_text(formula), format_duration(*ms))
-            }
-            Formula::Not(inner) => format!("not {}", operand(inner)),
-            Formula::And(terms) => join(terms, " and "),
-            Formula::Or(terms) => join(terms, " or "),
-        }
-    }
-
-    pub(crate) fn comparison_text(
-        &self,
-        Comparison { left, relation, right }: &Comparison,
-    ) -> String {
-        format!("{} {} {}", self.sum_text(left), relation.sign(), self.sum_text(right))
-    }
-
-    pub(crate) fn sum_text(&self, sum: &Sum) -> String {
-        sum.text(|quantity| self.quantity_text(quantity))
-    }
-
-    fn quantity_text(&self, quantity: Quantity) -> String {
-        let name = match quantity {
-            Quantity::Variable(variable) => &self.variables[variable].name.value,
-            Quantity::Output(output) => &self.outputs[output].name.value,
-        };
-        quoted(
-            name,
-            name.contains(SIGNS) || name.starts_with(|c: char| c.is_ascii_digit() || c == '.'),
-        )
+            looks_back
+        })
     }
 }

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use fuzzy_petri::{Degree, EventId, FuzzyReading, VariableId, WordId};
+use fuzzy_petri::{Degree, EventId, FuzzyReading, Readings, SampleId, VariableId, WordId};
 use indexmap::IndexMap;
 
 use super::names::{Intake, Names};
+use super::sample::{Latest, NONE};
 use super::{Label, Model, notation};
 use crate::base::degree;
 use crate::base::error::{Error, Result};
@@ -29,6 +30,13 @@ pub(crate) enum InputKind {
         variable: usize,
         degrees: Vec<f64>,
     },
+    /// The reading `none` of this variable.
+    Failure(usize),
+    /// A reading or a failure for each of its variables, in order.
+    Sample {
+        sample: usize,
+        readings: Vec<Self>,
+    },
     Elapsed(u32),
 }
 
@@ -37,23 +45,65 @@ impl InputKind {
     pub(crate) fn at(variable: usize, position: usize) -> Self {
         Self::Reading { variable, position, clamped: false, given: None }
     }
+
+    pub(crate) fn at_or_failure(variable: usize, position: Option<usize>) -> Self {
+        position.map_or(Self::Failure(variable), |position| Self::at(variable, position))
+    }
+
+    /// The variable of a reading or a failure.
+    pub(crate) fn variable(&self) -> Option<usize> {
+        match *self {
+            Self::Reading { variable, .. } | Self::Failure(variable) => Some(variable),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn position(&self) -> Option<usize> {
+        if let Self::Reading { position, .. } = *self { Some(position) } else { None }
+    }
+
+    /// Each variable that it gives a value or none, and that.
+    pub(crate) fn readings(&self) -> Vec<(usize, Option<usize>)> {
+        let all = if let Self::Sample { readings, .. } = self {
+            readings
+        } else {
+            std::slice::from_ref(self)
+        };
+        all.iter().filter_map(|own| Some((own.variable()?, own.position()))).collect()
+    }
+
+    fn is_clamped(&self) -> bool {
+        match self {
+            Self::Sample { readings, .. } => readings.iter().any(Self::is_clamped),
+            _ => matches!(self, Self::Reading { clamped: true, .. }),
+        }
+    }
 }
 
 impl Input {
     /// Whether it is a reading outside its variable's range.
     pub fn is_clamped(&self) -> bool {
-        matches!(self.0, InputKind::Reading { clamped: true, .. })
+        self.0.is_clamped()
     }
 
     /// Lends the input, in the core's form, to `take`. A reading is already on the grid.
     pub fn lend<R>(&self, take: impl FnOnce(fuzzy_petri::Input<'_>) -> R) -> R {
         use fuzzy_petri::Input as Core;
-        let sampled;
+        let (sampled, positions);
         take(match self.0 {
             InputKind::Label(Label::Event(event)) => Core::Event(EventId::new(event as u16)),
             InputKind::Label(Label::Word(word)) => Core::Word(WordId::new(word as u16)),
-            InputKind::Reading { variable, position, .. } => {
-                Core::GridReading(VariableId::new(variable as u16), position as u16)
+            InputKind::Reading { variable, position, .. } => match u16::try_from(position) {
+                Ok(position) => Core::GridReading(VariableId::new(variable as u16), position),
+                Err(_) => Core::WideReading(VariableId::new(variable as u16), position as u32),
+            },
+            InputKind::Failure(variable) => {
+                Core::Reading(VariableId::new(variable as u16), fuzzy_petri::NONE)
+            }
+            InputKind::Sample { sample, ref readings } => {
+                positions =
+                    |member: u16| Some(readings.get(usize::from(member))?.position()? as u32);
+                Core::Sample(SampleId::new(sample as u16), Readings::Positions(&positions))
             }
             InputKind::Fuzzy { variable, ref degrees } => {
                 sampled = |position: u16| {
@@ -113,22 +163,38 @@ impl Vocabulary {
     pub(crate) fn admit(&self, input: &InputKind) -> Result<()> {
         let variable = match *input {
             InputKind::Label(Label::Word(word)) => self.word_variables[word],
-            InputKind::Reading { variable, .. } | InputKind::Fuzzy { variable, .. } => variable,
+            InputKind::Reading { variable, .. }
+            | InputKind::Fuzzy { variable, .. }
+            | InputKind::Failure(variable) => variable,
             _ => return Ok(()),
         };
         let name = &self.names.variables[variable].name;
+        if let Some((sample, _)) =
+            self.names.additions.sample_of(variable).map(|at| &self.names.additions.samples[at])
+        {
+            return Err(Error::new(format!(
+                "`{name}` belongs to the sample `{sample}`, and cannot be read alone"
+            ))
+            .with_help(format!("write `{sample}:{name}=` and its value")));
+        }
         match (self.names.variables[variable].intake, input) {
             (Intake::Nothing, _) => {
                 Err(Error::new(format!("`{name}` is no input: the model gives it its value")))
             }
-            (Intake::Anything, _) | (_, InputKind::Reading { .. }) => Ok(()),
+            (Intake::Anything, _) | (_, InputKind::Reading { .. } | InputKind::Failure(_)) => {
+                Ok(())
+            }
             _ => Err(Error::new(format!("`{name}` is numeric, so it takes only readings"))
                 .with_help(format!("write `{name}=` and a number"))),
         }
     }
 
     pub(crate) fn parse(&self, text: &str) -> Result<Input> {
-        let text = text.trim();
+        self.parse_next(text, &mut Latest::default())
+    }
+
+    /// Any input but a sample.
+    pub(super) fn parse_alone(&self, text: &str) -> Result<Input> {
         let kind = match self.label(text) {
             Some(label) => Ok(InputKind::Label(label)),
             None => self.parse_unnamed(text).ok_or_else(|| self.unknown(text))?,
@@ -157,8 +223,19 @@ impl Vocabulary {
 
     pub(crate) fn reading(&self, variable: usize, value: &str) -> Result<InputKind> {
         let universe = &self.names.variables[variable].universe;
+        if value.trim() == NONE && !universe.symbols().iter().any(|symbol| symbol == NONE) {
+            let refusal =
+                || Error::new("only a variable with `may_fail = true` can be given `none`");
+            return self
+                .names
+                .additions
+                .may_fail
+                .contains(&variable)
+                .then_some(InputKind::Failure(variable))
+                .ok_or_else(refusal);
+        }
         let (position, clamped) = universe.locate(value)?;
-        let given = universe.is_numeric().then(|| parse_number(value)).transpose()?;
+        let given = universe.is_of_numbers().then(|| parse_number(value)).transpose()?;
         Ok(InputKind::Reading { variable, position, clamped, given })
     }
 
@@ -208,6 +285,10 @@ impl Vocabulary {
                     degrees.iter().enumerate().map(term).collect::<Vec<_>>().join(" + ")
                 )
             }
+            InputKind::Failure(variable) => {
+                format!("{}={NONE}", self.names.variables[variable].name)
+            }
+            InputKind::Sample { sample, ref readings } => self.sample_text(sample, readings),
             InputKind::Elapsed(ms) => format!("+{}", format_duration(ms)),
         }
     }

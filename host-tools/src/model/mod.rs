@@ -5,8 +5,11 @@ pub(crate) mod inference;
 pub(crate) mod input;
 pub(crate) mod names;
 pub(crate) mod notation;
+pub(crate) mod operation;
 mod queries;
+pub(crate) mod sample;
 pub(crate) mod shape;
+mod spelling;
 pub(crate) mod sum;
 pub(crate) mod universe;
 
@@ -15,6 +18,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use crate::base::error::Diagnostic;
+use crate::base::limits;
 use crate::base::lint::{Lint, Subject};
 use crate::base::text::{Located, shell_words};
 use formula::{Formula, Held};
@@ -56,6 +60,18 @@ pub struct Model {
     pub(crate) helds: Vec<Held>,
     pub(crate) outputs: Vec<Output>,
     pub(crate) requirements: Vec<Requirement>,
+    pub(crate) assumptions: Vec<Requirement>,
+    /// In the order of a pass.
+    pub(crate) flags: Vec<Flag>,
+    pub(crate) samples: Vec<Sample>,
+    /// Each with its period in milliseconds.
+    pub(crate) ticks: Vec<(Located<String>, u32)>,
+    pub(crate) commands: Vec<Located<String>>,
+    /// The arrays of variables, and those of flags' places.
+    pub(crate) variable_arrays: Vec<Array>,
+    pub(crate) flag_arrays: Vec<Array>,
+    /// A form in it that only an induction can search, for a message.
+    pub(crate) unlisted_form: Option<&'static str>,
     /// In order, with no aliases.
     pub(crate) controllable: Vec<Label>,
     pub(crate) level: f64,
@@ -68,6 +84,29 @@ pub struct Model {
     /// Known already if reading the net had to show that it is safe.
     pub(crate) reachability: Option<crate::base::count::Counts>,
     pub(crate) vocabulary: OnceLock<Vocabulary>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Array {
+    pub(crate) name: Located<String>,
+    pub(crate) members: Range<usize>,
+}
+
+/// A crisp place that keeps itself up to date.
+#[derive(Clone, Debug)]
+pub(crate) struct Flag {
+    pub(crate) place: usize,
+    pub(crate) raise: Formula,
+    pub(crate) clear: Formula,
+    /// It has `is`, so no transition may move it.
+    pub(crate) is_derived: bool,
+}
+
+/// Readings that arrive together. Each of its variables has its timeout, and the first has its clock.
+#[derive(Clone, Debug)]
+pub(crate) struct Sample {
+    pub(crate) name: Located<String>,
+    pub(crate) variables: Vec<usize>,
 }
 
 /// An event or a named word, by its index.
@@ -99,6 +138,9 @@ pub(crate) struct Variable {
     pub(crate) initial: Option<usize>,
     /// Milliseconds.
     pub(crate) timeout: Option<u32>,
+    pub(crate) sample: Option<usize>,
+    pub(crate) may_fail: bool,
+    pub(crate) valid: Option<Formula>,
 }
 
 /// Where a variable gets its value.
@@ -116,6 +158,11 @@ impl Variable {
 
     pub(crate) fn is_input(&self) -> bool {
         self.source == Source::Input
+    }
+
+    /// Whether its position needs more than 16 bits.
+    pub(crate) fn is_wide(&self) -> bool {
+        self.universe.len() > limits::GRID_VALUES.most
     }
 
     pub(crate) fn definition(&self) -> Option<&Sum> {
@@ -151,10 +198,13 @@ impl Variable {
                 universe.nearest(value) == position
             })
         };
-        let reached = (0..universe.len()).filter(is_reached).count();
-        if 2 * reached >= universe.len() {
+        // A part of a wide grid tells as much as all of it.
+        let tried = universe.len().min(limits::GRID_VALUES.most);
+        let reached = (0..tried).filter(is_reached).count();
+        if 2 * reached >= tried {
             return None;
         }
+        let reached = (reached as f64 * (universe.len() as f64 / tried as f64)) as usize;
         let message = format!(
             "with a scale of {}, integer readings reach only {reached} of the {} grid values of `{name}`",
             self.scale,
@@ -233,6 +283,10 @@ pub(crate) struct Transition {
     pub(crate) condition: Option<Formula>,
     /// Each variable that it sets, with the new value.
     pub(crate) sets: Vec<(usize, Sum)>,
+    /// Its `after` in milliseconds, if that varies. The trigger then has the longest.
+    pub(crate) length: Option<Sum>,
+    /// The commands that it gives, in order.
+    pub(crate) emits: Vec<usize>,
     pub(crate) restarts: bool,
     /// On its weight, innermost first.
     pub(crate) hedges: Vec<Hedge>,
@@ -245,6 +299,8 @@ pub(crate) enum Trigger {
     On(Label),
     /// Any input of this variable.
     Input(usize),
+    Sample(usize),
+    Tick(usize),
     /// It is a condition.
     #[default]
     Settling,
@@ -328,6 +384,9 @@ pub(crate) struct Requirement {
     pub(crate) name: Located<String>,
     pub(crate) demand: Demand,
     pub(crate) formula: Formula,
+    /// The time of a `lasts` in milliseconds, if that varies. The demand then has the longest.
+    pub(crate) length: Option<Sum>,
+    pub(crate) unless: Option<Formula>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,5 +1,7 @@
 //! A model's names and units: all that it takes to read inputs and to print results.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::Model;
@@ -15,6 +17,71 @@ pub(crate) struct Names {
     pub(crate) places: Vec<String>,
     pub(crate) transitions: Vec<String>,
     pub(crate) outputs: Vec<OutputNames>,
+    /// Format 3 stores these after all the rest.
+    #[serde(skip)]
+    pub(crate) additions: Additions,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Additions {
+    /// Each with its variables.
+    pub(crate) samples: Vec<(String, Vec<usize>)>,
+    /// The position at which each variable of a sample starts, if it has one.
+    pub(crate) initials: BTreeMap<usize, usize>,
+    pub(crate) may_fail: Vec<usize>,
+    /// Whether a `valid` can refuse an input.
+    pub(crate) can_refuse: bool,
+    pub(crate) commands: Vec<String>,
+    /// The commands of each transition that has any.
+    pub(crate) emits: BTreeMap<usize, Vec<usize>>,
+}
+
+/// The array and the index in a member's name.
+pub(crate) fn array_of(name: &str) -> Option<(&str, &str)> {
+    name.strip_suffix(']')?.split_once('[')
+}
+
+impl Additions {
+    fn of(model: &Model) -> Self {
+        let variables = || model.variables.iter().enumerate();
+        let emits = model.transitions.iter().map(|of| of.emits.clone()).enumerate();
+        Self {
+            samples: model
+                .samples
+                .iter()
+                .map(|of| (of.name.value.clone(), of.variables.clone()))
+                .collect(),
+            initials: variables()
+                .filter_map(|(at, of)| Some((at, of.sample.and(of.initial)?)))
+                .collect(),
+            may_fail: variables().filter(|(_, of)| of.may_fail).map(|(at, _)| at).collect(),
+            can_refuse: model.variables.iter().any(|of| of.valid.is_some()),
+            commands: model.commands.iter().map(|command| command.value.clone()).collect(),
+            emits: emits.filter(|(_, commands)| !commands.is_empty()).collect(),
+        }
+    }
+
+    /// Whether each index in them is of something that has a name.
+    pub(crate) fn fit(&self, names: &Names) -> bool {
+        let mut variables =
+            self.samples.iter().flat_map(|(_, variables)| variables).chain(&self.may_fail);
+        variables.all(|&at| at < names.variables.len())
+            && self.initials.iter().all(|(&at, &position)| {
+                names.variables.get(at).is_some_and(|of| position < of.universe.len())
+            })
+            && self.emits.values().flatten().all(|&command| command < self.commands.len())
+    }
+
+    pub(crate) fn sample_of(&self, variable: usize) -> Option<usize> {
+        self.samples.iter().position(|(_, variables)| variables.contains(&variable))
+    }
+
+    /// The commands of some firings, in order.
+    #[cfg(feature = "cli")]
+    pub(crate) fn emitted(&self, fired: &[usize]) -> Vec<&str> {
+        let commands = fired.iter().filter_map(|transition| self.emits.get(transition)).flatten();
+        commands.map(|&command| self.commands[command].as_str()).collect()
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -83,6 +150,7 @@ impl Names {
             places: model.place_names().map(str::to_owned).collect(),
             transitions: model.transition_names().map(str::to_owned).collect(),
             outputs: outputs.collect(),
+            additions: Additions::of(model),
         }
     }
 

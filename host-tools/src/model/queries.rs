@@ -1,8 +1,10 @@
 //! What follows from a model's parts: its labels, its degrees, and what kind of net it is.
 
+use super::formula::Formula;
 use super::inference::Operator;
 use super::shape::Hedge;
-use super::{Label, Model, Role, Transition, Trigger, names};
+use super::sum::Sum;
+use super::{Label, Model, Role, Terms, Transition, Trigger, names};
 use crate::base::degree;
 use crate::base::error::{Diagnostic, Result};
 use crate::base::lint::Subject;
@@ -14,6 +16,7 @@ impl Model {
     pub(crate) fn has_clocks(&self) -> bool {
         use super::Demand::{AtLeast, AtMost};
         !self.helds.is_empty()
+            || !self.ticks.is_empty()
             || self.variables.iter().any(|variable| variable.timeout.is_some())
             || self.transitions.iter().any(|of| matches!(of.trigger, Trigger::After(_)))
             || self.requirements.iter().any(|of| matches!(of.demand, AtMost(_) | AtLeast(_)))
@@ -42,8 +45,63 @@ impl Model {
         match transition.trigger {
             Trigger::On(label) => Some(self.label_name(label)),
             Trigger::Input(variable) => Some(self.variables[variable].name.value.clone()),
+            Trigger::Sample(sample) => Some(self.samples[sample].name.value.clone()),
+            Trigger::Tick(tick) => Some(self.ticks[tick].0.value.clone()),
             Trigger::After(_) | Trigger::Settling => None,
         }
+    }
+
+    /// The requirements, and then the assumptions.
+    pub(crate) fn demands(&self) -> impl Iterator<Item = &super::Requirement> {
+        self.requirements.iter().chain(&self.assumptions)
+    }
+
+    /// What `after` says.
+    pub(crate) fn after_text(&self, transition: &Transition) -> Option<String> {
+        let Trigger::After(ms) = transition.trigger else { return None };
+        Some(self.time_text(ms, &transition.length))
+    }
+
+    /// The variables that lose their values together when this one's timeout passes. It is none if
+    /// another of its sample has the clock.
+    pub(crate) fn timed_out_with(&self, variable: usize) -> Vec<usize> {
+        let together = self.variables[variable]
+            .sample
+            .map_or(vec![variable], |at| self.samples[at].variables.clone());
+        if together[0] == variable && self.variables[variable].timeout.is_some() {
+            together
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// Each expression that a device works out, other than those in formulas.
+    pub(crate) fn device_sums(&self) -> impl Iterator<Item = &Sum> {
+        let sets = self
+            .transitions
+            .iter()
+            .flat_map(|of| of.sets.iter().map(|(_, sum)| sum).chain(&of.length));
+        let levels = self
+            .outputs
+            .iter()
+            .flat_map(|of| if let Terms::Sums(sums) = &of.terms { &sums[..] } else { &[] });
+        let times = self.helds.iter().filter(|held| held.can_be_due).flat_map(|held| &held.length);
+        sets.chain(levels)
+            .chain(times)
+            .chain(self.variables.iter().filter_map(super::Variable::definition))
+    }
+
+    /// Each formula that a device works out, but for the conditions within comparisons.
+    pub(crate) fn device_formulas(&self) -> impl Iterator<Item = &Formula> {
+        let helds = self.helds.iter().filter(|held| held.can_be_due).map(|held| &held.formula);
+        let flags = self.flags.iter().flat_map(|flag| [&flag.raise, &flag.clear]);
+        let valid = self.variables.iter().flat_map(|of| &of.valid);
+        let guards = self.transitions.iter().flat_map(|of| &of.condition);
+        guards
+            .chain(helds)
+            .chain(flags)
+            .chain(valid)
+            .chain(self.device_sums().flat_map(Sum::conditions))
     }
 
     /// The variable whose inputs offer a transition.
@@ -132,11 +190,12 @@ impl Model {
             && !transition.groups.iter().any(is_member)
     }
 
-    /// Whether a transition takes or fills a crisp place, or sets a variable.
+    /// Whether a transition takes or fills a crisp place, sets a variable or gives a command.
     pub(crate) fn is_switch(&self, transition: &Transition) -> bool {
         let marked = transition.arcs.iter().map(|&(place, _)| place);
         let mut touched = self.entries(transition).flatten().copied().chain(marked);
         !transition.sets.is_empty()
+            || !transition.emits.is_empty()
             || touched.any(|place| self.places[place].crisp && !self.only_reads(transition, place))
     }
 
@@ -144,12 +203,13 @@ impl Model {
     pub(crate) fn is_wide_transition(&self, transition: &Transition) -> bool {
         let has_wide_trigger = match transition.trigger {
             Trigger::On(_) => false,
-            Trigger::After(_) => !transition.when.is_empty(),
-            Trigger::Input(_) | Trigger::Settling => true,
+            Trigger::After(_) => !transition.when.is_empty() || transition.length.is_some(),
+            Trigger::Input(_) | Trigger::Sample(_) | Trigger::Tick(_) | Trigger::Settling => true,
         };
         has_wide_trigger
             || transition.condition.is_some()
             || transition.restarts
+            || !transition.emits.is_empty()
             || !transition.groups.is_empty()
             || !transition.sets.is_empty()
     }
@@ -172,6 +232,9 @@ impl Model {
     /// Whether a device needs more than image format 1 can express.
     pub(crate) fn is_wide(&self) -> bool {
         self.variables.iter().any(|variable| variable.is_numeric)
+            || !self.flags.is_empty()
+            || !self.ticks.is_empty()
+            || !self.commands.is_empty()
             || self.transitions.iter().any(|transition| self.is_wide_transition(transition))
             || self.outputs.iter().any(|output| !output.holds || output.is_kept())
             || self.variables.iter().any(super::Variable::has_long_steps) && !self.is_plain()
@@ -201,6 +264,8 @@ impl Model {
             .or(transition)
             .or(output)
             .or(numeric.map(|variable| ("a numeric variable", &variable.name)))
+            .or(self.ticks.first().map(|(name, _)| ("a tick", name)))
+            .or(self.commands.first().map(|name| ("a command", name)))
             .map(|(what, name)| (format!("`{name}` is {what}"), &name.span))
     }
 
@@ -209,6 +274,29 @@ impl Model {
     }
 
     /// Refuses a controller for one of the paper's operations.
+    /// The length of each timer, timeout, `held` and tick.
+    pub(crate) fn times(&self) -> impl Iterator<Item = u32> {
+        let timers = self
+            .transitions
+            .iter()
+            .filter_map(|of| if let Trigger::After(ms) = of.trigger { Some(ms) } else { None });
+        let timeouts = self.variables.iter().filter_map(|of| of.timeout);
+        timers
+            .chain(timeouts)
+            .chain(self.helds.iter().map(|held| held.ms))
+            .chain(self.ticks.iter().map(|&(_, ms)| ms))
+    }
+
+    /// Refuses what needs a search of states, if the model has a form that those do not know.
+    pub(crate) fn require_listed(&self, operation: &str) -> Result<()> {
+        self.unlisted_form.map_or(Ok(()), |form| {
+            let error = crate::base::error::Error::new(format!(
+                "{operation} is not possible for a model with {form}"
+            ));
+            Err(error.with_help("`fpn check` proves such a model, and `fpn run` steps it"))
+        })
+    }
+
     pub(crate) fn require_plain(&self, operation: &str) -> Result<()> {
         let Some((feature, span)) = self.controller_feature() else { return Ok(()) };
         let error = span.error(format!(

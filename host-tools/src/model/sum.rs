@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use num_traits::{One, Signed, Zero};
 
+use super::operation::{Kind, Operation};
 use crate::base::exact::{self, Exact};
 
 /// What a name in a sum stands for.
@@ -17,15 +18,47 @@ pub(crate) enum Quantity {
 pub(crate) struct Sum {
     /// Each name with its factor. One whose factor is 0 must still have a value.
     pub(crate) terms: Vec<(Exact, Quantity)>,
+    pub(crate) operations: Vec<(Exact, Operation)>,
     pub(crate) constant: Exact,
 }
 
 impl Sum {
     pub(crate) fn number(constant: Exact) -> Self {
-        Self { terms: Vec::new(), constant }
+        Self { constant, ..Self::default() }
     }
 
+    pub(crate) fn whole(number: usize) -> Self {
+        Self::number(exact::whole(number))
+    }
+
+    pub(crate) fn of(name: Quantity) -> Self {
+        Self { terms: vec![(exact::whole(1), name)], ..Self::default() }
+    }
+
+    pub(crate) fn as_number(&self) -> Option<&Exact> {
+        (self.terms.is_empty() && self.operations.is_empty()).then_some(&self.constant)
+    }
+
+    pub(crate) fn is_linear(&self) -> bool {
+        self.operations.is_empty()
+    }
+
+    /// Every variable that it names, wherever that is.
     pub(crate) fn variables(&self) -> impl Iterator<Item = usize> + Clone {
+        let mut inner = Vec::new();
+        self.for_each_operation(&mut |Operation { kind, arguments }| {
+            inner.extend(arguments.iter().flat_map(Self::own_variables));
+            match kind {
+                Kind::If(_, named) => inner.extend(named),
+                Kind::Degree { variable, .. } => inner.push(*variable),
+                _ => {}
+            }
+        });
+        self.own_variables().chain(inner)
+    }
+
+    /// Those outside its operations.
+    pub(crate) fn own_variables(&self) -> impl Iterator<Item = usize> + Clone {
         self.terms.iter().filter_map(|(_, name)| match *name {
             Quantity::Variable(variable) => Some(variable),
             Quantity::Output(_) => None,
@@ -44,18 +77,51 @@ impl Sum {
         self.terms.iter().filter(|(_, own)| *own == name).map(|(factor, _)| factor).sum()
     }
 
-    pub(crate) fn minus(&self, other: &Self) -> Self {
-        let negated = other.terms.iter().map(|(factor, name)| (-factor, *name));
-        let terms = self.terms.iter().cloned().chain(negated).collect();
-        Self { terms, constant: &self.constant - &other.constant }
+    pub(crate) fn scaled(&self, by: &Exact) -> Self {
+        Self {
+            terms: self.terms.iter().map(|(factor, name)| (factor * by, *name)).collect(),
+            operations: self
+                .operations
+                .iter()
+                .map(|(factor, own)| (factor * by, own.clone()))
+                .collect(),
+            constant: &self.constant * by,
+        }
     }
 
-    pub(crate) fn text(&self, name: impl Fn(Quantity) -> String) -> String {
-        let terms = self.terms.iter().map(|(factor, quantity)| match factor.abs() {
-            size if size.is_one() => (factor, name(*quantity)),
-            size => (factor, format!("{} * {}", exact::text(&size), name(*quantity))),
+    pub(crate) fn plus(mut self, other: &Self) -> Self {
+        self.terms.extend_from_slice(&other.terms);
+        self.operations.extend_from_slice(&other.operations);
+        self.constant += &other.constant;
+        self
+    }
+
+    pub(crate) fn negated(&self) -> Self {
+        self.scaled(&exact::whole(-1))
+    }
+
+    pub(crate) fn minus(&self, other: &Self) -> Self {
+        self.clone().plus(&other.negated())
+    }
+
+    pub(crate) fn text(
+        &self,
+        name: impl Fn(Quantity) -> String,
+        operation: impl Fn(&Operation) -> String,
+    ) -> String {
+        let names = self.terms.iter().map(|(factor, quantity)| (factor, name(*quantity)));
+        // A factor before it would otherwise be read as part of its first operand.
+        let enclosed = |factor: &Exact, own: &Operation| match own.kind {
+            Kind::Product | Kind::Quotient if !factor.is_one() => format!("({})", operation(own)),
+            _ => operation(own),
+        };
+        let operations =
+            self.operations.iter().map(|(factor, own)| (factor, enclosed(factor, own)));
+        let terms = names.chain(operations).map(|(factor, text)| match factor.abs() {
+            size if size.is_one() => (factor, text),
+            size => (factor, format!("{} * {text}", exact::text(&size))),
         });
-        let constant = (self.terms.is_empty() || !self.constant.is_zero())
+        let constant = (self.as_number().is_some() || !self.constant.is_zero())
             .then(|| (&self.constant, exact::text(&self.constant.abs())));
         let signed = |(index, (factor, text)): (usize, (&Exact, String))| {
             let signs = if index == 0 { ["", "-"] } else { [" + ", " - "] };

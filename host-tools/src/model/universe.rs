@@ -17,6 +17,8 @@ pub(crate) enum Universe {
     /// In rising order.
     Numbers(Vec<f64>),
     Symbols(Vec<String>),
+    /// False, then true. As numbers they are 0 and 1.
+    Boolean,
 }
 
 /// A tie between two grid values goes up, whatever the rounding of the division.
@@ -32,6 +34,7 @@ impl Universe {
             }
             Self::Numbers(numbers) => numbers.len(),
             Self::Symbols(symbols) => symbols.len(),
+            Self::Boolean => 2,
         }
     }
 
@@ -53,7 +56,9 @@ impl Universe {
         if self.len() == 0 {
             return Err(span.error("a variable needs at least one value"));
         }
-        limits::GRID_VALUES.check(self.len(), span)
+        let is_range = matches!(self, Self::Range { .. });
+        (if is_range { limits::WIDE_GRID_VALUES } else { limits::GRID_VALUES })
+            .check(self.len(), span)
     }
 
     /// The number at a position. A symbol's number is its position.
@@ -68,7 +73,7 @@ impl Universe {
                 }
             }
             Self::Numbers(ref numbers) => numbers[position],
-            Self::Symbols(_) => position as f64,
+            Self::Symbols(_) | Self::Boolean => position as f64,
         }
     }
 
@@ -100,7 +105,7 @@ impl Universe {
             Self::Numbers(numbers) => {
                 numbers.array_windows().map(|[a, b]| b - a).fold(1.0, f64::min)
             }
-            Self::Symbols(_) => 1.0,
+            Self::Symbols(_) | Self::Boolean => 1.0,
         };
         let [low, high] = self.ends();
         let room = (f64::from(i32::MAX) - offset.abs()).max(1.0) / low.abs().max(high.abs());
@@ -118,16 +123,26 @@ impl Universe {
         !matches!(self, Self::Symbols(_))
     }
 
+    /// Whether arithmetic applies to its values.
+    pub(crate) fn is_of_numbers(&self) -> bool {
+        !matches!(self, Self::Symbols(_) | Self::Boolean)
+    }
+
     /// The value at a position, as a reading spells it.
     pub(crate) fn text(&self, position: usize) -> String {
         match self {
             Self::Symbols(symbols) => symbols[position].clone(),
+            Self::Boolean => (position > 0).to_string(),
             _ => self.value(position).to_string(),
         }
     }
 
     pub(crate) fn nearest(&self, value: f64) -> usize {
         let position = match *self {
+            // On a wide grid, the division's error is more than `HALF` allows for.
+            Self::Range { .. } if self.len() > limits::GRID_VALUES.most && value.is_finite() => {
+                Grid::of(self).nearest(&exact::decimal(value))
+            }
             Self::Range { low, step, .. } => ((value - low) / step + HALF) as usize,
             Self::Numbers(ref numbers) => {
                 match numbers.partition_point(|&number| number <= value) {
@@ -139,6 +154,7 @@ impl Universe {
                 }
             }
             Self::Symbols(_) => value as usize,
+            Self::Boolean => (value + HALF) as usize,
         };
         position.min(self.len() - 1)
     }
@@ -150,6 +166,14 @@ impl Universe {
             return position
                 .map(|position| (position, false))
                 .ok_or_else(|| self.outside(reading.trim()));
+        }
+        if *self == Self::Boolean {
+            let is_one_of =
+                |words: [&str; 2]| words.iter().any(|own| own.eq_ignore_ascii_case(reading.trim()));
+            let position = [["false", "0"], ["true", "1"]].into_iter().position(is_one_of);
+            let refusal =
+                || Error::new(format!("`{}` is neither `true` nor `false`", reading.trim()));
+            return position.map(|position| (position, false)).ok_or_else(refusal);
         }
         let value = parse_number(reading)?;
         let [low, high] = self.ends();

@@ -6,7 +6,7 @@ use std::fmt;
 use indexmap::IndexMap;
 
 use crate::base::degree;
-use crate::base::text::{format_duration, short};
+use crate::base::text::short;
 use crate::model::{Label, Model, Transition, Trigger};
 
 /// The IF-THEN rules of transitions with the same input places. It prints as a line for each rule.
@@ -36,7 +36,9 @@ pub(crate) fn rule_text(model: &Model, transition: &Transition) -> String {
         Trigger::On(Label::Event(event)) => Some(model.events[event].value.clone()),
         Trigger::On(Label::Word(word)) => Some(is(word)),
         Trigger::Input(variable) => Some(format!("{} is read", model.variables[variable].name)),
-        Trigger::After(ms) => Some(format!("{} have passed", format_duration(ms))),
+        Trigger::Sample(sample) => Some(format!("{} is read", model.samples[sample].name)),
+        Trigger::Tick(tick) => Some(model.ticks[tick].0.value.clone()),
+        Trigger::After(_) => model.after_text(transition).map(|time| format!("{time} have passed")),
         Trigger::Settling => None,
     };
     let places = transition.inputs.iter().map(|&place| model.places[place].name.value.clone());

@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::options::Options;
-use crate::base::text::{format_duration, short};
+use crate::base::text::short;
 use crate::model::formula::Formula;
 use crate::model::{Model, Transition, Trigger};
 use crate::paper;
@@ -175,7 +175,7 @@ impl Drawing {
 
 fn details(model: &Model, transition: &Transition) -> Vec<String> {
     let trigger = match transition.trigger {
-        Trigger::After(ms) => Some(format!("after {}", format_duration(ms))),
+        Trigger::After(_) => model.after_text(transition).map(|time| format!("after {time}")),
         _ => model.on_text(transition).map(|on| format!("on {on}")),
     };
     let guard = transition.guard();

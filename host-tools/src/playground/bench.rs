@@ -109,9 +109,32 @@ impl<'m> Bench<'m> {
     }
 
     fn report(&mut self, is_wanted: impl Fn(usize) -> bool) -> Result<()> {
-        for variable in 0..self.sliders.len() {
-            if self.sliders[variable].is_plugged && is_wanted(variable) {
+        let model = self.model;
+        for (variable, of) in model
+            .variables
+            .iter()
+            .enumerate()
+            .filter(|&(at, of)| of.sample.is_none() && is_wanted(at))
+        {
+            if self.sliders[variable].is_plugged {
                 self.run.step(&self.reading(variable))?;
+            } else if of.may_fail {
+                self.run.step(&Input(InputKind::Failure(variable)))?;
+            }
+        }
+        // One sensor that is unplugged silences its sample, unless it may fail.
+        for (sample, of) in model
+            .samples
+            .iter()
+            .enumerate()
+            .filter(|(_, of)| of.variables.iter().any(|&at| is_wanted(at)))
+        {
+            let reading = |&at: &usize| match self.sliders[at].is_plugged {
+                true => Some(self.reading(at).0),
+                false => model.variables[at].may_fail.then_some(InputKind::Failure(at)),
+            };
+            if let Some(readings) = of.variables.iter().map(reading).collect() {
+                self.run.step(&Input(InputKind::Sample { sample, readings }))?;
             }
         }
         Ok(())
@@ -174,8 +197,7 @@ impl<'m> Bench<'m> {
             Action::Wait { ms } => self.wait(ms)?,
             Action::Restart => self.restart()?,
             Action::Replay { inputs } => {
-                let inputs =
-                    inputs.iter().map(|text| model.input(text)).collect::<Result<Vec<_>>>()?;
+                let inputs = model.inputs(&inputs)?;
                 self.show(Simulation::of_inputs(model, self.net, &inputs, &options())?);
             }
             Action::Log { name } => {

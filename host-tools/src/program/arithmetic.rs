@@ -6,41 +6,47 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::ops::{Cell, Linear, Op, Rounding, Test, Weights};
+use super::grades::Grades;
+use super::ops::{Cell, Linear, Op, Operator, Part, Rounding, Test, Weights};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::exact::{self, Exact};
 use crate::model::Model;
+use crate::model::operation::Kind;
 use crate::model::sum::{Comparison, Quantity, Relation, Sum};
 use crate::model::universe::Grid;
 
-/// No sum, or part of one, reaches 2 to this power.
-pub(crate) const SUM_BITS: u64 = 46;
-
 pub(crate) fn is_known(model: &Model, variable: usize) -> Test {
-    if model.variables[variable].is_always_known {
+    let of = &model.variables[variable];
+    // The variables of a sample that cannot fail get and lose their values together, so one stands for all.
+    let is_alike = |&at: &usize| {
+        let other = &model.variables[at];
+        !of.may_fail && !other.may_fail && other.initial.is_some() == of.initial.is_some()
+    };
+    let first = of.sample.and_then(|at| model.samples[at].variables.iter().copied().find(is_alike));
+    if of.is_always_known {
         Test::TRUE
     } else {
-        Test::is_set(Cell::Known(variable))
+        Test::is_set(Cell::Known(first.unwrap_or(variable)))
     }
 }
 
-pub(super) fn all_known(model: &Model, sum: &Sum) -> Test {
-    Test::all(sum.variables().map(|variable| is_known(model, variable)))
+/// Whether a sum has a value.
+pub(crate) fn all_known(grades: &Grades<'_>, sum: &Sum) -> Result<Test> {
+    let variables = sum.own_variables().map(|variable| Ok(is_known(grades.model, variable)));
+    let tests = variables.chain(sum.operations.iter().map(|(_, own)| grades.has_value(own)));
+    tests.collect::<Result<Vec<_>>>().map(Test::all)
 }
 
-pub(super) fn compare(model: &Model, comparison: &Comparison) -> Result<Test> {
+pub(super) fn compare(grades: &Grades<'_>, comparison: &Comparison) -> Result<Test> {
     let difference = comparison.difference();
-    let known = all_known(model, &difference);
+    let known = all_known(grades, &difference)?;
     if difference.outputs().next().is_some() {
         return Ok(Test::all([known, Test::Outputs(Box::new(comparison.clone()))]));
     }
-    let test = order(model, comparison)?;
+    let test = order(grades, comparison)?;
     // A variable with no value is at position 0, so one that is further on has a value.
     let is_implied = |known: &&Test| {
-        let Test::From(Cell::Known(variable), _) = known else { return false };
-        test.conjuncts()
-            .iter()
-            .any(|term| matches!(term, Test::From(Cell::Position(at), _) if at == variable))
+        test.conjuncts().iter().any(|term| matches!(term, Test::From(Cell::Position(at), _) if is_known(grades.model, *at) == **known))
     };
     let known: Vec<Test> =
         known.conjuncts().iter().filter(|known| !is_implied(known)).cloned().collect();
@@ -48,10 +54,10 @@ pub(super) fn compare(model: &Model, comparison: &Comparison) -> Result<Test> {
 }
 
 /// A comparison of variables that have values.
-pub(crate) fn order(model: &Model, comparison: &Comparison) -> Result<Test> {
+pub(crate) fn order(grades: &Grades<'_>, comparison: &Comparison) -> Result<Test> {
     let difference = comparison.difference();
-    let at_least = || not_negative(model, &difference);
-    let at_most = || not_negative(model, &Sum::default().minus(&difference));
+    let at_least = || not_negative(grades, &difference);
+    let at_most = || not_negative(grades, &Sum::default().minus(&difference));
     Ok(match comparison.relation {
         Relation::AtLeast => at_least()?,
         Relation::AtMost => at_most()?,
@@ -62,44 +68,87 @@ pub(crate) fn order(model: &Model, comparison: &Comparison) -> Result<Test> {
     })
 }
 
-fn not_negative(model: &Model, sum: &Sum) -> Result<Test> {
-    let form = Form::new(model, sum);
+fn not_negative(grades: &Grades<'_>, sum: &Sum) -> Result<Test> {
+    let form = Form::lowered(grades, sum)?;
     let [least, greatest] = form.extremes();
     if !least.is_negative() || greatest.is_negative() {
         return Ok(Test::constant(!least.is_negative()));
     }
-    let [term] = &form.terms[..] else { return Ok(Test::NotNegative(form.whole(&[])?.0)) };
+    let term = match &form.terms[..] {
+        [term] if form.parts.is_empty() && !grades.model.variables[term.variable].is_wide() => term,
+        _ => return Ok(Test::NotNegative(form.whole(&[])?.0)),
+    };
     let holds = |position| !(&form.constant + term.at(position)).is_negative();
-    let positions: Vec<usize> = (0..=term.last).collect();
-    let at_first = holds(0);
-    let change = positions.partition_point(|&position| holds(position) == at_first);
+    let (at_first, [mut same, mut change]) = (holds(0), [0, term.last]);
+    while change - same > 1 {
+        let middle = same.midpoint(change);
+        *(if holds(middle) == at_first { &mut same } else { &mut change }) = middle;
+    }
     let test = Test::From(Cell::Position(term.variable), change as u32);
     Ok(if at_first { test.negated() } else { test })
 }
 
 /// Writes the position on a variable's grid that is nearest to a sum.
-pub(super) fn round(model: &Model, sum: &Sum, variable: usize, into: Cell) -> Result<Op> {
-    let (mut form, grid) = (Form::new(model, sum), model.variables[variable].grid());
-    if form.terms.is_empty() {
-        return Ok(Op::Number(into, grid.nearest(&form.constant) as u32));
+pub(super) fn round(grades: &Grades<'_>, sum: &Sum, variable: usize, into: Cell) -> Result<Op> {
+    let (mut form, of) = (Form::lowered(grades, sum)?, &grades.model.variables[variable]);
+    let divides = sum
+        .as_operation()
+        .is_some_and(|own| matches!(own.kind, Kind::Quotient | Kind::Interpolate));
+    if form.terms.is_empty() && form.parts.is_empty() && !divides {
+        let position = of.grid().nearest(&form.constant) as u32;
+        let whole = Rounding::Divide { by: 1, last: (of.universe.len() - 1) as u32 };
+        return Ok(if of.is_wide() {
+            Op::Round(into, Linear::number(position.into()), whole)
+        } else {
+            Op::Number(into, position)
+        });
     }
-    match grid {
+    let (sum, rounding) = match of.grid() {
         Grid::Even { first, step, last } => {
-            form.constant += step / exact::whole(2) - first;
-            let (sum, by) = form.whole(std::slice::from_ref(step))?;
-            Ok(Op::Round(into, sum, Rounding::Divide { by: by[0], last: *last as u32 }))
+            let (origin, last) = (first - step / exact::whole(2), *last as u32);
+            form.constant -= &origin;
+            match divides {
+                true => (grades.steps(sum, &origin, step)?, Rounding::Divide { by: 1, last }),
+                false => form
+                    .whole(std::slice::from_ref(step))
+                    .map(|(sum, by)| (sum, Rounding::Divide { by: by[0], last }))?,
+            }
         }
         Grid::Listed(values) => {
-            let middles: Vec<Exact> =
-                values.array_windows().map(|[a, b]| (a + b) / exact::whole(2)).collect();
-            form.whole(&middles).map(|(sum, bounds)| Op::Round(into, sum, Rounding::Count(bounds)))
+            let middles = values.array_windows().map(|[a, b]| (a + b) / exact::whole(2));
+            if divides {
+                let above: Vec<Exact> = middles.map(|middle| middle - &values[0]).collect();
+                let step = common_unit(above.iter());
+                let bounds = above.iter().map(|own| in_unit(own, &step)).collect::<Result<_>>()?;
+                (grades.steps(sum, &values[0], &step)?, Rounding::Count(bounds))
+            } else {
+                form.whole(&middles.collect::<Vec<_>>())
+                    .map(|(sum, bounds)| (sum, Rounding::Count(bounds)))?
+            }
         }
-    }
+    };
+    Ok(Op::Round(into, sum, rounding))
+}
+
+/// The largest number of which each of these is a whole multiple.
+pub(crate) fn common_unit<'a>(numbers: impl Iterator<Item = &'a Exact>) -> Exact {
+    let (common, parts) = numbers
+        .fold((BigInt::zero(), BigInt::from(1)), |(common, parts), number| {
+            (common.gcd(number.numer()), parts.lcm(number.denom()))
+        });
+    Exact::new(common.max(1.into()), parts)
+}
+
+/// Rounded down.
+fn in_unit(number: &Exact, unit: &Exact) -> Result<i64> {
+    (number / unit).floor().to_i64().filter(|&units| units > i64::MIN).ok_or_else(overflow)
 }
 
 /// A sum's number and variables, by their positions.
 pub(crate) struct Form {
     pub(crate) terms: Vec<Term>,
+    /// Each with what one of its units is worth.
+    pub(crate) parts: Vec<(Exact, Part)>,
     pub(crate) constant: Exact,
 }
 
@@ -120,9 +169,33 @@ impl Term {
 }
 
 impl Form {
+    pub(crate) fn lowered(grades: &Grades<'_>, sum: &Sum) -> Result<Self> {
+        let mut form = Self::new(grades.model, sum);
+        for (factor, operation) in sum.operations.iter().filter(|(factor, _)| !factor.is_zero()) {
+            let (mut whole, unit) = grades.operation(operation)?;
+            match (whole.as_number(), whole.parts.len(), whole.constant) {
+                (Some(number), ..) => form.constant += factor * unit * exact::whole(number),
+                (_, 1, 0) if whole.terms.is_empty() => {
+                    form.parts.extend(
+                        whole
+                            .parts
+                            .pop()
+                            .map(|(weight, part)| (factor * unit * exact::whole(weight), part)),
+                    );
+                }
+                _ => {
+                    form.parts.push((factor * unit, grades.part(Operator::Greatest, vec![whole])?))
+                }
+            }
+        }
+        Ok(form)
+    }
+
+    /// Without the sum's operations.
     pub(crate) fn new(model: &Model, sum: &Sum) -> Self {
-        let mut form = Self { terms: Vec::new(), constant: sum.constant.clone() };
-        for variable in sum.variables().collect::<BTreeSet<_>>() {
+        let mut form =
+            Self { terms: Vec::new(), parts: Vec::new(), constant: sum.constant.clone() };
+        for variable in sum.own_variables().collect::<BTreeSet<_>>() {
             let (factor, of) =
                 (sum.factor(Quantity::Variable(variable)), &model.variables[variable]);
             let (first, last) = (of.grid().value(0), of.universe.len() - 1);
@@ -139,34 +212,60 @@ impl Form {
         form
     }
 
+    /// The two ends of what each term and part adds.
+    fn ends(&self) -> impl Iterator<Item = [Exact; 2]> {
+        let terms = self.terms.iter().map(|term| [Exact::zero(), term.at(term.last)]);
+        terms.chain(
+            self.parts
+                .iter()
+                .map(|(factor, part)| part.range.map(|end| factor * exact::whole(end))),
+        )
+    }
+
     /// The least and the greatest that it can be.
     pub(crate) fn extremes(&self) -> [Exact; 2] {
-        let ends = || self.terms.iter().map(|term| term.at(term.last));
-        [Signed::is_negative, Signed::is_positive]
-            .map(|adds| &self.constant + ends().filter(adds).sum::<Exact>())
+        [Exact::min, Exact::max]
+            .map(|pick| &self.constant + self.ends().map(|[a, b]| pick(a, b)).sum::<Exact>())
+    }
+
+    /// All that its terms and parts can add, with no sign.
+    pub(crate) fn size(&self) -> Exact {
+        self.ends().map(|[a, b]| a.abs().max(b.abs())).sum()
+    }
+
+    pub(crate) fn factors(&self) -> impl Iterator<Item = &Exact> {
+        self.terms
+            .iter()
+            .flat_map(|term| &term.weights)
+            .chain(self.parts.iter().map(|(factor, _)| factor))
     }
 
     /// The sum and some bounds in the largest unit that makes the weights and the bounds whole.
     /// The constant is rounded down, which changes no comparison with a whole number.
     fn whole(&self, bounds: &[Exact]) -> Result<(Linear, Vec<i64>)> {
-        let numbers = || self.terms.iter().flat_map(|term| &term.weights).chain(bounds);
-        let common = numbers().fold(BigInt::zero(), |common, number| common.gcd(number.numer()));
-        let unit = Exact::new(
-            common,
-            numbers().fold(1.into(), |parts: BigInt, number| parts.lcm(number.denom())),
-        );
-        let whole = |number: &Exact| {
-            let units = (number / &unit).floor().to_integer();
-            units.to_i64().filter(|_| units.bits() <= SUM_BITS).ok_or_else(overflow)
-        };
-        whole(
-            &self
-                .terms
-                .iter()
-                .fold(self.constant.abs(), |size, term| size + term.at(term.last).abs()),
+        let unit = common_unit(self.factors().chain(bounds));
+        // A device may take a bound from the sum.
+        in_unit(
+            &(self.size()
+                + self.constant.abs()
+                + bounds.iter().map(Signed::abs).max().unwrap_or_default()),
+            &unit,
         )?;
+        Ok((
+            self.in_unit(&unit)?,
+            bounds.iter().map(|bound| in_unit(bound, &unit)).collect::<Result<_>>()?,
+        ))
+    }
+
+    pub(crate) fn in_unit(&self, unit: &Exact) -> Result<Linear> {
+        in_unit(&(self.size() + self.constant.abs() + unit), unit)?;
+        self.weighed(|number| in_unit(number, unit))
+    }
+
+    /// With each of its numbers as `whole` makes it.
+    pub(crate) fn weighed(&self, whole: impl Fn(&Exact) -> Result<i64>) -> Result<Linear> {
         let term = |term: &Term| {
-            let weights: Vec<i64> = term.weights.iter().map(whole).collect::<Result<_>>()?;
+            let weights: Vec<i64> = term.weights.iter().map(&whole).collect::<Result<_>>()?;
             Ok((
                 term.variable,
                 if let [each] = weights[..] {
@@ -176,18 +275,20 @@ impl Form {
                 },
             ))
         };
-        let sum = Linear {
+        Ok(Linear {
             terms: self.terms.iter().map(term).collect::<Result<_>>()?,
+            parts: self
+                .parts
+                .iter()
+                .map(|(factor, part)| Ok((whole(factor)?, part.clone())))
+                .collect::<Result<_>>()?,
             constant: whole(&self.constant)?,
-        };
-        Ok((sum, bounds.iter().map(whole).collect::<Result<_>>()?))
+        })
     }
 }
 
 pub(crate) fn overflow() -> Error {
-    Error::new(format!(
-        "a sum could overflow the device's integers, of which it may use {SUM_BITS} bits"
-    ))
-    .with_kind(ErrorKind::Limit)
-    .with_help("write its factors with fewer digits, or give its variables rounder steps")
+    Error::new("an expression could overflow the device's integers, which have 63 bits and a sign")
+        .with_kind(ErrorKind::Limit)
+        .with_help("write its factors with fewer digits, or give its variables rounder steps")
 }

@@ -18,6 +18,12 @@ pub(crate) struct Claim {
     count: Vec<Op>,
     /// It is also broken when one of these transitions fires. Only an induction can decide that.
     pub(crate) idle: Vec<usize>,
+    /// For `at_least`: when it may end early.
+    unless: Test,
+    /// It has `before`, so it is looked at only when the controller has just settled.
+    pub(crate) looks_back: bool,
+    /// Its goal is that time has just passed. Only an induction can decide that too.
+    pub(crate) is_about_time: bool,
     /// A lint's claim has none.
     pub(crate) requirement: Option<usize>,
     /// The parts of its formula that can each make it hold trivially, by never being true.
@@ -34,6 +40,8 @@ impl Claim {
         let mut claim = Self {
             demand: of.demand,
             requirement: Some(index),
+            unless: of.unless.as_ref().map_or(Ok(Test::FALSE), |unless| grades.holds(unless))?,
+            looks_back: grades.model.looks_back(&of.formula),
             ..Self::never(grades.of(&of.formula)?)
         };
         let cases = if let Formula::Or(cases) = &of.formula {
@@ -46,11 +54,17 @@ impl Claim {
             Demand::Never => parts.len() > 1,
             demand => demand != Demand::CanAlwaysReach,
         });
+        // One of many cases, as of an array's members, is not meant to be reached by itself.
+        const MOST_CASES: usize = 8;
         claim.premises = parts
+            .filter(|_| cases.len() <= MOST_CASES)
             .flatten()
+            .filter(|part| !grades.model.looks_back(part) && part.as_constant().is_none())
             .map(|part| Ok((part.clone(), grades.of(part)?)))
             .collect::<Result<_>>()?;
-        for atom in of.formula.atoms() {
+        for atom in
+            [&of.formula].into_iter().chain(&of.unless).flat_map(|own| grades.model.atoms(own))
+        {
             if let Formula::Held(held) = *atom
                 && !grades.model.helds[held].can_be_due
                 && !claim.clocks.contains(&grades.clocks[held])
@@ -71,7 +85,26 @@ impl Claim {
 
     pub(crate) fn never(grade: Grade) -> Self {
         let (clocks, count, idle, requirement, premises) = Default::default();
-        Self { demand: Demand::Never, grade, clocks, count, idle, requirement, premises }
+        Self {
+            demand: Demand::Never,
+            grade,
+            clocks,
+            count,
+            idle,
+            requirement,
+            premises,
+            unless: Test::FALSE,
+            looks_back: false,
+            is_about_time: false,
+        }
+    }
+
+    pub(crate) fn time_can_pass() -> Self {
+        Self {
+            demand: Demand::CanAlwaysReach,
+            is_about_time: true,
+            ..Self::never(Grade::Constant(0.0))
+        }
     }
 
     pub(crate) fn never_fired(idle: Vec<usize>) -> Self {
@@ -97,8 +130,16 @@ impl Claim {
                 Op::either(Test::is_set(Cell::Expired(own)), signal, Op::count_while(test, own))
             }
             Demand::AtLeast(_) => {
-                let ends =
-                    [Op::when(Test::is_set(Cell::Running(own)), signal), vec![Op::Stop(own)]];
+                let ends = [
+                    Op::when(
+                        Test::all([
+                            Test::is_set(Cell::Running(own)),
+                            self.unless.clone().negated(),
+                        ]),
+                        signal,
+                    ),
+                    vec![Op::Stop(own)],
+                ];
                 Op::either(test, vec![Op::Start(own)], ends.concat())
             }
         };
@@ -114,7 +155,7 @@ impl Claim {
             }
         };
         Op::for_each(&self.watch(1.0), &mut |op| {
-            op.test().iter().for_each(|test| test.for_each_atom(&mut note))
+            op.test().iter().for_each(|test| test.for_each_inner_atom(&mut note))
         });
         comparisons
     }
@@ -132,6 +173,6 @@ impl Claim {
 
     /// Whether a device's own state decides it.
     pub(crate) fn is_plain(&self) -> bool {
-        self.clocks.is_empty() && self.outputs().is_empty()
+        self.clocks.is_empty() && !self.looks_back && self.outputs().is_empty()
     }
 }

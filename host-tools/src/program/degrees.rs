@@ -42,7 +42,11 @@ impl Program<'_> {
     /// Every threshold and `min_match`: the degrees that decide what fires.
     pub(crate) fn deciding_degrees(&self) -> Vec<f64> {
         let bounds = self.actions.iter().flat_map(|action| [action.threshold, action.min_match]);
-        let held = self.model.helds.iter().any(|held| held.can_be_due).then_some(0.5);
+        let model = self.model;
+        let halves = model.helds.iter().any(|held| held.can_be_due)
+            || !model.flags.is_empty()
+            || model.unlisted_form.is_some();
+        let held = halves.then_some(0.5);
         degree::distinct(bounds.flatten().chain(held).collect())
     }
 }

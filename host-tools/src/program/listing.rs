@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::ops::{Bound, Cell, Grade, Linear, Op, Rounding, Test, Weights};
+use super::ops::{Bound, Cell, Grade, Linear, Op, Operator, Rounding, Test, Weights};
 use super::{Owner, Program};
 use crate::base::text::short;
 use crate::model::Label;
@@ -12,7 +12,15 @@ impl fmt::Display for Program<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (model, routines) = (self.model, &self.routines);
         for (index, clock) in self.clocks[..self.due_clocks].iter().enumerate() {
-            writeln!(f, "{} runs for {} ms", self.clock_name(index), clock.ms)?;
+            let length =
+                self.lengths.get(&index).map_or(clock.ms.to_string(), |own| self.sum_text(own));
+            writeln!(f, "{} runs for {length} ms", self.clock_name(index))?;
+        }
+        for arrival in self.arrivals.iter().filter(|arrival| arrival.guard != Test::TRUE) {
+            let name = arrival
+                .sample
+                .map_or(&model.variables[arrival.variables[0]].name, |at| &model.samples[at].name);
+            writeln!(f, "{name} is refused unless {}", self.test_text(&arrival.guard))?;
         }
         let events = model.events.iter().map(|event| format!("on {event}")).zip(&routines.events);
         let inputs = model
@@ -20,10 +28,21 @@ impl fmt::Display for Program<'_> {
             .iter()
             .map(|of| format!("on an input of {}", of.name))
             .zip(&routines.variables);
+        let samples = model
+            .samples
+            .iter()
+            .map(|of| format!("on the sample {}", of.name))
+            .zip(&routines.samples);
+        let ticks =
+            model.ticks.iter().map(|(name, _)| format!("on the tick {name}")).zip(&routines.ticks);
         let last =
             [("when a clock runs out", &routines.due), ("then, to settle", &routines.settle)];
-        let all =
-            [("at the start".to_owned(), &routines.start)].into_iter().chain(events).chain(inputs);
+        let all = [("at the start".to_owned(), &routines.start)]
+            .into_iter()
+            .chain(events)
+            .chain(inputs)
+            .chain(samples)
+            .chain(ticks);
         for (title, ops) in all.chain(last.map(|(title, ops)| (title.to_owned(), ops))) {
             if !ops.is_empty() {
                 writeln!(f, "{title}")?;
@@ -104,7 +123,10 @@ impl Program<'_> {
             Owner::Transition(at) => format!("the timer of {}", model.transitions[at].name),
             Owner::Timeout(at) => format!("the timeout of {}", model.variables[at].name),
             Owner::Held(at) => format!("the clock of {}", model.formula_text(&Formula::Held(at))),
-            Owner::Requirement(at) => format!("the clock of {}", model.requirements[at].name),
+            Owner::Tick(at) => format!("the tick {}", model.ticks[at].0),
+            Owner::Requirement(at) => {
+                format!("the clock of {}", model.demands().nth(at).map_or("", |of| &of.name.value))
+            }
         }
     }
 
@@ -159,6 +181,7 @@ impl Program<'_> {
                 format!("{} {above} {}", self.cell_name(cell), short(bound))
             }
             Test::NotNegative(ref sum) => format!("{} {at_least} 0", self.sum_text(sum)),
+            Test::Earlier(ref inner) => format!("{not}before({})", self.test_text(inner)),
             Test::Outputs(ref comparison) => {
                 format!("{not}{}", self.model.comparison_text(comparison))
             }
@@ -173,6 +196,7 @@ impl Program<'_> {
             Grade::Constant(degree) => short(*degree),
             Grade::Of(cell) => self.cell_name(*cell),
             Grade::Inverse(cell) => format!("1 - {}", self.cell_name(*cell)),
+            Grade::Earlier(inner) => format!("before({})", self.grade_text(inner)),
             Grade::Crisp(test) => format!("[{}]", self.test_text(test)),
             Grade::Least(grades) => format!("min({})", list(grades)),
             Grade::Greatest(grades) => format!("max({})", list(grades)),
@@ -187,7 +211,20 @@ impl Program<'_> {
                 Weights::Listed(weights) => format!("{weights:?}[{position}]"),
             }
         });
-        joined(terms.chain([sum.constant.to_string()]), " + ")
+        let parts = sum.parts.iter().map(|(weight, part)| {
+            let (name, test) = match &part.operator {
+                Operator::Product => ("product", None),
+                Operator::Least => ("min", None),
+                Operator::Greatest => ("max", None),
+                Operator::Choice(test) => ("if", Some(self.test_text(test))),
+                Operator::Quotient => ("quotient", None),
+                Operator::Earlier => ("before", None),
+            };
+            let arguments =
+                test.into_iter().chain(part.arguments.iter().map(|own| self.sum_text(own)));
+            format!("{weight} * {name}({})", joined(arguments, ", "))
+        });
+        joined(terms.chain(parts).chain([sum.constant.to_string()]), " + ")
     }
 }
 

@@ -2,31 +2,44 @@
 
 use hashbrown::HashMap;
 
-use super::grades::Grades;
+use super::grades::{Grades, Words};
 use super::ops::{Bound, Cell, Grade, Test};
-use super::{Action, Claim, Clock, Group, Owner, Program, Step, Timer, sorted};
-use crate::base::error::Result;
+use super::{Action, Arrival, Claim, Clock, Group, Owner, Program, Step, Timer, sorted};
+use crate::base::error::{Errors, Result};
 use crate::model::formula::Formula;
-use crate::model::{Label, Model, Transition, Trigger};
+use crate::model::{Demand, Label, Model, Transition, Trigger};
 
 impl<'m> Program<'m> {
     /// Fails if a sum is too large for a device.
     pub(crate) fn lower(model: &'m Model) -> Result<Self> {
         let (mut clocks, due_clocks, held_clocks) = clocks(model);
-        let grades = Grades { model, clocks: &held_clocks, is_for_device: true };
-        let mut program = Self::outline(model);
-        for action in &mut program.actions {
-            action
-                .add_condition(&grades)
-                .map_err(|error| error.or_at(&action.transition.name.span))?;
-        }
-        let watching = Grades { is_for_device: false, ..grades };
-        let claims = (0..).zip(&model.requirements).map(|(index, of)| {
-            Claim::lower(&watching, index, of, &mut clocks)
+        crate::reference::check_start(model)?;
+        let grades = Grades { model, clocks: &held_clocks, words: Words::OnDevice };
+        let (mut program, mut errors) = (Self::outline(model), Errors::default());
+        errors.each(&mut program.actions, |action| {
+            action.add_condition(&grades).map_err(|error| error.or_at(&action.transition.name.span))
+        });
+        let watching = Grades { words: Words::Watched, ..grades };
+        errors.each(model.demands().enumerate(), |(index, of)| {
+            let claim = Claim::lower(&watching, index, of, &mut clocks);
+            claim
+                .map(|claim| program.claims.push(claim))
                 .map_err(|error| error.or_at(&of.name.span))
         });
-        program.claims = claims.collect::<Result<_>>()?;
+        errors.finish()?;
+        program.assumptions = program.claims.split_off(model.requirements.len());
         (program.clocks, program.due_clocks) = (clocks, due_clocks);
+        program.note_lengths(&grades)?;
+        program.note_arrivals(&Grades { words: Words::ByPosition, ..grades })?;
+        program.is_pass_unstable = model.flags.iter().any(|flag| {
+            let latest = |formula| {
+                places_in(model, formula)
+                    .into_iter()
+                    .filter(|&place| model.places[place].output.is_none())
+                    .max()
+            };
+            latest(&flag.raise) >= Some(flag.place) || latest(&flag.clear) > Some(flag.place)
+        });
         program.schedule();
         program.note_lapses();
         program.note_timers();
@@ -51,6 +64,12 @@ impl<'m> Program<'m> {
             words: vec![Step::default(); model.words.len()],
             variables: vec![Step::default(); model.variables.len()],
             conditions: Step::default(),
+            samples: vec![Step::default(); model.samples.len()],
+            ticks: vec![Step::default(); model.ticks.len()],
+            arrivals: Vec::new(),
+            is_pass_unstable: false,
+            lengths: Default::default(),
+            assumptions: Vec::new(),
             timers: Vec::new(),
             readers: vec![Vec::new(); model.variables.len()],
             claims: Vec::new(),
@@ -69,11 +88,16 @@ impl<'m> Program<'m> {
             .iter()
             .flat_map(|action| &action.words)
             .for_each(|&word| self.matched[word] = true);
-        let helds = model.helds.iter().filter(|held| held.can_be_due).map(|held| &held.formula);
-        for formula in model.transitions.iter().flat_map(|of| &of.condition).chain(helds) {
+        for formula in model.device_formulas() {
             note_signs(formula, [&mut self.matched, &mut self.mismatched]);
         }
-        for atom in model.requirements.iter().flat_map(|of| model.atoms(&of.formula)) {
+        let times =
+            model.demands().map(|of| &of.length).chain(model.helds.iter().map(|held| &held.length));
+        let watched = model.demands().flat_map(|of| [&of.formula].into_iter().chain(&of.unless));
+        for atom in watched
+            .chain(times.flatten().flat_map(|time| time.conditions()))
+            .flat_map(|own| model.atoms(own))
+        {
             if let Formula::Word(word) = *atom {
                 self.watched[word] = true;
             }
@@ -85,6 +109,60 @@ impl<'m> Program<'m> {
             self.matched[index] |= is_needed && !model.variables[word.variable].is_numeric;
             self.watched[index] |= self.matched[index];
         }
+    }
+
+    fn note_lengths(&mut self, grades: &Grades<'_>) -> Result<()> {
+        let model = self.model;
+        for (index, clock) in self.clocks.iter().enumerate() {
+            let (length, name, added) = match clock.owner {
+                Owner::Transition(at) => {
+                    (&model.transitions[at].length, Some(&model.transitions[at].name), 0)
+                }
+                Owner::Held(at) => (&model.helds[at].length, None, 0),
+                Owner::Requirement(at) if let Some(of) = model.demands().nth(at) => {
+                    (&of.length, Some(&of.name), i64::from(matches!(of.demand, Demand::AtMost(_))))
+                }
+                Owner::Timeout(_) | Owner::Tick(_) | Owner::Requirement(_) => continue,
+            };
+            let Some(length) = length else { continue };
+            let mut length = grades.length(length).map_err(|error| {
+                error.or_at(&name.map(|own| own.span.clone()).unwrap_or_default())
+            })?;
+            length.constant += added;
+            self.lengths.insert(index, length);
+        }
+        Ok(())
+    }
+
+    /// Each `valid` holds already, so only those that name a new reading can come to fail.
+    fn note_arrivals(&mut self, grades: &Grades<'_>) -> Result<()> {
+        let (model, mut guards) = (self.model, Vec::new());
+        for (of, valid) in model.variables.iter().filter_map(|of| Some((of, of.valid.as_ref()?))) {
+            guards.push((
+                model.named_by(valid),
+                grades.holds(valid).map_err(|error| error.or_at(&of.name.span))?,
+            ));
+        }
+        let arrival = |sample: Option<usize>, variables: Vec<usize>| {
+            let concerned =
+                guards.iter().filter(|(named, _)| named.iter().any(|at| variables.contains(at)));
+            Arrival { guard: Test::all(concerned.map(|(_, test)| test.clone())), sample, variables }
+        };
+        let samples = model
+            .samples
+            .iter()
+            .enumerate()
+            .map(|(at, of)| arrival(Some(at), of.variables.clone()));
+        let alone = model
+            .variables
+            .iter()
+            .enumerate()
+            .filter(|(_, of)| of.is_input() && of.sample.is_none());
+        let alone = alone.map(|(at, of)| (of, arrival(None, vec![at])));
+        let alone =
+            alone.filter(|(of, own)| of.may_fail || of.is_wide() || own.guard != Test::TRUE);
+        self.arrivals = samples.chain(alone.map(|(_, own)| own)).collect();
+        Ok(())
     }
 
     /// Switches first, each alone. Then groups, placed by their first member in the whole file.
@@ -114,18 +192,22 @@ impl<'m> Program<'m> {
                 Some(group) if ranks[group.members[0]] == ranks[index] => group.members.push(index),
                 _ => groups.push(Group::new(action, index)),
             };
+            let read = self.model.on_variable(action.transition).map_or(&[][..], |on| &sources[on]);
+            let sample_of = |&at: &usize| self.model.variables[at].sample;
+            read.iter()
+                .filter(|at| sample_of(at).is_none())
+                .for_each(|&at| join(&mut self.variables[at]));
+            sorted(read.iter().filter_map(sample_of))
+                .into_iter()
+                .for_each(|at| join(&mut self.samples[at]));
             match action.transition.trigger {
                 Trigger::On(Label::Event(event)) => join(&mut self.events[event]),
-                Trigger::On(Label::Word(word)) => {
-                    join(&mut self.words[word]);
-                    sources[self.model.words[word].variable]
-                        .iter()
-                        .for_each(|&at| join(&mut self.variables[at]));
-                }
+                Trigger::On(Label::Word(word)) => join(&mut self.words[word]),
                 Trigger::Input(variable) => {
                     self.model.label_words(variable).for_each(|word| join(&mut self.words[word]));
-                    sources[variable].iter().for_each(|&at| join(&mut self.variables[at]));
                 }
+                Trigger::Sample(sample) => join(&mut self.samples[sample]),
+                Trigger::Tick(tick) => join(&mut self.ticks[tick]),
                 Trigger::Settling => join(&mut self.conditions),
                 Trigger::After(ms) => {
                     self.timers.push(Timer { ms, group: Group::new(action, index) })
@@ -135,7 +217,13 @@ impl<'m> Program<'m> {
     }
 
     fn note_lapses(&mut self) {
-        for step in self.events.iter_mut().chain(&mut self.variables).chain([&mut self.conditions])
+        for step in self
+            .events
+            .iter_mut()
+            .chain(&mut self.variables)
+            .chain(&mut self.samples)
+            .chain(&mut self.ticks)
+            .chain([&mut self.conditions])
         {
             let offered =
                 step.groups.iter().flat_map(|group| &group.members).map(|&at| &self.actions[at]);
@@ -178,8 +266,24 @@ fn note_signs(formula: &Formula, [plain, negated]: [&mut Vec<bool>; 2]) {
         Formula::And(terms) | Formula::Or(terms) => {
             terms.iter().for_each(|term| note_signs(term, [plain, negated]))
         }
-        _ => {}
+        atom => {
+            for condition in atom.sums().into_iter().flat_map(|sum| sum.conditions()) {
+                // Whichever way the comparison stands, its conditions stand as they are written.
+                note_signs(condition, [plain, negated]);
+                note_signs(condition, [negated, plain]);
+            }
+        }
     }
+}
+
+/// The places that a formula names, alone or in groups.
+pub(super) fn places_in(model: &Model, formula: &Formula) -> Vec<usize> {
+    let of_atom = |atom: &Formula| match *atom {
+        Formula::Place(place) => vec![place],
+        Formula::Group(group) => model.groups[group].members.clone(),
+        _ => Vec::new(),
+    };
+    model.atoms(formula).into_iter().flat_map(of_atom).collect()
 }
 
 /// Every clock but those of `lasts`, how many of them a device has, and which is each `held`'s.
@@ -192,31 +296,42 @@ fn clocks(model: &Model) -> (Vec<Clock>, usize, Vec<usize>) {
         .variables
         .iter()
         .zip(0..)
+        .filter(|&(_, at)| !model.timed_out_with(at).is_empty())
         .filter_map(|(of, at)| Some((of.timeout?, Owner::Timeout(at))));
     let mut clocks: Vec<Clock> =
         timers.chain(timeouts).map(|(ms, owner)| Clock { ms: ms.into(), owner }).collect();
-    let due = clocks.len() + model.helds.iter().filter(|held| held.can_be_due).count();
     let mut held_clocks = vec![0; model.helds.len()];
-    for (_, index) in sorted(model.helds.iter().map(|held| !held.can_be_due).zip(0..)) {
-        held_clocks[index] = clocks.len();
-        clocks.push(Clock { ms: model.helds[index].ms.into(), owner: Owner::Held(index) });
-    }
+    let mut add_helds = |clocks: &mut Vec<Clock>, can_be_due: bool| {
+        for (index, held) in
+            model.helds.iter().enumerate().filter(|(_, held)| held.can_be_due == can_be_due)
+        {
+            held_clocks[index] = clocks.len();
+            clocks.push(Clock { ms: held.ms.into(), owner: Owner::Held(index) });
+        }
+    };
+    add_helds(&mut clocks, true);
+    clocks.extend(
+        model
+            .ticks
+            .iter()
+            .enumerate()
+            .map(|(at, &(_, ms))| Clock { ms: ms.into(), owner: Owner::Tick(at) }),
+    );
+    let due = clocks.len();
+    add_helds(&mut clocks, false);
     (clocks, due, held_clocks)
 }
 
 impl<'m> Action<'m> {
     fn add_condition(&mut self, grades: &Grades<'_>) -> Result<()> {
+        let in_sets = self.transition.sets.iter().flat_map(|(_, sum)| sum.conditions());
+        self.watched.extend(
+            in_sets.chain(&self.transition.condition).flat_map(|own| places_in(grades.model, own)),
+        );
         let Some(condition) = &self.transition.condition else { return Ok(()) };
         let grade = grades.of(condition)?;
         self.strength = Grade::least([self.strength.clone(), grade.if_positive()]);
         self.matching = Grade::least([self.matching.clone(), grade]);
-        for atom in grades.model.atoms(condition) {
-            match *atom {
-                Formula::Place(place) => self.watched.push(place),
-                Formula::Group(group) => self.watched.extend(&grades.model.groups[group].members),
-                _ => {}
-            }
-        }
         Ok(())
     }
 
@@ -227,7 +342,9 @@ impl<'m> Action<'m> {
             inputs.into_iter().partition(|&place| model.only_reads(transition, place));
         let words = sorted(transition.conditions());
         let has_value = match transition.trigger {
-            Trigger::Input(variable) if !model.variables[variable].is_input() => {
+            Trigger::Input(variable)
+                if !model.variables[variable].is_input() || model.variables[variable].may_fail =>
+            {
                 Some(Grade::Crisp(Test::is_set(Cell::Known(variable))))
             }
             _ => None,

@@ -9,13 +9,18 @@ pub(crate) mod facts;
 mod grades;
 mod listing;
 mod lower;
+mod numbers;
+mod operations;
 pub(crate) mod ops;
 pub(crate) mod routines;
 mod settling;
 mod step;
 
+use std::collections::BTreeMap;
+
 pub(crate) use claims::Claim;
-use ops::{Bound, Cell, Grade, Test};
+pub(crate) use grades::Grades;
+use ops::{Bound, Cell, Grade, Linear, Test};
 
 use crate::base::degree;
 use crate::model::{Model, Transition, Trigger};
@@ -35,13 +40,21 @@ pub(crate) struct Program<'m> {
     pub(crate) words: Vec<Step>,
     /// For readings and new words.
     pub(crate) variables: Vec<Step>,
+    pub(crate) samples: Vec<Step>,
+    pub(crate) ticks: Vec<Step>,
+    /// The samples, and then each variable whose readings come as a sample's do.
+    pub(crate) arrivals: Vec<Arrival>,
+    /// Whether a second pass can change a flag that the first has just seen to.
+    pub(crate) is_pass_unstable: bool,
     /// Each switch in it is a step of its own, and then the rules are one.
     pub(crate) conditions: Step,
     pub(crate) timers: Vec<Timer>,
     /// For each variable, the timers whose `when` reads it.
     readers: Vec<Vec<usize>>,
-    /// The timers', in their order; those of timeouts and of `held`s in a `when`; those that watch.
+    /// The timers', in their order; those of timeouts and of `held`s in a `when`; the ticks'; those that watch.
     pub(crate) clocks: Vec<Clock>,
+    /// The length of each clock for which that varies. Its `ms` is then the longest.
+    pub(crate) lengths: BTreeMap<usize, Linear>,
     /// How many of the clocks a device has.
     pub(crate) due_clocks: usize,
     /// The clock of each `held`.
@@ -50,6 +63,15 @@ pub(crate) struct Program<'m> {
     pub(crate) routines: routines::Routines,
     /// One for each requirement.
     pub(crate) claims: Vec<Claim>,
+    pub(crate) assumptions: Vec<Claim>,
+}
+
+/// Readings that are checked, and then written together, each with whether it has a value.
+pub(crate) struct Arrival {
+    pub(crate) sample: Option<usize>,
+    pub(crate) variables: Vec<usize>,
+    /// It is refused unless this holds of the new positions.
+    pub(crate) guard: Test,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -63,6 +85,8 @@ pub(crate) enum Owner {
     Transition(usize),
     Timeout(usize),
     Held(usize),
+    Tick(usize),
+    /// Or past the requirements, an assumption.
     Requirement(usize),
 }
 
@@ -120,6 +144,20 @@ pub(crate) struct Timer {
 }
 
 impl Program<'_> {
+    pub(crate) fn grades(&self) -> Grades<'_> {
+        Grades { model: self.model, clocks: &self.held_clocks, words: grades::Words::OnDevice }
+    }
+
+    /// The clock of each tick.
+    pub(crate) fn tick_clocks(&self) -> std::ops::Range<usize> {
+        self.due_clocks - self.ticks.len()..self.due_clocks
+    }
+
+    /// The arrival that a variable's readings belong to, if they do.
+    pub(crate) fn arrival_of(&self, variable: usize) -> Option<usize> {
+        self.arrivals.iter().position(|arrival| arrival.variables.contains(&variable))
+    }
+
     pub(crate) fn clock_of(&self, owner: Owner) -> Option<usize> {
         self.clocks.iter().position(|clock| clock.owner == owner)
     }
@@ -151,6 +189,11 @@ impl Program<'_> {
             if let Trigger::After(ms) = transition.trigger { Some((transition, ms)) } else { None }
         });
         timers.min_by_key(|&(_, ms)| ms)
+    }
+
+    /// How many words of 16 bits a cell takes on a device.
+    pub(crate) fn width(&self, cell: Cell) -> u16 {
+        1 + u16::from(matches!(cell, Cell::Position(at) if self.model.variables[at].is_wide()))
     }
 
     /// The variable that a cell tells of.

@@ -1,5 +1,6 @@
 //! What a program is made of: cells, tests of them, and operations on them.
 
+pub(crate) use super::numbers::{Linear, Operator, Part, Rounding, Weights};
 use crate::base::degree::{self, EPSILON};
 use crate::model::sum::Comparison;
 
@@ -18,7 +19,7 @@ pub(crate) enum Cell {
     Running(usize),
     /// 1 once a clock has run out, until it is stopped.
     Expired(usize),
-    /// Written before it is read, in each routine.
+    /// Written before it is read, in each routine. A wide position takes this one and the next.
     Scratch(usize),
 }
 
@@ -64,56 +65,6 @@ impl Bound {
     }
 }
 
-/// A whole number that the positions of some variables add up to.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Linear {
-    pub(crate) terms: Vec<(usize, Weights)>,
-    pub(crate) constant: i64,
-}
-
-/// What a variable adds to a sum. It is 0 at position 0.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Weights {
-    /// This much for each position.
-    Even(i64),
-    Listed(Vec<i64>),
-}
-
-impl Weights {
-    pub(crate) fn at(&self, position: usize) -> i64 {
-        match self {
-            Self::Even(weight) => weight * position as i64,
-            Self::Listed(weights) => weights[position],
-        }
-    }
-}
-
-impl Linear {
-    pub(crate) fn value(&self, position: impl Fn(usize) -> usize) -> i64 {
-        self.terms
-            .iter()
-            .fold(self.constant, |sum, (variable, weights)| sum + weights.at(position(*variable)))
-    }
-}
-
-/// How a sum becomes a position on a grid.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Rounding {
-    /// The quotient, rounded down and kept from 0 to `last`.
-    Divide { by: i64, last: u32 },
-    /// How many of these rising bounds the sum reaches.
-    Count(Vec<i64>),
-}
-
-impl Rounding {
-    pub(crate) fn apply(&self, sum: i64) -> u32 {
-        match self {
-            Self::Divide { by, last } => (sum / by).clamp(0, (*last).into()) as u32,
-            Self::Count(bounds) => bounds.partition_point(|&bound| bound <= sum) as u32,
-        }
-    }
-}
-
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Test {
     /// Of a degree.
@@ -123,6 +74,8 @@ pub(crate) enum Test {
     NotNegative(Linear),
     /// A comparison with outputs in it, whose variables have values. Only requirements have these.
     Outputs(Box<Comparison>),
+    /// It held at the end of the previous settling, and there was one. Only requirements have these.
+    Earlier(Box<Self>),
     Not(Box<Self>),
     All(Vec<Self>),
     Any(Vec<Self>),
@@ -179,7 +132,7 @@ impl Test {
             Self::From(Cell::Scratch(_), _) => 6,
             Self::From(..) => 3,
             Self::All(_) | Self::Any(_) => 4,
-            Self::NotNegative(_) | Self::Outputs(_) => 5,
+            Self::NotNegative(_) | Self::Outputs(_) | Self::Earlier(_) => 5,
             Self::Not(inner) => inner.cost(),
         }
     }
@@ -218,14 +171,30 @@ impl Test {
         }
     }
 
+    /// The same, and the atoms within those.
+    pub(crate) fn for_each_inner_atom<'a>(&'a self, visit: &mut dyn FnMut(&'a Self)) {
+        self.for_each_atom(&mut |atom| {
+            visit(atom);
+            match atom {
+                Self::Earlier(inner) => inner.for_each_inner_atom(visit),
+                Self::NotNegative(sum) => {
+                    sum.reads().1.into_iter().for_each(|test| test.for_each_inner_atom(visit))
+                }
+                _ => {}
+            }
+        });
+    }
+
     /// The cells that it reads, but for the places of outputs that it compares.
     pub(crate) fn cells(&self) -> Vec<Cell> {
         let mut cells = Vec::new();
         self.for_each_atom(&mut |atom| match atom {
             Self::Reaches(cell, _) | Self::From(cell, _) => cells.push(*cell),
             Self::NotNegative(sum) => {
-                cells.extend(sum.terms.iter().map(|(at, _)| Cell::Position(*at)))
+                let (positions, tests) = sum.reads();
+                cells.extend(positions.into_iter().chain(tests.into_iter().flat_map(Self::cells)))
             }
+            Self::Earlier(inner) => cells.extend(inner.cells()),
             Self::Outputs(comparison) => {
                 cells.extend(comparison.difference().variables().map(Cell::Position))
             }
@@ -242,6 +211,8 @@ pub(crate) enum Grade {
     Of(Cell),
     /// 1 less a cell. Only requirements have these.
     Inverse(Cell),
+    /// As [`Test::Earlier`], and 0 in the first settling.
+    Earlier(Box<Self>),
     /// 1 or 0.
     Crisp(Test),
     Least(Vec<Self>),
@@ -284,6 +255,7 @@ impl Grade {
             Self::Constant(degree) => Test::constant(bound.admits(*degree)),
             Self::Of(cell) => Test::Reaches(*cell, bound),
             Self::Inverse(cell) => Test::Reaches(*cell, bound.mirrored()).negated(),
+            Self::Earlier(inner) => Test::Earlier(Box::new(inner.reaches(bound))),
             Self::Crisp(test) => Test::all([test.clone(), Test::constant(bound.admits(1.0))]),
             Self::Least(grades) => Test::all(each(grades)),
             Self::Greatest(grades) => Test::any(each(grades)),
@@ -306,6 +278,7 @@ impl Grade {
             Self::Least(grades) | Self::Greatest(grades) => {
                 grades.iter().flat_map(Self::sources).collect()
             }
+            Self::Earlier(inner) => inner.sources(),
             Self::Constant(_) | Self::Crisp(_) => Vec::new(),
         }
     }

@@ -3,12 +3,13 @@
 use super::arithmetic::{all_known, is_known, round};
 use super::facts::Facts;
 use super::grades::Grades;
-use super::ops::{Cell, Op, Test};
+use super::ops::{Cell, Grade, Op, Test};
 use super::step::{Lowering, Scratch};
-use super::{Owner, Program, Step, sorted};
+use super::{Arrival, Owner, Program, Step, sorted};
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::text::Span;
+use crate::model::sum::Sum;
 
 /// `settle` runs after each of the others.
 #[derive(Default)]
@@ -20,7 +21,11 @@ pub(crate) struct Routines {
     pub(crate) variables: Vec<Vec<Op>>,
     /// For a word from `words`, a shorter way to do what its variable's routine does.
     pub(crate) words: Vec<Vec<Op>>,
-    /// Runs once the clocks that have run out are marked so.
+    /// Runs once its readings are written.
+    pub(crate) samples: Vec<Vec<Op>>,
+    /// Each runs if its clock has run out, after `due` and its settling, and before a settling of its own.
+    pub(crate) ticks: Vec<Vec<Op>>,
+    /// Runs once the clocks that have run out are marked so, unless they are all ticks'.
     pub(crate) due: Vec<Op>,
     pub(crate) settle: Vec<Op>,
     /// Works out again all that follows from the values of inputs and stored variables.
@@ -36,13 +41,19 @@ impl Routines {
             .into_iter()
             .chain(&self.events)
             .chain(&self.variables)
+            .chain(&self.samples)
+            .chain(&self.ticks)
+    }
+
+    pub(crate) fn of(&self, arrival: &Arrival) -> &[Op] {
+        arrival.sample.map_or(&self.variables[arrival.variables[0]], |sample| &self.samples[sample])
     }
 }
 
 impl Program<'_> {
     /// With `gathers`, they are for source code.
     pub(crate) fn routines(&self, gathers: bool) -> Result<Routines> {
-        let grades = &Grades { model: self.model, clocks: &self.held_clocks, is_for_device: true };
+        let grades = &self.grades();
         let (mut most, mut size) = (0, 0);
         let mut routine = |lower: &dyn Fn(&mut Scratch) -> Result<Vec<Op>>| {
             let mut scratch = Scratch { used: 0, gathers };
@@ -61,6 +72,17 @@ impl Program<'_> {
             })
         });
         let words = words.collect::<Result<_>>()?;
+        let samples = self.samples.iter().zip(&self.model.samples);
+        let samples = samples
+            .map(|(step, of)| routine(&|scratch| self.arrive(&of.variables, step, scratch)))
+            .collect::<Result<_>>()?;
+        let ticks = self.ticks.iter().zip(self.tick_clocks()).map(|(step, clock)| {
+            routine(&|scratch| {
+                Ok([vec![Op::Stop(clock), Op::Start(clock)], self.step(step, &[], scratch)?]
+                    .concat())
+            })
+        });
+        let ticks = ticks.collect::<Result<_>>()?;
         let variables =
             (0..self.variables.len()).map(|at| routine(&|scratch| self.input(at, scratch)));
         Ok(Routines {
@@ -71,6 +93,8 @@ impl Program<'_> {
             follow: self.follow()?,
             events,
             words,
+            samples,
+            ticks,
             scratch: most,
         })
     }
@@ -83,11 +107,12 @@ impl Program<'_> {
         let mut ops = Vec::new();
         for (index, variable) in self.model.variables.iter().enumerate() {
             if let Some(position) = variable.initial {
+                let value = Sum::number(variable.grid().value(position));
                 ops.extend([
-                    Op::Number(Cell::Position(index), position as u32),
+                    round(&self.grades(), &value, index, Cell::Position(index))?,
                     Op::Number(Cell::Known(index), 1),
                 ]);
-                ops.extend(self.clock_of(Owner::Timeout(index)).map(Op::Start));
+                ops.extend(self.timeout_of(index).map(Op::Start));
             } else if !variable.is_numeric {
                 ops.extend(self.if_matched(index, Op::Unmatch));
             }
@@ -95,7 +120,13 @@ impl Program<'_> {
         ops.extend(self.follow()?);
         let outputs = (0..).zip(&self.model.outputs).filter(|(_, of)| of.is_kept());
         ops.extend(outputs.map(|(output, _)| Op::Default(output)));
-        ops.extend((0..self.timers.len()).flat_map(|timer| self.update_timer(timer)));
+        // With flags, the first pass starts the timers.
+        ops.extend(
+            (0..self.timers.len())
+                .filter(|_| self.model.flags.is_empty())
+                .flat_map(|timer| self.update_timer(timer)),
+        );
+        ops.extend(self.tick_clocks().map(Op::Start));
         Ok(ops)
     }
 
@@ -106,34 +137,85 @@ impl Program<'_> {
         Ok([own, self.derive(all().map(|(variable, _)| variable).collect())?].concat())
     }
 
+    /// The clock that takes a variable's value away.
+    fn timeout_of(&self, variable: usize) -> Option<usize> {
+        let of = &self.model.variables[variable];
+        self.clock_of(Owner::Timeout(
+            of.timeout.and(of.sample).map_or(variable, |at| self.model.samples[at].variables[0]),
+        ))
+    }
+
     fn input(&self, variable: usize, scratch: &mut Scratch) -> Result<Vec<Op>> {
-        let (mut ops, of) = (Vec::new(), &self.model.variables[variable]);
-        if !of.is_input() {
-            return Ok(ops);
+        let of = &self.model.variables[variable];
+        match of.is_input() && of.sample.is_none() {
+            true => self.arrive(&[variable], &self.variables[variable], scratch),
+            false => Ok(Vec::new()),
         }
-        if of.is_numeric {
-            ops.extend((!of.is_always_known).then_some(Op::Number(Cell::Known(variable), 1)));
-            ops.extend(self.if_matched(variable, Op::Match));
-            ops.extend(
-                self.clock_of(Owner::Timeout(variable))
-                    .into_iter()
-                    .flat_map(|at| [Op::Stop(at), Op::Start(at)]),
-            );
-            ops.extend(self.derive(vec![variable])?);
+    }
+
+    /// What follows new readings of some variables.
+    fn arrive(&self, variables: &[usize], step: &Step, scratch: &mut Scratch) -> Result<Vec<Op>> {
+        let (mut ops, first) = (Vec::new(), &self.model.variables[variables[0]]);
+        // An arrival has written whether each has a value.
+        let is_told = first.is_always_known || self.arrival_of(variables[0]).is_some();
+        for &variable in variables.iter().filter(|_| first.is_numeric) {
+            ops.extend((!is_told).then_some(Op::Number(Cell::Known(variable), 1)));
+            let may_fail = self.model.variables[variable].may_fail;
+            ops.extend(if may_fail {
+                self.rematch(variable)
+            } else {
+                self.if_matched(variable, Op::Match)
+            });
         }
-        ops.extend(self.step(
-            &self.variables[variable],
-            &self.timers_reading(vec![variable]),
-            scratch,
-        )?);
+        if let Some(clock) = self.timeout_of(variables[0]) {
+            let stops = first.may_fail && first.sample.is_none();
+            ops.push(Op::Stop(clock));
+            ops.extend(Op::when(
+                if stops { is_known(self.model, variables[0]) } else { Test::TRUE },
+                vec![Op::Start(clock)],
+            ));
+        }
+        ops.extend(self.derive(variables.to_vec())?);
+        ops.extend(self.step(step, &self.timers_reading(variables.to_vec()), scratch)?);
         Ok(ops)
+    }
+
+    /// Brings each flag up to date, and then the timers.
+    fn pass(&self, grades: &Grades<'_>) -> Result<Vec<Op>> {
+        let mut ops = Vec::new();
+        for flag in &self.model.flags {
+            let holds = |formula| {
+                grades
+                    .holds(formula)
+                    .map_err(|error| error.or_at(&self.model.places[flag.place].name.span))
+            };
+            let (place, clears) = (Cell::Place(flag.place), holds(&flag.clear)?);
+            // Most of the time a flag is empty, and that is the quicker test.
+            let clears = if clears == Test::TRUE {
+                clears
+            } else {
+                Test::all([Test::is_marked(flag.place), clears])
+            };
+            ops.extend(Op::either(
+                holds(&flag.raise)?,
+                vec![Op::Keep(place, Grade::ONE)],
+                Op::when(clears, vec![Op::Empty(place, 1)]),
+            ));
+        }
+        let timers = (0..self.timers.len()).filter(|_| !self.model.flags.is_empty());
+        Ok(ops.into_iter().chain(timers.flat_map(|timer| self.update_timer(timer))).collect())
     }
 
     fn due(&self, scratch: &mut Scratch) -> Result<Vec<Op>> {
         let mut ops = Vec::new();
         for (index, clock) in self.clocks.iter().enumerate() {
             let Owner::Timeout(variable) = clock.owner else { continue };
-            let lose = [vec![Op::Stop(index)], self.lose(variable), self.derive(vec![variable])?];
+            let lost = self.model.timed_out_with(variable);
+            let lose = [
+                vec![Op::Stop(index)],
+                lost.iter().flat_map(|&own| self.lose(own)).collect(),
+                self.derive(lost)?,
+            ];
             ops.extend(Op::when(Test::is_set(Cell::Expired(index)), lose.concat()));
         }
         let groups = self.timers.iter().map(|timer| timer.group.clone()).collect();
@@ -162,7 +244,7 @@ impl Program<'_> {
             lowered.push(Lowering::new(self, &step, &mut own).single()?);
             most = most.max(own.used);
         }
-        let (mut ops, flags) = self.fire_in_turn(lowered, most);
+        let (mut ops, flags) = self.fire_in_turn(self.pass(grades)?, lowered, most);
         ops.extend(self.step(
             &Step { lapsing: self.conditions.lapsing.clone(), groups: rules },
             &[],
@@ -203,13 +285,17 @@ impl Program<'_> {
         for variable in self.followers(changed) {
             let of = &self.model.variables[variable];
             let Some(sum) = of.definition() else { continue };
-            let value = round(self.model, sum, variable, Cell::Position(variable))
+            let value = round(&self.grades(), sum, variable, Cell::Position(variable))
                 .map_err(|error| error.or_at(&of.name.span))?;
             let known = [
                 vec![value, Op::Number(Cell::Known(variable), 1)],
                 self.if_matched(variable, Op::Match),
             ];
-            ops.extend(Op::either(all_known(self.model, sum), known.concat(), self.lose(variable)));
+            ops.extend(Op::either(
+                all_known(&self.grades(), sum)?,
+                known.concat(),
+                self.lose(variable),
+            ));
         }
         Ok(ops)
     }

@@ -28,10 +28,12 @@ impl Firing {
 }
 
 impl Program<'_> {
-    /// Takes each switch's test and effects. Its flags are the scratch cells from `first_flag`, and
+    /// Takes the pass over the model's flags, and each switch's test and effects.
+    /// Its flags are the scratch cells from `first_flag`, and
     /// it says how many there are.
     pub(super) fn fire_in_turn(
         &self,
+        pass: Vec<Op>,
         switches: Vec<(Test, Vec<Op>)>,
         first_flag: usize,
     ) -> (Vec<Op>, usize) {
@@ -53,7 +55,20 @@ impl Program<'_> {
                     || firings.iter().any(|other| other.may_enable(test));
             }
         }
-        let (repeats, mut flags, mut body) = (goes_back.contains(&true), 0, Vec::new());
+        // A pass follows each firing, but is spared where it would change nothing.
+        let mut passed = BTreeSet::new();
+        self.for_each_written(&pass, &mut |cell| {
+            passed.extend(matches!(cell, Cell::Place(_)).then_some(cell))
+        });
+        Op::for_each(&pass, &mut |op| passed.extend(op.test().iter().flat_map(Test::cells)));
+        for (goes_back, (_, effects)) in
+            goes_back.iter_mut().zip(&switches).filter(|_| !pass.is_empty())
+        {
+            *goes_back |= self.is_pass_unstable;
+            self.for_each_written(effects, &mut |cell| *goes_back |= passed.contains(&cell));
+            may_repeat.fill(true);
+        }
+        let (repeats, mut flags, mut body) = (goes_back.contains(&true), 0, pass);
         for (index, (mut test, mut effects)) in switches.into_iter().enumerate() {
             if repeats && may_repeat[index] {
                 let has_fired = Cell::Scratch(first_flag + flags);

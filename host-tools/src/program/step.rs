@@ -7,6 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::arithmetic::{all_known, round};
+use super::lower::places_in;
 use super::ops::{Bound, Cell, Grade, Op, Test};
 use super::{Action, Group, Program, Step, sorted};
 use crate::base::error::Result;
@@ -45,6 +46,8 @@ pub(super) struct Lowering<'a> {
     puts: Vec<Op>,
     /// In order of priority.
     sets: Vec<(Test, usize, &'a Sum)>,
+    /// What gives variables the values that have been worked out.
+    commits: Vec<Op>,
 }
 
 impl<'a> Lowering<'a> {
@@ -62,6 +65,7 @@ impl<'a> Lowering<'a> {
             passed: Test::TRUE,
             puts: Vec::new(),
             sets: Vec::new(),
+            commits: Vec::new(),
         };
         for &output in lowering.actions().flat_map(|action| &action.outputs) {
             lowering.marks.entry(output).or_default().0 += 1;
@@ -161,7 +165,8 @@ impl<'a> Lowering<'a> {
         let group = &self.step.groups[0];
         self.passed = self.switch_test(group.members[0]);
         let mut effects =
-            [self.fire(group.members[0]), self.take(group), self.finish(&[])?].concat();
+            [self.fire(group.members[0]), self.stage_early()?, self.take(group), self.finish(&[])?]
+                .concat();
         let action = &self.program.actions[group.members[0]];
         let afterwards = |atom: &Test| {
             let Test::Reaches(Cell::Place(place), _) = *atom else { return None };
@@ -312,7 +317,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn finish(&mut self, timers: &[usize]) -> Result<Vec<Op>> {
-        let mut ops = Vec::new();
+        let mut ops = self.stage_early()?;
         let is_taken = |place: &usize| {
             self.late.get(place).copied().flatten().map_or(Test::FALSE, Test::is_set)
         };
@@ -333,23 +338,24 @@ impl<'a> Lowering<'a> {
                 );
                 let copies = places()
                     .map(|place| Op::Copy { into: Cell::Place(place), from: self.cell_of(place) });
-                ops.extend(Op::when(is_marked, copies.chain(self.blend(output)).collect()));
+                ops.extend(Op::when(is_marked, copies.chain(self.blend(output)?).collect()));
                 continue;
             }
             let flag = self.marks.get(&output).and_then(|&(_, flag)| flag);
-            ops.extend(Op::when(flag.map_or(Test::TRUE, Test::is_set), self.blend(output)));
+            ops.extend(Op::when(flag.map_or(Test::TRUE, Test::is_set), self.blend(output)?));
         }
-        ops.extend(self.set_variables()?);
+        ops.extend(self.set_variables(false)?);
+        ops.append(&mut self.commits);
         ops.extend(timers.iter().flat_map(|&timer| self.program.update_timer(timer)));
         Ok(ops)
     }
 
-    fn blend(&self, index: usize) -> Vec<Op> {
+    fn blend(&self, index: usize) -> Result<Vec<Op>> {
         let output = &self.program.model.outputs[index];
         let sums = match &output.terms {
             Terms::Sums(sums) => &sums[..],
             _ if output.is_kept() => &[],
-            _ => return Vec::new(),
+            _ => return Ok(Vec::new()),
         };
         let is_marked = self
             .step
@@ -358,17 +364,30 @@ impl<'a> Lowering<'a> {
             .then(|| Test::any(output.places.clone().map(Test::is_marked)));
         let levels = output.places.clone().zip(sums);
         let have_values = levels.map(|(place, sum)| {
-            Test::any([Test::is_marked(place).negated(), all_known(self.program.model, sum)])
+            Ok(Test::any([
+                Test::is_marked(place).negated(),
+                all_known(&self.program.grades(), sum)?,
+            ]))
         });
-        Op::either(
+        let have_values = have_values.collect::<Result<Vec<_>>>()?.into_iter();
+        Ok(Op::either(
             Test::all(have_values.chain(is_marked)),
             vec![Op::Blend(index)],
             vec![Op::Default(index)],
-        )
+        ))
+    }
+
+    /// A `set` that names places sees them as they were, so it is worked out before any changes.
+    fn stage_early(&mut self) -> Result<Vec<Op>> {
+        let mut conditions = self.sets.iter().flat_map(|(.., sum)| sum.conditions());
+        match conditions.any(|own| !places_in(self.program.model, own).is_empty()) {
+            true => self.set_variables(true),
+            false => Ok(Vec::new()),
+        }
     }
 
     /// A value waits in scratch cells if another sum reads its variable, or also sets it.
-    fn set_variables(&mut self) -> Result<Vec<Op>> {
+    fn set_variables(&mut self, must_wait: bool) -> Result<Vec<Op>> {
         let (program, sets) = (self.program, std::mem::take(&mut self.sets));
         let variables = sorted(sets.iter().map(|&(_, variable, _)| variable));
         let (mut ops, mut commits) = (Vec::new(), Vec::new());
@@ -378,17 +397,22 @@ impl<'a> Lowering<'a> {
                 *target != variable && sum.variables().any(|at| at == variable)
             });
             let cells = [Cell::Known(variable), Cell::Position(variable)];
-            let staged =
-                if is_read || own.len() > 1 { cells.map(|_| self.scratch.cell()) } else { cells };
+            let waits = must_wait || is_read || own.len() > 1;
+            let staged = if waits { cells.map(|_| self.scratch.cell()) } else { cells };
+            let high =
+                (waits && program.model.variables[variable].is_wide()).then(|| self.scratch.cell());
             // Backwards, so that the first has the last word.
             for (has_fired, _, sum) in own.iter().rev() {
-                let mut value = vec![round(program.model, sum, variable, staged[1])?];
+                let mut value =
+                    vec![round(&program.grades(), sum, variable, staged[1]).map_err(|error| {
+                        error.or_at(&program.model.variables[variable].name.span)
+                    })?];
                 let stays_known =
                     staged == cells && program.model.variables[variable].is_always_known;
                 value.extend((!stays_known).then_some(Op::Number(staged[0], 1)));
-                let is_known = all_known(program.model, sum)
+                let is_known = all_known(&program.grades(), sum)?
                     .given(&|atom| self.passed.conjuncts().contains(atom).then_some(true));
-                let none = staged.map(|cell| Op::Number(cell, 0)).to_vec();
+                let none = staged.into_iter().chain(high).map(|cell| Op::Number(cell, 0)).collect();
                 ops.extend(Op::when(has_fired.clone(), Op::either(is_known, value, none)));
             }
             let copies = cells.into_iter().zip(staged).filter(|(into, from)| into != from);
@@ -400,7 +424,8 @@ impl<'a> Lowering<'a> {
             ));
         }
         let has_set = Test::any(sets.iter().map(|(has_fired, ..)| has_fired.clone()));
-        Ok([ops, commits, Op::when(has_set, program.derive(variables)?)].concat())
+        self.commits.extend([commits, Op::when(has_set, program.derive(variables)?)].concat());
+        Ok(ops)
     }
 }
 

@@ -1,7 +1,6 @@
 //! A controller's state, and what an input or time does to it.
 
 use super::{initial_marking, output, word_match};
-use crate::base::degree;
 use crate::model::input::{Input, InputKind};
 use crate::model::{Label, Model, Transition, Trigger};
 
@@ -26,13 +25,25 @@ pub struct Controller<'m> {
     /// The same for each variable that will time out, and each `held` that is counting.
     pub(crate) timeouts: Vec<Option<u32>>,
     pub(crate) helds: Vec<Option<u32>>,
+    /// The milliseconds until each tick.
+    ticks: Vec<u32>,
 }
 
 /// The whole state, without the model.
 impl std::fmt::Debug for Controller<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { marking, latest, positions, tails, kept, clocks, timeouts, helds, model: _ } =
-            self;
+        let Self {
+            marking,
+            latest,
+            positions,
+            tails,
+            kept,
+            clocks,
+            timeouts,
+            helds,
+            ticks,
+            model: _,
+        } = self;
         f.debug_struct("Controller")
             .field("marking", marking)
             .field("latest", latest)
@@ -42,6 +53,7 @@ impl std::fmt::Debug for Controller<'_> {
             .field("clocks", clocks)
             .field("timeouts", timeouts)
             .field("helds", helds)
+            .field("ticks", ticks)
             .finish()
     }
 }
@@ -49,6 +61,11 @@ impl std::fmt::Debug for Controller<'_> {
 impl<'m> Controller<'m> {
     /// A controller that has settled from the initial marking.
     pub fn new(model: &'m Model) -> Self {
+        let first_timeout = |at: usize| {
+            let has_value =
+                model.timed_out_with(at).iter().any(|&own| model.variables[own].initial.is_some());
+            model.variables[at].timeout.filter(|_| has_value)
+        };
         let mut controller = Self {
             model,
             marking: initial_marking(model),
@@ -57,29 +74,61 @@ impl<'m> Controller<'m> {
             tails: vec![None; model.variables.len()],
             kept: model.outputs.iter().map(|output| output.default).collect(),
             clocks: vec![None; model.transitions.len()],
-            timeouts: model.variables.iter().map(|of| of.initial.and(of.timeout)).collect(),
+            timeouts: (0..model.variables.len()).map(first_timeout).collect(),
+            ticks: model.ticks.iter().map(|&(_, ms)| ms).collect(),
             helds: vec![None; model.helds.len()],
         };
         for (index, variable) in model.variables.iter().enumerate() {
             controller.assign(index, variable.initial);
         }
         controller.derive();
-        controller.update_clocks(&vec![false; model.places.len()]);
+        if model.flags.is_empty() {
+            controller.update_clocks(&vec![false; model.places.len()]);
+        }
         controller.settle(&mut |_| {});
         controller
     }
 
     /// Takes an input of this model, and gives the positions in [`Model::transitions`] of what
     /// fired, in order.
-    pub fn step(&mut self, Input(input): &Input) -> Vec<usize> {
+    pub fn step(&mut self, input: &Input) -> Vec<usize> {
+        self.step_watched(input, &mut |_| {})
+    }
+
+    /// Shows the state at the end of each settling.
+    pub(super) fn step_watched(
+        &mut self,
+        Input(input): &Input,
+        on_settled: &mut impl FnMut(&Self),
+    ) -> Vec<usize> {
         let mut fired = Vec::new();
         let on_fire = &mut |transition| fired.push(transition);
         match *input {
-            InputKind::Elapsed(ms) => self.wait(ms, on_fire),
-            _ if self.model.vocabulary().admit(input).is_err() => {}
-            _ => self.take(input, on_fire),
+            InputKind::Elapsed(ms) => self.wait(ms, on_fire, on_settled),
+            _ if self.model.vocabulary().admit(input).is_err() || self.is_invalid(input) => {}
+            _ => {
+                self.take(input, on_fire);
+                on_settled(self);
+            }
         }
         fired
+    }
+
+    /// Whether a `valid` refuses an input, so that a step would change nothing.
+    pub fn refuses(&self, Input(input): &Input) -> bool {
+        self.is_invalid(input)
+    }
+
+    fn is_invalid(&self, input: &InputKind) -> bool {
+        let mut guards = self.model.variables.iter().flat_map(|of| &of.valid).peekable();
+        guards.peek().is_some() && {
+            let mut tried = self.clone();
+            input
+                .readings()
+                .into_iter()
+                .for_each(|(variable, position)| tried.assign(variable, position));
+            !guards.all(|valid| tried.holds(valid, tried.past()))
+        }
     }
 
     /// The degree in each place.
@@ -107,8 +156,12 @@ impl<'m> Controller<'m> {
         }
     }
 
-    /// The milliseconds until a timer, a timeout or a `held` in a `when` is next due.
+    /// The milliseconds until a timer, a timeout, a tick, or a `held` in a `when` or a flag is next due.
     pub fn next_timer(&self) -> Option<u32> {
+        self.next_but_ticks().into_iter().chain(self.ticks.iter().copied()).min()
+    }
+
+    fn next_but_ticks(&self) -> Option<u32> {
         let all = self.clocks.iter().chain(&self.timeouts).chain(&self.helds);
         all.flatten().copied().filter(|&left| left > 0).min()
     }
@@ -118,59 +171,94 @@ impl<'m> Controller<'m> {
         for (word, latest) in self.latest.iter_mut().enumerate() {
             *latest = word_match(model, input, word).unwrap_or(*latest);
         }
-        let variable = match *input {
-            InputKind::Label(Label::Word(word)) => Some(model.words[word].variable),
-            InputKind::Reading { variable, position, .. }
-                if model.variables[variable].is_numeric =>
-            {
-                self.assign(variable, Some(position));
-                self.timeouts[variable] = model.variables[variable].timeout;
-                self.derive();
-                Some(variable)
-            }
-            InputKind::Reading { variable, .. } | InputKind::Fuzzy { variable, .. } => {
-                Some(variable)
-            }
-            _ => None,
+        let given = match *input {
+            InputKind::Label(Label::Word(word)) => vec![(model.words[word].variable, None)],
+            InputKind::Fuzzy { variable, .. } => vec![(variable, None)],
+            _ => input.readings(),
         };
-        if let Some(variable) = variable.filter(|&at| model.variables[at].has_tails) {
-            self.tails[variable] = if let InputKind::Reading { position, .. } = *input {
-                Some(position)
-            } else {
-                None
-            };
+        for &(variable, position) in &given {
+            let of = &model.variables[variable];
+            self.tails[variable] = position.filter(|_| of.has_tails);
+            if of.is_numeric {
+                self.assign(variable, position);
+                let counts = !model.timed_out_with(variable).is_empty()
+                    && (position.is_some() || of.sample.is_some());
+                self.timeouts[variable] = of.timeout.filter(|_| counts);
+            }
         }
-        let read = model.followers(variable);
+        if !given.is_empty() {
+            self.derive();
+        }
+        let read = model.followers(given.iter().map(|&(variable, _)| variable));
         let offer = |transition: &Transition| match (transition.trigger, input) {
             (Trigger::On(Label::Word(word)), _) => {
                 read.contains(&model.words[word].variable).then(|| self.latest[word])
             }
             (Trigger::Input(on), _) if read.contains(&on) => {
-                Some(f64::from(model.variables[on].is_input() || self.positions[on].is_some()))
+                Some(f64::from(!model.variables[on].is_numeric || self.positions[on].is_some()))
             }
             (Trigger::On(event), InputKind::Label(label)) if event == *label => Some(1.0),
+            (Trigger::Sample(on), InputKind::Sample { sample, .. }) if on == *sample => Some(1.0),
             _ => None,
         };
         self.offer(&model.transitions.iter().map(offer).collect::<Vec<_>>(), on_fire);
         self.settle(on_fire);
     }
 
-    fn wait(&mut self, mut ms: u32, on_fire: &mut impl FnMut(usize)) {
+    fn wait(
+        &mut self,
+        mut ms: u32,
+        on_fire: &mut impl FnMut(usize),
+        on_settled: &mut impl FnMut(&Self),
+    ) {
+        let model = self.model;
         while let Some(due) = self.next_timer().filter(|_| ms > 0) {
             let passed = due.min(ms);
+            let is_due = self.next_but_ticks() == Some(passed);
             ms -= passed;
             let all = self.clocks.iter_mut().chain(&mut self.timeouts).chain(&mut self.helds);
-            all.flatten().for_each(|left| *left = left.saturating_sub(passed));
-            if passed == due {
+            all.flatten()
+                .chain(&mut self.ticks)
+                .for_each(|left| *left = left.saturating_sub(passed));
+            if is_due {
                 self.fall_due(on_fire);
+                on_settled(self);
             }
+            for (tick, &(_, period)) in model.ticks.iter().enumerate() {
+                if self.ticks[tick] == 0 {
+                    self.ticks[tick] = period;
+                    let offer =
+                        |of: &Transition| (of.trigger == Trigger::Tick(tick)).then_some(1.0);
+                    self.offer(&model.transitions.iter().map(offer).collect::<Vec<_>>(), on_fire);
+                    self.settle(on_fire);
+                    on_settled(self);
+                }
+            }
+        }
+    }
+
+    /// Brings each flag up to date, in turn.
+    fn pass(&mut self) {
+        let model = self.model;
+        for flag in &model.flags {
+            if self.holds(&flag.raise, self.past()) {
+                self.marking[flag.place] = 1.0;
+            } else if self.holds(&flag.clear, self.past()) {
+                self.marking[flag.place] = 0.0;
+            }
+        }
+        if !model.flags.is_empty() {
+            self.update_clocks(&vec![false; model.places.len()]);
         }
     }
 
     fn fall_due(&mut self, on_fire: &mut impl FnMut(usize)) {
         for variable in 0..self.timeouts.len() {
             if self.timeouts[variable].take_if(|left| *left == 0).is_some() {
-                self.assign(variable, None);
+                self.model
+                    .timed_out_with(variable)
+                    .into_iter()
+                    .for_each(|lost| self.assign(lost, None));
             }
         }
         self.derive();
@@ -194,17 +282,21 @@ impl<'m> Controller<'m> {
         let only = |offered: &[usize]| {
             all.clone().map(|at| offered.contains(&at).then_some(1.0)).collect::<Vec<_>>()
         };
+        self.pass();
         while let Some(first) =
             switches.iter().position(|&at| self.is_ready(&model.transitions[at]))
         {
             self.offer(&only(&[switches.remove(first)]), on_fire);
+            self.pass();
         }
         if !rules.is_empty() {
             self.offer(&only(&rules), on_fire);
         }
         for (index, held) in model.helds.iter().enumerate().filter(|(_, held)| held.can_be_due) {
-            let holds = degree::at_least(self.degree(&held.formula, &self.helds), 0.5);
-            self.helds[index] = holds.then(|| self.helds[index].unwrap_or(held.ms));
+            let length = || self.length(held.ms, &held.length);
+            self.helds[index] = self
+                .holds(&held.formula, self.past())
+                .then(|| self.helds[index].unwrap_or_else(length));
         }
     }
 
@@ -220,7 +312,10 @@ impl<'m> Controller<'m> {
     pub(super) fn derive(&mut self) {
         for (index, variable) in self.model.variables.iter().enumerate() {
             if let Some(sum) = variable.definition() {
-                self.assign(index, self.exact(sum).map(|value| variable.grid().nearest(&value)));
+                self.assign(
+                    index,
+                    self.exact(sum, self.past()).map(|value| variable.grid().nearest(&value)),
+                );
             }
         }
     }

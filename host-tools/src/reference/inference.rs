@@ -63,7 +63,7 @@ impl Controller<'_> {
 
     fn part(&self, formula: &Formula, is_negated: bool, own: &Inference) -> Part {
         let degree = || {
-            let degree = self.degree(formula, &self.helds);
+            let degree = self.degree(formula, self.past());
             Some(if is_negated { 1.0 - degree } else { degree })
                 .filter(|&own| degree::is_positive(own))
                 .unwrap_or(0.0)
@@ -97,7 +97,7 @@ impl Controller<'_> {
         let unchanged = output.holds.then_some(self.kept[index]);
         let level = |term: usize| match &output.terms {
             Terms::Levels(levels) => Some(levels[term]),
-            Terms::Sums(sums) => self.float(&sums[term]),
+            Terms::Sums(sums) => self.float(&sums[term], self.past()),
             Terms::Words(_) => None,
         };
         if let Terms::Words(words) = &output.terms {

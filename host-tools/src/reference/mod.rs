@@ -32,6 +32,7 @@ pub use controller::Controller;
 pub use language::{Acceptance, accept};
 pub(crate) use output::value as output_value;
 pub use watch::Watch;
+pub(crate) use watch::check_start;
 
 use crate::base::degree;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -109,7 +110,7 @@ pub(crate) fn word_match(model: &Model, input: &InputKind, word: usize) -> Optio
         InputKind::Fuzzy { variable, ref degrees } => {
             (variable, degree::overlap(&target.degrees, degrees))
         }
-        InputKind::Elapsed(_) => return None,
+        InputKind::Failure(_) | InputKind::Sample { .. } | InputKind::Elapsed(_) => return None,
     };
     (variable == target.variable).then_some(matched)
 }

@@ -18,7 +18,7 @@ impl Controller<'_> {
     }
 
     fn when(&self, transition: &Transition) -> f64 {
-        let rest = transition.condition.iter().map(|rest| self.degree(rest, &self.helds));
+        let rest = transition.condition.iter().map(|rest| self.degree(rest, self.past()));
         transition.when.iter().map(|&word| self.latest[word]).chain(rest).fold(1.0, f64::min)
     }
 
@@ -101,7 +101,9 @@ impl Controller<'_> {
                 }
                 for (variable, sum) in &transition.sets {
                     let nearest = |value| model.variables[*variable].grid().nearest(&value);
-                    values.entry(*variable).or_insert_with(|| self.exact(sum).map(nearest));
+                    values
+                        .entry(*variable)
+                        .or_insert_with(|| self.exact(sum, self.past()).map(nearest));
                 }
             }
         }
@@ -132,7 +134,7 @@ impl Controller<'_> {
         let levels = sums.iter().zip(&self.marking[output.places.clone()]);
         let (mut weighted, mut total) = (0.0, 0.0);
         for (sum, &weight) in levels.filter(|&(_, &weight)| degree::is_positive(weight)) {
-            (weighted, total) = (weighted + weight * self.float(sum)?, total + weight);
+            (weighted, total) = (weighted + weight * self.float(sum, self.past())?, total + weight);
         }
         (total > 0.0).then(|| (weighted / total).clamp(output.range[0], output.range[1]))
     }
@@ -143,7 +145,9 @@ impl Controller<'_> {
             let restarts =
                 self.model.entries(transition).any(|entry| entry.iter().all(|&place| taken[place]));
             let running = self.clocks[index].filter(|_| !restarts);
-            self.clocks[index] = self.is_ready(transition).then(|| running.unwrap_or(ms));
+            self.clocks[index] = self
+                .is_ready(transition)
+                .then(|| running.unwrap_or_else(|| self.length(ms, &transition.length)));
         }
     }
 }

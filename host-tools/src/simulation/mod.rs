@@ -82,7 +82,7 @@ impl<'m> Simulation<'m> {
         Ok(run)
     }
 
-    /// Takes an input, and time an instant at a time. Says whether the supervisor allowed it.
+    /// Takes an input, and time an instant at a time. Says whether it was allowed.
     pub(crate) fn step(&mut self, input: &Input) -> Result<bool> {
         let InputKind::Elapsed(mut left) = input.0 else { return self.take(input, 0) };
         for _ in 0..MOST_INSTANTS {
@@ -103,7 +103,7 @@ impl<'m> Simulation<'m> {
             .lend(|input| self.core.step_with(input, |id| fired.push(usize::from(id.index()))))
         {
             Ok(_) => self.judge(input, ms, &fired),
-            Err(StepError::Refused(_)) => return Ok(false),
+            Err(StepError::Refused(_) | StepError::Invalid) => return Ok(false),
             Err(error) => return Err(Error::new(error.to_string())),
         }
         self.fired.extend(fired);
@@ -136,7 +136,8 @@ impl<'m> Simulation<'m> {
         let output = |(id, of): (u16, &crate::model::Output)| {
             degree::within(of.range, self.core.output(OutputId::new(id)).to_bits())
         };
-        let position = |id: usize| self.core.position(VariableId::new(id as u16)).map(usize::from);
+        let position =
+            |id: usize| self.core.wide_position(VariableId::new(id as u16)).map(|at| at as usize);
         Snapshot {
             marking: self
                 .core

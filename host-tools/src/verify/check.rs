@@ -46,6 +46,8 @@ pub struct Finding {
     pub time: Duration,
     /// A proof in SMT-LIB, if [`Options::certificates`] asks for one and an invariant was found.
     pub certificate: Option<String>,
+    /// The assumptions that the verdict rests on.
+    pub assumptions: Vec<String>,
 }
 
 /// Whether a requirement holds for every sequence of events, words, readings and time.
@@ -127,6 +129,7 @@ pub(crate) fn check(
         method,
         time,
         certificate,
+        assumptions: program.model.assumptions.iter().map(|of| of.name.value.clone()).collect(),
     };
     let (decisions, states) =
         Prover { claims, options: if claims.is_empty() { &bounded } else { options }, ..prover }
@@ -181,6 +184,7 @@ pub(crate) fn require_proved(
 
 /// The graph of the states that a controller can reach, under its supervisor if it has one.
 pub(crate) fn state_graph<'m>(program: &'m Program<'m>, options: &Options) -> Result<Space<'m>> {
+    program.model.require_listed("a graph of the states")?;
     let supervisor = supervisor::in_force(program, options)?;
     let space = Prover::new(program, supervisor.as_ref(), options)?.explore(
         Timing::AnyOrder,

@@ -8,8 +8,9 @@ use crate::base::cut_off::CutOff;
 use crate::base::degree;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::options::Options;
-use crate::base::text::format_duration;
-use crate::model::Model;
+use crate::base::text::{Located, format_duration};
+use crate::model::sample::NONE;
+use crate::model::{Model, Variable};
 use crate::program::Program;
 use crate::reference::Controller;
 
@@ -19,6 +20,27 @@ pub(crate) fn difference(models: [&Model; 2], options: &Options) -> Result<Optio
         Err(error) if error.kind() == ErrorKind::Limit => in_units(models).map(Some).ok_or(error),
         found => found,
     }
+}
+
+/// All that decides how a model behaves, with its constants and definitions written out.
+fn logic(model: &Model) -> String {
+    let (name, description, requirements, assumptions, allowed) = Default::default();
+    crate::read::formats::to_toml(&Model {
+        name,
+        description,
+        requirements,
+        assumptions,
+        allowed,
+        ..model.clone()
+    })
+}
+
+/// The first command that is not given by both, and for each whether it is.
+fn in_commands<'m>(
+    [a, b]: &[Vec<&'m Located<String>>; 2],
+) -> Option<(&'m Located<String>, [f64; 2])> {
+    let same = a.iter().zip(b).take_while(|(a, b)| a.value == b.value).count();
+    a.get(same).map(|&own| (own, [1.0, 0.0])).or(b.get(same).map(|&own| (own, [0.0, 1.0])))
 }
 
 /// What makes firmware pass or get other integers for the same values.
@@ -51,6 +73,15 @@ fn in_behaviour([a, b]: [&Model; 2], options: &Options) -> Result<Option<Differe
     let pair = Pair::new([a, b], supervisors.each_ref().map(Option::as_ref))?;
     if let Some(at_start) = pair.replay(&[]) {
         return Ok(Some(at_start));
+    }
+    if let Some(form) = pair.unlisted_form() {
+        if logic(a) == logic(b) {
+            return Ok(None);
+        }
+        let error = Error::new(format!(
+            "cannot tell whether the two are equal: no inputs were found that part them, but with {form} only the same program counts as a proof"
+        ));
+        return pair.wander(&[]).map(Some).ok_or(error.with_kind(ErrorKind::Limit));
     }
     let (provers, mut lead) = ([prover(0)?, prover(1)?], Vec::new());
     // How the outputs are worked out is enough for most refactorings, and far cheaper than their values.
@@ -108,6 +139,32 @@ impl<'m> Pair<'m> {
         Ok(Self { models, supervisors, places: places.collect(), outputs })
     }
 
+    /// What decision diagrams cannot compare.
+    fn unlisted_form(&self) -> Option<&'static str> {
+        self.models
+            .iter()
+            .find_map(|model| model.unlisted_form.or(model.commands.first().map(|_| "a command")))
+    }
+
+    /// A stored or derived variable of both whose values differ. Such a model's firmware reads those too.
+    fn in_values(&self, [a, b]: &[Controller<'m>; 2]) -> Option<(&'m Located<String>, [f64; 2])> {
+        let own = self.models[0]
+            .variables
+            .iter()
+            .zip(a.values())
+            .filter(|(of, _)| !of.is_input() && self.unlisted_form().is_some());
+        let others = b.values();
+        own.filter_map(|(of, value)| {
+            let other = self.models[1]
+                .variables
+                .iter()
+                .position(|other| other.name.value == of.name.value)?;
+            (value != others[other])
+                .then(|| (&of.name, [value, others[other]].map(|own| own.unwrap_or(f64::NAN))))
+        })
+        .next()
+    }
+
     fn has_fuzzy_places(&self) -> bool {
         self.models
             .iter()
@@ -126,6 +183,7 @@ impl<'m> Pair<'m> {
     /// The first difference along some inputs, on the reference engine.
     fn replay(&self, trace: &[String]) -> Option<Difference> {
         let mut sides = self.models.map(Controller::new);
+        let mut given: [Vec<&Located<String>>; 2] = Default::default();
         for taken in 0..=trace.len() {
             let both = |value: &dyn Fn(usize) -> f64| [value(0), value(1)];
             let places =
@@ -139,17 +197,31 @@ impl<'m> Pair<'m> {
             let mut outputs = outputs
                 .filter(|&(at, values)| self.are_apart(at, values))
                 .map(|(at, values)| (&self.models[0].outputs[at].name, values));
-            if let Some((name, degrees)) = places.next().or_else(|| outputs.next()) {
+            if let Some((name, degrees)) = places
+                .next()
+                .or_else(|| outputs.next())
+                .or_else(|| self.in_values(&sides))
+                .or_else(|| in_commands(&given))
+            {
                 return Some(Difference {
                     trace: trace[..taken].to_vec(),
                     degrees,
                     subject: Some(name.value.clone()),
                 });
             }
-            for (side, supervisor) in sides.iter_mut().zip(self.supervisors) {
+            for ((side, supervisor), given) in
+                sides.iter_mut().zip(self.supervisors).zip(&mut given)
+            {
+                given.clear();
                 let Ok(input) = side.model.vocabulary().parse(trace.get(taken)?) else { continue };
                 if supervisor.is_none_or(|of| of.allows(of.permit(side, &input))) {
-                    side.step(&input);
+                    let model = side.model;
+                    given.extend(
+                        side.step(&input)
+                            .into_iter()
+                            .flat_map(|at| &model.transitions[at].emits)
+                            .map(|&at| &model.commands[at]),
+                    );
                 }
             }
         }
@@ -164,10 +236,34 @@ impl<'m> Pair<'m> {
         let labels: Vec<String> =
             model.vocabulary().labels().map(|label| model.label_name(label)).collect();
         let inputs: Vec<_> = model.variables.iter().filter(|of| of.is_input()).collect();
+        let reading = |of: &Variable, rng: &mut fastrand::Rng| match of.may_fail && rng.u8(..8) == 0
+        {
+            true => format!("{}={NONE}", of.name),
+            false => format!("{}={}", of.name, of.universe.text(rng.usize(..of.universe.len()))),
+        };
+        let lengths: Vec<u32> = self
+            .models
+            .iter()
+            .filter(|own| own.unlisted_form.is_some())
+            .flat_map(|own| own.times())
+            .collect();
         let mut input = || match rng.usize(..=labels.len() + inputs.len()) {
             at if at < labels.len() => labels[at].clone(),
             at if let Some(of) = inputs.get(at - labels.len()) => {
-                format!("{}={}", of.name, of.universe.text(rng.usize(..of.universe.len())))
+                match of.sample.map(|at| &model.samples[at]) {
+                    Some(sample) => {
+                        let each: Vec<String> = sample
+                            .variables
+                            .iter()
+                            .map(|&at| reading(&model.variables[at], &mut rng))
+                            .collect();
+                        format!("{}:{}", sample.name, each.join(","))
+                    }
+                    None => reading(of, &mut rng),
+                }
+            }
+            _ if !lengths.is_empty() && rng.bool() => {
+                format!("+{}", format_duration(lengths[rng.usize(..lengths.len())].min(60_000)))
             }
             _ => format!("+{}", format_duration(1 << rng.u32(..10))),
         };

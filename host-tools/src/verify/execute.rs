@@ -125,6 +125,7 @@ impl Machine<'_> {
             }
             Test::From(cell, number) => self.field(cell).get(state) >= number,
             Test::NotNegative(ref sum) => sum.value(|at| self.position(state, at)) >= 0,
+            Test::Earlier(_) => unreachable!("no model with `before` is searched by its states"),
             Test::Outputs(ref comparison) => self.compare(comparison, state).unwrap_or_else(|| {
                 self.has_guessed.set(true);
                 doubt
@@ -153,6 +154,7 @@ impl Machine<'_> {
         match grade {
             Grade::Constant(degree) => *degree,
             Grade::Of(cell) => self.number(state, *cell),
+            Grade::Earlier(_) => unreachable!("no model with `before` is searched by its states"),
             Grade::Inverse(cell) => 1.0 - self.number(state, *cell),
             Grade::Crisp(test) => self.holds(test, state, doubt).into(),
             Grade::Least(grades) => grades.iter().map(each).fold(1.0, f64::min),

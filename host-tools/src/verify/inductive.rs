@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 
 use super::Verdict;
 use super::circuit::homing::Homing;
+use super::circuit::listing::Listed;
 use super::circuit::run::{Runner, Script};
 use super::circuit::walk::Walker;
 use super::circuit::{Circuit, Problem, Slice};
@@ -27,6 +28,7 @@ pub(super) struct Attempt {
     counted: BTreeSet<usize>,
     /// Whether the slice has every clock, because what is due elsewhere has proved to matter.
     has_all_clocks: bool,
+    has_tried_timers: bool,
     homing: Homing,
     /// The search that the last round had to leave.
     paused: Option<(Circuit, Knowledge)>,
@@ -46,6 +48,14 @@ enum Found<T> {
     InDoubt,
 }
 
+/// Of the clocks that are not counted, the one whose time is nearest to that of the claim's own.
+fn likeliest(problem: Problem<'_>, circuit: &Circuit) -> Option<usize> {
+    let length = |clock: usize| problem.program.clocks[clock].ms;
+    let own = problem.claim.clocks.last().map_or(u64::MAX, |&clock| length(clock));
+    let free = circuit.clocks.iter().filter(|clock| !clock.is_counted).map(|clock| clock.index);
+    free.min_by_key(|&clock| length(clock).abs_diff(own))
+}
+
 const WALK: &str = "random walk";
 
 impl Attempt {
@@ -63,7 +73,19 @@ impl Attempt {
             let slice = prover.slice(claim, had_all_clocks, budget)?;
             let problem = prover.problem(claim, &slice);
             let decision = match claim.demand {
-                Demand::CanAlwaysReach => self.decide_goal(prover, problem, budget)?,
+                Demand::CanAlwaysReach => match self.decide_goal(prover, problem, budget) {
+                    Ok(None) if had_all_clocks => prover.list_circuit(problem, budget)?,
+                    Err(CutOff::Share) => {
+                        let budget = &mut Budget::new(work / 2, prover.options);
+                        let whole = prover.slice(claim, true, budget)?;
+                        Some(
+                            prover
+                                .list_circuit(prover.problem(claim, &whole), budget)?
+                                .ok_or(CutOff::Share)?,
+                        )
+                    }
+                    found => found?,
+                },
                 _ => self.decide_safety(prover, problem, work, budget)?,
             };
             // A wider slice numbers its channels afresh.
@@ -206,6 +228,13 @@ impl Attempt {
             let mut found = Ok((Answer::Open, ""));
             for engine in [&Ranges as &dyn Engine, &Induction, &Ic3] {
                 if let Ok((Answer::Open, _)) = found {
+                    let is_last = engine.name() == Ic3.name();
+                    if is_last
+                        && let Some(proof) =
+                            self.with_every_timer(problem, &circuit, &known, budget)?
+                    {
+                        return Ok(proof);
+                    }
                     let answer = engine.decide(&mut circuit.system, &mut known, budget);
                     found = answer.map(|answer| (answer, engine.name()));
                 }
@@ -229,6 +258,12 @@ impl Attempt {
                 {
                     return Ok(Found::Safe(Box::new(circuit), known.invariant, method));
                 }
+                // The way rests on a product, so it does not tell which clock it cheats.
+                (Answer::Open, _) if let Some(next) = likeliest(problem, &circuit) => {
+                    self.counted.insert(next);
+                    known.has_tried_hints = false;
+                    continue;
+                }
                 (Answer::Safe | Answer::Open, _) => return Ok(Found::InDoubt),
             };
             let (script, strayed) = circuit.script(program, &steps);
@@ -249,6 +284,36 @@ impl Attempt {
             let alike = circuit.clocks.iter().map(|clock| clock.index).filter(|_| first.0);
             self.counted.extend(alike.chain(strayed).filter(|clock| rank(clock) == first));
         }
+    }
+
+    /// A `lasts` mostly rests on a timer, and the way that shows which one may be too long to find.
+    /// So an induction is tried once with them all.
+    fn with_every_timer<T>(
+        &mut self,
+        problem: Problem<'_>,
+        circuit: &Circuit,
+        known: &Knowledge,
+        budget: &mut Budget<'_>,
+    ) -> Result<Option<Found<T>>, CutOff> {
+        if problem.claim.clocks.is_empty() || self.has_tried_timers {
+            return Ok(None);
+        }
+        let (mut circuit, ticks) = (circuit.clone(), problem.program.tick_clocks());
+        circuit.count(|clock| !ticks.contains(&clock));
+        let mut known = Knowledge {
+            invariant: known.invariant.clone(),
+            samples: known.samples.clone(),
+            ..Knowledge::default()
+        };
+        let answer = Induction.decide(&mut circuit.system, &mut known, &mut budget.unlimited())?;
+        (self.has_tried_timers, self.explored) = (true, self.explored + known.explored);
+        let is_proved = matches!(answer, Answer::Safe)
+            && certificate::confirms(
+                &mut circuit.system,
+                &known.invariant,
+                &mut budget.unlimited(),
+            )?;
+        Ok(is_proved.then(|| Found::Safe(Box::new(circuit), known.invariant, Induction.name())))
     }
 
     fn decide_goal(
@@ -362,6 +427,24 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
         idle.map(|(claim, _)| claim.idle[0]).collect()
     }
 
+    /// The slice has every clock.
+    fn list_circuit(
+        &self,
+        problem: Problem<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<Option<Decision>, CutOff> {
+        if self.can_search_states() {
+            return Ok(None);
+        }
+        let circuit = Circuit::new(problem, budget)?;
+        let verdict = match circuit.list(budget)? {
+            Listed::AlwaysReaches => Verdict::Proved,
+            Listed::Trapped(way) => self.violated(&circuit.inputs(self.program, &way)?),
+            Listed::TooLarge => return Ok(None),
+        };
+        Ok(Some(Decision::new(verdict, super::prover::LISTING)))
+    }
+
     fn heading(&self, requirement: usize) -> String {
         let model = self.program.model;
         format!(
@@ -406,11 +489,12 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
             let Some(requirement) = problem.claim.requirement else { return Ok(Some(inputs)) };
             let Ok(mut watch) = Watch::new(self.program.model, self.options) else { break };
             let mut taken = 0;
-            while !watch.has_broken(requirement) && taken < inputs.len() {
+            let is_assumed = |watch: &Watch<'_>| watch.broken_assumptions().next().is_none();
+            while !watch.has_broken(requirement) && is_assumed(&watch) && taken < inputs.len() {
                 watch.step(&Input(inputs[taken].clone()));
                 taken += 1;
             }
-            if watch.has_broken(requirement) {
+            if watch.has_broken(requirement) && is_assumed(&watch) {
                 inputs.truncate(taken);
                 return Ok(Some(inputs));
             }

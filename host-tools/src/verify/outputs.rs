@@ -28,7 +28,18 @@ pub(super) fn value(
 
 /// A sum's value, with each name anywhere in its range.
 pub(super) fn extremes(model: &Model, sum: &Sum) -> Interval {
-    let variables = Form::new(model, sum).extremes().map(|end| exact::float(&end));
+    let rest = Sum {
+        terms: sum
+            .terms
+            .iter()
+            .filter(|(_, name)| matches!(name, Quantity::Variable(_)))
+            .cloned()
+            .collect(),
+        ..sum.clone()
+    };
+    let ends =
+        if sum.is_linear() { Form::new(model, sum).extremes() } else { rest.extremes(model) };
+    let variables = ends.map(|end| exact::float(&end));
     with_outputs(sum, variables, |named| model.outputs[named].range)
 }
 

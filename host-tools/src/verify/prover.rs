@@ -11,7 +11,7 @@ use crate::base::options::{Options, Search};
 use crate::base::stack::timed;
 use crate::program::{Claim, Program};
 
-const LISTING: &str = "listed states";
+pub(super) const LISTING: &str = "listed states";
 const DIAGRAMS: &str = "decision diagrams";
 
 #[derive(Clone)]
@@ -50,6 +50,11 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
     ) -> Result<Self> {
         let level = options.level_or(program.model.level)?;
         Ok(Self { program, supervisor, claims: &program.claims, level, options })
+    }
+
+    /// Whether listing the model's states, and decision diagrams, know all of its forms.
+    pub(super) fn can_search_states(&self) -> bool {
+        self.program.model.unlisted_form.is_none() && self.program.assumptions.is_empty()
     }
 
     /// Adds to a focus the level, and all that the supervisor looks at.

@@ -79,6 +79,7 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
         let job = |index: usize| jobs[index].lock().unwrap_or_else(PoisonError::into_inner);
         let (decisions, states) = match self.options.search {
             Some(Search::Induction) => (Vec::new(), None),
+            _ if !self.can_search_states() => (Vec::new(), None),
             Some(_) => self.decide_on_states(),
             None => self.list_a_few_states(),
         };
@@ -111,7 +112,7 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
                 }
             });
             let is_last = is_lint || !all().any(|index| job(index).can_advance());
-            if self.options.search.is_none() {
+            if self.options.search.is_none() && self.can_search_states() {
                 let is_wanted = |&index: &usize| {
                     let job = job(index);
                     // A goal is what diagrams are best at.

@@ -2,7 +2,7 @@
 
 use crate::base::error::Result;
 use crate::base::options::Options;
-use crate::base::text::{count, format_duration, format_moment, short};
+use crate::base::text::{count, format_moment, short};
 use crate::model::input::{Input, InputKind};
 use crate::model::{Demand, Model};
 use crate::reference::{Controller, Watch};
@@ -29,8 +29,9 @@ pub(crate) fn story(
         (Line { ms: Some(ms), input: input.to_owned(), effect }, ms)
     };
     told.push(line(0, "", format!("starts in {}", modes(watch.controller(), |_| true))));
+    let mut latest = Default::default();
     for text in trace {
-        let input = model.input(text)?;
+        let input = model.vocabulary().parse_next(text, &mut latest)?;
         let InputKind::Elapsed(mut left) = input.0 else {
             told.push(line(now, text, step(&mut watch, &input)));
             continue;
@@ -51,9 +52,14 @@ pub(crate) fn story(
         Demand::Never => format!("`{formula}` holds"),
         Demand::CanAlwaysReach => format!("no inputs lead to `{formula}` any more"),
         Demand::AtMost(ms) => {
-            format!("`{formula}` has lasted more than {}, and could go on", format_duration(ms))
+            format!(
+                "`{formula}` has lasted more than {}, and could go on",
+                model.time_text(ms, &of.length)
+            )
         }
-        Demand::AtLeast(ms) => format!("`{formula}` has ended before {}", format_duration(ms)),
+        Demand::AtLeast(ms) => {
+            format!("`{formula}` has ended before {}", model.time_text(ms, &of.length))
+        }
     };
     // Twice, for repeats within repeats.
     let lines = fold(&fold(&told)).into_iter().chain([line(now, "", format!("broken: {end}"))]);
@@ -72,14 +78,19 @@ fn step(watch: &mut Watch<'_>, input: &Input) -> String {
     let before = watch.controller().clone();
     let (fired, after, model) = (watch.step(input), watch.controller(), before.model);
     let mut effects = Vec::new();
-    for (index, of) in model.variables.iter().enumerate().filter(|(_, of)| of.is_input()) {
-        effects.extend(
-            (before.positions[index].is_some() && after.positions[index].is_none())
-                .then(|| format!("{} times out", of.name)),
-        );
+    for (index, of) in model.variables.iter().enumerate() {
+        let has_run_out = matches!(input.0, InputKind::Elapsed(_))
+            && before.timeouts[index].is_some()
+            && after.timeouts[index].is_none();
+        effects.extend(has_run_out.then(|| {
+            format!("{} times out", of.sample.map_or(&of.name, |at| &model.samples[at].name))
+        }));
     }
+    let is_flag = |place: usize| model.flags.iter().any(|flag| flag.place == place);
     let is_entered = |place: usize| {
-        model.places[place].output.is_none() && after.marking()[place] > before.marking()[place]
+        model.places[place].output.is_none()
+            && !is_flag(place)
+            && after.marking()[place] > before.marking()[place]
     };
     let has_entered = (0..model.places.len()).any(is_entered);
     let fired = fired.into_iter().map(|index| &model.transitions[index]);
@@ -89,6 +100,19 @@ fn step(watch: &mut Watch<'_>, input: &Input) -> String {
     effects.extend((!names.is_empty()).then(|| {
         if has_entered { format!("{names} → {}", modes(after, is_entered)) } else { names }
     }));
+    for (verb, is_marked) in [("raises", true), ("clears", false)] {
+        let has_changed = |&place: &usize| {
+            [&before, after].map(|own| own.marking()[place] > 0.0) == [!is_marked, is_marked]
+        };
+        let changed: Vec<&str> = model
+            .flags
+            .iter()
+            .map(|flag| flag.place)
+            .filter(has_changed)
+            .map(|place| model.places[place].name.value.as_str())
+            .collect();
+        effects.extend((!changed.is_empty()).then(|| format!("{verb} {}", changed.join(", "))));
+    }
     for ((of, old), new) in model.outputs.iter().zip(before.outputs()).zip(after.outputs()) {
         effects.extend((short(old) != short(new)).then(|| format!("{} = {}", of.name, short(new))));
     }

@@ -25,7 +25,7 @@ pub fn fractions(bits: impl IntoIterator<Item = u16>) -> Vec<f64> {
 pub fn step(device: &mut Device<'_>, model: &Model, input: &Input) -> Observation {
     let mut fired = Vec::new();
     let result = input.lend(|input| device.step_with(input, |id| fired.push(id.index())));
-    let refused = matches!(result, Err(StepError::Refused(_)));
+    let refused = matches!(result, Err(StepError::Refused(_) | StepError::Invalid));
     assert!(refused || result.unwrap().fired() != fired.is_empty());
     Observation {
         fired,
@@ -35,7 +35,7 @@ pub fn step(device: &mut Device<'_>, model: &Model, input: &Input) -> Observatio
             .map(|id| device.output(OutputId::new(id)).to_bits())
             .collect(),
         values: (0..model.variables().len() as u16)
-            .map(|id| device.position(VariableId::new(id)))
+            .map(|id| device.wide_position(VariableId::new(id)))
             .collect(),
         permits: device.permits().map(|(_, permit)| permit.to_bits()).collect(),
     }
@@ -61,6 +61,7 @@ pub fn assert_same_run(
     let (mut device, mut oracle) = (device(net), reference::Controller::new(model));
     for input in inputs {
         let seen = step(&mut device, model, input);
+        assert!(seen.refused || !oracle.refuses(input));
         let expected = if seen.refused { Vec::new() } else { oracle.step(input) };
         assert_eq!(seen.fired.iter().map(|&id| usize::from(id)).collect::<Vec<_>>(), expected);
         assert_near(&fractions(seen.marking), oracle.marking(), degree_error);

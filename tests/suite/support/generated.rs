@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 
-use fuzzy_petri::{Input, StepError};
+use fuzzy_petri::{Input, NONE, Readings, StepError};
 use fuzzy_petri_tools::{Format, Model, Options};
 
 use super::engines::{assert_same_run, device, fractions};
 use super::random::{CONTROLLER, Random, Recipe};
+use super::whole::{Whole, example_runs};
 use super::wide::{FOR_RUNS, Wide};
 use super::{assert_near, compile, data, example, inputs, load, model, seeds, systems};
 
@@ -57,6 +58,10 @@ pub fn cases(share: u64) -> Vec<Case> {
     for mut wide in Wide::seeds(0..count / 2, FOR_RUNS) {
         cases.push(Case::new(model(&wide.text), wide.run(70), true));
     }
+    cases.extend(example_runs().map(|(name, run)| Case::new(load(&example(name)), run, true)));
+    for mut whole in (0..count / 4).map(|seed| Whole::new(seed, false)) {
+        cases.push(Case::new(crate::whole_devices::read(&whole), whole.run(60), true));
+    }
     for seed in 0..count / 4 {
         let system = systems::system(seed);
         let model = Model::parse(system.text.as_bytes(), Format::Fll, &Options::default()).unwrap();
@@ -71,7 +76,7 @@ impl Case {
         let toml = model.to_toml();
         let number = |variable: &str, key: &str, usual: f64| {
             let own = toml
-                .split(&format!("[variables.{variable}]\n"))
+                .split(&format!("[variables.{}]\n", variable.split('[').next().unwrap()))
                 .nth(1)
                 .unwrap()
                 .split("\n[")
@@ -81,12 +86,47 @@ impl Case {
                 .find_map(|line| line.strip_prefix(key)?.replace('_', "").parse().ok())
                 .unwrap_or(usual)
         };
+        let integer = |name: &str, value: &str| match value {
+            "none" => NONE,
+            _ => (value.parse::<f64>().unwrap() * number(name, "scale = ", 1.0)).round() as i32,
+        };
+        // Each variable of a sample has the last entry that names it or its array.
+        let sample = |text: &str| {
+            let (name, entries) = text.split_once(':').unwrap();
+            let reads = toml
+                .split(&format!("\n{name} = {{ reads = ["))
+                .nth(1)
+                .unwrap()
+                .split("\"]")
+                .next()
+                .unwrap();
+            let reading = |member: &str| {
+                let mut entries = entries.rsplit(',').map(|entry| entry.split_once('=').unwrap());
+                integer(
+                    member,
+                    entries
+                        .find(|(name, _)| {
+                            *name == member || member.starts_with(&format!("{name}["))
+                        })
+                        .unwrap()
+                        .1,
+                )
+            };
+            Readings::Integers(
+                reads.split('"').skip(1).step_by(2).map(reading).collect::<Vec<_>>().leak(),
+            )
+        };
         let whole = |text: &String| {
             let input = model.input(text).unwrap();
             input.lend(|input| match input {
                 Input::Event(id) => Some((Input::Event(id), text.clone())),
                 Input::Word(id) => Some((Input::Word(id), text.clone())),
                 Input::Elapsed(ms) => Some((Input::Elapsed(ms), text.clone())),
+                Input::Sample(id, _) => Some((Input::Sample(id, sample(text)), text.clone())),
+                Input::Reading(id, _) | Input::WideReading(id, _) => {
+                    let (name, value) = text.split_once('=')?;
+                    Some((Input::Reading(id, integer(name, value)), text.clone()))
+                }
                 Input::GridReading(id, position) => {
                     let (name, value) = text.split_once('=')?;
                     let Ok(value) = value.parse::<f64>() else {
@@ -107,7 +147,8 @@ impl Case {
         Self { model, run, texts: has_reference.then_some(texts) }
     }
 
-    /// Each input as a row: 0 for an event, 1 for a word, 2 for time or 3 for a reading; an id; a number.
+    /// Each input as a row: 0 for an event, 1 for a word, 2 for time, 3 for a reading or 4 for a sample; an id; a number.
+    /// Before a sample, a row of kind 5 gives each of its readings.
     pub fn rows(&self, [open, close]: [char; 2]) -> String {
         let mut text = String::new();
         for input in &self.run {
@@ -116,6 +157,18 @@ impl Case {
                 Input::Word(id) => (1, id.index(), 0),
                 Input::Elapsed(ms) => (2, 0, ms as i32),
                 Input::Reading(id, reading) => (3, id.index(), reading),
+                Input::Sample(id, Readings::Integers(readings)) => {
+                    for (index, reading) in readings.iter().enumerate() {
+                        // The least there is, as both languages can write it.
+                        write!(
+                            text,
+                            "{open}5, {index}, {}{close}, ",
+                            reading.to_string().replace("-2147483648", "-2147483647 - 1")
+                        )
+                        .unwrap();
+                    }
+                    (4, id.index(), readings.len() as i32)
+                }
                 _ => unreachable!(),
             };
             write!(text, "{open}{kind}, {id}, {number}{close}, ").unwrap();
@@ -123,7 +176,7 @@ impl Case {
         text
     }
 
-    /// A row has a step's flags, the next timer, and each output, place and value. They must be
+    /// A row has a step's commands, its flags, the next timer, and each output, place and value. They must be
     /// those of the core on the tables, which must be the reference's.
     #[track_caller]
     pub fn assert_reports(&self, rows: &mut impl Iterator<Item = Vec<u32>>, who: &str) {
@@ -133,9 +186,13 @@ impl Case {
         }
         let (mut core, outputs) = (device(compiled.net()), model.outputs().len());
         for (index, &input) in self.run.iter().enumerate() {
-            let flags = match core.step(input) {
+            let mut commands = Vec::new();
+            let emit = |fired| {
+                commands.extend(compiled.net().commands(fired).map(|own| u32::from(own.index())))
+            };
+            let flags = match core.step_with(input, emit) {
                 Ok(step) => FIRED * u32::from(step.fired()) + CLAMPED * u32::from(step.clamped()),
-                Err(StepError::Refused(_)) => REFUSED,
+                Err(StepError::Refused(_) | StepError::Invalid) => REFUSED,
                 Err(error) => panic!("{error}"),
             };
             let values = (0..model.variables().len() as u16)
@@ -147,6 +204,11 @@ impl Case {
             let expected: Vec<u32> =
                 [flags, core.next_timer().unwrap_or(0)].into_iter().chain(state).collect();
             let mut row = rows.next().unwrap();
+            assert_eq!(
+                row.drain(..commands.len()).collect::<Vec<_>>(),
+                commands,
+                "{who}, input {index}"
+            );
             let found = fractions(row.drain(2..2 + outputs).map(|bits| bits as u16));
             assert_eq!(row, expected, "{who}, input {index}, {input:?}:\n{}", model.to_toml());
             let own =

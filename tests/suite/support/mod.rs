@@ -4,6 +4,7 @@ pub mod graph;
 pub mod random;
 pub mod scenario;
 pub mod systems;
+pub mod whole;
 pub mod wide;
 
 use std::ffi::OsStr;
@@ -50,7 +51,7 @@ pub fn compile(model: &Model) -> Compiled {
 }
 
 pub fn inputs(model: &Model, texts: &[impl AsRef<str>]) -> Vec<Input> {
-    texts.iter().map(|text| model.input(text.as_ref()).unwrap()).collect()
+    model.inputs(texts).unwrap()
 }
 
 #[track_caller]

@@ -4,7 +4,7 @@
 use anyhow::{Result, ensure};
 use serde_json::Value;
 
-const BUDGETS: [(&str, u32); 28] = [
+const BUDGETS: [(&str, u32); 32] = [
     ("/fire/mean", 130),
     ("/fire/mean_static", 50),
     ("/bench-small/mean", 1_060),
@@ -33,6 +33,10 @@ const BUDGETS: [(&str, u32); 28] = [
     ("/hotend/worst", 2_500),
     ("/hotend/worst_static", 450),
     ("/hotend/state", 96),
+    ("/battery/worst_c", 3_000),
+    ("/battery/flash_c", 6_144),
+    ("/battery/ram_c", 256),
+    ("/battery/percent_more_flash_with_96_cells", 20),
 ];
 
 pub fn check(figures: &Value) -> Result<()> {

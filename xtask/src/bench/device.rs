@@ -53,6 +53,9 @@ pub fn figures(board: Board) -> Result<Value> {
         }
     }
     figures["hotend"] = hotend(board)?;
+    if board == Board::Microbit {
+        figures["battery"] = super::battery::figures()?;
+    }
     Ok(figures)
 }
 

@@ -1,5 +1,6 @@
 //! `cargo xtask bench`. `docs/performance.md` gives the method and the figures.
 
+pub mod battery;
 pub mod budgets;
 mod c;
 mod device;

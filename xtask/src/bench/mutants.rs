@@ -1,11 +1,14 @@
-//! The five devices, each with one slip.
+//! The devices, each with one slip.
 
 use anyhow::{Result, ensure};
 
-pub const DEVICES: [&str; 5] = ["hotend", "fridge", "charger", "reflow", "motor"];
+pub const DEVICES: [&str; 10] = [
+    "hotend", "fridge", "charger", "reflow", "motor", "battery", "kiln", "shutter", "solar",
+    "tracker",
+];
 
 /// A device, some of its text, what replaces that, and the requirements that this breaks.
-pub const MUTANTS: [(&str, &str, &str, &[&str]); 17] = [
+pub const MUTANTS: [(&str, &str, &str, &[&str]); 29] = [
     ("hotend", "\nsagged =", "\n#", &["no_runaway"]),
     (
         "hotend",
@@ -29,6 +32,23 @@ pub const MUTANTS: [(&str, &str, &str, &[&str]); 17] = [
     ("motor", "\nlose_sensor =", "\n#", &["off_when_blind"]),
     ("motor", "when = \"speed < 50", "when = \"speed < 49", &["no_long_stall"]),
     ("motor", "after = \"2s\"", "after = \"2001ms\"", &["no_long_stall"]),
+    (
+        "battery",
+        "cell[i - 1] >= cell[i] or",
+        "cell[i - 1] >= cell[i] and i != 9 or",
+        &["no_neighbours[8]"],
+    ),
+    ("battery", "range = [1, 8]", "range = [1, 9]", &["stops_overcharge"]),
+    ("battery", "any(temp < 0)\", clear", "any(temp < -1)\", clear", &["no_cold_charge"]),
+    ("kiln", "firing and error >= -band", "firing and error >= -band - 1", &["off_past_target"]),
+    ("kiln", "running and on_schedule", "firing and on_schedule", &["waits"]),
+    ("shutter", "after = \"longest * 1s\"", "after = \"longest * 1001ms\"", &["ends"]),
+    ("shutter", "own_amps > blocked", "own_amps > blocked + 0.01", &["no_crush"]),
+    ("solar", "\nwrong_kind =", "\n#", &["spares_gel"]),
+    ("solar", "held(shed, 5min)", "held(shed, 299s)", &["load_rests"]),
+    ("tracker", "power >= -10", "power >= -11", &["no_backfeed"]),
+    ("tracker", "or amps > 20", "or amps > 21", &["backs_off"]),
+    ("tracker", "after = \"60s\"", "after = \"59s\"", &["rests"]),
 ];
 
 pub fn mutant(device: &str, from: &str, to: &str) -> Result<String> {

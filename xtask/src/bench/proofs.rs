@@ -20,12 +20,17 @@ impl Host {
             fs::write(self.file("hotends.toml"), hard::hotends(copies))?;
             Ok(self.cost("check", &self.file("hotends.toml"))?[0])
         };
+        fs::write(
+            self.file("battery.toml"),
+            super::mutants::mutant("battery", "cells = 15", "cells = 96")?,
+        )?;
+        let [large_battery, _] = self.cost("check", &self.file("battery.toml"))?;
         let models: Value = hard::MODELS
             .into_iter()
             .map(|name| Ok((name, self.hard(name)?)))
             .collect::<Result<_>>()?;
         Ok(
-            json!({ "devices": self.devices()?, "hard": models, "seconds_1_hotend": hotends(1)?, "seconds_16_hotends": hotends(16)? }),
+            json!({ "devices": self.devices()?, "seconds_battery_96": large_battery, "hard": models, "seconds_1_hotend": hotends(1)?, "seconds_16_hotends": hotends(16)? }),
         )
     }
 

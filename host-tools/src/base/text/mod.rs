@@ -7,7 +7,7 @@ mod span;
 
 use std::borrow::Cow;
 
-pub(crate) use duration::{format_duration, format_moment, parse_duration};
+pub(crate) use duration::{TIME_UNITS, format_duration, format_moment, parse_duration};
 pub(crate) use file::{decode, io_error, looks_misread, read_bytes, without_wrapping};
 #[cfg(feature = "front-end")]
 pub(crate) use file::{decode_unmarked, utf16, without_colours};

@@ -13,12 +13,19 @@ impl Source {
     }
 
     pub(crate) fn at(self: &Arc<Self>, offset: usize) -> Span {
-        Span { source: Some(self.clone()), offset }
+        self.over(offset..offset)
+    }
+
+    pub(crate) fn over(self: &Arc<Self>, bytes: std::ops::Range<usize>) -> Span {
+        Span { source: Some(self.clone()), offset: bytes.start, length: bytes.len() }
     }
 
     /// The place of `part`, which is a slice of the text.
     pub(crate) fn span_of(self: &Arc<Self>, part: &str) -> Span {
-        self.at(part.as_ptr().addr().wrapping_sub(self.text.as_ptr().addr()))
+        Span {
+            length: part.len(),
+            ..self.at(part.as_ptr().addr().wrapping_sub(self.text.as_ptr().addr()))
+        }
     }
 
     pub(crate) fn locate(self: &Arc<Self>, part: &str) -> Located<String> {
@@ -31,11 +38,19 @@ impl Source {
 pub(crate) struct Span {
     source: Option<Arc<Source>>,
     offset: usize,
+    /// In bytes.
+    length: usize,
 }
 
 impl Span {
     pub(crate) fn is_known(&self) -> bool {
         self.source.is_some()
+    }
+
+    pub(crate) fn is_at(&self, other: &Self) -> bool {
+        self.offset == other.offset
+            && self.source.as_ref().map(|own| &own.name)
+                == other.source.as_ref().map(|own| &own.name)
     }
 
     pub(crate) fn offset(&self) -> usize {
@@ -58,8 +73,8 @@ impl Span {
         Some((&self.source.as_ref()?.name, before.matches('\n').count() + 1, column))
     }
 
-    /// The line around this place, cut to fit a terminal, and how many characters come before it.
-    pub(crate) fn excerpt(&self) -> Option<(String, usize)> {
+    /// The line around this place, cut to fit a terminal, and how many of its characters come before the place and are in it.
+    pub(crate) fn excerpt(&self) -> Option<(String, [usize; 2])> {
         const REACH: usize = 60;
         let (before, after) = self.split()?;
         let mut line: Vec<char> =
@@ -67,7 +82,15 @@ impl Span {
         line.reverse();
         let indent = line.len();
         line.extend(after.chars().take_while(|&c| c != '\n').take(REACH));
-        Some((line.into_iter().map(|c| if c.is_control() { ' ' } else { c }).collect(), indent))
+        let width = after[..after.floor_char_boundary(self.length)]
+            .chars()
+            .count()
+            .min(line.len() - indent)
+            .max(1);
+        Some((
+            line.into_iter().map(|c| if c.is_control() { ' ' } else { c }).collect(),
+            [indent, width],
+        ))
     }
 }
 
@@ -98,7 +121,7 @@ impl Located<String> {
         let mut span = self.span.clone();
         let written = self.span.split().and_then(|(_, after)| after.get(within..));
         if within <= self.value.len() && written.is_some_and(|written| written.starts_with(part)) {
-            span.offset += within;
+            (span.offset, span.length) = (span.offset + within, part.len());
         }
         span
     }

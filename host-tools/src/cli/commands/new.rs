@@ -76,7 +76,11 @@ pub(crate) fn new(args: &New) -> Result<()> {
         Template::Arduino => arduino(dir)?,
         Template::C => c(),
     };
-    for (name, contents) in files.into_iter().chain([file("model.toml", template!("model.toml"))]) {
+    for (name, contents) in files.into_iter().chain([
+        // Editors with a TOML language server follow the first line.
+        file("model.toml", &format!("#:schema ./model.schema.json\n{}", template!("model.toml"))),
+        file("model.schema.json", &format!("{:#}\n", crate::read::formats::schema())),
+    ]) {
         let file = dir.join(name);
         fs::create_dir_all(file.parent().unwrap_or(dir))
             .and_then(|()| fs::write(&file, contents))

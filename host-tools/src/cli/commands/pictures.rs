@@ -167,7 +167,7 @@ fn sweep<'m>(model: &'m Model, args: &Plot, options: &Options) -> Result<Sweep<'
     let compiled = model.compile(options)?;
     let mut start =
         Device::new(compiled.net(), Legend::new(compiled.net(), &model.vocabulary().names))?;
-    args.after.iter().try_for_each(|text| start.step(&model.input(text)?).map(drop))?;
+    model.inputs(&args.after)?.iter().try_for_each(|input| start.step(input).map(drop))?;
 
     let sample = model.vocabulary().label(crate::model::SAMPLE).map(InputKind::Label);
     let mut has_fired = false;
@@ -211,7 +211,7 @@ fn replay(model: &Model, args: &Plot, options: &Options) -> Result<String> {
         let index =
             find("requirement", name, model.requirements.iter().map(|of| of.name.value.as_str()))?;
         inputs = match &model.check(options)?.requirements[index].verdict {
-            Verdict::Violated(trace) => trace.iter().map(|text| model.input(text)).collect(),
+            Verdict::Violated(trace) => model.inputs(trace),
             Verdict::Proved => Err(Error::new(format!("`{name}` is proved, so no run breaks it"))
                 .with_kind(ErrorKind::Refused)),
             Verdict::Unknown(why) => {

@@ -113,7 +113,8 @@ pub(crate) fn check(args: &Check, common: &Common) -> Result<Answer> {
 
 fn announce(finding: &Finding, widest_name: &str, is_verbose: bool) {
     let (style, detail) = match &finding.verdict {
-        Verdict::Proved => (GOOD, String::new()),
+        Verdict::Proved if finding.assumptions.is_empty() => (GOOD, String::new()),
+        Verdict::Proved => (GOOD, format!("assuming {}", finding.assumptions.join(", "))),
         Verdict::Violated(trace) => (BAD, moment(trace)),
         Verdict::Unknown(why) => (DOUBTFUL, why.clone()),
     };
@@ -171,8 +172,11 @@ fn verdict_name(verdict: &Verdict) -> &'static str {
     }
 }
 
-fn finding_json(Finding { name, verdict, method, time, .. }: &Finding) -> Value {
+fn finding_json(Finding { name, verdict, method, time, assumptions, .. }: &Finding) -> Value {
     let mut finding = json!({ "name": name, "verdict": verdict_name(verdict), "trace": [], "method": method, "seconds": time.as_secs_f64() });
+    if !assumptions.is_empty() {
+        finding["assumptions"] = json!(assumptions);
+    }
     match verdict {
         Verdict::Proved => {}
         Verdict::Violated(trace) => finding["trace"] = json!(trace),

@@ -71,9 +71,8 @@ impl Legend {
     pub(super) fn state(&self, seen: Observation) -> State {
         let value = |(&bits, &range): (&u16, &[f64; 2])| degree::within(range, bits);
         let outputs = seen.outputs.iter().zip(&self.ranges).map(value).collect();
-        let position = |(at, &size): (usize, &usize)| {
-            Some(usize::from((*seen.values.get(at)?)?).min(size - 1))
-        };
+        let position =
+            |(at, &size): (usize, &usize)| Some(((*seen.values.get(at)?)? as usize).min(size - 1));
         let values = self.grids.iter().enumerate().map(position).collect();
         State { marking: degrees(seen.marking), outputs, permits: degrees(seen.permits), values }
     }
@@ -149,7 +148,7 @@ impl Engine for Device<'_> {
             .lend(|input| self.controller.step_with(input, |id| fired.push(id.index().into())))
         {
             Ok(_) => Ok(Step { fired, refused: false }),
-            Err(StepError::Refused(_)) => Ok(Step { fired, refused: true }),
+            Err(StepError::Refused(_) | StepError::Invalid) => Ok(Step { fired, refused: true }),
             Err(error) => Err(Error::new(error.to_string())),
         }
     }
@@ -163,7 +162,7 @@ impl Engine for Device<'_> {
                 .collect(),
             permits: controller.permits().map(|(_, permit)| permit.to_bits()).collect(),
             values: (0..self.legend.grids.len() as u16)
-                .map(|id| controller.position(VariableId::new(id)))
+                .map(|id| controller.wide_position(VariableId::new(id)))
                 .collect(),
             ..Observation::default()
         }))
@@ -207,9 +206,10 @@ impl Engine for Reference<'_> {
     }
 
     fn step_once(&mut self, input: &Input) -> Result<Step> {
-        let refused = self.supervisor.as_ref().is_some_and(|supervisor| {
-            !supervisor.allows(supervisor.permit(&self.controller, input))
-        });
+        let refused = self.controller.refuses(input)
+            || self.supervisor.as_ref().is_some_and(|supervisor| {
+                !supervisor.allows(supervisor.permit(&self.controller, input))
+            });
         Ok(Step { fired: if refused { Vec::new() } else { self.controller.step(input) }, refused })
     }
 

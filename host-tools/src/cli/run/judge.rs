@@ -8,6 +8,13 @@ use crate::model::{Demand, Model};
 use crate::reference::Watch;
 
 #[derive(Default)]
+pub(super) struct Broken<'m> {
+    pub(super) requirements: Vec<&'m str>,
+    /// If the model has any.
+    pub(super) assumptions: Option<Vec<&'m str>>,
+}
+
+#[derive(Default)]
 pub(super) enum Judge<'m> {
     /// An image has no requirements, and a device may start anywhere.
     #[default]
@@ -21,19 +28,17 @@ impl<'m> Judge<'m> {
     pub(super) fn new(model: Option<&'m Model>, options: &Options) -> Result<Self> {
         Ok(match model {
             None => Self::Absent,
-            Some(model)
-                if model.requirements.iter().all(|of| of.demand == Demand::CanAlwaysReach) =>
-            {
+            Some(model) if model.demands().all(|of| of.demand == Demand::CanAlwaysReach) => {
                 Self::Idle
             }
             Some(model) => Self::Watching(Box::new(Watch::new(model, options)?)),
         })
     }
 
-    pub(super) fn broken(&mut self, input: &Input, step: &Step) -> Option<Vec<&'m str>> {
+    pub(super) fn broken(&mut self, input: &Input, step: &Step) -> Option<Broken<'m>> {
         match self {
             Self::Absent => None,
-            Self::Idle => Some(Vec::new()),
+            Self::Idle => Some(Broken::default()),
             Self::Watching(watch) => {
                 if step.refused {
                     watch.skip();
@@ -42,7 +47,11 @@ impl<'m> Judge<'m> {
                     *self = Self::Absent;
                     return None;
                 }
-                Some(watch.broken().collect())
+                let has_any = !watch.controller().model.assumptions.is_empty();
+                Some(Broken {
+                    requirements: watch.broken().collect(),
+                    assumptions: has_any.then(|| watch.broken_assumptions().collect()),
+                })
             }
         }
     }

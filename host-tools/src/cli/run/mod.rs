@@ -25,6 +25,7 @@ use crate::base::text::Span;
 use crate::device::Port;
 use crate::logs::{Hints, Lines, Log};
 use crate::model::input::{Input, InputKind, Vocabulary};
+use crate::model::sample::Latest;
 use crate::program::Program;
 use crate::verify::supervisor;
 pub(super) use engines::{Device, Engine, Legend};
@@ -42,7 +43,7 @@ With no inputs, they come from standard input: on a terminal, at a prompt.")]
 pub(super) struct Run {
     #[command(flatten)]
     source: ModelOrImage,
-    /// Events, words (V.word), readings (V=3.2), fuzzy readings ('V~triangle(2,3,4)') and time (+30s)
+    /// Events, words (V.word), readings (V=3.2), samples (S:V=3.2,W=1), fuzzy readings ('V~triangle(2,3,4)') and time (+30s)
     #[arg(group = "feed")]
     input: Vec<String>,
     /// Read the inputs from a file, one a line; `-` is standard input
@@ -208,12 +209,12 @@ impl<'a> Feed<'a> {
             (.., []) if std::io::stdin().is_terminal() => Self::Terminal,
             (.., []) => Self::Lines(Path::new("-")),
             (.., [only]) if only == "-" => Self::Lines(Path::new("-")),
-            (.., texts) => Self::Listed(
-                texts
-                    .iter()
-                    .map(|text| Ok((text.clone(), vocabulary.parse(text)?)))
-                    .collect::<Result<_>>()?,
-            ),
+            (.., texts) => {
+                let mut latest = Latest::default();
+                let read =
+                    |text: &String| Ok((text.clone(), vocabulary.parse_next(text, &mut latest)?));
+                Self::Listed(texts.iter().map(read).collect::<Result<_>>()?)
+            }
         })
     }
 

@@ -22,6 +22,7 @@ pub(super) struct Native<'a> {
     program: Child,
     answers: BufReader<ChildStdout>,
     latest: Observation,
+    commands: Vec<usize>,
     /// The C does not say which transitions fire, so the core takes each step too, and names them.
     shadow: Device<'a>,
     _folder: tempfile::TempDir,
@@ -56,6 +57,18 @@ fn reading_of(variable: &Variable, value: f64) -> i32 {
     (variable.reading(value) + 0.5 + 1e-6).floor() as i32
 }
 
+/// The variable and the integer of a reading, which is moved to where that integer puts it.
+fn as_passed(model: &Model, input: &mut InputKind) -> (usize, i32) {
+    let InputKind::Reading { variable, position, given, .. } = input else {
+        return (input.variable().unwrap_or(0), fuzzy_petri::NONE);
+    };
+    let of = &model.variables[*variable];
+    let reading = reading_of(of, given.unwrap_or_else(|| of.universe.value(*position)));
+    let reading = if of.may_fail { reading.max(fuzzy_petri::NONE + 1) } else { reading };
+    *position = position_of(of, reading);
+    (*variable, reading)
+}
+
 impl<'a> Native<'a> {
     pub(super) fn new(built: &'a Built<'a>, legend: Legend) -> Result<Self> {
         let (files, main) = write_with_harness(&built.program, built.supervisor.as_ref())?;
@@ -77,6 +90,7 @@ impl<'a> Native<'a> {
             program,
             answers,
             latest: Observation::default(),
+            commands: Vec::new(),
             shadow,
             _folder: folder,
         };
@@ -84,12 +98,22 @@ impl<'a> Native<'a> {
         Ok(native)
     }
 
+    fn send(&mut self, call: Call, id: usize, number: i64) -> Result<()> {
+        let mut requests = self.program.stdin.as_ref().ok_or_else(stopped)?;
+        requests
+            .write_all(format!("{} {id} {number}\n", call as u8).as_bytes())
+            .map_err(|_| stopped())
+    }
+
     /// Gives the flags, and notes the new state.
     fn call(&mut self, call: Call, id: usize, number: i64) -> Result<i64> {
         let (model, mut answer) = (self.model, String::new());
-        let mut requests = self.program.stdin.as_ref().ok_or_else(stopped)?;
-        let asked = requests.write_all(format!("{} {id} {number}\n", call as u8).as_bytes());
-        asked.and_then(|()| self.answers.read_line(&mut answer)).map_err(|_| stopped())?;
+        self.send(call, id, number)?;
+        self.answers.read_line(&mut answer).map_err(|_| stopped())?;
+        self.commands = answer
+            .split_whitespace()
+            .filter_map(|word| word.strip_prefix('c')?.parse().ok())
+            .collect();
         let mut numbers = answer.split_whitespace().filter_map(|number| number.parse::<i64>().ok());
         let flags = numbers.next().filter(|_| answer.ends_with('\n')).ok_or_else(stopped)?;
         let mut take = |count: usize| numbers.by_ref().take(count).collect::<Vec<i64>>();
@@ -97,7 +121,7 @@ impl<'a> Native<'a> {
             |numbers: Vec<i64>| numbers.into_iter().map(|number| number as u16).collect::<Vec<_>>();
         let [marking, outputs] = [model.places.len(), model.outputs.len()].map(&mut take).map(bits);
         let position = |variable: &Variable| match take(2)[..] {
-            [1, reading] => Some(position_of(variable, reading as i32) as u16),
+            [1, reading] => Some(position_of(variable, reading as i32) as u32),
             _ => None,
         };
         let values = model.variables.iter().map(position).collect();
@@ -131,17 +155,27 @@ impl Engine for Native<'_> {
             InputKind::Label(Label::Event(event)) => self.call(Call::Event, *event, 0),
             InputKind::Label(Label::Word(word)) => self.call(Call::Word, *word, 0),
             InputKind::Elapsed(ms) => self.call(Call::Elapse, 0, (*ms).into()),
-            InputKind::Reading { variable, position, given, .. } => {
-                let of = &self.model.variables[*variable];
-                let reading = reading_of(of, given.unwrap_or_else(|| of.universe.value(*position)));
-                *position = position_of(of, reading);
-                self.call(Call::Reading, *variable, reading.into())
+            InputKind::Reading { .. } | InputKind::Failure(_) => {
+                let (variable, reading) = as_passed(self.model, &mut seen);
+                self.call(Call::Reading, variable, reading.into())
+            }
+            InputKind::Sample { sample, readings } => {
+                for (variable, reading) in readings.iter_mut().map(|own| as_passed(self.model, own))
+                {
+                    self.send(Call::Member, variable, reading.into())?;
+                }
+                self.call(Call::Sample, *sample, 0)
             }
             InputKind::Fuzzy { .. } => Err(Error::new("the C takes no fuzzy readings")),
         }?;
         let step = self.shadow.step_once(&Input(seen))?;
         let is_marked = |state: State| state.marking.into_iter().map(|degree| degree > 0.0);
         let is_alike = (flags & FIRED != 0) != step.fired.is_empty()
+            && step
+                .fired
+                .iter()
+                .flat_map(|&at| &self.model.transitions[at].emits)
+                .eq(&self.commands)
             && (flags & REFUSED != 0) == step.refused
             && is_marked(self.state()?).eq(is_marked(self.shadow.state()?));
         if !is_alike {

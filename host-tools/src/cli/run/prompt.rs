@@ -10,6 +10,7 @@ use crate::base::text::format_duration;
 use crate::cli::terminal::{self, FAINT, PLAIN, Table, say, styled};
 use crate::model::input::{Input, InputKind, Vocabulary};
 use crate::model::names::output_text;
+use crate::model::sample::Latest;
 
 const HELP: &str =
     "Type an event, a word (V.word), a reading (V=3.2) or a time (+30s). `quit` or Ctrl-D ends.";
@@ -19,6 +20,7 @@ pub(super) fn converse(engine: &mut dyn Engine, vocabulary: &Vocabulary) -> Resu
     let mut editor = DefaultEditor::new().map_err(failed)?;
     say(styled(FAINT, HELP));
     show(engine, vocabulary, Table::default())?;
+    let mut latest = Latest::default();
     loop {
         let line = match editor.readline("> ") {
             Err(ReadlineError::Eof | ReadlineError::Interrupted) => return Ok(()),
@@ -33,7 +35,7 @@ pub(super) fn converse(engine: &mut dyn Engine, vocabulary: &Vocabulary) -> Resu
             text if vocabulary.label(text).is_none() && matches!(text, "" | "help" | "?") => {
                 say(styled(FAINT, HELP))
             }
-            text => match take(engine, vocabulary, text) {
+            text => match take(engine, vocabulary, text, &mut latest) {
                 Ok(table) => show(engine, vocabulary, table)?,
                 Err(error) => terminal::error(&error),
             },
@@ -42,8 +44,13 @@ pub(super) fn converse(engine: &mut dyn Engine, vocabulary: &Vocabulary) -> Resu
 }
 
 /// Takes one input, or a pasted trace, and gives a row for what each fired.
-fn take(engine: &mut dyn Engine, vocabulary: &Vocabulary, line: &str) -> Result<Table> {
-    let parse = |text| Ok((text, vocabulary.parse(text)?));
+fn take(
+    engine: &mut dyn Engine,
+    vocabulary: &Vocabulary,
+    line: &str,
+    latest: &mut Latest,
+) -> Result<Table> {
+    let mut parse = |text| Ok((text, vocabulary.parse_next(text, latest)?));
     let inputs: Vec<(&str, Input)> = match parse(line) {
         Err(_) if !line.contains('~') => {
             line.split_whitespace().map(parse).collect::<Result<_>>()?

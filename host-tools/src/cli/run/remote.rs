@@ -1,7 +1,7 @@
 //! Engines that are firmware: a device on a serial port, and what an emulator saw.
 
 use fuzzy_petri::Degree;
-use fuzzy_petri::internal::message::{List, Reply, Request, checksum};
+use fuzzy_petri::internal::message::{List, MAX_BYTES, Reply, Request, WireInput, checksum};
 
 use super::engines::{Engine, Legend, State, Step};
 use crate::base::error::{Error, Result};
@@ -50,6 +50,14 @@ impl Engine for Serial<'_> {
     }
 
     fn step_once(&mut self, input: &Input) -> Result<Step> {
+        if with_wire_input(
+            input,
+            |wire| matches!(wire, WireInput::Sample(_, bytes) if bytes.len() > MAX_BYTES),
+        ) {
+            return Err(Error::new(format!(
+                "the sample is past the link's limit of {MAX_BYTES} bytes"
+            )));
+        }
         match with_wire_input(input, |input| self.port.ask(Request::Step(input)))? {
             Reply::Refused => Ok(Step { refused: true, ..Step::default() }),
             Reply::Stepped { count, fired, .. }
@@ -77,12 +85,21 @@ impl Engine for Serial<'_> {
         } else {
             Vec::new()
         };
+        let is_wide = self.names.variables.iter().any(|of| of.universe.len() > 1 << 16);
+        let highs = if is_wide {
+            self.port.read(List::HighValues, self.names.variables.len())?
+        } else {
+            Vec::new()
+        };
         Ok(self.legend.state(Observation {
             values: pairs
                 .as_chunks()
                 .0
                 .iter()
-                .map(|&[known, position]| (known > 0).then_some(position))
+                .zip(highs.into_iter().chain(std::iter::repeat(0)))
+                .map(|(&[known, low], high)| {
+                    (known > 0).then_some(u32::from(high) << 16 | u32::from(low))
+                })
                 .collect(),
             marking: self.port.read(List::Marking, self.names.places.len())?,
             outputs: self.port.read(List::Outputs, self.names.outputs.len())?,

@@ -2,13 +2,15 @@
 
 use anstyle::Style;
 use clap::ValueEnum;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::engines::{Legend, State, Step};
+use super::judge::Broken;
 use crate::base::text::short;
 use crate::cli::terminal::{self, BAD, FAINT, PLAIN, Table, json_marking, json_object};
 use crate::model::input::{Input, InputKind, Vocabulary};
 use crate::model::names::{Intake, Names, VariableNames, marking_text, output_text};
+use crate::model::universe::Universe;
 
 /// How many steps are aligned, and written, together.
 const BATCH: usize = 256;
@@ -66,7 +68,7 @@ impl<'a> Report<'a> {
         input: &Input,
         step: &Step,
         state: &State,
-        broken: Option<Vec<&str>>,
+        broken: Option<Broken<'_>>,
     ) {
         if let InputKind::Elapsed(ms) = input.0 {
             self.elapsed_ms += u64::from(ms);
@@ -87,6 +89,10 @@ impl<'a> Report<'a> {
         terminal::write(&std::mem::take(&mut self.bytes));
     }
 
+    fn can_refuse(&self) -> bool {
+        self.is_supervised || self.names.additions.can_refuse
+    }
+
     fn output_names(&self) -> impl Iterator<Item = &'a String> + use<'a> {
         self.names.outputs.iter().map(|output| &output.name)
     }
@@ -95,7 +101,7 @@ impl<'a> Report<'a> {
         step.fired.iter().map(|&id| self.names.transitions[id].as_str()).collect()
     }
 
-    fn text(&mut self, text: &str, input: &Input, step: &Step, state: &State, broken: &[&str]) {
+    fn text(&mut self, text: &str, input: &Input, step: &Step, state: &State, broken: &Broken<'_>) {
         let has_places = !self.names.own_places().is_empty();
         let has_values = numeric(self.names).next().is_some();
         if self.steps == 0 {
@@ -117,12 +123,21 @@ impl<'a> Report<'a> {
             .zip(&state.outputs)
             .map(|(output, &value)| output_text(output, value));
         let permits = self.is_supervised.then(|| permits_text(&self.controllable, state));
+        let listed = |what: &str, names: &[&str]| {
+            (!names.is_empty()).then(|| (BAD, format!("{what} {}", names.join(", "))))
+        };
         let rest = outputs
             .chain(has_places.then(|| own_marking_text(self.names, state)))
             .chain(has_values.then(|| values_text(self.names, state)))
             .chain(permits)
             .map(|cell| (PLAIN, cell))
-            .chain((!broken.is_empty()).then(|| (BAD, format!("breaks {}", broken.join(", ")))));
+            .chain(listed("breaks", &broken.requirements))
+            .chain(
+                broken
+                    .assumptions
+                    .iter()
+                    .filter_map(|names| listed("breaks the assumption", names)),
+            );
         self.table.row([(PLAIN, text), fired_text(self.names, step)].into_iter().chain(rest));
     }
 
@@ -132,7 +147,7 @@ impl<'a> Report<'a> {
         input: &Input,
         step: &Step,
         state: &State,
-        broken: Option<Vec<&str>>,
+        broken: Option<Broken<'_>>,
     ) {
         let mut line = json!({
             "input": text,
@@ -143,14 +158,24 @@ impl<'a> Report<'a> {
         });
         if numeric(self.names).next().is_some() {
             line["values"] = numeric(self.names)
-                .map(|(at, of)| (of.name.clone(), json!(value(of, state.values[at]))))
+                .map(|(at, of)| {
+                    (of.name.clone(), json!(state.values[at].map(|position| value(of, position))))
+                })
                 .collect();
         }
         if let Some(broken) = broken {
-            line["broken"] = json!(broken);
+            line["broken"] = json!(broken.requirements);
+            if let Some(names) = broken.assumptions {
+                line["broken_assumptions"] = json!(names);
+            }
+        }
+        if !self.names.additions.commands.is_empty() {
+            line["emitted"] = json!(self.names.additions.emitted(&step.fired));
+        }
+        if self.can_refuse() {
+            line["refused"] = json!(step.refused);
         }
         if self.is_supervised {
-            line["refused"] = json!(step.refused);
             line["permits"] = json_object(self.controllable.iter().zip(&state.permits));
         }
         self.bytes.extend(format!("{line}\n").bytes());
@@ -176,7 +201,7 @@ impl<'a> Report<'a> {
             }
             let fixed = ["time", "input", "fired", "clamped"]
                 .into_iter()
-                .chain(self.is_supervised.then_some("refused"))
+                .chain(self.can_refuse().then_some("refused"))
                 .map(str::to_owned);
             let named = self.output_names().chain(&self.names.places).map(|name| inert(name));
             let permits = self.controllable.iter().map(|name| format!("permit {name}"));
@@ -185,7 +210,7 @@ impl<'a> Report<'a> {
         }
         let flags = [input.is_clamped()]
             .into_iter()
-            .chain(self.is_supervised.then_some(step.refused))
+            .chain(self.can_refuse().then_some(step.refused))
             .map(|flag| u8::from(flag).to_string());
         let numbers = [&state.outputs, &state.marking, &state.permits]
             .into_iter()
@@ -197,7 +222,7 @@ impl<'a> Report<'a> {
             inert(&self.fired(step).join(" ")),
         ];
         let values = numeric(self.names).map(|(at, of)| {
-            value(of, state.values[at]).map(|value| value.to_string()).unwrap_or_default()
+            state.values[at].map(|position| value_text(of, position, inert)).unwrap_or_default()
         });
         self.csv_row(texts.into_iter().chain(flags).chain(numbers).chain(values).collect());
     }
@@ -230,6 +255,9 @@ pub(super) fn fired_text(names: &Names, step: &Step) -> (Style, String) {
         .map(|&id| names.transitions[id].as_str())
         .collect::<Vec<_>>()
         .join(", ");
+    let emitted = names.additions.emitted(&step.fired[..step.fired.len().min(SHOWN)]);
+    let shown =
+        if emitted.is_empty() { shown } else { format!("{shown}; emits {}", emitted.join(", ")) };
     match step.fired.len() {
         0 if step.refused => (BAD, "(refused)".to_owned()),
         0 => (FAINT, "(nothing)".to_owned()),
@@ -247,14 +275,28 @@ fn numeric(names: &Names) -> impl Iterator<Item = (usize, &VariableNames)> {
     names.variables.iter().enumerate().filter(|(_, variable)| variable.intake != Intake::Anything)
 }
 
-fn value(variable: &VariableNames, position: Option<usize>) -> Option<f64> {
-    position.map(|position| variable.universe.value(position))
+fn value(variable: &VariableNames, position: usize) -> Value {
+    match &variable.universe {
+        Universe::Boolean => json!(position > 0),
+        universe if universe.is_of_numbers() => json!(universe.value(position)),
+        universe => json!(universe.text(position)),
+    }
+}
+
+fn value_text(variable: &VariableNames, position: usize, of_symbol: fn(&str) -> String) -> String {
+    let universe = &variable.universe;
+    if universe.is_of_numbers() {
+        universe.value(position).to_string()
+    } else {
+        of_symbol(&universe.text(position))
+    }
 }
 
 /// Of the variables that have one.
 pub(super) fn values_text(names: &Names, state: &State) -> String {
-    let known = numeric(names)
-        .filter_map(|(at, of)| Some(format!("{}={}", of.name, value(of, state.values[at])?)));
+    let known = numeric(names).filter_map(|(at, of)| {
+        Some(format!("{}={}", of.name, value_text(of, state.values[at]?, str::to_owned)))
+    });
     known.collect::<Vec<_>>().join(" ")
 }
 

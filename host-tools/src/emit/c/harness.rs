@@ -2,6 +2,7 @@
 
 use super::interface::Interface;
 use crate::emit::source::Source;
+use crate::emit::source::samples::Fields;
 
 /// The stem of the files that it drives.
 pub(crate) const STEM: &str = "model";
@@ -14,9 +15,12 @@ pub(crate) enum Call {
     Reading,
     Elapse,
     Nothing,
+    /// Notes a reading, for the sample that follows.
+    Member,
+    Sample,
 }
 
-/// It answers each line with one: the flags, and then each place, each output, whether each variable
+/// It answers each line but a member with one: each command after a `c`, the flags, and then each place, each output, whether each variable
 /// has a value and which, and the permit of each event and word.
 pub(super) fn write(interface: &Interface<'_>, source: &Source) -> String {
     let model = interface.program.model;
@@ -29,11 +33,45 @@ pub(super) fn write(interface: &Interface<'_>, source: &Source) -> String {
     call(interface.function("event"), Call::Event, "", "(uint16_t)id");
     call(interface.function("word"), Call::Word, "", "(uint16_t)id");
     call(interface.function("elapse"), Call::Elapse, "", "(uint32_t)number");
-    for (id, variable) in
-        model.variables.iter().enumerate().filter(|&(id, _)| source.readers[id].is_some())
-    {
-        let read = interface.function_of("read", &variable.name.value);
-        call(read, Call::Reading, &format!(" && id == {id}"), "(int32_t)number");
+    // The function that has a variable, and the argument that picks it if it is a member.
+    let find = |kind: &str, variable: usize| {
+        let (name, members) =
+            (0..=variable).rev().find_map(|first| interface.members_from(first))?;
+        Some((
+            interface.function_of(kind, &name.value)?,
+            members.map(|all| format!("{}, ", variable - all.start)).unwrap_or_default(),
+        ))
+    };
+    for id in (0..model.variables.len()).filter(|&id| source.readers[id].is_some()) {
+        let (read, index) = find("read", id).unzip();
+        call(
+            read,
+            Call::Reading,
+            &format!(" && id == {id}"),
+            &(index.unwrap_or_default() + "(int32_t)number"),
+        );
+    }
+    let mut declared = String::new();
+    for (id, sample) in model.samples.iter().enumerate() {
+        declared += &format!("static {} sample{id};\n", interface.public(&interface.samples[id]));
+        call(
+            interface.function_of("sample", &sample.name.value),
+            Call::Sample,
+            &format!(" && id == {id}"),
+            &format!("&sample{id}"),
+        );
+    }
+    for (id, sample) in model.samples.iter().enumerate() {
+        for (variable, field) in
+            sample.variables.iter().zip(Fields::of(&model.vocabulary().names, id).members)
+        {
+            lines.push(format!("if (call == {} && id == {variable}) {{ sample{id}.{field} = (int32_t)number; continue; }}", Call::Member as u8));
+        }
+    }
+    if !model.commands.is_empty() {
+        declared += &format!(
+            "void {STEM}_command({STEM}_t *s, uint16_t command) {{ (void)s; printf(\" c%d\", command); }}\n"
+        );
     }
     lines.push("put(flags);".to_owned());
     let each = |function: Option<String>, count: usize| {
@@ -46,16 +84,13 @@ pub(super) fn write(interface: &Interface<'_>, source: &Source) -> String {
         let function = interface.function_of("output", &output.name.value);
         lines.extend(function.map(|function| format!("put({function}(&s, 0, 65535));")));
     }
-    for (variable, value) in model.variables.iter().zip(&source.values) {
-        lines.push(
-            match value.as_ref().and_then(|_| interface.function_of("value", &variable.name.value))
-            {
-                Some(value) => {
-                    format!("put({value}(&s, 0) == {value}(&s, 1)), put({value}(&s, 0));")
-                }
-                None => "put(0), put(0);".to_owned(),
-            },
-        );
+    for (id, value) in source.values.iter().enumerate() {
+        lines.push(match value.as_ref().and_then(|_| find("value", id)) {
+            Some((value, index)) => format!(
+                "put({value}(&s, {index}0) == {value}(&s, {index}1)), put({value}(&s, {index}0));"
+            ),
+            None => "put(0), put(0);".to_owned(),
+        });
     }
     lines.push(each(interface.function("permit"), model.events.len()));
     lines.push(each(interface.function("word_permit"), model.words.len()));
@@ -63,6 +98,7 @@ pub(super) fn write(interface: &Interface<'_>, source: &Source) -> String {
         "#include <stdio.h>
 #include \"{STEM}.h\"
 
+{declared}
 static void put(long number) {{ printf(\" %ld\", number); }}
 
 int main(void)

@@ -1,7 +1,7 @@
 //! What the header declares, and the functions behind it.
 //!
 //! Until the code is spelt out, `@_` stands for the prefix, `@^` for it in capitals, and `@T` for the
-//! state's type. So every plain identifier is private, and can give way to a public one.
+//! state's type; `@S0` is the type of the first sample, `@C0` the first command, and `@.` starts a field. So every plain identifier is private, and can give way to a public one.
 
 use hashbrown::HashMap;
 use indexmap::IndexMap;
@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use super::Stem;
 use crate::base::error::Result;
 use crate::base::text::{Located, UniqueNames};
-use crate::emit::rust::{literal, range_doc, reading_doc};
+use crate::emit::rust::{literal, range_doc};
 use crate::emit::source::print::Language::C;
 use crate::emit::source::{Source, identifier};
 use crate::model::Label;
@@ -27,14 +27,26 @@ pub(super) struct Interface<'a> {
     functions: Vec<[String; 3]>,
     /// The model's own functions that those call.
     pub(super) roots: Vec<String>,
+    /// The type of each sample, and the constant of each command.
+    pub(super) samples: Vec<String>,
+    commands: Vec<String>,
 }
 
 impl<'a> Interface<'a> {
     pub(super) fn new(program: &'a Program<'a>, stem: &'a Stem<'a>) -> Result<Self> {
         let (identifiers, constants, functions, roots) = Default::default();
         let (prefix, state, model) = (&stem.prefix, stem.state(), program.model);
-        let mut interface =
-            Self { program, prefix, state, identifiers, constants, functions, roots };
+        let mut interface = Self {
+            program,
+            prefix,
+            state,
+            identifiers,
+            constants,
+            functions,
+            roots,
+            samples: Vec::new(),
+            commands: Vec::new(),
+        };
         let named = |at: &Located<String>, name: String| at.span.holding(name);
         let words =
             (0..).zip(&model.words).filter(|(_, word)| !model.variables[word.variable].is_numeric);
@@ -44,7 +56,11 @@ impl<'a> Interface<'a> {
                 .map(move |(at, symbol)| (at, named(&of.name, format!("{}.{symbol}", of.name))))
         });
         let places = (0..).zip(&model.places).filter(|(_, place)| place.output.is_none());
-        let lists: [(_, _, Vec<_>); 4] = [
+        let arrays =
+            model.flag_arrays.iter().map(|array| (array.members.start, array.name.clone()));
+        let places = places
+            .filter(|(id, _)| !model.flag_arrays.iter().any(|array| array.members.contains(id)));
+        let lists: [(_, _, Vec<_>); 6] = [
             ("The events.", "EVENT", model.events.iter().cloned().enumerate().collect()),
             (
                 "The named words.",
@@ -55,6 +71,12 @@ impl<'a> Interface<'a> {
             ),
             ("The reading that stands for each symbol.", "SYMBOL", symbols.collect()),
             ("The places.", "PLACE", places.map(|(id, place)| (id, place.name.clone())).collect()),
+            (
+                "The first place of each array of flags. Add an index to it.",
+                "PLACE",
+                arrays.collect(),
+            ),
+            ("The commands.", "COMMAND", model.commands.iter().cloned().enumerate().collect()),
         ];
         for (heading, kind, list) in lists {
             let constants = list
@@ -63,11 +85,24 @@ impl<'a> Interface<'a> {
                 .collect::<Result<_>>()?;
             interface.constants.push((heading, constants));
         }
+        interface.commands = interface
+            .constants
+            .last()
+            .iter()
+            .flat_map(|(_, list)| list)
+            .map(|(name, _)| name.clone())
+            .collect();
+        if model.variables.iter().any(|of| of.may_fail) {
+            interface.constants.push((
+                "The reading of a sensor that has failed.",
+                vec![("@^NONE".to_owned(), "INT32_MIN".to_owned())],
+            ));
+        }
         Ok(interface)
     }
 
     /// In the case of `kind`.
-    fn claim(&mut self, kind: &str, name: &Located<String>) -> Result<String> {
+    pub(super) fn claim(&mut self, kind: &str, name: &Located<String>) -> Result<String> {
         let rest = format!("{kind}_{}", identifier(&name.value));
         let marked = if kind.starts_with(char::is_uppercase) {
             format!("@^{}", rest.to_uppercase())
@@ -96,7 +131,15 @@ impl<'a> Interface<'a> {
         self.function(&format!("{kind}_{}", identifier(name).to_lowercase()))
     }
 
-    fn public(&self, marked: &str) -> String {
+    pub(super) fn public(&self, marked: &str) -> String {
+        let numbered = |sign: &str| marked.strip_prefix(sign)?.parse::<usize>().ok();
+        let marked = numbered("@S")
+            .map(|at| &self.samples[at])
+            .or(numbered("@C").map(|at| &self.commands[at]))
+            .map_or(marked, String::as_str);
+        if let Some(field) = marked.strip_prefix("@.") {
+            return field.to_owned();
+        }
         let (lower, upper) = (self.prefix, self.prefix.to_uppercase());
         let marked = marked.replace("@T", &self.state);
         marked.replace("@_", &format!("{lower}_")).replace("@^", &format!("{upper}_"))
@@ -105,7 +148,7 @@ impl<'a> Interface<'a> {
     /// Gives the public identifiers their names, and renames each private one that has such a name.
     pub(super) fn spell_out(&self, code: &str) -> String {
         const FIXED: &str = "@T @_init @_event @_word @_elapse @_next_timer @_is_marked @_degree \
-            @_permit @_word_permit @_set_level @^FIRED @^CLAMPED @^REFUSED @^INVALID @^H";
+            @_permit @_word_permit @_set_level @^FIRED @^CLAMPED @^REFUSED @^INVALID @^H @^NONE @_command";
         let fixed = self.public(FIXED);
         let public = || fixed.split(' ').chain(self.identifiers.keys().map(String::as_str));
         let pieces = pieces(code);
@@ -120,7 +163,7 @@ impl<'a> Interface<'a> {
         pieces.iter().map(spelt).collect()
     }
 
-    fn add(&mut self, doc: &str, signature: &str, body: &str, root: &str) {
+    pub(super) fn add(&mut self, doc: &str, signature: &str, body: &str, root: &str) {
         self.functions.push([C.comment(doc), signature.to_owned(), body.to_owned()]);
         self.roots.push(root.to_owned());
     }
@@ -129,12 +172,15 @@ impl<'a> Interface<'a> {
     fn add_scales(&mut self, source: &Source) -> Result<()> {
         let (mut scales, mut offsets) = (Vec::new(), Vec::new());
         for (index, variable) in self.program.model.variables.iter().enumerate() {
-            let has_function = source.readers[index].is_some() || source.values[index].is_some();
+            let has_function = source.readers[index].is_some()
+                || source.values[index].is_some()
+                || variable.sample.is_some();
+            let Some((name, _)) = self.members_from(index) else { continue };
             if has_function && variable.universe.is_numeric() {
-                scales.push((self.claim("SCALE", &variable.name)?, literal(variable.scale)));
+                scales.push((self.claim("SCALE", name)?, literal(variable.scale)));
                 if variable.offset != 0.0 {
                     let offset = format!("({})", literal(variable.offset));
-                    offsets.push((self.claim("OFFSET", &variable.name)?, offset));
+                    offsets.push((self.claim("OFFSET", name)?, offset));
                 }
             }
         }
@@ -201,42 +247,8 @@ impl<'a> Interface<'a> {
                 "",
             );
         }
-        for (index, (variable, names)) in
-            model.variables.iter().zip(&model.vocabulary().names.variables).enumerate()
-        {
-            let unit = reading_doc(names, &variable.unit);
-            if let Some(read) = &source.readers[index] {
-                let signature = format!(
-                    "uint8_t {}(@T *s, int32_t reading)",
-                    self.claim("read", &variable.name)?
-                );
-                self.add(
-                    &format!("Takes a reading of {}{unit}", variable.name),
-                    &signature,
-                    &format!("return {read}(s->cell, reading);"),
-                    read,
-                );
-            }
-            if let Some(value) = &source.values[index] {
-                if !variable.fits_readings() {
-                    let message = format!(
-                        "in C the values of `{}` are readings, and they do not fit 32 bits",
-                        variable.name
-                    );
-                    let help = format!("give it `scale = {}`", variable.universe.fine_scale(0.0));
-                    return Err(variable.name.span.error(message).with_help(help));
-                }
-                let signature = format!(
-                    "int32_t {}(const @T *s, int32_t otherwise)",
-                    self.claim("value", &variable.name)?
-                );
-                let doc = format!(
-                    "The value of {} as a reading, or `otherwise` while it has none.",
-                    variable.name
-                );
-                self.add(&doc, &signature, &format!("return {value}(s->cell, otherwise);"), value);
-            }
-        }
+        self.add_variables(source)?;
+        self.add_samples(source)?;
         // Even with no clock, so that firmware builds whatever timers the model has today.
         self.add(
             "Lets time pass.",
@@ -298,6 +310,7 @@ impl<'a> Interface<'a> {
             }
         };
         let constants: String = self.constants.iter().map(list).collect();
+        let types = self.sample_types() + &self.command_function();
         let functions: String = self
             .functions
             .iter()
@@ -324,7 +337,7 @@ typedef struct {{
 #define {upper}_CLAMPED 2u
 #define {upper}_REFUSED 4u
 #define {upper}_INVALID 8u
-{constants}{functions}
+{constants}{types}{functions}
 #ifdef __cplusplus
 }}
 #endif
@@ -343,6 +356,9 @@ fn pieces(mut code: &str) -> Vec<&str> {
     while let Some(first) = code.chars().next() {
         let length = match code.strip_prefix("/*") {
             Some(comment) => comment.find("*/").map_or(code.len(), |end| end + 4),
+            None if let Some(field) = code.strip_prefix("@.") => {
+                field.find(ends_name).unwrap_or(field.len()) + 2
+            }
             None => code.find(ends_name).unwrap_or(code.len()).max(first.len_utf8()),
         };
         let (piece, rest) = code.split_at(length);

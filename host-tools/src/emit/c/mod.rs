@@ -4,6 +4,7 @@ pub(crate) mod harness;
 mod interface;
 mod runtime;
 mod stem;
+mod variables;
 
 use super::source::Source;
 use super::source::print::Language::C;

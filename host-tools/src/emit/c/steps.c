@@ -81,10 +81,53 @@ static inline uint16_t limit(int32_t number, uint16_t last)
     return number < 0 ? 0 : number > (int32_t)last ? last : (uint16_t)number;
 }
 
+/* Rounded down, and 0 unless both are above 0. It takes a round for each bit of the result, and
+   spares a small processor the library's much larger division. */
+static int64_t quotient(int64_t dividend, int64_t divisor)
+{
+    uint64_t left = (uint64_t)dividend, part = (uint64_t)divisor, result = 0;
+    uint8_t rounds = 1;
+    if (dividend <= 0 || divisor <= 0) {
+        return 0;
+    }
+    for (; part <= left >> 1; rounds++) {
+        part <<= 1;
+    }
+    for (; rounds > 0; rounds--) {
+        result <<= 1;
+        if (left >= part) {
+            left -= part;
+            result |= 1u;
+        }
+        part >>= 1;
+    }
+    return (int64_t)result;
+}
+
 static uint32_t limit_quotient(int64_t dividend, int64_t divisor, uint32_t last)
 {
-    uint64_t quotient = dividend > 0 && divisor > 0 ? (uint64_t)dividend / (uint64_t)divisor : 0;
-    return quotient > last ? last : (uint32_t)quotient;
+    int64_t whole = quotient(dividend, divisor);
+    return whole > (int64_t)last ? last : (uint32_t)whole;
+}
+
+static inline int32_t least(int32_t a, int32_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline int32_t greatest(int32_t a, int32_t b)
+{
+    return a > b ? a : b;
+}
+
+static inline int64_t least_wide(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline int64_t greatest_wide(int64_t a, int64_t b)
+{
+    return a > b ? a : b;
 }
 
 /* An entry of a table whose numbers take four words each. */

@@ -21,6 +21,7 @@ pub(crate) struct Cells {
     pub(crate) bounds: Vec<u16>,
     /// The rest is format 2's. For each numeric variable, its position, before whether it is known.
     pub(crate) values: Vec<Option<u16>>,
+    pub(crate) known: Vec<Option<u16>>,
     /// For each variable whose words have curves: 1 more than its latest reading's position, or 0.
     pub(crate) tails: Vec<Option<u16>>,
     /// The first of the two cells of each output that keeps its value. Its weights follow them.
@@ -53,7 +54,15 @@ impl Cells {
             );
             bounds.push(take(0));
         }
-        let values = model.variables.iter().map(|of| of.is_numeric.then(|| take(2))).collect();
+        let values: Vec<Option<u16>> = model
+            .variables
+            .iter()
+            .map(|of| of.is_numeric.then(|| take(2 + usize::from(of.is_wide()))))
+            .collect();
+        let known = (0..)
+            .zip(&values)
+            .map(|(at, first)| Some((*first)? + program.width(Cell::Position(at))))
+            .collect();
         let weights = |output: usize| inferences.outputs.get(&output).map_or(0, |own| own.cells());
         let kept = (0..)
             .zip(&model.outputs)
@@ -67,6 +76,7 @@ impl Cells {
             negated,
             bounds,
             values,
+            known,
             tails,
             kept,
             inferences,
@@ -96,7 +106,7 @@ impl Cells {
             Cell::Match(word) => self.words[word],
             Cell::Mismatch(word) => self.negated[word],
             Cell::Position(variable) => self.values[variable],
-            Cell::Known(variable) => self.values[variable].map(|position| position + 1),
+            Cell::Known(variable) => self.known[variable],
             Cell::Expired(clock) => Some(self.clock(clock) + 2),
             Cell::Scratch(index) => Some(self.clocks.end + index as u16),
             Cell::Running(_) => None,

@@ -1,10 +1,11 @@
-//! Assembles a program's routines into format 2's instructions.
+//! Assembles a program's routines into instructions.
 
-use fuzzy_petri::internal::{CLOCK_CELLS, Opcode};
+use fuzzy_petri::internal::{CLOCK_CELLS, CODE_FORMAT, NEWEST_FORMAT, Opcode};
 use hashbrown::HashMap;
 
 use super::cells::Cells;
 use super::halves;
+use super::samples::staging_cells;
 use super::scale::Scale;
 use crate::base::error::Result;
 use crate::base::limits;
@@ -35,6 +36,11 @@ pub(super) struct Assembler<'a> {
     /// The assembler's own scratch cells: those in use, and the most so far.
     spare: usize,
     most_spare: usize,
+    /// Where the position of each variable waits while `valid` is asked.
+    pub(super) staged: HashMap<usize, u16>,
+    /// A sum is being added up, and must leave the degree that is loaded alone.
+    pub(super) is_in_sum: bool,
+    pub(super) needs_format_3: bool,
 }
 
 /// Jumps that wait for their target.
@@ -54,6 +60,9 @@ impl<'a> Assembler<'a> {
             landing: 0,
             spare: 0,
             most_spare: 0,
+            staged: HashMap::new(),
+            is_in_sum: false,
+            needs_format_3: program.model.variables.iter().any(|of| of.is_wide()),
         };
         assembler.counted =
             (0..program.model.outputs.len()).find(|&output| assembler.can_count(output));
@@ -99,8 +108,9 @@ impl<'a> Assembler<'a> {
         self.routine(ops).map(|entry| [entry, if has_prefix { first as u16 } else { entry }])
     }
 
-    /// The code's record, and the cells of a whole state.
-    pub(super) fn finish(mut self) -> Result<(Vec<u16>, usize)> {
+    /// The code's record, the cells of a whole state, and the oldest format that has all of it.
+    pub(super) fn finish(mut self) -> Result<(Vec<u16>, usize, u16)> {
+        let additions = self.additions()?;
         let routines = &self.program.routines;
         let mut record = vec![self.routine(&routines.start)?, self.routine(&routines.due)?];
         let ends = std::mem::take(&mut self.ends);
@@ -112,7 +122,29 @@ impl<'a> Assembler<'a> {
         record.extend(self.code.as_flattened());
         record.push(self.cells.inferences.rows.len() as u16);
         record.extend(self.cells.inferences.rows.as_flattened());
-        Ok((record, usize::from(self.cells.clocks.end) + routines.scratch + self.most_spare))
+        record.extend(additions.into_iter().filter(|_| self.needs_format_3));
+        Ok((
+            record,
+            self.first_spare() + self.most_spare,
+            if self.needs_format_3 { NEWEST_FORMAT } else { CODE_FORMAT },
+        ))
+    }
+
+    /// A sample's readings wait in the routines' scratch cells, since no routine runs meanwhile.
+    pub(super) fn staging(&self) -> u16 {
+        self.cells.clocks.end
+    }
+
+    fn first_spare(&self) -> usize {
+        usize::from(self.staging()) + self.program.routines.scratch.max(staging_cells(self.program))
+    }
+
+    /// Where a cell is read.
+    pub(super) fn cell(&self, cell: Cell) -> u16 {
+        match cell {
+            Cell::Position(variable) if let Some(&staged) = self.staged.get(&variable) => staged,
+            _ => self.cells.of(cell),
+        }
     }
 
     pub(super) fn emit(&mut self, opcode: Opcode, operands: [u16; 3]) {
@@ -120,6 +152,7 @@ impl<'a> Assembler<'a> {
     }
 
     pub(super) fn emit_with(&mut self, opcode: Opcode, modifier: u16, [a, b, c]: [u16; 3]) {
+        self.needs_format_3 |= opcode as u16 >= Opcode::Spill as u16;
         self.code.push([opcode as u16 | modifier, a, b, c]);
     }
 
@@ -139,12 +172,19 @@ impl<'a> Assembler<'a> {
     }
 
     pub(super) fn with_spare_cell<T>(&mut self, work: impl FnOnce(&mut Self, u16) -> T) -> T {
-        let cell = (usize::from(self.cells.clocks.end) + self.program.routines.scratch + self.spare)
-            as u16;
-        self.spare += 1;
+        self.with_spare_cells(1, work)
+    }
+
+    pub(super) fn with_spare_cells<T>(
+        &mut self,
+        count: usize,
+        work: impl FnOnce(&mut Self, u16) -> T,
+    ) -> T {
+        let first = (self.first_spare() + self.spare) as u16;
+        self.spare += count;
         self.most_spare = self.most_spare.max(self.spare);
-        let result = work(self, cell);
-        self.spare -= 1;
+        let result = work(self, first);
+        self.spare -= count;
         result
     }
 
@@ -201,6 +241,10 @@ impl<'a> Assembler<'a> {
     }
 
     fn start(&mut self, clock: usize, modifier: u16) {
+        if let Some(length) = self.program.lengths.get(&clock) {
+            self.sum(length);
+            return self.emit_with(Opcode::StartFor, modifier, [self.cells.clock(clock), 0, 0]);
+        }
         let [low, high] = halves(self.program.clocks[clock].ms as u32);
         self.emit_with(Opcode::Start, modifier, [self.cells.clock(clock), low, high]);
     }
@@ -227,7 +271,15 @@ impl<'a> Assembler<'a> {
                 self.fill(cells.of(cell), 1, self.scale.bits(degree))
             }
             Op::Keep(cell, ref grade) => self.store(grade, cells.of(cell)),
-            Op::Copy { into, from } => self.store(&Grade::Of(from), cells.of(into)),
+            Op::Copy { into, from } => {
+                for half in 0..self.program.width(into) {
+                    self.emit(
+                        Opcode::Least,
+                        [cells.of(from) + half, cells.of(from) + half, u16::MAX],
+                    );
+                    self.emit(Opcode::Store, [cells.of(into) + half, 0, 0]);
+                }
+            }
             Op::Raise(cell, ref grade) => {
                 let (mut sources, cap, nested) = self.parts(grade);
                 if let (&[x, y], u16::MAX, []) = (&sources[..], cap, &nested[..]) {
@@ -250,7 +302,11 @@ impl<'a> Assembler<'a> {
             {
                 self.emit(Opcode::Limit, [a, b, cells.of(known)])
             }
-            Op::Number(cell, number) => self.fill(cells.of(cell), 1, number as u16),
+            Op::Number(cell, number) => {
+                for (half, value) in (0..self.program.width(cell)).zip(halves(number)) {
+                    self.fill(cells.of(cell) + half, 1, value);
+                }
+            }
             Op::Round(cell, ref sum, ref rounding) => self.round(cells.of(cell), sum, rounding),
             Op::Match(at) if cells.bounds[at] == cells.bounds[at + 1] => {}
             Op::Match(at) => self.emit(Opcode::Match, [at as u16, cells.of(Cell::Position(at)), 0]),
@@ -285,7 +341,7 @@ impl<'a> Assembler<'a> {
             Test::Reaches(cell, bound) => {
                 self.jump(opcode, self.cells.of(*cell), self.scale.least(*bound))
             }
-            Test::From(cell, number) => self.jump(opcode, self.cells.of(*cell), *number as u16),
+            Test::From(cell, number) => self.jump(opcode, self.cell(*cell), *number as u16),
             Test::NotNegative(sum)
                 if self.small_sum(&Linear { constant: sum.constant + 1, ..sum.clone() }) =>
             {
@@ -313,7 +369,7 @@ impl<'a> Assembler<'a> {
                 self.land(decided);
                 jumps
             }
-            Test::Outputs(_) => unreachable!("only requirements compare outputs"),
+            Test::Outputs(_) | Test::Earlier(_) => unreachable!("only requirements have these"),
         }
     }
 
@@ -384,7 +440,7 @@ impl<'a> Assembler<'a> {
                     }
                 }
             }
-            Grade::Inverse(_) => unreachable!("only requirements invert a cell"),
+            Grade::Inverse(_) | Grade::Earlier(_) => unreachable!("only requirements have these"),
             _ => {
                 let (sources, cap, nested) = self.parts(grade);
                 if !self.least(&sources, cap, &nested) {

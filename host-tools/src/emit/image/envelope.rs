@@ -1,6 +1,6 @@
 //! Writes and reads images. The core's `image` module owns the envelope.
 
-use fuzzy_petri::internal::{CRC, FORMAT, ImageHeader};
+use fuzzy_petri::internal::{CODE_FORMAT, CRC, FORMAT, ImageHeader};
 use fuzzy_petri::{ImageInfo, LoadError, Net};
 use ihex::Record;
 use serde::Serialize;
@@ -21,6 +21,9 @@ pub(super) fn write(tables: &[u16], names: Option<&Names>) -> Vec<u8> {
         tables.iter().flat_map(postcard_bytes).chain(postcard_bytes(&names)).collect();
     if let Some(names) = names.filter(|_| header_of(tables).format > FORMAT) {
         body.extend(names.variables.iter().flat_map(|variable| postcard_bytes(&variable.intake)));
+    }
+    if let Some(names) = names.filter(|_| header_of(tables).format > CODE_FORMAT) {
+        body.extend(postcard_bytes(&names.additions));
     }
     let length = (ImageHeader::BYTES + body.len() + CRC_BYTES) as u32;
     let header =
@@ -58,6 +61,10 @@ impl Compiled {
                 (variable.intake, body) =
                     postcard::take_from_bytes(body).map_err(|_| LoadError::Inconsistent)?;
             }
+            if let Some(names) = names.as_mut().filter(|_| info.format > CODE_FORMAT) {
+                names.additions =
+                    postcard::from_bytes(body).map_err(|_| LoadError::Inconsistent)?;
+            }
             let compiled =
                 Self { tables, image: bytes[..info.bytes].to_vec(), names, notes: Vec::new() };
             if compiled.names_fit() { Ok(compiled) } else { Err(LoadError::Inconsistent) }
@@ -76,6 +83,7 @@ impl Compiled {
             (names.places.len(), header.places),
         ];
         counts.into_iter().all(|(named, stored)| named == usize::from(stored))
+            && names.additions.fit(names)
             && names
                 .variables
                 .iter()

@@ -13,7 +13,8 @@ const SLACK: f64 = 1e-6;
 pub(crate) fn is_whole(variable: &Variable) -> bool {
     let universe = &variable.universe;
     let [low, high] = universe.ends();
-    (variable.scale, variable.offset) == (1.0, 0.0)
+    !variable.is_wide()
+        && (variable.scale, variable.offset) == (1.0, 0.0)
         && [low, high].into_iter().all(|end| f64::from(end as i32) == end)
         && high - low == (universe.len() - 1) as f64
         && (0..universe.len()).all(|position| universe.value(position) == low + position as f64)
@@ -112,6 +113,9 @@ fn step_of(variable: &Variable, [first, last]: [usize; 2]) -> f64 {
 }
 
 pub(crate) fn record(variable: &Variable, is_format_2: bool) -> Option<Vec<u16>> {
+    if variable.is_wide() {
+        return Some(super::wide::record(variable));
+    }
     let universe = &variable.universe;
     let (head, numbers) = match layout(variable, is_format_2) {
         Layout::Whole => return None,

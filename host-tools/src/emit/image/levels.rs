@@ -5,11 +5,11 @@ use fuzzy_petri::internal::{FINE_BITS, LEVEL_BITS};
 use crate::base::degree::FULL_SCALE;
 use crate::base::error::Result;
 use crate::base::exact;
+use crate::model::Output;
 use crate::model::sum::{Quantity, Sum};
-use crate::model::{Model, Output};
 use crate::program::arithmetic::{self, Form};
-use crate::program::ops::{Linear, Weights};
-use crate::program::sorted;
+use crate::program::ops::Linear;
+use crate::program::{Program, sorted};
 
 /// What an output's high end is, in its two cells.
 const WHOLE: f64 = FULL_SCALE * (1 << FINE_BITS) as f64;
@@ -22,13 +22,14 @@ pub(crate) struct Level {
 }
 
 impl Level {
-    pub(crate) fn new(model: &Model, output: &Output, sum: &Sum) -> Result<Self> {
+    pub(crate) fn new(program: &Program<'_>, output: &Output, sum: &Sum) -> Result<Self> {
+        let model = program.model;
         let [low, high] = output.range;
         let unit = libm::ldexp(WHOLE, LEVEL_BITS as i32) / (high - low);
-        let form = Form::new(model, sum);
+        let form = Form::lowered(&program.grades(), sum)
+            .map_err(|error| error.or_at(&output.name.span))?;
         let mut constant = exact::float(&(&form.constant - exact::decimal(low)));
-        let mut size: f64 =
-            form.terms.iter().map(|term| exact::float(&term.at(term.last)).abs()).sum();
+        let mut size = exact::float(&form.size());
         let whole = |number: f64| libm::round(number * unit) as i64;
 
         let mut outputs = Vec::new();
@@ -46,17 +47,31 @@ impl Level {
                 .or_at(&output.name.span)
                 .with_help("a level strays too far outside its output's range"));
         }
-        let terms = form.terms.iter().map(|term| match &term.weights[..] {
-            [each] => (term.variable, Weights::Even(whole(exact::float(each)))),
-            listed => (
-                term.variable,
-                Weights::Listed(listed.iter().map(|at| whole(exact::float(at))).collect()),
-            ),
+        // Each weight is rounded, and that counts once for each step of what it weighs.
+        let stray =
+            |weight: f64, steps: u64| (weight * unit - whole(weight) as f64).abs() * steps as f64;
+        let terms =
+            form.terms.iter().map(|term| stray(exact::float(&term.weights[0]), term.last as u64));
+        let parts = form.parts.iter().map(|(weight, part)| {
+            stray(
+                exact::float(weight),
+                part.range[0].unsigned_abs().max(part.range[1].unsigned_abs()),
+            )
         });
-        Ok(Self {
-            variables: Linear { terms: terms.collect(), constant: whole(constant) },
-            outputs,
-        })
+        if terms.chain(parts).sum::<f64>() > libm::ldexp(1.0, (FINE_BITS + LEVEL_BITS) as i32) {
+            let message = format!(
+                "a level of `{}` has too many different values to be worked out closely",
+                output.name
+            );
+            return Err(output
+                .name
+                .span
+                .error(message)
+                .with_help("give that part of it a variable of its own, with a coarser `step`"));
+        }
+        let variables = Form { constant: Default::default(), ..form }
+            .weighed(|number| Ok(whole(exact::float(number))))?;
+        Ok(Self { variables: Linear { constant: whole(constant), ..variables }, outputs })
     }
 }
 

@@ -9,12 +9,14 @@ mod envelope;
 pub(super) mod grid;
 pub(super) mod levels;
 pub(super) mod regions;
+mod samples;
 pub(super) mod scale;
 pub(super) mod slabs;
 mod steps;
 mod sums;
 pub(super) mod tables;
 mod weights;
+pub(super) mod wide;
 pub(super) mod zones;
 
 use super::{Compiled, halves};

@@ -1,6 +1,6 @@
 //! The instructions that add up sums, and that round or average them.
 
-use fuzzy_petri::internal::{FINE_BITS, Opcode};
+use fuzzy_petri::internal::{FINE_BITS, Join, Opcode};
 
 use super::code::{Assembler, WITH_DEGREE};
 use super::halves;
@@ -8,7 +8,7 @@ use super::levels::{self, Level};
 use crate::base::error::Result;
 use crate::model::Terms;
 use crate::model::sum::Sum;
-use crate::program::ops::{Cell, Linear, Rounding, Weights};
+use crate::program::ops::{Cell, Linear, Operator, Part, Rounding, Weights};
 
 /// The modifier that adds to the sum, and does not replace it.
 const WITH_SUM: u16 = 0x8000;
@@ -31,15 +31,21 @@ impl Assembler<'_> {
 
     /// Loads a sum in place of a degree, if it is small enough for that.
     pub(super) fn small_sum(&mut self, sum: &Linear) -> bool {
+        let is_wide = |&(at, _): &(usize, Weights)| self.program.model.variables[at].is_wide();
+        if self.is_in_sum || !sum.parts.is_empty() || sum.terms.iter().any(is_wide) {
+            return false;
+        }
         let (mut constant, mut terms, mut size) = (sum.constant, Vec::new(), sum.constant.abs());
         for (variable, weights) in &sum.terms {
             let &Weights::Even(weight) = weights else { return false };
             size += weights.at(self.program.model.variables[*variable].universe.len() - 1).abs();
             let share = constant.clamp(i16::MIN.into(), i16::MAX.into());
             constant -= share;
-            terms.extend(i16::try_from(weight).map(|weight| {
-                [self.cells.of(Cell::Position(*variable)), weight as u16, share as u16]
-            }));
+            terms.extend(
+                i16::try_from(weight).map(|weight| {
+                    [self.cell(Cell::Position(*variable)), weight as u16, share as u16]
+                }),
+            );
         }
         let is_small = constant == 0 && terms.len() == sum.terms.len() && size <= i32::MAX.into();
         for (index, term) in terms.into_iter().enumerate().filter(|_| is_small) {
@@ -48,12 +54,64 @@ impl Assembler<'_> {
         is_small
     }
 
+    /// Puts the sum aside, has `load` make another, and joins the two.
+    fn join(&mut self, join: Join, load: impl FnOnce(&mut Self)) {
+        self.with_spare_cells(4, |this, first| {
+            this.emit(Opcode::Spill, [first, 0, 0]);
+            load(this);
+            this.emit_with(Opcode::Join, (join as u16) << 8, [first, 0, 0]);
+        });
+    }
+
+    fn part(&mut self, weight: i64, Part { operator, arguments, .. }: &Part) {
+        let mut fold = |join: Join| {
+            self.sum(&arguments[0]);
+            arguments[1..].iter().for_each(|next| self.join(join, |this| this.sum(next)));
+        };
+        match operator {
+            Operator::Product => fold(Join::Product),
+            Operator::Least => fold(Join::Least),
+            Operator::Greatest => fold(Join::Greatest),
+            Operator::Quotient => fold(Join::Quotient),
+            Operator::Choice(test) => {
+                let was_in_sum = std::mem::replace(&mut self.is_in_sum, true);
+                let fails = self.jump_if(test, false);
+                self.is_in_sum = was_in_sum;
+                self.sum(&arguments[0]);
+                let ends = self.always();
+                self.land(fails);
+                self.sum(&arguments[1]);
+                self.land(ends);
+            }
+            Operator::Earlier => unreachable!("only requirements look back"),
+        }
+        if weight != 1 {
+            self.join(Join::Product, |this| this.number(0, weight));
+        }
+    }
+
     pub(super) fn sum(&mut self, sum: &Linear) {
-        self.number(0, sum.constant);
+        match &sum.parts[..] {
+            [] => self.number(0, sum.constant),
+            [(weight, first), others @ ..] => {
+                self.part(*weight, first);
+                for (weight, part) in others {
+                    self.join(Join::Sum, |this| this.part(*weight, part));
+                }
+                if sum.constant != 0 {
+                    self.number(WITH_SUM, sum.constant);
+                }
+            }
+        }
         for (variable, weights) in &sum.terms {
-            let cell = self.cells.of(Cell::Position(*variable));
+            let cell = self.cell(Cell::Position(*variable));
             match weights {
-                Weights::Even(weight) => self.add(cell, *weight),
+                Weights::Even(weight) => {
+                    self.add(cell, *weight);
+                    if self.program.model.variables[*variable].is_wide() {
+                        self.add(cell + 1, weight << 16);
+                    }
+                }
                 Weights::Listed(weights) => {
                     let mut ends = Vec::new();
                     for (position, [before, weight]) in (1..=u16::MAX).zip(weights.array_windows())
@@ -68,7 +126,7 @@ impl Assembler<'_> {
     }
 
     pub(super) fn round(&mut self, cell: u16, sum: &Linear, rounding: &Rounding) {
-        if let Rounding::Divide { by: 1, last } = *rounding
+        if let Rounding::Divide { by: 1, last: last @ ..=0xffff } = *rounding
             && self.small_sum(sum)
         {
             return self.emit(Opcode::Limit, [cell, last as u16, cell]);
@@ -76,10 +134,15 @@ impl Assembler<'_> {
         self.sum(sum);
         match *rounding {
             Rounding::Divide { by, last } => {
-                if by > 1 {
-                    self.emit(Opcode::Divide, wide(by));
+                match by {
+                    ..=1 => {}
+                    ..0x8000_0000_0000 => self.emit(Opcode::Divide, wide(by)),
+                    _ => self.join(Join::Quotient, |this| this.number(0, by)),
                 }
-                self.emit(Opcode::Clamp, [cell, last as u16, 0]);
+                match halves(last) {
+                    [last, 0] => self.emit(Opcode::Clamp, [cell, last, 0]),
+                    [low, high] => self.emit(Opcode::ClampWide, [cell, low, high]),
+                }
             }
             Rounding::Count(ref bounds) => {
                 let (mut ends, mut passed) = (Vec::new(), 0);
@@ -102,7 +165,7 @@ impl Assembler<'_> {
 
     /// Loads one of an output's levels as the sum.
     pub(super) fn level(&mut self, output: usize, sum: &Sum) -> Result<()> {
-        let level = Level::new(self.program.model, &self.program.model.outputs[output], sum)?;
+        let level = Level::new(self.program, &self.program.model.outputs[output], sum)?;
         self.sum(&level.variables);
         for (named, weight) in level.outputs {
             if let Some(fine) = self.cells.kept[named] {

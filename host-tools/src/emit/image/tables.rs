@@ -1,6 +1,6 @@
 //! Makes a record for every id, and lays the records out behind a header and a directory.
 
-use fuzzy_petri::internal::{CRC, FORMAT, Header, NEWEST_FORMAT, Takes, flag};
+use fuzzy_petri::internal::{CRC, FORMAT, Header, Takes, flag};
 use hashbrown::HashMap;
 
 use super::cells::Cells;
@@ -46,7 +46,7 @@ pub(super) fn write(
         supervisor.and_then(|supervisor| supervisor.root(label)).map_or(0, |root| root as u16 + 1)
     };
     let mut header = Header {
-        format: if is_wide { NEWEST_FORMAT } else { FORMAT },
+        format: FORMAT,
         interface: halves(interface(model)),
         flags: flags(program),
         places: cells.one,
@@ -81,7 +81,11 @@ pub(super) fn write(
     {
         let step = &program.variables[index];
         entries.push(Entry::Variable {
-            head: [first, end - first, (variable.universe.len() - 1) as u16],
+            head: [
+                first,
+                end - first,
+                u16::try_from(variable.universe.len() - 1).unwrap_or(u16::MAX),
+            ],
             grid: grid::record(variable, is_wide),
             program: match &mut code {
                 Some(code) => Some(intake(&steps, code, index)?),
@@ -110,7 +114,8 @@ pub(super) fn write(
     };
     let (own, [first_timer, first_deferred, all_cells]) = match code {
         Some(code) => {
-            let (record, all_cells) = code.finish()?;
+            let (record, all_cells, format) = code.finish()?;
+            header.format = format;
             (record, [cells.clocks.start.into(), cells.clocks.end.into(), all_cells])
         }
         None => {
@@ -187,6 +192,15 @@ fn intake(
     let Some(position) = cells.values[variable] else {
         return Ok([&[Takes::Anything as u16][..], &code.fuzzy_routine(variable)?].concat());
     };
+    if let Some(index) = program.arrival_of(variable) {
+        let takes =
+            if program.arrivals[index].sample.is_some() { Takes::Nothing } else { Takes::Alone };
+        return Ok(vec![
+            takes as u16,
+            if takes == Takes::Alone { index as u16 } else { 0 },
+            position,
+        ]);
+    }
     let takes =
         if program.model.variables[variable].is_input() { Takes::Readings } else { Takes::Nothing };
     Ok(vec![takes as u16, code.routine(&program.routines.variables[variable])?, position])
@@ -257,7 +271,14 @@ fn interface(model: &Model) -> u32 {
         places.collect::<Vec<_>>(),
         outputs.collect::<Vec<_>>(),
     );
-    CRC.checksum(&super::envelope::postcard_bytes(&interface))
+    let mut bytes = super::envelope::postcard_bytes(&interface);
+    if !(model.samples.is_empty() && model.commands.is_empty()) {
+        let samples: Vec<_> =
+            model.samples.iter().map(|of| (&of.name.value, &of.variables)).collect();
+        let commands: Vec<_> = model.commands.iter().map(|command| &command.value).collect();
+        bytes.extend(super::envelope::postcard_bytes(&(samples, commands)));
+    }
+    CRC.checksum(&bytes)
 }
 
 /// The tables, or `None` if a reference does not fit with this header's stride.

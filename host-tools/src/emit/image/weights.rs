@@ -173,7 +173,9 @@ impl Assembler<'_> {
                 };
                 parts[done..].iter().for_each(|part| self.strength(part, inner, own));
             }
-            Grade::Of(_) | Grade::Inverse(_) => unreachable!("only requirements invert a cell"),
+            Grade::Of(_) | Grade::Inverse(_) | Grade::Earlier(_) => {
+                unreachable!("only requirements have these")
+            }
         }
     }
 

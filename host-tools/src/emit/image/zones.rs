@@ -34,6 +34,9 @@ pub(crate) fn of(
     scale: &Scale,
     is_wide: bool,
 ) -> Result<Vec<Zone>> {
+    if variable.words.is_empty() {
+        return Ok(vec![(0, Vec::new())]);
+    }
     let model = program.model;
     // Listed degrees are few, and are worth rounding to nearest.
     let is_fine = matches!(variable.universe, Universe::Range { .. })

@@ -17,8 +17,14 @@ const METHODS: [(&str, &str, &str); 10] = [
     ("fire", "id: u16", "u8"),
 ];
 
-pub(super) fn roots() -> impl Iterator<Item = String> {
-    METHODS.into_iter().map(|(name, ..)| name).chain(["start"]).map(str::to_owned)
+pub(super) fn roots(source: &Source) -> Vec<String> {
+    METHODS
+        .into_iter()
+        .map(|(name, ..)| name)
+        .chain(["start"])
+        .map(str::to_owned)
+        .chain(source.samples.clone())
+        .collect()
 }
 
 pub(super) fn module(source: &Source) -> String {
@@ -28,6 +34,7 @@ use ::fuzzy_petri::generated::*;
 
 type Cells = [u16; {}];
 type Places = [u16; super::PLACES];
+const LAST_CELL: usize = size_of::<Cells>() / 2 - 1;
 
 trait OnFire: FnMut(TransitionId) {{}}
 impl<F: FnMut(TransitionId)> OnFire for F {{}}
@@ -55,14 +62,19 @@ impl<F: FnMut(TransitionId)> OnFire for F {{}}
         "impl Code for super::Model {{
     #[inline]
     fn start(&self, cells: &mut [u16]) {{
+        self.start_with(cells, &mut |_| {{}});
+    }}
+
+    #[inline]
+    fn start_with(&self, cells: &mut [u16], on_fire: &mut impl FnMut(TransitionId)) {{
         if let Some(cell) = cells.first_chunk_mut::<{cells}>() {{
             {emptying}
-            start(cell, &mut |_| {{}});
+            start(cell, on_fire);
         }}
     }}
 {}}}
 ",
-        METHODS.map(method).concat()
+        METHODS.map(method).concat() + &samples(source)
     ));
     let indented =
         |line: &str| if line.is_empty() { "\n".to_owned() } else { format!("    {line}\n") };
@@ -77,6 +89,24 @@ impl<F: FnMut(TransitionId)> OnFire for F {{}}
 mod steps {{\n{}}}\n",
         items.join("\n").lines().map(indented).collect::<String>()
     )
+}
+
+fn samples(source: &Source) -> String {
+    let case = |(id, name): (usize, &String)| {
+        format!("            {id} => Some({name}(cell, readings.try_into().ok()?, on_fire)),\n")
+    };
+    match source.samples.iter().enumerate().map(case).collect::<String>() {
+  cases if cases.is_empty() => cases,
+  cases => format!("
+    #[inline(always)]
+    fn sample(&self, cells: &mut [u16], id: u16, readings: &[i32], on_fire: &mut impl FnMut(TransitionId)) -> Option<u8> {{
+        let cell = cells.first_chunk_mut()?;
+        match id {{
+{cases}            _ => None,
+        }}
+    }}
+"),
+ }
 }
 
 fn method((name, parameters, result): (&str, &str, &str)) -> String {

@@ -1,6 +1,7 @@
 //! The model as Rust: its steps as code, its tables, exact capacities, and a constant for each id.
 
 mod code;
+mod samples;
 
 use fuzzy_petri::internal::FORMAT;
 use heck::ToShoutySnakeCase;
@@ -9,7 +10,8 @@ use super::Compiled;
 use super::source::Source;
 use crate::base::error::Result;
 use crate::base::text::{UniqueNames, printable};
-use crate::model::names::{Names, VariableNames};
+use crate::model::names::{Names, VariableNames, array_of};
+use crate::model::universe::Universe;
 use crate::program::Program;
 use crate::verify::supervisor::Supervisor;
 
@@ -27,7 +29,7 @@ pub(crate) fn write(
     let header = compiled.header();
     let mut source =
         Source::new(program, supervisor, (header.format == FORMAT).then_some(header.first_timer))?;
-    source.keep(code::roots());
+    source.keep(code::roots(&source));
     compiled.to_rust(
         Some(&source).filter(|source| source.bytes() <= 2 * compiled.tables.len() + SPARE_BYTES),
     )
@@ -92,7 +94,11 @@ impl ::fuzzy_petri::Tables for Model {{
         let tables = format!(
             "\n{ALLOW_UNUSED}\n#[rustfmt::skip]\nstatic TABLES: [u16; {words}] = [\n{rows}];\n"
         );
-        Ok(source + &id_modules(names) + &steps.map(code::module).unwrap_or_default() + &tables)
+        Ok(source
+            + &id_modules(names)
+            + &samples::structs(names)
+            + &steps.map(code::module).unwrap_or_default()
+            + &tables)
     }
 }
 
@@ -132,6 +138,18 @@ fn id_modules(names: &Names) -> String {
         }),
         module("symbol", "The reading that stands for each symbol.", None, symbols.collect()),
         module("place", "The places.", Some("PlaceId"), plain(names.own_places())),
+        module(
+            "sample",
+            "The samples.",
+            Some("SampleId"),
+            numbered(names.additions.samples.iter().map(|(name, _)| (name.clone(), String::new()))),
+        ),
+        module(
+            "command",
+            "The commands, which `Net::commands` gives for each transition that fires.",
+            Some("CommandId"),
+            plain(&names.additions.commands),
+        ),
         module("output", "The outputs.", Some("OutputId"), numbered(outputs)),
         module(
             "word",
@@ -157,7 +175,22 @@ fn module(name: &str, doc: &str, id: Option<&str>, items: Vec<Item>) -> String {
         };
         (name.as_str(), doc.as_str(), Some(definition))
     });
-    constants_module(name, doc, constants)
+    // An array's members can be picked by an index too.
+    let array = |item: &Item| array_of(&item.0).map(|(array, _)| array.to_owned());
+    let arrays = items.chunk_by(|a, b| array(a) == array(b)).filter_map(|members| {
+        let (id, (name, _)) =
+            (id.filter(|id| ["VariableId", "PlaceId"].contains(id))?, array_of(&members[0].0)?);
+        let ids: String = members
+            .iter()
+            .map(|Item(.., index)| format!("        ::fuzzy_petri::{id}::new({index}),\n"))
+            .collect();
+        Some((
+            name,
+            ": all its members.",
+            Some(format!("[::fuzzy_petri::{id}; {}] = [\n{ids}    ]", members.len())),
+        ))
+    });
+    constants_module(name, doc, constants.chain(arrays))
 }
 
 /// A module with a number for some of the variables, under the names that their ids have.
@@ -209,6 +242,7 @@ pub(super) fn range_doc([low, high]: [f64; 2], unit: &str) -> String {
 pub(super) fn reading_doc(variable: &VariableNames, unit: &str) -> String {
     let range = range_doc(variable.universe.ends(), unit);
     match (variable.scale, variable.offset) {
+        _ if variable.universe == Universe::Boolean => ": 1 for true, and 0 for false".to_owned(),
         _ if !variable.universe.is_numeric() => {
             ": a reading is one of the constants for its symbols".to_owned()
         }

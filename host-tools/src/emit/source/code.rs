@@ -13,6 +13,13 @@ pub(crate) enum Type {
     U64,
     I64,
     Weight,
+    /// Of a member of an array.
+    Index,
+    /// What one of the samples gives, which is this many readings.
+    Readings {
+        sample: usize,
+        count: usize,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -26,6 +33,11 @@ pub(crate) enum Expr {
     /// All the cells, and what takes the transitions that fire, as arguments.
     Cells,
     OnFire,
+    /// One of a sample's `readings`: its index, and its field.
+    Reading(usize, String),
+    Transition(usize),
+    /// A cell, a reading or a transition, moved on by so many for each `i`.
+    Member(Box<Self>, usize),
     Binary(Box<Self>, &'static str, Box<Self>),
     Cast(Box<Self>, Type),
     Not(Box<Self>),
@@ -48,11 +60,15 @@ pub(crate) enum Stmt {
     /// Each case has its value and a comment, and returns.
     Switch(Expr, Vec<(u16, String, Vec<Self>)>),
     Loop(Vec<Self>),
+    /// With `i` from 0, for so many rounds.
+    For(usize, Vec<Self>),
     Continue,
     Break,
     Return(Expr),
     /// Only Rust reports which transition fires.
-    Report(usize),
+    Report(Expr),
+    /// Only C gives commands by a call. Rust finds them from what fires.
+    Command(usize),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -120,7 +136,9 @@ impl Expr {
             | Self::Cast(_, kind)
             | Self::Call(.., kind)
             | Self::Helper(.., kind) => *kind,
-            Self::Cell(_) | Self::Cells | Self::OnFire => Type::U16,
+            Self::Cell(_) | Self::Cells | Self::OnFire | Self::Transition(_) => Type::U16,
+            Self::Member(first, _) => first.kind(),
+            Self::Reading(..) => Type::I32,
             Self::Binary(_, "==" | "!=" | "<" | ">" | "<=" | ">=", _)
             | Self::Not(_)
             | Self::All(_)
@@ -208,7 +226,9 @@ impl Expr {
             Self::Binary(left, _, right) => {
                 [left, right].into_iter().for_each(|part| part.for_each(visit))
             }
-            Self::Cast(inner, _) | Self::Not(inner) => inner.for_each(visit),
+            Self::Cast(inner, _) | Self::Not(inner) | Self::Member(inner, _) => {
+                inner.for_each(visit)
+            }
             Self::Choose(parts) => parts.iter().for_each(|part| part.for_each(visit)),
             Self::All(parts)
             | Self::Any(parts)
@@ -219,9 +239,59 @@ impl Expr {
             _ => {}
         }
     }
+
+    /// Lets `change` see it, and then its parts, unless `change` says that it is done.
+    fn rewrite(&mut self, change: &mut impl FnMut(&mut Self) -> bool) {
+        if change(self) {
+            return;
+        }
+        match self {
+            Self::Binary(left, _, right) => {
+                [left, right].into_iter().for_each(|part| part.rewrite(change))
+            }
+            Self::Cast(inner, _) | Self::Not(inner) => inner.rewrite(change),
+            Self::Choose(parts) => parts.iter_mut().for_each(|part| part.rewrite(change)),
+            Self::All(parts)
+            | Self::Any(parts)
+            | Self::Call(_, parts, _)
+            | Self::Helper(_, parts, _) => parts.iter_mut().for_each(|part| part.rewrite(change)),
+            _ => {}
+        }
+    }
 }
 
 impl Stmt {
+    /// As [`Expr::rewrite`], in code that has no loops.
+    pub(super) fn rewrite(block: &mut [Self], change: &mut impl FnMut(&mut Expr) -> bool) {
+        for statement in block {
+            match statement {
+                Self::Set(target, value) => {
+                    [target, value].into_iter().for_each(|own| own.rewrite(change))
+                }
+                Self::Let(_, own) | Self::Do(own) | Self::Return(own) | Self::Report(own) => {
+                    own.rewrite(change)
+                }
+                Self::If(test, then, otherwise) => {
+                    test.rewrite(change);
+                    [then, otherwise].into_iter().for_each(|own| Self::rewrite(own, change));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub(super) fn forget_comments(block: &mut [Self]) {
+        for statement in block {
+            match statement {
+                Self::Comment(text) => text.clear(),
+                Self::If(_, then, otherwise) => {
+                    [then, otherwise].into_iter().for_each(|own| Self::forget_comments(own))
+                }
+                _ => {}
+            }
+        }
+    }
+
     /// Visits some statements, and those within them.
     pub(crate) fn for_each<'a>(block: &'a [Self], visit: &mut impl FnMut(&'a Self)) {
         for statement in block {
@@ -233,7 +303,7 @@ impl Stmt {
                 Self::Switch(_, cases) => {
                     cases.iter().for_each(|(.., own)| Self::for_each(own, visit))
                 }
-                Self::Loop(body) => Self::for_each(body, visit),
+                Self::Loop(body) | Self::For(_, body) => Self::for_each(body, visit),
                 _ => {}
             }
         }
@@ -242,7 +312,7 @@ impl Stmt {
     /// Visits each expression that some statements work out, and each cell that they write.
     pub(crate) fn for_each_expr<'a>(block: &'a [Self], visit: &mut impl FnMut(&'a Expr)) {
         Self::for_each(block, &mut |statement| match statement {
-            Self::Set(target @ Expr::Cell(_), value) => {
+            Self::Set(target @ (Expr::Cell(_) | Expr::Member(..)), value) => {
                 [target, value].into_iter().for_each(|own| own.for_each(visit))
             }
             Self::Let(_, own)
@@ -273,9 +343,9 @@ impl Stmt {
                     cases.iter_mut().for_each(|(.., own)| has_changed |= sweep(own, read));
                     !cases.is_empty()
                 }
-                Stmt::Loop(body) => {
+                Stmt::Loop(body) | Stmt::For(_, body) => {
                     has_changed |= sweep(body, read);
-                    true
+                    !body.is_empty()
                 }
                 _ => true,
             });

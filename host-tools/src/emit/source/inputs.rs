@@ -46,7 +46,7 @@ impl Writer<'_> {
     }
 
     /// A routine, then the settling, and the flags.
-    fn step(&mut self, ops: &[Op], settles: bool) -> Result<Vec<Stmt>> {
+    pub(super) fn step(&mut self, ops: &[Op], settles: bool) -> Result<Vec<Stmt>> {
         let (mut may_fire, none) = (false, number(0, Type::Flags));
         Op::for_each(ops, &mut |op| may_fire |= matches!(op, Op::Fire(_)));
         let flags = [may_fire.then(fired), self.settle().filter(|_| settles)]
@@ -88,8 +88,19 @@ impl Writer<'_> {
         let (mut readers, mut words, mut readings, mut positions) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (id, variable) in model.variables.iter().enumerate() {
-            if !variable.is_input() {
+            if !variable.is_input() || variable.sample.is_some() {
                 readers.push(None);
+                continue;
+            }
+            if let Some(at) = self.program.arrival_of(id) {
+                let (read, take) = self.add_lone_reading(&self.program.arrivals[at])?;
+                positions.push(case(id, &variable.name.value, take));
+                readings.push(case(
+                    id,
+                    &variable.name.value,
+                    fire(&read, Some(local("reading", Type::I32))),
+                ));
+                readers.push(Some(read));
                 continue;
             }
             let [answer, take, read] =
@@ -253,6 +264,8 @@ impl Writer<'_> {
             ),
             Stmt::Set(left.clone(), left.with("-", passed.clone())),
         ];
+        let (ticks, is_due) = (self.program.tick_clocks(), local("is_due", Type::Bool));
+        round.push(Stmt::Let("is_due".to_owned(), number(0, Type::Bool)));
         for clock in clocks.clone() {
             round.extend(self.is_format_1.then(|| Stmt::Let(format!("due{clock}"), degree(0))));
             let has_run_out = helper(
@@ -260,15 +273,25 @@ impl Writer<'_> {
                 [Expr::Cells, self.constants.clock(clock), passed.clone()],
                 Type::Bool,
             );
-            round.push(when(
-                has_run_out,
-                vec![Stmt::Set(self.cell(Cell::Expired(clock)), degree(1))],
-            ));
+            let mut noted = vec![Stmt::Set(self.cell(Cell::Expired(clock)), degree(1))];
+            noted.extend(
+                (!ticks.contains(&clock)).then(|| Stmt::Set(is_due.clone(), number(1, Type::Bool))),
+            );
+            round.push(when(has_run_out, noted));
         }
         let mut at_instant = self.routine(&self.routines.due.clone())?;
         at_instant
             .extend(self.settle().map(|settle| Stmt::Set(fired(), fired().with("|", settle))));
-        round.push(when(passed.with("==", due), at_instant));
+        round
+            .push(when(if ticks.is_empty() { passed.with("==", due) } else { is_due }, at_instant));
+        for ((tick, _), (clock, ops)) in
+            self.program.model.ticks.iter().zip(ticks.zip(self.routines.ticks.clone()))
+        {
+            let (name, body) = (self.claim("on", &tick.value), self.step(&ops, true)?);
+            self.add(&name, format!("The tick {tick}."), Access::Fires, &[], body);
+            let step = Stmt::Set(fired(), fired().with("|", fire(&name, None)));
+            round.push(when(self.cell(Cell::Expired(clock)).by("!=", 0), vec![step]));
+        }
         self.is_passing_time = false;
         let mut body = vec![
             Stmt::Let("fired".to_owned(), number(0, Type::Flags)),

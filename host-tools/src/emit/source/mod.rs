@@ -4,11 +4,13 @@
 
 pub(crate) mod code;
 mod inputs;
+mod loops;
 mod names;
 mod outputs;
 pub(crate) mod print;
 mod readings;
 mod routines;
+pub(crate) mod samples;
 mod sums;
 mod weights;
 
@@ -32,9 +34,12 @@ pub(crate) struct Source {
     pub(crate) cells: usize,
     pub(crate) level: u16,
     /// The names of the functions that read each variable, give its value, and give each output.
+    /// One function gives the values of all of an array, by an index.
     pub(crate) readers: Vec<Option<String>>,
     pub(crate) values: Vec<Option<String>>,
     pub(crate) outputs: Vec<String>,
+    /// And of those that take each sample.
+    pub(crate) samples: Vec<String>,
 }
 
 struct Writer<'a> {
@@ -53,6 +58,14 @@ struct Writer<'a> {
     /// Format 1 has no cell that says a clock has run out. Then a local does, while time passes.
     is_format_1: bool,
     is_passing_time: bool,
+    /// Each function from a reading to a position, with its body.
+    grids: Vec<(String, Vec<Stmt>)>,
+    /// Each function over the members of an array, with its body and the cells that it reads.
+    folds: Vec<(String, Vec<Stmt>, std::collections::BTreeSet<usize>)>,
+    /// How many values have been taken out of loops.
+    hoisted: usize,
+    /// The new position of each variable, while `valid` is asked.
+    staged: hashbrown::HashMap<usize, Expr>,
 }
 
 impl Source {
@@ -69,6 +82,10 @@ impl Source {
             routines: program.routines(true)?,
             is_format_1: first_timer.is_some(),
             is_passing_time: false,
+            grids: Vec::new(),
+            folds: Vec::new(),
+            hoisted: 0,
+            staged: Default::default(),
             tables: Vec::new(),
             functions: Vec::new(),
             matchers: Vec::new(),
@@ -83,8 +100,8 @@ impl Source {
         (0..program.model.outputs.len()).try_for_each(|output| writer.add_output(output))?;
         (0..program.model.variables.len()).try_for_each(|variable| writer.add_matcher(variable))?;
         let readers = writer.add_inputs()?;
-        let values =
-            (0..program.model.variables.len()).map(|variable| writer.add_value(variable)).collect();
+        let samples = writer.add_samples()?;
+        let values = writer.add_values();
         Ok(Self {
             cells: first_timer.map_or(writer.cells.clocks.end.into(), |first| {
                 usize::from(first) + 2 * program.due_clocks
@@ -95,6 +112,7 @@ impl Source {
             functions: writer.functions,
             outputs: writer.outputs,
             readers,
+            samples,
             values,
         })
     }

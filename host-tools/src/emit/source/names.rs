@@ -23,6 +23,7 @@ pub(crate) fn identifier(name: &str) -> String {
 
 pub(super) struct Constants {
     names: BTreeMap<usize, String>,
+    cells: hashbrown::HashMap<String, usize>,
     /// The first cell of each clock.
     clocks: Vec<usize>,
 }
@@ -54,7 +55,12 @@ impl Constants {
         for (index, variable) in model.variables.iter().enumerate() {
             name(cells.tails[index], "LATEST", &variable.name.value);
             name(cells.values[index], "POSITION", &variable.name.value);
-            name(cells.values[index].map(|cell| cell + 1), "KNOWN", &variable.name.value);
+            name(
+                cells.values[index].filter(|_| variable.is_wide()).map(|cell| cell + 1),
+                "HIGH",
+                &variable.name.value,
+            );
+            name(cells.known[index], "KNOWN", &variable.name.value);
         }
         for (index, (output, first)) in model.outputs.iter().zip(&cells.kept).enumerate() {
             let (Some(first), own) = (*first, &output.name.value) else { continue };
@@ -75,6 +81,7 @@ impl Constants {
             let owner = match clock.owner {
                 Owner::Transition(at) => model.transitions[at].name.value.clone(),
                 Owner::Timeout(at) => format!("{}_timeout", model.variables[at].name),
+                Owner::Tick(at) => model.ticks[at].0.value.clone(),
                 Owner::Held(at) | Owner::Requirement(at) => format!("held_{}", at + 1),
             };
             let first = first_timer.map_or(cells.clock(index), |first| first + 2 * index as u16);
@@ -82,7 +89,15 @@ impl Constants {
             name(first_timer.is_none().then_some(first + 2), "DUE", &owner);
             clocks.push(first.into());
         }
-        Self { names, clocks }
+        Self {
+            cells: names.iter().map(|(&cell, name)| (name.clone(), cell)).collect(),
+            names,
+            clocks,
+        }
+    }
+
+    pub(super) fn find(&self, name: &str) -> Option<usize> {
+        self.cells.get(name).copied()
     }
 
     pub(super) fn all(&self) -> Vec<(String, usize)> {

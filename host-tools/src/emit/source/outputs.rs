@@ -189,7 +189,7 @@ impl Writer<'_> {
 
     /// One of an output's levels, with `FINE_BITS` and `LEVEL_BITS` more bits than its value.
     pub(super) fn level(&mut self, output: usize, sum: &Sum) -> Result<Expr> {
-        let level = Level::new(self.program.model, &self.program.model.outputs[output], sum)?;
+        let level = Level::new(self.program, &self.program.model.outputs[output], sum)?;
         let mut total = self.sum(&level.variables, Type::I64);
         for (named, weight) in level.outputs {
             let terms = match self.cells.kept[named] {

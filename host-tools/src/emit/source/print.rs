@@ -7,6 +7,7 @@ use heck::ToShoutySnakeCase;
 use super::code::{Access, Expr, Function, Stmt, Table, Type};
 use super::weights::ROWS;
 use crate::base::text::{is_forbidden_in_names, printable};
+use crate::model::names::array_of;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Language {
@@ -19,7 +20,7 @@ use Language::{C, Rust};
 const WIDTH: usize = 110;
 
 impl Language {
-    pub(crate) fn type_name(self, kind: Type) -> &'static str {
+    pub(crate) fn type_name(self, kind: Type) -> String {
         let names = match kind {
             Type::Bool => ["bool", "bool"],
             Type::Flags => ["u8", "uint8_t"],
@@ -29,8 +30,13 @@ impl Language {
             Type::U64 => ["u64", "uint64_t"],
             Type::I64 => ["i64", "int64_t"],
             Type::Weight => ["Weight", "uint32_t"],
+            Type::Index => ["usize", "uint_fast16_t"],
+            Type::Readings { sample, count } => {
+                return [format!("&[i32; {count}]"), format!("const @S{sample} *")][self as usize]
+                    .clone();
+            }
         };
-        names[self as usize]
+        names[self as usize].to_owned()
     }
 
     /// Text that stays text, on one line.
@@ -109,6 +115,10 @@ impl Language {
             (C, Expr::Name(name, Type::U16)) => format!("ROM_AT({name})"),
             (_, Expr::Local(name, _) | Expr::Name(name, _)) => name.clone(),
             (_, Expr::Cell(name)) => format!("cell[{name}]"),
+            (Rust, Expr::Reading(index, _)) => format!("readings[{index}]"),
+            (C, Expr::Reading(_, field)) => format!("readings->@.{field}"),
+            (_, Expr::Transition(id)) => id.to_string(),
+            (_, Expr::Member(first, stride)) => self.member(first, *stride),
             (_, Expr::Cells) => "cell".to_owned(),
             (_, Expr::OnFire) => "on_fire".to_owned(),
             (_, Expr::Binary(left, operator, right)) => {
@@ -145,13 +155,22 @@ impl Language {
             (Rust, Expr::Choose(parts)) => format!(
                 "if {} {{ {} }} else {{ {} }}",
                 self.expr(&parts[0]),
-                self.expr(&parts[1]),
+                if matches!(parts[1], Expr::Number(_, Type::I64)) {
+                    self.typed(&parts[1])
+                } else {
+                    self.expr(&parts[1])
+                },
                 self.expr(&parts[2])
             ),
             (C, Expr::Choose(parts)) => format!(
                 "{} ? {} : {}",
                 self.term(&parts[0]),
-                self.operand(&parts[1]),
+                // Two numbers alone would be of the type `int`.
+                match parts[1] {
+                    Expr::Number(_, kind @ (Type::I32 | Type::I64)) =>
+                        format!("({}){}", self.type_name(kind), self.operand(&parts[1])),
+                    _ => self.operand(&parts[1]),
+                },
                 self.operand(&parts[2])
             ),
             (Rust, Expr::Helper(name @ ("lesser" | "greater"), parts, _)) => {
@@ -174,6 +193,31 @@ impl Language {
             (_, Expr::Call(name, parts, _)) => {
                 format!("{name}({})", self.list(parts, ", ", Self::expr))
             }
+        }
+    }
+
+    /// In Rust the index is bounded in plain sight, so that no check of it is left to panic.
+    fn member(self, first: &Expr, stride: usize) -> String {
+        let moved = |start: &str| {
+            let offset = if stride == 1 {
+                "i".to_owned()
+            } else {
+                format!("{stride}{} * i", if self == C { "u" } else { "" })
+            };
+            if start == "0" { offset } else { format!("{start} + {offset}") }
+        };
+        match (self, first) {
+            (Rust, Expr::Cell(name)) => format!("cell[usize::min({}, LAST_CELL)]", moved(name)),
+            (C, Expr::Cell(name)) => format!("cell[{}]", moved(name)),
+            (Rust, Expr::Reading(index, _)) => {
+                format!("readings[usize::min({}, readings.len() - 1)]", moved(&index.to_string()))
+            }
+            (C, Expr::Reading(_, field)) if let Some((array, index)) = array_of(field) => {
+                format!("readings->@.{array}[{}]", moved(index))
+            }
+            (Rust, Expr::Transition(id)) => format!("({}) as u16", moved(&id.to_string())),
+            (Rust, _) => moved(&self.expr(first)),
+            (C, _) => format!("(uint16_t)({})", moved(&self.expr(first))),
         }
     }
 
@@ -217,7 +261,7 @@ impl Language {
         });
         let parameter = |&(name, kind): &(&str, Type)| match self {
             Rust => format!(", {name}: {}", self.type_name(kind)),
-            C => format!(", {} {name}", self.type_name(kind)),
+            C => format!(", {} {name}", self.type_name(kind)).replace("* ", "*"),
         };
         let parameters: String = function.parameters.iter().map(parameter).collect();
         if self == Rust {
@@ -230,7 +274,7 @@ impl Language {
                 &format!("{inline}\nfn {name}(cell: {cells}{parameters}{on_fire}){result} {{\n");
         } else {
             let (result, constness) = (
-                result.map_or("void", |kind| self.type_name(kind)),
+                result.map_or("void".to_owned(), |kind| self.type_name(kind)),
                 if *access == Access::Reads { "const " } else { "" },
             );
             printer.text +=
@@ -238,6 +282,7 @@ impl Language {
             let mut unused: Vec<&str> =
                 function.parameters.iter().map(|&(name, _)| name).chain(["cell"]).collect();
             Stmt::for_each_expr(body, &mut |own| match own {
+                Expr::Reading(..) => unused.retain(|&name| name != "readings"),
                 Expr::Local(read, _) => unused.retain(|name| name != read),
                 Expr::Cell(_) | Expr::Cells => unused.retain(|&name| name != "cell"),
                 _ => {}
@@ -346,6 +391,16 @@ impl Printer<'_> {
                     self.nested(body);
                     self.line("}");
                 }
+                (_, Stmt::For(rounds, body)) => {
+                    self.line(
+                        &[
+                            format!("for i in 0..{rounds} {{"),
+                            format!("for (uint_fast16_t i = 0; i < {rounds}u; i++) {{"),
+                        ][language as usize],
+                    );
+                    self.nested(body);
+                    self.line("}");
+                }
                 (_, Stmt::Continue) => self.line("continue;"),
                 (_, Stmt::Break) => self.line("break;"),
                 (Rust, Stmt::Return(value)) if is_body && index + 1 == block.len() => {
@@ -353,9 +408,12 @@ impl Printer<'_> {
                 }
                 (_, Stmt::Return(value)) => self.line(&format!("return {};", language.expr(value))),
                 (Rust, Stmt::Report(transition)) => {
-                    self.line(&format!("report(on_fire, {transition});"))
+                    self.line(&format!("report(on_fire, {});", Rust.expr(transition)))
                 }
-                (C, Stmt::Report(_)) => {}
+                (C, Stmt::Command(command)) => {
+                    self.line(&format!("@_command((@T *)(void *)cell, @C{command});"))
+                }
+                (C, Stmt::Report(_)) | (Rust, Stmt::Command(_)) => {}
             }
         }
     }

@@ -6,6 +6,7 @@ use super::Writer;
 use super::code::{Access, Expr, Stmt, Type, act, degree, flag, helper, local, number, when};
 use crate::base::error::Result;
 use crate::emit::image::grid::{self, Stretch};
+use crate::emit::image::wide;
 use crate::emit::image::zones::{self, Zone};
 use crate::model::universe::Universe;
 use crate::program::ops::Cell;
@@ -227,14 +228,59 @@ impl Writer<'_> {
             .collect()
     }
 
-    /// A function that gives a numeric variable's value as a reading, if its grid is even or short.
-    pub(super) fn add_value(&mut self, variable: usize) -> Option<String> {
+    /// For each numeric variable whose grid is even or short, a function that gives its value as a reading.
+    pub(super) fn add_values(&mut self) -> Vec<Option<String>> {
+        let (model, mut names) = (self.program.model, Vec::new());
+        while let Some(of) = model.variables.get(names.len()) {
+            let array =
+                model.variable_arrays.iter().find(|array| array.members.start == names.len());
+            let (name, members) = array.map_or((&of.name, names.len()..names.len() + 1), |own| {
+                (&own.name, own.members.clone())
+            });
+            let each: Option<Vec<Vec<Stmt>>> =
+                members.clone().map(|member| self.value(member)).collect();
+            let function = each.map(|each| {
+                let (index, otherwise) =
+                    (local("i", Type::Index), Stmt::Return(local("otherwise", Type::I32)));
+                let body = self.for_any_member(&each).unwrap_or_else(|| each[0].clone());
+                let check =
+                    array.map(|_| when(index.by(">=", members.len() as i64), vec![otherwise]));
+                let parameters = [("i", Type::Index), ("otherwise", Type::I32)];
+                let (function, doc) = (
+                    self.claim("value", &name.value),
+                    format!("The value of {name}, as a reading."),
+                );
+                self.add(
+                    &function,
+                    doc,
+                    Access::Reads,
+                    &parameters[usize::from(array.is_none())..],
+                    check.into_iter().chain(body).collect(),
+                );
+                function
+            });
+            names.resize(members.end, function);
+        }
+        names
+    }
+
+    fn value(&mut self, variable: usize) -> Option<Vec<Stmt>> {
         const LONGEST: usize = 1_024;
         let of = Some(&self.program.model.variables[variable]).filter(|of| of.is_numeric)?;
         let (at, fixed) = (self.cell(Cell::Position(variable)), |position| {
             grid::fixed(of.reading(of.universe.value(position))) as i64
         });
         let value = match of.universe {
+            _ if of.is_wide() => {
+                let ([factor, added, divisor], base) = wide::to_reading(of);
+                let scaled = at.to(Type::I64).by("*", factor).by("+", added);
+                let whole = if divisor == 1 {
+                    scaled
+                } else {
+                    helper("quotient", [scaled, number(divisor, Type::I64)], Type::I64)
+                };
+                whole.by("+", base).to(Type::I32)
+            }
             Universe::Range { step, .. } => match [fixed(0), grid::fixed(step * of.scale) as i64] {
                 [first, stride]
                     if (first | stride) as u32 == 0
@@ -265,19 +311,10 @@ impl Writer<'_> {
                 helper("entry", [table, at], Type::I64).to(Type::I32)
             }
         };
-        let (name, is_unknown) =
-            (self.claim("value", &of.name.value), self.cell(Cell::Known(variable)).by("==", 0));
-        let body = vec![
+        let is_unknown = self.cell(Cell::Known(variable)).by("==", 0);
+        Some(vec![
             when(is_unknown, vec![Stmt::Return(local("otherwise", Type::I32))]),
             Stmt::Return(value),
-        ];
-        self.add(
-            &name,
-            format!("The value of {}, as a reading.", of.name),
-            Access::Reads,
-            &[("otherwise", Type::I32)],
-            body,
-        );
-        Some(name)
+        ])
     }
 }

@@ -3,10 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::Writer;
-use super::code::{Expr, Stmt, Type, act, degree, flag, local, number, when};
+use super::code::{Expr, Stmt, Type, act, degree, flag, helper, local, number, when};
+use super::loops::Fold;
 use crate::base::error::Result;
-use crate::base::text::format_duration;
-use crate::model::Trigger;
 use crate::program::ops::{Cell, Grade, Op, Test};
 
 /// More cells than these in a row are emptied by a loop.
@@ -30,6 +29,8 @@ impl Writer<'_> {
         };
         Stmt::for_each_expr(&body, &mut note);
         let (mut declared, mut written) = (Vec::new(), BTreeSet::new());
+        // It is pruned if nothing reads it.
+        declared.push(Stmt::Let("whole".to_owned(), number(0, Type::U32)));
         for index in locals {
             declared.push(Stmt::Let(format!("t{index}"), degree(0)));
         }
@@ -48,9 +49,10 @@ impl Writer<'_> {
         let mut block = Vec::new();
         loop {
             ops = match ops {
-                [] => return Ok(block),
+                [] => return Ok(self.looped(block)),
                 [Op::Stop(stopped), Op::Start(started), rest @ ..] if stopped == started => {
-                    block.extend(self.set_clock(*started, self.program.clocks[*started].ms));
+                    let ms = self.length(*started);
+                    block.extend(self.set_clock(*started, ms));
                     rest
                 }
                 // The report comes last, because what follows it reads the cells afresh.
@@ -61,8 +63,19 @@ impl Writer<'_> {
                         Stmt::Comment(self.describe(*transition)),
                         Stmt::Set(fired(), flag("FIRED")),
                     ]);
-                    block
-                        .extend(self.block(raises)?.into_iter().chain([Stmt::Report(*transition)]));
+                    block.extend(
+                        self.block(raises)?
+                            .into_iter()
+                            .chain([Stmt::Report(Expr::Transition(*transition))]),
+                    );
+                    block.extend(
+                        self.program.actions[*transition]
+                            .transition
+                            .emits
+                            .iter()
+                            .copied()
+                            .map(Stmt::Command),
+                    );
                     rest
                 }
                 [op, rest @ ..] => {
@@ -80,6 +93,12 @@ impl Writer<'_> {
             Cell::Expired(clock) if self.is_format_1 => {
                 self.is_passing_time.then(|| local(&format!("due{clock}"), Type::U16))?
             }
+            Cell::Position(variable) if let Some(staged) = self.staged.get(&variable) => {
+                staged.clone()
+            }
+            _ if self.program.width(cell) > 1 => {
+                helper("pair", [Expr::Cells, self.constants.index(self.cells.of(cell))], Type::U32)
+            }
             _ => self.constants.cell(self.cells.of(cell)),
         })
     }
@@ -92,8 +111,38 @@ impl Writer<'_> {
         self.place_of(cell).map(|target| Stmt::Set(target, value)).into_iter().collect()
     }
 
-    fn set_clock(&self, clock: usize, ms: u64) -> Vec<Stmt> {
-        let set = act("set_pair", [self.constants.clock(clock), number(ms as u32, Type::U32)]);
+    pub(super) fn position_type(&self, variable: usize) -> Type {
+        if self.program.model.variables[variable].is_wide() { Type::U32 } else { Type::U16 }
+    }
+
+    /// A wide position takes two cells.
+    pub(super) fn write_position(&self, cell: Cell, position: Expr) -> Vec<Stmt> {
+        match (cell, position.kind()) {
+            (Cell::Scratch(index), Type::U32) => {
+                let whole = local("whole", Type::U32);
+                let halves = [
+                    self.set(cell, whole.clone().to(Type::U16)),
+                    self.set(Cell::Scratch(index + 1), whole.clone().by(">>", 16).to(Type::U16)),
+                ];
+                [vec![Stmt::Set(whole, position)], halves.concat()].concat()
+            }
+            _ if self.program.width(cell) > 1 => vec![act(
+                "set_pair",
+                [self.constants.index(self.cells.of(cell)), position.to(Type::U32)],
+            )],
+            _ => self.set(cell, position),
+        }
+    }
+
+    fn length(&mut self, clock: usize) -> Expr {
+        match self.program.lengths.get(&clock) {
+            Some(ms) => self.sum(ms, self.kind_of(ms)).to(Type::U32),
+            None => number(self.program.clocks[clock].ms as u32, Type::U32),
+        }
+    }
+
+    fn set_clock(&self, clock: usize, ms: Expr) -> Vec<Stmt> {
+        let set = act("set_pair", [self.constants.clock(clock), ms]);
         [vec![set], self.set(Cell::Expired(clock), degree(0))].concat()
     }
 
@@ -136,11 +185,17 @@ impl Writer<'_> {
                 let is_whole = matches!(op, Op::Keep(..)) || value == degree(u16::MAX);
                 self.set(cell, if is_whole { value } else { self.cell(cell).greater(value) })
             }
-            Op::Number(cell, value) => self.set(cell, degree(value as u16)),
+            Op::Number(cell, value) => self.write_position(cell, number(value, Type::U16)),
+            Op::Copy { into, from: from @ Cell::Scratch(index) }
+                if self.program.width(into) > 1 =>
+            {
+                let high = self.cell(Cell::Scratch(index + 1)).to(Type::U32).by("<<", 16);
+                self.write_position(into, high.with("|", self.cell(from).to(Type::U32)))
+            }
             Op::Copy { into, from } => self.set(into, self.cell(from)),
             Op::Round(cell, ref sum, ref rounding) => {
                 let position = self.round(sum, rounding);
-                self.set(cell, position)
+                self.write_position(cell, position)
             }
             Op::Match(variable) => self.match_at(variable, self.cell(Cell::Position(variable))),
             Op::Unmatch(at) => {
@@ -155,19 +210,13 @@ impl Writer<'_> {
                 .concat()
             }
             Op::Start(clock) => {
-                let run = act(
-                    "keep_running",
-                    [
-                        self.constants.clock(clock),
-                        number(self.program.clocks[clock].ms as u32, Type::U32),
-                    ],
-                );
+                let run = act("keep_running", [self.constants.clock(clock), self.length(clock)]);
                 vec![
                     self.place_of(Cell::Expired(clock))
                         .map_or(run.clone(), |due| when(due.by("==", 0), vec![run])),
                 ]
             }
-            Op::Stop(clock) => self.set_clock(clock, 0),
+            Op::Stop(clock) => self.set_clock(clock, number(0, Type::U32)),
             Op::Weigh { transition, output } => self.weigh(transition, output),
             Op::Blend(output) if self.program.model.outputs[output].inference.is_some() => {
                 self.infer(output)?
@@ -197,7 +246,7 @@ impl Writer<'_> {
             Test::Not(inner) => self.test(inner).negated(),
             Test::All(tests) => self.join(tests, true),
             Test::Any(tests) => self.join(tests, false),
-            Test::Outputs(_) => unreachable!("only requirements compare outputs"),
+            Test::Outputs(_) | Test::Earlier(_) => unreachable!("only requirements have these"),
         }
     }
 
@@ -221,8 +270,8 @@ impl Writer<'_> {
             if reaches == are_all { *low = bound.max(*low) } else { *high = bound.min(*high) }
         }
         let (idle, decisive) = (number(are_all, Type::Bool), number(!are_all, Type::Bool));
-        let mut parts: Vec<Expr> =
-            tests.iter().map(|own| self.test(own)).filter(|own| *own != idle).collect();
+        let parts = tests.iter().map(|own| self.test(own)).filter(|own| *own != idle).collect();
+        let mut parts = self.folded(parts, if are_all { Fold::All } else { Fold::Any });
         match parts.len() {
             _ if parts.contains(&decisive) || open.values().any(|[low, high]| low >= high) => {
                 decisive
@@ -244,7 +293,7 @@ impl Writer<'_> {
             Grade::Greatest(parts) => {
                 balanced(parts.iter().map(|part| self.grade(part)).collect(), Expr::greater)
             }
-            Grade::Inverse(_) => unreachable!("only requirements invert a cell"),
+            Grade::Inverse(_) | Grade::Earlier(_) => unreachable!("only requirements have these"),
         }
     }
 
@@ -260,8 +309,7 @@ impl Writer<'_> {
             .collect();
         let to: Vec<&str> =
             of.arcs.iter().map(|&(place, _)| model.places[place].name.value.as_str()).collect();
-        let after =
-            if let Trigger::After(ms) = of.trigger { format_duration(ms) } else { String::new() };
+        let after = model.after_text(of).unwrap_or_default();
         let guard = of.guard().map(|guard| model.formula_text(&guard)).unwrap_or_default();
         let parts = [
             ("from", from.join(", ")),
@@ -279,7 +327,7 @@ impl Writer<'_> {
 }
 
 /// A long chain would nest deeper than compilers allow.
-pub(super) fn balanced(mut parts: Vec<Expr>, join: fn(Expr, Expr) -> Expr) -> Expr {
+pub(super) fn balanced(mut parts: Vec<Expr>, join: impl Fn(Expr, Expr) -> Expr + Copy) -> Expr {
     if parts.len() == 1 {
         return parts.remove(0);
     }

@@ -2,28 +2,69 @@
 
 use super::Writer;
 use super::code::{Expr, Type, degree, helper, number};
-use crate::program::ops::{Cell, Linear, Rounding, Weights};
+use super::loops::Fold;
+use super::routines::balanced;
+use crate::program::ops::{Cell, Linear, Operator, Part, Rounding, Weights};
 
 impl Writer<'_> {
-    fn kind_of(&self, sum: &Linear) -> Type {
+    pub(super) fn kind_of(&self, sum: &Linear) -> Type {
         let reach = |(variable, weights): &(usize, Weights)| match weights {
             Weights::Even(_) => {
                 weights.at(self.program.model.variables[*variable].universe.len()).unsigned_abs()
             }
             Weights::Listed(_) => u64::from(u32::MAX),
         };
-        let size =
-            sum.terms.iter().map(reach).fold(sum.constant.unsigned_abs(), u64::saturating_add);
+        let part = |(weight, part): &(i64, Part)| match part
+            .arguments
+            .iter()
+            .all(|own| self.kind_of(own) == Type::I32)
+        {
+            true => part
+                .range
+                .map(|end| end.unsigned_abs().max(1).saturating_mul(weight.unsigned_abs()))
+                .into_iter()
+                .max()
+                .unwrap_or(0),
+            false => u64::from(u32::MAX),
+        };
+        let size = sum
+            .terms
+            .iter()
+            .map(reach)
+            .chain(sum.parts.iter().map(part))
+            .fold(sum.constant.unsigned_abs(), u64::saturating_add);
         if size < 1 << 31 { Type::I32 } else { Type::I64 }
+    }
+
+    fn part(&mut self, part: &Part, kind: Type) -> Expr {
+        // It is worked out in 32 bits where it can be, though the rest of the sum cannot.
+        let own = self.kind_of(&Linear { parts: vec![(1, part.clone())], ..Linear::default() });
+        let each: Vec<Expr> = part.arguments.iter().map(|sum| self.sum(sum, own)).collect();
+        let value = match (&part.operator, own) {
+            (Operator::Product, _) => balanced(each, |a, b| a.with("*", b)),
+            (Operator::Least | Operator::Greatest, _) => {
+                let names = if own == Type::I32 {
+                    ["least", "greatest"]
+                } else {
+                    ["least_wide", "greatest_wide"]
+                };
+                let name = names[usize::from(part.operator == Operator::Greatest)];
+                balanced(self.folded(each, Fold::Extreme(name)), |a, b| helper(name, [a, b], own))
+            }
+            (Operator::Quotient, _) => balanced(each, |a, b| {
+                helper("quotient", [a.to(Type::I64), b.to(Type::I64)], Type::I64)
+            })
+            .to(own),
+            (Operator::Choice(test), _) => self.test(test).choose(each[0].clone(), each[1].clone()),
+            (Operator::Earlier, _) => unreachable!("only requirements look back"),
+        };
+        value.to(kind)
     }
 
     /// What a sum adds, and what it takes away.
     fn sides(&mut self, sum: &Linear, kind: Type) -> [Expr; 2] {
-        let mut sides = [number(0, kind), number(0, kind)];
-        let mut add = |is_taken: bool, term: Expr| {
-            let side = &mut sides[usize::from(is_taken)];
-            *side = side.clone().with("+", term);
-        };
+        let mut sides = [Vec::new(), Vec::new()];
+        let mut add = |is_taken: bool, term: Expr| sides[usize::from(is_taken)].push(term);
         for (variable, weights) in &sum.terms {
             let (position, name) = (
                 self.cell(Cell::Position(*variable)),
@@ -42,8 +83,15 @@ impl Writer<'_> {
                 }
             }
         }
+        for (weight, part) in &sum.parts {
+            add(*weight < 0, self.part(part, kind).by("*", weight.abs()));
+        }
         add(sum.constant < 0, number(sum.constant.abs(), kind));
-        sides
+        sides.map(|terms| {
+            self.folded(terms, Fold::Sum)
+                .into_iter()
+                .fold(number(0, kind), |side, term| side.with("+", term))
+        })
     }
 
     pub(super) fn sum(&mut self, sum: &Linear, kind: Type) -> Expr {
@@ -53,12 +101,17 @@ impl Writer<'_> {
 
     pub(super) fn is_not_negative(&mut self, sum: &Linear) -> Expr {
         let [added, taken] = self.sides(sum, self.kind_of(sum));
-        added.with(">=", taken)
+        match (added, taken) {
+            (Expr::Number(added, _), Expr::Number(taken, _)) => number(added >= taken, Type::Bool),
+            (added, taken) => added.with(">=", taken),
+        }
     }
 
     pub(super) fn round(&mut self, sum: &Linear, rounding: &Rounding) -> Expr {
         match *rounding {
-            Rounding::Divide { by, last } if self.kind_of(sum) == Type::I32 && by < 1 << 31 => {
+            Rounding::Divide { by, last }
+                if self.kind_of(sum) == Type::I32 && by < 1 << 31 && last <= 0xffff =>
+            {
                 // A quotient below 0 becomes 0, however it is rounded.
                 let (operator, by) =
                     if by.count_ones() == 1 { (">>", by.ilog2().into()) } else { ("/", by) };
@@ -73,7 +126,7 @@ impl Writer<'_> {
                 [self.sum(sum, Type::I64), number(by, Type::I64), number(last, Type::U32)],
                 Type::U32,
             )
-            .to(Type::U16),
+            .to(if last > 0xffff { Type::U32 } else { Type::U16 }),
             Rounding::Count(ref bounds) if bounds.is_empty() => degree(0),
             Rounding::Count(ref bounds) => {
                 let table = self.wide_table(

@@ -8,7 +8,7 @@ mod text;
 
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::base::text::{Span, format_duration, short};
+use crate::base::text::{Span, short};
 use crate::model::formula::Formula;
 use crate::model::{Model, Transition, Trigger};
 use rules::RuleTable;
@@ -103,7 +103,7 @@ impl Caption {
     fn new(model: &Model, index: usize, shown: &[Source]) -> Self {
         let of = &model.transitions[index];
         let event = match of.trigger {
-            Trigger::After(ms) => Some(format!("after {}", format_duration(ms))),
+            Trigger::After(_) => model.after_text(of).map(|time| format!("after {time}")),
             _ => model.on_text(of),
         };
         let as_term = |source| match source {

@@ -10,11 +10,13 @@ pub(crate) type Weighted = (Name, Located<f64>);
 pub(crate) struct Expression {
     pub(crate) text: Name,
     pub(crate) renamings: Renamings,
+    /// What `i` is in it.
+    pub(crate) index: Option<usize>,
 }
 
 impl From<Name> for Expression {
     fn from(text: Name) -> Self {
-        Self { text, renamings: Renamings::default() }
+        Self { text, ..Self::default() }
     }
 }
 
@@ -45,15 +47,18 @@ pub(crate) struct Requirement {
     pub(crate) name: Name,
     pub(crate) demand: Demand,
     pub(crate) formula: Expression,
+    pub(crate) unless: Option<Expression>,
+    pub(crate) count: Option<Located<f64>>,
     pub(crate) allow: Vec<Name>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Demand {
     Never,
+    Always,
     CanAlwaysReach,
-    AtMost(Name),
-    AtLeast(Name),
+    AtMost(Expression),
+    AtLeast(Expression),
 }
 
 /// A variable and its words.
@@ -68,7 +73,13 @@ pub struct Variable {
     pub(crate) offset: Option<Located<f64>>,
     pub(crate) words: Vec<(Name, Name)>,
     pub(crate) more_words: Vec<(Name, Name)>,
+    pub(crate) count: Option<Located<f64>>,
+    /// For a boolean or a symbol, its position.
     pub(crate) initial: Option<Located<f64>>,
+    /// The same for each member of an array.
+    pub(crate) initials: Option<Located<Vec<f64>>>,
+    pub(crate) may_fail: bool,
+    pub(crate) valid: Option<Expression>,
     pub(crate) timeout: Option<Name>,
     pub(crate) is: Option<Expression>,
     pub(crate) numeric: bool,
@@ -81,6 +92,7 @@ pub(crate) enum Values {
     Range([f64; 2]),
     Numbers(Vec<f64>),
     Symbols(Vec<String>),
+    Boolean,
 }
 
 impl Variable {
@@ -95,7 +107,11 @@ impl Variable {
             offset: None,
             words,
             more_words,
+            count: None,
             initial: None,
+            initials: None,
+            may_fail: false,
+            valid: None,
             timeout: None,
             is: None,
             numeric: false,
@@ -120,6 +136,35 @@ impl Variable {
         Self::located(name.into(), Located::nowhere(Values::Symbols(symbols)))
     }
 
+    /// A variable that is true or false.
+    pub fn boolean(name: &str) -> Self {
+        Self::located(name.into(), Located::nowhere(Values::Boolean))
+    }
+
+    /// Makes an array of this many, in whose formulas `i` is the index.
+    pub fn count(mut self, count: u16) -> Self {
+        self.count = Some(Located::nowhere(count.into()));
+        self
+    }
+
+    /// Sets the value of each member at the start.
+    pub fn initials(mut self, values: &[f64]) -> Self {
+        self.initials = Some(Located::nowhere(values.to_vec()));
+        self
+    }
+
+    /// Lets a reading be `none`.
+    pub fn may_fail(mut self) -> Self {
+        self.may_fail = true;
+        self
+    }
+
+    /// Refuses any input after which this formula would not hold.
+    pub fn valid(mut self, formula: &str) -> Self {
+        self.valid = Some(formula.into());
+        self
+    }
+
     /// Sets the distance between the grid values of a range.
     pub fn step(mut self, step: f64) -> Self {
         self.step = Some(Located::nowhere(step));
@@ -138,7 +183,7 @@ impl Variable {
         self
     }
 
-    /// Sets its value at the start.
+    /// Sets its value at the start: for a symbol its position, and for `true` 1.
     pub fn initial(mut self, value: f64) -> Self {
         self.initial = Some(Located::nowhere(value));
         self
@@ -237,7 +282,11 @@ pub struct Transition {
     pub(crate) from: Vec<Weighted>,
     pub(crate) to: Vec<Weighted>,
     pub(crate) on: Option<Name>,
-    pub(crate) after: Option<Name>,
+    pub(crate) after: Option<Expression>,
+    pub(crate) count: Option<Located<f64>>,
+    pub(crate) emit: Vec<Name>,
+    /// For the constants in its keys.
+    pub(crate) renamings: Renamings,
     pub(crate) when: Vec<Expression>,
     pub(crate) set: Vec<(Name, Amount)>,
     pub(crate) restart: bool,
@@ -248,7 +297,7 @@ pub struct Transition {
 }
 
 impl Transition {
-    /// A transition labelled with an event, a variable, or `variable.word`.
+    /// A transition labelled with an event, a variable, a sample, a tick, or `variable.word`.
     pub fn on(name: &str, label: &str) -> Self {
         Self { name: name.into(), on: Some(label.into()), ..Self::default() }
     }
@@ -266,6 +315,18 @@ impl Transition {
     /// Gives a variable the value of a sum, such as `"trips + 1"`.
     pub fn set(mut self, variable: &str, sum: &str) -> Self {
         self.set.push((variable.into(), Amount::Sum(sum.into())));
+        self
+    }
+
+    /// Gives firmware a command when it fires.
+    pub fn emit(mut self, command: &str) -> Self {
+        self.emit.push(command.into());
+        self
+    }
+
+    /// Makes an array of this many, in whose formulas and keys `i` is the index.
+    pub fn count(mut self, count: u16) -> Self {
+        self.count = Some(Located::nowhere(count.into()));
         self
     }
 

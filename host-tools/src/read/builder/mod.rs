@@ -14,6 +14,7 @@
 //! # Ok::<(), fuzzy_petri_tools::Error>(())
 //! ```
 
+mod additions;
 pub(crate) mod automaton;
 mod items;
 pub(crate) mod parts;
@@ -21,6 +22,8 @@ pub(crate) mod renaming;
 
 use std::path::PathBuf;
 
+pub use additions::Flag;
+pub(crate) use additions::{ConstantText, Sample};
 pub(crate) use items::{Amount, Demand, Expression, Requirement, Values, Weighted};
 pub use items::{Output, Place, Transition, Variable};
 
@@ -43,6 +46,14 @@ pub struct ModelBuilder {
     pub(crate) outputs: Vec<Output>,
     pub(crate) groups: Vec<(Name, Vec<Name>)>,
     pub(crate) requirements: Vec<Requirement>,
+    pub(crate) assumptions: Vec<Requirement>,
+    pub(crate) constants: Vec<(Name, ConstantText)>,
+    pub(crate) definitions: Vec<(Name, Expression)>,
+    pub(crate) flags: Vec<Flag>,
+    pub(crate) samples: Vec<Sample>,
+    /// Each with its period.
+    pub(crate) ticks: Vec<(Name, Name)>,
+    pub(crate) commands: Vec<Name>,
     pub(crate) allow: Vec<Name>,
     pub(crate) controllable: Vec<Name>,
     pub(crate) level: Option<Located<f64>>,
@@ -118,7 +129,14 @@ impl ModelBuilder {
 
     fn require(mut self, name: &str, demand: Demand, formula: &str) -> Self {
         let (name, formula) = (name.into(), formula.into());
-        self.requirements.push(Requirement { name, demand, formula, allow: Vec::new() });
+        self.requirements.push(Requirement {
+            name,
+            demand,
+            formula,
+            unless: None,
+            count: None,
+            allow: Vec::new(),
+        });
         self
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{ModelBuilder, Name, Output, Place, Variable};
+use super::{ConstantText, ModelBuilder, Name, Output, Place, Variable};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::text::{Located, parse_duration};
@@ -13,6 +13,8 @@ pub(crate) struct Part {
     pub(crate) file: Name,
     pub(crate) share: Vec<Name>,
     pub(crate) rename: Vec<(Name, Name)>,
+    /// What replaces some of its constants, already worked out.
+    pub(crate) constants: Vec<(Name, ConstantText)>,
 }
 
 impl ModelBuilder {
@@ -28,6 +30,8 @@ impl ModelBuilder {
         let mut transitions =
             Interleaved::new(&mut self.transitions, |transition| &transition.name);
         let mut groups = Interleaved::new(&mut self.groups, |(name, _)| name);
+        let mut flags = Interleaved::new(&mut self.flags, |flag| &flag.name);
+        let mut ticks = Interleaved::new(&mut self.ticks, |(name, _)| name);
         // The whole's own declaration of a shared place is the one that counts.
         let mut shared: HashMap<String, (Place, bool)> = places
             .0
@@ -57,6 +61,9 @@ impl ModelBuilder {
                 .into_iter()
                 .for_each(|transition| transitions.add(part, transition));
             inner.groups.drain(..).for_each(|group| groups.add(part, group));
+            inner.flags.drain(..).for_each(|flag| flags.add(part, flag));
+            inner.ticks.drain(..).for_each(|tick| ticks.add(part, tick));
+            limits::PLACES.check(flags.0.len() + ticks.0.len(), &part.name.span)?;
             limits::GROUPS.check(groups.0.len(), &part.name.span)?;
             limits::PLACES.check(places.0.len(), &part.name.span)?;
             limits::TRANSITIONS.check(transitions.0.len(), &part.name.span)?;
@@ -66,7 +73,7 @@ impl ModelBuilder {
             self.merge_by_name(inner)?;
         }
         (self.places, self.transitions) = (places.finish(), transitions.finish());
-        self.groups = groups.finish();
+        (self.groups, self.flags, self.ticks) = (groups.finish(), flags.finish(), ticks.finish());
         self.put_derived_last(own_variables);
         Ok(self)
     }
@@ -93,9 +100,11 @@ impl ModelBuilder {
     }
 
     fn merge_by_name(&mut self, inner: Self) -> Result<()> {
-        for (list, added) in
-            [(&mut self.events, inner.events), (&mut self.controllable, inner.controllable)]
-        {
+        for (list, added) in [
+            (&mut self.events, inner.events),
+            (&mut self.controllable, inner.controllable),
+            (&mut self.commands, inner.commands),
+        ] {
             let known: HashSet<String> = list.iter().map(|name| name.value.clone()).collect();
             list.extend(added.into_iter().filter(|name| !known.contains(&name.value)));
         }
@@ -111,7 +120,27 @@ impl ModelBuilder {
                 None => self.outputs.push(output),
             }
         }
+        for sample in inner.samples {
+            let Some(first) =
+                self.samples.iter_mut().find(|first| first.name.value == sample.name.value)
+            else {
+                self.samples.push(sample);
+                continue;
+            };
+            let [a, b] =
+                [&first.timeout, &sample.timeout].map(|own| own.as_ref().map(|time| &time.value));
+            agree(&first.name, &sample.name, &[(a == b, "`timeout`")])?;
+            let known: HashSet<String> =
+                first.reads.iter().map(|name| name.value.clone()).collect();
+            first
+                .reads
+                .extend(sample.reads.into_iter().filter(|name| !known.contains(&name.value)));
+        }
+        // The whole may use what its parts define.
+        self.constants.splice(..0, inner.constants);
+        self.definitions.splice(..0, inner.definitions);
         self.requirements.extend(inner.requirements);
+        self.assumptions.extend(inner.assumptions);
         self.warnings.extend(inner.warnings);
         self.files.extend(inner.files);
         self.check_counts()
@@ -171,13 +200,24 @@ fn merge_variable(first: &mut Variable, second: Variable) -> Result<()> {
     };
     let timeout = |of: &Variable| of.timeout.as_ref().map(|time| parse_duration(&time.value).ok());
     let definition = |of: &Variable| of.is.as_ref().map(|sum| sum.text.value.replace(' ', ""));
+    let valid = |of: &Variable| of.valid.as_ref().map(|own| own.text.value.replace(' ', ""));
+    let initials = |of: &Variable| of.initials.as_ref().map(|list| list.value.clone());
     let aspects = [
         (
             first.values.value == second.values.value && same(&first.step, &second.step),
             "its universe",
         ),
         (first.unit == second.unit, "its unit"),
-        (same(&first.initial, &second.initial), "`initial`"),
+        (same(&first.count, &second.count), "`count`"),
+        (first.may_fail == second.may_fail, "`may_fail`"),
+        (
+            same(&first.initial, &second.initial) && initials(first) == initials(&second),
+            "`initial`",
+        ),
+        (
+            first.valid.is_none() || second.valid.is_none() || valid(first) == valid(&second),
+            "`valid`",
+        ),
         (timeout(first) == timeout(&second), "`timeout`"),
         (definition(first) == definition(&second), "`is`"),
         (
@@ -187,6 +227,7 @@ fn merge_variable(first: &mut Variable, second: Variable) -> Result<()> {
     ];
     agree(&first.name, &second.name, &aspects)?;
     first.numeric |= second.numeric;
+    first.valid = first.valid.take().or(second.valid);
     first.allow.extend(second.allow);
     merge_terms(&mut first.words, second.words)?;
     merge_terms(&mut first.more_words, second.more_words)

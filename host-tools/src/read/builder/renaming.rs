@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::parts::Part;
-use super::{Amount, Expression, ModelBuilder, Name};
+use super::{Amount, ConstantText, Demand, Expression, ModelBuilder, Name};
 use crate::base::error::Result;
 
 #[derive(Debug)]
@@ -12,9 +12,14 @@ struct Renaming {
     prefix: String,
     /// The places that get no prefix: shared ones, and those of outputs.
     places: HashMap<String, String>,
+    /// Also the samples, commands and ticks.
     events: HashMap<String, String>,
     /// The variables and outputs whose names change.
     quantities: HashMap<String, String>,
+}
+
+fn array(name: &str) -> &str {
+    name.split('[').next().unwrap_or(name)
 }
 
 impl Renaming {
@@ -26,14 +31,22 @@ impl Renaming {
             return Err(error.suggest(&name.value, places()));
         }
         let set = inner.transitions.iter().flat_map(|transition| &transition.set);
-        let stored: HashSet<&String> = set.map(|(name, _)| &name.value).collect();
+        let stored: HashSet<&str> =
+            set.flat_map(|(name, _)| [&name.value[..], array(&name.value)]).collect();
         let (own, inputs): (Vec<_>, Vec<_>) = inner
             .variables
             .iter()
-            .partition(|of| of.is.is_some() || stored.contains(&of.name.value));
+            .partition(|of| of.is.is_some() || stored.contains(&of.name.value[..]));
         let outputs = inner.outputs.iter().map(|output| &output.name);
         let outer: Vec<&Name> = inputs.iter().map(|input| &input.name).chain(outputs).collect();
-        let known = || outer.iter().copied().chain(&inner.events).map(|name| &name.value);
+        let merged = || {
+            inner
+                .events
+                .iter()
+                .chain(inner.samples.iter().map(|of| &of.name))
+                .chain(&inner.commands)
+        };
+        let known = || outer.iter().copied().chain(merged()).map(|name| &name.value);
         if let Some((name, _)) =
             part.rename.iter().find(|(name, _)| known().all(|known| *known != name.value))
         {
@@ -57,7 +70,15 @@ impl Renaming {
         let shared = part.share.iter().map(|name| (name.value.clone(), name.value.clone()));
         Ok(Self {
             places: levels.chain(shared).collect(),
-            events: inner.events.iter().map(renamed).collect(),
+            events: merged()
+                .map(renamed)
+                .chain(
+                    inner
+                        .ticks
+                        .iter()
+                        .map(|(name, _)| (name.value.clone(), format!("{prefix}{name}"))),
+                )
+                .collect(),
             quantities: outer.iter().copied().map(renamed).chain(prefixed).collect(),
             prefix,
         })
@@ -73,7 +94,16 @@ impl Renaming {
     }
 
     fn quantity(&self, name: &str) -> String {
-        self.quantities.get(name).map_or(name, String::as_str).to_owned()
+        self.quantities
+            .get(name)
+            .cloned()
+            .or_else(|| self.member(name))
+            .unwrap_or_else(|| name.to_owned())
+    }
+
+    /// What starts with an array and an index.
+    fn member(&self, name: &str) -> Option<String> {
+        Some(self.quantities.get(array(name))?.clone() + &name[array(name).len()..])
     }
 
     /// An event, a variable or a word.
@@ -82,7 +112,7 @@ impl Renaming {
             Some(format!("{}{}", self.quantities.get(&name[..dot])?, &name[dot..]))
         });
         let whole = self.events.get(name).or(self.quantities.get(name));
-        whole.cloned().or(word).unwrap_or_else(|| name.to_owned())
+        whole.cloned().or(word).or_else(|| self.member(name)).unwrap_or_else(|| name.to_owned())
     }
 }
 
@@ -101,6 +131,11 @@ impl Renamings {
 
     pub(crate) fn quantity(&self, name: &str) -> String {
         self.apply(name, Renaming::quantity)
+    }
+
+    /// A constant, a definition or a tick.
+    pub(crate) fn own(&self, name: &str) -> String {
+        self.apply(name, Renaming::prefixed)
     }
 
     pub(crate) fn label(&self, name: &str) -> String {
@@ -127,10 +162,12 @@ impl ModelBuilder {
         self.events
             .iter_mut()
             .chain(&mut self.controllable)
+            .chain(&mut self.commands)
+            .chain(self.ticks.iter_mut().map(|(name, _)| name))
             .for_each(|name| change(name, Renaming::label));
         for variable in &mut self.variables {
             change(&mut variable.name, Renaming::quantity);
-            variable.is.iter_mut().for_each(enclose);
+            variable.is.iter_mut().chain(&mut variable.valid).for_each(enclose);
             inherit(&mut variable.allow);
         }
         for output in &mut self.outputs {
@@ -149,15 +186,44 @@ impl ModelBuilder {
             change(&mut transition.name, Renaming::prefixed);
             let arcs = transition.from.iter_mut().chain(&mut transition.to);
             arcs.for_each(|(name, _)| change(name, Renaming::place));
-            transition.on.iter_mut().for_each(|name| change(name, Renaming::label));
-            transition.when.iter_mut().for_each(enclose);
+            transition.renamings.0.push(renaming.clone());
+            transition
+                .on
+                .iter_mut()
+                .chain(&mut transition.emit)
+                .for_each(|name| change(name, Renaming::label));
+            transition.when.iter_mut().chain(&mut transition.after).for_each(enclose);
             for (name, value) in &mut transition.set {
                 change(name, Renaming::quantity);
                 enclose_amount(value);
             }
             inherit(&mut transition.allow);
         }
-        for requirement in &mut self.requirements {
+        for (name, text) in &mut self.constants {
+            change(name, Renaming::prefixed);
+            match text {
+                ConstantText::Single(amount) => enclose_amount(amount),
+                ConstantText::List(list) => list.iter_mut().for_each(enclose_amount),
+            }
+        }
+        for (name, text) in &mut self.definitions {
+            change(name, Renaming::prefixed);
+            enclose(text);
+        }
+        for flag in &mut self.flags {
+            change(&mut flag.name, Renaming::place);
+            [&mut flag.raise].into_iter().chain(&mut flag.clear).for_each(enclose);
+            inherit(&mut flag.allow);
+        }
+        for sample in &mut self.samples {
+            change(&mut sample.name, Renaming::label);
+            sample.reads.iter_mut().for_each(|name| change(name, Renaming::quantity));
+        }
+        for requirement in self.requirements.iter_mut().chain(&mut self.assumptions) {
+            if let Demand::AtMost(time) | Demand::AtLeast(time) = &mut requirement.demand {
+                enclose(time);
+            }
+            requirement.unless.iter_mut().for_each(enclose);
             change(&mut requirement.name, Renaming::prefixed);
             enclose(&mut requirement.formula);
             inherit(&mut requirement.allow);

@@ -12,10 +12,12 @@ use crate::base::limits;
 use crate::base::options::Options;
 use crate::base::text::{self, Source, Span};
 use crate::model::Model;
-use crate::read::builder::ModelBuilder;
+use crate::read::builder::{Amount, ConstantText, ModelBuilder, Name};
 
 pub(crate) use fuzzy::{to_fis, to_fll};
 pub(crate) use pnml::to_pnml;
+#[cfg(feature = "cli")]
+pub(crate) use toml::schema::schema;
 pub(crate) use toml::to_toml;
 
 /// How to read.
@@ -63,7 +65,13 @@ impl Format {
         }
     }
 
-    fn read(self, name: &str, bytes: &[u8], reading: Reading<'_>) -> Result<ModelBuilder> {
+    fn read(
+        self,
+        name: &str,
+        bytes: &[u8],
+        reading: Reading<'_>,
+        constants: &[(Name, ConstantText)],
+    ) -> Result<ModelBuilder> {
         let pasted = text::without_wrapping(&text::decode(bytes));
         let source =
             &Source::new(name, if self == Self::Toml { toml::respaced(pasted) } else { pasted });
@@ -75,13 +83,22 @@ impl Format {
             return Err(error.with_help("it may be damaged, or not be a model"));
         }
         let mut written = match self {
-            Self::Toml => toml::read(source),
+            Self::Toml => toml::read(source, constants),
             Self::Pnml => pnml::read(source, reading),
             Self::Fll => fuzzy::read_fll(source, reading.options.dialect),
             Self::Fis => fuzzy::read_fis(source, reading.options.dialect),
             Self::Fcl => fuzzy::read_fcl(source, reading.options.dialect),
         }?;
         written.check_counts()?;
+        let declared = || written.constants.iter().map(|(name, _)| &name.value);
+        if let Some((unknown, _)) =
+            constants.iter().find(|(own, _)| declared().all(|name| *name != own.value))
+        {
+            return Err(unknown
+                .span
+                .error(format!("{name} has no constant `{unknown}` to replace"))
+                .suggest(&unknown.value, declared()));
+        }
         if text::looks_misread(bytes) {
             let span = source.at(source.text.find(|c: char| !c.is_ascii()).unwrap_or(0));
             written.warnings.push(
@@ -95,7 +112,8 @@ impl Format {
 
 /// Reads a file, with its parts.
 pub(crate) fn load(path: &Path, reading: Reading<'_>) -> Result<Model> {
-    let mut written = Loader { reading, open: Vec::new(), bytes: 0, parts: 0 }.load(path)?;
+    let mut written = Loader { reading, open: Vec::new(), bytes: 0, parts: 0 }
+        .load(path, &replaced(reading.options))?;
     if written.name.is_empty() {
         written.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     }
@@ -104,10 +122,22 @@ pub(crate) fn load(path: &Path, reading: Reading<'_>) -> Result<Model> {
 
 pub(crate) fn parse(contents: &[u8], format: Format, reading: Reading<'_>) -> Result<Model> {
     limits::FILE_BYTES.check(contents.len(), &Span::default())?;
-    let written = format.read("<model>", contents, reading)?.inline_parts(|part| {
-        Err(part.file.span.error("a model with parts must be loaded from a file"))
-    })?;
+    let written =
+        format.read("<model>", contents, reading, &replaced(reading.options))?.inline_parts(
+            |part| Err(part.file.span.error("a model with parts must be loaded from a file")),
+        )?;
     rescaled(written, reading.options)?.build()
+}
+
+/// The constants that the options replace. A list is in brackets.
+fn replaced(options: &Options) -> Vec<(Name, ConstantText)> {
+    let amount = |text: &str| Amount::Sum(text.trim_matches([' ', '"']).into());
+    let constant = |(name, text): &(String, String)| {
+        let list = text.trim().strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+        let list = list.map(|items| ConstantText::List(items.split(',').map(amount).collect()));
+        (name.as_str().into(), list.unwrap_or_else(|| ConstantText::Single(amount(text))))
+    };
+    options.constants.iter().map(constant).collect()
 }
 
 fn rescaled(mut written: ModelBuilder, options: &Options) -> Result<ModelBuilder> {
@@ -126,7 +156,7 @@ fn rescaled(mut written: ModelBuilder, options: &Options) -> Result<ModelBuilder
 
 /// A model's names, words, outputs and requirements, ready for another net.
 pub(crate) fn without_net(model: &Model) -> Result<ModelBuilder> {
-    toml::read(&Source::new("<model>", toml::write_without_net(model)))
+    toml::read(&Source::new("<model>", toml::write_without_net(model)), &[])
 }
 
 struct Loader<'a> {
@@ -138,7 +168,7 @@ struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    fn load(&mut self, path: &Path) -> Result<ModelBuilder> {
+    fn load(&mut self, path: &Path, constants: &[(Name, ConstantText)]) -> Result<ModelBuilder> {
         let format = Format::of(path)?;
         let bytes = text::read_bytes(path)?;
         self.bytes += bytes.len();
@@ -154,7 +184,8 @@ impl Loader<'_> {
                 names.collect::<Vec<_>>().join(" → ")
             )));
         }
-        let mut written = format.read(&path.display().to_string(), &bytes, self.reading)?;
+        let mut written =
+            format.read(&path.display().to_string(), &bytes, self.reading, constants)?;
         written.files.push(path.to_owned());
 
         self.open.push(real);
@@ -164,7 +195,7 @@ impl Loader<'_> {
             limits::NESTING.check(self.open.len(), &part.name.span)?;
             // A model written on Windows still opens elsewhere.
             let file = path.with_file_name(part.file.value.replace('\\', "/"));
-            self.load(&file).map_err(|error| error.or_at(&part.file.span))
+            self.load(&file, &part.constants).map_err(|error| error.or_at(&part.file.span))
         });
         self.open.pop();
         whole

@@ -1,22 +1,29 @@
 //! From a model as written to a [`Model`]: resolves every name and checks every value.
 
-mod cursor;
-mod formula;
+mod arrays;
+pub(crate) mod constants;
+mod expression;
 mod groups;
 mod outputs;
+mod requirements;
 mod scope;
+mod scopes;
+mod sensing;
 mod transitions;
 mod variables;
 
 use crate::base::degree;
-use crate::base::error::{Diagnostic, Result};
+use crate::base::error::{Diagnostic, Errors, Result};
 use crate::base::limits::{self, Limit};
 use crate::base::lint::{Lint, Subject};
-use crate::base::text::parse_duration;
+use crate::model::formula::Formula;
 use crate::model::input::InputKind;
-use crate::model::{Automaton, Demand, Label, Model, Move, Place, Requirement, Role};
+use crate::model::{Array, Automaton, Flag, Model, Move, Place};
 use crate::read::builder::{self, ModelBuilder, Name};
+use constants::Constants;
+use expression::Site;
 use scope::Scope;
+use scopes::Scopes;
 
 impl ModelBuilder {
     /// Refuses an oversized model before any work is done on it.
@@ -32,62 +39,85 @@ impl ModelBuilder {
             .flat_map(|variable| variable.words.iter().chain(&variable.more_words));
         check(
             limits::PLACES,
-            self.places.iter().map(|place| &place.name).chain(levels).chain(terms),
+            self.places
+                .iter()
+                .map(|place| &place.name)
+                .chain(self.flags.iter().map(|flag| &flag.name))
+                .chain(levels)
+                .chain(terms),
         )?;
         check(limits::TRANSITIONS, self.transitions.iter().map(|transition| &transition.name))?;
         check(limits::GROUPS, self.groups.iter().map(|(name, _)| name))?;
         check(limits::EVENTS, self.events.iter())?;
         check(limits::VARIABLES, self.variables.iter().map(|variable| &variable.name))?;
         check(limits::WORDS, words.map(|(name, _)| name))?;
-        check(limits::REQUIREMENTS, self.requirements.iter().map(|requirement| &requirement.name))
+        check(limits::EVENTS, self.commands.iter().chain(self.ticks.iter().map(|(name, _)| name)))?;
+        check(
+            limits::REQUIREMENTS,
+            self.requirements.iter().chain(&self.assumptions).map(|requirement| &requirement.name),
+        )
     }
 }
 
-pub(crate) fn resolve(written: ModelBuilder) -> Result<Model> {
+pub(crate) fn resolve(mut written: ModelBuilder) -> Result<Model> {
+    let constants = Constants::new(&written.constants)?;
+    let [variable_arrays, flag_arrays] = arrays::write_out(&mut written, &constants)?;
     written.check_counts()?;
-    let allowed = allowed(&written)?;
+    let (first_flag, fixed) = (written.places.len(), &constants.0);
+    let of_places = |Array { name, members }| Array {
+        name,
+        members: first_flag + members.start..first_flag + members.end,
+    };
+    let tick = |(name, period): &(Name, Name)| {
+        Ok((name.clone(), fixed.fixed_time(period, "a tick's period")?))
+    };
     let mut model = Model {
-        allowed,
-        name: written.name,
-        description: written.description,
-        events: written.events,
+        allowed: allowed(&written)?,
+        name: written.name.clone(),
+        description: written.description.clone(),
+        events: written.events.clone(),
+        commands: written.commands.clone(),
+        ticks: written.ticks.iter().map(tick).collect::<Result<_>>()?,
+        unlisted_form: written.ticks.first().map(|_| "a tick"),
+        variable_arrays,
+        flag_arrays: flag_arrays.into_iter().map(of_places).collect(),
         level: written
             .level
-            .map_or(Ok(1.0), |level| degree::checked_positive(&level, "the level"))?,
-        warnings: written.warnings,
-        files: written.files,
+            .as_ref()
+            .map_or(Ok(1.0), |level| degree::checked_positive(level, "the level"))?,
+        warnings: std::mem::take(&mut written.warnings),
+        files: std::mem::take(&mut written.files),
         reachability: written.reachability.clone(),
         ..Model::default()
     };
-    variables::add_all(&mut model, &written.variables, written.picks_scales)?;
-    model.places = written.places.iter().map(place).collect::<Result<_>>()?;
-    Scope::new("output", written.outputs.iter().map(|output| output.name.clone()))?;
-    written.outputs.iter().try_for_each(|output| outputs::add(&mut model, output))?;
+    // Each stage gives all of its errors. The next would only give false ones.
+    let mut errors = Errors::default();
+    errors.note(variables::add_all(&mut model, fixed, &written.variables, written.picks_scales));
+    let flags = written.flags.iter().map(|of| builder::Place {
+        name: of.name.clone(),
+        crisp: true,
+        ..Default::default()
+    });
+    model.places = written
+        .places
+        .iter()
+        .map(place)
+        .chain(flags.map(|own| place(&own)))
+        .filter_map(|own| errors.note(own))
+        .collect();
+    errors.note(Scope::new("output", written.outputs.iter().map(|output| output.name.clone())));
+    errors.each(&written.outputs, |output| outputs::add(&mut model, output));
+    errors.finish()?;
 
-    let scopes = Scopes::new(&model, &written.groups)?;
+    let Constants(Scopes { constants, values, longest_name, .. }) = constants;
+    let scopes = Scopes::new(&model, &written)?;
+    let scopes =
+        Scopes { constants, values, longest_name: longest_name.max(scopes.longest_name), ..scopes };
+    scopes.refuse_clashes(&model, &written)?;
     for (name, members) in &written.groups {
         groups::add(&mut model, &scopes, name, members)?;
     }
-    variables::derive(&mut model, &scopes, &written.variables)?;
-    outputs::add_sums(&mut model, &scopes, &written.outputs)?;
-    Scope::new("transition", written.transitions.iter().map(|transition| transition.name.clone()))?;
-    for transition in &written.transitions {
-        transitions::add(&mut model, &scopes, transition)?;
-    }
-    Scope::new(
-        "requirement",
-        written.requirements.iter().map(|requirement| requirement.name.clone()),
-    )?;
-    for builder::Requirement { name, demand, formula, .. } in written.requirements {
-        let formula = formula::parse(&mut model, &scopes, &formula, formula::Site::Requirement)?;
-        let demand = match demand {
-            builder::Demand::Never => Demand::Never,
-            builder::Demand::CanAlwaysReach => Demand::CanAlwaysReach,
-            builder::Demand::AtMost(text) => Demand::AtMost(time(&text, "`at_most`")?),
-            builder::Demand::AtLeast(text) => Demand::AtLeast(time(&text, "`at_least`")?),
-        };
-        model.requirements.push(Requirement { name, demand, formula });
-    }
+    add_logic(&mut model, &scopes, &written)?;
     for name in &written.controllable {
         let label = model.canonical(scopes.input(name)?);
         model
@@ -97,6 +127,7 @@ pub(crate) fn resolve(written: ModelBuilder) -> Result<Model> {
         model.controllable.push(label);
     }
     variables::note_always_known(&mut model);
+    variables::check_times(&mut model, &scopes)?;
     model.controllable.sort();
     model.controllable.dedup();
     model.automaton =
@@ -117,6 +148,44 @@ pub(crate) fn resolve(written: ModelBuilder) -> Result<Model> {
     model.warnings =
         model.warnings.iter().filter(|warning| !model.allows(warning)).cloned().collect();
     Ok(model)
+}
+
+/// All that has an expression in it.
+fn add_logic(model: &mut Model, scopes: &Scopes, written: &ModelBuilder) -> Result<()> {
+    let mut errors = Errors::default();
+    let variables = || written.variables.iter().enumerate();
+    errors.each(&written.samples, |sample| sensing::add_sample(model, scopes, sample));
+    errors.each(variables(), |(index, variable)| variables::derive(model, scopes, index, variable));
+    errors.each(written.outputs.iter().enumerate(), |(index, output)| {
+        outputs::add_sums(model, scopes, index, output)
+    });
+    errors.each((written.places.len()..).zip(&written.flags), |(place, flag)| {
+        let mut read = |text| expression::formula(model, scopes, text, Site::When);
+        let (raise, clear) = (read(&flag.raise)?, flag.clear.as_ref().map(read).transpose()?);
+        if let Some(text) = flag.clear.as_ref().filter(|_| flag.is_derived) {
+            return Err(text.text.span.error("a flag with `is` has no `raise` or `clear`"));
+        }
+        let clear = clear.unwrap_or(Formula::constant(flag.is_derived));
+        model.flags.push(Flag { place, raise, clear, is_derived: flag.is_derived });
+        Ok(())
+    });
+    errors.note(Scope::new(
+        "transition",
+        written.transitions.iter().map(|transition| transition.name.clone()),
+    ));
+    errors.each(&written.transitions, |transition| transitions::add(model, scopes, transition));
+    errors
+        .each(variables(), |(index, variable)| sensing::add_valid(model, scopes, index, variable));
+    let demands = written.requirements.iter().chain(&written.assumptions);
+    errors.note(Scope::new("requirement", demands.map(|requirement| requirement.name.clone())));
+    errors.each(&written.requirements, |own| {
+        requirements::resolve(model, scopes, own).map(|own| model.requirements.push(own))
+    });
+    errors.each(&written.assumptions, |own| {
+        requirements::assumption(model, scopes, own).map(|own| model.assumptions.push(own))
+    });
+    variables::take_readings_alike(model);
+    errors.finish()
 }
 
 /// Proposition 1 gives every transition the automaton's least degree as its threshold. No named word
@@ -140,23 +209,27 @@ fn cut_readings(model: &Model) -> Option<Diagnostic> {
     })
 }
 
-/// The milliseconds in a time that a model gives.
-fn time(text: &Name, what: &str) -> Result<u32> {
-    match parse_duration(&text.value).map_err(|error| error.or_at(&text.span))? {
-        0 => Err(text.span.error(format!("{what} must be at least 1 ms"))),
-        ms => Ok(ms),
-    }
-}
-
 fn allowed(written: &ModelBuilder) -> Result<Vec<(Lint, Subject)>> {
     let lists = [(&written.allow, Subject::Model)]
         .into_iter()
         .chain(written.variables.iter().map(|of| &of.allow).zip((0..).map(Subject::Variable)))
-        .chain(written.places.iter().map(|of| &of.allow).zip((0..).map(Subject::Place)))
+        .chain(
+            written
+                .places
+                .iter()
+                .map(|of| &of.allow)
+                .chain(written.flags.iter().map(|of| &of.allow))
+                .zip((0..).map(Subject::Place)),
+        )
         .chain(written.transitions.iter().map(|of| &of.allow).zip((0..).map(Subject::Transition)))
         .chain(written.outputs.iter().map(|of| &of.allow).zip((0..).map(Subject::Output)))
         .chain(
-            written.requirements.iter().map(|of| &of.allow).zip((0..).map(Subject::Requirement)),
+            written
+                .requirements
+                .iter()
+                .chain(&written.assumptions)
+                .map(|of| &of.allow)
+                .zip((0..).map(Subject::Requirement)),
         );
     let lints = Scope::new("lint", Lint::ALL.iter().map(|lint| lint.name().into()))?;
     let named = lists.flat_map(|(names, subject)| names.iter().map(move |name| (name, subject)));
@@ -188,61 +261,6 @@ fn place(written: &builder::Place) -> Result<Place> {
         crisp: written.crisp,
         output: None,
     })
-}
-
-struct Scopes {
-    places: Scope,
-    groups: Scope,
-    variables: Scope,
-    outputs: Scope,
-    /// Events, then words.
-    inputs: Scope,
-    events: usize,
-    /// In bytes, with room for a part to have had a longer one.
-    longest_name: usize,
-}
-
-impl Scopes {
-    fn new(model: &Model, groups: &[(Name, Vec<Name>)]) -> Result<Self> {
-        let words = (0..)
-            .zip(&model.words)
-            .map(|(index, word)| word.name.span.holding(model.label_name(Label::Word(index))));
-        let scopes = Self {
-            places: Scope::new("place", model.places.iter().map(|place| place.name.clone()))?,
-            groups: Scope::new("group", groups.iter().map(|(name, _)| name.clone()))?,
-            variables: Scope::new("variable", model.variables.iter().map(|of| of.name.clone()))?,
-            outputs: Scope::new("output", model.outputs.iter().map(|of| of.name.clone()))?,
-            inputs: Scope::new("event or word", model.events.iter().cloned().chain(words))?,
-            events: model.events.len(),
-            longest_name: 0,
-        };
-        let all = [&scopes.places, &scopes.groups, &scopes.variables, &scopes.inputs];
-        let longest = all.into_iter().flat_map(Scope::names).map(str::len).max();
-        Ok(Self { longest_name: longest.unwrap_or(0) + 100, ..scopes })
-    }
-
-    fn label_at(&self, index: usize) -> Label {
-        index.checked_sub(self.events).map_or(Label::Event(index), Label::Word)
-    }
-
-    fn label_named(&self, name: &str) -> Option<Label> {
-        self.inputs.get(name).map(|index| self.label_at(index))
-    }
-
-    fn input(&self, name: &Name) -> Result<Label> {
-        self.inputs.find(name).map(|index| self.label_at(index))
-    }
-
-    /// An event, or a word from `words`.
-    fn label(&self, model: &Model, name: &Name) -> Result<Label> {
-        match self.input(name)? {
-            Label::Word(word) if model.words[word].role != Role::Label => Err(name
-                .span
-                .error(format!("`{name}` is in `more_words`, which transitions cannot name"))
-                .with_help("move it to `words`")),
-            label => Ok(label),
-        }
-    }
 }
 
 fn automaton(
@@ -281,6 +299,7 @@ fn check_labels_are_not_other_inputs(model: &Model) -> Result<()> {
 
 fn warn_of_isolation(model: &mut Model) {
     let mut connected = vec![false; model.places.len()];
+    model.flags.iter().for_each(|flag| connected[flag.place] = true);
     for transition in &model.transitions {
         model.entries(transition).flatten().for_each(|&place| connected[place] = true);
         transition.arcs.iter().for_each(|&(place, _)| connected[place] = true);
@@ -288,7 +307,11 @@ fn warn_of_isolation(model: &mut Model) {
     let places = (0..).zip(&model.places).filter(|&(index, _)| !connected[index]);
     let places = places.map(|(index, place)| ("place", &place.name, Subject::Place(index)));
     let transitions = (0..).zip(&model.transitions).filter(|(_, of)| {
-        of.inputs.is_empty() && of.groups.is_empty() && of.arcs.is_empty() && of.sets.is_empty()
+        of.inputs.is_empty()
+            && of.groups.is_empty()
+            && of.arcs.is_empty()
+            && of.sets.is_empty()
+            && of.emits.is_empty()
     });
     let transitions =
         transitions.map(|(index, of)| ("transition", &of.name, Subject::Transition(index)));

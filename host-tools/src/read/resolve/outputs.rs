@@ -1,5 +1,6 @@
+use super::Scopes;
+use super::expression::{self, Site};
 use super::scope::{Scope, check_text};
-use super::{Scopes, cursor};
 use crate::base::error::Result;
 use crate::base::text::Located;
 use crate::base::{degree, exact, limits};
@@ -115,38 +116,30 @@ fn number(level: &Amount) -> Option<&Located<f64>> {
     if let Amount::Number(number) = level { Some(number) } else { None }
 }
 
-/// Reads the levels of the outputs that have sums, once every name is known.
+/// Reads the levels of an output that has sums, once every name is known.
 pub(super) fn add_sums(
     model: &mut Model,
     scopes: &Scopes,
-    written: &[builder::Output],
+    index: usize,
+    output: &builder::Output,
 ) -> Result<()> {
-    for (index, output) in written.iter().enumerate() {
-        if output.levels.iter().all(|(_, level)| number(level).is_some()) {
-            continue;
-        }
-        let allowed = |quantity| match quantity {
-            Quantity::Output(other) if other > index => {
-                Err("a level names only its own output and earlier ones")
-            }
-            _ => Ok(()),
-        };
-        let mut sums = Vec::new();
-        for (name, level) in &output.levels {
-            let sum = cursor::amount(model, scopes, level, allowed)?;
-            let factor = exact::float(&sum.factor(Quantity::Output(index)));
-            if factor.abs() > 1.0 {
-                let message =
-                    format!("`{}` feeds on itself with a factor of {factor}", output.name);
-                return Err(name
-                    .span
-                    .error(message)
-                    .with_help("errors would grow: keep it from -1 to 1"));
-            }
-            sums.push(sum);
-        }
-        model.outputs[index].terms = Terms::Sums(sums);
+    if output.levels.iter().all(|(_, level)| number(level).is_some()) {
+        return Ok(());
     }
+    let mut sums = Vec::new();
+    for (name, level) in &output.levels {
+        let sum = expression::amount(model, scopes, level, Site::Level(index), None)?;
+        let factor = exact::float(&sum.factor(Quantity::Output(index)));
+        if factor.abs() > 1.0 {
+            let message = format!("`{}` feeds on itself with a factor of {factor}", output.name);
+            return Err(name
+                .span
+                .error(message)
+                .with_help("errors would grow: keep it from -1 to 1"));
+        }
+        sums.push(sum);
+    }
+    model.outputs[index].terms = Terms::Sums(sums);
     Ok(())
 }
 

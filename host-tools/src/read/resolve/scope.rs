@@ -6,7 +6,7 @@ use crate::read::builder::Name;
 
 /// The names of one kind of thing, each with its index.
 pub(super) struct Scope {
-    kind: &'static str,
+    pub(super) kind: &'static str,
     names: IndexSet<String>,
 }
 
@@ -15,19 +15,22 @@ impl Scope {
         kind: &'static str,
         declared: impl IntoIterator<Item = Name>,
     ) -> Result<Self> {
-        let mut names = IndexSet::new();
-        for name in declared {
-            if name.value.is_empty() || name.value.trim() != name.value {
-                return Err(name.span.error(format!(
-                    "the {kind} name `{name}` is empty, or starts or ends with a space"
-                )));
-            }
-            check_text(&name)?;
-            if let Some(twice) = names.replace(name.value) {
-                return Err(name.span.error(format!("the {kind} `{twice}` is given twice")));
-            }
+        let mut scope = Self { kind, names: IndexSet::new() };
+        declared.into_iter().try_for_each(|name| scope.add(name)).map(|()| scope)
+    }
+
+    pub(super) fn add(&mut self, name: Name) -> Result<()> {
+        let kind = self.kind;
+        if name.value.is_empty() || name.value.trim() != name.value {
+            return Err(name.span.error(format!(
+                "the {kind} name `{name}` is empty, or starts or ends with a space"
+            )));
         }
-        Ok(Self { kind, names })
+        check_text(&name)?;
+        match self.names.replace(name.value) {
+            Some(twice) => Err(name.span.error(format!("the {kind} `{twice}` is given twice"))),
+            None => Ok(()),
+        }
     }
 
     pub(super) fn names(&self) -> impl Iterator<Item = &str> {

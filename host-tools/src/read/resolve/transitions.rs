@@ -1,10 +1,10 @@
-use super::formula::{self, Site};
-use super::{Scopes, cursor, variables};
+use super::expression::{self, Site};
+use super::{Scopes, variables};
 use crate::base::error::{Diagnostic, Result};
 use crate::base::{degree, limits};
 use crate::model::formula::Formula;
 use crate::model::shape::Hedge;
-use crate::model::sum::{Quantity, Sum};
+use crate::model::sum::Sum;
 use crate::model::{Model, Source, Terms, Transition, Trigger};
 use crate::read::builder::{self, Name, Weighted};
 
@@ -38,7 +38,7 @@ pub(super) fn add(model: &mut Model, scopes: &Scopes, written: &builder::Transit
     }
     let (mut when, mut rest) = (Vec::new(), Vec::new());
     for text in &written.when {
-        for term in formula::parse(model, scopes, text, Site::When)?.conjuncts() {
+        for term in expression::formula(model, scopes, text, Site::When)?.conjuncts() {
             match *term {
                 Formula::Word(word) if when.contains(&word) => {}
                 Formula::Word(word) => when.push(word),
@@ -49,11 +49,30 @@ pub(super) fn add(model: &mut Model, scopes: &Scopes, written: &builder::Transit
     let positive = |degree: &Option<_>, what| {
         degree.as_ref().map(|degree| degree::checked_positive(degree, what)).transpose()
     };
+    let is_derived =
+        |place: usize| model.flags.iter().any(|flag| flag.place == place && flag.is_derived);
+    let members = groups.iter().flat_map(|&(group, _, arc)| {
+        model.groups[group].members.iter().map(move |&place| (place, arc))
+    });
+    let is_moved = |&(place, _): &(usize, _)| {
+        written.restart || [&from, &to].iter().any(|arcs| arcs.iter().all(|arc| arc.0 != place))
+    };
+    let own = from.iter().chain(&to).map(|&(place, _, arc)| (place, arc)).filter(is_moved);
+    if let Some((place, (name, _))) = own.chain(members).find(|&(place, _)| is_derived(place)) {
+        let error = name.span.error(format!(
+            "the flag `{}` has `is`, so no transition can take or fill it",
+            model.places[place].name
+        ));
+        return Err(error.with_help("to read it, name it in `when`"));
+    }
+    let (trigger, length) = trigger(model, scopes, written)?;
     let transition = Transition {
         name: written.name.clone(),
         inputs: from.iter().map(|&(place, ..)| place).collect(),
         arcs: to.iter().map(|&(place, beta, _)| (place, beta)).collect(),
-        trigger: trigger(model, scopes, written)?,
+        trigger,
+        length,
+        emits: written.emit.iter().map(|name| scopes.commands.find(name)).collect::<Result<_>>()?,
         when,
         condition: Formula::all(rest),
         groups: groups.iter().map(|&(group, ..)| group).collect(),
@@ -71,7 +90,8 @@ pub(super) fn add(model: &mut Model, scopes: &Scopes, written: &builder::Transit
             )));
         }
         if model.entries(&transition).flatten().all(|&place| model.only_reads(&transition, place)) {
-            let error = after.span.error("a transition with `after` must take at least one place");
+            let error =
+                after.text.span.error("a transition with `after` must take at least one place");
             return Err(error.with_help("name a crisp place in `from` that is not in `to`, or add `restart = true` to repeat"));
         }
     }
@@ -118,16 +138,14 @@ fn sets(
     scopes: &Scopes,
     written: &builder::Transition,
 ) -> Result<Vec<(usize, Sum)>> {
-    let allowed = |quantity| match quantity {
-        Quantity::Output(_) => Err("`set` takes a sum of variables, not outputs"),
-        Quantity::Variable(_) => Ok(()),
-    };
     let mut sets: Vec<(usize, Sum)> = Vec::new();
     for (name, amount) in &written.set {
         let index = scopes.variables.find(name)?;
         let variable = &mut model.variables[index];
         let refusal = match variable.source {
             Source::Derived(_) => Some("it is derived, and follows its `is`"),
+            _ if variable.sample.is_some() => Some("it is in a sample, which only inputs are"),
+            _ if variable.may_fail => Some("it has `may_fail`, which only inputs have"),
             _ if variable.timeout.is_some() => Some("it has a `timeout`, which only inputs have"),
             _ if sets.iter().any(|&(earlier, _)| earlier == index) => Some("it is given twice"),
             _ => None,
@@ -137,7 +155,7 @@ fn sets(
         }
         variable.source = Source::Stored;
         variables::make_numeric(model, index, &name.span)?;
-        sets.push((index, cursor::amount(model, scopes, amount, allowed)?));
+        sets.push((index, expression::amount(model, scopes, amount, Site::Set, Some(index))?));
     }
     Ok(sets)
 }
@@ -186,16 +204,36 @@ fn arcs<'a>(
     }
 }
 
-fn trigger(model: &Model, scopes: &Scopes, written: &builder::Transition) -> Result<Trigger> {
-    match (&written.on, &written.after) {
+/// With the length of its clock, if that varies.
+fn trigger(
+    model: &mut Model,
+    scopes: &Scopes,
+    written: &builder::Transition,
+) -> Result<(Trigger, Option<Sum>)> {
+    let trigger = match (&written.on, &written.after) {
+        (Some(name), None) if let Some(sample) = scopes.samples.get(&name.value) => {
+            Trigger::Sample(sample)
+        }
+        (Some(name), None) if let Some(tick) = scopes.ticks.get(&name.value) => Trigger::Tick(tick),
+        (Some(name), None) if scopes.variable_arrays.get(&name.value).is_some() => {
+            let error = name.span.error(format!("`on` names one thing, but `{name}` is an array"));
+            return Err(
+                error.with_help(format!("give the transition a `count`, and write `{name}[i]`"))
+            );
+        }
         (Some(name), None) => match scopes.variables.get(&name.value) {
-            Some(variable) if scopes.label_named(&name.value).is_none() => {
-                Ok(Trigger::Input(variable))
-            }
-            _ => scopes.label(model, name).map(Trigger::On),
+            Some(variable) if scopes.label_named(&name.value).is_none() => Trigger::Input(variable),
+            _ => Trigger::On(scopes.label(model, name)?),
         },
-        (None, None) => Ok(Trigger::Settling),
-        (Some(_), Some(after)) => Err(after.span.error("a transition with `after` has no `on`")),
-        (None, Some(after)) => super::time(after, "`after`").map(Trigger::After),
-    }
+        (None, None) => Trigger::Settling,
+        (Some(_), Some(after)) => {
+            return Err(after.text.span.error("a transition with `after` has no `on`"));
+        }
+        (None, Some(after)) => {
+            let (ms, length) = expression::time(model, scopes, after, "`after`")?;
+            scopes.note_time(&length, &after.text.span, "`after`");
+            return Ok((Trigger::After(ms), length));
+        }
+    };
+    Ok((trigger, None))
 }

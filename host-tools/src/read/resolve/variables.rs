@@ -1,30 +1,37 @@
 use std::sync::{Arc, OnceLock};
 
+use super::Scopes;
+use super::expression::{self, Site};
 use super::scope::{Scope, check_text};
-use super::{Scopes, cursor};
-use crate::base::error::{Diagnostic, Result};
+use crate::base::error::{Diagnostic, Errors, Result};
 use crate::base::text::{Located, Span};
 use crate::base::{degree, exact, limits};
 use crate::model::notation::{self, Base};
 use crate::model::shape::{Hedge, Shape};
-use crate::model::sum::Quantity;
 use crate::model::universe::Universe;
 use crate::model::{Model, Role, Source, Variable, Word};
 use crate::read::builder::{self, Amount, Values};
 
 pub(super) fn add_all(
     model: &mut Model,
+    constants: &Scopes,
     written: &[builder::Variable],
     picks_scales: bool,
 ) -> Result<()> {
     Scope::new("variable", written.iter().map(|variable| variable.name.clone()))?;
-    let universes = written.iter().map(universe).collect::<Result<Vec<_>>>()?;
-    let mut values = 0;
+    let mut errors = Errors::default();
+    let universes: Vec<Universe> =
+        written.iter().filter_map(|own| errors.note(universe(own))).collect();
+    errors.finish()?;
+    let mut values = 0_usize;
     for (variable, universe) in written.iter().zip(&universes) {
-        values += universe.len() * (variable.words.len() + variable.more_words.len());
+        values = universe
+            .len()
+            .saturating_mul(variable.words.len() + variable.more_words.len())
+            .saturating_add(values);
         limits::WORD_VALUES.check(values, &variable.name.span)?;
     }
-    for (variable, universe) in written.iter().zip(universes) {
+    errors.each(written.iter().zip(universes), |(variable, universe)| {
         check_text(&variable.name.span.holding(variable.unit.clone()))?;
         if variable.tails {
             limits::TAILED_VALUES.check(universe.len(), &variable.name.span)?;
@@ -50,20 +57,33 @@ pub(super) fn add_all(
             timeout: variable
                 .timeout
                 .as_ref()
-                .map(|time| super::time(time, "`timeout`"))
+                .map(|time| constants.fixed_time(time, "`timeout`"))
                 .transpose()?,
+            sample: None,
+            may_fail: variable.may_fail,
+            valid: None,
         });
         let index = model.variables.len() - 1;
         if variable.numeric
             || variable.initial.is_some()
             || variable.timeout.is_some()
             || variable.is.is_some()
+            || variable.may_fail
+            || variable.valid.is_some()
+            || model.variables[index].universe == Universe::Boolean
+            || model.variables[index].is_wide()
         {
             make_numeric(model, index, &variable.name.span)?;
         }
-        variable.initial.iter().try_for_each(|initial| start_at(model, index, initial))?;
-    }
-    Ok(())
+        let form = [
+            (variable.may_fail, "`may_fail`"),
+            (model.variables[index].is_wide(), "a grid of more than 65536 values"),
+        ];
+        model.unlisted_form =
+            model.unlisted_form.or(form.into_iter().find(|own| own.0).map(|own| own.1));
+        variable.initial.iter().try_for_each(|initial| start_at(model, index, initial))
+    });
+    errors.finish()
 }
 
 fn start_at(model: &mut Model, variable: usize, initial: &Located<f64>) -> Result<()> {
@@ -85,11 +105,6 @@ fn start_at(model: &mut Model, variable: usize, initial: &Located<f64>) -> Resul
 pub(super) fn make_numeric(model: &mut Model, variable: usize, cause: &Span) -> Result<()> {
     let variable = &mut model.variables[variable];
     let name = &variable.name;
-    if !variable.universe.is_numeric() {
-        let error =
-            cause.error(format!("`{name}` is used as a number, but its values are symbols"));
-        return Err(error.with_help("name one of its words instead"));
-    }
     if let Some(word) =
         model.words[variable.words.clone()].last().filter(|word| word.role != Role::Label)
     {
@@ -100,32 +115,55 @@ pub(super) fn make_numeric(model: &mut Model, variable: usize, cause: &Span) -> 
     Ok(())
 }
 
-/// Reads each `is`, once every name is known.
+/// If one member of an array takes only readings, all do.
+pub(super) fn take_readings_alike(model: &mut Model) {
+    for array in &model.variable_arrays {
+        let members = &mut model.variables[array.members.clone()];
+        let is_numeric = members.iter().any(|member| member.is_numeric);
+        members.iter_mut().for_each(|member| member.is_numeric = is_numeric);
+    }
+}
+
+/// Reads an `is`, once every name is known.
 pub(super) fn derive(
     model: &mut Model,
     scopes: &Scopes,
-    written: &[builder::Variable],
+    index: usize,
+    variable: &builder::Variable,
 ) -> Result<()> {
-    for (index, variable) in written.iter().enumerate() {
-        let Some(definition) = &variable.is else { continue };
-        let initial = variable.initial.as_ref().map(|given| ("initial", &given.span));
-        if let Some((key, span)) =
-            initial.or(variable.timeout.as_ref().map(|given| ("timeout", &given.span)))
-        {
-            let error = span.error(format!("`{}` is derived, so it has no `{key}`", variable.name));
-            return Err(error.with_help(format!("give `{key}` to the variables in its `is`")));
-        }
-        let allowed = |quantity| match quantity {
-            Quantity::Output(_) => Err("a variable is derived from variables, not outputs"),
-            Quantity::Variable(other) if other >= index && written[other].is.is_some() => {
-                Err("a variable is derived only from derived ones that come before it")
-            }
-            Quantity::Variable(_) => Ok(()),
-        };
-        let sum = cursor::amount(model, scopes, &Amount::Sum(definition.clone()), allowed)?;
-        model.variables[index].source = Source::Derived(sum);
+    let Some(definition) = &variable.is else { return Ok(()) };
+    let initial = variable.initial.as_ref().map(|given| ("initial", &given.span));
+    let timeout = variable.timeout.as_ref().map(|given| ("timeout", &given.span));
+    if let Some((key, span)) =
+        initial.or(timeout).or(variable.may_fail.then_some(("may_fail", &variable.name.span)))
+    {
+        let error = span.error(format!("`{}` is derived, so it has no `{key}`", variable.name));
+        return Err(error.with_help(format!("give `{key}` to the variables in its `is`")));
     }
+    let sum = expression::amount(
+        model,
+        scopes,
+        &Amount::Sum(definition.clone()),
+        Site::Is(index),
+        Some(index),
+    )?;
+    model.variables[index].source = Source::Derived(sum);
     Ok(())
+}
+
+/// A clock needs a length whenever it starts.
+pub(super) fn check_times(model: &mut Model, scopes: &Scopes) -> Result<()> {
+    let mut errors = Errors::default();
+    errors.each(scopes.times.take(), |(length, what)| {
+        model.unlisted_form.get_or_insert("a time that varies");
+        if length.value.may_lack(model, &|at| model.variables[at].is_always_known) {
+            let error = length.span.error(format!("{what} could have no value"));
+            return Err(error
+                .with_help("name only variables that have `initial` and cannot lose their value"));
+        }
+        Ok(())
+    });
+    errors.finish()
 }
 
 fn universe(written: &builder::Variable) -> Result<Universe> {
@@ -160,11 +198,16 @@ fn universe(written: &builder::Variable) -> Result<Universe> {
             Scope::new("symbol", symbols.iter().map(|symbol| span.holding(symbol.clone())))?;
             Universe::Symbols(symbols.clone())
         }
+        (Values::Boolean, None) => Universe::Boolean,
     };
     if let Values::Range(range) = written.values.value {
         crate::model::universe::check_range(range, span)?;
     }
-    universe.check(written.step.as_ref().map_or(span, |step| &step.span))?;
+    let span = written.step.as_ref().map_or(span, |step| &step.span);
+    universe.check(span)?;
+    if !written.words.is_empty() || !written.more_words.is_empty() {
+        limits::GRID_VALUES.check(universe.len(), span)?;
+    }
     Ok(universe)
 }
 
@@ -179,7 +222,7 @@ fn integer_unit(
     };
     let scale = written.scale.as_ref().map_or(1.0, |scale| scale.value);
     let offset = written.offset.as_ref().map_or(0.0, |offset| offset.value);
-    if !universe.is_numeric() {
+    if !universe.is_of_numbers() {
         return Err(span.error("`scale` and `offset` need a universe of numbers"));
     }
     if scale.is_nan() || scale <= 0.0 {
@@ -258,8 +301,9 @@ fn words(
 
 /// Takes every variable to have a value at first, and then strikes out those that can lose it.
 pub(super) fn note_always_known(model: &mut Model) {
-    let starts_known =
-        |of: &Variable| of.timeout.is_none() && (of.initial.is_some() || of.definition().is_some());
+    let starts_known = |of: &Variable| {
+        of.timeout.is_none() && !of.may_fail && (of.initial.is_some() || of.definition().is_some())
+    };
     let mut known: Vec<bool> = model.variables.iter().map(starts_known).collect();
     let derived = (0..).zip(&model.variables).filter_map(|(at, of)| Some((at, of.definition()?)));
     let sums: Vec<_> = model
@@ -270,7 +314,7 @@ pub(super) fn note_always_known(model: &mut Model) {
         .chain(derived)
         .collect();
     while let Some(&(lost, _)) =
-        sums.iter().find(|&&(at, sum)| known[at] && sum.variables().any(|named| !known[named]))
+        sums.iter().find(|&&(at, sum)| known[at] && sum.may_lack(model, &|named| known[named]))
     {
         known[lost] = false;
     }

@@ -7,6 +7,7 @@ use super::execute::{Executor, Store};
 use super::slots::Slot;
 use crate::model::input::InputKind;
 use crate::model::{Label, Role};
+use crate::program::Arrival;
 use crate::program::ops::Cell;
 use crate::reference::word_match;
 use crate::solve::{Bit, Id, Origin, Sum, Term};
@@ -18,6 +19,8 @@ enum Offer {
     OneOf(Vec<InputKind>),
     /// A position on this variable's grid.
     Reading(usize),
+    /// A position for each of these variables, or -1 for a failure. They are this sample, if any.
+    Arrival(Option<usize>, Vec<usize>),
 }
 
 #[derive(Clone)]
@@ -26,6 +29,8 @@ pub(super) struct Channel {
     /// The first channel whose flag is set is the one that is taken.
     pub(super) flag: Bit,
     pub(super) is_taken: Bit,
+    /// If not, the input is taken and nothing changes.
+    pub(super) is_valid: Bit,
     pub(super) values: Vec<Id>,
 }
 
@@ -35,11 +40,61 @@ impl Channel {
         match &self.offer {
             Offer::OneOf(inputs) => inputs[value].clone(),
             Offer::Reading(variable) => InputKind::at(*variable, value),
+            Offer::Arrival(sample, variables) => {
+                let reading = |(&variable, &value): (&usize, &i128)| {
+                    InputKind::at_or_failure(variable, usize::try_from(value).ok())
+                };
+                together(*sample, variables.iter().zip(values).map(reading).collect())
+            }
         }
     }
 }
 
+fn together(sample: Option<usize>, mut readings: Vec<InputKind>) -> InputKind {
+    match sample {
+        Some(sample) => InputKind::Sample { sample, readings },
+        None => readings.remove(0),
+    }
+}
+
 impl Executor<'_> {
+    /// The input that stands for it, if it cannot move the slice.
+    fn arrival(
+        &mut self,
+        Arrival { sample, variables, guard }: &Arrival,
+    ) -> Result<(Channel, Store), InputKind> {
+        let (model, slice) = (self.program.model, self.slice);
+        let ops = sample.map_or(&slice.variables[variables[0]], |at| &slice.samples[at]);
+        let mut cells = variables.iter().flat_map(|&at| [Cell::Position(at), Cell::Known(at)]);
+        if ops.is_empty() && cells.all(|cell| slice.aspects(cell).is_empty()) {
+            let idle = |&at: &usize| InputKind::at(at, model.variables[at].initial.unwrap_or(0));
+            return Err(together(*sample, variables.iter().map(idle).collect()));
+        }
+        let name = sample.map_or(&model.variables[variables[0]].name, |at| &model.samples[at].name);
+        let mut channel =
+            self.channel(&name.value, Offer::Arrival(*sample, variables.clone()), &[]);
+        let changes = self.changes(|own| {
+            for &variable in variables {
+                let of = &model.variables[variable];
+                let range = [-i128::from(of.may_fail), of.universe.len() as i128 - 1];
+                let id =
+                    own.terms.variable(&format!("new {}", of.name), Origin::Input, Some(range));
+                let has_value = own.terms.not_negative(Sum::of(id));
+                let position = if of.may_fail {
+                    own.terms.greatest(vec![Sum::of(id), Sum::number(0)])
+                } else {
+                    Sum::of(id)
+                };
+                own.put(Slot::number(Cell::Position(variable)), Term::Sum(position));
+                own.put_bit(Cell::Known(variable), has_value);
+                channel.values.push(id);
+            }
+            channel.is_valid = own.test(guard);
+            own.run(ops);
+        });
+        Ok((channel, changes))
+    }
+
     /// Each with what it writes.
     pub(super) fn channels(&mut self, problem: Problem<'_>) -> Vec<(Channel, Store)> {
         let (model, slice) = (self.program.model, self.slice);
@@ -53,7 +108,18 @@ impl Executor<'_> {
             let channel = self.channel(&model.events[event].value, Offer::OneOf(vec![input]), &[]);
             channels.push((channel, self.changes(|own| own.run(ops))));
         }
-        for (index, variable) in model.variables.iter().enumerate().filter(|(_, of)| of.is_input())
+        for arrival in &self.program.arrivals {
+            match self.arrival(arrival) {
+                Ok(channel) => channels.push(channel),
+                Err(input) => _ = other.get_or_insert(input),
+            }
+        }
+        let program = self.program;
+        for (index, variable) in model
+            .variables
+            .iter()
+            .enumerate()
+            .filter(|(at, of)| of.is_input() && program.arrival_of(*at).is_none())
         {
             let (name, ops) = (&variable.name.value, &slice.variables[index]);
             let position = Slot::number(Cell::Position(index));
@@ -88,7 +154,10 @@ impl Executor<'_> {
             channels.push((channel, changes));
         }
         // Even an input that changes nothing here makes the controller settle again.
-        if let Some(input) = other.filter(|_| !slice.settle.is_empty() || !self.guesses.is_empty())
+        let looks_back =
+            [problem.claim].into_iter().chain(&program.assumptions).any(|claim| claim.looks_back);
+        if let Some(input) =
+            other.filter(|_| looks_back || !slice.settle.is_empty() || !self.guesses.is_empty())
         {
             let channel = self.channel("another input", Offer::OneOf(vec![input]), &[]);
             channels.push((channel, Default::default()));
@@ -132,7 +201,13 @@ impl Executor<'_> {
         let value = |&(name, count): &(&str, usize)| {
             self.terms.variable(&format!("new {name}"), Origin::Input, Some([0, count as i128 - 1]))
         };
-        Channel { offer, flag, is_taken: flag, values: values.iter().map(value).collect() }
+        Channel {
+            offer,
+            flag,
+            is_taken: flag,
+            is_valid: Bit::TRUE,
+            values: values.iter().map(value).collect(),
+        }
     }
 
     fn match_cells(&self, variable: usize) -> impl Iterator<Item = (usize, Cell)> + use<> {

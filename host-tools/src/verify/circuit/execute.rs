@@ -1,13 +1,14 @@
 //! Runs operations on terms, so that what each slot comes to hold is a term of the state before.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::earlier::{Asked, Earlier};
 use super::slice::Slice;
 use super::slots::{Aspect, Slot};
 use crate::model::sum::Comparison;
 use crate::program::Program;
-use crate::program::ops::{Bound, Cell, Linear, Op, Rounding, Test, Weights};
+use crate::program::ops::{Bound, Cell, Linear, Op, Operator, Part, Rounding, Test, Weights};
 use crate::solve::{Bit, Origin, Sum, Term, Terms};
 
 pub(super) type Store = BTreeMap<Slot, Term>;
@@ -33,6 +34,9 @@ pub(super) struct Executor<'a> {
     pub(super) signal: Bit,
     /// The answer to each comparison of outputs, where their bounds give none.
     pub(super) guesses: Vec<(Comparison, Bit)>,
+    /// Slots that nothing writes for now.
+    pub(super) pinned: BTreeSet<Slot>,
+    pub(super) earlier: Vec<Earlier>,
     /// A number was too large for the solver.
     pub(super) has_overflowed: bool,
     /// What each write replaced, so that a branch can be taken back.
@@ -61,7 +65,7 @@ impl Executor<'_> {
     }
 
     pub(super) fn put(&mut self, slot: Slot, term: Term) {
-        if self.slice.slots.contains(&slot) {
+        if self.slice.slots.contains(&slot) && !self.pinned.contains(&slot) {
             self.replaced.push((slot, self.get(slot)));
             self.store.insert(slot, term);
         }
@@ -141,7 +145,15 @@ impl Executor<'_> {
                 });
             }
             Op::Unmatch(variable) => self.put_matches(variable, &Sum::default(), |_| [0.0].into()),
-            Op::Start(clock) => self.start(clock, Sum::number(program.clocks[clock].ms)),
+            Op::Start(clock) => {
+                let longest = program.clocks[clock].ms;
+                let length = program
+                    .lengths
+                    .get(&clock)
+                    .map_or(Sum::number(longest), |sum| self.linear(sum));
+                let length = self.terms.clamped(length, [1, longest.into()]);
+                self.start(clock, length);
+            }
             Op::Stop(clock) => {
                 self.put_bit(Cell::Running(clock), Bit::FALSE);
                 self.put_bit(Cell::Expired(clock), Bit::FALSE);
@@ -249,6 +261,7 @@ impl Executor<'_> {
                 self.terms.not_negative(sum)
             }
             Test::Outputs(ref comparison) => self.compare(comparison),
+            Test::Earlier(ref inner) => Bit::of(self.recall(Asked::Test(Test::clone(inner)), None)),
             Test::Not(ref inner) => !self.test(inner),
             Test::All(ref tests) | Test::Any(ref tests) => {
                 let bits: Vec<Bit> = tests.iter().map(|own| self.test(own)).collect();
@@ -261,8 +274,45 @@ impl Executor<'_> {
         }
     }
 
+    pub(super) fn part(&mut self, Part { operator, arguments, range }: &Part) -> Sum {
+        let mut each = || arguments.iter().map(|sum| self.linear(sum)).collect::<Vec<Sum>>();
+        let pair = |each: Vec<Sum>| [each[0].clone(), each[1].clone()];
+        let value = match operator {
+            Operator::Earlier => {
+                return Sum::of(
+                    self.recall(Asked::Number(arguments[0].clone()), Some(range.map(i128::from))),
+                );
+            }
+            Operator::Product => {
+                let both = pair(each());
+                self.terms.product(both)
+            }
+            Operator::Quotient => {
+                let both = pair(each());
+                self.terms.quotient(both)
+            }
+            Operator::Least => {
+                let all = each();
+                self.terms.least(all)
+            }
+            Operator::Greatest => {
+                let all = each();
+                self.terms.greatest(all)
+            }
+            Operator::Choice(test) => {
+                let ([then, otherwise], test) = (pair(each()), self.test(test));
+                self.terms.choice(test, then, otherwise)
+            }
+        };
+        // The program may know a narrower range than the parts tell.
+        self.terms.clamped(value, range.map(i128::from))
+    }
+
     pub(super) fn linear(&mut self, sum: &Linear) -> Sum {
-        sum.terms.iter().fold(Sum::number(sum.constant), |total, (variable, weights)| {
+        let parts = sum.parts.iter().fold(Sum::number(sum.constant), |total, (weight, part)| {
+            total.plus_times(&self.part(part), (*weight).into())
+        });
+        sum.terms.iter().fold(parts, |total, (variable, weights)| {
             let position = self.position(*variable);
             match weights {
                 Weights::Even(weight) => total.plus_times(&position, (*weight).into()),

@@ -22,9 +22,19 @@ impl Executor<'_> {
         // Each is some bits that never all hold: in any state, or once the controller has settled.
         let (mut always, mut when_idle) = (self.of_values(), self.of_switches());
         always.extend(self.of_modes());
-        when_idle.extend(self.of_clocks(clocks));
+        when_idle
+            .extend([self.of_clocks(clocks), self.of_flags(), self.lapses_of_memory()].concat());
+        for valid in self.program.arrivals.iter().flat_map(|arrival| arrival.guard.conjuncts()) {
+            always.extend(self.can_tell(valid).then(|| vec![!self.test(valid)]));
+        }
         // A requirement that holds helps the others.
-        for claim in self.program.claims.iter().filter(|claim| claim.demand == Demand::Never) {
+        for claim in self
+            .program
+            .claims
+            .iter()
+            .chain(&self.program.assumptions)
+            .filter(|claim| claim.demand == Demand::Never)
+        {
             let test = claim.test(problem.level);
             if claim.is_plain() && self.can_tell(&test) {
                 when_idle.push(vec![self.test(&test)]);
@@ -37,16 +47,20 @@ impl Executor<'_> {
     }
 
     fn can_tell(&self, test: &Test) -> bool {
-        read_by(self.program.model, test).iter().all(|slot| self.before.contains_key(slot))
+        read_by(self.program, test).iter().all(|slot| self.before.contains_key(slot))
     }
 
     fn of_values(&mut self) -> Vec<Vec<Bit>> {
         let mut hints = Vec::new();
         for &slot in &self.slice.slots {
             match slot {
-                Slot::Of(Cell::Known(variable), _) => {
+                Slot::Of(Cell::Position(variable), _) => {
+                    let is_known =
+                        crate::program::arithmetic::is_known(self.program.model, variable);
                     let is_off_0 = self.terms.at_least(&self.position(variable), &Sum::number(1));
-                    hints.push(vec![!self.bit(slot), is_off_0]);
+                    hints.extend(
+                        self.can_tell(&is_known).then(|| vec![!self.test(&is_known), is_off_0]),
+                    );
                 }
                 Slot::Of(cell, Aspect::Meets(..)) => {
                     let weaker = self.slice.slots.range(Slot::is_set(cell)..slot);
@@ -91,7 +105,7 @@ impl Executor<'_> {
         });
         let mut hints: Vec<Vec<Bit>> = slice.carried.iter().map(|&at| vec![self.bit(at)]).collect();
         for test in ops.filter_map(Op::test) {
-            let slots = read_by(self.program.model, &test);
+            let slots = read_by(self.program, &test);
             let flags = slots.into_iter().filter(|slot| slot.is_scratch());
             let is_flag = |atom: &Test| matches!(atom, Test::From(Cell::Scratch(_), _));
             let is_ready = self.test(&test.given(&|atom| is_flag(atom).then_some(false)));
@@ -100,10 +114,28 @@ impl Executor<'_> {
         hints
     }
 
+    /// A pass leaves each flag as another would.
+    fn of_flags(&mut self) -> Vec<Vec<Bit>> {
+        let (model, slice, mut hints) = (self.program.model, self.slice, Vec::new());
+        Op::for_each(&slice.settle, &mut |op| {
+            if let Op::If(raise, then, otherwise) = op
+                && let [Op::Keep(cell @ Cell::Place(place), _)] = then[..]
+                && model.flags.iter().any(|flag| flag.place == place)
+            {
+                let (raises, is_marked) = (self.test(raise), self.is_set(cell));
+                let clears = otherwise
+                    .first()
+                    .map_or(Bit::FALSE, |op| op.test().map_or(Bit::TRUE, |test| self.test(&test)));
+                hints.extend([vec![raises, !is_marked], vec![!raises, clears, is_marked]]);
+            }
+        });
+        hints
+    }
+
     /// A clock counts exactly while its test holds.
     fn of_clocks(&mut self, clocks: &[Clock]) -> Vec<Vec<Bit>> {
         let (program, mut tests) = (self.program, Vec::new());
-        for ops in [&self.slice.settle, &self.slice.watch] {
+        for ops in [&self.slice.settle, &self.slice.watch].into_iter().chain(&self.slice.assumed) {
             Op::for_each(ops, &mut |op| {
                 if let Op::If(test, then, _) = op
                     && let [Op::Start(clock)] = then[..]
@@ -120,8 +152,10 @@ impl Executor<'_> {
             match program.clocks[index].owner {
                 Owner::Transition(_) => tests.push((index, program.runs_while(index))),
                 Owner::Timeout(variable) => {
-                    tests.push((index, Test::is_set(Cell::Known(variable))))
+                    let lost = program.model.timed_out_with(variable).into_iter();
+                    tests.extend(lost.map(|own| (index, Test::is_set(Cell::Known(own)))));
                 }
+                Owner::Tick(_) => tests.push((index, Test::TRUE)),
                 Owner::Held(_) | Owner::Requirement(_) => {}
             }
         }

@@ -12,8 +12,7 @@ impl Circuit {
     /// The same controller, which may at any time be given these moves. It is bad if they pass no
     /// goal.
     pub(in crate::verify) fn sent_home(&self, moves: &[Move]) -> Self {
-        let System { mut terms, mut latches, allowed, bad: is_home, hints, .. } =
-            self.system.clone();
+        let System { mut terms, mut latches, bad: is_home, hints, .. } = self.system.clone();
         let stage = |index: usize| {
             Bit::of(terms.variable(&format!("at move {index}"), Origin::State, None))
         };
@@ -29,7 +28,11 @@ impl Circuit {
 
         let mut timed_hints = self.timed_hints.clone();
         let begins = terms.input_flag("begin");
-        let (mut arrives, mut needed) = (terms.all([is_free, begins]), vec![allowed]);
+        let (mut arrives, mut needed) = (terms.all([is_free, begins]), vec![self.is_possible]);
+        needed.push(terms.any([self.is_assumed, !is_free]));
+        // A move that an assumption forbids is of no use.
+        let is_blocked = Bit::of(terms.variable("blocked", Origin::State, None));
+        latches.push(flag_latch(is_blocked, false, !self.is_assumed));
         for (index, &is_here) in stages.iter().enumerate() {
             let is_made = match moves.get(index) {
                 Some(Move::Give(channel, values)) => {
@@ -65,6 +68,7 @@ impl Circuit {
         latches.push(Latch { variable: left, initial: 1, next: Term::Sum(next_left) });
         let (allowed, is_lost) =
             (terms.all(needed), terms.all([stages[moves.len()], self.is_idle, !is_home]));
+        let is_lost = terms.any([is_lost, is_blocked]);
         let mut system = System::new(terms, latches, allowed, is_lost);
         system.hints = hints;
         Self { system, is_free, timed_hints, ..self.clone() }

@@ -6,8 +6,10 @@ use super::Problem;
 use super::execute::{Executor, Store, constant};
 use super::slots::{Aspect, Slot};
 use crate::model::Label;
-use crate::program::Program;
+use crate::model::operation::Kind;
+use crate::model::sum::Sum;
 use crate::program::ops::{Bound, Cell};
+use crate::program::{Claim, Program};
 use crate::solve::{Bit, Id, Latch, Origin, Terms, Values};
 
 /// The variable of each slot that is remembered, and its value at the start.
@@ -30,6 +32,8 @@ impl<'a> Executor<'a> {
             loops: Vec::new(),
             signal: Bit::FALSE,
             guesses: Vec::new(),
+            earlier: Vec::new(),
+            pinned: Default::default(),
             has_overflowed: false,
             replaced: Vec::new(),
         };
@@ -49,9 +53,13 @@ impl<'a> Executor<'a> {
                 variables.insert(slot, (id, initial));
             }
         }
+        executor.pinned = variables.keys().copied().collect();
         executor.run(&slice.follow);
+        executor.pinned.clear();
         executor.before = executor.store.clone();
-        for comparison in claim.comparisons() {
+        for comparison in
+            [claim].into_iter().chain(&program.assumptions).flat_map(Claim::comparisons)
+        {
             if executor.guesses.iter().all(|(own, _)| *own != comparison) {
                 let name = format!("guess at {}", program.model.comparison_text(&comparison));
                 let guess = executor.terms.variable(&name, Origin::State, None);
@@ -83,9 +91,20 @@ fn first(program: &Program<'_>, slot: Slot) -> i128 {
 fn follows(program: &Program<'_>, slot: Slot) -> bool {
     let Slot::Of(cell, _) = slot else { return false };
     program.variable_of(cell).map(|at| &program.model.variables[at]).is_some_and(|variable| {
-        variable.definition().is_some()
+        variable
+            .definition()
+            .is_some_and(|sum| !(is_opaque(sum) && matches!(cell, Cell::Position(_))))
             || variable.is_numeric && matches!(cell, Cell::Match(_) | Cell::Mismatch(_))
     })
+}
+
+/// The solver knows nothing of such a value but its range, so it learns more from a latch that holds it.
+fn is_opaque(sum: &Sum) -> bool {
+    let mut is_opaque = false;
+    sum.for_each_operation(&mut |own| {
+        is_opaque |= matches!(own.kind, Kind::Product | Kind::Quotient | Kind::Interpolate)
+    });
+    is_opaque
 }
 
 fn range(program: &Program<'_>, slot: Slot) -> Option<[i128; 2]> {

@@ -1,29 +1,34 @@
 //! A slice of a program as one transition system, for [`crate::solve`].
 //!
 //! A step takes one input, or lets any length of time pass up to the next thing that is due. A loop
-//! goes round once in each step, and the controller takes no input until it is idle again.
+//! goes round once in each step, as does a tick that is due after something else, and the controller takes no input
+//! until it is idle again.
 
 mod channels;
+mod earlier;
 mod execute;
 mod hints;
 pub(super) mod homing;
+mod idling;
 mod latches;
+pub(super) mod listing;
 mod outputs;
 pub(super) mod run;
 mod slice;
 mod slots;
+mod time;
 pub(super) mod walk;
 
 pub(super) use slice::Slice;
 
 use crate::base::cut_off::CutOff;
 use crate::model::Demand;
-use crate::program::ops::Cell;
+use crate::program::ops::{Cell, Op};
 use crate::program::{Claim, Program};
 use crate::solve::{Bit, Budget, Id, Latch, Origin, Sum, System, Term};
 use crate::verify::supervisor::Supervisor;
 use channels::Channel;
-use execute::{Executor, Store};
+use execute::Executor;
 use slots::Slot;
 
 /// What a circuit is made from.
@@ -44,6 +49,10 @@ pub(super) struct Clock {
     pub(super) index: usize,
     pub(super) is_running: Bit,
     left: Id,
+    /// Where that is in a state.
+    latch: usize,
+    /// For a tick.
+    period: Option<u64>,
     /// An input. Until the clock is counted it is free, which allows more than can happen.
     runs_out: Bit,
     pub(super) is_counted: bool,
@@ -54,6 +63,10 @@ pub(super) struct Clock {
 pub(super) struct Circuit {
     pub(super) system: System,
     pub(super) is_idle: Bit,
+    /// A step is allowed if it is possible, and breaks no assumption.
+    is_possible: Bit,
+    is_assumed: Bit,
+    is_about_time: bool,
     /// Whether the inputs are still anyone's choice.
     is_free: Bit,
     channels: Vec<Channel>,
@@ -77,7 +90,7 @@ impl Circuit {
             Bit::of(own.terms.variable(name, Origin::State, None))
         };
         let [is_new, is_busy] = ["starting", "busy"].map(|name| flag(&mut executor, name));
-        let clocks = executor.clocks(&variables);
+        let mut clocks = executor.clocks(&variables);
         let longest = clocks.iter().map(|clock| program.clocks[clock.index].ms).max().unwrap_or(1);
         let delay = executor.terms.variable("delay", Origin::Input, Some([1, longest.into()]));
 
@@ -89,22 +102,37 @@ impl Circuit {
         }
         budget.spend(40 * channels.iter().map(|(_, changes)| changes.len()).sum::<usize>())?;
         let is_permitted = executor.permitted(problem, channels.iter().map(|(channel, _)| channel));
-        let (is_quiet, has_waited) = executor.wait(&clocks, Sum::of(delay), is_waiting);
-        let mut settles = vec![is_new, has_waited];
+        let is_ticking =
+            if program.ticks.is_empty() { Bit::FALSE } else { flag(&mut executor, "ticking") };
+        let (is_quiet, has_waited) =
+            executor.wait(&clocks, Sum::of(delay), [is_waiting, is_ticking]);
+        let (mut settles, mut is_still) = (vec![is_new, has_waited], is_quiet);
         for (channel, changes) in &mut channels {
-            executor.apply_if(channel.is_taken, std::mem::take(changes));
-            settles.push(channel.is_taken);
+            let [is_accepted, is_refused] = [true, false]
+                .map(|valid| executor.terms.all([channel.is_taken, channel.is_valid.is(valid)]));
+            executor.apply_if(is_accepted, std::mem::take(changes));
+            settles.push(is_accepted);
+            is_still = executor.terms.any([is_still, is_refused]);
         }
         executor.path = executor.terms.any(settles);
         let settled = executor.changes(|own| own.run(&slice.settle));
         let has_settled = executor.path;
         // Nothing settles while time only passes.
-        executor.apply_if(!is_quiet, settled);
-
+        executor.apply_if(!is_still, settled);
         let (mut latches, guesses) = executor.guess_again(has_settled);
-        executor.path = executor.terms.any([has_settled, is_quiet]);
-        executor.run(&slice.watch);
-        let signal = std::mem::replace(&mut executor.signal, Bit::FALSE);
+
+        let is_looked_at = executor.terms.any([has_settled, is_quiet]);
+        let mut watch = |claim: &Claim, ops: &[Op]| {
+            executor.signals(ops, if claim.looks_back { has_settled } else { is_looked_at })
+        };
+        let broken: Vec<Bit> = program
+            .assumptions
+            .iter()
+            .zip(&slice.assumed)
+            .map(|(own, ops)| watch(own, ops))
+            .collect();
+        let (signal, is_assumed) = (watch(claim, &slice.watch), !executor.terms.any(broken));
+        latches.extend(executor.remember(has_settled));
         let mut go_on = Vec::new();
         slice.carried.iter().for_each(|&slot| executor.put(slot, execute::constant(slot, 0)));
         for own in std::mem::take(&mut executor.loops) {
@@ -113,30 +141,60 @@ impl Circuit {
             latches.push(flag_latch(own.is_resumed, false, again));
             go_on.push((own.is_resumed, again));
         }
-        let stays_busy = executor.terms.any(go_on.iter().map(|&(_, again)| again));
+        let goes_round = executor.terms.any(go_on.iter().map(|&(_, again)| again));
+        let waiting: Vec<Bit> =
+            program.tick_clocks().map(|clock| executor.is_set(Cell::Expired(clock))).collect();
+        let has_tick = executor.terms.any(waiting);
+        if is_ticking != Bit::FALSE {
+            latches.push(flag_latch(
+                is_ticking,
+                false,
+                executor.terms.all([has_tick, !goes_round]),
+            ));
+        }
+        let stays_busy = executor.terms.any([goes_round, has_tick]);
         latches
             .extend([flag_latch(is_new, true, Bit::FALSE), flag_latch(is_busy, true, stays_busy)]);
         latches.extend(executor.latches(&variables));
 
+        for clock in &mut clocks {
+            clock.latch =
+                latches.iter().position(|latch| latch.variable == clock.left).unwrap_or_default();
+        }
+
         executor.return_to_start(&latches);
-        let bad = if matches!(claim.demand, Demand::AtLeast(_)) {
-            let is_broken = flag(&mut executor, "broken");
-            latches.push(flag_latch(is_broken, false, signal));
-            is_broken
-        } else {
+        let has_settled = executor.terms.any([!is_busy, is_ticking]);
+        let is_goal = claim.demand == Demand::CanAlwaysReach;
+        let is_of_state = !matches!(claim.demand, Demand::AtLeast(_))
+            && !claim.looks_back
+            && (program.ticks.is_empty() || program.assumptions.is_empty());
+        let bad = if is_goal && !claim.is_about_time || !is_goal && is_of_state {
             // A formula of the state itself helps an induction more than a latch would.
-            executor.path = !is_busy;
-            executor.changes(|own| own.run(&slice.watch));
-            executor.signal
+            let mut bad = Bit::FALSE;
+            executor.changes(|own| {
+                bad = own.signals(&slice.watch, if is_goal { !is_busy } else { has_settled })
+            });
+            bad
+        } else {
+            // It counts once the input is over, since the rest of that may still break an assumption.
+            let has_happened =
+                flag(&mut executor, if is_goal { "time has passed" } else { "broken" });
+            let is_kept = executor.terms.all([has_happened, is_busy]);
+            let next = executor.terms.any([is_kept, if is_goal { is_waiting } else { signal }]);
+            latches.push(flag_latch(has_happened, false, next));
+            let may_be_undone = is_goal || !program.assumptions.is_empty();
+            executor.terms.all([has_happened, if may_be_undone { !is_busy } else { Bit::TRUE }])
         };
         let fired: Vec<Bit> =
             claim.idle.iter().map(|&at| Bit::of(variables[&Slot::Fired(at)].0)).collect();
         let bad = executor.terms.any(fired.iter().copied().chain([bad]));
-        let hints = executor.hints(problem, &clocks, !is_busy);
-        let timed_hints = executor.between_clocks(problem, &clocks, !is_busy);
-        let phases: Vec<Bit> = go_on.iter().map(|own| own.0).chain([is_new, !is_busy]).collect();
-        let allowed = [is_permitted, executor.exactly_one(&phases)];
-        let allowed = executor.terms.all(allowed);
+        let hints = executor.hints(problem, &clocks, has_settled);
+        let timed_hints = executor.between_clocks(problem, &clocks, has_settled);
+        let phases: Vec<Bit> =
+            go_on.iter().map(|own| own.0).chain([is_new, is_ticking, !is_busy]).collect();
+        let is_in_phase = executor.exactly_one(&phases);
+        let is_possible = executor.terms.all([is_permitted, is_in_phase]);
+        let allowed = executor.terms.all([is_possible, is_assumed]);
         if executor.has_overflowed {
             return Err(CutOff::Arithmetic);
         }
@@ -147,6 +205,9 @@ impl Circuit {
         Ok(Self {
             system,
             is_idle: !is_busy,
+            is_possible,
+            is_assumed,
+            is_about_time: claim.is_about_time,
             is_free: Bit::TRUE,
             channels,
             is_waiting,
@@ -195,52 +256,11 @@ fn flag_latch(flag: Bit, initial: bool, next: Bit) -> Latch {
 }
 
 impl Executor<'_> {
-    fn clocks(&mut self, variables: &latches::Variables) -> Vec<Clock> {
-        let slice = self.slice;
-        let clock = |index: usize| {
-            let name = format!("{} runs out", self.program.clock_name(index));
-            Clock {
-                index,
-                is_running: self.is_set(Cell::Running(index)),
-                left: variables[&Slot::Left(index)].0,
-                runs_out: self.terms.input_flag(&name),
-                is_counted: false,
-            }
-        };
-        slice.clocks().map(clock).collect()
-    }
-
-    /// Lets time pass, and does what is then due. It says when nothing is due, and when all that is
-    /// due is done.
-    fn wait(&mut self, clocks: &[Clock], delay: Sum, is_waiting: Bit) -> (Bit, Bit) {
-        let (mut due, mut passed) = (Vec::new(), Store::new());
-        for &Clock { index, is_running, left, runs_out, .. } in clocks {
-            let left = Sum::of(left);
-            let (is_reached, ends) =
-                (self.terms.at_least(&delay, &left), self.terms.all([is_running, runs_out]));
-            due.extend((index < self.program.due_clocks).then_some(ends));
-            let goes_on = self.terms.all([is_running, !ends]);
-            let counts = self.terms.all([is_running, !is_reached]);
-            let has_expired = self.terms.any([self.is_set(Cell::Expired(index)), ends]);
-            passed.extend([
-                (Slot::is_set(Cell::Running(index)), Term::Bit(goes_on)),
-                (Slot::is_set(Cell::Expired(index)), Term::Bit(has_expired)),
-                (Slot::Left(index), Term::Sum(self.terms.choice(counts, &left - &delay, left))),
-            ]);
-        }
-        if due.len() < self.program.due_clocks {
-            due.push(self.terms.input_flag("something else is due"));
-        }
-        let is_due = self.terms.any(due);
-        let is_quiet = self.terms.all([is_waiting, !is_due]);
-        self.path = self.terms.all([is_waiting, is_due]);
-        let handled = self.changes(|own| {
-            own.apply_if(Bit::TRUE, passed.clone());
-            own.run(&own.slice.due);
-        });
-        self.apply_if(is_quiet, passed);
-        self.apply_if(self.path, handled);
-        (is_quiet, self.path)
+    /// When some operations that watch, run at this time, signal.
+    fn signals(&mut self, ops: &[Op], when: Bit) -> Bit {
+        self.path = when;
+        self.run(ops);
+        std::mem::replace(&mut self.signal, Bit::FALSE)
     }
 
     /// A guess at a comparison stands until the controller next settles.

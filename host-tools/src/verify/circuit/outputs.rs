@@ -28,8 +28,10 @@ fn unit(model: &Model, output: usize) -> Exact {
         [output.range[0], output.range[1], output.default].map(exact::decimal).to_vec();
     let finest = (&numbers[1] - &numbers[0]) / exact::whole(10_u64.pow(10));
     match &output.terms {
-        Terms::Sums(sums) if sums.iter().all(|sum| sum.outputs().next().is_none()) => {
-            for Form { terms, constant } in sums.iter().map(|sum| Form::new(model, sum)) {
+        Terms::Sums(sums)
+            if sums.iter().all(|sum| sum.is_linear() && sum.outputs().next().is_none()) =>
+        {
+            for Form { terms, constant, .. } in sums.iter().map(|sum| Form::new(model, sum)) {
                 numbers.extend(terms.into_iter().flat_map(|term| term.weights).chain([constant]));
             }
         }
@@ -80,8 +82,11 @@ impl Executor<'_> {
 
     /// A sum without its outputs.
     fn mixture(&mut self, sum: &sum::Sum) -> Mixture {
-        let form = Form::new(self.program.model, sum);
+        let form = Form::lowered(&self.program.grades(), sum);
+        self.has_overflowed |= form.is_err();
+        let Ok(form) = form else { return Vec::new() };
         let mut mixture = vec![(form.constant, Sum::number(1))];
+        mixture.extend(form.parts.into_iter().map(|(by, part)| (by, self.part(&part))));
         for term in form.terms {
             let position = self.position(term.variable);
             if let [each] = &term.weights[..] {

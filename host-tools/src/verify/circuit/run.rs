@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::idling::Idling;
 use super::{Circuit, Clock};
 use crate::base::cut_off::CutOff;
 use crate::model::input::{Input, InputKind};
@@ -62,7 +63,9 @@ impl<'c> Runner<'c> {
         budget: &mut Budget<'_>,
     ) -> Result<(), CutOff> {
         for (index, guess) in self.circuit.guesses.iter().enumerate() {
-            self.simulator.values.set(guess.node(), (script.guesses.get(index) == Some(&true)).into());
+            self.simulator
+                .values
+                .set(guess.node(), (script.guesses.get(index) == Some(&true)).into());
         }
         self.simulator.enter(&self.circuit.system, state);
         if self.simulator.values.holds(self.circuit.is_idle) {
@@ -106,6 +109,21 @@ impl<'c> Runner<'c> {
         script: &Script,
         budget: &mut Budget<'_>,
     ) -> Result<Option<Move>, CutOff> {
+        // An assumption may forbid a move when it is half made.
+        let before = (self.circuit.is_assumed != Bit::TRUE).then(|| self.state());
+        let result = self.try_to_make(made, script, budget)?;
+        if let (None, Some(before)) = (&result, before) {
+            self.simulator.enter(&self.circuit.system, &before);
+        }
+        Ok(result)
+    }
+
+    fn try_to_make(
+        &mut self,
+        made: &Move,
+        script: &Script,
+        budget: &mut Budget<'_>,
+    ) -> Result<Option<Move>, CutOff> {
         let circuit = self.circuit;
         for (index, channel) in circuit.channels.iter().enumerate() {
             let is_given = matches!(made, Move::Give(given, _) if *given == index);
@@ -118,8 +136,12 @@ impl<'c> Runner<'c> {
             }
             return self.step(budget).map(|is_taken| is_taken.then(|| made.clone()));
         };
-        let mut passed = 0;
-        while let Some(due) = self.next_due(script).filter(|_| passed < ms && !self.has_arrived()) {
+        let (mut passed, mut idling) = (0, Idling::default());
+        let has_ticks = circuit.clocks.iter().any(|clock| clock.period.is_some());
+        let idle = |passed: u64| (circuit.is_about_time && passed == 0).then_some(1);
+        while let Some(due) =
+            self.next_due(script).or(idle(passed)).filter(|_| passed < ms && !self.has_arrived())
+        {
             let delay = due.min(ms - passed);
             let ends = |clock: &&Clock| self.simulator.values.get(clock.left) == delay.into();
             let ending: Vec<usize> =
@@ -130,10 +152,16 @@ impl<'c> Runner<'c> {
                     .set(clock.runs_out.node(), ending.contains(&clock.index).into());
             }
             self.simulator.values.set(circuit.delay, delay.into());
+            let before =
+                has_ticks.then(|| (self.state(), self.running(script).collect::<Vec<_>>()));
             if !self.step(budget)? {
                 return Ok(None);
             }
             passed += delay;
+            if let Some((state, running)) = before.filter(|_| !self.has_arrived()) {
+                idling.note(self, state, &running, &ending, delay);
+                passed += idling.skip(self, &running, ms - passed);
+            }
         }
         Ok(Some(Move::Wait(if self.has_arrived() { passed } else { ms })))
     }
@@ -273,8 +301,30 @@ impl Circuit {
                 }
                 // All at once, so that the repeats of a story fold.
                 for &variable in &sensors {
-                    if let Some(position) = controller.positions[variable] {
-                        give(&mut controller, InputKind::at(variable, position))?;
+                    let again = |&at: &usize| match (
+                        controller.positions[at],
+                        &program.model.variables[at],
+                    ) {
+                        (None, of) if !of.may_fail => InputKind::at(at, 0),
+                        (position, _) => InputKind::at_or_failure(at, position),
+                    };
+                    let input = match program.model.variables[variable].sample {
+                        Some(sample) => InputKind::Sample {
+                            sample,
+                            readings: program.model.samples[sample]
+                                .variables
+                                .iter()
+                                .map(again)
+                                .collect(),
+                        },
+                        None => again(&variable),
+                    };
+                    if controller.timeouts[variable].is_some() {
+                        // Time could never pass otherwise.
+                        if controller.refuses(&Input(input.clone())) {
+                            return Err(CutOff::Inputs(MOST_INPUTS));
+                        }
+                        give(&mut controller, input)?;
                     }
                 }
             }

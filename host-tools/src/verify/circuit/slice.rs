@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::slots::{Aspect, Slot, read_by};
+use super::slots::{Aspect, Slot, added_by, named_by, read_by};
 use crate::base::cut_off::CutOff;
 use crate::model::Terms;
 use crate::program::ops::{Cell, Op, Test};
@@ -18,10 +18,14 @@ pub(in crate::verify) struct Slice {
     pub(super) start: Vec<Op>,
     pub(super) events: Vec<Vec<Op>>,
     pub(super) variables: Vec<Vec<Op>>,
+    pub(super) samples: Vec<Vec<Op>>,
+    pub(super) ticks: Vec<Vec<Op>>,
     pub(super) due: Vec<Op>,
     pub(super) settle: Vec<Op>,
     pub(super) follow: Vec<Op>,
     pub(super) watch: Vec<Op>,
+    /// What watches each assumption.
+    pub(super) assumed: Vec<Vec<Op>>,
 }
 
 impl Slice {
@@ -36,12 +40,25 @@ impl Slice {
     ) -> Result<Self, CutOff> {
         let (slots, live, at_loop) = Default::default();
         let mut slicer = Slicer { program, slots, live, at_loop, visits: 0 };
-        slicer.need(clocks.map(|clock| Slot::is_set(Cell::Running(clock))));
+        // Even a tick that does nothing here makes the controller settle twice in one instant.
+        slicer.need(
+            clocks.chain(program.tick_clocks()).map(|clock| Slot::is_set(Cell::Running(clock))),
+        );
         guards.for_each(|guard| slicer.need_for(&guard));
         slicer.need(claim.idle.iter().copied().map(Slot::Fired));
         let (routines, watch) = (&program.routines, &claim.watch(level));
         loop {
             let before = slicer.slots.len();
+            for arrival in &program.arrivals {
+                let mut cells =
+                    arrival.variables.iter().flat_map(|&at| [Cell::Position(at), Cell::Known(at)]);
+                slicer.live.clear();
+                if cells.any(|cell| !aspects(&slicer.slots, cell).is_empty())
+                    || !slicer.cut(routines.of(arrival)).is_empty()
+                {
+                    slicer.need_for(&arrival.guard);
+                }
+            }
             let mut cut = |ops: &[Op]| {
                 slicer.live.clear();
                 slicer.cut(ops)
@@ -53,6 +70,9 @@ impl Slice {
                 due: cut(&routines.due),
                 events: routines.events.iter().map(|ops| cut(ops)).collect(),
                 variables: routines.variables.iter().map(|ops| cut(ops)).collect(),
+                samples: routines.samples.iter().map(|ops| cut(ops)).collect(),
+                ticks: routines.ticks.iter().map(|ops| cut(ops)).collect(),
+                assumed: program.assumptions.iter().map(|own| cut(&own.watch(level))).collect(),
                 start: cut(&routines.start),
                 ..Self::default()
             };
@@ -112,7 +132,7 @@ impl Slicer<'_> {
     }
 
     fn need_for(&mut self, test: &Test) {
-        self.need(read_by(self.program.model, test));
+        self.need(read_by(self.program, test));
     }
 
     /// What matters of a cell that is written whole.
@@ -137,7 +157,7 @@ impl Slicer<'_> {
             // A round for what is cut away would find nothing to do.
             Op::If(test, then, otherwise) if then[..] == [Op::Again] && otherwise.is_empty() => {
                 let is_cut = |atom: &Test| {
-                    !read_by(self.program.model, atom).iter().all(|slot| self.slots.contains(slot))
+                    !read_by(self.program, atom).iter().all(|slot| self.slots.contains(slot))
                 };
                 let test = test.given(&|atom| is_cut(atom).then_some(false));
                 self.live.extend(self.at_loop.iter().copied());
@@ -148,7 +168,9 @@ impl Slicer<'_> {
                 let then = self.cut(then);
                 let before_then = std::mem::replace(&mut self.live, after.clone());
                 let otherwise = self.cut(otherwise);
-                if then.iter().chain(&otherwise).all(|op| *op == Op::Again) {
+                // One more round is one more pass, though, and that may change a flag.
+                let is_idle = |op: &Op| *op == Op::Again && !self.program.is_pass_unstable;
+                if then.iter().chain(&otherwise).all(is_idle) {
                     self.live = after;
                     return None;
                 }
@@ -200,8 +222,7 @@ impl Slicer<'_> {
             }
             Op::Round(cell, ref sum, _) => {
                 let is_wanted = !self.written(cell).is_empty();
-                let positions = sum.terms.iter().map(|&(variable, _)| Cell::Position(variable));
-                self.need(positions.filter(|_| is_wanted).map(Slot::number));
+                self.need(added_by(self.program, sum).into_iter().filter(|_| is_wanted));
                 is_wanted
             }
             Op::Match(variable) | Op::Unmatch(variable) => {
@@ -212,14 +233,19 @@ impl Slicer<'_> {
                 self.need(reads.then_some(Slot::number(Cell::Position(variable))));
                 is_wanted
             }
-            Op::Start(clock) | Op::Stop(clock) => self.slots.contains(&Slot::Left(clock)),
+            Op::Stop(clock) => self.slots.contains(&Slot::Left(clock)),
+            Op::Start(clock) => {
+                let is_wanted = self.slots.contains(&Slot::Left(clock));
+                let length = self.program.lengths.get(&clock).filter(|_| is_wanted);
+                self.need(length.map(|sum| added_by(self.program, sum)).unwrap_or_default());
+                is_wanted
+            }
             Op::Default(output) => self.slots.contains(&Slot::End(output, 0)),
             Op::Blend(index) => {
                 let (is_wanted, output) =
                     (self.matters(&Op::Default(index)), &model.outputs[index]);
                 if let (Terms::Sums(sums), true) = (&output.terms, is_wanted) {
-                    let named = sums.iter().flat_map(|sum| sum.variables());
-                    self.need(named.map(Cell::Position).map(Slot::number));
+                    self.need(sums.iter().flat_map(|sum| named_by(self.program, sum)));
                     self.need(output.places.clone().map(Cell::Place).map(Slot::is_set));
                 }
                 is_wanted

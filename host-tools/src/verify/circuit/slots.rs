@@ -5,8 +5,11 @@
 
 use std::ops::RangeInclusive;
 
+use crate::model::sum::Sum;
 use crate::model::{Model, Terms};
-use crate::program::ops::{Bound, Cell, Test};
+use crate::program::Program;
+use crate::program::arithmetic::Form;
+use crate::program::ops::{Bound, Cell, Linear, Test};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Aspect {
@@ -79,13 +82,16 @@ pub(super) fn has_ends(model: &Model, output: usize) -> bool {
     matches!(output.terms, Terms::Sums(_)) && output.inference.is_none()
 }
 
-pub(super) fn read_by(model: &Model, test: &Test) -> Vec<Slot> {
-    let mut slots = Vec::new();
+pub(super) fn read_by(program: &Program<'_>, test: &Test) -> Vec<Slot> {
+    let (model, mut slots) = (program.model, Vec::new());
     test.for_each_atom(&mut |atom| match *atom {
         Test::Reaches(cell, bound) => slots.push(Slot::meeting(model, cell, bound)),
         Test::From(cell, 1) if !matches!(cell, Cell::Position(_)) => slots.push(Slot::is_set(cell)),
+        Test::From(cell, _) => slots.push(Slot::number(cell)),
+        Test::NotNegative(ref sum) => slots.extend(added_by(program, sum)),
+        Test::Earlier(ref inner) => slots.extend(read_by(program, inner)),
         Test::Outputs(ref comparison) => {
-            slots.extend(atom.cells().into_iter().map(Slot::number));
+            slots.extend(named_by(program, &comparison.difference()));
             for output in comparison.difference().outputs() {
                 let places = model.outputs[output].places.clone().map(Cell::Place);
                 match has_ends(model, output) {
@@ -94,7 +100,27 @@ pub(super) fn read_by(model: &Model, test: &Test) -> Vec<Slot> {
                 }
             }
         }
-        _ => slots.extend(atom.cells().into_iter().map(Slot::number)),
+        Test::Not(_) | Test::All(_) | Test::Any(_) => {}
     });
     slots
+}
+
+pub(super) fn added_by(program: &Program<'_>, sum: &Linear) -> Vec<Slot> {
+    let (positions, tests) = sum.reads();
+    positions
+        .into_iter()
+        .map(Slot::number)
+        .chain(tests.into_iter().flat_map(|test| read_by(program, test)))
+        .collect()
+}
+
+/// For a sum with outputs, which stays as the model has it.
+pub(super) fn named_by(program: &Program<'_>, sum: &Sum) -> Vec<Slot> {
+    let parts = Form::lowered(&program.grades(), sum).into_iter().flat_map(|form| form.parts);
+    let parts = Linear { parts: parts.map(|(_, part)| (1, part)).collect(), ..Linear::default() };
+    sum.own_variables()
+        .map(Cell::Position)
+        .map(Slot::number)
+        .chain(added_by(program, &parts))
+        .collect()
 }

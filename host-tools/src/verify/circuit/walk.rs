@@ -45,7 +45,13 @@ impl<'c> Walker<'c> {
         let is_alive = !self.is_portable && self.random.u8(..4) > 0;
         let is_kept = |_: &usize| is_alive && self.random.u8(..16) > 0;
         let kept_alive = self.timeouts.iter().copied().filter(is_kept).collect();
-        let guesses = self.runner.circuit.guesses.iter().map(|_| !self.is_portable && self.random.bool()).collect();
+        let guesses = self
+            .runner
+            .circuit
+            .guesses
+            .iter()
+            .map(|_| !self.is_portable && self.random.bool())
+            .collect();
         let mut script = Script { moves: Vec::new(), kept_alive, guesses };
         // A walk that lacks the inputs which undo things gets further.
         let leaves_out = self.random.u8(..3);
@@ -192,7 +198,7 @@ impl super::Circuit {
         Ok(walker.samples)
     }
 
-    fn range(&self, channel: usize, at: usize) -> [i128; 2] {
+    pub(super) fn range(&self, channel: usize, at: usize) -> [i128; 2] {
         self.system.terms.range(&Sum::of(self.channels[channel].values[at]))
     }
 }

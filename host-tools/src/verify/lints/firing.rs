@@ -15,13 +15,19 @@ use crate::verify::{Expansion, Focus, Machine, Outcome, Space, Stimulus, Timing,
 
 pub(super) fn all(prover: Prover<'_, '_>) -> Vec<Diagnostic> {
     let (program, model, options) = (prover.program, prover.program.model, prover.options);
+    let unsupervised = Prover { supervisor: None, claims: &[], ..prover };
+    if model.unlisted_form.is_some() {
+        return super::idle::warnings(
+            unsupervised,
+            &unsupervised.idle_among((0..program.actions.len()).collect()),
+        );
+    }
     let machine = Rc::new(Machine::new(program, Focus::NOTHING, Timing::AnyOrder, None));
     let mut watcher = Watcher::new(&machine);
     let cut_off = Space::explore(machine.clone(), options, &mut watcher).cut_off;
 
     let mut warnings: Vec<Diagnostic> =
         watcher.flips.iter().map(|(switches, input)| flip(model, switches, input)).collect();
-    let unsupervised = Prover { supervisor: None, claims: &[], ..prover };
     if let Some(cut_off) = cut_off.filter(|_| watcher.unseen > 0) {
         if !options.allows(Search::Symbolic) {
             let message = format!("some transitions were not seen to fire before {cut_off}");

@@ -8,19 +8,20 @@ mod idle;
 mod rounding;
 mod sensors;
 mod states;
+mod torn;
 mod traps;
 mod words;
 
 use hashbrown::HashSet;
 
 use super::prover::Prover;
-use super::{Predecessors, Space, Timing};
+use super::{Predecessors, Space, Timing, Verdict, moment};
 use crate::base::cut_off::CutOff;
 use crate::base::error::Diagnostic;
 use crate::base::lint::{Lint, Subject};
 use crate::base::options::{Options, Search};
 use crate::base::text::{Span, shell_words};
-use crate::program::Program;
+use crate::program::{Claim, Program};
 
 /// For a search that only serves lints: about a second's work, however large each state's is.
 pub(super) fn bounded(program: &Program<'_>, options: &Options) -> Options {
@@ -38,8 +39,13 @@ pub(super) fn bounded(program: &Program<'_>, options: &Options) -> Options {
 /// The warnings and the notes that the model does not allow. The prover's options are [`bounded`].
 pub(super) fn all(prover: Prover<'_, '_>) -> (Vec<Diagnostic>, Vec<Diagnostic>) {
     let (program, model) = (prover.program, prover.program.model);
-    let space = &prover.explore(Timing::AnyOrder, false, None, prover.options);
-    let is_large = space.cut_off.is_some() && prover.options.allows(Search::Symbolic);
+    let space = model
+        .unlisted_form
+        .is_none()
+        .then(|| prover.explore(Timing::AnyOrder, false, None, prover.options));
+    let is_large = space
+        .as_ref()
+        .is_none_or(|space| space.cut_off.is_some() && prover.options.allows(Search::Symbolic));
     let by_induction = prover.options.clone().search(Search::Induction);
     let prover =
         Prover { options: if is_large { &by_induction } else { prover.options }, ..prover };
@@ -47,9 +53,10 @@ pub(super) fn all(prover: Prover<'_, '_>) -> (Vec<Diagnostic>, Vec<Diagnostic>) 
     warnings.extend(words::shapes(model));
     warnings.extend(words::uncovered(model));
     warnings.extend(firing::all(prover));
-    warnings.extend(coverage::unanswered(space));
+    warnings.extend(space.iter().flat_map(coverage::unanswered));
     warnings.extend(decay::cycles(program));
-    warnings.extend(dead_ends(space));
+    warnings.extend(space.iter().flat_map(dead_ends));
+    warnings.extend(blocked_time(prover));
     warnings.extend(traps::all(program));
     warnings.extend(faint::all(program));
     warnings.extend(rounding::all(model));
@@ -59,6 +66,21 @@ pub(super) fn all(prover: Prover<'_, '_>) -> (Vec<Diagnostic>, Vec<Diagnostic>) 
     warnings
         .into_iter()
         .partition(|warning| model.is_wide() || !matches!(warning.lint, Some((Lint::NoTimeout, _))))
+}
+
+/// Assumptions that stop time would prove anything.
+fn blocked_time(prover: Prover<'_, '_>) -> Option<Diagnostic> {
+    let first = prover.program.model.assumptions.first()?;
+    let claims = &[Claim::time_can_pass()];
+    let Verdict::Violated(trace) = Prover { claims, ..prover }.verdicts_alone().pop()? else {
+        return None;
+    };
+    let warning = Diagnostic::new(
+        format!("the assumptions never let time pass again, {}", moment(&trace)),
+        &first.name.span,
+    );
+    let help = "no requirement can break from there, so weaken the assumption that cannot be kept";
+    Some(warning.with_help(help).about(Lint::BlockedTime, Subject::Model))
 }
 
 /// The nearest few markings after which nothing can ever fire.

@@ -17,7 +17,7 @@ const NOTICED_SHARE: f64 = 0.001;
 pub(super) fn all(model: &Model) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for (index, transition) in model.transitions.iter().enumerate() {
-        for (variable, sum) in &transition.sets {
+        for (variable, sum) in transition.sets.iter().filter(|(_, sum)| sum.is_linear()) {
             let Grid::Even { step, .. } = model.variables[*variable].grid() else { continue };
             let count =
                 rounded_count(model, *variable, sum, step).map(|own| (Lint::RoundedCount, own));

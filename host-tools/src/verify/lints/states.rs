@@ -143,9 +143,14 @@ fn lost_count(program: &Program<'_>, transition: usize) -> Option<Question> {
     };
     let (variable, sum) = action.transition.sets.iter().find(feeds_itself)?;
     // A reading gives its own variable a value, and a word or a comparison holds only if there is one.
-    let is_read = |named: usize| model.on_variable(action.transition) == Some(named);
+    let is_sampled = |of: &crate::model::Variable| {
+        !of.may_fail && of.sample.map(Trigger::Sample) == Some(action.transition.trigger)
+    };
+    let is_read = |named: usize| {
+        model.on_variable(action.transition) == Some(named) || is_sampled(&model.variables[named])
+    };
     let lacking = Test::any(
-        sum.variables()
+        sum.own_variables()
             .filter(|&named| !is_read(named))
             .map(|named| arithmetic::is_known(model, named).negated()),
     );
@@ -155,7 +160,11 @@ fn lost_count(program: &Program<'_>, transition: usize) -> Option<Question> {
                 .variable_of(*cell)
                 .is_some_and(|at| !is_read(at) && sum.variables().any(|named| named == at))
         };
-        term.cells().iter().all(|cell| matches!(cell, Cell::Place(_)) || asks_for_value(cell))
+        sum.variables().any(|named| !is_read(named) && arithmetic::is_known(model, named) == **term)
+            || term
+                .cells()
+                .iter()
+                .all(|cell| matches!(cell, Cell::Place(_)) || asks_for_value(cell))
     };
     let needed: Vec<Test> =
         action.is_ready().conjuncts().iter().filter(is_needed).cloned().collect();

@@ -14,6 +14,7 @@ pub(super) fn all(program: &Program<'_>) -> Vec<Diagnostic> {
     let mut warnings: Vec<Diagnostic> =
         (0..model.variables.len()).filter_map(|at| no_timeout(program, at)).collect();
     warnings.extend((0..model.outputs.len()).filter_map(|at| stale_output(program, at)));
+    warnings.extend(super::torn::all(model));
     let switching = |transition: &&Transition| !thresholds(transition).is_empty();
     let switches: Vec<&Transition> =
         model.transitions.iter().filter(switching).take(1_000).collect();
@@ -25,7 +26,7 @@ pub(super) fn all(program: &Program<'_>) -> Vec<Diagnostic> {
             (Lint::Chatter, chatter(model, action.transition, &switches, &noisy)),
             (
                 Lint::ConstantComparison,
-                action.transition.condition.as_ref().and_then(|of| constant(model, of)),
+                action.transition.condition.as_ref().and_then(|of| constant(program, of)),
             ),
         ];
         warnings.extend(found.into_iter().filter_map(|(lint, found)| {
@@ -38,7 +39,7 @@ pub(super) fn all(program: &Program<'_>) -> Vec<Diagnostic> {
         }));
     }
     warnings.extend(model.requirements.iter().enumerate().filter_map(|(index, requirement)| {
-        let (message, help) = constant(model, &requirement.formula)?;
+        let (message, help) = constant(program, &requirement.formula)?;
         let warning = Diagnostic::new(message, &requirement.name.span).with_help(help);
         Some(warning.about(Lint::ConstantComparison, Subject::Requirement(index)))
     }));
@@ -51,6 +52,7 @@ type Found = Option<(String, String)>;
 fn no_timeout(program: &Program<'_>, index: usize) -> Option<Diagnostic> {
     let (model, variable) = (program.model, &program.model.variables[index]);
     let can_have_one = variable.universe.is_numeric()
+        && variable.sample.is_none()
         && model.words[variable.words.clone()].iter().all(|word| word.role == Role::Label);
     // A variable that starts with a value is a setting, which may well stay as it is.
     if !variable.is_input()
@@ -190,6 +192,7 @@ fn chatter(model: &Model, on: &Transition, switches: &[&Transition], noisy: &[bo
     let are_opposite = |a: &Comparison, b: &Comparison| {
         let both = excess(a)
             .zip(excess(b))
+            .filter(|(a, b)| a.is_linear() && b.is_linear())
             .map(|(a, b)| Form::new(model, &a.minus(&Sum::default().minus(&b))));
         both.is_some_and(|both| both.terms.is_empty() && both.constant == Default::default())
     };
@@ -211,17 +214,20 @@ fn chatter(model: &Model, on: &Transition, switches: &[&Transition], noisy: &[bo
     ))
 }
 
-fn constant(model: &Model, formula: &Formula) -> Found {
+fn constant(program: &Program<'_>, formula: &Formula) -> Found {
+    let model = program.model;
     model.atoms(formula).into_iter().find_map(|atom| {
         let Formula::Compare(comparison) = atom else { return None };
         let difference = comparison.difference();
+        // Such as `i == 0`, which picks among the members of an array.
+        difference.variables().chain(difference.outputs()).next()?;
         let holds = match difference.outputs().next() {
             Some(_) => crate::verify::outputs::verdict(
                 model,
                 comparison,
                 crate::verify::outputs::extremes(model, &difference),
             )?,
-            None => Some(arithmetic::order(model, comparison).ok()?)
+            None => Some(arithmetic::order(&program.grades(), comparison).ok()?)
                 .and_then(|test| is_constant(&test))?,
         };
         let message = format!(
@@ -237,9 +243,8 @@ fn is_constant(test: &Test) -> Option<bool> {
     match test {
         Test::All(terms) | Test::Any(terms) if terms.is_empty() => Some(*test == Test::TRUE),
         // Equal to a value between two of the grid's.
-        Test::All(terms) | Test::Any(terms) => {
-            (terms[0].clone().negated() == terms[1]).then_some(matches!(test, Test::Any(_)))
-        }
+        Test::All(terms) | Test::Any(terms) => (Some(&terms[0].clone().negated()) == terms.get(1))
+            .then_some(matches!(test, Test::Any(_))),
         _ => None,
     }
 }

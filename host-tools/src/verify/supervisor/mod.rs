@@ -89,6 +89,7 @@ pub(crate) fn synthesise<T>(
     /// About a millisecond.
     const FIRST_TRY: usize = 5_000;
     require_controllable(program.model)?;
+    program.model.require_listed("the synthesis of a supervisor")?;
     let level = options.level_or(program.model.level)?;
     let (levels, note) = levels::all(program, level);
     let problem = Problem { program, levels, level, note };

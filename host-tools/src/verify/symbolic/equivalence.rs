@@ -196,7 +196,7 @@ fn clocks(machines: [&Machine<'_>; 2]) -> Vec<[usize; 2]> {
         Owner::Transition(at) => model.transitions[at].name.value.clone(),
         Owner::Timeout(at) => format!("timeout({})", model.variables[at].name),
         Owner::Held(at) => model.formula_text(&model.helds[at].formula),
-        Owner::Requirement(_) => String::new(),
+        Owner::Tick(_) | Owner::Requirement(_) => String::new(),
     };
     let [mut first, mut second] = machines.map(|of| {
         let described = of.clocks.iter().map(|&index| (index, of.program.clocks[index]));

@@ -266,6 +266,7 @@ impl<'a> Run<'a> {
                 let (bits, constant) = self.sum(sum);
                 sets.reaches(&bits, (-constant).max(0) as u64)
             }
+            Test::Earlier(_) => unreachable!("no model with `before` is searched by its states"),
             Test::Outputs(ref comparison) => self
                 .judged
                 .and_then(|judged| judged.get(&**comparison))
@@ -284,6 +285,7 @@ impl<'a> Run<'a> {
         match grade {
             Grade::Constant(degree) => sets.number(classes.of(*degree).into()),
             Grade::Of(cell) => self.get(*cell),
+            Grade::Earlier(_) => unreachable!("no model with `before` is searched by its states"),
             Grade::Inverse(_) => {
                 unreachable!("only requirements invert a cell, and they keep no degree")
             }

@@ -53,10 +53,13 @@ impl Reader<'_> {
     fn net(&self, net: Node<'_, '_>) -> Result<(ModelBuilder, Vec<usize>)> {
         let own = self.own_data(net)?;
         let mut written = match own {
-            Some(data) => toml::read(&Source::new(
-                format!("{} (toolspecific)", self.source.name),
-                data.text().unwrap_or_default(),
-            ))?,
+            Some(data) => toml::read(
+                &Source::new(
+                    format!("{} (toolspecific)", self.source.name),
+                    data.text().unwrap_or_default(),
+                ),
+                &[],
+            )?,
             None => ModelBuilder::new(&annotation(net, "name").map(tidy).unwrap_or_default()),
         };
 
@@ -275,7 +278,8 @@ impl Reader<'_> {
         Ok(Transition {
             name,
             on: self.own_text(data, "on"),
-            after: self.own_text(data, "after"),
+            after: self.own_text(data, "after").map(Expression::from),
+            emit: self.own_list(data, "emit", "command"),
             from: self
                 .own_list(data, "from", "group")
                 .into_iter()

@@ -1,6 +1,6 @@
 use super::{TOOL, VERSION, WIDE_VERSION};
 use crate::base::lint::Subject;
-use crate::base::text::{format_duration, xml_text};
+use crate::base::text::xml_text;
 use crate::model::shape::Hedge;
 use crate::model::{Label, Model, Place, Transition, Trigger};
 use crate::read::formats::toml::write_without_net;
@@ -39,11 +39,10 @@ fn transition_element(
     transition: &Transition,
     position: [usize; 2],
 ) -> String {
-    let after = if let Trigger::After(ms) = transition.trigger { Some(ms) } else { None };
     let number = |key, degree: Option<f64>| (key, degree.map(|degree| degree.to_string()));
     let attributes = [
         ("on", model.on_text(transition)),
-        ("after", after.map(format_duration)),
+        ("after", model.after_text(transition)),
         ("condition", (transition.trigger == Trigger::Settling).then(|| "true".to_owned())),
         (
             "hedge",
@@ -71,10 +70,17 @@ fn transition_element(
     let sets = transition.sets.iter().map(|(variable, sum)| {
         element(
             "set",
-            [("variable", &model.variables[*variable].name.value), ("to", &model.sum_text(sum))],
+            [
+                ("variable", &model.variables[*variable].name.value),
+                ("to", &model.value_text(sum, Some(&model.variables[*variable].universe))),
+            ],
         )
     });
-    let content: String = words.chain(rest).chain(groups).chain(sets).collect();
+    let emits = transition
+        .emits
+        .iter()
+        .map(|&at| element("emit", [("command", &model.commands[at].value)]));
+    let content: String = words.chain(rest).chain(groups).chain(sets).chain(emits).collect();
     let version = if model.is_wide_transition(transition) { WIDE_VERSION } else { VERSION };
     let data = own_data(
         "transition",
@@ -112,7 +118,8 @@ fn place_element(model: &Model, index: usize, place: &Place, position: [usize; 2
         degree("initial", place.initial),
         degree("final", place.final_degree),
         flag("crisp", place.crisp),
-        flag("output", place.output.is_some()),
+        // The model's own data declares both kinds.
+        flag("output", place.output.is_some() || model.flags.iter().any(|own| own.place == index)),
     ];
     let marking =
         if place.initial > 0.0 { "<initialMarking><text>1</text></initialMarking>" } else { "" };

@@ -1,6 +1,10 @@
 //! The model file.
 
+mod additions;
+mod keys;
 mod read;
+#[cfg(feature = "cli")]
+pub(crate) mod schema;
 mod spaces;
 mod value;
 mod write;

@@ -1,17 +1,25 @@
 use std::sync::Arc;
 
 use super::value::{self, Value};
-use crate::base::error::Result;
+use super::{additions, keys};
+use crate::base::error::{Errors, Result};
 use crate::base::text::{Located, Source};
 use crate::read::builder::automaton::{Automaton, Move};
 use crate::read::builder::parts::Part;
 use crate::read::builder::{
-    Amount, Demand, Expression, ModelBuilder, Name, Output, Place, Requirement, Transition, Values,
-    Variable, Weighted,
+    Amount, ConstantText, Demand, Expression, ModelBuilder, Name, Output, Place, Requirement,
+    Transition, Values, Variable, Weighted,
 };
+use crate::read::resolve::constants::Constants;
 
-pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
-    let document = value::parse(source)?;
+/// `replaced` are constants that get another value.
+pub(crate) fn read(
+    source: &Arc<Source>,
+    replaced: &[(Name, ConstantText)],
+) -> Result<ModelBuilder> {
+    let (document, none) = (value::parse(source)?, Constants::new(&[])?);
+    let written = additions::constants(Value::root(source, &document, &none), replaced)?;
+    let constants = Constants::new(&written)?;
     let [
         name,
         description,
@@ -27,35 +35,51 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
         automaton,
         groups,
         allow,
-    ] = Value::root(source, &document).fields([
-        "name",
-        "description",
-        "events",
-        "variables",
-        "places",
-        "transitions",
-        "outputs",
-        "requirements",
-        "controllable",
-        "level",
-        "parts",
-        "automaton",
-        "groups",
-        "allow",
-    ])?;
-    let mut model = ModelBuilder::new(&or_default(name, Value::text)?.value);
-    model.description = or_default(description, Value::text)?.value;
-    model.events = or_default(events, Value::texts)?;
-    model.variables = each(variables, variable)?;
-    model.places = each(places, place)?;
-    model.groups = each(groups, |name, members| Ok((name, members.texts()?)))?;
-    model.allow = or_default(allow, Value::texts)?;
-    model.transitions = each(transitions, transition)?;
-    model.outputs = each(outputs, output)?;
-    model.requirements = each(requirements, requirement)?;
-    model.controllable = or_default(controllable, Value::texts)?;
-    model.level = level.map(Value::number).transpose()?;
-    model.parts = each(parts, part)?;
+        _,
+        define,
+        modes,
+        flags,
+        samples,
+        ticks,
+        commands,
+        assumptions,
+        ..,
+    ] = Value::root(source, &document, &constants).fields(keys::MODEL.map(|key| key.name))?;
+    let mut errors = Errors::default();
+    let mut model =
+        ModelBuilder::new(&errors.note(or_default(name, Value::text)).unwrap_or_default().value);
+    for (name, modes) in
+        errors.note(each(modes, |name, modes| Ok((name, modes.texts()?)))).unwrap_or_default()
+    {
+        model = model.with_modes(name, modes);
+    }
+    // The rest of the file is still worth reading after an error.
+    macro_rules! read {
+        ($($field:ident: $result:expr,)*) => { $(model.$field.extend(errors.note($result).into_iter().flatten());)* };
+    }
+    read! {
+        events: or_default(events, Value::texts),
+        commands: or_default(commands, Value::texts),
+        variables: each(variables, variable),
+        definitions: each(define, |name, text| Ok((name, text.text()?.into()))),
+        samples: each(samples, additions::sample),
+        ticks: each(ticks, |name, period| Ok((name, fixed_time(period, "a tick's period")?))),
+        places: each(places, place),
+        groups: each(groups, |name, members| Ok((name, members.texts()?))),
+        flags: each(flags, additions::flag),
+        allow: or_default(allow, Value::texts),
+        transitions: each(transitions, transition),
+        outputs: each(outputs, output),
+        requirements: each(requirements, requirement),
+        assumptions: each(assumptions, requirement),
+        controllable: or_default(controllable, Value::texts),
+        parts: each(parts, part),
+    }
+    model.description = errors.note(or_default(description, Value::text)).unwrap_or_default().value;
+    model.level = errors.note(level.map(Value::number).transpose()).flatten();
+    model.constants = written;
+    errors.finish()?;
+    let places = places.or(modes).or(flags);
     match (automaton, places.or(transitions).or(parts).or(outputs)) {
         (None, _) => Ok(model),
         (Some(written), None) => model.with_automaton(self::automaton(written)?),
@@ -65,7 +89,7 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<ModelBuilder> {
     }
 }
 
-fn or_default<'a, T: Default>(
+pub(super) fn or_default<'a, T: Default>(
     field: Option<Value<'a>>,
     read: fn(Value<'a>) -> Result<T>,
 ) -> Result<T> {
@@ -73,15 +97,23 @@ fn or_default<'a, T: Default>(
 }
 
 /// Reads each entry of a table that may be left out.
-fn each<'a, T>(
+pub(super) fn each<'a, T>(
     table: Option<Value<'a>>,
     read: impl Fn(Name, Value<'a>) -> Result<T>,
 ) -> Result<Vec<T>> {
-    or_default(table, Value::entries)?.into_iter().map(|(name, value)| read(name, value)).collect()
+    let (mut all, mut errors) = (Vec::new(), Errors::default());
+    errors.each(or_default(table, Value::entries)?, |(name, value)| {
+        read(name, value).map(|own| all.push(own))
+    });
+    errors.finish().map(|()| all)
 }
 
 fn definitions(table: Option<Value<'_>>) -> Result<Vec<(Name, Name)>> {
     each(table, |name, definition| Ok((name, definition.text()?)))
+}
+
+fn words(table: Option<Value<'_>>) -> Result<Vec<(Name, Name)>> {
+    each(table, |name, text| Ok((name, text.constants.in_shape(text.text()?)?)))
 }
 
 fn range(value: Value<'_>) -> Result<Located<[f64; 2]>> {
@@ -99,11 +131,26 @@ fn time(value: Value<'_>) -> Result<Name> {
     }
 }
 
+pub(super) fn fixed_time(value: Value<'_>, what: &str) -> Result<Name> {
+    value.constants.time(&time(value)?, what)
+}
+
+pub(super) fn amount(value: Value<'_>) -> Result<Amount> {
+    match value.boolean() {
+        Ok(holds) => {
+            Ok(Amount::Sum(value.span().holding(format!("{} == 1", u8::from(holds))).into()))
+        }
+        _ if value.is_text() => Ok(Amount::Sum(value.text()?.into())),
+        _ => value.number().map(Amount::Number),
+    }
+}
+
 fn amounts(table: Option<Value<'_>>) -> Result<Vec<(Name, Amount)>> {
-    each(table, |name, value| match value.is_text() {
-        true => Ok((name, Amount::Sum(value.text()?.into()))),
-        false => Ok((name, Amount::Number(value.number()?))),
-    })
+    each(table, |name, value| Ok((name, amount(value)?)))
+}
+
+pub(super) fn expression(value: Option<Value<'_>>) -> Result<Option<Expression>> {
+    Ok(value.map(Value::text).transpose()?.map(Expression::from))
 }
 
 /// One formula, or a list of them.
@@ -128,41 +175,39 @@ fn variable(name: Name, table: Value<'_>) -> Result<Variable> {
         numeric,
         tails,
         allow,
-    ] = table.fields([
-        "values",
-        "range",
-        "step",
-        "unit",
-        "scale",
-        "offset",
-        "words",
-        "more_words",
-        "initial",
-        "timeout",
-        "is",
-        "numeric",
-        "tails",
-        "allow",
-    ])?;
-    let values = match (values, ends) {
-        (Some(list), None) => list.span().holding(listed_values(list)?),
-        (None, Some(ends)) => ends.span().holding(Values::Range(range(ends)?.value)),
+        boolean,
+        count,
+        may_fail,
+        valid,
+    ] = table.fields(keys::VARIABLE.map(|key| key.name))?;
+    let values = match (values, ends, boolean.filter(|own| !matches!(own.boolean(), Ok(false)))) {
+        (Some(list), None, None) => list.span().holding(listed_values(list)?),
+        (None, Some(ends), None) => ends.span().holding(Values::Range(range(ends)?.value)),
+        (None, None, Some(given)) => {
+            given.boolean().map(|_| given.span().holding(Values::Boolean))?
+        }
         _ => {
-            return Err(name
-                .span
-                .error(format!("the variable `{name}` needs either `values` or `range`")));
+            return Err(name.span.error(format!(
+                "the variable `{name}` needs either `values` or `range`, or else `boolean = true`"
+            )));
         }
     };
+    let (initial, initials) =
+        initial.map_or(Ok((None, None)), |given| additions::initial(given, &values.value))?;
     Ok(Variable {
         step: step.map(Value::number).transpose()?,
         unit: or_default(unit, Value::text)?.value,
         scale: scale.map(Value::number).transpose()?,
         offset: offset.map(Value::number).transpose()?,
-        words: definitions(words)?,
-        more_words: definitions(more_words)?,
-        initial: initial.map(Value::number).transpose()?,
-        timeout: timeout.map(time).transpose()?,
-        is: is.map(Value::text).transpose()?.map(Expression::from),
+        words: self::words(words)?,
+        more_words: self::words(more_words)?,
+        initial,
+        initials,
+        count: count.map(Value::number).transpose()?,
+        may_fail: or_default(may_fail, Value::boolean)?,
+        valid: expression(valid)?,
+        timeout: timeout.map(|own| fixed_time(own, "`timeout`")).transpose()?,
+        is: expression(is)?,
         numeric: or_default(numeric, Value::boolean)?,
         tails: or_default(tails, Value::boolean)?,
         allow: or_default(allow, Value::texts)?,
@@ -184,8 +229,7 @@ fn listed_values(list: Value<'_>) -> Result<Values> {
 }
 
 fn place(name: Name, table: Value<'_>) -> Result<Place> {
-    let [initial, final_degree, crisp, allow] =
-        table.fields(["initial", "final", "crisp", "allow"])?;
+    let [initial, final_degree, crisp, allow] = table.fields(keys::PLACE.map(|key| key.name))?;
     Ok(Place {
         name,
         initial: or_default(initial, Value::number)?,
@@ -196,26 +240,17 @@ fn place(name: Name, table: Value<'_>) -> Result<Place> {
 }
 
 fn transition(name: Name, table: Value<'_>) -> Result<Transition> {
-    let [from, to, on, threshold, when, after, min_match, set, restart, hedge, allow] = table
-        .fields([
-            "from",
-            "to",
-            "on",
-            "threshold",
-            "when",
-            "after",
-            "min_match",
-            "set",
-            "restart",
-            "hedge",
-            "allow",
-        ])?;
+    let [from, to, on, threshold, when, after, min_match, set, restart, hedge, allow, count, emit] =
+        table.fields(keys::TRANSITION.map(|key| key.name))?;
     Ok(Transition {
         name,
         from: or_default(from, weighted)?,
         to: or_default(to, weighted)?,
         on: on.map(Value::text).transpose()?,
-        after: after.map(time).transpose()?,
+        after: after.map(time).transpose()?.map(Expression::from),
+        count: count.map(Value::number).transpose()?,
+        emit: or_default(emit, Value::texts)?,
+        renamings: Default::default(),
         when: or_default(when, formulas)?,
         set: amounts(set)?,
         restart: or_default(restart, Value::boolean)?,
@@ -251,24 +286,10 @@ fn weighted(value: Value<'_>) -> Result<Vec<Weighted>> {
 }
 
 fn output(name: Name, table: Value<'_>) -> Result<Output> {
-    const KEYS: [&str; 13] = [
-        "range",
-        "default",
-        "unit",
-        "hold",
-        "levels",
-        "words",
-        "allow",
-        "cutoff",
-        "and",
-        "or",
-        "implication",
-        "aggregation",
-        "method",
-    ];
+    let keys = keys::OUTPUT.map(|key| key.name);
     let [ends, default, unit, hold, levels, words, allow, cutoff, operators @ ..] =
-        table.fields(KEYS)?;
-    let operators = KEYS[KEYS.len() - operators.len()..]
+        table.fields(keys)?;
+    let operators = keys[keys.len() - operators.len()..]
         .iter()
         .zip(operators)
         .filter_map(|(&key, value)| Some((key, value?)));
@@ -282,44 +303,57 @@ fn output(name: Name, table: Value<'_>) -> Result<Output> {
         lapses: hold.map(Value::boolean).transpose()? == Some(false),
         levels: amounts(levels)?,
         allow: or_default(allow, Value::texts)?,
-        words: definitions(words)?,
+        words: self::words(words)?,
     })
 }
 
 fn requirement(name: Name, table: Value<'_>) -> Result<Requirement> {
-    let [kinds @ .., allow] =
-        table.fields(["never", "can_always_reach", "lasts", "at_most", "at_least", "allow"])?;
+    let [kinds @ .., unless, count, allow] = table.fields(keys::REQUIREMENT.map(|key| key.name))?;
     let needs = |what: &str| Err(name.span.error(format!("the requirement `{name}` needs {what}")));
     let (demand, text) = match kinds {
-        [Some(text), None, None, None, None] => (Demand::Never, text),
-        [None, Some(text), None, None, None] => (Demand::CanAlwaysReach, text),
-        [None, None, Some(text), Some(most), None] => (Demand::AtMost(time(most)?), text),
-        [None, None, Some(text), None, Some(least)] => (Demand::AtLeast(time(least)?), text),
-        [None, None, Some(_), ..] => return needs("either `at_most` or `at_least`"),
-        _ => return needs("either `never` or `can_always_reach`, or else `lasts` and a time"),
+        [Some(text), None, None, None, None, None] => (Demand::Never, text),
+        [None, Some(text), None, None, None, None] => (Demand::Always, text),
+        [None, None, Some(text), None, None, None] => (Demand::CanAlwaysReach, text),
+        [None, None, None, Some(text), Some(most), None] => {
+            (Demand::AtMost(time(most)?.into()), text)
+        }
+        [None, None, None, Some(text), None, Some(least)] => {
+            (Demand::AtLeast(time(least)?.into()), text)
+        }
+        [None, None, None, Some(_), ..] => return needs("either `at_most` or `at_least`"),
+        _ => {
+            return needs(
+                "either `never` or `can_always_reach`, or `always`, or else `lasts` and a time",
+            );
+        }
     };
     Ok(Requirement {
         name,
         demand,
         formula: text.text()?.into(),
+        unless: expression(unless)?,
+        count: count.map(Value::number).transpose()?,
         allow: or_default(allow, Value::texts)?,
     })
 }
 
 fn part(name: Name, table: Value<'_>) -> Result<Part> {
-    let [file, share, rename] = table.fields(["file", "share", "rename"])?;
+    let [file, share, rename, constants] = table.fields(keys::PART.map(|key| key.name))?;
     Ok(Part {
         name,
         file: table.require(file, "file")?.text()?,
         rename: definitions(rename)?,
+        constants: each(constants, |name, value| {
+            Ok((name, value.constants.worked_out(additions::constant(value)?)?))
+        })?,
         share: or_default(share, Value::texts)?,
     })
 }
 
 fn automaton(table: Value<'_>) -> Result<Automaton> {
-    let [initial, finals, moves] = table.fields(["initial", "final", "moves"])?;
+    let [initial, finals, moves] = table.fields(keys::AUTOMATON.map(|key| key.name))?;
     let read_move = |step: Value<'_>| {
-        let [from, on, to] = step.fields(["from", "on", "to"])?;
+        let [from, on, to] = step.fields(keys::MOVE.map(|key| key.name))?;
         let (from, on) = (step.require(from, "from")?.text()?, step.require(on, "on")?.text()?);
         Ok(Move { from, on, to: weighted(step.require(to, "to")?)? })
     };

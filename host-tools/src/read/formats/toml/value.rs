@@ -5,9 +5,10 @@ use std::sync::Arc;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Errors, Result};
 use crate::base::text::{Located, Source, Span};
 use crate::read::builder::Name;
+use crate::read::resolve::constants::Constants;
 
 pub(super) fn parse(source: &Arc<Source>) -> Result<Spanned<DeValue<'_>>> {
     let table = DeTable::parse(&source.text).map_err(|error| {
@@ -32,15 +33,21 @@ pub(super) struct Value<'a> {
     /// The key that it was given under.
     key: &'a str,
     value: &'a Spanned<DeValue<'a>>,
+    /// What a text may name where a number belongs.
+    pub(super) constants: &'a Constants,
 }
 
 impl<'a> Value<'a> {
-    pub(super) fn root(source: &'a Arc<Source>, value: &'a Spanned<DeValue<'a>>) -> Self {
-        Self { source, key: "", value }
+    pub(super) fn root(
+        source: &'a Arc<Source>,
+        value: &'a Spanned<DeValue<'a>>,
+        constants: &'a Constants,
+    ) -> Self {
+        Self { source, key: "", value, constants }
     }
 
     pub(super) fn span(self) -> Span {
-        self.source.at(self.value.span().start)
+        self.source.over(self.value.span())
     }
 
     pub(super) fn expected(self, what: &str) -> Error {
@@ -53,6 +60,10 @@ impl<'a> Value<'a> {
         self.value.get_ref().is_table()
     }
 
+    pub(super) fn is_list(self) -> bool {
+        self.value.get_ref().is_array()
+    }
+
     pub(super) fn is_text(self) -> bool {
         self.value.get_ref().is_str()
     }
@@ -60,7 +71,10 @@ impl<'a> Value<'a> {
     /// Its place is the first character inside the quotes.
     pub(super) fn text(self) -> Result<Name> {
         let text = self.value.get_ref().as_str().ok_or_else(|| self.expected("text in quotes"))?;
-        Ok(self.source.at(self.value.span().start + 1).holding(text.to_owned()))
+        Ok(self
+            .source
+            .over(self.value.span().start + 1..self.value.span().end - 1)
+            .holding(text.to_owned()))
     }
 
     pub(super) fn number(self) -> Result<Located<f64>> {
@@ -69,6 +83,7 @@ impl<'a> Value<'a> {
                 .ok()
                 .map(|whole| whole as f64),
             DeValue::Float(float) => float.as_str().parse().ok(),
+            DeValue::String(_) => return self.constants.number(&self.text()?),
             _ => return Err(self.expected("a number")),
         };
         let number = number.filter(|number: &f64| number.is_finite());
@@ -98,7 +113,7 @@ impl<'a> Value<'a> {
         entries.sort_by_key(|(key, _)| key.span().start);
         let located = |(key, value): (&'a Spanned<toml::de::DeString<'a>>, _)| {
             (
-                self.source.at(key.span().start).holding(key.get_ref().to_string()),
+                self.source.over(key.span()).holding(key.get_ref().to_string()),
                 Self { key: key.get_ref(), value, ..self },
             )
         };
@@ -107,17 +122,15 @@ impl<'a> Value<'a> {
 
     /// The value of each of `keys` in a table that has no others.
     pub(super) fn fields<const N: usize>(self, keys: [&str; N]) -> Result<[Option<Self>; N]> {
-        let mut fields = [None; N];
-        for (key, value) in self.entries()? {
-            let Some(index) = keys.iter().position(|known| *known == key.value) else {
-                return Err(key
-                    .span
-                    .error(format!("unknown key `{key}`"))
-                    .suggest(&key.value, keys));
-            };
-            fields[index] = Some(value);
-        }
-        Ok(fields)
+        let (mut fields, mut errors) = ([None; N], Errors::default());
+        errors.each(self.entries()?, |(key, value)| {
+            let unknown =
+                || key.span.error(format!("unknown key `{key}`")).suggest(&key.value, keys);
+            fields[keys.iter().position(|known| *known == key.value).ok_or_else(unknown)?] =
+                Some(value);
+            Ok(())
+        });
+        errors.finish().map(|()| fields)
     }
 
     /// A field of this table that must be there.

@@ -1,17 +1,17 @@
-//! The names, numbers and signs in a formula, and the sums that they make.
+//! The names, numbers and signs in an expression.
 
-use super::Scopes;
-use super::formula::Site;
+use super::value::{Site, Spelt, Value};
 use crate::base::error::{Error, Result};
 use crate::base::exact::{self, Exact};
-use crate::base::text::Span;
+use crate::base::text::{Span, TIME_UNITS};
+use crate::model::Label;
 use crate::model::formula::{KEYWORDS, SIGNS, ends_name};
 use crate::model::sum::{Quantity, Sum};
-use crate::model::{Label, Model};
-use crate::read::builder::{Amount, Expression, Name};
+use crate::read::builder::{Expression, Name};
+use crate::read::resolve::Scopes;
 
 /// What people write from habit, and what to write here. No sign comes after one that starts it.
-const HABITS: [(&str, &str); 17] = [
+const HABITS: [(&str, &str); 15] = [
     ("&", "write `and`"),
     ("|", "write `or`"),
     ("AND", "write `and`"),
@@ -27,8 +27,6 @@ const HABITS: [(&str, &str); 17] = [
     ("=", "write `==` to compare"),
     ("<", "compare two numbers at a time, as in `1 < x and x < 2`"),
     (">", "compare two numbers at a time, as in `1 < x and x < 2`"),
-    ("/", "multiply instead, as in `0.5 * x`"),
-    ("(", "a sum has no parentheses: multiply it out"),
 ];
 
 #[derive(Clone, Copy)]
@@ -36,47 +34,58 @@ pub(super) enum Meaning {
     Place(usize),
     Group(usize),
     Word(usize),
-    Quantity,
     Event,
+    Quantity(Quantity),
+    Constant(usize),
+    Definition(usize),
+    Tick(usize),
+    /// An array of each.
+    Variables(usize),
+    Flags(usize),
 }
 
-/// Why a quantity cannot be in this sum, if it cannot.
-pub(super) trait Allowed: Fn(Quantity) -> Result<(), &'static str> + Copy {}
-impl<F: Fn(Quantity) -> Result<(), &'static str> + Copy> Allowed for F {}
-
-/// A number, or a sum that makes its variables numeric.
-pub(super) fn amount(
-    model: &mut Model,
-    scopes: &Scopes,
-    written: &Amount,
-    allowed: impl Allowed,
-) -> Result<Sum> {
-    match written {
-        Amount::Number(number) if number.value.is_finite() => {
-            Ok(Sum::number(exact::decimal(number.value)))
-        }
-        Amount::Number(number) => {
-            Err(number.span.error(format!("{number} is not a finite number")))
-        }
-        Amount::Sum(text) => {
-            let mut cursor = Cursor::new(scopes, text, Site::When);
-            let sum = cursor.sum(model, allowed)?;
-            cursor.finish("`+` or `-`").map(|()| sum)
-        }
-    }
+/// What can end a name, unless a longer one is declared.
+fn is_sign(c: char) -> bool {
+    SIGNS.contains(&c) || matches!(c, '[' | ']')
 }
 
 #[derive(Clone)]
 pub(super) struct Cursor<'a> {
     scopes: &'a Scopes,
-    written: &'a Expression,
-    site: Site,
+    pub(super) written: &'a Expression,
     rest: &'a str,
+    /// How many calls it is in. There a comma parts arguments.
+    pub(super) calls: usize,
 }
 
 impl<'a> Cursor<'a> {
-    pub(super) fn new(scopes: &'a Scopes, written: &'a Expression, site: Site) -> Self {
-        Self { scopes, written, site, rest: written.text.value.trim_start() }
+    pub(super) fn new(scopes: &'a Scopes, written: &'a Expression) -> Self {
+        Self { scopes, written, rest: written.text.value.trim_start(), calls: 0 }
+    }
+
+    /// A value, with the text from an earlier place up to here.
+    pub(super) fn since(&self, start: &Self, value: Value) -> Spelt<'a> {
+        let text = start.rest[..start.rest.len() - self.rest.len()].trim_end();
+        Spelt { value, text, span: self.written.text.span_of(text) }
+    }
+
+    /// Whether the call that it is in has another argument.
+    pub(super) fn has_comma_in_call(&self) -> bool {
+        let (mut depth, mut is_quoted) = (0_i32, false);
+        let ends = |c: char| {
+            is_quoted ^= c == '`';
+            depth += if is_quoted {
+                0
+            } else {
+                i32::from("([".contains(c)) - i32::from(")]".contains(c))
+            };
+            !is_quoted && (depth < 0 || depth == 0 && c == ',')
+        };
+        self.rest.matches(ends).next() == Some(",")
+    }
+
+    pub(super) fn is_at_habit(&self) -> bool {
+        HABITS.iter().any(|(habit, _)| self.rest.starts_with(habit))
     }
 
     pub(super) fn span(&self) -> Span {
@@ -130,10 +139,6 @@ impl<'a> Cursor<'a> {
             || self.rest.starts_with("!=")
     }
 
-    pub(super) fn is_at_number(&self) -> bool {
-        self.rest.starts_with(|c: char| c.is_ascii_digit() || "+-−–.".contains(c))
-    }
-
     pub(super) fn unexpected(&self, expected: &str) -> Error {
         let error = self.span().error(match self.word() {
             "" => format!("the formula ends where {expected} should come"),
@@ -146,36 +151,58 @@ impl<'a> Cursor<'a> {
     }
 
     /// The error for a name that starts here, and stands for nothing.
-    pub(super) fn unknown(&self, name: &Name) -> Error {
+    pub(super) fn unknown(&self, name: &Name, site: Site) -> Error {
         if name.value.is_empty() || name.value == "NOT" {
             return self.unexpected("a name or a number");
         }
         let Scopes { places, groups, inputs, variables, events, .. } = self.scopes;
         let known = places.names().chain(groups.names()).chain(inputs.names().skip(*events));
-        let kind = if self.site == Site::When { "word or place" } else { "place" };
+        let kind = if !site.watches() { "word or place" } else { "place" };
         name.span
             .error(format!("unknown {kind} `{name}`"))
-            .suggest(&name.value, known.chain(variables.names()))
+            .suggest(&name.value, known.chain(variables.names()).chain(self.other_names()))
     }
 
     /// In `when`, a word hides a place of the same name. In a requirement, the place hides the word.
-    pub(super) fn meaning(&self, name: &str) -> Option<Meaning> {
+    pub(super) fn graded(&self, name: &str, site: Site) -> Option<Meaning> {
         let (scopes, renamings) = (self.scopes, &self.written.renamings);
         let in_whole = renamings.place(name);
         let place = scopes.places.get(&in_whole).map(Meaning::Place);
         let place = place.or(scopes.groups.get(&in_whole).map(Meaning::Group));
-        let (word, event) = match scopes.label_named(&renamings.label(name)) {
-            Some(Label::Word(word)) => (Some(Meaning::Word(word)), None),
-            label => (None, label.map(|_| Meaning::Event)),
+        let word = match scopes.label_named(&renamings.label(name)) {
+            Some(Label::Word(word)) => Some(Meaning::Word(word)),
+            _ => None,
         };
-        let graded = if self.site == Site::When { word.or(place) } else { place.or(word) };
-        graded.or(self.quantity_named(name).map(|_| Meaning::Quantity)).or(event)
+        let graded = if site.watches() { place.or(word) } else { word.or(place) };
+        graded.or_else(|| scopes.flag_arrays.get(&in_whole).map(Meaning::Flags))
     }
 
-    fn quantity_named(&self, name: &str) -> Option<Quantity> {
-        let name = self.written.renamings.quantity(name);
-        let variable = self.scopes.variables.get(&name).map(Quantity::Variable);
-        variable.or(self.scopes.outputs.get(&name).map(Quantity::Output))
+    pub(super) fn event(&self, name: &str) -> Option<Meaning> {
+        self.scopes.label_named(&self.written.renamings.label(name)).map(|_| Meaning::Event)
+    }
+
+    /// What may be a number.
+    pub(super) fn valued(&self, name: &str) -> Option<Meaning> {
+        let (scopes, renamings) = (self.scopes, &self.written.renamings);
+        let quantity = renamings.quantity(name);
+        let variable = scopes.variables.get(&quantity).map(Quantity::Variable);
+        let found =
+            variable.or(scopes.outputs.get(&quantity).map(Quantity::Output)).map(Meaning::Quantity);
+        found.or_else(|| {
+            let own = renamings.own(name);
+            (scopes.variable_arrays.get(&quantity).map(Meaning::Variables))
+                .or(scopes.constants.get(&own).map(Meaning::Constant))
+                .or(scopes.definitions.get(&own).map(Meaning::Definition))
+                .or(scopes.ticks.get(&own).map(Meaning::Tick))
+        })
+    }
+
+    fn other_names(&self) -> impl Iterator<Item = &'a str> {
+        let Scopes { constants, definitions, variable_arrays, flag_arrays, ticks, .. } =
+            self.scopes;
+        [constants, definitions, variable_arrays, flag_arrays, ticks]
+            .into_iter()
+            .flat_map(|scope| scope.names())
     }
 
     /// Takes the longest name that `find` knows, or else the text up to the next sign.
@@ -190,8 +217,14 @@ impl<'a> Cursor<'a> {
             return Ok(find(self, &name.value).map(|found| (found, name.clone())).ok_or(name));
         }
         let word = self.word();
-        let ends = || word.match_indices(SIGNS).map(|(at, _)| at).chain([word.len()]);
-        let longest = ends().rev().find_map(|end| Some((find(self, &word[..end])?, end)));
+        let ends = || word.match_indices(is_sign).map(|(at, _)| at).chain([word.len()]);
+        // A dot ends only the name of an array, whose members have words.
+        let arrays = word
+            .match_indices('.')
+            .map(|(at, _)| at)
+            .filter(|&at| matches!(self.valued(&word[..at]), Some(Meaning::Variables(_))));
+        let longest =
+            ends().rev().chain(arrays).find_map(|end| Some((find(self, &word[..end])?, end)));
         Ok(match longest {
             Some((found, end)) => Ok((found, self.take(end))),
             None => {
@@ -212,47 +245,13 @@ impl<'a> Cursor<'a> {
         Some(pieces.join("`"))
     }
 
-    pub(super) fn sum(&mut self, model: &mut Model, allowed: impl Allowed) -> Result<Sum> {
-        let mut sum = Sum::default();
-        let mut sign = Some(exact::whole(1));
-        while let Some(outer) = sign {
-            let (mut factor, mut name) = (outer * self.sign().unwrap_or(exact::whole(1)), None);
-            loop {
-                let start = self.span();
-                match self.number()? {
-                    Some(number) => factor *= number,
-                    None if name.replace(self.quantity(model, allowed)?).is_none() => {}
-                    None => {
-                        let error = start.error("a sum cannot multiply two names");
-                        return Err(
-                            error.with_help("multiply a name by a number, as in `0.5 * band`")
-                        );
-                    }
-                }
-                if factor.numer().bits().max(factor.denom().bits()) > 2_048 {
-                    return Err(start.error("the number has too many digits"));
-                }
-                if !self.eat("*") {
-                    break;
-                }
-                factor *= self.sign().unwrap_or(exact::whole(1));
-            }
-            match name {
-                Some(name) => sum.terms.push((factor, name)),
-                None => sum.constant += factor,
-            }
-            sign = self.sign();
-        }
-        Ok(sum)
-    }
-
-    fn sign(&mut self) -> Option<Exact> {
+    pub(super) fn sign(&mut self) -> Option<Exact> {
         let signs = [("+", 1), ("-", -1), ("−", -1), ("–", -1)];
         signs.into_iter().find(|(sign, _)| self.eat(sign)).map(|(_, factor)| exact::whole(factor))
     }
 
-    /// Takes a number, unless a declared name starts with its digits.
-    fn number(&mut self) -> Result<Option<Exact>> {
+    /// Takes a number or a time, unless a declared name starts with its digits.
+    pub(super) fn number(&mut self) -> Result<Option<Value>> {
         let digits =
             |text: &str| text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len());
         let mut length = digits(self.rest);
@@ -265,23 +264,29 @@ impl<'a> Cursor<'a> {
                 length = self.rest.len() - unsigned.len() + digits(unsigned);
             }
         }
-        if self.clone().name(Self::quantity_named)?.is_ok_and(|(_, name)| name.value.len() > length)
-        {
+        if self.clone().name(Self::valued)?.is_ok_and(|(_, name)| name.value.len() > length) {
             return Ok(None);
         }
         let is_decimal_comma = self.rest[length..].strip_prefix(',').is_some_and(|after| {
             digits(after) > 0
+                && self.calls == 0
                 && !after[digits(after)..].trim_start().starts_with(['m', 's', 'h', ')'])
         });
         let text = self.take(length);
-        let unit = self.word().split(SIGNS).next().unwrap_or_default();
+        let unit = self.word().split(is_sign).next().unwrap_or_default();
         if is_decimal_comma {
             return Err(self
                 .span()
                 .error("the number has a comma in it")
                 .with_help("decimals use a point"));
         }
-        if self.quantity_named(unit).is_some() {
+        let number = exact::parse(&text.value)
+            .ok_or_else(|| text.span.error(format!("`{text}` is not a number of a usable size")));
+        if let Some(&(_, ms)) = TIME_UNITS.iter().find(|(own, _)| *own == unit) {
+            self.eat(unit);
+            return Ok(Some(Value::Time(Sum::number(number? * exact::whole(ms)))));
+        }
+        if self.valued(unit).is_some() {
             let error =
                 self.span().error(format!("a sign is missing between `{text}` and `{unit}`"));
             return Err(error.with_help(format!("to multiply, write `{text} * {unit}`")));
@@ -295,32 +300,15 @@ impl<'a> Cursor<'a> {
                 error.with_help(format!("write `{text}`: it is in the variable's own unit"))
             );
         }
-        exact::parse(&text.value)
-            .map(Some)
-            .ok_or_else(|| text.span.error(format!("`{text}` is not a number of a usable size")))
+        Ok(Some(Value::Number(Sum::number(number?))))
     }
 
-    /// Takes the name of a variable, which becomes numeric, or of an output.
-    pub(super) fn quantity(
-        &mut self,
-        model: &mut Model,
-        allowed: impl Allowed,
-    ) -> Result<Quantity> {
-        let mut start = self.clone();
-        let (quantity, name) = match self.name(Self::quantity_named)? {
-            Ok(found) => found,
-            Err(name) => return Err(start.not_a_quantity(&name)),
-        };
-        allowed(quantity)
-            .map_err(|why| name.span.error(format!("`{name}` cannot be here: {why}")))?;
-        if let Quantity::Variable(variable) = quantity {
-            super::variables::make_numeric(model, variable, &name.span)?;
-        }
-        Ok(quantity)
-    }
-
-    fn not_a_quantity(&mut self, name: &Name) -> Error {
-        let (kind, help) = match self.clone().name(Self::meaning) {
+    /// The error for a name that starts here, where a number belongs.
+    pub(super) fn not_a_number(&self, name: &Name, site: Site) -> Error {
+        let (kind, help) = match self
+            .clone()
+            .name(|own, name| own.graded(name, site).or(own.event(name)))
+        {
             Ok(Ok((Meaning::Word(_), _))) => {
                 ("a word", "use it alone, or compare its variable with a number")
             }
@@ -331,14 +319,25 @@ impl<'a> Cursor<'a> {
                 let is_word = |known: &&str| {
                     known.strip_suffix(&name.value).is_some_and(|of| of.ends_with('.'))
                 };
-                let error = name.span.error(format!("unknown variable `{name}`"));
+                let error = name.span.error(format!(
+                    "unknown {} `{name}`",
+                    if self.scopes.variables.names().next().is_none() {
+                        "constant"
+                    } else {
+                        "variable"
+                    }
+                ));
                 return match self.scopes.inputs.names().find(is_word) {
                     Some(word) => {
                         error.with_help(format!("a word is no number: write `{word}` alone"))
                     }
                     None => error.suggest(
                         &name.value,
-                        self.scopes.variables.names().chain(self.scopes.outputs.names()),
+                        self.scopes
+                            .variables
+                            .names()
+                            .chain(self.scopes.outputs.names())
+                            .chain(self.other_names()),
                     ),
                 };
             }

@@ -1,14 +1,18 @@
+mod additions;
+
+use std::ops::Range;
+
 use toml_writer::{ToTomlKey, ToTomlValue, TomlStringBuilder};
 
 use crate::base::exact;
 use crate::base::lint::Subject;
 use crate::base::text::format_duration;
+use crate::model::formula::Formula;
 use crate::model::shape::Hedge;
 use crate::model::sum::Sum;
 use crate::model::universe::Universe;
-use crate::model::{
-    Automaton, Demand, Label, Model, Output, Role, Terms, Transition, Trigger, Variable,
-};
+use crate::model::{Automaton, Label, Model, Output, Role, Terms, Transition, Variable};
+use additions::{by_index, items};
 
 pub(crate) fn to_toml(model: &Model) -> String {
     let mut file = File::start(model);
@@ -60,7 +64,7 @@ fn allowed(model: &Model, subject: Subject) -> Option<(&'static str, String)> {
 fn amount(model: &Model, sum: &Sum) -> String {
     let value = exact::float(&sum.constant);
     let is_number =
-        sum.terms.is_empty() && value.is_finite() && exact::decimal(value) == sum.constant;
+        sum.as_number().is_some() && value.is_finite() && exact::decimal(value) == sum.constant;
     if is_number { number(value) } else { quoted(&model.sum_text(sum)) }
 }
 
@@ -80,11 +84,19 @@ impl<'a> File<'a> {
             file.field("level", number(model.level));
         }
         file.allow(Subject::Model);
-        model
-            .variables
-            .iter()
-            .enumerate()
-            .for_each(|(index, variable)| file.variable(index, variable));
+        if !model.commands.is_empty() {
+            file.field(
+                "commands",
+                list(model.commands.iter().map(|command| quoted(&command.value))),
+            );
+        }
+        let name_of = |at: usize| &model.variables[at].name.value;
+        for (name, members, is_array) in
+            items(0..model.variables.len(), &model.variable_arrays, name_of)
+        {
+            file.variable(name, members, is_array);
+        }
+        file.additions();
         model.outputs.iter().enumerate().for_each(|(index, output)| file.output(index, output));
         let groups = model.groups.iter().map(|group| {
             let inner: Vec<_> = group.subgroups.iter().map(|&inner| &model.groups[inner]).collect();
@@ -102,21 +114,8 @@ impl<'a> File<'a> {
 
     fn finish(mut self) -> String {
         let model = self.model;
-        let requirements = model.requirements.iter().enumerate().map(|(index, requirement)| {
-            let (key, time) = match requirement.demand {
-                Demand::Never => ("never", None),
-                Demand::CanAlwaysReach => ("can_always_reach", None),
-                Demand::AtMost(ms) => ("lasts", Some(("at_most", quoted(&format_duration(ms))))),
-                Demand::AtLeast(ms) => ("lasts", Some(("at_least", quoted(&format_duration(ms))))),
-            };
-            let formula = (key, quoted(&model.formula_text(&requirement.formula)));
-            let entries = [formula]
-                .into_iter()
-                .chain(time)
-                .chain(allowed(model, Subject::Requirement(index)));
-            (requirement.name.value.as_str(), inline(entries))
-        });
-        self.table(&["requirements"], requirements);
+        self.demands("requirements", &model.requirements, 0);
+        self.demands("assumptions", &model.assumptions, model.requirements.len());
         self.text
     }
 
@@ -155,9 +154,14 @@ impl<'a> File<'a> {
         }
     }
 
-    fn variable(&mut self, index: usize, variable: &Variable) {
-        let name = variable.name.value.as_str();
+    /// The members of an array differ only in `initial`, `is` and `valid`.
+    fn variable(&mut self, name: &str, members: Range<usize>, is_array: bool) {
+        let (model, index) = (self.model, members.start);
+        let (variable, all) = (&model.variables[index], &model.variables[members]);
         self.header(&["variables", name]);
+        if is_array {
+            self.field("count", all.len().to_string());
+        }
         match &variable.universe {
             &Universe::Range { low, high, step } => {
                 self.field("range", list([low, high].map(number)));
@@ -166,6 +170,7 @@ impl<'a> File<'a> {
             Universe::Numbers(numbers) => {
                 self.field("values", list(numbers.iter().copied().map(number)))
             }
+            Universe::Boolean => self.field("boolean", "true".to_owned()),
             Universe::Symbols(symbols) => {
                 self.field("values", list(symbols.iter().map(|symbol| quoted(symbol))))
             }
@@ -178,10 +183,42 @@ impl<'a> File<'a> {
                 self.field(key, number(value));
             }
         }
+        let initial = |of: &Variable| {
+            of.initial.map(|position| match of.universe {
+                Universe::Symbols(_) => quoted(&of.universe.text(position)),
+                Universe::Boolean => of.universe.text(position),
+                Universe::Range { .. } | Universe::Numbers(_) => {
+                    number(of.universe.value(position))
+                }
+            })
+        };
+        let initials: Option<Vec<String>> = all.iter().map(initial).collect();
+        let definitions = all
+            .iter()
+            .map(|of| of.definition().map(|sum| model.value_text(sum, Some(&of.universe))));
+        let valid = |of: &Variable| {
+            model.formula_text(of.valid.as_ref().unwrap_or(&Formula::constant(true)))
+        };
         let keys = [
-            ("initial", variable.initial.map(|position| number(variable.universe.value(position)))),
-            ("timeout", variable.timeout.map(|ms| quoted(&format_duration(ms)))),
-            ("is", variable.definition().map(|sum| quoted(&self.model.sum_text(sum)))),
+            (
+                "initial",
+                initials.map(|mut each| if is_array { list(each) } else { each.remove(0) }),
+            ),
+            (
+                "timeout",
+                variable
+                    .timeout
+                    .filter(|_| variable.sample.is_none())
+                    .map(|ms| quoted(&format_duration(ms))),
+            ),
+            ("is", definitions.collect::<Option<Vec<_>>>().map(|each| quoted(&by_index(&each, 0)))),
+            ("may_fail", variable.may_fail.then(|| "true".to_owned())),
+            (
+                "valid",
+                all.iter()
+                    .any(|of| of.valid.is_some())
+                    .then(|| quoted(&by_index(&all.iter().map(valid).collect::<Vec<_>>(), 0))),
+            ),
         ];
         if variable.is_numeric
             && variable.is_input()
@@ -232,7 +269,7 @@ impl<'a> File<'a> {
             }
             Terms::Sums(sums) => {
                 // One that is outside the range is legal only in quotes, and some level must have them.
-                let is_plain = sums.iter().all(|sum| sum.terms.is_empty());
+                let is_plain = sums.iter().all(|sum| sum.as_number().is_some());
                 let level = |sum: &Sum| match (output.range[0]..=output.range[1])
                     .contains(&exact::float(&sum.constant))
                 {
@@ -258,23 +295,23 @@ impl<'a> File<'a> {
 
     fn net(&mut self) {
         let model = self.model;
-        let places = model.places.iter().filter(|place| place.output.is_none()).enumerate().map(
-            |(index, place)| {
-                let degrees = [("initial", place.initial), ("final", place.final_degree)]
-                    .into_iter()
-                    .filter(|&(_, degree)| degree > 0.0);
-                let crisp = place.crisp.then(|| ("crisp", "true".to_owned()));
-                (
-                    place.name.value.as_str(),
-                    inline(
-                        crisp
-                            .into_iter()
-                            .chain(degrees.map(|(key, degree)| (key, number(degree))))
-                            .chain(allowed(model, Subject::Place(index))),
-                    ),
-                )
-            },
-        );
+        let own =
+            model.places.iter().filter(|place| place.output.is_none()).count() - model.flags.len();
+        let places = model.places[..own].iter().enumerate().map(|(index, place)| {
+            let degrees = [("initial", place.initial), ("final", place.final_degree)]
+                .into_iter()
+                .filter(|&(_, degree)| degree > 0.0);
+            let crisp = place.crisp.then(|| ("crisp", "true".to_owned()));
+            (
+                place.name.value.as_str(),
+                inline(
+                    crisp
+                        .into_iter()
+                        .chain(degrees.map(|(key, degree)| (key, number(degree))))
+                        .chain(allowed(model, Subject::Place(index))),
+                ),
+            )
+        });
         self.table(&["places"], places);
         for (index, transition) in model.transitions.iter().enumerate() {
             self.transition(transition);
@@ -291,8 +328,12 @@ impl<'a> File<'a> {
             self.field("from", list(from.map(|name| quoted(&name.value))));
         }
         self.text_field("on", &model.on_text(transition).unwrap_or_default());
-        if let Trigger::After(ms) = transition.trigger {
-            self.text_field("after", &format_duration(ms));
+        self.text_field("after", &model.after_text(transition).unwrap_or_default());
+        if !transition.emits.is_empty() {
+            self.field(
+                "emit",
+                list(transition.emits.iter().map(|&at| quoted(&model.commands[at].value))),
+            );
         }
         match transition.guard().filter(|_| transition.condition.is_some()) {
             Some(guard) => self.text_field("when", &model.formula_text(&guard)),
@@ -304,7 +345,13 @@ impl<'a> File<'a> {
         }
         if !transition.sets.is_empty() {
             let set = |(variable, sum): &(usize, Sum)| {
-                (model.variables[*variable].name.value.as_str(), amount(model, sum))
+                let Variable { name, universe, .. } = &model.variables[*variable];
+                let text = if universe.is_of_numbers() {
+                    amount(model, sum)
+                } else {
+                    quoted(&model.value_text(sum, Some(universe)))
+                };
+                (name.value.as_str(), text)
             };
             self.field("set", inline(transition.sets.iter().map(set)));
         }

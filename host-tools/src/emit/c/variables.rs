@@ -1,0 +1,137 @@
+//! The part of the interface that is about variables, their arrays, samples and commands.
+
+use std::ops::Range;
+
+use super::interface::Interface;
+use crate::base::error::Result;
+use crate::base::text::Located;
+use crate::emit::rust::reading_doc;
+use crate::emit::source::Source;
+use crate::emit::source::print::Language::C;
+use crate::emit::source::samples::Fields;
+
+/// Calls the function of the member that `index` names.
+fn by_index(functions: &[Option<String>], argument: &str, otherwise: &str) -> String {
+    let case = |(index, name): (usize, &Option<String>)| {
+        Some(format!("case {index}: return {}(s->cell, {argument});\n", name.as_ref()?))
+    };
+    let cases: String = functions.iter().enumerate().filter_map(case).collect();
+    format!("switch (index) {{\n{cases}default: return {otherwise};\n}}")
+}
+
+impl<'a> Interface<'a> {
+    /// The name under which firmware finds a variable, and the members if it starts an array.
+    /// The other members have none.
+    pub(super) fn members_from(
+        &self,
+        variable: usize,
+    ) -> Option<(&'a Located<String>, Option<Range<usize>>)> {
+        let model = self.program.model;
+        match model.variable_arrays.iter().find(|array| array.members.contains(&variable)) {
+            Some(array) => (array.members.start == variable)
+                .then(|| (&array.name, Some(array.members.clone()))),
+            None => Some((&model.variables[variable].name, None)),
+        }
+    }
+
+    pub(super) fn add_variables(&mut self, source: &Source) -> Result<()> {
+        let model = self.program.model;
+        for (index, (variable, names)) in
+            model.variables.iter().zip(&model.vocabulary().names.variables).enumerate()
+        {
+            let Some((name, members)) = self.members_from(index) else { continue };
+            if (source.values[index].is_some() || variable.sample.is_some())
+                && !variable.fits_readings()
+            {
+                let message = format!(
+                    "in C the values of `{name}` are readings, and they do not fit 32 bits"
+                );
+                let help = format!("give it `scale = {}`", variable.universe.fine_scale(0.0));
+                return Err(name.span.error(message).with_help(help));
+            }
+            let kinds = [
+                (
+                    "read",
+                    &source.readers,
+                    ["uint8_t", "", "reading", "@^INVALID"],
+                    format!("Takes a reading of {name}{}", reading_doc(names, &variable.unit)),
+                ),
+                (
+                    "value",
+                    &source.values,
+                    ["int32_t", "const ", "otherwise", "otherwise"],
+                    format!("The value of {name} as a reading, or `otherwise` while it has none."),
+                ),
+            ];
+            for (kind, all, [result, constness, argument, otherwise], doc) in kinds {
+                let functions = &all[members.clone().unwrap_or(index..index + 1)];
+                let Some(first) = functions.iter().flatten().next() else { continue };
+                let (picks, body) = match members {
+                    Some(_) if kind == "value" => {
+                        ("uint16_t index, ", format!("return {first}(s->cell, index, {argument});"))
+                    }
+                    Some(_) => ("uint16_t index, ", by_index(functions, argument, otherwise)),
+                    None => ("", format!("return {first}(s->cell, {argument});")),
+                };
+                let signature = format!(
+                    "{result} {}({constness}@T *s, {picks}int32_t {argument})",
+                    self.claim(kind, name)?
+                );
+                self.add(&doc, &signature, &body, first);
+                self.roots.extend(functions.iter().flatten().cloned());
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_samples(&mut self, source: &Source) -> Result<()> {
+        for (sample, own) in self.program.model.samples.iter().zip(&source.samples) {
+            let function = self.claim("sample", &sample.name)?;
+            let kind =
+                self.claim("sample", &sample.name.span.holding(format!("{}_t", sample.name)))?;
+            let signature = format!("uint8_t {function}(@T *s, const {kind} *readings)");
+            self.add(
+                &format!("Takes the sample {}.", sample.name),
+                &signature,
+                &format!("return {own}(s->cell, readings);"),
+                own,
+            );
+            self.samples.push(kind);
+        }
+        Ok(())
+    }
+
+    pub(super) fn sample_types(&self) -> String {
+        let model = self.program.model;
+        let one = |(index, kind): (usize, &String)| {
+            let field = |(name, length): (String, Option<usize>)| {
+                format!(
+                    "    int32_t {name}{};\n",
+                    length.map(|length| format!("[{length}]")).unwrap_or_default()
+                )
+            };
+            let fields: String = Fields::of(&model.vocabulary().names, index)
+                .declared
+                .into_iter()
+                .map(field)
+                .collect();
+            let doc =
+                C.comment(&format!("The readings of the sample {}.", model.samples[index].name));
+            format!("\n{doc}\ntypedef struct {{\n{fields}}} {};\n", self.public(kind))
+        };
+        self.samples.iter().enumerate().map(one).collect()
+    }
+
+    pub(super) fn command_function(&self) -> String {
+        const DECLARATION: &str = "
+/* Firmware defines this. It is called for each command, in order, in the middle of a step,
+   so it must not call any function on `s`. */
+void @_command(@T *s, uint16_t command);
+";
+        if self.program.model.commands.is_empty() {
+            String::new()
+        } else {
+            self.public(DECLARATION)
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! The text that parses back to a formula or an expression.
+
+use super::formula::{Formula, Held, KEYWORDS, SIGNS, ends_name};
+use super::operation::{Kind, Operation};
+use super::sum::{Comparison, Quantity, Sum};
+use super::universe::Universe;
+use super::{Label, Model};
+use crate::base::exact;
+use crate::base::text::format_duration;
+
+fn quoted(name: &str, is_ambiguous: bool) -> String {
+    if is_ambiguous || KEYWORDS.contains(&name) || name.starts_with('`') || name.contains(ends_name)
+    {
+        return format!("`{}`", name.replace('`', "``"));
+    }
+    name.to_owned()
+}
+
+/// A name beside numbers and signs.
+fn operand(name: &str) -> String {
+    quoted(name, name.contains(SIGNS) || name.starts_with(|c: char| c.is_ascii_digit() || c == '.'))
+}
+
+impl Model {
+    pub(crate) fn formula_text(&self, formula: &Formula) -> String {
+        let operand = |term: &Formula| match (formula, term) {
+            (Formula::Not(_), Formula::And(_))
+            | (Formula::Not(_) | Formula::And(_), Formula::Or(_)) => {
+                format!("({})", self.formula_text(term))
+            }
+            _ => self.formula_text(term),
+        };
+        let join = |terms: &[Formula], by| terms.iter().map(operand).collect::<Vec<_>>().join(by);
+        match formula {
+            Formula::Place(place) => quoted(&self.places[*place].name.value, false),
+            Formula::Group(group) => quoted(&self.groups[*group].name.value, false),
+            Formula::Word(word) => quoted(&self.label_name(Label::Word(*word)), false),
+            Formula::Compare(comparison) => self.comparison_text(comparison),
+            Formula::Known(variable) => {
+                format!("known({})", self.quantity_text(Quantity::Variable(*variable)))
+            }
+            Formula::HasValue(sum) => {
+                format!("known({})", self.value_text(sum, self.universe_of(sum)))
+            }
+            Formula::Before(inner) => format!("before({})", self.formula_text(inner)),
+            Formula::Held(held) => {
+                let Held { formula, ms, length, .. } = &self.helds[*held];
+                format!("held({}, {})", self.formula_text(formula), self.time_text(*ms, length))
+            }
+            Formula::Not(inner) => format!("not {}", operand(inner)),
+            // A model may have names such as `true`.
+            Formula::And(terms) if terms.is_empty() => "0 == 0".to_owned(),
+            Formula::Or(terms) if terms.is_empty() => "0 == 1".to_owned(),
+            Formula::And(terms) => join(terms, " and "),
+            Formula::Or(terms) => join(terms, " or "),
+        }
+    }
+
+    pub(crate) fn time_text(&self, ms: u32, length: &Option<Sum>) -> String {
+        let Some(length) = length else { return format_duration(ms) };
+        let seconds = length.scaled(&exact::whole(1_000).recip());
+        format!("{} * 1s", self.factor_text(&seconds))
+    }
+
+    /// The booleans or symbols that a sum picks from, if it is no number.
+    fn universe_of(&self, sum: &Sum) -> Option<&Universe> {
+        let own = sum.own_variables().map(|at| &self.variables[at].universe).next();
+        let passes_on = |own: &&Operation| matches!(own.kind, Kind::If(..) | Kind::Before);
+        let inner = sum.as_operation().filter(passes_on).into_iter().flat_map(|own| &own.arguments);
+        own.filter(|own| !own.is_of_numbers())
+            .or_else(|| inner.into_iter().find_map(|own| self.universe_of(own)))
+    }
+
+    pub(crate) fn comparison_text(
+        &self,
+        Comparison { left, relation, right }: &Comparison,
+    ) -> String {
+        match self.universe_of(left).or(self.universe_of(right)) {
+            Some(Universe::Boolean) => self.sum_text(left),
+            universe => {
+                let [left, right] = [left, right].map(|sum| self.value_text(sum, universe));
+                format!("{left} {} {right}", relation.sign())
+            }
+        }
+    }
+
+    /// What is given to a variable, or compared with one, of this universe.
+    pub(crate) fn value_text(&self, sum: &Sum, universe: Option<&Universe>) -> String {
+        let Some(universe) = universe.filter(|own| !own.is_of_numbers()) else {
+            return self.sum_text(sum);
+        };
+        match (sum.as_number(), sum.as_operation(), universe) {
+            (Some(position), _, Universe::Boolean) => format!("{position} == 1"),
+            (Some(position), ..) => operand(&universe.text(exact::float(position) as usize)),
+            (_, Some(Operation { kind: Kind::If(condition, _), .. }), Universe::Boolean) => {
+                self.formula_text(condition)
+            }
+            (_, Some(operation), _) => self.operation_text(operation, Some(universe)),
+            _ => self.sum_text(sum),
+        }
+    }
+
+    pub(crate) fn sum_text(&self, sum: &Sum) -> String {
+        sum.text(|quantity| self.quantity_text(quantity), |own| self.operation_text(own, None))
+    }
+
+    fn factor_text(&self, sum: &Sum) -> String {
+        let text = self.sum_text(sum);
+        if text.contains([' ', '-']) { format!("({text})") } else { text }
+    }
+
+    fn operation_text(&self, operation: &Operation, universe: Option<&Universe>) -> String {
+        let arguments = &operation.arguments;
+        let list = |sums: &[Sum]| {
+            sums.iter().map(|sum| self.value_text(sum, universe)).collect::<Vec<_>>().join(", ")
+        };
+        let joined = |sign: &str| [0, 1].map(|at| self.factor_text(&arguments[at])).join(sign);
+        match &operation.kind {
+            Kind::Product => joined(" * "),
+            Kind::Quotient => joined(" / "),
+            Kind::Least => format!("min({})", list(arguments)),
+            Kind::Greatest => format!("max({})", list(arguments)),
+            Kind::If(condition, _) => {
+                format!("if({}, {})", self.formula_text(condition), list(arguments))
+            }
+            Kind::Interpolate => {
+                let (x, xs, ys) = operation.points();
+                format!("interpolate({}, [{}], [{}])", self.sum_text(x), list(xs), list(ys))
+            }
+            Kind::Degree { word, .. } => {
+                format!("degree({})", self.formula_text(&Formula::Word(*word)))
+            }
+            Kind::Before => format!("before({})", list(arguments)),
+            Kind::Nothing => "none".to_owned(),
+        }
+    }
+
+    fn quantity_text(&self, quantity: Quantity) -> String {
+        operand(match quantity {
+            Quantity::Variable(variable) => &self.variables[variable].name.value,
+            Quantity::Output(output) => &self.outputs[output].name.value,
+        })
+    }
+}
