@@ -88,6 +88,19 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
         }
     }
 
+    /// For tests on a desktop, which look at each settling. It lets time pass, no further than the
+    /// next thing that is due, and settles at most once. It says whether a tick still waits.
+    #[doc(hidden)]
+    pub fn settle_once(&mut self, ms: u32, mut on_fire: impl FnMut(TransitionId)) -> bool {
+        let net = self.tables.net();
+        if net.is_format_3() {
+            return routines::settle_once(&net, self.cells.as_mut(), ms, &mut on_fire)
+                == Some(true);
+        }
+        _ = self.step_with(Input::Elapsed(ms), on_fire);
+        false
+    }
+
     /// The net that this runs.
     pub fn net(&self) -> Net<'_> {
         self.tables.net()

@@ -30,9 +30,10 @@
 //! | Run in `f64` | [`mod@reference`] |
 //! | The paper's operations | [`Model::rules`], [`Model::extend`], [`Model::reach`], [`Model::difference`], [`Model::to_automaton`] |
 //! | Prove | [`Model::check`], [`Model::supervise`] |
+//! | Test | `Model::test`, with the feature `testing` |
 //! | Compile | [`Model::compile`] |
 //!
-//! The default feature, `cli`, adds only the `fpn` command. Turn it off in a build script.
+//! The default feature, `cli`, adds the `fpn` command and `testing`. Turn it off in a build script.
 
 #![warn(missing_docs, missing_debug_implementations, unreachable_pub)]
 // Some of what the stages keep is for the command line or the playground alone.
@@ -50,6 +51,9 @@ pub mod cli;
 #[doc(hidden)]
 pub mod playground;
 
+#[cfg(feature = "front-end")]
+mod improve;
+
 mod api;
 
 #[cfg(feature = "front-end")]
@@ -61,6 +65,9 @@ mod device;
 mod logs;
 #[cfg(feature = "front-end")]
 mod pictures;
+
+#[cfg(feature = "testing")]
+mod testing;
 
 mod emit;
 
@@ -89,5 +96,7 @@ pub use model::{Model, Reachability};
 pub use paper::RuleGroup;
 pub use read::builder;
 pub use read::formats::Format;
+#[cfg(feature = "testing")]
+pub use testing::{Failure, Response, TestReport, TestResult};
 pub use verify::supervisor::Supervisor;
 pub use verify::{Difference, Finding, Report, Verdict};

@@ -13,3 +13,7 @@ add_custom_command(
 add_executable(controller main.c ${CMAKE_CURRENT_BINARY_DIR}/model.c)
 target_include_directories(controller PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_features(controller PRIVATE c_std_99)
+
+# `ctest` runs the model's tests on this machine, even if the build is for another.
+enable_testing()
+add_test(NAME model COMMAND ${FPN} test ${CMAKE_CURRENT_SOURCE_DIR}/model.toml)

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 /// From the bottom up. A folder imports only from rows below its own.
-const LAYERS: [&[&str]; 11] = [
+const LAYERS: [&[&str]; 12] = [
     &["base"],
     &["model"],
     &["paper"],
@@ -13,9 +13,10 @@ const LAYERS: [&[&str]; 11] = [
     &["program", "solve"],
     &["verify"],
     &["emit"],
-    &["device", "logs", "pictures"],
+    &["device", "logs", "pictures", "testing"],
     &["simulation"],
     &["api"],
+    &["improve"],
     &["cli", "playground"],
 ];
 

@@ -120,25 +120,46 @@ pub(crate) fn next_due(net: &Net<'_>, cells: &[u16]) -> Option<u32> {
 
 /// Lets time pass, and stops at each instant when something is due.
 fn advance(net: &Net<'_>, cells: &mut [u16], mut ms: u32, on_fire: OnFire<'_>) -> Option<bool> {
-    let (header, mut fired) = (net.header(), false);
+    let mut fired = false;
     while let Some(due) = next_due(net, cells).filter(|_| ms > 0) {
         let passed = due.min(ms);
         ms -= passed;
-        let mut clocks = cells.get_mut(header.first_timer.into()..header.first_deferred.into())?;
-        let (of_ticks, mut is_due) =
-            (samples::ticks(net).len().wrapping_mul(CLOCK_CELLS.into()), false);
-        while let Some((clock, rest)) = clocks.split_first_chunk_mut() {
-            is_due |= count_down(clock, passed) && rest.len() >= of_ticks;
-            clocks = rest;
-        }
+        let is_due = count_all_down(net, cells, passed)?;
         if if HAS_FORMAT_3 { is_due } else { passed == due } {
             fired |= code::run(net, cells, net.code()?.due, on_fire)?;
         }
-        if of_ticks > 0 {
-            fired |= samples::tick(net, cells, on_fire)?;
+        // Counted, so that forged code cannot keep a tick waiting for ever.
+        for _ in samples::ticks(net) {
+            let Some(entry) = samples::next_tick(net, cells) else { break };
+            fired |= code::run(net, cells, entry, on_fire)?;
         }
     }
     Some(fired)
+}
+
+pub(crate) fn settle_once(
+    net: &Net<'_>,
+    cells: &mut [u16],
+    ms: u32,
+    on_fire: OnFire<'_>,
+) -> Option<bool> {
+    let is_due = ms > 0 && count_all_down(net, cells, ms)?;
+    let entry = if is_due { net.code()?.due } else { samples::next_tick(net, cells)? };
+    code::run(net, cells, entry, on_fire).map(|_| samples::waiting_tick(net, cells).is_some())
+}
+
+/// Says whether any clock but a tick's has run out just now.
+#[inline(always)]
+fn count_all_down(net: &Net<'_>, cells: &mut [u16], passed: u32) -> Option<bool> {
+    let header = net.header();
+    let mut clocks = cells.get_mut(header.first_timer.into()..header.first_deferred.into())?;
+    let (of_ticks, mut is_due) =
+        (samples::ticks(net).len().wrapping_mul(CLOCK_CELLS.into()), false);
+    while let Some((clock, rest)) = clocks.split_first_chunk_mut() {
+        is_due |= count_down(clock, passed) && rest.len() >= of_ticks;
+        clocks = rest;
+    }
+    Some(is_due)
 }
 
 /// Says whether the clock has run out just now.

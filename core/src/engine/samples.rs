@@ -1,6 +1,5 @@
 //! What format 3 adds to the inputs: samples, failed sensors, `valid`, wide grids and ticks.
 
-use super::routines::OnFire;
 use super::{code, get, matching, set};
 use crate::tables::{Additions, CLOCK_CELLS, Variable};
 use crate::{Input, NONE, Net, Readings, StepError, VariableId};
@@ -111,19 +110,24 @@ pub(super) fn ticks<'a>(net: &Net<'a>) -> &'a [[u16; 1]] {
     net.additions().map_or(&[], |additions| additions.ticks)
 }
 
-/// Takes the step of each tick that has run out, and says whether any fired.
-pub(super) fn tick(net: &Net<'_>, cells: &mut [u16], on_fire: OnFire<'_>) -> Option<bool> {
-    let (ticks, mut fired) = (ticks(net), false);
-    let mut has_run_out = net
+/// The first tick that has run out: the cell that says so, and its entry.
+#[inline(always)]
+pub(super) fn waiting_tick(net: &Net<'_>, cells: &[u16]) -> Option<(u16, u16)> {
+    let ticks = ticks(net);
+    let mut cell = net
         .header()
         .first_deferred
         .wrapping_sub(CLOCK_CELLS.wrapping_mul(ticks.len() as u16))
         .wrapping_sub(1);
-    for &[entry] in ticks {
-        has_run_out = has_run_out.wrapping_add(CLOCK_CELLS);
-        if get(cells, has_run_out)? > 0 {
-            fired |= code::run(net, cells, entry, on_fire)?;
-        }
-    }
-    Some(fired)
+    ticks.iter().find_map(|&[entry]| {
+        cell = cell.wrapping_add(CLOCK_CELLS);
+        (get(cells, cell)? > 0).then_some((cell, entry))
+    })
+}
+
+/// Its entry. It then waits no more.
+#[inline(always)]
+pub(super) fn next_tick(net: &Net<'_>, cells: &mut [u16]) -> Option<u16> {
+    let (cell, entry) = waiting_tick(net, cells)?;
+    set(cells, cell, 0).map(|()| entry)
 }

@@ -31,7 +31,23 @@ impl Model {
     /// that shows a PNML net to be safe.
     pub fn load(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
         let path = path.as_ref();
-        with_deep_stack(|| formats::load(path, reading(&options.begin())).and_then(started))
+        Self::load_from(path, &crate::base::text::read_bytes, options)
+    }
+
+    pub(crate) fn load_from(
+        path: &Path,
+        files: formats::Files<'_>,
+        options: &Options,
+    ) -> Result<Self> {
+        with_deep_stack(|| Self::as_written(path, files, options)?.build().and_then(started))
+    }
+
+    pub(crate) fn as_written(
+        path: &Path,
+        files: formats::Files<'_>,
+        options: &Options,
+    ) -> Result<crate::builder::ModelBuilder> {
+        formats::load(path, reading(&options.begin()), files)
     }
 
     /// Reads the contents of a file. It cannot have `parts`, which are found by their paths.
@@ -194,6 +210,17 @@ impl Model {
         listener: &(dyn Fn(&crate::Finding) + Sync),
     ) -> Result<Report> {
         with_deep_stack(|| verify::check(&Program::lower(self)?, &options.begin(), listener))
+    }
+
+    /// Runs the model's tests, or those that [`Options::only`] names, on the device's engine.
+    #[cfg(feature = "testing")]
+    pub fn test(&self, options: &Options) -> Result<crate::TestReport> {
+        let built = Built::new(self, &options.clone().checked(false))?;
+        with_deep_stack(|| {
+            crate::testing::report(self, options, |test| {
+                crate::testing::Run::new(self, built.compiled.net(), test, options)?.finish()
+            })
+        })
     }
 
     /// Synthesises the supervisor. If none exists at the level, the error's kind is

@@ -156,7 +156,7 @@ impl Options {
     }
 
     /// Makes [`check`](crate::Model::check) decide this requirement, and any other that is named so,
-    /// and no more. The name of an array stands for all its members.
+    /// and no more. The name of an array stands for all its members. It picks tests in the same way.
     pub fn only(mut self, requirement: &str) -> Self {
         self.only.push(requirement.to_owned());
         self

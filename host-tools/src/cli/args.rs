@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use super::commands::{compile, convert, flash, new, paper, pictures, prove};
+use super::commands::{compile, convert, flash, new, paper, pictures, prove, test, tune};
 use super::{run, terminal};
 use crate::base::options::{Dialect, Options, Search};
 use crate::base::text::parse_duration;
@@ -35,6 +35,9 @@ pub(super) enum Command {
     New(new::New),
     Run(run::Run),
     Check(prove::Check),
+    Test(test::Test),
+    Mutate(test::Mutate),
+    Tune(tune::Tune),
     Supervise(prove::Supervise),
     Compile(compile::Compile),
     Inspect(compile::Inspect),

@@ -15,7 +15,7 @@ use clap::{CommandFactory, Parser};
 use crate::base::error::{ErrorKind, Result};
 use crate::base::stack::with_deep_stack;
 use args::{Cli, Command};
-use commands::{compile, convert, flash, new, paper, pictures, prove};
+use commands::{compile, convert, flash, new, paper, pictures, prove, test, tune};
 pub use emulator::{Emulator, Observation, Script, Task};
 
 /// What a command found, as its exit code.
@@ -49,6 +49,9 @@ fn dispatch(Cli { command, common }: &Cli, emulator: Option<&dyn Emulator>) -> R
     match command {
         Command::Check(args) => return prove::check(args, common),
         Command::Equiv(args) => return paper::equiv(args, common),
+        Command::Test(args) => return test::test(args, common),
+        Command::Mutate(args) => test::mutate(args, common),
+        Command::Tune(args) => tune::tune(args, common),
         Command::New(args) => new::new(args),
         Command::Run(args) => run::run(args, common, emulator),
         Command::Supervise(args) => prove::supervise(args, common),

@@ -9,9 +9,10 @@ pub(crate) mod operation;
 mod queries;
 pub(crate) mod sample;
 pub(crate) mod shape;
-mod spelling;
+pub(crate) mod spelling;
 pub(crate) mod sum;
 pub(crate) mod universe;
+pub(crate) mod world;
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -61,6 +62,8 @@ pub struct Model {
     pub(crate) outputs: Vec<Output>,
     pub(crate) requirements: Vec<Requirement>,
     pub(crate) assumptions: Vec<Requirement>,
+    pub(crate) plants: Vec<world::Plant>,
+    pub(crate) tests: Vec<world::Test>,
     /// In the order of a pass.
     pub(crate) flags: Vec<Flag>,
     pub(crate) samples: Vec<Sample>,
@@ -70,6 +73,8 @@ pub struct Model {
     /// The arrays of variables, and those of flags' places.
     pub(crate) variable_arrays: Vec<Array>,
     pub(crate) flag_arrays: Vec<Array>,
+    /// What was written for each formula and sum that has shorthand in it, for people to read.
+    pub(crate) shorthand: spelling::Shorthand,
     /// A form in it that only an induction can search, for a message.
     pub(crate) unlisted_form: Option<&'static str>,
     /// In order, with no aliases.
@@ -100,6 +105,8 @@ pub(crate) struct Flag {
     pub(crate) clear: Formula,
     /// It has `is`, so no transition may move it.
     pub(crate) is_derived: bool,
+    /// Its keys, as they were written.
+    pub(crate) texts: Vec<String>,
 }
 
 /// Readings that arrive together. Each of its variables has its timeout, and the first has its clock.

@@ -31,6 +31,7 @@ pub(crate) enum Kind {
     Before,
     /// It has no value.
     Nothing,
+    Outer(super::world::Outer),
 }
 
 /// How many parts of 1 a `degree` counts in.
@@ -63,7 +64,7 @@ impl Operation {
             Kind::Greatest => [0, 1].map(|end| ends(end).max().unwrap_or_default()),
             Kind::Degree { .. } => [0, 1].map(exact::whole),
             Kind::Quotient if !self.may_divide_by_0(model) => crossed(|a, b| a / b),
-            Kind::Quotient => [-f64::MAX, f64::MAX].map(exact::decimal),
+            Kind::Quotient | Kind::Outer(_) => [-f64::MAX, f64::MAX].map(exact::decimal),
             Kind::If(..) | Kind::Interpolate | Kind::Before | Kind::Nothing => hull(each.concat()),
         }
     }

@@ -1,9 +1,12 @@
 //! The text that parses back to a formula or an expression.
 
+use std::borrow::Cow;
+
 use super::formula::{Formula, Held, KEYWORDS, SIGNS, ends_name};
 use super::operation::{Kind, Operation};
 use super::sum::{Comparison, Quantity, Sum};
 use super::universe::Universe;
+use super::world::Outer;
 use super::{Label, Model};
 use crate::base::exact;
 use crate::base::text::format_duration;
@@ -17,13 +20,42 @@ fn quoted(name: &str, is_ambiguous: bool) -> String {
 }
 
 /// A name beside numbers and signs.
-fn operand(name: &str) -> String {
+pub(crate) fn operand(name: &str) -> String {
     quoted(name, name.contains(SIGNS) || name.starts_with(|c: char| c.is_ascii_digit() || c == '.'))
 }
 
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Shorthand {
+    pub(crate) formulas: hashbrown::HashMap<Formula, String>,
+    pub(crate) sums: hashbrown::HashMap<Sum, String>,
+}
+
 impl Model {
+    /// For a file that has no constants or definitions.
+    pub(crate) fn written_out(&self) -> Cow<'_, Self> {
+        match self.shorthand.formulas.is_empty() && self.shorthand.sums.is_empty() {
+            true => Cow::Borrowed(self),
+            false => Cow::Owned(Self { shorthand: Shorthand::default(), ..self.clone() }),
+        }
+    }
+
+    /// The whole of a `set`.
+    pub(crate) fn set_text(&self, variable: usize, sum: &Sum) -> String {
+        let value = self
+            .shorthand
+            .sums
+            .get(sum)
+            .cloned()
+            .unwrap_or_else(|| self.value_text(sum, Some(&self.variables[variable].universe)));
+        format!("{} := {value}", self.variables[variable].name)
+    }
+
     pub(crate) fn formula_text(&self, formula: &Formula) -> String {
+        if let Some(text) = self.shorthand.formulas.get(formula) {
+            return text.clone();
+        }
         let operand = |term: &Formula| match (formula, term) {
+            _ if self.shorthand.formulas.contains_key(term) => self.formula_text(term),
             (Formula::Not(_), Formula::And(_))
             | (Formula::Not(_) | Formula::And(_), Formula::Or(_)) => {
                 format!("({})", self.formula_text(term))
@@ -75,7 +107,10 @@ impl Model {
         &self,
         Comparison { left, relation, right }: &Comparison,
     ) -> String {
+        let is_event =
+            |own: &Operation| matches!(own.kind, Kind::Outer(Outer::Emitted(_) | Outer::Fired(_)));
         match self.universe_of(left).or(self.universe_of(right)) {
+            _ if left.as_operation().is_some_and(is_event) => self.sum_text(left),
             Some(Universe::Boolean) => self.sum_text(left),
             universe => {
                 let [left, right] = [left, right].map(|sum| self.value_text(sum, universe));
@@ -132,6 +167,22 @@ impl Model {
             }
             Kind::Before => format!("before({})", list(arguments)),
             Kind::Nothing => "none".to_owned(),
+            Kind::Outer(Outer::State(_, name)) => operand(name),
+            Kind::Outer(Outer::Time) => "time".to_owned(),
+            Kind::Outer(Outer::Output(output)) => self.quantity_text(Quantity::Output(*output)),
+            Kind::Outer(Outer::Function(function)) => {
+                format!("{}({})", function.name(), list(arguments))
+            }
+            Kind::Outer(Outer::Delay(ms)) => {
+                format!("delay({}, {})", list(arguments), format_duration(*ms))
+            }
+            Kind::Outer(Outer::Noise) => format!("noise({})", list(arguments)),
+            Kind::Outer(Outer::Emitted(command)) => {
+                format!("emitted({})", operand(&self.commands[*command].value))
+            }
+            Kind::Outer(Outer::Fired(transition)) => {
+                format!("fired({})", operand(&self.transitions[*transition].name.value))
+            }
         }
     }
 

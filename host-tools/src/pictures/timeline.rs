@@ -16,6 +16,8 @@ pub(crate) struct Timeline<'m> {
     /// For the model's own places: 1 while it is marked.
     modes: Vec<Trace>,
     outputs: Vec<Trace>,
+    /// Those of a plant.
+    states: Vec<(String, Trace)>,
     /// When each requirement first broke.
     breaks: Vec<Option<f64>>,
     end: Option<f64>,
@@ -75,6 +77,18 @@ impl Trace {
     }
 }
 
+/// The least and greatest value, with room between them.
+fn extent(traces: &[Trace]) -> Option<[f64; 2]> {
+    let values = traces
+        .iter()
+        .flat_map(|trace| trace.ended.iter().flatten().chain(&trace.points))
+        .map(|point| point.1);
+    let [low, high] = values
+        .map(|value| [value; 2])
+        .reduce(|[low, high], [value, _]| [low.min(value), high.max(value)])?;
+    Some(if low < high { [low, high] } else { [low - 1.0, high + 1.0] })
+}
+
 impl<'m> Timeline<'m> {
     pub(crate) fn new(model: &'m Model, counted: Option<&'static str>) -> Self {
         let traces = |count| vec![Trace::default(); count];
@@ -85,6 +99,7 @@ impl<'m> Timeline<'m> {
             modes: traces(model.vocabulary().names.own_places().len()),
             outputs: traces(model.outputs.len()),
             breaks: vec![None; model.requirements.len()],
+            states: Vec::new(),
             end: None,
         }
     }
@@ -113,6 +128,14 @@ impl<'m> Timeline<'m> {
         self.end = Some(time);
     }
 
+    pub(crate) fn add_states(&mut self, names: impl Iterator<Item = String>) {
+        self.states.extend(names.map(|name| (name, Trace::default())));
+    }
+
+    pub(crate) fn record_states(&mut self, time: f64, values: &[f64]) {
+        self.states.iter_mut().zip(values).for_each(|((_, trace), &value)| trace.add(time, value));
+    }
+
     pub(crate) fn has_broken(&self, requirement: usize) -> bool {
         self.breaks[requirement].is_some()
     }
@@ -131,17 +154,43 @@ impl<'m> Timeline<'m> {
             let lines = stretches.map(|points| (colour(index), simplified(&points))).collect();
             Panel { lines, ..Panel::new(time.clone(), y.padded(), HEIGHT) }
         };
-        let values = self
-            .model
-            .variables
-            .iter()
-            .zip(&self.values)
-            .map(|(of, trace)| line(Axis::of(of), 0, trace));
+        // The members of an array share a panel.
+        let values = self.model.variables.iter().enumerate().filter_map(|(index, of)| {
+            let array =
+                self.model.variable_arrays.iter().find(|array| array.members.contains(&index));
+            let members = array.map_or(index..index + 1, |array| array.members.clone());
+            let mut axis = Axis::of(of);
+            if let Some(array) = array {
+                axis.title = axis.title.replacen(&of.name.value, &array.name.value, 1);
+            }
+            let traces = &self.values[members.clone()];
+            // In a test, what a variable did matters more than what it could do.
+            axis.range = extent(traces)
+                .filter(|_| !self.states.is_empty() && axis.names.is_empty())
+                .unwrap_or(axis.range);
+            let lines = (0..)
+                .zip(traces)
+                .flat_map(|(member, trace)| line(axis.clone(), member, trace).lines)
+                .collect();
+            (members.start == index).then(|| Panel { lines, ..line(axis, 0, &traces[0]) })
+        });
+        let states = self.states.iter().map(|(name, trace)| {
+            line(
+                Axis::numbers(
+                    name,
+                    "plant",
+                    extent(std::slice::from_ref(trace)).unwrap_or([0.0, 1.0]),
+                ),
+                3,
+                trace,
+            )
+        });
         let outputs = self.model.outputs.iter().zip(&self.outputs);
         let outputs = outputs
             .map(|(of, trace)| line(Axis::numbers(&of.name.value, &of.unit, of.range), 1, trace));
         let modes = (!self.modes.is_empty()).then(|| self.bands(&time, end));
-        let mut panels: Vec<Panel> = modes.into_iter().chain(values).chain(outputs).collect();
+        let mut panels: Vec<Panel> =
+            modes.into_iter().chain(states).chain(values).chain(outputs).collect();
 
         for (requirement, &at) in self.model.requirements.iter().zip(&self.breaks) {
             let Some(at) = at else { continue };

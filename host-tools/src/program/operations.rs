@@ -33,7 +33,7 @@ impl Grades<'_> {
                 each.push(self.compares(&arguments[1], Relation::Unequal, &Sum::default())?)
             }
             Kind::Before => return Ok(Test::Earlier(Box::new(Test::all(each)))),
-            Kind::Nothing => return Ok(Test::FALSE),
+            Kind::Nothing | Kind::Outer(_) => return Ok(Test::FALSE),
             Kind::If(..)
             | Kind::Product
             | Kind::Least
@@ -102,7 +102,7 @@ impl Grades<'_> {
                 return Ok((self.degree(*word, *variable)?, exact::whole(DEGREE_PARTS).recip()));
             }
             // A division is only ever a whole sum, which `steps` takes.
-            Kind::Nothing | Kind::Quotient | Kind::Interpolate => {
+            Kind::Nothing | Kind::Outer(_) | Kind::Quotient | Kind::Interpolate => {
                 return Ok((Linear::default(), exact::whole(1)));
             }
             Kind::Least => Operator::Least,

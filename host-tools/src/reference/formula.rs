@@ -122,7 +122,7 @@ impl Controller<'_> {
                 Some(exact::whole(degree_parts(self.latest[*word])) / exact::whole(DEGREE_PARTS))
             }
             Kind::Before => past.before?.exact(&operation.arguments[0], Past::default()),
-            Kind::Nothing => None,
+            Kind::Nothing | Kind::Outer(_) => None,
         }
     }
 

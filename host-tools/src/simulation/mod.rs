@@ -8,8 +8,10 @@ use crate::base::options::Options;
 use crate::logs::Log;
 use crate::model::Model;
 use crate::model::input::{Input, InputKind};
+use crate::model::world::Test;
 use crate::pictures::{Snapshot, Timeline};
 use crate::reference::Watch;
+use crate::testing::{Run, TestResult, View};
 
 /// A wait with more instants than these is refused.
 const MOST_INSTANTS: usize = 1_000_000;
@@ -148,4 +150,33 @@ impl<'m> Simulation<'m> {
             positions: (0..self.model.variables.len()).map(position).collect(),
         }
     }
+}
+
+/// A test, recorded with its plant's states.
+pub(crate) fn of_test<'m>(
+    model: &'m Model,
+    net: Net<'_>,
+    test: &Test,
+    options: &Options,
+) -> Result<(Timeline<'m>, TestResult)> {
+    let mut timeline = Timeline::new(model, None);
+    let names = test
+        .plant
+        .iter()
+        .flat_map(|&at| &model.plants[at].states)
+        .map(|state| state.name.value.clone());
+    timeline.add_states(names);
+    let mut record = |seconds: f64, view: &View, states: &[f64]| {
+        let snapshot = Snapshot {
+            marking: view.marking.clone(),
+            outputs: view.outputs.clone(),
+            positions: view.positions.clone(),
+        };
+        timeline.record(seconds, &Input(InputKind::Elapsed(0)), &snapshot);
+        timeline.record_states(seconds, states);
+    };
+    let mut run = Run::new(model, net, test, options)?;
+    run.recorder = Some(&mut record);
+    let result = run.finish()?;
+    Ok((timeline, result))
 }

@@ -146,6 +146,18 @@ pub(crate) fn check(
     })
 }
 
+/// For each of some transitions, the verdict on the claim that it never fires.
+pub(crate) fn ways_to_fire(
+    program: &Program<'_>,
+    supervisor: Option<&Supervisor>,
+    transitions: &[usize],
+    options: &Options,
+) -> Result<Vec<Verdict>> {
+    let claims: Vec<Claim> = transitions.iter().map(|&at| Claim::never_fired(vec![at])).collect();
+    let options = &options.clone().search(crate::base::options::Search::Induction);
+    Ok(Prover { claims: &claims, ..Prover::new(program, supervisor, options)? }.verdicts_alone())
+}
+
 /// The warnings of [`check`], from a search that is kept short.
 pub(crate) fn lint(
     program: &Program<'_>,
@@ -155,16 +167,25 @@ pub(crate) fn lint(
     Ok(lints::all(Prover::new(program, supervisor, &lints::bounded(program, options))?).0)
 }
 
+/// One for each requirement, with no lints.
+pub(crate) fn verdicts(
+    program: &Program<'_>,
+    supervisor: Option<&Supervisor>,
+    options: &Options,
+) -> Result<Vec<Verdict>> {
+    if program.claims.is_empty() {
+        return Ok(Vec::new());
+    }
+    Ok(Prover::new(program, supervisor, options)?.verdicts_alone())
+}
+
 /// Fails for the first requirement that is not proved.
 pub(crate) fn require_proved(
     program: &Program<'_>,
     supervisor: Option<&Supervisor>,
     options: &Options,
 ) -> Result<()> {
-    if program.model.requirements.is_empty() {
-        return Ok(());
-    }
-    let verdicts = Prover::new(program, supervisor, options)?.verdicts_alone();
+    let verdicts = verdicts(program, supervisor, options)?;
     for (Requirement { name, .. }, verdict) in program.model.requirements.iter().zip(verdicts) {
         let message = match verdict {
             Verdict::Proved => continue,

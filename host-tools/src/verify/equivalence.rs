@@ -24,13 +24,15 @@ pub(crate) fn difference(models: [&Model; 2], options: &Options) -> Result<Optio
 
 /// All that decides how a model behaves, with its constants and definitions written out.
 fn logic(model: &Model) -> String {
-    let (name, description, requirements, assumptions, allowed) = Default::default();
+    let (name, description, requirements, assumptions, allowed, plants, tests) = Default::default();
     crate::read::formats::to_toml(&Model {
         name,
         description,
         requirements,
         assumptions,
         allowed,
+        plants,
+        tests,
         ..model.clone()
     })
 }

@@ -36,7 +36,9 @@ mod values;
 
 pub(crate) use automaton::to_automaton;
 pub use check::{Finding, Report, Verdict};
-pub(crate) use check::{check, export, lint, moment, require_proved, state_graph};
+pub(crate) use check::{
+    check, export, lint, moment, require_proved, state_graph, verdicts, ways_to_fire,
+};
 pub(crate) use equivalence::difference;
 pub(crate) use goals::Predecessors;
 pub use language::Difference;

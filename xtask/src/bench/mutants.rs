@@ -8,7 +8,7 @@ pub const DEVICES: [&str; 10] = [
 ];
 
 /// A device, some of its text, what replaces that, and the requirements that this breaks.
-pub const MUTANTS: [(&str, &str, &str, &[&str]); 29] = [
+pub const MUTANTS: [(&str, &str, &str, &[&str]); 30] = [
     ("hotend", "\nsagged =", "\n#", &["no_runaway"]),
     (
         "hotend",
@@ -18,8 +18,8 @@ pub const MUTANTS: [(&str, &str, &str, &[&str]); 29] = [
     ),
     ("hotend", "triangle(-2, 0, 5)", "triangle(-2.25, 0, 5)", &["off_past_target"]),
     ("hotend", "at_most = \"60s\"", "at_most = \"39999ms\"", &["no_runaway"]),
-    // Past the highest target, the rules turn the heater off by themselves.
-    ("hotend", "\ntoo_hot =", "\n#", &[]),
+    ("hotend", "\ntoo_hot =", "\n#", &["halts_when_too_hot"]),
+    ("hotend", "\nno_sensor =", "\n#", &["halts_when_blind"]),
     ("fridge", "\nlose_sensor =", "\n#", &["off_when_blind"]),
     ("fridge", "temp > setting + 1 and held", "temp > setting + 1.1 and held", &["responds"]),
     ("fridge", "held(not cooling, 5min)", "held(not cooling, 299999ms)", &["compressor_rests"]),

@@ -57,6 +57,10 @@ impl Span {
         self.offset
     }
 
+    pub(crate) fn bytes(&self) -> std::ops::Range<usize> {
+        self.offset..self.offset + self.length
+    }
+
     pub(crate) fn holding<T>(&self, value: T) -> Located<T> {
         Located { value, span: self.clone() }
     }

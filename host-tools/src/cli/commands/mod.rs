@@ -7,3 +7,5 @@ pub(super) mod new;
 pub(super) mod paper;
 pub(super) mod pictures;
 pub(super) mod prove;
+pub(super) mod test;
+pub(super) mod tune;

@@ -105,6 +105,8 @@ fn rust(args: &New) -> Result<Project> {
     let files = vec![
         file("build.rs", template!("build.rs")),
         file("src/main.rs", template!("main.rs")),
+        file("model-tests/Cargo.toml", template!("tests-manifest.toml")),
+        file("model-tests/lib.rs", template!("tests.rs")),
         file("memory.x", template!("memory.x")),
         file(".cargo/config.toml", template!("config.toml")),
         file(".gitignore", "/target\n"),
@@ -212,7 +214,8 @@ fn find_crates(folder: &Path) -> Option<[PathBuf; 2]> {
 }
 
 fn package_name(dir: &Path) -> String {
-    const RESERVED: [&str; 8] = [
+    const RESERVED: [&str; 9] = [
+        "model-tests",
         "build",
         "deps",
         "examples",

@@ -54,7 +54,8 @@ pub(crate) struct Graph {
   fpn plot heater.toml -o words.svg
   fpn plot heater.toml --after start --against temp -o curve.svg
   fpn plot heater.toml --csv log.csv -o log.svg
-  fpn plot heater.toml --violation off_when_idle -o broken.svg")]
+  fpn plot heater.toml --violation off_when_idle -o broken.svg
+  fpn plot kiln.toml --test ramp_and_soak -o test.svg")]
 pub(crate) struct Plot {
     #[command(flatten)]
     source: ModelFile,
@@ -79,6 +80,9 @@ pub(crate) struct Plot {
     /// The same for a run that breaks this requirement
     #[arg(long, value_name = "REQUIREMENT", group = "run")]
     violation: Option<String>,
+    /// The same for one of the model's tests, with its plant's states
+    #[arg(long, value_name = "TEST", group = "run")]
+    test: Option<String>,
     #[command(flatten)]
     hints: Hints,
 }
@@ -124,6 +128,20 @@ pub(crate) fn plot(args: &Plot, common: &Common) -> Result<()> {
     let options = common.options().checked(false);
     let model = files::model(&args.source.model, &options)?;
     let svg = match (args.csv.as_ref().or(args.inputs.as_ref()), &args.violation) {
+        _ if let Some(name) = &args.test => {
+            let (timeline, result) = crate::simulation::of_test(
+                &model,
+                model.compile(&options)?.net(),
+                crate::testing::find(&model, name)?,
+                &options,
+            )?;
+            terminal::warn(&result.failure.map(|failure| {
+                Error::new(format!("the plot ends where the test fails: {}", failure.message))
+                    .diagnostic()
+                    .clone()
+            }));
+            timeline.to_svg()
+        }
         (None, None) if args.against.is_empty() => pictures::words(&model),
         (None, None) => sweep(&model, args, &options)?.to_svg(),
         _ => replay(&model, args, &options),

@@ -132,6 +132,10 @@ impl<'a> Device<'a> {
         })
     }
 
+    pub(super) fn restart(&mut self) {
+        self.controller.reset();
+    }
+
     pub(super) fn set_level(&mut self, level: Degree) {
         self.controller.set_level(level);
     }

@@ -30,6 +30,7 @@ use crate::program::Program;
 use crate::verify::supervisor;
 pub(super) use engines::{Device, Engine, Legend};
 use judge::Judge;
+pub(super) use native::Native;
 use report::{Format, Report};
 
 /// Step a controller through some inputs
@@ -102,8 +103,7 @@ pub(super) fn run(args: &Run, common: &Common, emulator: Option<&dyn Emulator>) 
     if args.engine == EngineKind::C {
         let built = Built::new(opened.model("`--engine c`")?, &options)?;
         terminal::note(built.compiled.notes());
-        let legend = Legend::new(built.compiled.net(), &vocabulary.names);
-        return drive(&mut native::Native::new(&built, legend)?, &feed);
+        return drive(&mut Native::new(&built)?, &feed);
     }
     if args.engine == EngineKind::Reference {
         let model = opened.model("the reference engine")?;

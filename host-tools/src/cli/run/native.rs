@@ -13,11 +13,12 @@ use crate::emit::c::harness::{Call, STEM};
 use crate::emit::c::write_with_harness;
 use crate::model::input::{Input, InputKind};
 use crate::model::{Label, Model, Variable};
+use crate::testing::{Mirror, View};
 
 const FIRED: i64 = 1;
 const REFUSED: i64 = 4;
 
-pub(super) struct Native<'a> {
+pub(crate) struct Native<'a> {
     model: &'a Model,
     program: Child,
     answers: BufReader<ChildStdout>,
@@ -70,7 +71,8 @@ fn as_passed(model: &Model, input: &mut InputKind) -> (usize, i32) {
 }
 
 impl<'a> Native<'a> {
-    pub(super) fn new(built: &'a Built<'a>, legend: Legend) -> Result<Self> {
+    pub(crate) fn new(built: &'a Built<'a>) -> Result<Self> {
+        let legend = Legend::new(built.compiled.net(), &built.program.model.vocabulary().names);
         let (files, main) = write_with_harness(&built.program, built.supervisor.as_ref())?;
         let folder = tempfile::tempdir()
             .map_err(|error| io_error("write", &std::env::temp_dir(), &error))?;
@@ -96,6 +98,11 @@ impl<'a> Native<'a> {
         };
         native.call(Call::Nothing, 0, 0)?;
         Ok(native)
+    }
+
+    pub(crate) fn restart(&mut self) -> Result<()> {
+        self.shadow.restart();
+        self.call(Call::Restart, 0, 0).map(drop)
     }
 
     fn send(&mut self, call: Call, id: usize, number: i64) -> Result<()> {
@@ -192,6 +199,27 @@ impl Engine for Native<'_> {
 
     fn next_timer(&self) -> Option<u32> {
         self.shadow.next_timer()
+    }
+}
+
+impl Mirror for Native<'_> {
+    fn take(&mut self, input: &mut InputKind) -> Result<()> {
+        self.step_once(&Input(input.clone()))?;
+        let readings = if let InputKind::Sample { readings, .. } = input {
+            readings
+        } else {
+            std::slice::from_mut(input)
+        };
+        readings.iter_mut().for_each(|own| _ = as_passed(self.model, own));
+        Ok(())
+    }
+
+    fn show(&mut self, view: &mut View) -> Result<()> {
+        let state = self.state()?;
+        (view.marking, view.outputs) = (state.marking, state.outputs);
+        let told = state.values.into_iter().enumerate().filter(|(_, position)| position.is_some());
+        told.for_each(|(variable, position)| view.set(self.model, variable, position));
+        Ok(())
     }
 }
 

@@ -18,6 +18,7 @@ pub(crate) enum Call {
     /// Notes a reading, for the sample that follows.
     Member,
     Sample,
+    Restart,
 }
 
 /// It answers each line but a member with one: each command after a `c`, the flags, and then each place, each output, whether each variable
@@ -73,6 +74,7 @@ pub(super) fn write(interface: &Interface<'_>, source: &Source) -> String {
             "void {STEM}_command({STEM}_t *s, uint16_t command) {{ (void)s; printf(\" c%d\", command); }}\n"
         );
     }
+    lines.push(format!("if (call == {}) {STEM}_init(&s);", Call::Restart as u8));
     lines.push("put(flags);".to_owned());
     let each = |function: Option<String>, count: usize| {
         let value =

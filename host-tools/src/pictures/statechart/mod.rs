@@ -1,5 +1,6 @@
 //! A controller as its engineer would draw it: modes, the groups around them, and arrows.
 
+mod flags;
 mod layout;
 mod parts;
 mod rules;
@@ -74,7 +75,9 @@ impl Source {
 
     fn of(model: &Model, term: &Formula) -> Option<Self> {
         match *term {
-            Formula::Place(place) if model.places[place].output.is_none() => {
+            Formula::Place(place)
+                if model.places[place].output.is_none() && !flags::is_only_listed(model, place) =>
+            {
                 Some(Self::Place(place))
             }
             Formula::Group(group) => Some(Self::Group(group)),
@@ -129,12 +132,10 @@ impl Caption {
             1.0 => model.places[place].name.value.clone(),
             _ => format!("{} {}", model.places[place].name, short(beta)),
         });
-        let sets = of
-            .sets
-            .iter()
-            .map(|(at, sum)| format!("{} := {}", model.variables[*at].name, model.sum_text(sum)));
+        let sets = of.sets.iter().map(|(at, sum)| model.set_text(*at, sum));
         let action = marks
             .chain(sets)
+            .chain(of.emits.iter().map(|&at| format!("emit {}", model.commands[at].value)))
             .chain(of.restarts.then(|| "restart".to_owned()))
             .collect::<Vec<_>>()
             .join(", ");
@@ -169,7 +170,10 @@ struct Builder<'m> {
 
 impl Statechart {
     pub(crate) fn new(model: &Model) -> Result<Self> {
-        let size = model.places.len() + model.groups.len() + model.transitions.len();
+        let size = model.places.len()
+            - model.flag_arrays.iter().map(|array| array.members.len() - 1).sum::<usize>()
+            + model.groups.len()
+            + model.transitions.len();
         limits::STATECHART_ITEMS.check(size, &Span::default()).map_err(|error| {
             error.with_help(
                 "draw one of its parts, or write its net for Graphviz with `--net -o net.dot`",
@@ -198,6 +202,8 @@ impl Statechart {
             }
         }
         homes.into_iter().for_each(|(home, transitions)| builder.list(home, transitions));
+        builder.chart.parts.retain(|part| !part.is_empty());
+        builder.chart.add_flags(model);
         Ok(builder.chart)
     }
 
@@ -237,7 +243,7 @@ impl Builder<'_> {
                 Kind::Mode { place, is_initial: model.places[place].initial > 0.0 },
                 &model.places[place].name.value,
             );
-            chart.parts[part].push(place);
+            chart.parts[part].extend((!flags::is_only_listed(model, place)).then_some(place));
         }
         let mut groups: Vec<usize> = (0..model.groups.len()).collect();
         groups.sort_by_key(|&group| model.groups[group].members.len());

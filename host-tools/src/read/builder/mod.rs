@@ -19,6 +19,7 @@ pub(crate) mod automaton;
 mod items;
 pub(crate) mod parts;
 pub(crate) mod renaming;
+pub(crate) mod world;
 
 use std::path::PathBuf;
 
@@ -54,6 +55,9 @@ pub struct ModelBuilder {
     /// Each with its period.
     pub(crate) ticks: Vec<(Name, Name)>,
     pub(crate) commands: Vec<Name>,
+    /// Those of a part stay with it.
+    pub(crate) plants: Vec<world::Plant>,
+    pub(crate) tests: Vec<world::Test>,
     pub(crate) allow: Vec<Name>,
     pub(crate) controllable: Vec<Name>,
     pub(crate) level: Option<Located<f64>>,

@@ -121,6 +121,10 @@ impl Renaming {
 pub(crate) struct Renamings(Vec<Arc<Renaming>>);
 
 impl Renamings {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     fn apply(&self, name: &str, rename: fn(&Renaming, &str) -> String) -> String {
         self.0.iter().fold(name.to_owned(), |name, renaming| rename(renaming, &name))
     }

@@ -18,6 +18,10 @@ pub(crate) use fuzzy::{to_fis, to_fll};
 pub(crate) use pnml::to_pnml;
 #[cfg(feature = "cli")]
 pub(crate) use toml::schema::schema;
+#[cfg(feature = "front-end")]
+pub(crate) use toml::spots::{Spot, Spots};
+#[cfg(feature = "cli")]
+pub(crate) use toml::tests_to_toml;
 pub(crate) use toml::to_toml;
 
 /// How to read.
@@ -72,9 +76,11 @@ impl Format {
         reading: Reading<'_>,
         constants: &[(Name, ConstantText)],
     ) -> Result<ModelBuilder> {
-        let pasted = text::without_wrapping(&text::decode(bytes));
-        let source =
-            &Source::new(name, if self == Self::Toml { toml::respaced(pasted) } else { pasted });
+        let decoded = text::decode(bytes);
+        let source = &Source::new(
+            name,
+            if self == Self::Toml { cleaned(&decoded) } else { text::without_wrapping(&decoded) },
+        );
         if source.text.trim().is_empty() {
             return Err(Error::new(format!("{name} is empty")));
         }
@@ -110,14 +116,22 @@ impl Format {
     }
 }
 
+/// A model file without what pasting it has added.
+pub(crate) fn cleaned(text: &str) -> String {
+    toml::respaced(text::without_wrapping(text))
+}
+
+/// Gives the bytes of a file.
+pub(crate) type Files<'a> = &'a (dyn Fn(&Path) -> Result<Vec<u8>> + Sync);
+
 /// Reads a file, with its parts.
-pub(crate) fn load(path: &Path, reading: Reading<'_>) -> Result<Model> {
-    let mut written = Loader { reading, open: Vec::new(), bytes: 0, parts: 0 }
+pub(crate) fn load(path: &Path, reading: Reading<'_>, files: Files<'_>) -> Result<ModelBuilder> {
+    let mut written = Loader { reading, files, open: Vec::new(), bytes: 0, parts: 0 }
         .load(path, &replaced(reading.options))?;
     if written.name.is_empty() {
         written.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     }
-    rescaled(written, reading.options)?.build()
+    rescaled(written, reading.options)
 }
 
 pub(crate) fn parse(contents: &[u8], format: Format, reading: Reading<'_>) -> Result<Model> {
@@ -156,11 +170,14 @@ fn rescaled(mut written: ModelBuilder, options: &Options) -> Result<ModelBuilder
 
 /// A model's names, words, outputs and requirements, ready for another net.
 pub(crate) fn without_net(model: &Model) -> Result<ModelBuilder> {
+    // Tests name what the net has.
+    let model = &Model { plants: Vec::new(), tests: Vec::new(), ..model.clone() };
     toml::read(&Source::new("<model>", toml::write_without_net(model)), &[])
 }
 
 struct Loader<'a> {
     reading: Reading<'a>,
+    files: Files<'a>,
     /// The files being read, outermost first.
     open: Vec<PathBuf>,
     bytes: usize,
@@ -170,7 +187,7 @@ struct Loader<'a> {
 impl Loader<'_> {
     fn load(&mut self, path: &Path, constants: &[(Name, ConstantText)]) -> Result<ModelBuilder> {
         let format = Format::of(path)?;
-        let bytes = text::read_bytes(path)?;
+        let bytes = (self.files)(path)?;
         self.bytes += bytes.len();
         limits::FILE_BYTES.check(self.bytes, &Span::default())?;
         let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());

@@ -11,6 +11,7 @@ mod scopes;
 mod sensing;
 mod transitions;
 mod variables;
+mod world;
 
 use crate::base::degree;
 use crate::base::error::{Diagnostic, Errors, Result};
@@ -128,6 +129,7 @@ pub(crate) fn resolve(mut written: ModelBuilder) -> Result<Model> {
     }
     variables::note_always_known(&mut model);
     variables::check_times(&mut model, &scopes)?;
+    world::add_all(&mut model, &scopes, &written)?;
     model.controllable.sort();
     model.controllable.dedup();
     model.automaton =
@@ -166,7 +168,12 @@ fn add_logic(model: &mut Model, scopes: &Scopes, written: &ModelBuilder) -> Resu
             return Err(text.text.span.error("a flag with `is` has no `raise` or `clear`"));
         }
         let clear = clear.unwrap_or(Formula::constant(flag.is_derived));
-        model.flags.push(Flag { place, raise, clear, is_derived: flag.is_derived });
+        let keys = [if flag.is_derived { "is" } else { "raise" }, "clear"].into_iter();
+        let texts = keys
+            .zip([&flag.raise].into_iter().chain(&flag.clear))
+            .map(|(key, own)| format!("{key} [{}]", own.text))
+            .collect();
+        model.flags.push(Flag { place, raise, clear, is_derived: flag.is_derived, texts });
         Ok(())
     });
     errors.note(Scope::new(

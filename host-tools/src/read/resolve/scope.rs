@@ -5,6 +5,7 @@ use crate::base::text::is_forbidden_in_names;
 use crate::read::builder::Name;
 
 /// The names of one kind of thing, each with its index.
+#[derive(Clone)]
 pub(super) struct Scope {
     pub(super) kind: &'static str,
     names: IndexSet<String>,

@@ -12,6 +12,7 @@ use crate::model::sum::Sum;
 use crate::model::{Array, Label, Model, Role};
 use crate::read::builder::{Expression, ModelBuilder, Name};
 
+#[derive(Clone)]
 pub(in crate::read) struct Scopes {
     pub(super) places: Scope,
     pub(super) groups: Scope,
@@ -30,6 +31,8 @@ pub(in crate::read) struct Scopes {
     pub(super) values: Vec<Constant>,
     pub(super) definitions: Scope,
     pub(super) texts: Vec<Expression>,
+    /// Those of the plant that is being read.
+    pub(super) states: Scope,
     /// For each variable, whether it has `is`.
     pub(super) is_derived: Vec<bool>,
     /// In bytes, with room for a part to have had a longer one.
@@ -61,6 +64,7 @@ impl Scopes {
             periods: model.ticks.iter().map(|&(_, ms)| ms).collect(),
             constants: Scope::new("constant", [])?,
             values: Vec::new(),
+            states: Scope::new("state", [])?,
             definitions: Scope::new(
                 "definition",
                 written.definitions.iter().map(|(name, _)| name.clone()),
@@ -105,18 +109,7 @@ impl Scopes {
         declared.extend(written.constants.iter().map(|(name, _)| (&self.constants, name)));
         declared.extend(written.definitions.iter().map(|(name, _)| (&self.definitions, name)));
         declared.extend(model.ticks.iter().map(|(name, _)| (&self.ticks, name)));
-        let in_formulas = [
-            &self.places,
-            &self.groups,
-            &self.variables,
-            &self.outputs,
-            &self.inputs,
-            &self.variable_arrays,
-            &self.flag_arrays,
-            &self.constants,
-            &self.definitions,
-            &self.ticks,
-        ];
+        let in_formulas = self.in_formulas();
         let in_triggers = [&self.variables, &self.inputs, &self.ticks];
         let samples = written.samples.iter().map(|of| (&self.samples, &of.name, &in_triggers[..]));
         for (own, name, others) in
@@ -133,6 +126,30 @@ impl Scopes {
             }
         }
         Ok(())
+    }
+
+    /// The kind of thing that a name stands for in a formula, if it is declared.
+    pub(super) fn kind_of(&self, name: &str) -> Option<&'static str> {
+        self.in_formulas()
+            .into_iter()
+            .find(|scope| scope.get(name).is_some())
+            .map(|scope| scope.kind)
+    }
+
+    fn in_formulas(&self) -> [&Scope; 11] {
+        [
+            &self.places,
+            &self.groups,
+            &self.variables,
+            &self.outputs,
+            &self.inputs,
+            &self.variable_arrays,
+            &self.flag_arrays,
+            &self.constants,
+            &self.definitions,
+            &self.ticks,
+            &self.states,
+        ]
     }
 
     /// Definitions and arrays can make a short text stand for a huge one.

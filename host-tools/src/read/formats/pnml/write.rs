@@ -6,6 +6,7 @@ use crate::model::{Label, Model, Place, Transition, Trigger};
 use crate::read::formats::toml::write_without_net;
 
 pub(crate) fn to_pnml(model: &Model) -> String {
+    let model = &*model.written_out();
     let positions = super::positions::all(model);
     let places = model
         .places

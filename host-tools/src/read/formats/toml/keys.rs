@@ -43,7 +43,7 @@ const fn key(name: &'static str, holds: Holds, description: &'static str) -> Key
     Key { name, holds, description }
 }
 
-pub(super) const MODEL: [Key; 22] = [
+pub(super) const MODEL: [Key; 24] = [
     key("name", Text, "The model's name. The default is the file's."),
     key("description", Text, "What it is for."),
     key("events", Texts, "Crisp inputs, such as a press of a button."),
@@ -78,6 +78,8 @@ pub(super) const MODEL: [Key; 22] = [
         Each(&Fields(&REQUIREMENT)),
         "What the world will not do. Proofs rest on these.",
     ),
+    key("plants", Each(&Fields(&PLANT)), "The world around the controller, for tests."),
+    key("tests", Each(&Fields(&TEST)), "What `fpn test` runs."),
 ];
 
 pub(super) const VARIABLE: [Key; 18] = [
@@ -192,3 +194,35 @@ pub(super) const MOVE: [Key; 3] = [
     key("on", Text, "An event or a word."),
     key("to", Arcs, "The states that follow."),
 ];
+
+pub(super) const PLANT: [Key; 5] = [
+    key("every", Text, "The time between its rounds of readings."),
+    key("define", Each(&Text), "Named expressions."),
+    key("states", Each(&Fields(&STATE)), "What changes with time."),
+    key("readings", Each(&Anything), "What it gives each input variable."),
+    key("events", Texts, "The events that follow each round of readings."),
+];
+
+pub(super) const STATE: [Key; 3] = [
+    key("initial", Number, "Its value at the start of a test."),
+    key("rate", Number, "Its change in a second."),
+    key("range", Ends, "What it cannot leave."),
+];
+
+pub(super) const TEST: [Key; 4] = [
+    key("plant", Text, "The plant that runs while time passes."),
+    key("cost", Number, "Integrated over the test's time. `fpn tune` makes it small."),
+    key(
+        "response",
+        Fields(&RESPONSE),
+        "Reports the rise time, overshoot and settling after each change.",
+    ),
+    key(
+        "steps",
+        Texts,
+        "Inputs, `STATE=N`, `unplug V`, `plug V`, and `expect F`, perhaps `within T` or `for T`.",
+    ),
+];
+
+pub(super) const RESPONSE: [Key; 2] =
+    [key("of", Number, "What responds."), key("to", Number, "What it should follow.")];

@@ -43,7 +43,8 @@ pub(crate) fn read(
         ticks,
         commands,
         assumptions,
-        ..,
+        plants,
+        tests,
     ] = Value::root(source, &document, &constants).fields(keys::MODEL.map(|key| key.name))?;
     let mut errors = Errors::default();
     let mut model =
@@ -74,6 +75,8 @@ pub(crate) fn read(
         assumptions: each(assumptions, requirement),
         controllable: or_default(controllable, Value::texts),
         parts: each(parts, part),
+        plants: each(plants, super::world::plant),
+        tests: each(tests, super::world::test),
     }
     model.description = errors.note(or_default(description, Value::text)).unwrap_or_default().value;
     model.level = errors.note(level.map(Value::number).transpose()).flatten();
@@ -116,7 +119,7 @@ fn words(table: Option<Value<'_>>) -> Result<Vec<(Name, Name)>> {
     each(table, |name, text| Ok((name, text.constants.in_shape(text.text()?)?)))
 }
 
-fn range(value: Value<'_>) -> Result<Located<[f64; 2]>> {
+pub(super) fn range(value: Value<'_>) -> Result<Located<[f64; 2]>> {
     match value.items()?[..] {
         [low, high] => Ok(value.span().holding([low.number()?.value, high.number()?.value])),
         _ => Err(value.span().error("a range is two numbers: `[low, high]`")),
@@ -145,7 +148,7 @@ pub(super) fn amount(value: Value<'_>) -> Result<Amount> {
     }
 }
 
-fn amounts(table: Option<Value<'_>>) -> Result<Vec<(Name, Amount)>> {
+pub(super) fn amounts(table: Option<Value<'_>>) -> Result<Vec<(Name, Amount)>> {
     each(table, |name, value| Ok((name, amount(value)?)))
 }
 

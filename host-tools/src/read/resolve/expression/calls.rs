@@ -32,6 +32,7 @@ impl<'a> Parser<'a> {
         let Some(name) = FUNCTIONS.into_iter().find(|name| self.cursor.eat_call(name)) else {
             return Ok(None);
         };
+        self.shorthands += usize::from(!matches!(name, "known" | "held" | "before"));
         self.cursor.calls += 1;
         let value = match name {
             "known" => self.known()?,
@@ -55,7 +56,7 @@ impl<'a> Parser<'a> {
         }))
     }
 
-    fn arguments(&mut self) -> Result<Vec<Spelt<'a>>> {
+    pub(super) fn arguments(&mut self) -> Result<Vec<Spelt<'a>>> {
         let mut arguments = vec![self.nested(Wants::Amount)?];
         while self.cursor.eat(",") {
             arguments.push(self.nested(Wants::Amount)?);
@@ -200,7 +201,7 @@ impl<'a> Parser<'a> {
             };
         };
         let variable = self.model.words[word].variable;
-        super::super::variables::make_numeric(self.model, variable, &found.span)?;
+        self.make_numeric(variable, &found.span)?;
         Ok(Value::Number(Sum::operation(Kind::Degree { word, variable }, Vec::new())))
     }
 
@@ -249,7 +250,7 @@ impl<'a> Parser<'a> {
             None if name == "before" && self.site != Site::Never => {
                 return Err(span.error("`before` stands only in `never` and `always`"));
             }
-            None if self.site != Site::When && !self.site.watches() => {
+            None if self.site != Site::When && !self.site.watches() || self.site.is_outer() => {
                 return Err(
                     span.error("`held` stands only in `when`, flags, requirements and assumptions")
                 );

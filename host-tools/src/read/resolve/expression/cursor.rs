@@ -39,6 +39,7 @@ pub(super) enum Meaning {
     Constant(usize),
     Definition(usize),
     Tick(usize),
+    State(usize),
     /// An array of each.
     Variables(usize),
     Flags(usize),
@@ -194,13 +195,14 @@ impl<'a> Cursor<'a> {
                 .or(scopes.constants.get(&own).map(Meaning::Constant))
                 .or(scopes.definitions.get(&own).map(Meaning::Definition))
                 .or(scopes.ticks.get(&own).map(Meaning::Tick))
+                .or(scopes.states.get(name).map(Meaning::State))
         })
     }
 
     fn other_names(&self) -> impl Iterator<Item = &'a str> {
-        let Scopes { constants, definitions, variable_arrays, flag_arrays, ticks, .. } =
+        let Scopes { constants, definitions, variable_arrays, flag_arrays, ticks, states, .. } =
             self.scopes;
-        [constants, definitions, variable_arrays, flag_arrays, ticks]
+        [constants, definitions, variable_arrays, flag_arrays, ticks, states]
             .into_iter()
             .flat_map(|scope| scope.names())
     }

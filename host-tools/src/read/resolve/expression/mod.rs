@@ -5,6 +5,7 @@
 mod calls;
 mod cursor;
 mod names;
+mod outer;
 mod value;
 
 pub(in crate::read) use value::{Site, Value};
@@ -79,6 +80,9 @@ pub(super) fn amount(
         }
         _ => found.number()?,
     };
+    if parser.has_shorthand_since(0) && sum.as_number().is_none() {
+        parser.model.shorthand.sums.insert(sum.clone(), text.text.value.clone());
+    }
     let is_outermost = sum
         .as_operation()
         .is_some_and(|own| matches!(own.kind, Kind::Quotient | Kind::Interpolate));
@@ -189,6 +193,8 @@ struct Parser<'a> {
     depth: usize,
     /// The first division by what varies, or `interpolate`.
     division: Option<Span>,
+    /// How many constants, definitions and functions it has written out.
+    shorthands: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -209,6 +215,7 @@ impl<'a> Parser<'a> {
             is_in_condition,
             depth,
             division,
+            shorthands: 0,
         }
     }
 
@@ -217,15 +224,24 @@ impl<'a> Parser<'a> {
         self.cursor.finish(expected).map(|()| found)
     }
 
+    /// Only a text that means the same wherever it is shown counts.
+    fn has_shorthand_since(&self, before: usize) -> bool {
+        self.shorthands > before
+            && self.index.is_none()
+            && self.turn.is_none()
+            && self.cursor.written.renamings.is_empty()
+            && !self.site.is_outer()
+    }
+
     fn refuse_division(&self) -> Result<()> {
-        self.division.as_ref().map_or(Ok(()), |span| {
+        self.division.as_ref().filter(|_| !self.site.is_outer()).map_or(Ok(()), |span| {
             let message = "`interpolate`, and a division by what is not constant, can only be the outermost operation of an `is` or a `set`";
             Err(span.error(message).with_help("give it a variable of its own, with `is`"))
         })
     }
 
     fn operation(&mut self, sum: Sum) -> Sum {
-        if !sum.is_linear() {
+        if !sum.is_linear() && !self.site.is_outer() {
             self.model.unlisted_form.get_or_insert("arithmetic that is not linear");
         }
         sum
@@ -270,7 +286,23 @@ impl<'a> Parser<'a> {
     fn not(&mut self, wants: Wants) -> Result<Spelt<'a>> {
         let start = self.cursor.clone();
         if !self.cursor.eat_word("not") {
-            return self.comparison(wants);
+            let (before, found) = (self.shorthands, self.comparison(wants)?);
+            // A place or a word that a definition only renames keeps its own name.
+            if let Value::Degree(formula) = &found.value
+                && self.has_shorthand_since(before)
+                && formula.as_constant().is_none()
+                && !matches!(
+                    formula,
+                    Formula::Place(_) | Formula::Group(_) | Formula::Word(_) | Formula::Known(_)
+                )
+            {
+                self.model
+                    .shorthand
+                    .formulas
+                    .entry(formula.clone())
+                    .or_insert_with(|| found.text.to_owned());
+            }
+            return Ok(found);
         }
         // `not (..)` is one level, as a reader would count it.
         let levels = usize::from(self.cursor.word() != "(");
@@ -413,6 +445,8 @@ impl<'a> Parser<'a> {
         let value = if self.cursor.eat("(") {
             let inner = self.nested(wants)?;
             self.cursor.expect(")").map(|()| inner.value)?
+        } else if let Some(called) = self.outer_call()? {
+            called
         } else if let Some(called) = self.call(wants)? {
             called
         } else {

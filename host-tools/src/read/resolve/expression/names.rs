@@ -3,6 +3,7 @@
 use num_traits::{Signed, ToPrimitive};
 
 use super::cursor::{Cursor, Meaning};
+use super::outer::outer;
 use super::value::{Site, Spelt, Value};
 use super::{Parser, Turn, Wants};
 use crate::base::error::Result;
@@ -11,6 +12,7 @@ use crate::model::Role;
 use crate::model::formula::{Formula, KEYWORDS};
 use crate::model::sum::{Quantity, Relation, Sum};
 use crate::model::universe::Universe;
+use crate::model::world::Outer;
 use crate::read::builder::Name;
 use crate::read::resolve::constants::Constant;
 use crate::read::resolve::variables::make_numeric;
@@ -30,8 +32,9 @@ fn is_whole(sum: &Sum, model: &crate::model::Model) -> bool {
         let Quantity::Variable(at) = *name else { return false };
         constant += factor * model.variables[at].grid().value(0);
     }
-    let keeps_whole =
-        |kind: &Kind| !matches!(kind, Kind::Quotient | Kind::Interpolate | Kind::Degree { .. });
+    let keeps_whole = |kind: &Kind| {
+        !matches!(kind, Kind::Quotient | Kind::Interpolate | Kind::Degree { .. } | Kind::Outer(_))
+    };
     has_whole_steps
         && constant.is_integer()
         && sum.operations.iter().all(|(factor, own)| {
@@ -110,6 +113,7 @@ impl<'a> Parser<'a> {
                         .symbols
                         .map_or(Value::Number(nothing.clone()), |own| Value::Symbol(nothing, own)))
                 }
+                ("time", _) if site.is_outer() => Ok(outer(Outer::Time)),
                 ("i", Some(index)) => Ok(Value::Number(Sum::whole(index))),
                 ("i", None) => Err(name.span.error("`i` stands only in what has a `count`")),
                 _ if let Some(of) = self.symbols.map(|at| &self.model.variables[at]) => Err(name
@@ -123,6 +127,14 @@ impl<'a> Parser<'a> {
     }
 
     fn meant(&mut self, meaning: Meaning, name: &Name, wants: Wants) -> Result<Value> {
+        self.shorthands += usize::from(matches!(
+            meaning,
+            Meaning::Constant(_)
+                | Meaning::Definition(_)
+                | Meaning::Tick(_)
+                | Meaning::Variables(_)
+                | Meaning::Flags(_)
+        ));
         let degree = |formula: Result<Formula>| formula.map(Value::Degree);
         match meaning {
             Meaning::Place(place) => degree(self.place(place, name)),
@@ -137,6 +149,7 @@ impl<'a> Parser<'a> {
             Meaning::Quantity(Quantity::Variable(variable)) => self.variable(variable, name),
             Meaning::Quantity(Quantity::Output(output)) => self.output(output, name),
             Meaning::Tick(tick) => Ok(Value::Time(Sum::whole(self.scopes.periods[tick] as usize))),
+            Meaning::State(state) => Ok(outer(Outer::State(state, name.value.clone()))),
             Meaning::Definition(definition) => self.definition(definition, name, wants),
             Meaning::Constant(constant)
                 if let Constant::Single(value) = &self.scopes.values[constant] =>
@@ -195,11 +208,19 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// A test knows the latest reading of any variable.
+    pub(super) fn make_numeric(
+        &mut self,
+        variable: usize,
+        span: &crate::base::text::Span,
+    ) -> Result<()> {
+        if self.site.is_outer() { Ok(()) } else { make_numeric(self.model, variable, span) }
+    }
+
     /// A boolean one is its position here.
     fn position(&mut self, variable: usize, name: &Name) -> Result<Sum> {
         self.require_variable(Some(variable), name)?;
-        make_numeric(self.model, variable, &name.span)
-            .map(|()| Sum::of(Quantity::Variable(variable)))
+        self.make_numeric(variable, &name.span).map(|()| Sum::of(Quantity::Variable(variable)))
     }
 
     fn variable(&mut self, variable: usize, name: &Name) -> Result<Value> {
@@ -243,6 +264,7 @@ impl<'a> Parser<'a> {
 
     fn output(&self, output: usize, name: &Name) -> Result<Value> {
         match self.site {
+            Site::Plant | Site::Reading | Site::Expect => Ok(outer(Outer::Output(output))),
             Site::When => self.refusal(name, "`when` cannot compare an output"),
             Site::Set => self.refusal(name, "`set` takes a sum of variables, not outputs"),
             Site::Is(_) => self.refusal(name, "a variable is derived from variables, not outputs"),

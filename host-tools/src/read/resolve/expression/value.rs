@@ -126,11 +126,20 @@ pub(in crate::read) enum Site {
     /// A level of this output.
     Level(usize),
     Constant,
+    /// A rate, a cost or a response.
+    Plant,
+    Reading,
+    Expect,
 }
 
 impl Site {
     pub(super) fn watches(self) -> bool {
-        matches!(self, Self::Never | Self::Requirement)
+        matches!(self, Self::Never | Self::Requirement) || self.is_outer()
+    }
+
+    /// Whether it is in a plant or a test, which change nothing of the controller.
+    pub(super) fn is_outer(self) -> bool {
+        matches!(self, Self::Plant | Self::Reading | Self::Expect)
     }
 
     /// The key, for a message.
@@ -144,6 +153,8 @@ impl Site {
             Self::Valid => "`valid`",
             Self::Level(_) => "a level",
             Self::Constant => "a constant",
+            Self::Plant | Self::Reading => "a plant",
+            Self::Expect => "a test",
         }
     }
 }

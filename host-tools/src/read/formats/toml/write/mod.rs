@@ -1,4 +1,5 @@
 mod additions;
+mod world;
 
 use std::ops::Range;
 
@@ -15,6 +16,7 @@ use crate::model::{Automaton, Label, Model, Output, Role, Terms, Transition, Var
 use additions::{by_index, items};
 
 pub(crate) fn to_toml(model: &Model) -> String {
+    let model = &*model.written_out();
     let mut file = File::start(model);
     match &model.automaton {
         Some(automaton) => file.automaton(automaton),
@@ -23,9 +25,17 @@ pub(crate) fn to_toml(model: &Model) -> String {
     file.finish()
 }
 
+/// Only some tests, to be added to a model's file.
+#[cfg(feature = "cli")]
+pub(crate) fn tests_to_toml(model: &Model, tests: &[crate::model::world::Test]) -> String {
+    let mut file = File { model, text: String::new() };
+    tests.iter().for_each(|test| file.test(test));
+    file.text
+}
+
 /// Everything but the places and transitions.
 pub(crate) fn write_without_net(model: &Model) -> String {
-    File::start(model).finish()
+    File::start(&model.written_out()).finish()
 }
 
 /// On one line, so that line ends in it survive, and with no character that XML cannot hold.
@@ -116,6 +126,8 @@ impl<'a> File<'a> {
         let model = self.model;
         self.demands("requirements", &model.requirements, 0);
         self.demands("assumptions", &model.assumptions, model.requirements.len());
+        model.plants.iter().for_each(|plant| self.plant(plant));
+        model.tests.iter().for_each(|test| self.test(test));
         self.text
     }
 
