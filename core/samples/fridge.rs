@@ -1,4 +1,17 @@
-// Written by fpn. Change the model, not this file.
+// The model fridge, written by fpn. Change the model, not this file.
+//
+// Compiler: fpn 0.1.0
+// SHA-256:  5eab46f966c15a0d6cda679ff68b154cf43037ae951dfa9b2a83b171d9a83bf4
+// Options:  none
+//
+// Requirements:
+//   proved  off_when_blind: never running and not known(temp)
+//   proved  compressor_rests: lasts at least 5min: not cooling
+//   proved  changeover: never cooling and not held(not heating, 10min)
+//   proved  responds: lasts at most 13min: temp > setting + 1 and not cooling
+//   proved  can_cool: can always reach cooling
+//
+// Assumptions: none
 
 /// The model fridge.
 #[allow(dead_code)]
@@ -9,6 +22,11 @@ impl ::fuzzy_petri::Tables for Model {
     #[inline(always)]
     fn net(&self) -> ::fuzzy_petri::Net<'_> {
         const { ::fuzzy_petri::Net::from_tables(&TABLES).expect("fuzzy-petri is older than the fpn that wrote this") }
+    }
+
+    #[inline(always)]
+    fn linked(&self) -> impl ::fuzzy_petri::Linked + use<> {
+        ::fuzzy_petri::Only::<FORMS>
     }
 
     #[inline(always)]
@@ -27,11 +45,19 @@ pub const PLACES: usize = 3;
 
 /// The words that loading this model from an image needs.
 #[allow(dead_code)]
-pub const TABLE_WORDS: usize = 504;
+pub const TABLE_WORDS: usize = 519;
 
 /// The most bytes that `Controller::save` writes.
 #[allow(dead_code)]
 pub const SAVED_BYTES: usize = 103;
+
+/// The bytes that `Controller::save_kept` writes.
+#[allow(dead_code)]
+pub const KEPT_BYTES: usize = 15;
+
+/// What running this model from an image needs: `Form::Format2`, `Form::Format3`, `Form::Scales`.
+#[allow(dead_code)]
+pub const FORMS: u16 = 0x0026;
 
 /// The fingerprint that an image must have for these events, variables, places and outputs.
 #[allow(dead_code)]
@@ -82,10 +108,11 @@ pub mod transition {
 }
 
 #[rustfmt::skip]
-#[allow(dead_code, non_snake_case, unused_assignments, unused_variables)]
+#[allow(dead_code, non_camel_case_types, non_snake_case, unused_assignments, unused_variables)]
 // The tests are the model's own, in its order.
 #[allow(clippy::collapsible_if, clippy::if_same_then_else, clippy::impossible_comparisons, clippy::int_plus_one)]
 #[allow(clippy::manual_range_contains, clippy::never_loop, clippy::nonminimal_bool, clippy::overly_complex_bool_expr)]
+#[allow(clippy::enum_variant_names, clippy::upper_case_acronyms, clippy::useless_conversion)]
 #[allow(clippy::redundant_comparisons, clippy::single_match, clippy::double_comparisons, clippy::self_assignment)]
 mod steps {
     use ::fuzzy_petri::TransitionId;
@@ -93,6 +120,7 @@ mod steps {
 
     type Cells = [u16; 29];
     type Places = [u16; super::PLACES];
+    const LAST_CELL: usize = size_of::<Cells>() / 2 - 1;
 
     trait OnFire: FnMut(TransitionId) {}
     impl<F: FnMut(TransitionId)> OnFire for F {}
@@ -105,20 +133,20 @@ mod steps {
     const KNOWN_TEMP: usize = 5;
     const POSITION_SETTING: usize = 6;
     const KNOWN_SETTING: usize = 7;
-    const CLOCK_TEMP_TIMEOUT: usize = 8;
-    const DUE_TEMP_TIMEOUT: usize = 10;
-    const CLOCK_HELD_1: usize = 11;
-    const DUE_HELD_1: usize = 13;
-    const CLOCK_HELD_2: usize = 14;
-    const DUE_HELD_2: usize = 16;
-    const CLOCK_HELD_3: usize = 17;
-    const DUE_HELD_3: usize = 19;
-    const CLOCK_HELD_4: usize = 20;
-    const DUE_HELD_4: usize = 22;
-    const CLOCK_HELD_5: usize = 23;
-    const DUE_HELD_5: usize = 25;
-    const CLOCK_HELD_6: usize = 26;
-    const DUE_HELD_6: usize = 28;
+    const CLOCK_TIMEOUT_TEMP: usize = 8;
+    const DUE_TIMEOUT_TEMP: usize = 10;
+    const CLOCK_HELD_0: usize = 11;
+    const DUE_HELD_0: usize = 13;
+    const CLOCK_HELD_1: usize = 14;
+    const DUE_HELD_1: usize = 16;
+    const CLOCK_HELD_2: usize = 17;
+    const DUE_HELD_2: usize = 19;
+    const CLOCK_HELD_3: usize = 20;
+    const DUE_HELD_3: usize = 22;
+    const CLOCK_HELD_4: usize = 23;
+    const DUE_HELD_4: usize = 25;
+    const CLOCK_HELD_5: usize = 26;
+    const DUE_HELD_5: usize = 28;
 
     // Fires the conditions that hold. It follows every input.
     #[inline]
@@ -137,8 +165,9 @@ mod steps {
                 cell[PLACE_HEATING] = 0;
                 cell[PLACE_IDLE] = 65535;
             }
-            if cell[DUE_HELD_1] != 0 && cell[PLACE_COOLING] != 0 && cell[KNOWN_TEMP] != 0
-                    && i32::from(cell[POSITION_SETTING]) + 100 >= i32::from(cell[POSITION_TEMP]) && t0 == 0 {
+            if cell[DUE_HELD_0] != 0 && cell[PLACE_COOLING] != 0 && cell[KNOWN_TEMP] != 0
+                    && i32::from(cell[POSITION_SETTING]) + 100
+                    >= i32::from(cell[POSITION_TEMP]) /* at temp - setting = 0 °C */ && t0 == 0 {
                 // cooled: from cooling when temp <= setting and held(cooling, 3min) to idle
                 fired = FIRED;
                 report(on_fire, 1);
@@ -146,8 +175,10 @@ mod steps {
                 cell[PLACE_IDLE] = 65535;
                 t0 = 1;
             }
-            if cell[DUE_HELD_2] != 0 && cell[PLACE_HEATING] != 0 && cell[KNOWN_TEMP] != 0
-                    && i32::from(cell[POSITION_TEMP]) >= i32::from(cell[POSITION_SETTING]) + 100 && t1 == 0 {
+            if cell[DUE_HELD_1] != 0 && cell[PLACE_HEATING] != 0 && cell[KNOWN_TEMP] != 0
+                    && i32::from(cell[POSITION_TEMP])
+                    >= (i32::from(cell[POSITION_SETTING]) + 100) /* at temp - setting = 0 °C */
+                    && t1 == 0 {
                 // heated: from heating when temp >= setting and held(heating, 3min) to idle
                 fired = FIRED;
                 report(on_fire, 2);
@@ -155,10 +186,13 @@ mod steps {
                 cell[PLACE_IDLE] = 65535;
                 t1 = 1;
             }
-            if cell[DUE_HELD_3] != 0 && cell[DUE_HELD_4] != 0 && cell[PLACE_IDLE] != 0 && cell[PLACE_COOLING] == 0
-                    && cell[PLACE_HEATING] == 0 && cell[KNOWN_TEMP] != 0
-                    && i32::from(cell[POSITION_SETTING]) + 110 < i32::from(cell[POSITION_TEMP]) && t2 == 0 {
-                // cool: from idle when temp > setting + 1 and held(not cooling, 5min) and held(not heating, 10min) to cooling
+            if cell[DUE_HELD_2] != 0 && cell[DUE_HELD_3] != 0 && cell[PLACE_IDLE] != 0
+                    && cell[PLACE_COOLING] == 0 && cell[PLACE_HEATING] == 0
+                    && cell[KNOWN_TEMP] != 0
+                    && i32::from(cell[POSITION_SETTING]) + 110
+                    < i32::from(cell[POSITION_TEMP]) /* at temp - setting = 1 °C */ && t2 == 0 {
+                // cool: from idle when temp > setting + 1 and held(not cooling, 5min) and held(not
+                // heating, 10min) to cooling
                 fired = FIRED;
                 report(on_fire, 3);
                 cell[PLACE_IDLE] = 0;
@@ -166,10 +200,14 @@ mod steps {
                 t2 = 1;
                 continue;
             }
-            if cell[DUE_HELD_5] != 0 && cell[DUE_HELD_6] != 0 && cell[PLACE_IDLE] != 0 && cell[PLACE_HEATING] == 0
-                    && cell[PLACE_COOLING] == 0 && cell[KNOWN_TEMP] != 0
-                    && i32::from(cell[POSITION_TEMP]) < i32::from(cell[POSITION_SETTING]) + 90 && t3 == 0 {
-                // heat: from idle when temp < setting - 1 and held(not heating, 5min) and held(not cooling, 10min) to heating
+            if cell[DUE_HELD_4] != 0 && cell[DUE_HELD_5] != 0 && cell[PLACE_IDLE] != 0
+                    && cell[PLACE_HEATING] == 0 && cell[PLACE_COOLING] == 0
+                    && cell[KNOWN_TEMP] != 0
+                    && i32::from(cell[POSITION_TEMP])
+                    < (i32::from(cell[POSITION_SETTING]) + 90) /* at temp - setting = -1 °C */
+                    && t3 == 0 {
+                // heat: from idle when temp < setting - 1 and held(not heating, 5min) and held(not
+                // cooling, 10min) to heating
                 fired = FIRED;
                 report(on_fire, 4);
                 cell[PLACE_IDLE] = 0;
@@ -180,52 +218,58 @@ mod steps {
             break;
         }
         if cell[PLACE_COOLING] != 0 {
+            // held(cooling, 3min)
+            if cell[DUE_HELD_0] == 0 {
+                keep_running(cell, CLOCK_HELD_0, 180000 /* 3min */);
+            }
+        } else {
+            set_pair(cell, CLOCK_HELD_0, 0);
+            cell[DUE_HELD_0] = 0;
+        }
+        if cell[PLACE_HEATING] != 0 {
+            // held(heating, 3min)
             if cell[DUE_HELD_1] == 0 {
-                keep_running(cell, CLOCK_HELD_1, 180000);
+                keep_running(cell, CLOCK_HELD_1, 180000 /* 3min */);
             }
         } else {
             set_pair(cell, CLOCK_HELD_1, 0);
             cell[DUE_HELD_1] = 0;
         }
-        if cell[PLACE_HEATING] != 0 {
+        if cell[PLACE_COOLING] == 0 {
+            // held(not cooling, 5min)
             if cell[DUE_HELD_2] == 0 {
-                keep_running(cell, CLOCK_HELD_2, 180000);
+                keep_running(cell, CLOCK_HELD_2, 300000 /* 5min */);
             }
         } else {
             set_pair(cell, CLOCK_HELD_2, 0);
             cell[DUE_HELD_2] = 0;
         }
-        if cell[PLACE_COOLING] == 0 {
+        if cell[PLACE_HEATING] == 0 {
+            // held(not heating, 10min)
             if cell[DUE_HELD_3] == 0 {
-                keep_running(cell, CLOCK_HELD_3, 300000);
+                keep_running(cell, CLOCK_HELD_3, 600000 /* 10min */);
             }
         } else {
             set_pair(cell, CLOCK_HELD_3, 0);
             cell[DUE_HELD_3] = 0;
         }
         if cell[PLACE_HEATING] == 0 {
+            // held(not heating, 5min)
             if cell[DUE_HELD_4] == 0 {
-                keep_running(cell, CLOCK_HELD_4, 600000);
+                keep_running(cell, CLOCK_HELD_4, 300000 /* 5min */);
             }
         } else {
             set_pair(cell, CLOCK_HELD_4, 0);
             cell[DUE_HELD_4] = 0;
         }
-        if cell[PLACE_HEATING] == 0 {
+        if cell[PLACE_COOLING] == 0 {
+            // held(not cooling, 10min)
             if cell[DUE_HELD_5] == 0 {
-                keep_running(cell, CLOCK_HELD_5, 300000);
+                keep_running(cell, CLOCK_HELD_5, 600000 /* 10min */);
             }
         } else {
             set_pair(cell, CLOCK_HELD_5, 0);
             cell[DUE_HELD_5] = 0;
-        }
-        if cell[PLACE_COOLING] == 0 {
-            if cell[DUE_HELD_6] == 0 {
-                keep_running(cell, CLOCK_HELD_6, 600000);
-            }
-        } else {
-            set_pair(cell, CLOCK_HELD_6, 0);
-            cell[DUE_HELD_6] = 0;
         }
         fired
     }
@@ -251,13 +295,14 @@ mod steps {
     fn take_temp(cell: &mut Cells, position: u16, on_fire: &mut impl OnFire) -> u8 {
         cell[POSITION_TEMP] = position;
         cell[KNOWN_TEMP] = 1;
-        set_pair(cell, CLOCK_TEMP_TIMEOUT, 30000);
-        cell[DUE_TEMP_TIMEOUT] = 0;
+        // temp times out after 30s
+        set_pair(cell, CLOCK_TIMEOUT_TEMP, 30000 /* 30s */);
+        cell[DUE_TIMEOUT_TEMP] = 0;
         settle(cell, on_fire)
     }
 
     // Takes a reading of temp.
-    #[inline]
+    #[inline(never)]
     fn read_temp(cell: &mut Cells, reading: i32, on_fire: &mut impl OnFire) -> u8 {
         let mut position: u16 = 0;
         let mut clamped: u8 = 0;
@@ -281,16 +326,14 @@ mod steps {
     }
 
     // Takes a reading of setting.
-    #[inline]
+    #[inline(never)]
     fn read_setting(cell: &mut Cells, reading: i32, on_fire: &mut impl OnFire) -> u8 {
         let mut position: u16 = 0;
         let mut clamped: u8 = 0;
-        if reading < 0 {
-            position = 0;
+        if (reading as u32) > 300 {
+            position = if reading < 0 { 0 } else { 300 };
             clamped = CLAMPED;
-        } else if reading > 300 {
-            position = 300;
-            clamped = CLAMPED;
+            keep_apart();
         } else {
             position = reading as u16;
         }
@@ -318,8 +361,10 @@ mod steps {
     #[inline(always)]
     fn position(cell: &mut Cells, id: u16, position: u16, on_fire: &mut impl OnFire) -> u8 {
         match id {
-            0 => return if position > 500 { take_temp(cell, 500, on_fire) | CLAMPED } else { take_temp(cell, position, on_fire) }, // temp
-            1 => return if position > 300 { take_setting(cell, 300, on_fire) | CLAMPED } else { take_setting(cell, position, on_fire) }, // setting
+            0 => return if position > 500 { take_temp(cell, 500, on_fire) | CLAMPED }
+                    else { take_temp(cell, position, on_fire) }, // temp
+            1 => return if position > 300 { take_setting(cell, 300, on_fire) | CLAMPED }
+                    else { take_setting(cell, position, on_fire) }, // setting
             _ => {}
         }
         INVALID
@@ -334,7 +379,10 @@ mod steps {
     // The milliseconds until a clock runs out, or 0 if none runs.
     #[inline]
     fn next_timer(cell: &Cells) -> u32 {
-        sooner(sooner(sooner(pair(cell, CLOCK_TEMP_TIMEOUT), pair(cell, CLOCK_HELD_1)), sooner(pair(cell, CLOCK_HELD_2), pair(cell, CLOCK_HELD_3))), sooner(sooner(pair(cell, CLOCK_HELD_4), pair(cell, CLOCK_HELD_5)), pair(cell, CLOCK_HELD_6)))
+        sooner(sooner(sooner(pair(cell, CLOCK_TIMEOUT_TEMP), pair(cell, CLOCK_HELD_0)),
+                sooner(pair(cell, CLOCK_HELD_1), pair(cell, CLOCK_HELD_2))),
+                sooner(sooner(pair(cell, CLOCK_HELD_3), pair(cell, CLOCK_HELD_4)),
+                pair(cell, CLOCK_HELD_5)))
     }
 
     // Lets time pass, with a step at each instant when something is due.
@@ -349,8 +397,11 @@ mod steps {
             }
             let passed = sooner(due, left);
             left -= passed;
-            if count_down(cell, CLOCK_TEMP_TIMEOUT, passed) {
-                cell[DUE_TEMP_TIMEOUT] = 1;
+            if count_down(cell, CLOCK_TIMEOUT_TEMP, passed) {
+                cell[DUE_TIMEOUT_TEMP] = 1;
+            }
+            if count_down(cell, CLOCK_HELD_0, passed) {
+                cell[DUE_HELD_0] = 1;
             }
             if count_down(cell, CLOCK_HELD_1, passed) {
                 cell[DUE_HELD_1] = 1;
@@ -367,16 +418,13 @@ mod steps {
             if count_down(cell, CLOCK_HELD_5, passed) {
                 cell[DUE_HELD_5] = 1;
             }
-            if count_down(cell, CLOCK_HELD_6, passed) {
-                cell[DUE_HELD_6] = 1;
-            }
             if passed == due {
-                if cell[DUE_TEMP_TIMEOUT] != 0 {
-                    set_pair(cell, CLOCK_TEMP_TIMEOUT, 0);
-                    let none = zero();
-                    cell[DUE_TEMP_TIMEOUT] = none;
-                    cell[KNOWN_TEMP] = none;
-                    cell[POSITION_TEMP] = none;
+                if cell[DUE_TIMEOUT_TEMP] != 0 {
+                    set_pair(cell, CLOCK_TIMEOUT_TEMP, 0);
+                    cell[DUE_TIMEOUT_TEMP] = 0;
+                    cell[KNOWN_TEMP] = 0;
+                    keep_apart();
+                    cell[POSITION_TEMP] = 0;
                 }
                 fired |= settle(cell, on_fire);
             }
@@ -405,6 +453,11 @@ mod steps {
     impl Code for super::Model {
         #[inline]
         fn start(&self, cells: &mut [u16]) {
+            self.start_with(cells, &mut |_| {});
+        }
+
+        #[inline]
+        fn start_with(&self, cells: &mut [u16], on_fire: &mut impl FnMut(TransitionId)) {
             if let Some(cell) = cells.first_chunk_mut::<29>() {
                 let none = zero();
                 cell[0] = none;
@@ -436,7 +489,7 @@ mod steps {
                 cell[26] = none;
                 cell[27] = none;
                 cell[28] = none;
-                start(cell, &mut |_| {});
+                start(cell, on_fire);
             }
         }
 
@@ -453,13 +506,15 @@ mod steps {
         }
 
         #[inline(always)]
-        fn reading(&self, cells: &mut [u16], id: u16, value: i32, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+        fn reading(&self, cells: &mut [u16], id: u16, value: i32,
+                on_fire: &mut impl FnMut(TransitionId)) -> u8 {
             let Some(cell) = cells.first_chunk_mut() else { return INVALID };
             reading(cell, id, value, on_fire)
         }
 
         #[inline(always)]
-        fn position(&self, cells: &mut [u16], id: u16, at: u16, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+        fn position(&self, cells: &mut [u16], id: u16, at: u16,
+                on_fire: &mut impl FnMut(TransitionId)) -> u8 {
             let Some(cell) = cells.first_chunk_mut() else { return INVALID };
             position(cell, id, at, on_fire)
         }
@@ -504,9 +559,9 @@ mod steps {
 
 #[allow(dead_code)]
 #[rustfmt::skip]
-static TABLES: [u16; 504] = [
-    2, 51535, 46457, 6, 1, 3, 4, 8, 29, 34, 0, 0,
-    2, 2, 7, 7, 23, 26, 411, 0, 0, 444, 490, 1,
+static TABLES: [u16; 519] = [
+    3, 51535, 46457, 6, 1, 3, 4, 8, 29, 34, 0, 0,
+    2, 2, 7, 7, 23, 26, 426, 0, 0, 459, 505, 1,
     0, 65535, 5, 8, 5, 95, 0, 0, 0, 0, 23, 5,
     1, 5, 273, 8, 30000, 0, 2, 3, 0, 8, 2, 3,
     0, 7, 23, 6, 180, 6, 23, 7, 1, 7, 2, 3,
@@ -539,12 +594,14 @@ static TABLES: [u16; 504] = [
     3, 0, 2, 2, 1, 2, 17, 23, 37856, 4, 2, 3,
     0, 1, 6, 23, 3, 0, 2, 1, 1, 2, 17, 26,
     10176, 9, 2, 3, 0, 1, 6, 26, 3, 0, 0, 0,
-    0, 0, 0, 0, 1, 0, 0, 32768, 0, 9666, 2, 16384,
-    0, 0, 0, 65436, 65535, 0, 0, 1, 0, 0, 0, 0,
-    49188, 0, 0, 0, 16452, 39322, 39321, 39321, 16313, 1, 1, 4,
-    4, 0, 500, 412, 441, 0, 65436, 65535, 400, 0, 0, 0,
-    4, 0, 1, 0, 0, 32768, 0, 9666, 2, 16384, 0, 0,
-    0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0,
-    0, 0, 16446, 39322, 39321, 39321, 16313, 1, 4, 6, 4, 0,
-    300, 458, 487, 0, 0, 0, 300, 0, 0, 0, 4, 0,
+    0, 0, 0, 29, 0, 0, 0, 0, 0, 1, 1, 0,
+    14797, 53153, 0, 0, 300, 0, 0, 1, 0, 0, 32768, 0,
+    9666, 2, 16384, 0, 0, 0, 65436, 65535, 0, 0, 1, 0,
+    0, 0, 0, 49188, 0, 0, 0, 16452, 39322, 39321, 39321, 16313,
+    1, 1, 4, 4, 0, 500, 427, 456, 0, 65436, 65535, 400,
+    0, 0, 0, 4, 0, 1, 0, 0, 32768, 0, 9666, 2,
+    16384, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0,
+    0, 0, 0, 0, 0, 16446, 39322, 39321, 39321, 16313, 1, 4,
+    6, 4, 0, 300, 473, 502, 0, 0, 0, 300, 0, 0,
+    0, 4, 0,
 ];

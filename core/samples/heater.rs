@@ -1,4 +1,14 @@
-// Written by fpn. Change the model, not this file.
+// The model water-heater, written by fpn. Change the model, not this file.
+//
+// Compiler: fpn 0.1.0
+// SHA-256:  32875390f03378ff26d160ea64a521c457a8a072654c333de11c0b5789a4078f
+// Options:  none
+//
+// Requirements:
+//   proved  heats_only_when_on: never not heating and (heater.low or heater.full)
+//   proved  recovers: can always reach idle
+//
+// Assumptions: none
 
 /// The model water\-heater.
 #[allow(dead_code)]
@@ -9,6 +19,11 @@ impl ::fuzzy_petri::Tables for Model {
     #[inline(always)]
     fn net(&self) -> ::fuzzy_petri::Net<'_> {
         const { ::fuzzy_petri::Net::from_tables(&TABLES).expect("fuzzy-petri is older than the fpn that wrote this") }
+    }
+
+    #[inline(always)]
+    fn linked(&self) -> impl ::fuzzy_petri::Linked + use<> {
+        ::fuzzy_petri::Only::<FORMS>
     }
 
     #[inline(always)]
@@ -32,6 +47,14 @@ pub const TABLE_WORDS: usize = 508;
 /// The most bytes that `Controller::save` writes.
 #[allow(dead_code)]
 pub const SAVED_BYTES: usize = 64;
+
+/// The bytes that `Controller::save_kept` writes.
+#[allow(dead_code)]
+pub const KEPT_BYTES: usize = 7;
+
+/// What running this model from an image needs: `Form::Format1`, `Form::Timers`, `Form::Scales`.
+#[allow(dead_code)]
+pub const FORMS: u16 = 0x0029;
 
 /// The fingerprint that an image must have for these events, variables, places and outputs.
 #[allow(dead_code)]
@@ -123,10 +146,11 @@ pub mod transition {
 }
 
 #[rustfmt::skip]
-#[allow(dead_code, non_snake_case, unused_assignments, unused_variables)]
+#[allow(dead_code, non_camel_case_types, non_snake_case, unused_assignments, unused_variables)]
 // The tests are the model's own, in its order.
 #[allow(clippy::collapsible_if, clippy::if_same_then_else, clippy::impossible_comparisons, clippy::int_plus_one)]
 #[allow(clippy::manual_range_contains, clippy::never_loop, clippy::nonminimal_bool, clippy::overly_complex_bool_expr)]
+#[allow(clippy::enum_variant_names, clippy::upper_case_acronyms, clippy::useless_conversion)]
 #[allow(clippy::redundant_comparisons, clippy::single_match, clippy::double_comparisons, clippy::self_assignment)]
 mod steps {
     use ::fuzzy_petri::TransitionId;
@@ -134,6 +158,7 @@ mod steps {
 
     type Cells = [u16; 16];
     type Places = [u16; super::PLACES];
+    const LAST_CELL: usize = size_of::<Cells>() / 2 - 1;
 
     trait OnFire: FnMut(TransitionId) {}
     impl<F: FnMut(TransitionId)> OnFire for F {}
@@ -159,66 +184,83 @@ mod steps {
         let mut area: i32 = 0;
         let mut moment: i32 = 0;
         if cell[PLACE_HEATER_OFF] != 0 {
-            let height = i32::from(cell[PLACE_HEATER_OFF]);
-            area += 10666 * height;
+            let height = cell[PLACE_HEATER_OFF];
+            area += strip(10666, height);
+            moment += strip(-5333, height);
         }
         if cell[PLACE_HEATER_LOW] != 0 {
-            let height = i32::from(cell[PLACE_HEATER_LOW]);
-            area += 10666 * height;
-            moment += 3733 * height;
+            let height = cell[PLACE_HEATER_LOW];
+            area += strip(10666, height);
+            moment += strip(-1600, height);
         }
         if cell[PLACE_HEATER_FULL] != 0 {
-            let height = i32::from(cell[PLACE_HEATER_FULL]);
-            area += 10666 * height;
-            moment += 10666 * height;
+            let height = cell[PLACE_HEATER_FULL];
+            area += strip(10666, height);
+            moment += strip(5333, height);
         }
-        if area > 0 { share(moment, area) } else { 0 }
+        centre_of(moment, area, 0)
     }
 
     // How well a position matches each word of temp.
     #[inline]
     fn match_temp(cell: &mut Cells, position: u16) {
-        let none = zero();
-        cell[MATCH_TEMP_COLD] = none;
-        cell[MATCH_TEMP_WARM] = none;
-        cell[MATCH_TEMP_HOT] = none;
-        cell[MATCH_TEMP_SCALDING] = none;
-        cell[MATCH_TEMP_SAFE] = none;
-        if position < 121 {
-            if position < 101 {
-                if position < 81 {
+        if position < 121 /* 60.5 °C */ {
+            if position < 101 /* 50.5 °C */ {
+                if position < 81 /* 40.5 °C */ {
+                    cell[MATCH_TEMP_WARM] = 0;
+                    cell[MATCH_TEMP_HOT] = 0;
+                    keep_apart();
+                    cell[MATCH_TEMP_SCALDING] = 0;
                     cell[MATCH_TEMP_COLD] = 65535;
                     cell[MATCH_TEMP_SAFE] = 65535;
                 } else {
-                    let distance = position - 81;
-                    cell[MATCH_TEMP_COLD] = ((4151803904 - u32::from(distance) * 143165117) >> 16) as u16;
-                    cell[MATCH_TEMP_WARM] = ((143228928 + u32::from(distance) * 143161667) >> 16) as u16;
+                    cell[MATCH_TEMP_HOT] = 0;
+                    cell[MATCH_TEMP_SCALDING] = 0;
+                    cell[MATCH_TEMP_COLD] = on_line(position, 2863276493, 4151802179);
+                    cell[MATCH_TEMP_WARM] = on_line(position, 1432035789, 143161667);
                     cell[MATCH_TEMP_SAFE] = 65535;
                 }
-            } else if position < 111 {
-                let distance = position - 101;
-                cell[MATCH_TEMP_COLD] = ((1288536064 - u32::from(distance) * 143167033) >> 16) as u16;
-                cell[MATCH_TEMP_WARM] = ((3006496768 + u32::from(distance) * 143159751) >> 16) as u16;
-                cell[MATCH_TEMP_SAFE] = ((4080173056 - u32::from(distance) * 214743267) >> 16) as u16;
+            } else if position < 111 /* 55.5 °C */ {
+                cell[MATCH_TEMP_HOT] = 0;
+                cell[MATCH_TEMP_SCALDING] = 0;
+                cell[MATCH_TEMP_COLD] = on_line(position, 2863504509, 4151800263);
+                cell[MATCH_TEMP_WARM] = on_line(position, 1432263805, 143159751);
+                cell[MATCH_TEMP_SAFE] = on_line(position, 4294406543, 4080224029);
             } else {
-                let distance = position - 111;
-                cell[MATCH_TEMP_WARM] = ((3988160512 - u32::from(distance) * 306779217) >> 16) as u16;
-                cell[MATCH_TEMP_HOT] = ((306806784 + u32::from(distance) * 306779478) >> 16) as u16;
-                cell[MATCH_TEMP_SAFE] = ((1932754944 - u32::from(distance) * 214746908) >> 16) as u16;
+                cell[MATCH_TEMP_COLD] = 0;
+                cell[MATCH_TEMP_SCALDING] = 0;
+                cell[MATCH_TEMP_WARM] = on_line(position, 3680915231, 3988188079);
+                cell[MATCH_TEMP_HOT] = on_line(position, 614023094, 306779478);
+                cell[MATCH_TEMP_SAFE] = on_line(position, 4294825252, 4080220388);
             }
-        } else if position < 141 {
-            if position < 125 {
-                let distance = position - 121;
-                cell[MATCH_TEMP_WARM] = ((920354816 - u32::from(distance) * 306774016) >> 16) as u16;
+        } else if position < 141 /* 70.5 °C */ {
+            if position < 125 /* 62.5 °C */ {
+                cell[MATCH_TEMP_COLD] = 0;
+                cell[MATCH_TEMP_SCALDING] = 0;
+                keep_apart();
+                cell[MATCH_TEMP_SAFE] = 0;
+                cell[MATCH_TEMP_WARM] = on_line(position, 3680272384, 3988193280);
                 cell[MATCH_TEMP_HOT] = 65535 - cell[MATCH_TEMP_WARM];
             } else {
+                cell[MATCH_TEMP_COLD] = 0;
+                cell[MATCH_TEMP_WARM] = 0;
+                keep_apart();
+                cell[MATCH_TEMP_SCALDING] = 0;
+                cell[MATCH_TEMP_SAFE] = 0;
                 cell[MATCH_TEMP_HOT] = 65535;
             }
-        } else if position < 161 {
-            let distance = position - 141;
+        } else if position < 161 /* 80.5 °C */ {
+            cell[MATCH_TEMP_COLD] = 0;
+            cell[MATCH_TEMP_WARM] = 0;
+            keep_apart();
+            cell[MATCH_TEMP_SAFE] = 0;
             cell[MATCH_TEMP_HOT] = 65535;
-            cell[MATCH_TEMP_SCALDING] = ((214794240 + u32::from(distance) * 214744226) >> 16) as u16;
+            cell[MATCH_TEMP_SCALDING] = on_line(position, 629446, 214744226);
         } else {
+            cell[MATCH_TEMP_COLD] = 0;
+            cell[MATCH_TEMP_WARM] = 0;
+            keep_apart();
+            cell[MATCH_TEMP_SAFE] = 0;
             cell[MATCH_TEMP_HOT] = 65535;
             cell[MATCH_TEMP_SCALDING] = 65535;
         }
@@ -230,7 +272,8 @@ mod steps {
         cell[PLACE_IDLE] = 65535;
         cell[ALWAYS_ONE] = 65535;
         if cell[PLACE_TRIPPED] != 0 {
-            keep_running(cell, CLOCK_COOL_DOWN, 30000);
+            // cool_down: from tripped after 30s to resettable
+            keep_running(cell, CLOCK_COOL_DOWN, 30000 /* 30s */);
         } else {
             set_pair(cell, CLOCK_COOL_DOWN, 0);
         }
@@ -258,10 +301,10 @@ mod steps {
             // stop: from heating on stop to idle, heater.off
             fired = FIRED;
             report(on_fire, 1);
-            let none = zero();
-            cell[PLACE_HEATER_OFF] = none;
-            cell[PLACE_HEATER_LOW] = none;
-            cell[PLACE_HEATER_FULL] = none;
+            cell[PLACE_HEATER_OFF] = 0;
+            cell[PLACE_HEATER_LOW] = 0;
+            keep_apart();
+            cell[PLACE_HEATER_FULL] = 0;
             cell[PLACE_HEATER_OFF] = 65535;
             cell[PLACE_HEATING] = 0;
             cell[PLACE_IDLE] = 65535;
@@ -273,7 +316,7 @@ mod steps {
     #[inline]
     fn on_reset(cell: &mut Cells, on_fire: &mut impl OnFire) -> u8 {
         let mut fired: u8 = 0;
-        if cell[PLACE_RESETTABLE] != 0 && cell[MATCH_TEMP_SAFE] >= 32768 {
+        if cell[PLACE_RESETTABLE] != 0 && cell[MATCH_TEMP_SAFE] >= 32768 /* 0.5 */ {
             // reset: from resettable on reset when temp.safe to idle
             fired = FIRED;
             report(on_fire, 5);
@@ -291,14 +334,15 @@ mod steps {
             // lose_sensor: from heating on sensor_fault to tripped, heater.off
             fired = FIRED;
             report(on_fire, 3);
-            let none = zero();
-            cell[PLACE_HEATER_OFF] = none;
-            cell[PLACE_HEATER_LOW] = none;
-            cell[PLACE_HEATER_FULL] = none;
+            cell[PLACE_HEATER_OFF] = 0;
+            cell[PLACE_HEATER_LOW] = 0;
+            keep_apart();
+            cell[PLACE_HEATER_FULL] = 0;
             cell[PLACE_HEATER_OFF] = 65535;
             cell[PLACE_HEATING] = 0;
             cell[PLACE_TRIPPED] = 65535;
-            keep_running(cell, CLOCK_COOL_DOWN, 30000);
+            // cool_down: from tripped after 30s to resettable
+            keep_running(cell, CLOCK_COOL_DOWN, 30000 /* 30s */);
         }
         fired
     }
@@ -324,7 +368,7 @@ mod steps {
         let mut t1: u16 = 0;
         let mut t2: u16 = 0;
         let mut t3: u16 = 0;
-        if cell[PLACE_HEATING] != 0 && cell[MATCH_TEMP_SCALDING] >= 32768 {
+        if cell[PLACE_HEATING] != 0 && cell[MATCH_TEMP_SCALDING] >= 32768 /* 0.5 */ {
             // overheat: from heating on temp.scalding to tripped, heater.off
             fired = FIRED;
             t0 = t0.max(cell[MATCH_TEMP_SCALDING]);
@@ -361,7 +405,8 @@ mod steps {
             cell[PLACE_HEATER_FULL] = t2;
         }
         if cell[PLACE_TRIPPED] != 0 {
-            keep_running(cell, CLOCK_COOL_DOWN, 30000);
+            // cool_down: from tripped after 30s to resettable
+            keep_running(cell, CLOCK_COOL_DOWN, 30000 /* 30s */);
         } else {
             set_pair(cell, CLOCK_COOL_DOWN, 0);
         }
@@ -376,16 +421,14 @@ mod steps {
     }
 
     // Takes a reading of temp.
-    #[inline]
+    #[inline(never)]
     fn read_temp(cell: &mut Cells, reading: i32, on_fire: &mut impl OnFire) -> u8 {
         let mut position: u16 = 0;
         let mut clamped: u8 = 0;
-        if reading < 0 {
-            position = 0;
+        if (reading as u32) > 100000 {
+            position = if reading < 0 { 0 } else { 200 };
             clamped = CLAMPED;
-        } else if reading > 100000 {
-            position = 200;
-            clamped = CLAMPED;
+            keep_apart();
         } else {
             position = ((u64::from(reading as u32) * 281474976711 + 70368744318402) >> 47) as u16;
         }
@@ -397,47 +440,47 @@ mod steps {
     fn word(cell: &mut Cells, id: u16, on_fire: &mut impl OnFire) -> u8 {
         match id {
             0 => { // temp.cold
-                let none = zero();
-                cell[MATCH_TEMP_WARM] = none;
-                cell[MATCH_TEMP_HOT] = none;
-                cell[MATCH_TEMP_SCALDING] = none;
-                cell[MATCH_TEMP_SAFE] = none;
+                cell[MATCH_TEMP_WARM] = 0;
+                cell[MATCH_TEMP_HOT] = 0;
+                keep_apart();
+                cell[MATCH_TEMP_SCALDING] = 0;
+                cell[MATCH_TEMP_SAFE] = 0;
                 cell[MATCH_TEMP_COLD] = 65535;
                 return answer_temp(cell, on_fire);
             }
             1 => { // temp.warm
-                let none = zero();
-                cell[MATCH_TEMP_COLD] = none;
-                cell[MATCH_TEMP_HOT] = none;
-                cell[MATCH_TEMP_SCALDING] = none;
-                cell[MATCH_TEMP_SAFE] = none;
+                cell[MATCH_TEMP_COLD] = 0;
+                cell[MATCH_TEMP_HOT] = 0;
+                keep_apart();
+                cell[MATCH_TEMP_SCALDING] = 0;
+                cell[MATCH_TEMP_SAFE] = 0;
                 cell[MATCH_TEMP_WARM] = 65535;
                 return answer_temp(cell, on_fire);
             }
             2 => { // temp.hot
-                let none = zero();
-                cell[MATCH_TEMP_COLD] = none;
-                cell[MATCH_TEMP_WARM] = none;
-                cell[MATCH_TEMP_SCALDING] = none;
-                cell[MATCH_TEMP_SAFE] = none;
+                cell[MATCH_TEMP_COLD] = 0;
+                cell[MATCH_TEMP_WARM] = 0;
+                keep_apart();
+                cell[MATCH_TEMP_SCALDING] = 0;
+                cell[MATCH_TEMP_SAFE] = 0;
                 cell[MATCH_TEMP_HOT] = 65535;
                 return answer_temp(cell, on_fire);
             }
             3 => { // temp.scalding
-                let none = zero();
-                cell[MATCH_TEMP_COLD] = none;
-                cell[MATCH_TEMP_WARM] = none;
-                cell[MATCH_TEMP_HOT] = none;
-                cell[MATCH_TEMP_SAFE] = none;
+                cell[MATCH_TEMP_COLD] = 0;
+                cell[MATCH_TEMP_WARM] = 0;
+                keep_apart();
+                cell[MATCH_TEMP_HOT] = 0;
+                cell[MATCH_TEMP_SAFE] = 0;
                 cell[MATCH_TEMP_SCALDING] = 65535;
                 return answer_temp(cell, on_fire);
             }
             4 => { // temp.safe
-                let none = zero();
-                cell[MATCH_TEMP_COLD] = none;
-                cell[MATCH_TEMP_WARM] = none;
-                cell[MATCH_TEMP_HOT] = none;
-                cell[MATCH_TEMP_SCALDING] = none;
+                cell[MATCH_TEMP_COLD] = 0;
+                cell[MATCH_TEMP_WARM] = 0;
+                keep_apart();
+                cell[MATCH_TEMP_HOT] = 0;
+                cell[MATCH_TEMP_SCALDING] = 0;
                 cell[MATCH_TEMP_SAFE] = 65535;
                 return answer_temp(cell, on_fire);
             }
@@ -460,7 +503,8 @@ mod steps {
     #[inline(always)]
     fn position(cell: &mut Cells, id: u16, position: u16, on_fire: &mut impl OnFire) -> u8 {
         match id {
-            0 => return if position > 200 { take_temp(cell, 200, on_fire) | CLAMPED } else { take_temp(cell, position, on_fire) }, // temp
+            0 => return if position > 200 { take_temp(cell, 200, on_fire) | CLAMPED }
+                    else { take_temp(cell, position, on_fire) }, // temp
             _ => {}
         }
         INVALID
@@ -507,8 +551,9 @@ mod steps {
                     cell[PLACE_RESETTABLE] = 65535;
                 }
                 if cell[PLACE_TRIPPED] != 0 {
+                    // cool_down: from tripped after 30s to resettable
                     if due0 == 0 {
-                        keep_running(cell, CLOCK_COOL_DOWN, 30000);
+                        keep_running(cell, CLOCK_COOL_DOWN, 30000 /* 30s */);
                     }
                 } else {
                     set_pair(cell, CLOCK_COOL_DOWN, 0);
@@ -540,6 +585,11 @@ mod steps {
     impl Code for super::Model {
         #[inline]
         fn start(&self, cells: &mut [u16]) {
+            self.start_with(cells, &mut |_| {});
+        }
+
+        #[inline]
+        fn start_with(&self, cells: &mut [u16], on_fire: &mut impl FnMut(TransitionId)) {
             if let Some(cell) = cells.first_chunk_mut::<16>() {
                 let none = zero();
                 cell[0] = none;
@@ -558,7 +608,7 @@ mod steps {
                 cell[13] = none;
                 cell[14] = none;
                 cell[15] = none;
-                start(cell, &mut |_| {});
+                start(cell, on_fire);
             }
         }
 
@@ -575,13 +625,15 @@ mod steps {
         }
 
         #[inline(always)]
-        fn reading(&self, cells: &mut [u16], id: u16, value: i32, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+        fn reading(&self, cells: &mut [u16], id: u16, value: i32,
+                on_fire: &mut impl FnMut(TransitionId)) -> u8 {
             let Some(cell) = cells.first_chunk_mut() else { return INVALID };
             reading(cell, id, value, on_fire)
         }
 
         #[inline(always)]
-        fn position(&self, cells: &mut [u16], id: u16, at: u16, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+        fn position(&self, cells: &mut [u16], id: u16, at: u16,
+                on_fire: &mut impl FnMut(TransitionId)) -> u8 {
             let Some(cell) = cells.first_chunk_mut() else { return INVALID };
             position(cell, id, at, on_fire)
         }

@@ -1,4 +1,14 @@
-// Written by fpn. Change the model, not this file.
+// The model dosing-tank, written by fpn. Change the model, not this file.
+//
+// Compiler: fpn 0.1.0
+// SHA-256:  6f1b8358634fea0e6b80fc1b365b1a80d03e79e22cb4cd860555fee49e2ffe74
+// Options:  none
+//
+// Requirements:
+//   proved  no_overflow: never overflow
+//   proved  can_empty: can always reach empty
+//
+// Assumptions: none
 
 /// The model dosing\-tank.
 #[allow(dead_code)]
@@ -9,6 +19,11 @@ impl ::fuzzy_petri::Tables for Model {
     #[inline(always)]
     fn net(&self) -> ::fuzzy_petri::Net<'_> {
         const { ::fuzzy_petri::Net::from_tables(&TABLES).expect("fuzzy-petri is older than the fpn that wrote this") }
+    }
+
+    #[inline(always)]
+    fn linked(&self) -> impl ::fuzzy_petri::Linked + use<> {
+        ::fuzzy_petri::Only::<FORMS>
     }
 
     #[inline(always)]
@@ -32,6 +47,14 @@ pub const TABLE_WORDS: usize = 279;
 /// The most bytes that `Controller::save` writes.
 #[allow(dead_code)]
 pub const SAVED_BYTES: usize = 40;
+
+/// The bytes that `Controller::save_kept` writes.
+#[allow(dead_code)]
+pub const KEPT_BYTES: usize = 7;
+
+/// What running this model from an image needs: `Form::Format1`, `Form::Supervisor`.
+#[allow(dead_code)]
+pub const FORMS: u16 = 0x0011;
 
 /// The fingerprint that an image must have for these events, variables, places and outputs.
 #[allow(dead_code)]
@@ -95,10 +118,11 @@ pub mod transition {
 }
 
 #[rustfmt::skip]
-#[allow(dead_code, non_snake_case, unused_assignments, unused_variables)]
+#[allow(dead_code, non_camel_case_types, non_snake_case, unused_assignments, unused_variables)]
 // The tests are the model's own, in its order.
 #[allow(clippy::collapsible_if, clippy::if_same_then_else, clippy::impossible_comparisons, clippy::int_plus_one)]
 #[allow(clippy::manual_range_contains, clippy::never_loop, clippy::nonminimal_bool, clippy::overly_complex_bool_expr)]
+#[allow(clippy::enum_variant_names, clippy::upper_case_acronyms, clippy::useless_conversion)]
 #[allow(clippy::redundant_comparisons, clippy::single_match, clippy::double_comparisons, clippy::self_assignment)]
 mod steps {
     use ::fuzzy_petri::TransitionId;
@@ -106,6 +130,7 @@ mod steps {
 
     type Cells = [u16; 8];
     type Places = [u16; super::PLACES];
+    const LAST_CELL: usize = size_of::<Cells>() / 2 - 1;
 
     trait OnFire: FnMut(TransitionId) {}
     impl<F: FnMut(TransitionId)> OnFire for F {}
@@ -121,9 +146,10 @@ mod steps {
 
     // Each node is a cell, what it must reach, and the next node if it does not and if it does.
     static SUPERVISOR_NODES: [u16; 32] = [
-        0, 0, 0, 0, 0, 52428, 0, 0, 1, 1, 0, 1,
-        0, 1, 2, 1, 0, 39321, 0, 0, 0, 1, 0, 4,
-        0, 65535, 0, 0, 2, 1, 0, 6,
+        0, 0, 0, 0, 0, 52428, 0, 0, 1, 1,
+        0, 1, 0, 1, 2, 1, 0, 39321, 0, 0,
+        0, 1, 0, 4, 0, 65535, 0, 0, 2, 1,
+        0, 6,
     ];
 
     // Settles from the initial marking. Every cell is 0 before it.
@@ -344,6 +370,11 @@ mod steps {
     impl Code for super::Model {
         #[inline]
         fn start(&self, cells: &mut [u16]) {
+            self.start_with(cells, &mut |_| {});
+        }
+
+        #[inline]
+        fn start_with(&self, cells: &mut [u16], on_fire: &mut impl FnMut(TransitionId)) {
             if let Some(cell) = cells.first_chunk_mut::<8>() {
                 let none = zero();
                 cell[0] = none;
@@ -354,7 +385,7 @@ mod steps {
                 cell[5] = none;
                 cell[6] = none;
                 cell[7] = none;
-                start(cell, &mut |_| {});
+                start(cell, on_fire);
             }
         }
 
@@ -371,13 +402,15 @@ mod steps {
         }
 
         #[inline(always)]
-        fn reading(&self, cells: &mut [u16], id: u16, value: i32, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+        fn reading(&self, cells: &mut [u16], id: u16, value: i32,
+                on_fire: &mut impl FnMut(TransitionId)) -> u8 {
             let Some(cell) = cells.first_chunk_mut() else { return INVALID };
             reading(cell, id, value, on_fire)
         }
 
         #[inline(always)]
-        fn position(&self, cells: &mut [u16], id: u16, at: u16, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+        fn position(&self, cells: &mut [u16], id: u16, at: u16,
+                on_fire: &mut impl FnMut(TransitionId)) -> u8 {
             let Some(cell) = cells.first_chunk_mut() else { return INVALID };
             position(cell, id, at, on_fire)
         }

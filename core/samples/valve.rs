@@ -1,4 +1,12 @@
-// Written by fpn. Change the model, not this file.
+// The model water-valve, written by fpn. Change the model, not this file.
+//
+// Compiler: fpn 0.1.0
+// SHA-256:  b1631340da193bd54240c776aad9d82a6b45662462739b03bf518daea9b11a4c
+// Options:  none
+//
+// Requirements: none
+//
+// Assumptions: none
 
 /// The model water\-valve.
 #[allow(dead_code)]
@@ -9,6 +17,11 @@ impl ::fuzzy_petri::Tables for Model {
     #[inline(always)]
     fn net(&self) -> ::fuzzy_petri::Net<'_> {
         const { ::fuzzy_petri::Net::from_tables(&TABLES).expect("fuzzy-petri is older than the fpn that wrote this") }
+    }
+
+    #[inline(always)]
+    fn linked(&self) -> impl ::fuzzy_petri::Linked + use<> {
+        ::fuzzy_petri::Only::<FORMS>
     }
 
     #[inline(always)]
@@ -32,6 +45,14 @@ pub const TABLE_WORDS: usize = 272;
 /// The most bytes that `Controller::save` writes.
 #[allow(dead_code)]
 pub const SAVED_BYTES: usize = 43;
+
+/// The bytes that `Controller::save_kept` writes.
+#[allow(dead_code)]
+pub const KEPT_BYTES: usize = 7;
+
+/// What running this model from an image needs: `Form::Format1`.
+#[allow(dead_code)]
+pub const FORMS: u16 = 0x0001;
 
 /// The cells that a `Recognizer` needs for any string of events and named words.
 #[allow(dead_code)]
@@ -105,10 +126,11 @@ pub mod transition {
 }
 
 #[rustfmt::skip]
-#[allow(dead_code, non_snake_case, unused_assignments, unused_variables)]
+#[allow(dead_code, non_camel_case_types, non_snake_case, unused_assignments, unused_variables)]
 // The tests are the model's own, in its order.
 #[allow(clippy::collapsible_if, clippy::if_same_then_else, clippy::impossible_comparisons, clippy::int_plus_one)]
 #[allow(clippy::manual_range_contains, clippy::never_loop, clippy::nonminimal_bool, clippy::overly_complex_bool_expr)]
+#[allow(clippy::enum_variant_names, clippy::upper_case_acronyms, clippy::useless_conversion)]
 #[allow(clippy::redundant_comparisons, clippy::single_match, clippy::double_comparisons, clippy::self_assignment)]
 mod steps {
     use ::fuzzy_petri::TransitionId;
@@ -116,6 +138,7 @@ mod steps {
 
     type Cells = [u16; 9];
     type Places = [u16; super::PLACES];
+    const LAST_CELL: usize = size_of::<Cells>() / 2 - 1;
 
     trait OnFire: FnMut(TransitionId) {}
     impl<F: FnMut(TransitionId)> OnFire for F {}
@@ -133,20 +156,17 @@ mod steps {
     // How well a position matches each word of flux.
     #[inline]
     fn match_flux(cell: &mut Cells, position: u16) {
-        let none = zero();
-        cell[MATCH_FLUX_LARGE] = none;
-        cell[MATCH_FLUX_MEDIUM] = none;
-        cell[MATCH_FLUX_SMALL] = none;
-        if position < 2 {
-            let distance = position;
-            cell[MATCH_FLUX_MEDIUM] = ((32768 + u32::from(distance) * 858980352) >> 16) as u16;
-            cell[MATCH_FLUX_SMALL] = ((4294934528 - u32::from(distance) * 1717960704) >> 16) as u16;
-        } else if position < 4 {
-            let distance = position - 2;
-            cell[MATCH_FLUX_LARGE] = ((429555712 + u32::from(distance) * 2147418112) >> 16) as u16;
-            cell[MATCH_FLUX_MEDIUM] = ((4294934528 - u32::from(distance) * 3435921408) >> 16) as u16;
-            cell[MATCH_FLUX_SMALL] = ((429555712 - u32::from(distance) * 429522944) >> 16) as u16;
+        if position < 2 /* 3 */ {
+            cell[MATCH_FLUX_LARGE] = 0;
+            cell[MATCH_FLUX_MEDIUM] = on_line(position, 32768, 858980352);
+            cell[MATCH_FLUX_SMALL] = on_line(position, 4294934528, 2577006592);
+        } else if position < 4 /* 5 */ {
+            cell[MATCH_FLUX_LARGE] = on_line(position, 429686784, 2147418112);
+            cell[MATCH_FLUX_MEDIUM] = on_line(position, 2576842752, 859045888);
+            cell[MATCH_FLUX_SMALL] = on_line(position, 1288601600, 3865444352);
         } else {
+            cell[MATCH_FLUX_MEDIUM] = 0;
+            cell[MATCH_FLUX_SMALL] = 0;
             cell[MATCH_FLUX_LARGE] = 65535;
         }
     }
@@ -173,10 +193,16 @@ mod steps {
         let mut t1: u16 = 0;
         let mut t2: u16 = 0;
         let mut t3: u16 = 0;
-        if cell[PLACE_HOT_IN] != 0 && cell[PLACE_COLD_IN] != 0 && (cell[MATCH_FLUX_LARGE] == 0
-                || (cell[PLACE_HOT_IN] >= 52428 && cell[PLACE_COLD_IN] >= 52428)) && (cell[MATCH_FLUX_MEDIUM] == 0
-                || (cell[PLACE_HOT_IN] >= 32768 && cell[PLACE_COLD_IN] >= 32768)) && (cell[MATCH_FLUX_SMALL] == 0
-                || (cell[PLACE_HOT_IN] >= 13107 && cell[PLACE_COLD_IN] >= 13107)) {
+        if cell[PLACE_HOT_IN] != 0 && cell[PLACE_COLD_IN] != 0
+                && (cell[MATCH_FLUX_LARGE] == 0
+                || (cell[PLACE_HOT_IN] >= 52428 /* 0.8 */
+                && cell[PLACE_COLD_IN] >= 52428 /* 0.8 */))
+                && (cell[MATCH_FLUX_MEDIUM] == 0
+                || (cell[PLACE_HOT_IN] >= 32768 /* 0.5 */
+                && cell[PLACE_COLD_IN] >= 32768 /* 0.5 */))
+                && (cell[MATCH_FLUX_SMALL] == 0
+                || (cell[PLACE_HOT_IN] >= 13107 /* 0.2 */
+                && cell[PLACE_COLD_IN] >= 13107 /* 0.2 */)) {
             if cell[MATCH_FLUX_LARGE] != 0 {
                 // open_hot: from hot_in, cold_in on flux.large to high, medium
                 fired = FIRED;
@@ -227,7 +253,7 @@ mod steps {
     }
 
     // Takes a reading of flux.
-    #[inline]
+    #[inline(never)]
     fn read_flux(cell: &mut Cells, reading: i32, on_fire: &mut impl OnFire) -> u8 {
         let mut position: u16 = 0;
         let mut clamped: u8 = 0;
@@ -302,7 +328,8 @@ mod steps {
     #[inline(always)]
     fn position(cell: &mut Cells, id: u16, position: u16, on_fire: &mut impl OnFire) -> u8 {
         match id {
-            0 => return if position > 4 { take_flux(cell, 4, on_fire) | CLAMPED } else { take_flux(cell, position, on_fire) }, // flux
+            0 => return if position > 4 { take_flux(cell, 4, on_fire) | CLAMPED }
+                    else { take_flux(cell, position, on_fire) }, // flux
             _ => {}
         }
         INVALID
@@ -475,6 +502,11 @@ mod steps {
     impl Code for super::Model {
         #[inline]
         fn start(&self, cells: &mut [u16]) {
+            self.start_with(cells, &mut |_| {});
+        }
+
+        #[inline]
+        fn start_with(&self, cells: &mut [u16], on_fire: &mut impl FnMut(TransitionId)) {
             if let Some(cell) = cells.first_chunk_mut::<9>() {
                 let none = zero();
                 cell[0] = none;
@@ -486,7 +518,7 @@ mod steps {
                 cell[6] = none;
                 cell[7] = none;
                 cell[8] = none;
-                start(cell, &mut |_| {});
+                start(cell, on_fire);
             }
         }
 
@@ -503,13 +535,15 @@ mod steps {
         }
 
         #[inline(always)]
-        fn reading(&self, cells: &mut [u16], id: u16, value: i32, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+        fn reading(&self, cells: &mut [u16], id: u16, value: i32,
+                on_fire: &mut impl FnMut(TransitionId)) -> u8 {
             let Some(cell) = cells.first_chunk_mut() else { return INVALID };
             reading(cell, id, value, on_fire)
         }
 
         #[inline(always)]
-        fn position(&self, cells: &mut [u16], id: u16, at: u16, on_fire: &mut impl FnMut(TransitionId)) -> u8 {
+        fn position(&self, cells: &mut [u16], id: u16, at: u16,
+                on_fire: &mut impl FnMut(TransitionId)) -> u8 {
             let Some(cell) = cells.first_chunk_mut() else { return INVALID };
             position(cell, id, at, on_fire)
         }

@@ -1,9 +1,10 @@
 use crate::engine::matching::{self, Matched, Unmatched};
 use crate::engine::{self, centroid, routines, step, supervisor, timers};
 use crate::generated::{self, Code};
+use crate::net::view;
 use crate::{
-    Capacity, Degree, EventId, Fraction, Input, Net, OutputId, PlaceId, RestoreError, SetupError,
-    StepError, Tables, TooSmall, TransitionId, VariableId, WordId, saved,
+    Capacity, Degree, EventId, Form, Fraction, Input, Net, OutputId, PlaceId, RestoreError,
+    SetupError, StepError, Tables, TooSmall, TransitionId, VariableId, WordId, kept, saved,
 };
 
 /// A running controller: a net, and its state in a buffer of cells.
@@ -59,6 +60,10 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     #[inline]
     pub fn new(tables: T, cells: S) -> Result<Self, SetupError> {
         Capacity::Cells.check(tables.net().cells(), cells.as_ref().len())?;
+        if tables.net().header().format > crate::tables::CODE_FORMAT && !view(&tables).is_format_3()
+        {
+            return Err(SetupError::NotLinked);
+        }
         // Reset where it will stay, so that it is not copied afterwards.
         let mut made = Ok(Self { tables, cells, level: Degree::ZERO });
         made.iter_mut().for_each(Self::reset);
@@ -74,7 +79,7 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     /// A model that gives [commands](Net::commands) at its start needs this after `new`.
     #[inline(always)]
     pub fn reset_with(&mut self, mut on_fire: impl FnMut(TransitionId)) {
-        let (net, cells) = (self.tables.net(), self.cells.as_mut());
+        let (net, cells) = (view(&self.tables), self.cells.as_mut());
         self.level = Degree::from_bits(net.header().level);
         if let Some(code) = self.tables.generated_code() {
             return code.start_with(cells, &mut on_fire);
@@ -92,7 +97,7 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     /// next thing that is due, and settles at most once. It says whether a tick still waits.
     #[doc(hidden)]
     pub fn settle_once(&mut self, ms: u32, mut on_fire: impl FnMut(TransitionId)) -> bool {
-        let net = self.tables.net();
+        let net = view(&self.tables);
         if net.is_format_3() {
             return routines::settle_once(&net, self.cells.as_mut(), ms, &mut on_fire)
                 == Some(true);
@@ -131,8 +136,8 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
         input: Input<'_>,
         mut on_fire: impl FnMut(TransitionId),
     ) -> Result<Step, StepError> {
-        let net = self.tables.net();
-        if net.header().level > 0 {
+        let net = view(&self.tables);
+        if net.links(Form::Supervisor) && net.header().level > 0 {
             self.supervise(input)?;
         }
         let cells = self.cells.as_mut();
@@ -163,10 +168,40 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
         Ok(Step { fired: fired == Some(true), clamped })
     }
 
+    /// As a step with [`Input::Elapsed`], but it stops after so many `instants` at which something is
+    /// due, which bounds its work. It gives the milliseconds that are left, to be passed later.
+    ///
+    /// ```
+    /// # mod fridge { include!("../samples/fridge.rs"); }
+    /// # let mut controller = fuzzy_petri::Controller::new(fridge::Model, [0; fridge::CELLS])?;
+    /// let mut behind = 3_600_000;
+    /// while behind > 0 {
+    ///     behind = controller.elapse_bounded(behind, 1, |_| {});
+    ///     // The watchdog is fed here.
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn elapse_bounded(
+        &mut self,
+        mut ms: u32,
+        instants: u16,
+        mut on_fire: impl FnMut(TransitionId),
+    ) -> u32 {
+        for _ in 0..instants {
+            let passed = self.next_timer().map_or(ms, |due| due.min(ms));
+            if passed == 0 {
+                break;
+            }
+            _ = self.step_with(Input::Elapsed(passed), &mut on_fire);
+            ms -= passed;
+        }
+        ms
+    }
+
     /// The degree in a place, or 0 if the net has no such place.
     #[inline]
     pub fn degree(&self, place: PlaceId) -> Degree {
-        let marking = self.cells.as_ref().get(..self.net().places()).unwrap_or_default();
+        let marking = self.cells.as_ref().get(..view(&self.tables).places()).unwrap_or_default();
         Degree::from_bits(marking.get(usize::from(place.index())).copied().unwrap_or(0))
     }
 
@@ -178,7 +213,7 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
 
     /// The degree in each place, in order.
     pub fn marking(&self) -> impl Iterator<Item = Degree> {
-        self.cells.as_ref().iter().take(self.net().places()).copied().map(Degree::from_bits)
+        self.cells.as_ref().iter().take(view(&self.tables).places()).copied().map(Degree::from_bits)
     }
 
     /// An output's value: the weighted average of its levels or the centroid of its words, and its
@@ -189,7 +224,7 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     pub fn output(&self, output: OutputId) -> Fraction {
         Fraction::from_bits(match self.tables.generated_code() {
             Some(code) => code.output(self.cells.as_ref(), output.index()),
-            None => centroid::value(self.net(), self.cells.as_ref(), output).unwrap_or(0),
+            None => centroid::value(view(&self.tables), self.cells.as_ref(), output).unwrap_or(0),
         })
     }
 
@@ -210,7 +245,7 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn value(&self, variable: VariableId) -> Option<i32> {
-        let (net, position) = (self.net(), self.wide_position(variable)?);
+        let (net, position) = (view(&self.tables), self.wide_position(variable)?);
         let variable = net.variable(variable)?;
         if let Some(grid) = net.wide_grid(&variable) {
             return Some(grid.reading(position));
@@ -227,14 +262,14 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
 
     /// The same on a grid of any size.
     pub fn wide_position(&self, variable: VariableId) -> Option<u32> {
-        routines::position(self.net(), self.cells.as_ref(), variable)
+        routines::position(view(&self.tables), self.cells.as_ref(), variable)
     }
 
     /// The milliseconds until a timer, a timeout, a tick or a `held` is next due, or `None` while none
     /// runs. Firmware may sleep for that long.
     #[inline]
     pub fn next_timer(&self) -> Option<u32> {
-        let (net, cells) = (self.net(), self.cells.as_ref());
+        let (net, cells) = (view(&self.tables), self.cells.as_ref());
         if let Some(code) = self.tables.generated_code() {
             return Some(code.next_timer(cells)).filter(|&ms| ms > 0);
         }
@@ -259,15 +294,47 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn save<'b>(&self, buffer: &'b mut [u8]) -> Result<&'b [u8], TooSmall> {
-        saved::save(self.net(), self.cells.as_ref(), self.level.to_bits(), buffer)
+        saved::save(view(&self.tables), self.cells.as_ref(), self.level.to_bits(), buffer)
     }
 
     /// Returns to a state that was saved with the same tables. Bytes after its end are ignored.
     /// No time has passed for it: follow with [`Input::Elapsed`] if some has.
     pub fn restore(&mut self, saved: &[u8]) -> Result<(), RestoreError> {
         self.level =
-            Degree::from_bits(saved::restore(self.tables.net(), self.cells.as_mut(), saved)?);
+            Degree::from_bits(saved::restore(view(&self.tables), self.cells.as_mut(), saved)?);
         Ok(())
+    }
+
+    /// Writes the variables that have `keep` to the start of `buffer`, and gives those bytes.
+    /// A later model can take them, as it cannot take a whole state.
+    ///
+    /// ```
+    /// # mod fridge { include!("../samples/fridge.rs"); }
+    /// use fridge::variable::SETTING;
+    /// use fuzzy_petri::{Controller, Input};
+    ///
+    /// let mut before = Controller::new(fridge::Model, [0; fridge::CELLS])?;
+    /// before.step(Input::Reading(SETTING, 120))?;
+    /// let mut settings = [0; fridge::KEPT_BYTES];
+    /// before.save_kept(&mut settings)?;
+    ///
+    /// let mut after = Controller::new(fridge::Model, [0; fridge::CELLS])?;
+    /// assert_eq!(after.restore_kept(&settings, |_| {})?, 0); // none is refused
+    /// assert_eq!(after.value(SETTING), Some(120));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn save_kept<'b>(&self, buffer: &'b mut [u8]) -> Result<&'b [u8], TooSmall> {
+        kept::save(self, buffer)
+    }
+
+    /// Gives each saved value, as a reading, to the kept variable that has its name, unit and scale.
+    /// It says how many it refused: those with no such variable, outside its range, or not `valid`.
+    pub fn restore_kept(
+        &mut self,
+        saved: &[u8],
+        mut on_fire: impl FnMut(TransitionId),
+    ) -> Result<usize, RestoreError> {
+        kept::restore(self, saved, &mut on_fire)
     }
 
     /// The supervisor's permit for an input: the grade of the state that it would lead to, or 0 if
@@ -294,7 +361,7 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
 
     /// Each controllable input, with its permit.
     pub fn permits(&self) -> impl Iterator<Item = (Input<'static>, Degree)> {
-        let header = self.net().header();
+        let header = view(&self.tables).header();
         let events = (0..header.events_end).map(|index| Input::Event(EventId::new(index)));
         let words = 0..header.words_end.saturating_sub(header.events_end);
         events
@@ -320,6 +387,18 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
         self.level = level.max(Degree::from_bits(1));
     }
 
+    /// Gives readings that may need the tables, which it lends to what makes them.
+    pub(crate) fn take_sample(
+        &mut self,
+        id: crate::SampleId,
+        position: &dyn Fn(Net<'_>, u16) -> Option<u32>,
+        on_fire: &mut dyn FnMut(TransitionId),
+    ) -> bool {
+        let positions = |member| position(self.tables.net(), member);
+        let input = Input::Sample(id, crate::Readings::Positions(&positions));
+        routines::step(view(&self.tables), self.cells.as_mut(), input, on_fire).is_ok()
+    }
+
     fn supervise(&self, input: Input<'_>) -> Result<(), StepError> {
         if matches!(input, Input::FuzzyReading(..)) {
             return Err(StepError::Unsupervisable);
@@ -329,7 +408,7 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
     }
 
     fn known_permit(&self, input: Input<'_>) -> Option<Degree> {
-        let (net, cells) = (self.net(), self.cells.as_ref());
+        let (net, cells) = (view(&self.tables), self.cells.as_ref());
         let (events, words) = (net.header().events_end, net.header().words_end);
         let bits = match (self.tables.generated_code(), input) {
             (Some(code), Input::Event(id)) => {
@@ -345,8 +424,8 @@ impl<T: Tables, S: AsRef<[u16]> + AsMut<[u16]>> Controller<T, S> {
 
     fn guard(&self, input: Input<'_>) -> Option<u16> {
         match input {
-            Input::Event(id) => Some(self.net().event(id)?.guard),
-            Input::Word(id) => Some(self.net().word(id)?.guard),
+            Input::Event(id) => Some(view(&self.tables).event(id)?.guard),
+            Input::Word(id) => Some(view(&self.tables).word(id)?.guard),
             _ => Some(0),
         }
     }

@@ -4,7 +4,7 @@ use core::fmt;
 
 use thiserror::Error;
 
-use crate::Degree;
+use crate::{Degree, Form};
 
 /// A size that the user picks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +17,7 @@ pub enum Capacity {
     Cells,
     /// The bytes of a flash slot that can hold an image.
     SlotBytes,
-    /// The bytes that hold a saved state.
+    /// The bytes that hold a saved state, or the kept variables.
     SavedBytes,
 }
 
@@ -82,6 +82,21 @@ pub enum LoadError {
     /// The model's ids do not mean what the firmware takes them to mean.
     #[error("the image's events, variables, places or outputs are not those of the firmware")]
     WrongInterface,
+    /// The model needs a part of the engine that the firmware has left out.
+    #[error("the model needs {0}, which the firmware does not link")]
+    NotLinked(Form),
+    /// The image was not compiled to run in place, or is at an odd address.
+    #[error("the image cannot run in place")]
+    NotInPlace,
+    /// The firmware has a key, and the image has no signature.
+    #[error("the image is not signed")]
+    Unsigned,
+    /// The image was altered, or signed with another key.
+    #[error("the image's signature is not that of the firmware's key")]
+    BadSignature,
+    /// The image's version is below this one, which runs.
+    #[error("the image is older than version {0}, which runs")]
+    Older(u32),
 }
 
 /// Why a run could not start.
@@ -95,6 +110,9 @@ pub enum SetupError {
     /// The paper's operations are defined for plain nets only.
     #[error("the model is a controller, not a plain net")]
     NotPlain,
+    /// The tables have format 3, and their source does not link [`Form::Format3`].
+    #[error("the model has format 3, which the firmware does not link")]
+    NotLinked,
 }
 
 /// Why a transition did not fire.

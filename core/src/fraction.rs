@@ -28,10 +28,14 @@ impl Fraction {
     /// exactly there, and a motor that is off must get nothing.
     #[inline]
     pub const fn scale(self, low: i32, high: i32) -> i32 {
-        // bits / 65535 is bits * 65537 / 2^32 to within 2^-32, which spares a division.
-        let share = self.0 as u64 * 65_537 + (self.0 >> 15) as u64;
-        let span = high.abs_diff(low);
-        let distance = ((span as u64 * share + (1 << 31)) >> 32) as u32;
+        // The span is so many times 65535 and a rest, which spares a division.
+        let (span, bits) = (high.abs_diff(low), self.0 as u32);
+        let (wholes, rest) = match (span >> 16) + (span & 0xffff) {
+            rest @ 65_535.. => ((span >> 16) + 1, rest - 65_535),
+            rest => (span >> 16, rest),
+        };
+        let part = rest * bits + 32_768;
+        let distance = wholes * bits + ((part + (part >> 16)) >> 16);
         let scaled = if low <= high {
             low.wrapping_add_unsigned(distance)
         } else {
@@ -68,6 +72,13 @@ mod tests {
         for bits in 0..=u16::MAX {
             let exact = f64::from(bits) / 65_535.0 * 1_200.0 - 200.0;
             assert!((f64::from(Fraction(bits).scale(-200, 1_000)) - exact).abs() <= 0.5);
+            for span in [1, 65_534, 65_535, 65_536, 131_070, 1_000_003, u32::MAX] {
+                let nearest = (u64::from(span) * u64::from(bits) + 32_767) / 65_535;
+                let high = i32::MIN.wrapping_add_unsigned(span / 2);
+                let half = (u64::from(span / 2) * u64::from(bits) + 32_767) / 65_535;
+                assert_eq!(Fraction(bits).scale(i32::MIN, high).abs_diff(i32::MIN), half as u32);
+                assert!(span > 1 << 30 || Fraction(bits).scale(0, span as i32) == nearest as i32);
+            }
         }
     }
 }

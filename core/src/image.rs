@@ -15,13 +15,15 @@ use crc::{CRC_32_ISO_HDLC, Crc, Digest, NoTable};
 
 use crate::size::size;
 use crate::tables::{FORMAT, NEWEST_FORMAT, validate};
-use crate::{Capacity, LoadError, Net};
+use crate::{Capacity, Linked, LoadError, Net};
 
 /// The checksum of images, slots and frames. Computed bit by bit, which saves a 1 KB table.
 pub static CRC: Crc<u32, NoTable> = Crc::<u32, NoTable>::new(&CRC_32_ISO_HDLC);
 
 const MAGIC: [u8; 4] = *b"FPN\0";
 const CRC_BYTES: u32 = 4;
+/// Added to the format of an image whose tables are plain little-endian words, and not postcard's.
+pub const IN_PLACE: u16 = 0x100;
 
 /// What an image needs, read without loading it.
 ///
@@ -142,10 +144,12 @@ impl Decoder {
         if self.words == self.fields[2] {
             return;
         }
-        self.partial |= u32::from(byte & 0x7f).wrapping_shl(self.shift);
+        let (bits, is_last) =
+            if self.is_in_place() { (8, self.shift > 0) } else { (7, byte < 0x80) };
+        self.partial |= (u32::from(byte) & ((1 << bits) - 1)).wrapping_shl(self.shift);
         self.is_malformed |= self.shift > 14 || self.partial > u16::MAX.into();
-        self.shift = self.shift.wrapping_add(7);
-        if byte < 0x80 {
+        self.shift = self.shift.wrapping_add(bits);
+        if is_last {
             if let Some(word) = buffer.get_mut(size(self.words)) {
                 *word = self.partial as u16;
             }
@@ -153,10 +157,29 @@ impl Decoder {
         }
     }
 
+    fn is_in_place(&self) -> bool {
+        self.fields[1] as u16 & IN_PLACE != 0
+    }
+
+    /// The bytes of the whole image, once its header has been taken.
+    #[cfg(feature = "signatures")]
+    pub(crate) fn length(&self) -> u32 {
+        self.fields[3]
+    }
+
+    pub(crate) fn words_in_place<'a>(&self, image: &'a [u8]) -> Result<&'a [u16], LoadError> {
+        let length = self.info()?.table_words.saturating_mul(2);
+        let bytes = image.get(ImageHeader::BYTES..).and_then(|rest| rest.get(..length));
+        let words = bytes.and_then(|bytes| bytemuck::try_cast_slice(bytes).ok());
+        words
+            .filter(|_| self.is_in_place() && cfg!(target_endian = "little"))
+            .ok_or(LoadError::NotInPlace)
+    }
+
     /// Whether the bytes so far have the form of a whole image.
     fn progress(&self) -> Result<(), LoadError> {
         let [magic, versions, _, length, _] = self.fields;
-        match (self.taken, versions as u16) {
+        match (self.taken, versions as u16 & !IN_PLACE) {
             _ if self.taken < 4 || magic != u32::from_le_bytes(MAGIC) => Err(LoadError::NotAnImage),
             (8.., 0) => Err(LoadError::Damaged),
             (8.., format) if format > NEWEST_FORMAT => Err(LoadError::NewerFormat(format)),
@@ -174,7 +197,7 @@ impl Decoder {
             return Err(LoadError::Damaged);
         }
         Ok(ImageInfo {
-            format: versions as u16,
+            format: versions as u16 & !IN_PLACE,
             bytes: size(length),
             table_words: size(table_words),
             cells: size(versions >> 16),
@@ -182,15 +205,19 @@ impl Decoder {
     }
 
     /// The net that was decoded into `buffer`, checked in full.
-    pub(crate) fn net<'a>(&self, buffer: &'a [u16]) -> Result<Net<'a>, LoadError> {
+    pub(crate) fn net<'a, L: Linked>(&self, buffer: &'a [u16]) -> Result<Net<'a, L>, LoadError> {
         let info = self.info()?;
         Capacity::TableWords.check(info.table_words, buffer.len())?;
         let is_whole = !self.is_malformed && self.words == self.fields[2];
-        buffer
+        let net = buffer
             .get(..info.table_words)
             .and_then(Net::from_tables)
-            .filter(|net| (net.header().format, net.cells()) == (info.format, info.cells))
-            .filter(|net| is_whole && validate(*net).is_some())
-            .ok_or(LoadError::Inconsistent)
+            .filter(|net| {
+                is_whole && (net.header().format, net.cells()) == (info.format, info.cells)
+            })
+            .ok_or(LoadError::Inconsistent)?
+            .under();
+        net.require_linked()?;
+        validate(net).map(|()| net).ok_or(LoadError::Inconsistent)
     }
 }

@@ -37,6 +37,8 @@
 //! | `embedded-hal` | `hal`: buttons and sensors in, pins and PWM out |
 //! | `slots` | `slots`: two model slots in flash that survive a power cut |
 //! | `link` | `link`: replacing and stepping a model over a serial line |
+//! | `signatures` | `Slots::with_key`: only signed models, and none older than the one that runs |
+//! | `format-3` | [`Form::Format3`] in firmware that loads images and does not choose its forms |
 //! | `async` | `slots::AsyncSlots` and `link::AsyncLink`, for async drivers |
 //! | `libm` | `f32` readings and Gaussian fuzzy readings |
 //! | `defmt` | `defmt::Format` on public types |
@@ -53,14 +55,17 @@ mod controller;
 mod degree;
 mod engine;
 mod error;
+mod forms;
 mod fraction;
 mod id;
 mod image;
 mod input;
+mod kept;
 mod marking;
 mod net;
 mod recognizer;
 mod saved;
+mod signature;
 mod size;
 mod storage;
 mod tables;
@@ -80,6 +85,7 @@ pub use degree::Degree;
 pub use error::{
     Capacity, FireError, LoadError, OfferError, RestoreError, SetupError, StepError, TooSmall,
 };
+pub use forms::{Form, Linked, Only};
 pub use fraction::Fraction;
 pub use id::{CommandId, EventId, OutputId, PlaceId, SampleId, TransitionId, VariableId, WordId};
 pub use image::ImageInfo;
@@ -95,9 +101,10 @@ pub mod internal {
     pub use crate::engine::curve::{LOGARITHMIC, PIECE_BITS, Piece, along};
     pub use crate::engine::matching::segment_degree;
     pub use crate::engine::weight::{Hedge, Method, Operator, Weight};
-    pub use crate::image::{CRC, ImageHeader};
+    pub use crate::image::{CRC, IN_PLACE, ImageHeader};
     #[cfg(feature = "link")]
     pub use crate::link::{frame, message};
+    pub use crate::signature::{Trailer, message as signed_message};
     pub use crate::tables::{
         CLOCK_CELLS, CODE_FORMAT, FINE_BITS, FORMAT, GridKind, Header, Join, LEVEL_BITS,
         NEWEST_FORMAT, Opcode, REPEATED, STEP_BITS, Takes, flag, settling_steps,

@@ -7,11 +7,11 @@
 //! ```
 
 use crate::image::CRC;
-use crate::{Capacity, Net, RestoreError, TooSmall};
+use crate::{Capacity, Linked, Net, RestoreError, TooSmall};
 
 const VERSION: u32 = 1;
 
-impl Net<'_> {
+impl<L: Linked> Net<'_, L> {
     /// The most bytes that [`Controller::save`](crate::Controller::save) writes.
     pub fn saved_bytes(self) -> usize {
         crate::size::size(16 + 3 * u32::from(self.header().first_deferred))
@@ -33,7 +33,7 @@ pub(crate) fn varint(number: u32) -> impl Iterator<Item = u8> + Clone {
 }
 
 pub(crate) fn save<'b>(
-    net: Net<'_>,
+    net: Net<'_, impl Linked>,
     cells: &[u16],
     level: u16,
     buffer: &'b mut [u8],
@@ -42,6 +42,14 @@ pub(crate) fn save<'b>(
     let cells = cells.get(..net.header().first_deferred.into()).unwrap_or_default();
     let head = [VERSION, net.checksum(), level.into(), cells.len() as u32];
     let bytes = head.into_iter().chain(cells.iter().map(|&cell| cell.into())).flat_map(varint);
+    seal(bytes, buffer)
+}
+
+/// Writes some bytes and their checksum, if all of that fits.
+pub(crate) fn seal(
+    bytes: impl Iterator<Item = u8> + Clone,
+    buffer: &mut [u8],
+) -> Result<&[u8], TooSmall> {
     let length = bytes.clone().count();
     Capacity::SavedBytes.check(length + 4, buffer.len())?;
     buffer.iter_mut().zip(bytes).for_each(|(slot, byte)| *slot = byte);
@@ -55,7 +63,11 @@ pub(crate) fn save<'b>(
 }
 
 /// Writes the cells, and gives the level.
-pub(crate) fn restore(net: Net<'_>, cells: &mut [u16], saved: &[u8]) -> Result<u16, RestoreError> {
+pub(crate) fn restore(
+    net: Net<'_, impl Linked>,
+    cells: &mut [u16],
+    saved: &[u8],
+) -> Result<u16, RestoreError> {
     let parse = || {
         let ((version, model, level, count), body) =
             postcard::take_from_bytes::<(u32, u32, u16, u16)>(saved).ok()?;

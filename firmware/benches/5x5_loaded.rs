@@ -4,9 +4,9 @@
 #![no_main]
 
 use firmware::bench::{FiveByFive, run_image};
-use firmware::models::bench_5x5::{CELLS, IMAGE, TABLE_WORDS};
+use firmware::models::bench_5x5::{CELLS, FORMS, IMAGE, TABLE_WORDS};
 
 #[firmware::entry]
 fn main() -> ! {
-    run_image::<FiveByFive, 2, CELLS, TABLE_WORDS>(IMAGE)
+    run_image::<FiveByFive, 2, CELLS, TABLE_WORDS, FORMS>(IMAGE)
 }

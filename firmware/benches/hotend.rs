@@ -7,7 +7,7 @@
 use defmt::{println, unwrap};
 use firmware::bench::meter::Meter;
 use firmware::job::Job;
-use firmware::models::hotend::{CELLS, IMAGE, Model, TABLE_WORDS, output, variable};
+use firmware::models::hotend::{CELLS, FORMS, IMAGE, Model, TABLE_WORDS, output, variable};
 use fuzzy_petri::internal::message::WireInput;
 use fuzzy_petri::{Controller, Fraction, Input, Net, Tables};
 
@@ -15,7 +15,11 @@ use fuzzy_petri::{Controller, Fraction, Input, Net, Tables};
 fn main() -> ! {
     let (job, meter, mut tables) = (Job::read(), Meter::new(), [0; TABLE_WORDS]);
     println!("{=usize}", size_of::<Controller<Model, [u16; CELLS]>>());
-    replay(&job, &meter, unwrap!(Net::load(core::hint::black_box(IMAGE), &mut tables)));
+    replay(
+        &job,
+        &meter,
+        unwrap!(Net::load_only::<FORMS>(core::hint::black_box(IMAGE), &mut tables)),
+    );
     replay(&job, &meter, Model);
     firmware::exit()
 }

@@ -1,4 +1,4 @@
-const MODELS: [&str; 9] = [
+const MODELS: [&str; 10] = [
     "water-heater",
     "water-valve",
     "factory/factory",
@@ -6,6 +6,7 @@ const MODELS: [&str; 9] = [
     "bench-5x5",
     "bench-7x7",
     "bench-sugeno",
+    "bench-linear",
     "hotend",
     "thermostat",
 ];

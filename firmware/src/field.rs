@@ -7,9 +7,14 @@ use fuzzy_petri::slots::Slots;
 
 use crate::boards::microbit::{Flash, Uart};
 
-const SLOT_BYTES: u32 = Flash::BYTES / 2;
+pub const SLOT_BYTES: u32 = Flash::BYTES / 2;
 const TABLE_WORDS: usize = 2_048;
-const CELLS: usize = 512;
+pub const CELLS: usize = 512;
+
+/// A key that the factory has put in flash. Most firmware has `include_bytes!("release.pub")` instead.
+pub fn provisioned_key() -> &'static [u8; 32] {
+    unwrap!(crate::job::region().first_chunk())
+}
 
 /// With an interface, it takes only models that have it.
 pub fn serve(interface: Option<u32>) -> ! {

@@ -44,7 +44,7 @@ impl Job {
     }
 }
 
-fn region() -> &'static [u8] {
+pub(crate) fn region() -> &'static [u8] {
     unsafe extern "C" {
         static _data_region_start: u8;
         static _data_region_end: u8;

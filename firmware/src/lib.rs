@@ -41,5 +41,6 @@ pub mod models {
         bench_5x5 = "bench-5x5",
         bench_7x7 = "bench-7x7",
         bench_sugeno = "bench-sugeno",
+        bench_linear = "bench-linear",
     }
 }

@@ -63,6 +63,7 @@ fn code_is_quoted_from_what_is_tested() {
         "examples",
         "examples/factory",
         "host-tools/template",
+        "firmware/c/shutter",
         "firmware/src",
         "firmware/src/bin",
         "firmware/src/bin/embassy",

@@ -11,7 +11,7 @@ use crate::support::generated::{Case, cases};
 use crate::support::{DEVICES, Folder, assert_has, data, example, fpn, model};
 
 /// Writes `STEM.c` and `STEM.h`, and gives the header.
-fn write(folder: &Folder, model: &Model, stem: &str) -> String {
+pub fn write(folder: &Folder, model: &Model, stem: &str) -> String {
     let files = model.to_c(stem, &Options::default().checked(false)).unwrap();
     folder.write(&format!("{stem}.c"), files.source);
     folder.write(&format!("{stem}.h"), &files.header);
@@ -77,6 +77,7 @@ fn player(case: &Case, stem: &str, header: &str) -> String {
         "#include \"{stem}.h\"
         static const struct row {stem}_run[] IN_FLASH = {{ {} }};
         {command}
+        void {stem}_fired({stem}_t *s, uint16_t transition) {{ (void)s; if (has_started) put_number(transition); }}
         __attribute__((noinline)) static void play_{stem}(void) {{
             {stem}_t s;
             has_started = 0;
@@ -90,9 +91,18 @@ fn player(case: &Case, stem: &str, header: &str) -> String {
                 {}
                 end_row();
             }}
+            uint8_t saved[{upper}_SAVED_BYTES];
+            uint32_t length = {stem}_save(&s, saved, sizeof saved), seal = {stem}_seal(&s);
+            has_started = 0;
+            {stem}_init(&s);
+            if ({stem}_restore(&s, saved, length) == 0 && {stem}_is_intact(&s, seal)) {{
+                for (uint32_t at = 0; at < length; at++) put_number(saved[at]);
+            }}
+            end_row();
         }}\n",
         case.rows(['{', '}']),
-        steps.concat()
+        steps.concat(),
+        upper = stem.to_uppercase(),
     )
 }
 
@@ -119,7 +129,8 @@ fn assert_follows(machine: Machine, cases: &[Case], together: usize) {
             let stem = format!("m{index}");
             text += &player(case, &stem, &write(&folder, &case.model, &stem));
             calls += &format!("play_{stem}();");
-            sources.push(folder.path(&format!("{stem}.c")));
+            sources
+                .extend([folder.path(&format!("{stem}.c")), format!("-DM{index}_REPORTS_FIRED")]);
         }
         sources.push(folder.write("main.c", format!("{text}void program(void) {{ {calls} }}\n")));
         let program = folder.root().join("program");

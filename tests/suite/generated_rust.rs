@@ -29,6 +29,7 @@ fn play<const N: usize>(model: impl Tables + Copy, run: &[[i32; 3]], outputs: u1
             _ => Input::Sample(SampleId::new(id as u16), Readings::Integers(&readings[..number as usize % 32])),
         };
         let step = controller.step_with(input, |fired| {
+            put(fired.index().into());
             model.net().commands(fired).for_each(|command| put(command.index().into()));
         });
         put(match step {
@@ -43,6 +44,9 @@ fn play<const N: usize>(model: impl Tables + Copy, run: &[[i32; 3]], outputs: u1
         #[cfg(not(target_os = "none"))]
         println!();
     }
+    controller.save(&mut [0; 4_096]).into_iter().flatten().for_each(|&byte| put(byte.into()));
+    #[cfg(not(target_os = "none"))]
+    println!();
 }
 
 fn put(number: u32) {

@@ -87,6 +87,7 @@ impl Board {
         let feature = match program {
             "embassy" => Some("--features=embassy"),
             "runner" | "whole_api" => Some("--features=format-3"),
+            "field_signed" | "bench_verify" => Some("--features=signatures"),
             _ => None,
         };
         process::read(self.cargo("build", logging)?.args(feature).args(["--bin", program]))?;

@@ -157,7 +157,8 @@ fn lint() -> Result<()> {
     run(cargo(&["doc", "--locked", "--workspace", "--all-features", "--no-deps"])
         .env("RUSTDOCFLAGS", "--deny warnings"))?;
     for board in Board::ALL {
-        let embassy = (board == Board::Microbit).then_some("--features=embassy,format-3");
+        let embassy =
+            (board == Board::Microbit).then_some("--features=embassy,format-3,signatures");
         run(board.cargo("clippy", Logging::On)?.args(embassy).args(DENY))?;
     }
     run(Board::Microbit.cargo("clippy", Logging::Off)?.args(DENY))?;

@@ -80,7 +80,7 @@ impl Launch {
 
     /// Puts bytes in flash, at every reset too. Without an address they are Intel HEX.
     pub fn loading(self, bytes: &[u8], address: Option<u32>) -> Result<Self> {
-        let file = self.path("load");
+        let file = self.path(&format!("load{}", address.unwrap_or_default()));
         std::fs::write(&file, bytes)?;
         let place =
             address.map(|address| format!(",addr={address:#x},force-raw=on")).unwrap_or_default();

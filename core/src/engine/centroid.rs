@@ -7,7 +7,7 @@
 
 use super::{get, lesser};
 use crate::tables::{FINE_BITS, Output, Slab};
-use crate::{Net, OutputId};
+use crate::{Linked, Net, OutputId};
 
 /// A smaller area has lost too many bits to rounding, so it is summed again with a gain.
 const PRECISE_AREA: i32 = 1 << 22;
@@ -25,7 +25,7 @@ struct Sums {
 }
 
 #[inline(always)]
-pub(crate) fn value(net: Net<'_>, cells: &[u16], id: OutputId) -> Option<u16> {
+pub(crate) fn value(net: Net<'_, impl Linked>, cells: &[u16], id: OutputId) -> Option<u16> {
     let output = net.output(id)?;
     if net.has_code() && output.regions.is_empty() {
         // An output with sums has its first cell where another has its default.
@@ -52,7 +52,7 @@ pub(crate) fn of_regions(output: &Output<'_>, cells: &[u16]) -> Option<u16> {
 
 /// One copy for the code, which seldom needs it.
 #[inline(never)]
-pub(super) fn outlined(net: &Net<'_>, cells: &[u16], id: OutputId) -> Option<u16> {
+pub(super) fn outlined(net: &Net<'_, impl Linked>, cells: &[u16], id: OutputId) -> Option<u16> {
     value(*net, cells, id)
 }
 
@@ -105,14 +105,33 @@ fn signed(word: u16) -> i32 {
     word.cast_signed().into()
 }
 
-/// `moment / area` from 0 to 65535, for an area above 0.
+/// `moment / area` from 0 to 65535, for an area above 0. It is as [`ratio`], but a third quicker, and
+/// within about one unit where that is within a half. Each product is of two numbers of 16 bits.
 #[inline]
 pub fn share(moment: i32, area: i32) -> u16 {
-    let (mut part, mut whole) = (moment.max(0).min(area) as u32, area as u32);
-    while whole.wrapping_sub(1) < 0x7fff {
-        (part, whole) = (part << 4, whole << 4);
+    let (mut part, mut whole) = (moment as u32, area as u32);
+    if part >= whole {
+        return if moment < 0 { 0 } else { u16::MAX };
     }
-    ratio(part, whole)
+    while whole >> 28 == 0 {
+        (part, whole) = (part << 4, whole << 4);
+        crate::generated::keep_apart();
+    }
+    if whole >> 30 == 0 {
+        (part, whole) = (part << 2, whole << 2);
+        crate::generated::keep_apart();
+    }
+    if whole >> 31 == 0 {
+        (part, whole) = (part << 1, whole << 1);
+        crate::generated::keep_apart();
+    }
+    let (part, whole) = (part >> 16, whole >> 16);
+    // One step of Newton's method leaves the reciprocal a little low, so the remainder is never negative.
+    let guess = 92_521 - ((whole * 61_681) >> 16);
+    let reciprocal = ((guess * ((whole * guess).wrapping_neg() >> 16)) >> 16) << 1;
+    let quotient = ((part * reciprocal) >> 16) << 1;
+    let left = (part << 16) - quotient * whole + (whole - part);
+    (quotient + (((left >> 8) * reciprocal) >> 23)) as u16
 }
 
 /// `part / whole` from 0 to 65535, for a whole from 2^15 to 2^31. Cortex-M0 cannot divide, so this
@@ -134,7 +153,21 @@ fn ratio(part: u32, whole: u32) -> u16 {
 
 #[cfg(test)]
 mod tests {
-    use super::ratio;
+    use super::{ratio, share};
+
+    #[test]
+    fn the_share_is_a_division_that_is_exact_at_both_ends() {
+        for whole in 1_i32 << 15..1 << 16 {
+            for shift in [0, 6, 15] {
+                let of = |part: i32| share(part << shift, whole << shift);
+                assert_eq!([of(-1), of(0), of(whole)], [0, 0, u16::MAX]);
+                for part in [1, whole / 7, whole / 2, whole - 1] {
+                    let exact = f64::from(part) / f64::from(whole) * 65_535.0;
+                    assert!((f64::from(of(part)) - exact).abs() < 1.1);
+                }
+            }
+        }
+    }
 
     #[test]
     fn the_ratio_is_a_division() {

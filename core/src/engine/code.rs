@@ -5,14 +5,13 @@ use super::inference::{self, Count, Tally};
 use super::weight::{Hedge, Method, Operator, Weight};
 use super::{ONE, centroid, get, lesser, matching, raise, set};
 use crate::tables::{
-    FINE_BITS, FIRST_OF_FORMAT_3, HAS_FORMAT_3, Instruction, Join, LEVEL_BITS, Opcode, join,
-    join_wide,
+    FINE_BITS, FIRST_OF_FORMAT_3, Instruction, Join, LEVEL_BITS, Opcode, join, join_wide,
 };
-use crate::{Net, OutputId, TransitionId, VariableId};
+use crate::{Form, Linked, Net, OutputId, TransitionId, VariableId};
 
 /// What few instructions need. It lives in memory, which leaves the processor's registers to the tests.
-struct Machine<'a> {
-    net: &'a Net<'a>,
+struct Machine<'a, L> {
+    net: &'a Net<'a, L>,
     code: &'a [Instruction],
     on_fire: &'a mut dyn FnMut(TransitionId),
     has_fired: bool,
@@ -36,7 +35,7 @@ struct Sums {
 /// Runs from an instruction to an `End`, and says whether anything fired.
 #[inline(never)]
 pub(crate) fn run(
-    net: &Net<'_>,
+    net: &Net<'_, impl Linked>,
     cells: &mut [u16],
     entry: u16,
     on_fire: &mut dyn FnMut(TransitionId),
@@ -58,7 +57,7 @@ pub(crate) fn run(
     Some(machine.has_fired)
 }
 
-impl Machine<'_> {
+impl<L: Linked> Machine<'_, L> {
     #[inline(never)]
     fn run(&mut self, entry: u16, cells: &mut [u16]) -> Option<()> {
         let mut rest = self.code.get(entry.into()..)?.iter();
@@ -126,7 +125,7 @@ impl Machine<'_> {
                 Opcode::Rule => {
                     let (x, y) = (get(cells, a)?, get(cells, own[2])?);
                     raise(cells, own[3], x, y as u16)?;
-                    if builds_on() {
+                    if self.net.links(Form::Operators) && builds_on() {
                         // The `Count` that follows holds the rest of the operands.
                         let (&[_, level, cutoff, _], weight) = (rest.next()?, x.wrapping_mul(y));
                         if weight > cutoff.into() {
@@ -136,16 +135,16 @@ impl Machine<'_> {
                 }
                 Opcode::Match => write_matches(self.net, cells, own)?,
                 Opcode::Count => {}
-                Opcode::Mean => {
+                Opcode::Mean if self.net.links(Form::Operators) => {
                     if let Some(value) = self.count.take_mean() {
                         *pair(cells, a)? = [0, value];
                     }
                 }
-                Opcode::Product => {
+                Opcode::Product if self.net.links(Form::Operators) => {
                     self.held =
                         Weight::product(get(cells, a)? as u16, get(cells, own[2])? as u16).0 as i32
                 }
-                Opcode::Pour => inference::pour(
+                Opcode::Pour if self.net.links(Form::Operators) => inference::pour(
                     tally(cells, a)?,
                     Weight(self.held as u32),
                     Weight::held([own[2], own[3]]),
@@ -168,20 +167,26 @@ impl Machine<'_> {
             Opcode::Store => set(cells, a, self.held as u16)?,
             Opcode::Raise => raise(cells, a, lesser(get(cells, b)?, self.held as u32), c)?,
             Opcode::Complement => set(cells, a, ONE - get(cells, b)? as u16)?,
-            Opcode::Output => {
+            Opcode::Output if self.net.links(Form::LargeSums) => {
                 let value = centroid::outlined(self.net, cells, OutputId::new(a))?;
                 set(cells, b, value)?;
             }
-            Opcode::Sign if (self.sums.get_or_insert_default().sum < 0) == (a > 0) => {
+            Opcode::Sign
+                if self.net.links(Form::LargeSums)
+                    && (self.sums.get_or_insert_default().sum < 0) == (a > 0) =>
+            {
                 return Some(c);
             }
-            opcode if HAS_FORMAT_3 && opcode as u16 >= FIRST_OF_FORMAT_3 => {
+            opcode if self.net.links(Form::Format3) && opcode as u16 >= FIRST_OF_FORMAT_3 => {
                 self.sums.get_or_insert_default().operate(opcode, instruction, cells)?
             }
-            opcode if opcode as u16 > Opcode::Pour as u16 => {
+            opcode if self.net.links(Form::Operators) && opcode as u16 > Opcode::Pour as u16 => {
                 self.weigh(opcode, instruction, cells)?
             }
-            opcode => self.sums.get_or_insert_default().take(opcode, instruction, cells)?,
+            opcode if self.net.links(Form::LargeSums) => {
+                self.sums.get_or_insert_default().take(opcode, instruction, cells)?
+            }
+            _ => {}
         }
         Some(0)
     }
@@ -199,7 +204,7 @@ impl Machine<'_> {
             Operator::of(modifier).map_or(held, |operator| held.with_any(operator, other))
         };
         let weight = match opcode {
-            Opcode::Tail if get(cells, b)? > 0 => {
+            Opcode::Tail if self.net.links(Form::Curves) && get(cells, b)? > 0 => {
                 with(curve(self.net.rows()?, c, (get(cells, b)? as u16).wrapping_sub(1)))
             }
             Opcode::Tail | Opcode::Combine => with(Weight::degree(get(cells, a)? as u16)),
@@ -220,7 +225,7 @@ impl Machine<'_> {
                     if modifier == 0 { Method::WeightedAverage } else { Method::WeightedSum };
                 *pair(cells, b)? = inference::average(tally(cells, a)?, method);
             }
-            Opcode::Defuzzify | Opcode::DefuzzifyAround => {
+            Opcode::Defuzzify | Opcode::DefuzzifyAround if self.net.links(Form::Curves) => {
                 if let Some(kept) =
                     inference::defuzzify(self.net.rows()?, c, cells.get_mut(a.into()..)?)
                 {
@@ -235,7 +240,7 @@ impl Machine<'_> {
 
 #[inline(never)]
 fn write_matches(
-    net: &Net<'_>,
+    net: &Net<'_, impl Linked>,
     cells: &mut [u16],
     &[_, variable, at, _]: &Instruction,
 ) -> Option<()> {

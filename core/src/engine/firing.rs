@@ -1,8 +1,9 @@
 //! Enabling and firing (Definitions 2 and 3), and a group that fires as one (Theorem 1).
 
 use super::{ONE, get, least, lesser, raise, set};
+use crate::net::view;
 use crate::tables::{Body, Group, Member, Run};
-use crate::{Net, Tables, TransitionId};
+use crate::{Linked, Net, Tables, TransitionId};
 
 /// Definition 3, for a plain net. Says whether the transition was enabled.
 #[inline(always)]
@@ -25,9 +26,9 @@ pub(crate) fn fire_by_id(
     #[cold]
     #[inline(never)]
     fn in_general(tables: &impl Tables, id: TransitionId, marking: &mut [u16]) -> Option<bool> {
-        fire(&tables.net().body(id)?, marking)
+        fire(&view(tables).body(id)?, marking)
     }
-    match tables.net().body_words(id) {
+    match view(tables).body_words(id) {
         Some(&[threshold, 1, count @ ..=4, only, ref arcs @ .., _]) => {
             fire_few(marking, threshold, [only; 2], count, arcs)
         }
@@ -122,7 +123,11 @@ pub(crate) fn for_each_member(
 
 /// The group's μ if it reaches the threshold of every member that matches, and otherwise 0.
 #[inline(always)]
-pub(crate) fn group_strength(net: Net<'_>, group: &Group<'_>, cells: &mut [u16]) -> Option<u32> {
+pub(crate) fn group_strength(
+    net: Net<'_, impl Linked>,
+    group: &Group<'_>,
+    cells: &mut [u16],
+) -> Option<u32> {
     let strength = least(cells, group.inputs)?;
     if strength == 0 || strength >= group.top_threshold().into() {
         return Some(strength);
@@ -132,7 +137,11 @@ pub(crate) fn group_strength(net: Net<'_>, group: &Group<'_>, cells: &mut [u16])
 
 /// Step 6 of the extension: the largest threshold among the members that match.
 #[inline(never)]
-fn matching_threshold(net: Net<'_>, group: Group<'_>, cells: &mut [u16]) -> Option<u16> {
+fn matching_threshold(
+    net: Net<'_, impl Linked>,
+    group: Group<'_>,
+    cells: &mut [u16],
+) -> Option<u16> {
     let mut threshold = 0;
     for_each_member(&group, cells, 0, |_, transition, _| {
         threshold = threshold.max(net.body(transition)?.threshold());

@@ -3,7 +3,7 @@
 use super::matching::for_each_word;
 use super::{ONE, clear, raise};
 use crate::tables::{Grid, Program, Variable};
-use crate::{FuzzyReading, Net, VariableId};
+use crate::{FuzzyReading, Linked, Net, VariableId};
 
 /// The fraction bits kept of a grid value. Rounding to them puts a value that belongs on a
 /// vertical edge exactly on it, and leaves room to multiply by a degree.
@@ -47,7 +47,7 @@ fn ramp(distance: i64, width: i64) -> u16 {
 }
 
 pub(crate) fn reading<'a>(
-    net: Net<'a>,
+    net: Net<'a, impl Linked>,
     cells: &mut [u16],
     id: VariableId,
     shape: &FuzzyReading<'_>,
@@ -58,7 +58,7 @@ pub(crate) fn reading<'a>(
 }
 
 pub(super) fn write_matches(
-    net: Net<'_>,
+    net: Net<'_, impl Linked>,
     cells: &mut [u16],
     variable: &Variable<'_>,
     shape: &FuzzyReading<'_>,

@@ -32,33 +32,45 @@ pub(crate) fn average(tally: &mut Tally, method: Method) -> [u16; 2] {
     kept(if method == Method::WeightedSum { sum } else { sum.over(Weight::held(total)) }.whole())
 }
 
+/// A weight times a level, with no multiplication of 64 bits.
+#[inline]
+pub fn weighted(weight: u32, level: u16) -> i64 {
+    let (low, high) = ((weight & 0xffff) * u32::from(level), (weight >> 16) * u32::from(level));
+    i64::from(low) + (i64::from(high) << 16)
+}
+
+/// The mean of some weighted levels, kept from 0 to 65535, for a total weight above 0.
+#[inline]
+pub fn mean(moment: i64, total: i64) -> u16 {
+    let mut whole = ((total as u64) << 16).wrapping_sub(total as u64);
+    let mut part = (moment.max(0) as u64).min(whole);
+    while whole >> 31 != 0 {
+        (part, whole) = (part >> 8, whole >> 8);
+    }
+    share(part as i32, whole as i32)
+}
+
 /// A tally in whole numbers, for weights that are products of two degrees.
 #[derive(Default)]
 pub(crate) struct Count {
-    total: u64,
+    total: i64,
     /// Each weight times its level, from 0 to 65535.
-    moment: u64,
+    moment: i64,
 }
 
 impl Count {
     #[inline(never)]
     pub(crate) fn add(&mut self, weight: u32, level: u16) {
-        let (low, high) = ((weight & 0xffff) * u32::from(level), (weight >> 16) * u32::from(level));
         self.total = self.total.wrapping_add(weight.into());
-        self.moment = self.moment.wrapping_add(u64::from(low) + (u64::from(high) << 16));
+        self.moment = self.moment.wrapping_add(weighted(weight, level));
     }
 
     /// Empties it, and gives the average unless it was empty.
     #[inline(never)]
     pub(crate) fn take_mean(&mut self) -> Option<u16> {
-        let (mut moment, mut whole) = (self.moment, self.total << 16);
+        let (moment, total) = (self.moment, self.total);
         (self.total, self.moment) = (0, 0);
-        while whole >> 30 != 0 {
-            (moment, whole) = (moment >> 8, whole >> 8);
-        }
-        // The levels go up to 65535, and not 65536.
-        let whole = whole as i32;
-        (whole != 0).then(|| share(moment as i32, whole - (whole >> 16)))
+        (total != 0).then(|| mean(moment, total))
     }
 }
 

@@ -1,8 +1,9 @@
 //! Writes an input's match with each word of its variable into that word's cell.
 
 use super::{ONE, clear, fuzzy, set};
+use crate::net::view;
 use crate::tables::{Meaning, Position, Program, Variable, join};
-use crate::{EventId, Input, Net, Tables, VariableId, WordId};
+use crate::{EventId, Input, Linked, Net, Tables, VariableId, WordId};
 
 /// What is left to do once the matches are written.
 pub(crate) struct Matched<'a> {
@@ -47,7 +48,7 @@ pub(crate) fn apply<'a, T: Tables>(
         Input::Reading(id, _) | Input::GridReading(id, _) => reading(tables, cells, id, input),
         Input::FuzzyReading(_, shape) if !shape.is_shape() => return Err(Unmatched::BadReading),
         Input::FuzzyReading(id, shape) => {
-            fuzzy::reading(tables.net(), cells, id, &shape).map(Matched::new_word)
+            fuzzy::reading(view(tables), cells, id, &shape).map(Matched::new_word)
         }
         Input::Elapsed(ms) => return Err(Unmatched::Elapsed(ms)),
         Input::WideReading(..) | Input::Sample(..) => None,
@@ -57,11 +58,11 @@ pub(crate) fn apply<'a, T: Tables>(
 
 #[inline]
 fn event<T: Tables>(tables: &T, id: EventId) -> Option<Matched<'_>> {
-    Some(Matched::label(tables.net().event(id)?.program))
+    Some(Matched::label(view(tables).event(id)?.program))
 }
 
 fn word<'a, T: Tables>(tables: &'a T, cells: &mut [u16], id: WordId) -> Option<Matched<'a>> {
-    let net = tables.net();
+    let net = view(tables);
     let word = net.word(id)?;
     let variable = net.variable(word.variable)?;
     clear(cells, variable.first_cell(), variable.cells())?;
@@ -77,7 +78,7 @@ fn word<'a, T: Tables>(tables: &'a T, cells: &mut [u16], id: WordId) -> Option<M
 /// Where a crisp reading is on its variable's grid.
 #[inline(always)]
 pub(crate) fn locate(
-    net: Net<'_>,
+    net: Net<'_, impl Linked>,
     variable: &Variable<'_>,
     reading: Input<'_>,
 ) -> Option<Position> {
@@ -99,7 +100,7 @@ fn reading<'a, T: Tables>(
     id: VariableId,
     input: Input<'_>,
 ) -> Option<Matched<'a>> {
-    let net = tables.net();
+    let net = view(tables);
     let variable = net.variable(id)?;
     let Position { index, clamped } = locate(net, &variable, input)?;
     write_matches(cells, &variable, index)?;

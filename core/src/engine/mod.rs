@@ -4,6 +4,8 @@
 //! from cutting each one down to 16 bits. A function gives `None` only for an unknown id, before
 //! it has changed anything, or for tables that would not pass validation.
 
+use crate::Linked;
+
 pub(crate) mod centroid;
 pub(crate) mod code;
 pub(crate) mod curve;
@@ -63,7 +65,7 @@ pub(crate) fn least(cells: &[u16], listed: &[u16]) -> Option<u32> {
 }
 
 /// Writes the initial marking, and the constant 1 after it if there is room, and clears the rest.
-pub(crate) fn start(net: crate::Net<'_>, cells: &mut [u16]) -> Option<()> {
+pub(crate) fn start(net: crate::Net<'_, impl Linked>, cells: &mut [u16]) -> Option<()> {
     cells.fill(0);
     set(cells, net.header().places, ONE);
     let initial = net.sparse_marking(net.header().initial)?;

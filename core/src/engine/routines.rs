@@ -2,8 +2,8 @@
 
 use super::samples::{self, Given};
 use super::{code, fuzzy, get, matching, set};
-use crate::tables::{CLOCK_CELLS, HAS_FORMAT_3, Meaning, Takes, join};
-use crate::{FuzzyReading, Input, Net, StepError, TransitionId, VariableId, WordId};
+use crate::tables::{CLOCK_CELLS, Meaning, Takes, join};
+use crate::{Form, FuzzyReading, Input, Linked, Net, StepError, TransitionId, VariableId, WordId};
 
 pub(super) type OnFire<'a> = &'a mut dyn FnMut(TransitionId);
 type Clock = [u16; CLOCK_CELLS as usize];
@@ -12,7 +12,7 @@ type Clock = [u16; CLOCK_CELLS as usize];
 /// only the kinds of input that it passes.
 #[inline(always)]
 pub(crate) fn step(
-    net: Net<'_>,
+    net: Net<'_, impl Linked>,
     cells: &mut [u16],
     input: Input<'_>,
     on_fire: OnFire<'_>,
@@ -25,7 +25,7 @@ pub(crate) fn step(
         #[cfg(feature = "libm")]
         Input::FloatReading(id, _) => reading(net, cells, id, input),
         Input::Reading(id, _) | Input::GridReading(id, _) => reading(net, cells, id, input),
-        Input::WideReading(id, _) if HAS_FORMAT_3 => reading(net, cells, id, input),
+        Input::WideReading(id, _) if net.links(Form::Format3) => reading(net, cells, id, input),
         Input::Sample(id, readings)
             if net.additions().is_some_and(|own| id.index() < own.named) =>
         {
@@ -44,7 +44,7 @@ pub(crate) fn step(
 /// Where an input enters the code, and whether it was clamped.
 type Entered = Option<Result<(u16, bool), StepError>>;
 
-fn word(net: Net<'_>, cells: &mut [u16], id: WordId) -> Entered {
+fn word(net: Net<'_, impl Linked>, cells: &mut [u16], id: WordId) -> Entered {
     let word = net.word(id)?;
     let variable = net.variable(word.variable)?;
     let (intake, Meaning::Matches(rows)) = (net.intake(&variable)?, word.meaning) else {
@@ -59,13 +59,20 @@ fn word(net: Net<'_>, cells: &mut [u16], id: WordId) -> Entered {
 }
 
 #[inline(always)]
-fn reading(net: Net<'_>, cells: &mut [u16], id: VariableId, input: Input<'_>) -> Entered {
+fn reading(
+    net: Net<'_, impl Linked>,
+    cells: &mut [u16],
+    id: VariableId,
+    input: Input<'_>,
+) -> Entered {
     let variable = net.variable(id)?;
     let intake = net.intake(&variable)?;
-    if HAS_FORMAT_3 && intake.takes == Takes::Alone {
+    if net.links(Form::Format3) && intake.takes == Takes::Alone {
         return samples::enter(net, cells, intake.entry, Given::Alone(input));
     }
-    if HAS_FORMAT_3 && (intake.takes == Takes::Nothing || matches!(input, Input::WideReading(..))) {
+    if net.links(Form::Format3)
+        && (intake.takes == Takes::Nothing || matches!(input, Input::WideReading(..)))
+    {
         return Some(Err(StepError::NotTaken));
     }
     let position = matching::locate(net, &variable, input)?;
@@ -78,7 +85,7 @@ fn reading(net: Net<'_>, cells: &mut [u16], id: VariableId, input: Input<'_>) ->
 }
 
 fn fuzzy_reading(
-    net: Net<'_>,
+    net: Net<'_, impl Linked>,
     cells: &mut [u16],
     id: VariableId,
     shape: &FuzzyReading<'_>,
@@ -91,12 +98,16 @@ fn fuzzy_reading(
     fuzzy::write_matches(net, cells, &variable, shape).map(|()| Ok((intake.extra, false)))
 }
 
-pub(crate) fn start(net: Net<'_>, cells: &mut [u16], on_fire: OnFire<'_>) -> Option<bool> {
+pub(crate) fn start(
+    net: Net<'_, impl Linked>,
+    cells: &mut [u16],
+    on_fire: OnFire<'_>,
+) -> Option<bool> {
     code::run(&net, cells, net.code()?.start, on_fire)
 }
 
 /// A numeric variable's position on its grid, if it has a value.
-pub(crate) fn position(net: Net<'_>, cells: &[u16], id: VariableId) -> Option<u32> {
+pub(crate) fn position(net: Net<'_, impl Linked>, cells: &[u16], id: VariableId) -> Option<u32> {
     let variable = net.variable(id).filter(|_| net.has_code())?;
     let first = net.intake(&variable).filter(|intake| intake.takes != Takes::Anything)?.extra;
     let high =
@@ -106,7 +117,7 @@ pub(crate) fn position(net: Net<'_>, cells: &[u16], id: VariableId) -> Option<u3
 }
 
 /// The milliseconds until a clock runs out.
-pub(crate) fn next_due(net: &Net<'_>, cells: &[u16]) -> Option<u32> {
+pub(crate) fn next_due(net: &Net<'_, impl Linked>, cells: &[u16]) -> Option<u32> {
     let header = net.header();
     let mut clocks = cells.get(header.first_timer.into()..header.first_deferred.into())?;
     // One less than the time left, so that a stopped clock comes last.
@@ -119,13 +130,18 @@ pub(crate) fn next_due(net: &Net<'_>, cells: &[u16]) -> Option<u32> {
 }
 
 /// Lets time pass, and stops at each instant when something is due.
-fn advance(net: &Net<'_>, cells: &mut [u16], mut ms: u32, on_fire: OnFire<'_>) -> Option<bool> {
+fn advance(
+    net: &Net<'_, impl Linked>,
+    cells: &mut [u16],
+    mut ms: u32,
+    on_fire: OnFire<'_>,
+) -> Option<bool> {
     let mut fired = false;
     while let Some(due) = next_due(net, cells).filter(|_| ms > 0) {
         let passed = due.min(ms);
         ms -= passed;
         let is_due = count_all_down(net, cells, passed)?;
-        if if HAS_FORMAT_3 { is_due } else { passed == due } {
+        if if net.links(Form::Format3) { is_due } else { passed == due } {
             fired |= code::run(net, cells, net.code()?.due, on_fire)?;
         }
         // Counted, so that forged code cannot keep a tick waiting for ever.
@@ -138,7 +154,7 @@ fn advance(net: &Net<'_>, cells: &mut [u16], mut ms: u32, on_fire: OnFire<'_>) -
 }
 
 pub(crate) fn settle_once(
-    net: &Net<'_>,
+    net: &Net<'_, impl Linked>,
     cells: &mut [u16],
     ms: u32,
     on_fire: OnFire<'_>,
@@ -150,7 +166,7 @@ pub(crate) fn settle_once(
 
 /// Says whether any clock but a tick's has run out just now.
 #[inline(always)]
-fn count_all_down(net: &Net<'_>, cells: &mut [u16], passed: u32) -> Option<bool> {
+fn count_all_down(net: &Net<'_, impl Linked>, cells: &mut [u16], passed: u32) -> Option<bool> {
     let header = net.header();
     let mut clocks = cells.get_mut(header.first_timer.into()..header.first_deferred.into())?;
     let (of_ticks, mut is_due) =

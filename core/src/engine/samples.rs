@@ -2,7 +2,7 @@
 
 use super::{code, get, matching, set};
 use crate::tables::{Additions, CLOCK_CELLS, Variable};
-use crate::{Input, NONE, Net, Readings, StepError, VariableId};
+use crate::{Input, Linked, NONE, Net, Readings, StepError, VariableId};
 
 /// A position, unless the sensor has failed, and whether it was clamped.
 type Located = (Option<u32>, bool);
@@ -18,7 +18,7 @@ pub(super) enum Given<'a> {
 impl Given<'_> {
     fn locate(
         self,
-        net: Net<'_>,
+        net: Net<'_, impl Linked>,
         member: u16,
         [id, may_fail]: [u16; 2],
     ) -> Result<Located, StepError> {
@@ -57,7 +57,7 @@ impl Given<'_> {
 /// Writes a sample's readings, and gives where it enters the code and whether any was clamped.
 #[inline(never)]
 pub(super) fn enter(
-    net: Net<'_>,
+    net: Net<'_, impl Linked>,
     cells: &mut [u16],
     index: u16,
     given: Given<'_>,
@@ -100,19 +100,19 @@ pub(super) fn enter(
 
 /// It follows the one or two cells of the position.
 #[inline(always)]
-pub(super) fn known_cell(net: Net<'_>, variable: &Variable<'_>, position: u16) -> u16 {
+pub(super) fn known_cell(net: Net<'_, impl Linked>, variable: &Variable<'_>, position: u16) -> u16 {
     position.wrapping_add(1 + u16::from(net.wide_grid(variable).is_some()))
 }
 
 /// The entry of each tick, whose clocks are the last ones.
 #[inline(always)]
-pub(super) fn ticks<'a>(net: &Net<'a>) -> &'a [[u16; 1]] {
+pub(super) fn ticks<'a>(net: &Net<'a, impl Linked>) -> &'a [[u16; 1]] {
     net.additions().map_or(&[], |additions| additions.ticks)
 }
 
 /// The first tick that has run out: the cell that says so, and its entry.
 #[inline(always)]
-pub(super) fn waiting_tick(net: &Net<'_>, cells: &[u16]) -> Option<(u16, u16)> {
+pub(super) fn waiting_tick(net: &Net<'_, impl Linked>, cells: &[u16]) -> Option<(u16, u16)> {
     let ticks = ticks(net);
     let mut cell = net
         .header()
@@ -127,7 +127,7 @@ pub(super) fn waiting_tick(net: &Net<'_>, cells: &[u16]) -> Option<(u16, u16)> {
 
 /// Its entry. It then waits no more.
 #[inline(always)]
-pub(super) fn next_tick(net: &Net<'_>, cells: &mut [u16]) -> Option<u16> {
+pub(super) fn next_tick(net: &Net<'_, impl Linked>, cells: &mut [u16]) -> Option<u16> {
     let (cell, entry) = waiting_tick(net, cells)?;
     set(cells, cell, 0).map(|()| entry)
 }

@@ -6,8 +6,9 @@
 
 use super::firing::{for_each_match, group_strength, produce, take};
 use super::{ONE, clear, raise, timers};
+use crate::net::view;
 use crate::tables::{Group, Program, Run, flag};
-use crate::{Net, Tables, TransitionId};
+use crate::{Linked, Net, Tables, TransitionId};
 
 /// Ends the chain of output flags. No flag is in this cell, and a flag that holds it is set.
 const CHAIN_END: u16 = u16::MAX;
@@ -58,10 +59,10 @@ impl<'a, T: Tables> Pending<'a, T> {
         group: &Group<'_>,
         on_fire: &mut impl FnMut(TransitionId),
     ) -> Option<()> {
-        if group.inputs.is_empty() || self.tables.net().header().flags & flag::INPUTS == 0 {
+        if group.inputs.is_empty() || view(self.tables).header().flags & flag::INPUTS == 0 {
             return self.fire_members(group, ONE.into(), on_fire).map(drop);
         }
-        let strength = group_strength(self.tables.net(), group, self.cells)?;
+        let strength = group_strength(view(self.tables), group, self.cells)?;
         if strength > 0 && self.fire_members(group, strength, on_fire)? && group.taken() > 0 {
             take(self.cells, group.inputs.get(..group.taken().into())?)?;
         }
@@ -94,7 +95,7 @@ impl<'a, T: Tables> Pending<'a, T> {
 
     #[inline(always)]
     fn defer(&mut self, transition: TransitionId, strength: u32) -> Option<()> {
-        let header = self.tables.net().header();
+        let header = view(self.tables).header();
         let free = self
             .cells
             .get_mut(usize::from(header.first_deferred) + self.deferred..header.cells.into())?;
@@ -131,7 +132,7 @@ impl<'a, T: Tables> Pending<'a, T> {
     /// Puts down the tokens that waited, and brings the timers up to date.
     #[inline(never)]
     fn move_tokens(&mut self) -> Option<()> {
-        let net = self.tables.net();
+        let net = view(self.tables);
         let (state, deferred) =
             self.cells.split_at_mut_checked(net.header().first_deferred.into())?;
         let firings = deferred.get(..self.deferred)?.as_chunks().0;
@@ -146,7 +147,7 @@ impl<'a, T: Tables> Pending<'a, T> {
 
 /// Updates the timers whose input places these firings touch.
 #[inline]
-fn update_timers(net: Net<'_>, cells: &mut [u16], firings: &[[u16; 2]]) -> Option<()> {
+fn update_timers(net: Net<'_, impl Linked>, cells: &mut [u16], firings: &[[u16; 2]]) -> Option<()> {
     if net.timers() > 0 {
         for &[transition, _] in firings {
             net.body(TransitionId::new(transition))?

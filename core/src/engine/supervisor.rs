@@ -1,11 +1,11 @@
 //! Permits, from the decision diagram that the compiler synthesised.
 
 use super::{ONE, get};
-use crate::Net;
+use crate::{Linked, Net};
 
 /// The permit of the input with this guard. It visits each node at most once.
 #[inline]
-pub(crate) fn permit(net: Net<'_>, cells: &[u16], guard: u16) -> Option<u16> {
+pub(crate) fn permit(net: Net<'_, impl Linked>, cells: &[u16], guard: u16) -> Option<u16> {
     let Some(root) = guard.checked_sub(1) else { return Some(ONE) };
     follow(net.diagram()?, cells, root)
 }

@@ -1,13 +1,18 @@
 //! Timed transitions. Each counts down the milliseconds until it is due; 0 means stopped.
 
+use crate::net::view;
 use core::num::NonZeroU32;
 
 use super::least;
 use super::step::Pending;
 use crate::tables::join;
-use crate::{Net, Tables, TransitionId};
+use crate::{Linked, Net, Tables, TransitionId};
 
-fn countdown<'c>(net: Net<'_>, cells: &'c mut [u16], timer: u16) -> Option<&'c mut [u16; 2]> {
+fn countdown<'c>(
+    net: Net<'_, impl Linked>,
+    cells: &'c mut [u16],
+    timer: u16,
+) -> Option<&'c mut [u16; 2]> {
     let first = crate::size::size(u32::from(net.header().first_timer) + 2 * u32::from(timer));
     cells.get_mut(first..)?.first_chunk_mut()
 }
@@ -17,7 +22,7 @@ fn split(ms: u32) -> [u16; 2] {
 }
 
 /// Starts a timer that is enabled and stopped, and stops one that is not enabled.
-pub(crate) fn update(net: Net<'_>, cells: &mut [u16], index: u16) -> Option<()> {
+pub(crate) fn update(net: Net<'_, impl Linked>, cells: &mut [u16], index: u16) -> Option<()> {
     let timer = net.timer(index)?;
     let enabled = least(cells, timer.group.inputs)? > 0;
     let left = countdown(net, cells, index)?;
@@ -31,7 +36,7 @@ pub(crate) fn update(net: Net<'_>, cells: &mut [u16], index: u16) -> Option<()> 
 
 /// The milliseconds until a timer is due.
 #[inline]
-pub(crate) fn next_due(net: Net<'_>, cells: &[u16]) -> Option<u32> {
+pub(crate) fn next_due(net: Net<'_, impl Linked>, cells: &[u16]) -> Option<u32> {
     let header = net.header();
     let countdowns = cells.get(header.first_timer.into()..header.first_deferred.into())?;
     let running = countdowns.as_chunks().0.iter().filter_map(|&left| NonZeroU32::new(join(left)));
@@ -45,7 +50,7 @@ pub(crate) fn advance<T: Tables>(
     mut ms: u32,
     on_fire: &mut impl FnMut(TransitionId),
 ) -> Option<bool> {
-    let net = tables.net();
+    let net = view(tables);
     let mut fired = false;
     while let Some(due) = next_due(net, cells).filter(|_| ms > 0) {
         let passed = due.min(ms);

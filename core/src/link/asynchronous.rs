@@ -5,7 +5,7 @@ use embedded_storage_async::nor_flash::NorFlash;
 
 use super::{Polled, Session};
 use crate::slots::AsyncSlots;
-use crate::{Controller, Tables};
+use crate::{Controller, Linked, Tables};
 
 /// [`Link`](super::Link), on the two halves of an async port.
 ///
@@ -53,6 +53,12 @@ impl<R: Read, W: Write> AsyncLink<R, W> {
         Self { receiver, sender, session: Session::new(), has_ended: false, owes_replaced: false }
     }
 
+    /// As [`Link::serving`](super::Link::serving).
+    #[must_use]
+    pub fn serving(self, services: &[super::Service]) -> Self {
+        Self { session: self.session.serving(services), ..self }
+    }
+
     /// Waits for a request, or for the port's end. Dropping this future loses nothing, if that is
     /// so of the port's `read`. It reads a byte at a time, so the port should have a buffer.
     pub async fn wait(&mut self) -> Result<(), R::Error> {
@@ -82,7 +88,7 @@ impl<R: Read, W: Write> AsyncLink<R, W> {
     /// never lost. Dropping it in the middle of a write to flash ends that update.
     pub async fn answer<F: NorFlash, T: Tables, S: AsRef<[u16]> + AsMut<[u16]>>(
         &mut self,
-        slots: &mut AsyncSlots<F>,
+        slots: &mut AsyncSlots<F, impl Linked>,
         scratch: &mut [u16],
         controller: Option<&mut Controller<T, S>>,
     ) -> Result<Polled, W::Error> {

@@ -36,6 +36,21 @@ pub enum Request<'a> {
     Read(List, u16),
 }
 
+impl Request<'_> {
+    /// `None` for what every device answers.
+    pub fn service(&self) -> Option<super::Service> {
+        use super::Service;
+        Some(match self {
+            Self::Hello => return None,
+            Self::Begin(_) | Self::Chunk(_) | Self::Commit => Service::Update,
+            Self::Reset => Service::Reset,
+            Self::SetLevel(_) => Service::SetLevel,
+            Self::Step(_) => Service::Step,
+            Self::Read(..) => Service::Read,
+        })
+    }
+}
+
 /// An [`Input`] as it is sent.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum WireInput<'a> {
@@ -146,6 +161,11 @@ impl Reply {
                 Failure::TableWords(needed, available) => (&[0, 9, needed, available], None),
                 Failure::Cells(needed, available) => (&[0, 10, needed, available], None),
                 Failure::SlotBytes(needed, available) => (&[0, 11, needed, available], None),
+                Failure::NotServed => (&[0, 12], None),
+                Failure::NotLinked(forms) => (&[0, 13, forms.into()], None),
+                Failure::Unsigned => (&[0, 14], None),
+                Failure::BadSignature => (&[0, 15], None),
+                Failure::Older(running) => (&[0, 16, running], None),
             },
             Self::Hello(None) => (&[1, 0], None),
             Self::Hello(Some(checksum)) => (&[1, 1, checksum], None),
@@ -190,6 +210,16 @@ pub enum Failure {
     Cells(u32, u32),
     /// As `TableWords`, for the bytes of a slot.
     SlotBytes(u32, u32),
+    /// The firmware does not serve this kind of request.
+    NotServed,
+    /// The image needs this set of forms, which the firmware does not link.
+    NotLinked(u16),
+    /// The firmware has a key, and the image has no signature.
+    Unsigned,
+    /// The image was altered, or signed with another key.
+    BadSignature,
+    /// The image's version is below this one, which runs.
+    Older(u32),
 }
 
 /// Tells one model from another: the CRC-32 of its tables.

@@ -1,7 +1,7 @@
 //! The device's end of the serial link that `fpn flash` and `fpn run --port` use.
 //!
-//! The link detects damage, but **does not authenticate**: whoever can write to the line can
-//! replace the model.
+//! The link detects damage, but **does not authenticate** whoever writes to the line. Give the slots
+//! a key, so that only signed models are taken, and [serve](Link::serving) only what is needed.
 //!
 //! ```
 //! use embedded_io::{Read, ReadReady, Write};
@@ -35,13 +35,30 @@ use embedded_io::{Read, ReadReady, Write};
 use embedded_storage::nor_flash::NorFlash;
 
 use crate::slots::Slots;
-use crate::{Controller, Tables};
+use crate::{Controller, Linked, Tables};
 #[cfg(feature = "async")]
 pub use asynchronous::AsyncLink;
 pub use session::Session;
 
 /// So that a noisy line cannot starve the control loop.
 const BYTES_A_POLL: usize = 256;
+
+/// Something that a host may ask for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Service {
+    /// Replacing the model.
+    Update,
+    /// Giving the controller an input.
+    Step,
+    /// Returning it to its start.
+    Reset,
+    /// Changing its supervisor's level.
+    SetLevel,
+    /// Reading its marking, outputs, permits and values.
+    Read,
+}
 
 /// What a poll did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,6 +93,12 @@ impl<P: Read + ReadReady + Write> Link<P> {
         Self { port, session: Session::new() }
     }
 
+    /// Refuses every request but these. A new link serves all of them.
+    #[must_use]
+    pub fn serving(self, services: &[Service]) -> Self {
+        Self { session: self.session.serving(services), ..self }
+    }
+
     /// Reads what has arrived, without waiting, and answers at most one request. If the port's
     /// receive buffer overflows between calls, the host slows down.
     ///
@@ -83,7 +106,7 @@ impl<P: Read + ReadReady + Write> Link<P> {
     /// running model's table buffer. With `None` for `controller`, the host can only update.
     pub fn poll<F: NorFlash, T: Tables, S: AsRef<[u16]> + AsMut<[u16]>>(
         &mut self,
-        slots: &mut Slots<F>,
+        slots: &mut Slots<F, impl Linked>,
         scratch: &mut [u16],
         controller: Option<&mut Controller<T, S>>,
     ) -> Result<Polled, P::Error> {

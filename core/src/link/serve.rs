@@ -106,6 +106,10 @@ fn failure<E>(error: SlotError<E>) -> Failure {
             };
             variant(error.needed as u32, error.available as u32)
         }
+        SlotError::Image(LoadError::NotLinked(form)) => Failure::NotLinked(form.bit()),
+        SlotError::Image(LoadError::Unsigned) => Failure::Unsigned,
+        SlotError::Image(LoadError::BadSignature) => Failure::BadSignature,
+        SlotError::Image(LoadError::Older(running)) => Failure::Older(running),
         SlotError::Image(_) => Failure::BadImage,
     }
 }

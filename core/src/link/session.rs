@@ -1,11 +1,11 @@
 use embedded_storage::nor_flash::NorFlash;
 
-use super::Polled;
 use super::frame::{self, Decoder, Encoded, REPLY_MARK, VERSION};
 use super::message::{Failure, Reply, Request};
 use super::serve::{Served, serve, stored};
+use super::{Polled, Service};
 use crate::slots::Slots;
-use crate::{Controller, Tables};
+use crate::{Controller, Linked, Tables};
 
 /// The link without a port: bytes in, and bytes out. It suits an interrupt's queue, USB packets,
 /// or a port in two halves.
@@ -37,12 +37,23 @@ pub struct Session {
     last: Option<(u32, Encoded)>,
     /// The reply to a request from outside the session, if that was the latest.
     rebuff: Option<Encoded>,
+    /// A bit for each service that is refused.
+    withheld: u8,
 }
 
 impl Session {
     /// A session that no host has opened yet.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// As [`Link::serving`](super::Link::serving).
+    #[must_use]
+    pub fn serving(self, services: &[Service]) -> Self {
+        Self {
+            withheld: services.iter().fold(!0, |rest, &service| rest & !(1 << service as u8)),
+            ..self
+        }
     }
 
     /// Takes the next byte from the line, and says whether it completes a request. Answer that
@@ -56,7 +67,7 @@ impl Session {
     /// [`Link::poll`](super::Link::poll). Then send the [`reply`](Self::reply).
     pub fn answer<F: NorFlash, T: Tables, S: AsRef<[u16]> + AsMut<[u16]>>(
         &mut self,
-        slots: &mut Slots<F>,
+        slots: &mut Slots<F, impl Linked>,
         scratch: &mut [u16],
         controller: Option<&mut Controller<T, S>>,
     ) -> Polled {
@@ -73,7 +84,7 @@ impl Session {
     #[cfg(feature = "async")]
     pub async fn answer_async<F, T: Tables, S: AsRef<[u16]> + AsMut<[u16]>>(
         &mut self,
-        slots: &mut crate::slots::AsyncSlots<F>,
+        slots: &mut crate::slots::AsyncSlots<F, impl Linked>,
         scratch: &mut [u16],
         controller: Option<&mut Controller<T, S>>,
     ) -> Polled
@@ -121,6 +132,11 @@ impl Session {
         let served = match request {
             None => Served::Reply(Reply::Failed(Failure::NotUnderstood)),
             Some(_) if !in_session => Served::Reply(Reply::Failed(Failure::NoSession)),
+            Some(request)
+                if request.service().is_some_and(|own| self.withheld >> own as u8 & 1 != 0) =>
+            {
+                Served::Reply(Reply::Failed(Failure::NotServed))
+            }
             Some(request) => serve(request, controller),
         };
         Ok((Turn { id: frame.id, in_session, commits: request == Some(Request::Commit) }, served))

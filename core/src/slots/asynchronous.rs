@@ -1,16 +1,20 @@
+use core::marker::PhantomData;
+
 use embedded_storage_async::nor_flash::NorFlash;
 
 use super::task::{self, Access, Task};
 use super::{Geometry, Keeper, Operation, SlotError};
-use crate::Net;
+use crate::forms::Usual;
+use crate::{Linked, Net, Only};
 
 /// [`Slots`](super::Slots), on an async flash driver. Dropping one of its futures is as safe as a
 /// power cut. It ends the update, except that a dropped `commit` can be called again to learn its outcome.
 #[derive(Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct AsyncSlots<F> {
+pub struct AsyncSlots<F, L = Usual> {
     flash: F,
     keeper: Keeper,
+    linked: PhantomData<L>,
 }
 
 impl<F: NorFlash> AsyncSlots<F> {
@@ -23,7 +27,32 @@ impl<F: NorFlash> AsyncSlots<F> {
     ) -> Result<Self, SlotError<F::Error>> {
         let (read, write, erase) = (F::READ_SIZE, F::WRITE_SIZE, F::ERASE_SIZE);
         let geometry = Geometry { capacity: flash.capacity(), read, write, erase };
-        Ok(Self { flash, keeper: Keeper::new(geometry, start, slot_bytes, cells)? })
+        Ok(Self {
+            flash,
+            keeper: Keeper::new(geometry, start, slot_bytes, cells)?,
+            linked: PhantomData,
+        })
+    }
+}
+
+impl<F: NorFlash, L: Linked> AsyncSlots<F, L> {
+    /// As [`Slots::only`](super::Slots::only).
+    #[must_use]
+    pub fn only<const FORMS: u16>(self) -> AsyncSlots<F, Only<FORMS>> {
+        AsyncSlots { flash: self.flash, keeper: self.keeper, linked: PhantomData }
+    }
+
+    /// As [`Slots::with_key`](super::Slots::with_key).
+    #[cfg(feature = "signatures")]
+    #[must_use]
+    pub fn with_key(mut self, key: &[u8; 32]) -> Self {
+        self.keeper.guard = Some(super::guard::Guard::new(*key));
+        self
+    }
+
+    /// As [`Slots::offset`](super::Slots::offset).
+    pub fn offset(&self) -> Option<u32> {
+        self.keeper.running.map(|(slot, _)| self.keeper.offset(slot))
     }
 
     /// As [`Slots::with_interface`](super::Slots::with_interface).
@@ -37,7 +66,7 @@ impl<F: NorFlash> AsyncSlots<F> {
     pub async fn load<'a>(
         &mut self,
         tables: &'a mut [u16],
-    ) -> Result<Net<'a>, SlotError<F::Error>> {
+    ) -> Result<Net<'a, L>, SlotError<F::Error>> {
         let words = self.run(Operation::Load, tables).await?;
         task::loaded(tables, words)
     }
@@ -71,7 +100,7 @@ impl<F: NorFlash> AsyncSlots<F> {
         operation: Operation<'_>,
         tables: &mut [u16],
     ) -> Result<usize, SlotError<F::Error>> {
-        let mut task = Task::new(&mut self.keeper, operation, tables);
+        let mut task = Task::<_, L>::new(&mut self.keeper, operation, tables);
         while let Some(access) = task.access() {
             let outcome = match access {
                 Access::Read(offset, bytes) => self.flash.read(offset, bytes).await,

@@ -15,6 +15,8 @@ pub(super) struct Keeper {
     /// The slot that was last loaded or committed, with its sequence number.
     pub(super) running: Option<(Slot, Option<u32>)>,
     pub(super) upload: Option<Upload>,
+    #[cfg(feature = "signatures")]
+    pub(super) guard: Option<super::guard::Guard>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,6 +81,8 @@ impl Keeper {
             interface: None,
             running: None,
             upload: None,
+            #[cfg(feature = "signatures")]
+            guard: None,
         })
     }
 

@@ -32,14 +32,19 @@
 #[cfg(feature = "async")]
 mod asynchronous;
 mod choice;
+#[cfg(feature = "signatures")]
+mod guard;
 mod keeper;
 mod record;
 mod task;
 
+use core::marker::PhantomData;
+
 use embedded_storage::nor_flash::NorFlash;
 use thiserror::Error;
 
-use crate::{LoadError, Net};
+use crate::forms::Usual;
+use crate::{Linked, LoadError, Net, Only};
 #[cfg(feature = "async")]
 pub use asynchronous::AsyncSlots;
 use keeper::{Geometry, Keeper};
@@ -75,9 +80,10 @@ pub enum SlotError<E> {
 /// Two neighbouring slots, each of which holds an image.
 #[derive(Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Slots<F> {
+pub struct Slots<F, L = Usual> {
     flash: F,
     keeper: Keeper,
+    linked: PhantomData<L>,
 }
 
 impl<F: NorFlash> Slots<F> {
@@ -91,7 +97,34 @@ impl<F: NorFlash> Slots<F> {
     ) -> Result<Self, SlotError<F::Error>> {
         let (read, write, erase) = (F::READ_SIZE, F::WRITE_SIZE, F::ERASE_SIZE);
         let geometry = Geometry { capacity: flash.capacity(), read, write, erase };
-        Ok(Self { flash, keeper: Keeper::new(geometry, start, slot_bytes, cells)? })
+        Ok(Self {
+            flash,
+            keeper: Keeper::new(geometry, start, slot_bytes, cells)?,
+            linked: PhantomData,
+        })
+    }
+}
+
+impl<F: NorFlash, L: Linked> Slots<F, L> {
+    /// Links only some [forms](crate::Form), and refuses a model that needs more.
+    #[must_use]
+    pub fn only<const FORMS: u16>(self) -> Slots<F, Only<FORMS>> {
+        Slots { flash: self.flash, keeper: self.keeper, linked: PhantomData }
+    }
+
+    /// Takes only images that are signed for this public key, at an update and at boot, and no update
+    /// that is older than the model that runs. `fpn keygen` writes these 32 bytes.
+    #[cfg(feature = "signatures")]
+    #[must_use]
+    pub fn with_key(mut self, key: &[u8; 32]) -> Self {
+        self.keeper.guard = Some(guard::Guard::new(*key));
+        self
+    }
+
+    /// The offset in flash of the image that was last loaded or committed, for [`Net::in_place`].
+    /// An update does not touch it until another has been committed.
+    pub fn offset(&self) -> Option<u32> {
+        self.keeper.running.map(|(slot, _)| self.keeper.offset(slot))
     }
 
     /// Refuses models whose ids do not mean what the firmware was built for.
@@ -103,7 +136,7 @@ impl<F: NorFlash> Slots<F> {
     }
 
     /// Loads the newest model that is whole and fits this device.
-    pub fn load<'a>(&mut self, tables: &'a mut [u16]) -> Result<Net<'a>, SlotError<F::Error>> {
+    pub fn load<'a>(&mut self, tables: &'a mut [u16]) -> Result<Net<'a, L>, SlotError<F::Error>> {
         let words = self.run(Operation::Load, tables)?;
         task::loaded(tables, words)
     }
@@ -136,7 +169,7 @@ impl<F: NorFlash> Slots<F> {
         operation: Operation<'_>,
         tables: &mut [u16],
     ) -> Result<usize, SlotError<F::Error>> {
-        let mut task = Task::new(&mut self.keeper, operation, tables);
+        let mut task = Task::<_, L>::new(&mut self.keeper, operation, tables);
         while let Some(access) = task.access() {
             let outcome = match access {
                 Access::Read(offset, bytes) => self.flash.read(offset, bytes),

@@ -5,7 +5,7 @@ use super::keeper::{Keeper, Slot, Upload};
 use super::{SlotError, record};
 use crate::image::Decoder;
 use crate::size::size;
-use crate::{Capacity, LoadError, Net, TooSmall};
+use crate::{Capacity, Linked, LoadError, Net, TooSmall};
 
 pub(super) const BLOCK: u32 = 32;
 pub(super) type Block = [u8; BLOCK as usize];
@@ -52,7 +52,8 @@ enum Record {
     Unreadable,
 }
 
-pub(super) struct Task<'a, E> {
+pub(super) struct Task<'a, E, L> {
+    linked: core::marker::PhantomData<L>,
     keeper: &'a mut Keeper,
     tables: &'a mut [u16],
     operation: Operation<'a>,
@@ -75,13 +76,14 @@ fn fail<E>(error: impl Into<SlotError<E>>) -> Next<E> {
     Err(Err(error.into()))
 }
 
-impl<'a, E> Task<'a, E> {
+impl<'a, E, L: Linked> Task<'a, E, L> {
     pub(super) fn new(
         keeper: &'a mut Keeper,
         operation: Operation<'a>,
         tables: &'a mut [u16],
     ) -> Self {
         let mut task = Self {
+            linked: core::marker::PhantomData,
             keeper,
             tables,
             operation,
@@ -229,18 +231,41 @@ impl<'a, E> Task<'a, E> {
     fn take_block(&mut self, slot: Slot, done: u32) -> Next<E> {
         let length = self.committed().map_or(self.keeper.image_bytes(), |upload| upload.length);
         let fresh = size(length.saturating_sub(done - BLOCK).min(BLOCK));
-        if self.decoder.take(self.block.0.get(..fresh).unwrap_or_default(), self.tables)
-            && done < length
-        {
+        let bytes = self.block.0.get(..fresh).unwrap_or_default();
+        let wants_more = self.decoder.take(bytes, self.tables);
+        #[cfg(feature = "signatures")]
+        if let Some(guard) = &mut self.keeper.guard {
+            guard.note(bytes, done - BLOCK, self.decoder.length());
+        }
+        if wants_more && done < length {
             return Ok(Stage::ReadImage(slot, done));
         }
-        let words = self.decoder.net(self.tables).and_then(|net| {
+        let words = self.decoder.net::<L>(self.tables).and_then(|net| {
             Capacity::Cells.check(net.cells(), self.keeper.cells)?;
             let net =
                 self.keeper.interface.map_or(Ok(net), |interface| net.with_interface(interface))?;
             Ok(net.words.len())
         });
+        #[cfg(feature = "signatures")]
+        let words = words.and_then(|words| self.admit(slot, words).map(|()| words));
         self.checked(slot, words.map_err(SlotError::Image))
+    }
+
+    #[cfg(feature = "signatures")]
+    fn admit(&mut self, slot: Slot, words: usize) -> Result<(), LoadError> {
+        let is_running = self.keeper.running.is_some_and(|(running, _)| running == slot);
+        let is_uncommitted = slot == Slot::Second && self.record(slot) == Record::Missing;
+        let Some(guard) = &mut self.keeper.guard else { return Ok(()) };
+        let tables = self.tables.get(..words).unwrap_or_default();
+        match self.operation {
+            Operation::Commit => guard.admit(tables, self.decoder.length(), true),
+            // It has passed before, and anyone could keep the device busy by asking again.
+            Operation::Begin(_) if is_running => Ok(()),
+            // A probe writes the first slot. Were the second taken too, an update to the first would
+            // come before it with no commit, however old.
+            _ if is_uncommitted => Err(LoadError::Unsigned),
+            _ => guard.admit(tables, self.decoder.length(), false),
+        }
     }
 
     /// Goes on from the verdict on a slot's image.
@@ -250,7 +275,13 @@ impl<'a, E> Task<'a, E> {
             return match verdict {
                 Ok(_) => {
                     (self.block.0, upload.is_recorded) = (record::encode(upload.sequence), true);
+                    #[cfg(feature = "signatures")]
+                    self.keeper.guard.iter_mut().for_each(super::guard::Guard::commit);
                     Ok(Stage::WriteRecord(slot))
+                }
+                // Its checksum was right, so no read was wrong.
+                Err(error @ SlotError::Image(LoadError::BadSignature | LoadError::Older(_))) => {
+                    fail(error)
                 }
                 Err(_) if self.chooser.has_another_round() => Ok(Stage::ReadImage(slot, 0)),
                 Err(error) => fail(error),
@@ -352,6 +383,6 @@ impl<'a, E> Task<'a, E> {
 }
 
 /// The net that a load left in `tables`.
-pub(super) fn loaded<E>(tables: &[u16], words: usize) -> Result<Net<'_>, SlotError<E>> {
-    tables.get(..words).and_then(Net::from_tables).ok_or(SlotError::NoModel)
+pub(super) fn loaded<E, L>(tables: &[u16], words: usize) -> Result<Net<'_, L>, SlotError<E>> {
+    tables.get(..words).and_then(Net::from_tables).map(Net::under).ok_or(SlotError::NoModel)
 }

@@ -1,13 +1,13 @@
-//! The records that format 3 adds. Without the feature `format-3` there are none, and all the code
-//! that depends on them is left out.
+//! The records that format 3 adds.
 
 use super::reader::{join, join_wide};
 use super::{GridKind, Variable};
 use crate::engine::code::quotient;
-use crate::{CommandId, Net, TransitionId};
+use crate::{CommandId, Form, Linked, Net, TransitionId};
 
-/// Whether this build reads format 3.
-pub(crate) const HAS_FORMAT_3: bool = cfg!(feature = "format-3");
+/// A variable, whether the row is one of its symbols, and then in two words each: a key, and the least
+/// and greatest reading.
+pub(crate) type KeptRow = [u16; 8];
 
 pub(crate) struct Additions<'a> {
     /// A scratch cell that says whether a sample is valid, before three for each of its readings.
@@ -22,6 +22,7 @@ pub(crate) struct Additions<'a> {
     pub(crate) members: &'a [[u16; 2]],
     /// A transition and a command, in order.
     pub(crate) emits: &'a [[u16; 2]],
+    pub(crate) kept: &'a [KeptRow],
 }
 
 /// A grid of more than 65,536 values. Each way, it is a factor, what is added, and a divisor.
@@ -59,10 +60,10 @@ impl WideGrid<'_> {
     }
 }
 
-impl<'a> Net<'a> {
+impl<'a, L: Linked> Net<'a, L> {
     #[inline(always)]
     pub(crate) fn is_format_3(self) -> bool {
-        HAS_FORMAT_3 && self.header().format > super::CODE_FORMAT
+        self.links(Form::Format3) && self.header().format > super::CODE_FORMAT
     }
 
     /// They follow the code's rows.
@@ -75,7 +76,7 @@ impl<'a> Net<'a> {
         let &[staging, named] = reader.array()?;
         let (ticks, samples, members, emits) =
             (reader.list()?, reader.list()?, reader.list()?, reader.list()?);
-        Some(Additions { staging, named, ticks, samples, members, emits })
+        Some(Additions { staging, named, ticks, samples, members, emits, kept: reader.list()? })
     }
 
     #[inline(always)]
@@ -91,8 +92,15 @@ impl<'a> Net<'a> {
 
     /// The commands that a transition gives when it fires, in order.
     /// [`Controller::step_with`](crate::Controller::step_with) says which fire, so none is ever lost.
-    pub fn commands(self, transition: TransitionId) -> impl Iterator<Item = CommandId> + use<'a> {
-        let emits = self.additions().map_or(&[][..], |additions| additions.emits).iter();
+    pub fn commands(
+        self,
+        transition: TransitionId,
+    ) -> impl Iterator<Item = CommandId> + use<'a, L> {
+        let emits = self
+            .under::<crate::Only<{ Form::ALL }>>()
+            .additions()
+            .map_or(&[][..], |additions| additions.emits)
+            .iter();
         emits.filter(move |row| row[0] == transition.index()).map(|row| CommandId::new(row[1]))
     }
 }

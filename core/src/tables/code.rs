@@ -11,7 +11,7 @@
 //! forwards but for `Again`, which the engine counts. `docs/formats.md` says what each does.
 
 use super::{FORMAT, Variable};
-use crate::Net;
+use crate::{Form, Linked, Net};
 
 pub(crate) type Instruction = [u16; 4];
 
@@ -39,7 +39,7 @@ macro_rules! opcodes {
             #[inline(always)]
             pub(crate) fn of(word: u16) -> Option<Self> {
                 match word & 0xff {
-                    $($number if super::HAS_FORMAT_3 || $number < FIRST_OF_FORMAT_3 => Some(Self::$name),)*
+                    $($number => Some(Self::$name),)*
                     _ => None,
                 }
             }
@@ -162,11 +162,11 @@ pub(crate) struct Code<'a> {
     pub(crate) instructions: &'a [Instruction],
 }
 
-impl<'a> Net<'a> {
+impl<'a, L: Linked> Net<'a, L> {
     /// Whether steps are instructions, as in format 2, and not groups.
     #[inline(always)]
     pub(crate) fn has_code(self) -> bool {
-        self.header().format > FORMAT
+        self.links(Form::Format2) && (!self.links(Form::Format1) || self.header().format > FORMAT)
     }
 
     /// A controller has no use for a final marking, so the code takes its reference.

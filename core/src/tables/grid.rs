@@ -2,8 +2,8 @@
 
 use super::reader::{join, join_wide};
 use super::{Variable, flag};
-use crate::Net;
 use crate::size::area;
+use crate::{Form, Linked, Net};
 
 /// The fraction bits of the positions that convert an integer reading.
 pub const STEP_BITS: u32 = 47;
@@ -49,7 +49,7 @@ pub(crate) struct Position {
     pub(crate) clamped: bool,
 }
 
-impl<'a> Net<'a> {
+impl<'a, L: Linked> Net<'a, L> {
     #[inline(always)]
     pub(crate) fn grid(self, variable: &Variable<'_>) -> Option<Grid<'a>> {
         const EVEN: u16 = GridKind::Even as u16;
@@ -57,11 +57,14 @@ impl<'a> Net<'a> {
         const PIECES: u16 = GridKind::Pieces as u16;
 
         let mut spacing = Spacing::Whole;
-        if self.header().flags & flag::SCALED != 0 && variable.grid() != 0 {
+        if (self.links(Form::Scales) || self.links(Form::Lists))
+            && self.header().flags & flag::SCALED != 0
+            && variable.grid() != 0
+        {
             let (kind, mut reader) = self.record(variable.grid())?;
             spacing = match kind {
-                [EVEN] => Spacing::Even(reader.rows(7)?.first_chunk()?),
-                [LISTED] => Spacing::Listed(
+                [EVEN] if self.links(Form::Scales) => Spacing::Even(reader.rows(7)?.first_chunk()?),
+                [LISTED] if self.links(Form::Lists) => Spacing::Listed(
                     reader
                         .words(area(u32::from(variable.last()) + 1, 8))?
                         .as_chunks()
@@ -69,7 +72,7 @@ impl<'a> Net<'a> {
                         .as_chunks()
                         .0,
                 ),
-                [PIECES] if self.header().format > super::FORMAT => {
+                [PIECES] if self.links(Form::Lists) && self.header().format > super::FORMAT => {
                     Spacing::Pieces(reader.list::<32>()?.as_flattened().as_chunks().0.as_chunks().0)
                 }
                 _ => return None,

@@ -2,8 +2,8 @@
 pub const FORMAT: u16 = 1;
 /// The version for a model that the first cannot express.
 pub const CODE_FORMAT: u16 = 2;
-/// The newest that this build reads. Format 3 adds samples, ticks, commands and more arithmetic.
-pub const NEWEST_FORMAT: u16 = CODE_FORMAT + super::HAS_FORMAT_3 as u16;
+/// It adds samples, ticks, commands, kept variables and more arithmetic.
+pub const NEWEST_FORMAT: u16 = 3;
 
 /// Bits of [`Header::flags`].
 pub mod flag {

@@ -3,12 +3,12 @@
 use super::records::{Event, Timer, Word};
 use super::{Body, Group, Header, Meaning, Output, Program, Reader, Variable, join};
 use crate::size::size;
-use crate::{EventId, Net, OutputId, TransitionId, VariableId, WordId};
+use crate::{EventId, Form, Linked, Net, OutputId, TransitionId, VariableId, WordId};
 
 /// A record's first words, and the rest of the tables.
 type Opened<'a, const N: usize> = Option<(&'a [u16; N], Reader<'a>)>;
 
-impl<'a> Net<'a> {
+impl<'a, L: Linked> Net<'a, L> {
     #[inline(always)]
     pub(super) fn record<const N: usize>(self, reference: u16) -> Opened<'a, N> {
         let offset = u32::from(reference) * u32::from(self.header().stride);
@@ -86,7 +86,8 @@ impl<'a> Net<'a> {
 
     #[inline(always)]
     pub(crate) fn timers(self) -> u16 {
-        self.header().timers_end.wrapping_sub(self.header().transitions_end)
+        let count = self.header().timers_end.wrapping_sub(self.header().transitions_end);
+        if self.links(Form::Timers) { count } else { 0 }
     }
 
     pub(crate) fn timer(self, index: u16) -> Option<Timer<'a>> {

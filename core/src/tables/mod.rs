@@ -27,11 +27,12 @@ mod code;
 mod grid;
 mod header;
 mod lookup;
+mod needs;
 mod reader;
 mod records;
 mod validate;
 
-pub(crate) use additions::{Additions, HAS_FORMAT_3};
+pub(crate) use additions::{Additions, KeptRow};
 pub use code::{CLOCK_CELLS, FINE_BITS, Join, LEVEL_BITS, Opcode, Takes, settling_steps};
 pub(crate) use code::{FIRST_OF_FORMAT_3, Instruction};
 pub(crate) use grid::{Grid, Position};

@@ -5,9 +5,9 @@ use core::ops::Range;
 
 use super::code::Operand;
 use super::{CLOCK_CELLS, Group, Header, Meaning, Member, Opcode, Program, Takes, flag};
-use crate::{EventId, Net, OutputId, TransitionId, VariableId, WordId};
+use crate::{EventId, Form, Linked, Net, OutputId, TransitionId, VariableId, WordId};
 
-pub(crate) fn validate(net: Net<'_>) -> Option<()> {
+pub(crate) fn validate(net: Net<'_, impl Linked>) -> Option<()> {
     let checker = Checker { net, header: net.header() };
     let header = &checker.header;
     let outputs = header.outputs_end.checked_sub(header.variables_end)?;
@@ -16,7 +16,9 @@ pub(crate) fn validate(net: Net<'_>) -> Option<()> {
     ensure(header.places < header.first_flag && header.first_deferred <= header.cells)?;
     ensure(!net.is_plain() || outputs | timers == 0)?;
     check_cells(net.sparse_marking(header.initial)?.as_flattened(), 2, checker.places())?;
-    checker.diagram()?;
+    if net.links(Form::Supervisor) {
+        checker.diagram()?;
+    }
     let transitions = header.transitions_end.checked_sub(header.outputs_end)?;
     if net.has_code() {
         ensure(!net.is_plain() && timers == 0)?;
@@ -47,7 +49,7 @@ pub(crate) fn validate(net: Net<'_>) -> Option<()> {
         checker.output(OutputId::new(index))?;
     }
     let mut deferred = 0;
-    for index in 0..timers {
+    for index in 0..net.timers() {
         let timer = net.timer(index)?;
         ensure(timer.duration_ms > 0)?;
         checker.group(&timer.group, &mut deferred)?;
@@ -69,12 +71,12 @@ fn check_cells(mut rows: &[u16], width: usize, allowed: Range<u16>) -> Option<()
     Some(())
 }
 
-struct Checker<'a> {
-    net: Net<'a>,
+struct Checker<'a, L> {
+    net: Net<'a, L>,
     header: Header,
 }
 
-impl Checker<'_> {
+impl<L: Linked> Checker<'_, L> {
     fn places(&self) -> Range<u16> {
         0..self.header.places
     }
@@ -94,6 +96,7 @@ impl Checker<'_> {
         let length = code.instructions.len() as u32;
         for (index, &[word, a, b, c]) in (0..).zip(code.instructions) {
             let operands = Opcode::of(word)?.operands();
+            ensure(word & 0xff < super::FIRST_OF_FORMAT_3 || self.net.is_format_3())?;
             for (&operand, &value) in operands.iter().zip(&[a, b, c]) {
                 let (past, end) = match operand {
                     Operand::Any => continue,
@@ -139,6 +142,11 @@ impl Checker<'_> {
                     != Takes::Anything,
             )?;
         }
+        check_cells(
+            additions.kept.as_flattened(),
+            8,
+            0..header.variables_end.checked_sub(header.words_end)?,
+        )?;
         check_cells(additions.emits.as_flattened(), 2, 0..transitions)
     }
 
@@ -159,7 +167,11 @@ impl Checker<'_> {
     }
 
     fn guard(&self, guard: u16) -> Option<()> {
-        ensure(usize::from(guard) <= self.net.diagram()?.len())
+        ensure(
+            guard == 0
+                || self.net.links(Form::Supervisor)
+                    && usize::from(guard) <= self.net.diagram()?.len(),
+        )
     }
 
     /// Checks a transition, and gives its threshold.

@@ -3,7 +3,6 @@
 use core::hint::black_box;
 
 const PAINT: u32 = 0xc5c5_c5c5;
-const PAINTED_WORDS: usize = 256;
 
 pub struct Cost {
     pub instructions: u32,
@@ -24,8 +23,21 @@ impl Meter {
     }
 
     /// The cost of one call, with passing its arguments and storing its result.
-    #[inline(never)]
     pub fn measure<R>(&self, work: impl FnOnce() -> R) -> (Cost, R) {
+        self.measure_within::<256, R>(work)
+    }
+
+    /// The same for work that takes kilobytes of stack.
+    pub fn measure_deep<R>(&self, work: impl FnOnce() -> R) -> (Cost, R) {
+        #[inline(never)]
+        fn apart<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        self.measure_within::<2_560, R>(|| apart(work))
+    }
+
+    #[inline(never)]
+    fn measure_within<const PAINTED_WORDS: usize, R>(&self, work: impl FnOnce() -> R) -> (Cost, R) {
         let bottom = cpu::stack_pointer().wrapping_sub(PAINTED_WORDS);
         for word in 0..PAINTED_WORDS {
             // SAFETY: this is free RAM below the stack pointer, and no interrupt is enabled.

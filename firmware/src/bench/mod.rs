@@ -33,6 +33,7 @@ workloads! {
     FiveByFive: bench_5x5, 2 [X, Y], 10;
     SevenBySeven: bench_7x7, 2 [X, Y], 10;
     Sugeno: bench_sugeno, 2 [X, Y], 10;
+    Linear: bench_linear, 3 [X, Y, Z], 50;
 }
 
 /// Readings in, rules evaluated, output out.
@@ -61,12 +62,15 @@ pub fn run<W: Workload<N>, const N: usize, const CELLS: usize>(
     crate::exit()
 }
 
-/// Loads an image that the optimiser cannot see, and runs it.
+/// Loads an image that the optimiser cannot see, with only some forms linked, and runs it.
 #[inline(always)]
-pub fn run_image<W: Workload<N>, const N: usize, const CELLS: usize, const WORDS: usize>(
+pub fn run_image<W, const N: usize, const CELLS: usize, const WORDS: usize, const FORMS: u16>(
     image: &[u8],
-) -> ! {
-    match Net::load(core::hint::black_box(image), &mut [0; WORDS]) {
+) -> !
+where
+    W: Workload<N>,
+{
+    match Net::load_only::<FORMS>(core::hint::black_box(image), &mut [0; WORDS]) {
         Ok(net) => run::<W, N, CELLS>(net, size_of::<[u16; WORDS]>()),
         Err(_) => crate::exit(),
     }

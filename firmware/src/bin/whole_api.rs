@@ -13,7 +13,7 @@ use fuzzy_petri::hal::{Button, OutputPwm, PlacePin, Sensor, SensorInput};
 use fuzzy_petri::link::{Link, Session};
 use fuzzy_petri::slots::Slots;
 use fuzzy_petri::{
-    Clock, Controller, Degree, EventId, Fraction, ImageInfo, Input, Marking, Net, OutputId,
+    Clock, Controller, Degree, EventId, Form, Fraction, ImageInfo, Input, Marking, Net, OutputId,
     PlaceId, Recognizer, Storage, Tables, TransitionId, VariableId, WordId,
 };
 
@@ -37,6 +37,8 @@ fn main() -> ! {
     keep(Storage::<64>::load(any()).map(|storage| runs(storage.net())));
     keep(Net::load(any(), any()).and_then(|net| net.with_interface(any())).map(runs));
     keep(Net::from_tables(any()).map(runs));
+    keep(Net::load_only::<{ heater::FORMS }>(any(), any()).map(runs));
+    keep(Net::in_place::<{ Form::ALL }>(any()).map(|net| (net.forms(), net.kept_bytes())));
     runs(heater::Model);
     firmware::exit()
 }
@@ -97,6 +99,9 @@ fn control(controller: &mut Controller<impl Tables, &mut [u16]>) {
         controller.net().saved_bytes(),
     ));
     keep((controller.save(any()), controller.restore(any())));
+    keep((controller.save_kept(any()), controller.restore_kept(any(), keep)));
+    keep((controller.elapse_bounded(any(), any(), keep), controller.wide_position(variable)));
+    controller.net().commands(TransitionId::new(any())).for_each(keep);
     controller.marking().for_each(keep);
     controller.permits().for_each(keep);
     controller.permitted().for_each(keep);
@@ -125,7 +130,8 @@ fn update(controller: &mut Controller<impl Tables, &mut [u16]>) {
         slots.write(any()),
         slots.commit(any()),
     ));
-    let mut link = Link::new(Anything);
+    keep(slots.offset());
+    let mut link = Link::new(Anything).serving(any());
     keep(black_box(&mut link).poll(&mut slots, any(), black_box(Some(&mut *controller))));
     let session = &mut black_box(Session::new());
     keep((session.receive(any()), session.answer(&mut slots, any(), black_box(Some(controller)))));

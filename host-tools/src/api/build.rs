@@ -40,7 +40,7 @@ pub fn compile_with(model: impl AsRef<Path>, options: &Options) -> Result<()> {
     let model = Model::load(path, options)?;
     model.files.iter().for_each(|file| tell_cargo("rerun-if-changed", &file.display().to_string()));
 
-    let built @ Built { program, supervisor, compiled } = &Built::new(&model, options)?;
+    let built @ Built { program, supervisor, compiled, .. } = &Built::new(&model, options)?;
     let warnings = with_deep_stack(|| verify::lint(program, supervisor.as_ref(), options))?;
     for warning in warnings.iter().chain(compiled.notes()) {
         tell_cargo("warning", &warning.to_string());

@@ -7,6 +7,7 @@ use crate::base::error::Result;
 use crate::base::options::Options;
 use crate::base::stack::with_deep_stack;
 use crate::emit::c::{self, CFiles};
+use crate::emit::provenance::Provenance;
 use crate::emit::{Compiled, image, rust};
 use crate::model::Model;
 use crate::program::Program;
@@ -18,6 +19,7 @@ pub(crate) struct Built<'m> {
     pub(crate) program: Program<'m>,
     pub(crate) supervisor: Option<Supervisor>,
     pub(crate) compiled: Compiled,
+    options: Options,
 }
 
 impl<'m> Built<'m> {
@@ -35,14 +37,30 @@ impl<'m> Built<'m> {
             compiled: image::write(&program, supervisor.as_ref(), options)?,
             program,
             supervisor,
+            options: options.clone(),
         })
     }
 
     pub(crate) fn to_rust(&self) -> Result<String> {
-        rust::write(&self.compiled, &self.program, self.supervisor.as_ref())
+        rust::write(&self.compiled, &self.program, self.supervisor.as_ref(), &self.provenance())
+    }
+
+    fn provenance(&self) -> Provenance {
+        let model = self.program.model;
+        Provenance::new(model, &model.to_toml(), &self.options)
     }
 
     pub(crate) fn to_c(&self, stem: &str) -> Result<CFiles> {
-        c::write(&self.program, self.supervisor.as_ref(), stem)
+        self.for_c().files(stem)
+    }
+
+    pub(crate) fn for_c(&self) -> c::Writing<'_> {
+        let Self { program, supervisor, compiled, .. } = self;
+        c::Writing {
+            program,
+            supervisor: supervisor.as_ref(),
+            compiled,
+            provenance: self.provenance(),
+        }
     }
 }

@@ -25,6 +25,8 @@ pub(crate) const OPERATIONS: Limit = Limit { most: 1 << 21, what: "operations in
 pub(crate) const INSTRUCTIONS: Limit = Limit { most: 65_535, what: "instructions in an image" };
 pub(crate) const REQUIREMENTS: Limit = Limit { most: 4_096, what: "requirements" };
 pub(crate) const GRID_VALUES: Limit = Limit { most: 65_536, what: "grid values in a variable" };
+pub(crate) const LISTED_READINGS: Limit =
+    Limit { most: 1_024, what: "listed values in a variable with `keep`" };
 pub(crate) const WIDE_GRID_VALUES: Limit = Limit {
     most: (u32::MAX as usize).saturating_add(1),
     what: "grid values in a variable with no words",

@@ -67,6 +67,7 @@ pub struct Options {
     pub(crate) supervised: bool,
     pub(crate) checked: bool,
     pub(crate) names: bool,
+    pub(crate) in_place: bool,
     /// The requirements to decide. None stands for all.
     pub(crate) only: Vec<String>,
     pub(crate) certifies: bool,
@@ -95,6 +96,7 @@ impl Default for Options {
             supervised: true,
             checked: true,
             names: true,
+            in_place: false,
             only: Vec::new(),
             certifies: false,
             scales: Vec::new(),
@@ -189,6 +191,12 @@ impl Options {
     /// Whether an image holds the model's names, which only the desktop reads.
     pub fn names(mut self, names: bool) -> Self {
         self.names = names;
+        self
+    }
+
+    /// Whether an image can run where it lies in flash, with no copy in RAM. Such an image is larger.
+    pub fn in_place(mut self, in_place: bool) -> Self {
+        self.in_place = in_place;
         self
     }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use super::commands::{compile, convert, flash, new, paper, pictures, prove, test, tune};
+use super::commands::{compile, convert, flash, new, paper, pictures, prove, sign, test, tune};
 use super::{run, terminal};
 use crate::base::options::{Dialect, Options, Search};
 use crate::base::text::parse_duration;
@@ -41,6 +41,8 @@ pub(super) enum Command {
     Supervise(prove::Supervise),
     Compile(compile::Compile),
     Inspect(compile::Inspect),
+    Keygen(sign::Keygen),
+    Sign(sign::Sign),
     Flash(flash::Flash),
     Graph(pictures::Graph),
     Plot(pictures::Plot),
@@ -188,13 +190,16 @@ pub(super) struct Compilation {
     /// Compile even if a requirement is violated or not proved
     #[arg(long)]
     unchecked: bool,
+    /// Write an image that can run where it lies in flash, with no copy in RAM
+    #[arg(long)]
+    in_place: bool,
     #[command(flatten)]
     supervision: Supervision,
 }
 
 impl Compilation {
     pub(super) fn options(&self, common: &Common) -> Options {
-        self.supervision.options(common).checked(!self.unchecked)
+        self.supervision.options(common).checked(!self.unchecked).in_place(self.in_place)
     }
 }
 

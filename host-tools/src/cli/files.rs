@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::terminal;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::options::Options;
 use crate::base::text::{io_error, read_bytes};
 use crate::emit::Compiled;
@@ -46,6 +46,9 @@ impl Opened {
         }
         if !options.scales.is_empty() || options.picks_scales {
             return Err(needs_model("`--scale`"));
+        }
+        if options.in_place && !compiled.is_in_place() {
+            return Err(needs_model("`--in-place`"));
         }
         Ok(Self::Image(Box::new(compiled), path.to_owned()))
     }
@@ -191,4 +194,21 @@ impl Draft {
 /// Writes inputs as `--inputs` reads them.
 pub(super) fn write_trace(path: &Path, trace: &[String], inputs: &[PathBuf]) -> Result<()> {
     write(path, trace.iter().flat_map(|input| [input, "\n"]).collect::<String>().as_bytes(), inputs)
+}
+
+/// Fails unless each file holds just this. A checkout may have changed the ends of its lines.
+pub(super) fn require_fresh(files: &[(&Path, &[u8])]) -> Result<()> {
+    let lines = |bytes: &[u8]| str::from_utf8(bytes).map(|text| text.replace("\r\n", "\n")).ok();
+    for &(path, wanted) in files {
+        let found = path.exists().then(|| read_bytes(path)).transpose()?;
+        let fault = match found {
+            None => "is missing",
+            Some(found) if found == wanted => continue,
+            Some(found) if lines(&found).is_some_and(|text| text.as_bytes() == wanted) => continue,
+            Some(_) => "is stale: it is not what the model compiles to",
+        };
+        let error = Error::new(format!("{} {fault}", path.display())).with_kind(ErrorKind::Refused);
+        return Err(error.with_help("run the same command without `--check`"));
+    }
+    Ok(())
 }

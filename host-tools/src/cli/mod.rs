@@ -15,7 +15,7 @@ use clap::{CommandFactory, Parser};
 use crate::base::error::{ErrorKind, Result};
 use crate::base::stack::with_deep_stack;
 use args::{Cli, Command};
-use commands::{compile, convert, flash, new, paper, pictures, prove, test, tune};
+use commands::{compile, convert, flash, new, paper, pictures, prove, sign, test, tune};
 pub use emulator::{Emulator, Observation, Script, Task};
 
 /// What a command found, as its exit code.
@@ -57,6 +57,8 @@ fn dispatch(Cli { command, common }: &Cli, emulator: Option<&dyn Emulator>) -> R
         Command::Supervise(args) => prove::supervise(args, common),
         Command::Compile(args) => compile::compile(args, common),
         Command::Inspect(args) => compile::inspect(args, common),
+        Command::Keygen(args) => sign::keygen(args, common),
+        Command::Sign(args) => sign::sign(args, common),
         Command::Flash(args) => flash::flash(args, common),
         Command::Graph(args) => pictures::graph(args, common),
         Command::Plot(args) => pictures::plot(args, common),

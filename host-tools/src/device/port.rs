@@ -3,6 +3,7 @@
 use std::io::{self, Read, Write};
 use std::time::{Duration, Instant};
 
+use fuzzy_petri::Form;
 use fuzzy_petri::internal::frame::{self, Decoder, VERSION};
 use fuzzy_petri::internal::message::{Failure, List, MAX_BYTES, PAGE, Reply, Request};
 use serialport::SerialPort;
@@ -15,6 +16,8 @@ use crate::base::error::{Error, ErrorKind, Result};
 const RETRY_AFTER: Duration = Duration::from_millis(200);
 /// When to give up on a silent device, which may be erasing flash, or booting because the port was opened.
 const PATIENCE: Duration = Duration::from_secs(6);
+/// A slow processor takes many seconds to verify a signature.
+const PATIENCE_TO_VERIFY: Duration = Duration::from_secs(30);
 
 pub(crate) struct Port {
     name: String,
@@ -123,7 +126,8 @@ impl Port {
             })?;
         let (start, pace, mut attempts) = (Instant::now(), self.pace.clone(), 0);
         self.last_heard = start;
-        while self.last_heard.elapsed() < PATIENCE
+        let patience = if request == Request::Commit { PATIENCE_TO_VERIFY } else { PATIENCE };
+        while self.last_heard.elapsed() < patience
             || attempts < Pace::ROUND && request != Request::Hello
         {
             attempts += 1;
@@ -224,6 +228,14 @@ impl Port {
             Failure::TableWords(needed, available) => too_small("table words", needed, available),
             Failure::Cells(needed, available) => too_small("state cells", needed, available),
             Failure::SlotBytes(needed, available) => too_small("bytes in a slot", needed, available),
+            Failure::NotServed => "has firmware that does not serve this kind of request".to_owned(),
+            Failure::NotLinked(forms) => {
+                let forms: Vec<String> = Form::each(forms).map(|form| form.to_string()).collect();
+                format!("has firmware that does not link {}, which the model needs", forms.join(" or "))
+            }
+            Failure::Unsigned => "takes only signed images; give `--key`".to_owned(),
+            Failure::BadSignature => "found the image altered, or signed with another key".to_owned(),
+            Failure::Older(running) => format!("runs version {running}, and takes none older; give a `--version` of at least that"),
         };
         Error::new(format!("the device on {} {cause}", self.name))
     }

@@ -5,6 +5,7 @@ mod cliffs;
 mod curves;
 pub(crate) mod image;
 mod inference;
+pub(crate) mod provenance;
 pub(crate) mod rust;
 pub(crate) mod source;
 

@@ -148,6 +148,8 @@ pub(crate) struct Variable {
     pub(crate) sample: Option<usize>,
     pub(crate) may_fail: bool,
     pub(crate) valid: Option<Formula>,
+    /// It has `keep`.
+    pub(crate) is_kept: bool,
 }
 
 /// Where a variable gets its value.
@@ -163,8 +165,9 @@ impl Variable {
         self.grid.get_or_init(|| Grid::of(&self.universe))
     }
 
+    /// A kept value is restored as a reading, so that the proofs cover it.
     pub(crate) fn is_input(&self) -> bool {
-        self.source == Source::Input
+        self.source == Source::Input || self.is_kept
     }
 
     /// Whether its position needs more than 16 bits.

@@ -7,7 +7,7 @@ use super::operation::{Kind, Operation};
 use super::sum::{Comparison, Quantity, Sum};
 use super::universe::Universe;
 use super::world::Outer;
-use super::{Label, Model};
+use super::{Demand, Label, Model, Requirement};
 use crate::base::exact;
 use crate::base::text::format_duration;
 
@@ -85,6 +85,22 @@ impl Model {
             Formula::Or(terms) if terms.is_empty() => "0 == 1".to_owned(),
             Formula::And(terms) => join(terms, " and "),
             Formula::Or(terms) => join(terms, " or "),
+        }
+    }
+
+    /// A requirement or an assumption, in a line.
+    pub(crate) fn demand_text(&self, of: &Requirement) -> String {
+        let formula = self.formula_text(&of.formula);
+        let unless = of.unless.as_ref().map(|own| format!(", unless {}", self.formula_text(own)));
+        let lasts = |bound: &str, ms: u32| {
+            let time = self.time_text(ms, &of.length);
+            format!("lasts {bound} {time}: {formula}{}", unless.unwrap_or_default())
+        };
+        match of.demand {
+            Demand::Never => format!("never {formula}"),
+            Demand::CanAlwaysReach => format!("can always reach {formula}"),
+            Demand::AtMost(ms) => lasts("at most", ms),
+            Demand::AtLeast(ms) => lasts("at least", ms),
         }
     }
 

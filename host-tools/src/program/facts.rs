@@ -78,6 +78,9 @@ impl Program<'_> {
                     .flat_map(|word| [Cell::Match(word), Cell::Mismatch(word)])
                     .for_each(&mut *visit);
             }
+            Op::Table(ref table, _) => {
+                table.places.iter().copied().map(Cell::Place).for_each(&mut *visit)
+            }
             Op::Start(clock) => visit(Cell::Running(clock)),
             Op::Stop(clock) => {
                 [Cell::Running(clock), Cell::Expired(clock)].into_iter().for_each(&mut *visit)

@@ -113,6 +113,7 @@ impl Program<'_> {
                 format!("{} = the average of its levels", model.outputs[*output].name)
             }
             Op::Default(output) => format!("{} = its default", model.outputs[*output].name),
+            Op::Table(..) => unreachable!("only source code has these"),
             Op::Signal => "signal".to_owned(),
         }
     }

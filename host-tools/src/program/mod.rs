@@ -4,6 +4,7 @@
 pub(crate) mod accuracy;
 pub(crate) mod arithmetic;
 mod claims;
+mod cost;
 mod degrees;
 pub(crate) mod facts;
 mod grades;
@@ -13,6 +14,7 @@ mod numbers;
 mod operations;
 pub(crate) mod ops;
 pub(crate) mod routines;
+pub(crate) mod rule_table;
 mod settling;
 mod step;
 

@@ -315,6 +315,8 @@ pub(crate) enum Op {
         transition: usize,
         output: usize,
     },
+    /// Fires the rules of a table that match, after these operations if any does. Only source code has it.
+    Table(Box<super::rule_table::RuleTable>, Vec<Self>),
     /// Gives an output that keeps its value a new one, from its levels or from the weights.
     Blend(usize),
     Default(usize),
@@ -348,7 +350,7 @@ impl Op {
                 Self::If(_, then, otherwise) => {
                     [then, otherwise].into_iter().for_each(|ops| Self::for_each(ops, visit))
                 }
-                Self::Repeat(body) => Self::for_each(body, visit),
+                Self::Repeat(body) | Self::Table(_, body) => Self::for_each(body, visit),
                 _ => {}
             }
         }

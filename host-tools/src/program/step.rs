@@ -9,6 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::arithmetic::{all_known, round};
 use super::lower::places_in;
 use super::ops::{Bound, Cell, Grade, Op, Test};
+use super::rule_table::RuleTable;
 use super::{Action, Group, Program, Step, sorted};
 use crate::base::error::Result;
 use crate::model::sum::Sum;
@@ -41,6 +42,8 @@ pub(super) struct Lowering<'a> {
     marks: BTreeMap<usize, (usize, Option<Cell>)>,
     /// The first scratch cell of each output whose degrees are gathered.
     gathered: BTreeMap<usize, usize>,
+    /// The tables of rules, by their first transitions.
+    tables: BTreeMap<usize, (RuleTable, Test)>,
     /// What the only switch has passed by the time that it fires.
     passed: Test,
     puts: Vec<Op>,
@@ -53,7 +56,7 @@ pub(super) struct Lowering<'a> {
 impl<'a> Lowering<'a> {
     pub(super) fn new(program: &'a Program<'a>, step: &'a Step, scratch: &'a mut Scratch) -> Self {
         let is_single = matches!(&step.groups[..], [group] if group.min_match.is_some());
-        let (late, marks, gathered) = Default::default();
+        let (late, marks, gathered, tables) = Default::default();
         let mut lowering = Self {
             program,
             step,
@@ -62,6 +65,7 @@ impl<'a> Lowering<'a> {
             late,
             marks,
             gathered,
+            tables,
             passed: Test::TRUE,
             puts: Vec::new(),
             sets: Vec::new(),
@@ -125,6 +129,7 @@ impl<'a> Lowering<'a> {
             let (test, effects) = self.lower_single(&own)?;
             ops.extend(Op::when(test, effects));
         } else {
+            self.find_tables();
             self.gather();
             self.step.groups.iter().for_each(|group| ops.extend(self.group(group)));
             let flags = self.scratch.used - first;
@@ -135,12 +140,32 @@ impl<'a> Lowering<'a> {
         Ok(ops)
     }
 
+    fn find_tables(&mut self) {
+        for group in self.step.groups.iter().filter(|_| self.scratch.gathers) {
+            let mut members = &group.members[..];
+            while !members.is_empty() {
+                let found = self.program.rule_table(group, members);
+                let count = found.as_ref().map_or(1, |(table, _)| table.places.len());
+                if let Some(found) = found {
+                    self.marks.entry(found.0.output).or_default().0 -= count - 1;
+                    self.tables.insert(members[0], found);
+                }
+                members = &members[count..];
+            }
+        }
+    }
+
     /// Spares each rule the test of whether it is the first to mark its output.
     fn gather(&mut self) {
         const MOST_PLACES: usize = 16;
         for (&output, &(markers, _)) in self.marks.iter().filter(|_| self.scratch.gathers) {
             let places = self.program.model.outputs[output].places.len();
-            if markers > 1 && places <= MOST_PLACES && !self.step.lapsing.contains(&output) {
+            let has_table = self.tables.values().any(|(table, _)| table.output == output);
+            if markers > 1
+                && places <= MOST_PLACES
+                && !has_table
+                && !self.step.lapsing.contains(&output)
+            {
                 self.gathered.insert(output, self.scratch.used);
                 self.scratch.used += places;
             }
@@ -209,11 +234,18 @@ impl<'a> Lowering<'a> {
             Test::all(group.inputs().map(Test::is_marked).chain(thresholds).chain([is_free]));
 
         let has_fired = (!group.taken.is_empty()).then(|| self.scratch.cell());
-        let mut rows: Vec<_> = group
-            .members
-            .iter()
-            .map(|&at| (actions[at].matches().conjuncts().to_vec(), self.fire(at)))
-            .collect();
+        let (mut rows, mut rest) = (Vec::new(), &group.members[..]);
+        while let Some(&first) = rest.first() {
+            let (count, test, effects) = match self.tables.remove(&first) {
+                Some((table, guard)) => {
+                    let (count, marking) = (table.places.len(), self.mark_output(table.output));
+                    (count, guard, vec![Op::Table(table.into(), marking)])
+                }
+                None => (1, actions[first].matches(), self.fire(first)),
+            };
+            rows.push((test.conjuncts().to_vec(), effects));
+            rest = &rest[count..];
+        }
         rows.iter_mut()
             .for_each(|(_, effects)| effects.extend(has_fired.map(|flag| Op::Number(flag, 1))));
         let mut ops = nested(&mut rows, 0);

@@ -150,11 +150,9 @@ impl<'m> Pair<'m> {
 
     /// A stored or derived variable of both whose values differ. Such a model's firmware reads those too.
     fn in_values(&self, [a, b]: &[Controller<'m>; 2]) -> Option<(&'m Located<String>, [f64; 2])> {
-        let own = self.models[0]
-            .variables
-            .iter()
-            .zip(a.values())
-            .filter(|(of, _)| !of.is_input() && self.unlisted_form().is_some());
+        let own = self.models[0].variables.iter().zip(a.values()).filter(|(of, _)| {
+            of.source != crate::model::Source::Input && self.unlisted_form().is_some()
+        });
         let others = b.values();
         own.filter_map(|(of, value)| {
             let other = self.models[1]

@@ -49,6 +49,10 @@ pub fn cases(share: u64) -> Vec<Case> {
             true,
         ),
     ];
+    cases.extend((0..share.min(6)).map(|seed| {
+        let (text, run) = super::tables::rule_table(seed);
+        Case::new(model(&text), run, true)
+    }));
     let count = seeds(4 * share).end;
     for mut random in
         Random::seeds(count / 4, Recipe { curves: true, last_value: 60, ..CONTROLLER })
@@ -176,7 +180,7 @@ impl Case {
         text
     }
 
-    /// A row has a step's commands, its flags, the next timer, and each output, place and value. They must be
+    /// A row has each firing with its commands, and then a step's flags, the next timer, and each output, place and value. They must be
     /// those of the core on the tables, which must be the reference's.
     #[track_caller]
     pub fn assert_reports(&self, rows: &mut impl Iterator<Item = Vec<u32>>, who: &str) {
@@ -187,7 +191,8 @@ impl Case {
         let (mut core, outputs) = (device(compiled.net()), model.outputs().len());
         for (index, &input) in self.run.iter().enumerate() {
             let mut commands = Vec::new();
-            let emit = |fired| {
+            let emit = |fired: fuzzy_petri::TransitionId| {
+                commands.push(fired.index().into());
                 commands.extend(compiled.net().commands(fired).map(|own| u32::from(own.index())))
             };
             let flags = match core.step_with(input, emit) {
@@ -215,5 +220,19 @@ impl Case {
                 (0..outputs as u16).map(|id| core.output(fuzzy_petri::OutputId::new(id)).to_bits());
             assert_near(&found, &fractions(own), 1e-3);
         }
+        // The last row is its saved state, which the core must take for its own.
+        let saved: Vec<u8> = rows.next().unwrap().into_iter().map(|byte| byte as u8).collect();
+        let mut restored = device(compiled.net());
+        restored.restore(&saved).unwrap();
+        let cells =
+            |bytes: &[u8]| postcard::from_bytes::<(u32, u32, u16, Vec<u16>)>(bytes).unwrap();
+        let (found, own) = (cells(&saved), cells(core.save(&mut [0; 4_096]).unwrap()));
+        assert_eq!(found.2, own.2);
+        // An output that is kept may differ a little, in its two cells.
+        let differences = found.3.iter().zip(&own.3).filter(|(a, b)| a != b).count();
+        assert!(differences <= 2 * outputs, "{who}: {found:?} {own:?}\n{}", model.to_toml());
+        assert!(
+            restored.marking().eq(core.marking()) && restored.next_timer() == core.next_timer()
+        );
     }
 }

@@ -4,6 +4,7 @@ pub mod graph;
 pub mod random;
 pub mod scenario;
 pub mod systems;
+pub mod tables;
 pub mod whole;
 pub mod wide;
 

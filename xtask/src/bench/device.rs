@@ -16,11 +16,12 @@ use crate::qemu::Launch;
 use crate::runner::{self, numbers};
 
 /// Each benchmark with its variables, and the stride of their sweep from 0 to 1000.
-const SWEEPS: [(&str, &[&str], usize); 4] = [
+const SWEEPS: [(&str, &[&str], usize); 5] = [
     ("small", &["x"], 1),
     ("5x5", &["x", "y"], 10),
     ("7x7", &["x", "y"], 10),
     ("sugeno", &["x", "y"], 10),
+    ("linear", &["x", "y", "z"], 50),
 ];
 
 /// `mean`, `worst` and `stack` are the greater of the figures with generated Rust and with a loaded image.
@@ -53,6 +54,7 @@ pub fn figures(board: Board) -> Result<Value> {
         }
     }
     figures["hotend"] = hotend(board)?;
+    figures["hotend"]["flash"] = (footprint(board, "bench_hotend_size")?[0] - empty[0]).into();
     if board == Board::Microbit {
         figures["battery"] = super::battery::figures()?;
     }
@@ -94,7 +96,7 @@ fn hotend(board: Board) -> Result<Value> {
     }))
 }
 
-fn log_of(launch: Launch) -> Result<Vec<Vec<u64>>> {
+pub(super) fn log_of(launch: Launch) -> Result<Vec<Vec<u64>>> {
     launch.counting_instructions().finish()?.iter().map(|line| numbers(line)).collect()
 }
 

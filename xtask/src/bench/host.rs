@@ -25,6 +25,7 @@ pub(super) struct Host {
 pub(super) fn figures(corpus: Option<&Path>, faudes: Option<&Path>) -> Result<Value> {
     let host = Host::new()?;
     let mut figures = json!({ "compile": host.compile()?, "log": host.log()?, "check": host.check()?, "proofs": host.proofs()? });
+    figures["signatures"] = super::signatures::figures(&host.fpn)?;
     if let Some(corpus) = corpus {
         figures["reach"] = host.reach(&corpus.join("pnml"))?;
         figures["large"] = host.large(&corpus.join("large"))?;

@@ -9,6 +9,7 @@ mod host;
 mod models;
 pub mod mutants;
 mod proofs;
+pub mod signatures;
 
 use std::path::PathBuf;
 

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use fuzzy_petri::Form;
 use fuzzy_petri::internal::{CLOCK_CELLS, FORMAT, settling_steps};
 use serde_json::{Value, json};
 
@@ -14,8 +15,8 @@ use crate::base::text::{count, format_duration, read_bytes, short};
 use crate::cli::args::{Common, Compilation, ModelOrImage};
 use crate::cli::files::{self, Opened};
 use crate::cli::terminal::{self, Table};
+use crate::emit::provenance::Provenance;
 use crate::emit::{Compiled, c};
-use crate::model::Model;
 use crate::program::Program;
 
 /// Prove a model and write it for a device
@@ -43,6 +44,9 @@ pub(crate) struct Compile {
     /// Also write the model's files and parts as a rule for Make, Ninja or CMake
     #[arg(long, value_name = "FILE")]
     depfile: Option<PathBuf>,
+    /// Write nothing, and fail if the files are not what would be written
+    #[arg(long, conflicts_with = "depfile")]
+    check: bool,
     /// For AIGER: only this requirement. It can be given more than once
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
@@ -92,6 +96,9 @@ pub(crate) fn compile(args: &Compile, common: &Common) -> Result<()> {
         return Err(Error::new("`--emit hex` and `--address` go together")
             .with_help("the address is that of the firmware's first slot"));
     }
+    if args.check && args.output == Path::new("-") {
+        return Err(Error::new("`--check` compares a file, so `-o` must name one"));
+    }
     if matches!(emit, Emit::C) {
         require_c_target(&args.output)?;
     }
@@ -107,15 +114,16 @@ pub(crate) fn compile(args: &Compile, common: &Common) -> Result<()> {
         return Err(Error::new("`--only` goes with `--emit aiger`")
             .with_help("firmware is compiled once every requirement is proved"));
     }
-    let built = match (emit, &opened) {
-        (Emit::C, _) | (Emit::Rust, Opened::Model(_)) => {
-            Some(Built::new(opened.model("`--emit c`")?, &options)?)
-        }
-        _ => None,
+    if matches!(emit, Emit::C) {
+        opened.model("`--emit c`")?;
+    }
+    let built = match &opened {
+        Opened::Model(model) => Some(Built::new(model, &options)?),
+        Opened::Image(..) => None,
     };
-    built.iter().for_each(|built| terminal::note(built.compiled.notes()));
-    if let Opened::Model(model) = &opened {
-        terminal::note(&cost_of_waiting(model)?);
+    if let Some(built) = &built {
+        terminal::note(built.compiled.notes());
+        terminal::note(&cost_of_waiting(&built.program));
     }
     let mut compiled = built
         .as_ref()
@@ -128,34 +136,51 @@ pub(crate) fn compile(args: &Compile, common: &Common) -> Result<()> {
         (Emit::Hex, _) => compiled.to_hex(args.address.unwrap_or_default())?.into_bytes(),
         (Emit::C, Some(built)) => return write_c(built, args, opened.files(), common),
         (_, Some(built)) => built.to_rust()?.into_bytes(),
-        (_, None) => compiled.to_rust(None)?.into_bytes(),
+        (_, None) => compiled.to_rust(None, &Provenance::of_image(&compiled))?.into_bytes(),
     };
     args.write(&[(&args.output, &contents)], opened.files())?;
     if args.output != Path::new("-") {
-        report(needs(&compiled), common);
+        let cost = built.iter().flat_map(|built| costs(&built.program));
+        report(needs(&compiled).into_iter().chain(cost).collect(), common);
     }
     Ok(())
 }
 
+fn costs(program: &Program<'_>) -> Vec<Fact> {
+    let most = program.most_operations();
+    let text = format!("at most {most} tests and stores, for an input or an instant that is due");
+    let ticks = program.model.ticks.iter().map(|&(_, ms)| ms);
+    let wait = ticks.chain(program.quickest_repeat().map(|(_, ms)| ms)).min().map(|ms| {
+        let text =
+            format!("can take a step every {}, for as long as it lasts", format_duration(ms));
+        Fact::new("a wait", text, [("wait_step_ms", json!(ms))])
+    });
+    [Fact::new("a step", text, [("step_operations", json!(most))])]
+        .into_iter()
+        .chain(wait)
+        .collect()
+}
+
 /// A counter that steps back makes firmware ask for the longest wait there is.
-fn cost_of_waiting(model: &Model) -> Result<Option<Diagnostic>> {
+fn cost_of_waiting(program: &Program<'_>) -> Option<Diagnostic> {
     const MANY_STEPS: u32 = 1_000_000;
-    let program = Program::lower(model)?;
-    let repeat = program.quickest_repeat().filter(|(_, ms)| u32::MAX / ms > MANY_STEPS);
-    Ok(repeat.map(|(timer, ms)| {
+    program.quickest_repeat().filter(|(_, ms)| u32::MAX / ms > MANY_STEPS).map(|(timer, ms)| {
+        let name = &timer.name;
         let message = format!(
-            "`{}` can fire every {} with no input, so one long wait can take {} steps",
-            timer.name,
+            "`{name}` can fire every {} with no input, so one long wait can take {} steps",
             format_duration(ms),
             u32::MAX / ms
         );
-        Diagnostic::new(message, &timer.name.span)
-            .with_help("to bound the work, pass `elapse` no more than `next_timer` gives")
-    }))
+        Diagnostic::new(message, &name.span)
+            .with_help("`elapse_bounded` bounds the work of one call")
+    })
 }
 
 impl Compile {
     fn write(&self, written: &[(&Path, &[u8])], inputs: &[PathBuf]) -> Result<()> {
+        if self.check {
+            return files::require_fresh(written);
+        }
         let rule = make_rule(&self.output, inputs);
         let depfile = self.depfile.as_deref().map(|path| (path, rule.as_bytes()));
         files::write_together(&[written, depfile.as_slice()].concat(), inputs)
@@ -198,11 +223,11 @@ fn write_c(built: &Built<'_>, args: &Compile, inputs: &[PathBuf], common: &Commo
     let names = [path, &header].map(|file| file.display().to_string());
     let (text, ram) = (names.join(" and "), written.state_bytes);
     let facts = vec![
-        Fact::new("wrote", text, [("files", json!(names))]),
+        Fact::new(if args.check { "fresh" } else { "wrote" }, text, [("files", json!(names))]),
         Fact::new("RAM", format!("{ram} bytes"), [("ram_static", json!(ram))]),
     ];
     let settling = needs(&built.compiled).into_iter().filter(|fact| fact.title == "settling");
-    report(facts.into_iter().chain(settling).collect(), common);
+    report(facts.into_iter().chain(settling).chain(costs(&built.program)).collect(), common);
     Ok(())
 }
 
@@ -303,6 +328,7 @@ fn needs(compiled: &Compiled) -> Vec<Fact> {
     };
     let (fixed, loaded) = (2 * cells, 2 * (cells + words));
     let interface = format!("{:#010x}", net.interface());
+    let forms: Vec<String> = Form::each(net.forms()).map(|form| format!("{form:?}")).collect();
     let mut facts = vec![
         Fact::new("image", size, [("bytes", json!(bytes)), ("bytes_without_names", json!(bare))]),
         Fact::new(
@@ -316,7 +342,11 @@ fn needs(compiled: &Compiled) -> Vec<Fact> {
             [("ram_static", json!(fixed)), ("ram", json!(loaded))],
         ),
         Fact::new("interface", interface.clone(), [("interface", json!(interface))]),
+        Fact::new("forms", forms.join(", "), [("forms", json!(forms))]),
     ];
+    facts.extend(compiled.signed_version().map(|version| {
+        Fact::new("signed", format!("as version {version}"), [("signed_version", json!(version))])
+    }));
     if compiled.header().format > FORMAT {
         let steps = settling_steps(net);
         let text = format!("at most {}", count(steps, "step"));

@@ -1,9 +1,12 @@
 //! `fpn flash`.
 
+use std::path::PathBuf;
+
 use clap::Args;
 use fuzzy_petri::internal::message::{Request, checksum};
 use serde_json::json;
 
+use super::sign;
 use crate::base::error::{Error, Result};
 use crate::base::text::count;
 use crate::cli::args::{Baud, Common, Compilation, ModelOrImage};
@@ -20,6 +23,11 @@ pub(crate) struct Flash {
     /// The device's serial port
     #[arg(long)]
     port: String,
+    /// Prove the model and sign it with this private key. A signed image needs none
+    #[arg(long, value_name = "FILE", conflicts_with = "unchecked")]
+    key: Option<PathBuf>,
+    #[command(flatten)]
+    version: sign::Version,
     #[command(flatten)]
     line: Baud,
     #[command(flatten)]
@@ -28,7 +36,11 @@ pub(crate) struct Flash {
 
 pub(crate) fn flash(args: &Flash, common: &Common) -> Result<()> {
     let options = args.compilation.options(common);
-    let compiled = Opened::open(&args.source.model, &options)?.compiled_to_keep(&options)?;
+    let opened = Opened::open(&args.source.model, &options)?;
+    let compiled = match &args.key {
+        Some(key) => sign::signed(&opened, &options, key, &args.version)?,
+        None => opened.compiled_to_keep(&options)?,
+    };
     let image = compiled.image_without_names();
     let mut port = Port::open(&args.port, args.line.baud)?;
     upload(&mut port, &image).map_err(|error| error.context("the model was not replaced"))?;

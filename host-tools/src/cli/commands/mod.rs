@@ -7,5 +7,6 @@ pub(super) mod new;
 pub(super) mod paper;
 pub(super) mod pictures;
 pub(super) mod prove;
+pub(super) mod sign;
 pub(super) mod test;
 pub(super) mod tune;

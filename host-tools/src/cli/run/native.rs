@@ -10,7 +10,6 @@ use crate::base::error::{Error, Result};
 use crate::base::text::io_error;
 use crate::cli::emulator::Observation;
 use crate::emit::c::harness::{Call, STEM};
-use crate::emit::c::write_with_harness;
 use crate::model::input::{Input, InputKind};
 use crate::model::{Label, Model, Variable};
 use crate::testing::{Mirror, View};
@@ -73,7 +72,7 @@ fn as_passed(model: &Model, input: &mut InputKind) -> (usize, i32) {
 impl<'a> Native<'a> {
     pub(crate) fn new(built: &'a Built<'a>) -> Result<Self> {
         let legend = Legend::new(built.compiled.net(), &built.program.model.vocabulary().names);
-        let (files, main) = write_with_harness(&built.program, built.supervisor.as_ref())?;
+        let (files, main) = built.for_c().with_harness()?;
         let folder = tempfile::tempdir()
             .map_err(|error| io_error("write", &std::env::temp_dir(), &error))?;
         let stem = folder.path().join(STEM);

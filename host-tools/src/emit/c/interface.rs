@@ -1,7 +1,8 @@
 //! What the header declares, and the functions behind it.
 //!
 //! Until the code is spelt out, `@_` stands for the prefix, `@^` for it in capitals, and `@T` for the
-//! state's type; `@S0` is the type of the first sample, `@C0` the first command, and `@.` starts a field. So every plain identifier is private, and can give way to a public one.
+//! state's type; `@S0` is the type of the first sample, `@C0` the first command, `@R0` the first transition,
+//! and `@.` starts a field. So every plain identifier is private, and can give way to a public one.
 
 use hashbrown::HashMap;
 use indexmap::IndexMap;
@@ -10,8 +11,8 @@ use super::Stem;
 use crate::base::error::Result;
 use crate::base::text::{Located, UniqueNames};
 use crate::emit::rust::{literal, range_doc};
-use crate::emit::source::print::Language::C;
-use crate::emit::source::{Source, identifier};
+use crate::emit::source::text::Language::C;
+use crate::emit::source::{Source, identifier, private_identifier};
 use crate::model::Label;
 use crate::program::Program;
 
@@ -22,7 +23,7 @@ pub(super) struct Interface<'a> {
     /// Each public identifier, with the name that it is made from.
     identifiers: IndexMap<String, String>,
     /// Each heading, with its constants.
-    constants: Vec<(&'static str, Vec<(String, String)>)>,
+    pub(super) constants: Vec<(&'static str, Vec<(String, String)>)>,
     /// Each with its comment, its signature and its body.
     functions: Vec<[String; 3]>,
     /// The model's own functions that those call.
@@ -30,6 +31,7 @@ pub(super) struct Interface<'a> {
     /// The type of each sample, and the constant of each command.
     pub(super) samples: Vec<String>,
     commands: Vec<String>,
+    transitions: Vec<String>,
 }
 
 impl<'a> Interface<'a> {
@@ -46,6 +48,7 @@ impl<'a> Interface<'a> {
             roots,
             samples: Vec::new(),
             commands: Vec::new(),
+            transitions: Vec::new(),
         };
         let named = |at: &Located<String>, name: String| at.span.holding(name);
         let words =
@@ -92,6 +95,7 @@ impl<'a> Interface<'a> {
             .flat_map(|(_, list)| list)
             .map(|(name, _)| name.clone())
             .collect();
+        interface.add_transitions();
         if model.variables.iter().any(|of| of.may_fail) {
             interface.constants.push((
                 "The reading of a sensor that has failed.",
@@ -99,6 +103,20 @@ impl<'a> Interface<'a> {
             ));
         }
         Ok(interface)
+    }
+
+    /// Two names that would give one identifier are no error here, since most firmware needs neither.
+    fn add_transitions(&mut self) {
+        let mut unique = UniqueNames::default();
+        for name in self.program.model.transition_names() {
+            let own = unique.claim(&private_identifier(name).to_uppercase());
+            let marked = format!("@^TRANSITION_{own}");
+            self.identifiers.insert(self.public(&marked), name.to_owned());
+            self.transitions.push(marked);
+        }
+        let constants =
+            (0..).zip(&self.transitions).map(|(id, name)| (name.clone(), format!("{id}u")));
+        self.constants.push(("The transitions.", constants.collect()));
     }
 
     /// In the case of `kind`.
@@ -136,6 +154,7 @@ impl<'a> Interface<'a> {
         let marked = numbered("@S")
             .map(|at| &self.samples[at])
             .or(numbered("@C").map(|at| &self.commands[at]))
+            .or(numbered("@R").map(|at| &self.transitions[at]))
             .map_or(marked, String::as_str);
         if let Some(field) = marked.strip_prefix("@.") {
             return field.to_owned();
@@ -148,7 +167,9 @@ impl<'a> Interface<'a> {
     /// Gives the public identifiers their names, and renames each private one that has such a name.
     pub(super) fn spell_out(&self, code: &str) -> String {
         const FIXED: &str = "@T @_init @_event @_word @_elapse @_next_timer @_is_marked @_degree \
-            @_permit @_word_permit @_set_level @^FIRED @^CLAMPED @^REFUSED @^INVALID @^H @^NONE @_command";
+            @_permit @_word_permit @_set_level @^FIRED @^CLAMPED @^REFUSED @^INVALID @^H @^NONE @_command \
+            @_fired @^REPORTS_FIRED @_elapse_bounded @_seal @_is_intact @_save @_restore @_save_kept @_restore_kept \
+            @^SAVED_BYTES @^KEPT_BYTES @_rom_t @_walk_t @_peak_t";
         let fixed = self.public(FIXED);
         let public = || fixed.split(' ').chain(self.identifiers.keys().map(String::as_str));
         let pieces = pieces(code);
@@ -194,7 +215,14 @@ impl<'a> Interface<'a> {
         self.add_scales(source)?;
         let level =
             if is_supervised { format!("s->level = {}u;\n", source.level) } else { String::new() };
-        let body = format!("empty(s->cell, 0, {});\n{level}start(s->cell);", source.cells);
+        let body = format!(
+            "/* Volatile, so that it does not become a call of memset, which there may not be. */
+volatile uint8_t *bytes = (volatile uint8_t *)s;
+for (uint32_t at = 0u; at < sizeof(@T); at++) {{
+    bytes[at] = 0u;
+}}
+{level}start(s);"
+        );
         self.add(
             "Starts a controller, or returns it to its start.",
             "void @_init(@T *s)",
@@ -211,11 +239,10 @@ impl<'a> Interface<'a> {
             ("word", "a named word", "word_permit", if has_words { model.words.len() } else { 0 }),
         ];
         for (kind, what, permit, count) in labels.into_iter().filter(|&(.., count)| count > 0) {
-            let refusal = format!(
-                "if ({kind}_permit(s->cell, id) < s->level) {{\n    return @^REFUSED;\n}}\n"
-            );
+            let refusal =
+                format!("if ({kind}_permit(s, id) < s->level) {{\n    return @^REFUSED;\n}}\n");
             let body =
-                format!("{}return {kind}(s->cell, id);", if is_supervised { &refusal } else { "" });
+                format!("{}return {kind}(s, id);", if is_supervised { &refusal } else { "" });
             self.add(
                 &format!("Takes {what}."),
                 &format!("uint8_t @_{kind}(@T *s, uint16_t id)"),
@@ -233,7 +260,7 @@ impl<'a> Interface<'a> {
                 self.add(
                     &doc,
                     &signature,
-                    &format!("return id < {count} ? {root}(s->cell, id) : 0;"),
+                    &format!("return (id < {count}u) ? {root}(s, id) : 0u;"),
                     &root,
                 );
             }
@@ -243,7 +270,7 @@ impl<'a> Interface<'a> {
             self.add(
                 doc,
                 "void @_set_level(@T *s, uint16_t level)",
-                "s->level = level > 0 ? level : 1;",
+                "s->level = (level > 0u) ? level : 1u;",
                 "",
             );
         }
@@ -253,24 +280,38 @@ impl<'a> Interface<'a> {
         self.add(
             "Lets time pass.",
             "uint8_t @_elapse(@T *s, uint32_t ms)",
-            "return elapse(s->cell, ms);",
+            "return elapse(s, ms);",
             "elapse",
         );
-        let body = "uint32_t due = next_timer(s->cell);\nif (due != 0) {\n    *ms = due;\n}\nreturn due != 0;";
+        self.add(
+            "The same, but it stops after so many instants at which something is due. It gives the milliseconds that are left.",
+            "uint32_t @_elapse_bounded(@T *s, uint32_t ms, uint16_t instants)",
+            "uint32_t left = ms;
+uint16_t taken = 0u;
+while ((left > 0u) && (taken < instants)) {
+    uint32_t passed = sooner(next_timer(s), left);
+    (void)elapse(s, passed);
+    left -= passed;
+    taken++;
+}
+return left;",
+            "",
+        );
+        let body =
+            "uint32_t due = next_timer(s);\nif (due != 0u) {\n    *ms = due;\n}\nreturn due != 0u;";
         let doc = "Says whether a clock runs, and if so gives the milliseconds until one is due.";
         self.add(doc, "bool @_next_timer(const @T *s, uint32_t *ms)", body, "next_timer");
         if !model.places.is_empty() {
-            let body = format!("return place < {} ? s->cell[place] : 0;", model.places.len());
             self.add(
                 "The degree in a place. 65535 is 1.",
                 "uint16_t @_degree(const @T *s, uint16_t place)",
-                &body,
+                "return place_at(s, place);",
                 "",
             );
             self.add(
                 "Whether a place holds a token.",
                 "bool @_is_marked(const @T *s, uint16_t place)",
-                "return @_degree(s, place) != 0;",
+                "return place_at(s, place) != 0u;",
                 "",
             );
         }
@@ -284,7 +325,7 @@ impl<'a> Interface<'a> {
                 output.name,
                 range_doc(output.range, &output.unit)
             );
-            self.add(&doc, &signature, &format!("return scale({own}(s->cell), low, high);"), own);
+            self.add(&doc, &signature, &format!("return scale({own}(s), low, high);"), own);
         }
         Ok(())
     }
@@ -295,9 +336,8 @@ impl<'a> Interface<'a> {
         })
     }
 
-    pub(super) fn header(&self, source: &Source) -> String {
+    pub(super) fn header(&self, fields: &str) -> String {
         let (state, upper) = (&self.state, self.prefix.to_uppercase());
-        let level = if source.level > 0 { "\n    uint16_t level;" } else { "" };
         let list = |(heading, constants): &(&str, Vec<(String, String)>)| {
             let lines: Vec<String> = constants
                 .iter()
@@ -310,7 +350,7 @@ impl<'a> Interface<'a> {
             }
         };
         let constants: String = self.constants.iter().map(list).collect();
-        let types = self.sample_types() + &self.command_function();
+        let types = self.sample_types() + &self.callbacks();
         let functions: String = self
             .functions
             .iter()
@@ -327,10 +367,10 @@ impl<'a> Interface<'a> {
 extern \"C\" {{
 #endif
 
-/* All of a controller's state. It can be copied, and kept through a reset by the same firmware. */
+/* All of a controller's state. It can be copied. Its fields are for reading in a debugger, and
+   change with the model. */
 typedef struct {{
-    uint16_t cell[{}];{level}
-}} {state};
+{fields}}} {state};
 
 /* The flags that a step returns. After either of the last two, nothing has changed. */
 #define {upper}_FIRED 1u
@@ -343,8 +383,7 @@ typedef struct {{
 #endif
 
 #endif
-",
-            source.cells
+"
         )
     }
 }

@@ -2,20 +2,23 @@
 
 pub(crate) mod harness;
 mod interface;
+mod print;
 mod runtime;
+mod saving;
+mod state;
 mod stem;
 mod variables;
 
+use super::Compiled;
+use super::provenance::Provenance;
 use super::source::Source;
-use super::source::print::Language::C;
+use super::source::text::{Language, wrapped};
 use crate::base::error::Result;
 use crate::program::Program;
 use crate::verify::supervisor::Supervisor;
 use interface::Interface;
+use print::Printer;
 pub(crate) use stem::Stem;
-
-/// At the top of each file, whatever the model's name.
-const NOTICE: &str = "written by fpn. Change the model, not this file.";
 
 /// A model as C.
 #[derive(Clone, Debug)]
@@ -38,59 +41,57 @@ pub(crate) fn may_replace(contents: &[u8]) -> bool {
             .map(|&byte| char::from(byte))
             .collect()
     };
-    contents.trim_ascii().is_empty() || letters(contents).contains(&letters(NOTICE.as_bytes()))
+    contents.trim_ascii().is_empty()
+        || letters(contents).contains(&letters(super::provenance::NOTICE.as_bytes()))
 }
 
-/// `stem` is the name of both files without their endings.
-pub(crate) fn write(
-    program: &Program<'_>,
-    supervisor: Option<&Supervisor>,
-    stem: &str,
-) -> Result<CFiles> {
-    write_with(program, supervisor, stem, |_, _| ()).map(|(files, ())| files)
+/// What C is written from.
+pub(crate) struct Writing<'a> {
+    pub(crate) program: &'a Program<'a>,
+    pub(crate) supervisor: Option<&'a Supervisor>,
+    /// A saved state names its tables, and has their cells.
+    pub(crate) compiled: &'a Compiled,
+    pub(crate) provenance: Provenance,
 }
 
-/// The same files, and a `main.c` that drives them.
-pub(crate) fn write_with_harness(
-    program: &Program<'_>,
-    supervisor: Option<&Supervisor>,
-) -> Result<(CFiles, String)> {
-    write_with(program, supervisor, harness::STEM, harness::write)
-}
+impl Writing<'_> {
+    /// `stem` is the name of both files without their endings.
+    pub(crate) fn files(&self, stem: &str) -> Result<CFiles> {
+        self.files_and(stem, |_, _| ()).map(|(files, ())| files)
+    }
 
-fn write_with<T>(
-    program: &Program<'_>,
-    supervisor: Option<&Supervisor>,
-    stem: &str,
-    more: impl FnOnce(&Interface<'_>, &Source) -> T,
-) -> Result<(CFiles, T)> {
-    let stem = Stem::new(stem)?;
-    let mut interface = Interface::new(program, &stem)?;
-    let mut source = Source::new(program, supervisor, None)?;
-    interface.add_functions(&source)?;
-    source.keep(interface.roots.clone());
+    /// The same files, and a `main.c` that drives them.
+    pub(crate) fn with_harness(&self) -> Result<(CFiles, String)> {
+        self.files_and(harness::STEM, harness::write)
+    }
 
-    let flags = ["FIRED", "CLAMPED", "INVALID"].map(|flag| format!("{flag} = @^{flag}")).join(", ");
-    let cells: String =
-        source.constants.iter().map(|(name, cell)| format!("    {name} = {cell},\n")).collect();
-    let mut parts = vec![
-        format!("enum {{ {flags} }};\n"),
-        format!(
-            "/* What each cell of the state holds. */\nenum {{\n{}\n}};\n",
-            cells.trim_end_matches([',', '\n'])
-        ),
-    ];
-    parts.extend(source.tables.iter().map(|table| C.table(table)));
-    parts.extend(source.functions.iter().map(|function| C.function(function)));
-    parts.extend(interface.definitions());
-    let code = parts.join("\n");
-    let code = interface.spell_out(&(runtime::needed_by(&code) + &code));
-    let name: String = program.model.name.chars().take(200).collect();
-    let notice = C.comment(&format!("The model {name}, {NOTICE}"));
-    let files = CFiles {
-        header: format!("{notice}\n\n{}", interface.header(&source)),
-        source: format!("{notice}\n\n#include \"{}.h\"\n\n{code}", stem.file),
-        state_bytes: 2 * (source.cells + usize::from(source.level > 0)),
-    };
-    Ok((files, more(&interface, &source)))
+    fn files_and<T>(
+        &self,
+        stem: &str,
+        more: impl FnOnce(&Interface<'_>, &Source) -> T,
+    ) -> Result<(CFiles, T)> {
+        let stem = Stem::new(stem)?;
+        let mut interface = Interface::new(self.program, &stem)?;
+        let mut source = Source::new(self.program, self.supervisor, self.compiled.header())?;
+        interface.add_functions(&source)?;
+        interface.add_saving(&source, self.compiled);
+        source.keep(interface.roots.clone());
+
+        let printer = || Printer::new(&source.layout);
+        let tables = source.tables.iter().map(|table| printer().table(table));
+        let functions = source.functions.iter().map(|function| printer().function(function));
+        let code =
+            tables.chain(functions).chain(interface.definitions()).collect::<Vec<_>>().join("\n");
+        let labels = state::labels(&source.layout, &code);
+        let code = format!("{}\n{code}", state::accessors(&source.layout, &code));
+        let code = interface.spell_out(&(runtime::needed_by(&code) + &labels + &code));
+        let (notice, (fields, state_bytes)) =
+            (self.provenance.comment(Language::C), state::declaration(&source));
+        let files = CFiles {
+            header: format!("{notice}\n{}", wrapped(&interface.header(&fields))),
+            source: format!("{notice}\n#include \"{}.h\"\n\n{}", stem.file, wrapped(&code)),
+            state_bytes,
+        };
+        Ok((files, more(&interface, &source)))
+    }
 }

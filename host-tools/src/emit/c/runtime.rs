@@ -1,13 +1,17 @@
 //! The C helpers that a model's code calls. Only those that it needs are written.
 
 /// Paragraphs, each after those that it uses. A paragraph's first `name(` or `NAME =` is what it defines.
-const RUNTIME: [&str; 2] = [include_str!("steps.c"), include_str!("weights.c")];
+const RUNTIME: [&str; 3] =
+    [include_str!("steps.c"), include_str!("weights.c"), include_str!("saving.c")];
 
-fn identifiers(text: &str) -> impl Iterator<Item = &str> {
+pub(super) fn identifiers(text: &str) -> impl Iterator<Item = &str> {
     let code = text.split("/*").enumerate().map(|(at, part)| {
         if at == 0 { part } else { part.split_once("*/").map_or("", |own| own.1) }
     });
-    code.flat_map(|part| part.split(|c: char| !c.is_ascii_alphanumeric() && c != '_'))
+    let is_no_field = |name: &&str| !name.starts_with("@.");
+    let names = code
+        .flat_map(|part| part.split(|c: char| !c.is_ascii_alphanumeric() && !"_@^.".contains(c)));
+    names.filter(is_no_field).flat_map(|name| name.split('.').next())
 }
 
 fn defines(paragraph: &str) -> Vec<&str> {
@@ -25,7 +29,7 @@ fn defines(paragraph: &str) -> Vec<&str> {
         Some("enum") => {
             names().skip(1).filter(|name| name.starts_with(char::is_alphabetic)).collect()
         }
-        _ => vec!["ROM", "ROM_AT", "ROM_WORD", "rom_t"],
+        _ => vec!["ROM", "ROM_AT", "ROM_WORD", "@_rom_t"],
     }
 }
 

@@ -7,16 +7,21 @@ use crate::base::error::Result;
 use crate::base::text::Located;
 use crate::emit::rust::reading_doc;
 use crate::emit::source::Source;
-use crate::emit::source::print::Language::C;
 use crate::emit::source::samples::Fields;
+use crate::emit::source::text::Language::C;
 
 /// Calls the function of the member that `index` names.
-fn by_index(functions: &[Option<String>], argument: &str, otherwise: &str) -> String {
+fn by_index(functions: &[Option<String>], argument: &str) -> String {
     let case = |(index, name): (usize, &Option<String>)| {
-        Some(format!("case {index}: return {}(s->cell, {argument});\n", name.as_ref()?))
+        Some(format!(
+            "case {index}u:\n    result = {}(s, {argument});\n    break;\n",
+            name.as_ref()?
+        ))
     };
     let cases: String = functions.iter().enumerate().filter_map(case).collect();
-    format!("switch (index) {{\n{cases}default: return {otherwise};\n}}")
+    format!(
+        "uint8_t result = @^INVALID;\nswitch (index) {{\n{cases}default:\n    break;\n}}\nreturn result;"
+    )
 }
 
 impl<'a> Interface<'a> {
@@ -32,6 +37,14 @@ impl<'a> Interface<'a> {
                 .then(|| (&array.name, Some(array.members.clone()))),
             None => Some((&model.variables[variable].name, None)),
         }
+    }
+
+    /// A variable's index in its array, if it is in one.
+    pub(super) fn member_index(&self, variable: usize) -> Option<usize> {
+        let mut arrays = self.program.model.variable_arrays.iter();
+        arrays
+            .find(|array| array.members.contains(&variable))
+            .map(|array| variable - array.members.start)
     }
 
     pub(super) fn add_variables(&mut self, source: &Source) -> Result<()> {
@@ -53,25 +66,25 @@ impl<'a> Interface<'a> {
                 (
                     "read",
                     &source.readers,
-                    ["uint8_t", "", "reading", "@^INVALID"],
+                    ["uint8_t", "", "reading"],
                     format!("Takes a reading of {name}{}", reading_doc(names, &variable.unit)),
                 ),
                 (
                     "value",
                     &source.values,
-                    ["int32_t", "const ", "otherwise", "otherwise"],
+                    ["int32_t", "const ", "otherwise"],
                     format!("The value of {name} as a reading, or `otherwise` while it has none."),
                 ),
             ];
-            for (kind, all, [result, constness, argument, otherwise], doc) in kinds {
+            for (kind, all, [result, constness, argument], doc) in kinds {
                 let functions = &all[members.clone().unwrap_or(index..index + 1)];
                 let Some(first) = functions.iter().flatten().next() else { continue };
                 let (picks, body) = match members {
                     Some(_) if kind == "value" => {
-                        ("uint16_t index, ", format!("return {first}(s->cell, index, {argument});"))
+                        ("uint16_t index, ", format!("return {first}(s, index, {argument});"))
                     }
-                    Some(_) => ("uint16_t index, ", by_index(functions, argument, otherwise)),
-                    None => ("", format!("return {first}(s->cell, {argument});")),
+                    Some(_) => ("uint16_t index, ", by_index(functions, argument)),
+                    None => ("", format!("return {first}(s, {argument});")),
                 };
                 let signature = format!(
                     "{result} {}({constness}@T *s, {picks}int32_t {argument})",
@@ -93,7 +106,7 @@ impl<'a> Interface<'a> {
             self.add(
                 &format!("Takes the sample {}.", sample.name),
                 &signature,
-                &format!("return {own}(s->cell, readings);"),
+                &format!("return {own}(s, readings);"),
                 own,
             );
             self.samples.push(kind);
@@ -122,16 +135,18 @@ impl<'a> Interface<'a> {
         self.samples.iter().enumerate().map(one).collect()
     }
 
-    pub(super) fn command_function(&self) -> String {
-        const DECLARATION: &str = "
+    /// The functions that firmware defines.
+    pub(super) fn callbacks(&self) -> String {
+        const COMMAND: &str = "
 /* Firmware defines this. It is called for each command, in order, in the middle of a step,
    so it must not call any function on `s`. */
 void @_command(@T *s, uint16_t command);
 ";
-        if self.program.model.commands.is_empty() {
-            String::new()
-        } else {
-            self.public(DECLARATION)
-        }
+        const FIRED: &str = "
+/* Firmware defines this if it builds the model with @^REPORTS_FIRED defined. It is called for each transition that fires, in the middle of a step, so it must not call any function on `s`. */
+void @_fired(@T *s, uint16_t transition);
+";
+        let has_commands = !self.program.model.commands.is_empty();
+        self.public(&[if has_commands { COMMAND } else { "" }, FIRED].concat())
     }
 }

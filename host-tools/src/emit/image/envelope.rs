@@ -1,6 +1,8 @@
 //! Writes and reads images. The core's `image` module owns the envelope.
 
-use fuzzy_petri::internal::{CODE_FORMAT, CRC, FORMAT, ImageHeader};
+use fuzzy_petri::internal::{
+    CODE_FORMAT, CRC, FORMAT, IN_PLACE, ImageHeader, Trailer, signed_message,
+};
 use fuzzy_petri::{ImageInfo, LoadError, Net};
 use ihex::Record;
 use serde::Serialize;
@@ -16,21 +18,33 @@ pub(super) fn postcard_bytes(value: &impl Serialize) -> Vec<u8> {
     postcard::to_allocvec(value).expect("names and numbers serialise")
 }
 
-pub(super) fn write(tables: &[u16], names: Option<&Names>) -> Vec<u8> {
-    let mut body: Vec<u8> =
-        tables.iter().flat_map(postcard_bytes).chain(postcard_bytes(&names)).collect();
+pub(super) fn write(tables: &[u16], is_in_place: bool, names: Option<&Names>) -> Vec<u8> {
+    let mut body = postcard_bytes(&names);
     if let Some(names) = names.filter(|_| header_of(tables).format > FORMAT) {
         body.extend(names.variables.iter().flat_map(|variable| postcard_bytes(&variable.intake)));
     }
     if let Some(names) = names.filter(|_| header_of(tables).format > CODE_FORMAT) {
         body.extend(postcard_bytes(&names.additions));
     }
+    seal(tables, is_in_place, &body)
+}
+
+/// `rest` follows the tables, and a device only checksums it.
+fn seal(tables: &[u16], is_in_place: bool, rest: &[u8]) -> Vec<u8> {
+    let stored =
+        |word: &u16| if is_in_place { word.to_le_bytes().to_vec() } else { postcard_bytes(word) };
+    let body: Vec<u8> = tables.iter().flat_map(stored).chain(rest.iter().copied()).collect();
     let length = (ImageHeader::BYTES + body.len() + CRC_BYTES) as u32;
     let header =
         ImageHeader { cells: header_of(tables).cells, table_words: tables.len() as u32, length };
-    let mut image: Vec<u8> = header.in_format(header_of(tables).format).chain(body).collect();
+    let format = header_of(tables).format + if is_in_place { IN_PLACE } else { 0 };
+    let mut image: Vec<u8> = header.in_format(format).chain(body).collect();
     image.extend(CRC.checksum(&image).to_le_bytes());
     image
+}
+
+fn is_in_place(image: &[u8]) -> bool {
+    u16::from_le_bytes([image[4], image[5]]) & IN_PLACE != 0
 }
 
 impl Compiled {
@@ -48,8 +62,14 @@ impl Compiled {
             Net::load(bytes, &mut tables)?;
             let mut body = &bytes[ImageHeader::BYTES..info.bytes - CRC_BYTES];
             for _ in &tables {
-                (_, body) =
-                    postcard::take_from_bytes::<u16>(body).map_err(|_| LoadError::Inconsistent)?;
+                body = match is_in_place(bytes) {
+                    true => &body[2..],
+                    false => {
+                        postcard::take_from_bytes::<u16>(body)
+                            .map_err(|_| LoadError::Inconsistent)?
+                            .1
+                    }
+                };
             }
             let mut names: Option<Names>;
             (names, body) = postcard::take_from_bytes(body).map_err(|_| LoadError::Inconsistent)?;
@@ -92,9 +112,32 @@ impl Compiled {
                 <= names.places.len()
     }
 
-    /// The image as a device needs it.
+    /// The image as a device needs it. A signed one has no names, and cannot change.
     pub(crate) fn image_without_names(&self) -> Vec<u8> {
-        write(&self.tables, None)
+        match self.signed_version() {
+            Some(_) => self.image.clone(),
+            None => write(&self.tables, self.is_in_place(), None),
+        }
+    }
+
+    pub(crate) fn is_in_place(&self) -> bool {
+        is_in_place(&self.image)
+    }
+
+    /// The version that its signature vouches for, if it has one.
+    pub(crate) fn signed_version(&self) -> Option<u32> {
+        let bare = write(&self.tables, self.is_in_place(), None).len();
+        let end = self.image.get(bare - CRC_BYTES - 1..self.image.len() - CRC_BYTES)?;
+        Trailer::from_bytes(end.try_into().ok()?).map(|trailer| trailer.version)
+    }
+
+    /// Puts a signature in the place of the image's names. `sign` is given the message.
+    pub(crate) fn sign(&mut self, version: u32, sign: impl FnOnce(&[u8]) -> [u8; 64]) {
+        let ending_in = |end: &[u8]| seal(&self.tables, self.is_in_place(), end);
+        let (length, mut message) = (ending_in(&[0; Trailer::BYTES]).len() as u32, Vec::new());
+        signed_message(version, length, &self.tables, |bytes| message.extend(bytes));
+        let trailer: Vec<u8> = Trailer { version, signature: sign(&message) }.to_bytes().collect();
+        self.image = ending_in(&trailer);
     }
 
     pub(crate) fn drop_names_from_image(&mut self) {

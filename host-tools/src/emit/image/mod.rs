@@ -7,6 +7,7 @@ pub(super) mod cells;
 mod code;
 mod envelope;
 pub(super) mod grid;
+pub(super) mod kept;
 pub(super) mod levels;
 pub(super) mod regions;
 mod samples;
@@ -46,7 +47,7 @@ pub(crate) fn write(
     let tables = tables::write(program, &extension, supervisor, &scale, width)?;
     let mut names = Names::of(model);
     names.transitions.extend(extension.iter().map(|action| action.transition.name.value.clone()));
-    let image = envelope::write(&tables, options.names.then_some(&names));
+    let image = envelope::write(&tables, options.in_place, options.names.then_some(&names));
     let notes = supervisor.iter().flat_map(|supervisor| supervisor.notes()).cloned().chain(moved);
     Ok(Compiled { tables, image, names: Some(names), notes: notes.collect() })
 }

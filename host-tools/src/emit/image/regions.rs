@@ -49,8 +49,13 @@ pub(crate) fn of(output: &Output) -> Result<Vec<(Fill, Vec<Slab>)>> {
     })
 }
 
-pub(crate) fn record(output: &Output, regions: Vec<(Fill, Vec<Slab>)>) -> Result<Vec<u16>> {
-    let place = |word: usize| (output.places.start + word) as u16;
+/// `first` is the cell of the output's first place.
+pub(crate) fn record(
+    output: &Output,
+    regions: Vec<(Fill, Vec<Slab>)>,
+    first: usize,
+) -> Result<Vec<u16>> {
+    let place = |word: usize| (first + word) as u16;
     let (mut rows, mut slabs) = (Vec::new(), Vec::new());
     for (fill, own_slabs) in regions {
         let (first, top) =

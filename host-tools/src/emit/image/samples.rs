@@ -3,6 +3,7 @@
 use fuzzy_petri::internal::Opcode;
 
 use super::code::Assembler;
+use super::kept;
 use crate::base::error::Result;
 use crate::program::ops::Test;
 use crate::program::{Arrival, Program};
@@ -66,7 +67,8 @@ impl Assembler<'_> {
         let emits = (0..)
             .zip(&model.transitions)
             .flat_map(|(at, of)| of.emits.iter().flat_map(move |&command| [at, command as u16]));
-        let lists = [(ticks, 1), (samples, 4), (members, 2), (emits.collect(), 2)];
+        let kept = kept::rows(&model.variables).iter().flat_map(kept::Row::words).collect();
+        let lists = [(ticks, 1), (samples, 4), (members, 2), (emits.collect(), 2), (kept, 8)];
         self.needs_format_3 |=
             lists.iter().any(|(words, _)| !words.is_empty()) || !model.commands.is_empty();
         let lists = lists

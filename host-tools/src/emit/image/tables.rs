@@ -97,7 +97,7 @@ pub(super) fn write(
     header.variables_end = entries.len() as u16;
     for (output, kept) in model.outputs.iter().zip(&cells.kept) {
         entries.push(Entry::Whole(kept.map_or_else(
-            || regions::record(output, regions::of(output)?),
+            || regions::record(output, regions::of(output)?, output.places.start),
             |cell| Ok(vec![cell, 0]),
         )?));
     }

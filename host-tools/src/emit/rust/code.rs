@@ -1,7 +1,8 @@
 //! The module that takes a model's steps.
 
+use super::print::Printer;
 use crate::emit::source::Source;
-use crate::emit::source::print::Language::Rust;
+use crate::emit::source::text::wrapped;
 
 /// Each method of the core's `Code` that passes its arguments on: its parameters, and what it gives if the cells are too few.
 const METHODS: [(&str, &str, &str); 10] = [
@@ -39,20 +40,25 @@ const LAST_CELL: usize = size_of::<Cells>() / 2 - 1;
 trait OnFire: FnMut(TransitionId) {{}}
 impl<F: FnMut(TransitionId)> OnFire for F {{}}
 ",
-        source.cells
+        source.layout.cells
     )];
     items.push(
         source
+            .layout
             .constants
             .iter()
-            .map(|(name, cell)| format!("const {name}: usize = {cell};\n"))
+            .map(|(cell, name)| format!("const {name}: usize = {cell};\n"))
             .collect(),
     );
-    items.extend(source.tables.iter().map(|table| Rust.table(table)));
-    items.extend(source.functions.iter().map(|function| Rust.function(function)));
+    items.extend(source.tables.iter().map(|table| Printer::new(&source.layout).table(table)));
+    items.extend(
+        source.functions.iter().map(|function| Printer::new(&source.layout).function(function)),
+    );
     // A store for each of a few cells is smaller than the library's `memset`.
-    let (cells, stores) =
-        (source.cells, (0..source.cells).map(|at| format!("\n            cell[{at}] = none;")));
+    let (cells, stores) = (
+        source.layout.cells,
+        (0..source.layout.cells).map(|at| format!("\n            cell[{at}] = none;")),
+    );
     let emptying = if cells > 48 {
         "cell.fill(0);".to_owned()
     } else {
@@ -81,13 +87,14 @@ impl<F: FnMut(TransitionId)> OnFire for F {{}}
     format!(
         "
 #[rustfmt::skip]
-#[allow(dead_code, non_snake_case, unused_assignments, unused_variables)]
+#[allow(dead_code, non_camel_case_types, non_snake_case, unused_assignments, unused_variables)]
 // The tests are the model's own, in its order.
 #[allow(clippy::collapsible_if, clippy::if_same_then_else, clippy::impossible_comparisons, clippy::int_plus_one)]
 #[allow(clippy::manual_range_contains, clippy::never_loop, clippy::nonminimal_bool, clippy::overly_complex_bool_expr)]
+#[allow(clippy::enum_variant_names, clippy::upper_case_acronyms, clippy::useless_conversion)]
 #[allow(clippy::redundant_comparisons, clippy::single_match, clippy::double_comparisons, clippy::self_assignment)]
 mod steps {{\n{}}}\n",
-        items.join("\n").lines().map(indented).collect::<String>()
+        wrapped(&items.join("\n").lines().map(indented).collect::<String>())
     )
 }
 

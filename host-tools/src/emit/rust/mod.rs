@@ -1,13 +1,16 @@
 //! The model as Rust: its steps as code, its tables, exact capacities, and a constant for each id.
 
 mod code;
+mod print;
 mod samples;
 
-use fuzzy_petri::internal::FORMAT;
+use fuzzy_petri::Form;
 use heck::ToShoutySnakeCase;
 
 use super::Compiled;
+use super::provenance::Provenance;
 use super::source::Source;
+use super::source::text::Language::Rust;
 use crate::base::error::Result;
 use crate::base::text::{UniqueNames, printable};
 use crate::model::names::{Names, VariableNames, array_of};
@@ -23,21 +26,25 @@ pub(crate) fn write(
     compiled: &Compiled,
     program: &Program<'_>,
     supervisor: Option<&Supervisor>,
+    provenance: &Provenance,
 ) -> Result<String> {
     /// The engine's share of the flash, and what is worth paying to be several times faster.
     const SPARE_BYTES: usize = 12_000;
-    let header = compiled.header();
-    let mut source =
-        Source::new(program, supervisor, (header.format == FORMAT).then_some(header.first_timer))?;
+    let mut source = Source::new(program, supervisor, compiled.header())?;
     source.keep(code::roots(&source));
     compiled.to_rust(
         Some(&source).filter(|source| source.bytes() <= 2 * compiled.tables.len() + SPARE_BYTES),
+        provenance,
     )
 }
 
 impl Compiled {
     /// Without `steps`, the core runs the tables.
-    pub(crate) fn to_rust(&self, steps: Option<&Source>) -> Result<String> {
+    pub(crate) fn to_rust(
+        &self,
+        steps: Option<&Source>,
+        provenance: &Provenance,
+    ) -> Result<String> {
         let has_code = "
 
     #[inline(always)]
@@ -50,8 +57,7 @@ impl Compiled {
         let rows: String =
             self.tables.chunks(12).map(|row| format!("    {},\n", list(row))).collect();
         let mut source = format!(
-            "// Written by fpn. Change the model, not this file.
-
+            "{provenance}
 /// The model {name}.
 {ALLOW_UNUSED}
 #[derive(Clone, Copy, Debug, Default)]
@@ -61,10 +67,16 @@ impl ::fuzzy_petri::Tables for Model {{
     #[inline(always)]
     fn net(&self) -> ::fuzzy_petri::Net<'_> {{
         const {{ ::fuzzy_petri::Net::from_tables(&TABLES).expect(\"fuzzy-petri is older than the fpn that wrote this\") }}
+    }}
+
+    #[inline(always)]
+    fn linked(&self) -> impl ::fuzzy_petri::Linked + use<> {{
+        ::fuzzy_petri::Only::<FORMS>
     }}{has_code}
 }}
 ",
             name = markdown(&names.model),
+            provenance = provenance.comment(Rust),
         );
         let mut constant = |doc: &str, name: &str, kind: &str, value: String| {
             source +=
@@ -84,6 +96,11 @@ impl ::fuzzy_petri::Tables for Model {{
             "usize",
             net.saved_bytes().to_string(),
         );
+        let doc = "The bytes that `Controller::save_kept` writes.";
+        constant(doc, "KEPT_BYTES", "usize", net.kept_bytes().to_string());
+        let forms: Vec<String> = Form::each(net.forms()).map(|form| form.to_string()).collect();
+        let doc = format!("What running this model from an image needs: {}.", forms.join(", "));
+        constant(&doc, "FORMS", "u16", format!("{:#06x}", net.forms()));
         if let Some(width) = net.recognizer_width() {
             let doc =
                 "The cells that a `Recognizer` needs for any string of events and named words.";

@@ -8,6 +8,8 @@ pub(crate) enum Type {
     /// What a step returns.
     Flags,
     U16,
+    /// The same numbers, in whatever width is quickest.
+    Fast,
     U32,
     I32,
     U64,
@@ -28,11 +30,21 @@ pub(crate) enum Expr {
     Local(String, Type),
     /// A constant, a table, or a variant such as `Operator::Min`.
     Name(String, Type),
-    /// The cell that a constant names.
-    Cell(String),
-    /// All the cells, and what takes the transitions that fire, as arguments.
+    /// A cell of the state, and the number of 32 bits that starts at one.
+    Cell(usize),
+    Pair(usize),
+    /// The cell that lies so far past one, in the same field.
+    At(usize, Box<Self>),
+    /// As arguments: the whole state, where a cell is, the cells from one on, and what takes the
+    /// transitions that fire.
     Cells,
+    Address(Box<Self>),
+    Rest(usize),
     OnFire,
+    /// An entry of a table, which has so many.
+    Entry(String, usize, Box<Self>),
+    /// With what it means in the model's units, for a comment.
+    Noted(Box<Self>, String),
     /// One of a sample's `readings`: its index, and its field.
     Reading(usize, String),
     Transition(usize),
@@ -59,13 +71,17 @@ pub(crate) enum Stmt {
     If(Expr, Vec<Self>, Vec<Self>),
     /// Each case has its value and a comment, and returns.
     Switch(Expr, Vec<(u16, String, Vec<Self>)>),
+    /// A scope for its locals.
+    Block(Vec<Self>),
     Loop(Vec<Self>),
-    /// With `i` from 0, for so many rounds.
-    For(usize, Vec<Self>),
+    /// With an index from 0, for so many rounds.
+    For(String, usize, Vec<Self>),
+    /// Writes 0 to many cells.
+    Empty(std::ops::Range<usize>),
     Continue,
     Break,
     Return(Expr),
-    /// Only Rust reports which transition fires.
+    /// Says which transition fires.
     Report(Expr),
     /// Only C gives commands by a call. Rust finds them from what fires.
     Command(usize),
@@ -73,6 +89,8 @@ pub(crate) enum Stmt {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Access {
+    /// It has no use for the state.
+    Nothing,
     Reads,
     Writes,
     /// It writes, and may fire transitions.
@@ -88,14 +106,25 @@ pub(crate) struct Function {
     pub(crate) parameters: Vec<(&'static str, Type)>,
     pub(crate) result: Option<Type>,
     pub(crate) body: Vec<Stmt>,
+    pub(crate) inlining: Inlining,
+}
+
+pub(crate) enum Inlining {
     /// It only picks another function, by an id that is mostly a constant.
-    pub(crate) dispatches: bool,
+    Always,
+    Maybe,
+    /// It takes a reading. Within its caller it would crowd a small processor's registers.
+    Never,
 }
 
 pub(crate) struct Table {
     pub(crate) name: String,
     pub(crate) doc: String,
     pub(crate) words: Vec<u16>,
+    /// How many words make a row.
+    pub(crate) width: usize,
+    /// If each word picks one of these cells, counting from the first.
+    pub(crate) picks: Option<std::ops::Range<usize>>,
 }
 
 pub(crate) fn number(value: impl Into<i64>, kind: Type) -> Expr {
@@ -110,6 +139,10 @@ pub(crate) fn local(name: &str, kind: Type) -> Expr {
     Expr::Local(name.to_owned(), kind)
 }
 
+pub(crate) fn stored(cell: impl Into<usize>) -> Expr {
+    Expr::Cell(cell.into())
+}
+
 pub(crate) fn flag(name: &str) -> Expr {
     Expr::Name(name.to_owned(), Type::Flags)
 }
@@ -118,9 +151,10 @@ pub(crate) fn helper<const N: usize>(name: &'static str, arguments: [Expr; N], k
     Expr::Helper(name, arguments.into(), kind)
 }
 
-/// A helper that takes the cells first, and gives nothing.
-pub(crate) fn act<const N: usize>(name: &'static str, arguments: [Expr; N]) -> Stmt {
-    Stmt::Do(Expr::Helper(name, [Expr::Cells].into_iter().chain(arguments).collect(), Type::Bool))
+/// A helper that takes the address of a cell first, and gives nothing.
+pub(crate) fn act<const N: usize>(name: &'static str, cell: Expr, arguments: [Expr; N]) -> Stmt {
+    let arguments = [cell.address()].into_iter().chain(arguments);
+    Stmt::Do(Expr::Helper(name, arguments.collect(), Type::Bool))
 }
 
 pub(crate) fn when(test: Expr, then: Vec<Stmt>) -> Stmt {
@@ -136,8 +170,10 @@ impl Expr {
             | Self::Cast(_, kind)
             | Self::Call(.., kind)
             | Self::Helper(.., kind) => *kind,
-            Self::Cell(_) | Self::Cells | Self::OnFire | Self::Transition(_) => Type::U16,
-            Self::Member(first, _) => first.kind(),
+            Self::Cell(_) | Self::At(..) | Self::Entry(..) | Self::Transition(_) => Type::U16,
+            Self::Pair(_) => Type::U32,
+            Self::Cells | Self::Address(_) | Self::Rest(_) | Self::OnFire => Type::Bool,
+            Self::Member(inner, _) | Self::Noted(inner, _) => inner.kind(),
             Self::Reading(..) => Type::I32,
             Self::Binary(_, "==" | "!=" | "<" | ">" | "<=" | ">=", _)
             | Self::Not(_)
@@ -184,7 +220,7 @@ impl Expr {
         match self {
             Self::Number(value, _) => Self::Number(value, kind),
             same if same.kind() == kind => same,
-            Self::Cast(inner, Type::U32) if kind == Type::U16 => inner.to(kind),
+            Self::Cast(inner, Type::U32 | Type::Fast) if kind == Type::U16 => inner.to(kind),
             other => Self::Cast(other.into(), kind),
         }
     }
@@ -212,12 +248,28 @@ impl Expr {
         }
     }
 
+    pub(crate) fn address(self) -> Self {
+        Self::Address(self.into())
+    }
+
+    pub(crate) fn noted(self, note: impl Into<Option<String>>) -> Self {
+        match note.into() {
+            Some(note) => Self::Noted(self.into(), note),
+            None => self,
+        }
+    }
+
+    /// Without its note.
+    pub(crate) fn bare(&self) -> &Self {
+        if let Self::Noted(inner, _) = self { inner } else { self }
+    }
+
     pub(crate) fn lesser(self, other: Self) -> Self {
-        helper("lesser", [self, other], Type::U16)
+        helper("lesser", [self, other], Type::Fast)
     }
 
     pub(crate) fn greater(self, other: Self) -> Self {
-        helper("greater", [self, other], Type::U16)
+        helper("greater", [self, other], Type::Fast)
     }
 
     pub(crate) fn for_each<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
@@ -226,9 +278,13 @@ impl Expr {
             Self::Binary(left, _, right) => {
                 [left, right].into_iter().for_each(|part| part.for_each(visit))
             }
-            Self::Cast(inner, _) | Self::Not(inner) | Self::Member(inner, _) => {
-                inner.for_each(visit)
-            }
+            Self::Cast(inner, _)
+            | Self::Not(inner)
+            | Self::Member(inner, _)
+            | Self::At(_, inner)
+            | Self::Address(inner)
+            | Self::Entry(.., inner)
+            | Self::Noted(inner, _) => inner.for_each(visit),
             Self::Choose(parts) => parts.iter().for_each(|part| part.for_each(visit)),
             Self::All(parts)
             | Self::Any(parts)
@@ -249,7 +305,10 @@ impl Expr {
             Self::Binary(left, _, right) => {
                 [left, right].into_iter().for_each(|part| part.rewrite(change))
             }
-            Self::Cast(inner, _) | Self::Not(inner) => inner.rewrite(change),
+            Self::Cast(inner, _)
+            | Self::Not(inner)
+            | Self::Address(inner)
+            | Self::Noted(inner, _) => inner.rewrite(change),
             Self::Choose(parts) => parts.iter_mut().for_each(|part| part.rewrite(change)),
             Self::All(parts)
             | Self::Any(parts)
@@ -303,7 +362,9 @@ impl Stmt {
                 Self::Switch(_, cases) => {
                     cases.iter().for_each(|(.., own)| Self::for_each(own, visit))
                 }
-                Self::Loop(body) | Self::For(_, body) => Self::for_each(body, visit),
+                Self::Block(body) | Self::Loop(body) | Self::For(.., body) => {
+                    Self::for_each(body, visit)
+                }
                 _ => {}
             }
         }
@@ -312,11 +373,12 @@ impl Stmt {
     /// Visits each expression that some statements work out, and each cell that they write.
     pub(crate) fn for_each_expr<'a>(block: &'a [Self], visit: &mut impl FnMut(&'a Expr)) {
         Self::for_each(block, &mut |statement| match statement {
-            Self::Set(target @ (Expr::Cell(_) | Expr::Member(..)), value) => {
+            Self::Set(Expr::Local(..), own) => own.for_each(visit),
+            Self::Set(target, value) => {
                 [target, value].into_iter().for_each(|own| own.for_each(visit))
             }
             Self::Let(_, own)
-            | Self::Set(_, own)
+            | Self::Report(own)
             | Self::Do(own)
             | Self::If(own, ..)
             | Self::Switch(own, _)
@@ -343,7 +405,7 @@ impl Stmt {
                     cases.iter_mut().for_each(|(.., own)| has_changed |= sweep(own, read));
                     !cases.is_empty()
                 }
-                Stmt::Loop(body) | Stmt::For(_, body) => {
+                Stmt::Block(body) | Stmt::Loop(body) | Stmt::For(.., body) => {
                     has_changed |= sweep(body, read);
                     !body.is_empty()
                 }

@@ -1,7 +1,8 @@
 //! The functions that take inputs and time, and those that pick one by an id.
 
 use super::Writer;
-use super::code::{Access, Expr, Stmt, Type, degree, flag, helper, local, number, when};
+use super::code::{Access, Expr, Stmt, Type, degree, flag, helper, local, number, stored, when};
+use super::loops::Fold;
 use super::readings::position;
 use super::routines::{balanced, fired};
 use crate::base::error::Result;
@@ -48,7 +49,7 @@ impl Writer<'_> {
     /// A routine, then the settling, and the flags.
     pub(super) fn step(&mut self, ops: &[Op], settles: bool) -> Result<Vec<Stmt>> {
         let (mut may_fire, none) = (false, number(0, Type::Flags));
-        Op::for_each(ops, &mut |op| may_fire |= matches!(op, Op::Fire(_)));
+        Op::for_each(ops, &mut |op| may_fire |= matches!(op, Op::Fire(_) | Op::Table(..)));
         let flags = [may_fire.then(fired), self.settle().filter(|_| settles)]
             .into_iter()
             .flatten()
@@ -191,7 +192,9 @@ impl Writer<'_> {
         let marked = places.chain([(self.cells.one, u16::MAX)]).filter(|&(_, bits)| bits > 0);
         let mut body: Vec<Stmt> =
             marked.flat_map(|(cell, bits)| self.fill(cell..cell + 1, bits)).collect();
-        let is_emptying = |own: &Stmt| matches!(own, Stmt::Set(Expr::Cell(_), Expr::Number(0, _)));
+        let is_emptying = |own: &Stmt| {
+            matches!(own, Stmt::Set(Expr::Cell(_), Expr::Number(0, _)) | Stmt::Empty(_))
+        };
         let (unmatched, rest) = self
             .routines
             .start
@@ -221,7 +224,7 @@ impl Writer<'_> {
             .filter(|&[_, bits]| bits > 0);
         let mut body = self.fill(self.cells.bounds[variable]..self.cells.bounds[variable + 1], 0);
         for [cell, bits] in rows {
-            body.retain(|own| *own != Stmt::Set(self.constants.cell(cell), degree(0)));
+            body.retain(|own| *own != Stmt::Set(stored(cell), degree(0)));
             body.extend(self.fill(cell..cell + 1, bits));
         }
         body.push(Stmt::Return(fire(answer, None)));
@@ -231,13 +234,14 @@ impl Writer<'_> {
     fn add_time(&mut self) -> Result<()> {
         let clocks = 0..self.program.due_clocks;
         let [ms, due, passed] = ["ms", "due", "passed"].map(|name| local(name, Type::U32));
-        let left = clocks
-            .clone()
-            .map(|clock| helper("pair", [Expr::Cells, self.constants.clock(clock)], Type::U32));
+        let left = self.folded(
+            clocks.clone().map(|clock| self.clock(clock)).collect(),
+            Fold::Extreme("sooner"),
+        );
         let soonest = if clocks.is_empty() {
             number(0, Type::U32)
         } else {
-            balanced(left.collect(), |a, b| helper("sooner", [a, b], Type::U32))
+            balanced(left, |a, b| helper("sooner", [a, b], Type::U32))
         };
         self.add(
             "next_timer",
@@ -266,19 +270,18 @@ impl Writer<'_> {
         ];
         let (ticks, is_due) = (self.program.tick_clocks(), local("is_due", Type::Bool));
         round.push(Stmt::Let("is_due".to_owned(), number(0, Type::Bool)));
+        let mut counting = Vec::new();
         for clock in clocks.clone() {
             round.extend(self.is_format_1.then(|| Stmt::Let(format!("due{clock}"), degree(0))));
-            let has_run_out = helper(
-                "count_down",
-                [Expr::Cells, self.constants.clock(clock), passed.clone()],
-                Type::Bool,
-            );
+            let has_run_out =
+                helper("count_down", [self.clock(clock).address(), passed.clone()], Type::Bool);
             let mut noted = vec![Stmt::Set(self.cell(Cell::Expired(clock)), degree(1))];
             noted.extend(
                 (!ticks.contains(&clock)).then(|| Stmt::Set(is_due.clone(), number(1, Type::Bool))),
             );
-            round.push(when(has_run_out, noted));
+            counting.push(when(has_run_out, noted));
         }
+        round.extend(self.looped(counting));
         let mut at_instant = self.routine(&self.routines.due.clone())?;
         at_instant
             .extend(self.settle().map(|settle| Stmt::Set(fired(), fired().with("|", settle))));

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 
 use super::Writer;
 use super::code::{Access, Expr, Stmt, Type, helper, local, number, when};
+use crate::model::names::array_of;
 
 /// Fewer than these are smaller, and quicker, written out.
 const FEWEST_ROUNDS: usize = 4;
@@ -33,25 +34,26 @@ impl Writer<'_> {
         !(model.variable_arrays.is_empty() && model.flag_arrays.is_empty())
     }
 
-    fn hole(&self, expr: &Expr) -> Option<i64> {
-        match expr {
-            Expr::Cell(name) | Expr::Name(name, Type::Bool) => {
-                self.constants.find(name).map(|cell| cell as i64)
+    /// What may differ from round to round: the array that it is in, and where it is.
+    fn hole(&self, expr: &Expr) -> Option<(Expr, i64)> {
+        let first = |cell: usize| self.layout.field(cell).map_or(cell, |field| field.first);
+        Some(match *expr {
+            Expr::Cell(cell) => (Expr::Cell(first(cell)), cell as i64),
+            Expr::Pair(cell) => (Expr::Pair(first(cell)), cell as i64),
+            Expr::Reading(index, ref field) => {
+                (Expr::Reading(0, array_of(field)?.0.to_owned()), index as i64)
             }
-            Expr::Reading(index, field) => field.ends_with(']').then_some(*index as i64),
-            Expr::Transition(id) => Some(*id as i64),
-            _ => None,
-        }
+            Expr::Transition(id) => (Expr::Transition(0), id as i64),
+            _ => return None,
+        })
     }
 
     fn pattern(&self, code: &[Stmt]) -> Pattern {
         let (mut shape, mut holes) = (code.to_vec(), Vec::new());
         Stmt::rewrite(&mut shape, &mut |expr| {
-            let Some(hole) = self.hole(expr) else { return false };
+            let Some((array, hole)) = self.hole(expr) else { return false };
             holes.push(hole);
-            let array =
-                if let Expr::Reading(_, field) = expr { field.split('[').next() } else { None };
-            *expr = Expr::Cell(array.unwrap_or_default().to_owned());
+            *expr = array;
             true
         });
         Stmt::forget_comments(&mut shape);
@@ -82,7 +84,10 @@ impl Writer<'_> {
         };
         let rounds = patterns.chunks_exact(length).zip(0..).take_while(is_even).count();
         let is_plain = |own: &Stmt| {
-            !matches!(own, Stmt::Let(..) | Stmt::Continue | Stmt::Break | Stmt::For(..))
+            !matches!(
+                own,
+                Stmt::Let(..) | Stmt::Continue | Stmt::Break | Stmt::For(..) | Stmt::Empty(_)
+            )
         };
         let mut can_loop =
             strides.iter().all(|&stride| stride >= 0) && strides.iter().any(|&stride| stride > 0);
@@ -104,10 +109,12 @@ impl Writer<'_> {
     }
 
     /// The code of any member, with `i` as its index, from that of each.
-    pub(super) fn for_any_member(&self, each: &[Vec<Stmt>]) -> Option<Vec<Stmt>> {
+    pub(super) fn for_any_member(&self, each: &[Vec<Stmt>]) -> Vec<Stmt> {
         let code = each.concat();
-        let (body, rounds) = self.round_of(&code, &self.patterns(&code), each[0].len())?;
-        (rounds == each.len()).then_some(body)
+        let found = self.round_of(&code, &self.patterns(&code), each[0].len());
+        let (body, rounds) = found.unwrap_or((each[0].clone(), 1));
+        assert_eq!(rounds, each.len(), "the members of an array are alike, and evenly spaced");
+        body
     }
 
     pub(super) fn looped(&mut self, code: Vec<Stmt>) -> Vec<Stmt> {
@@ -124,7 +131,7 @@ impl Writer<'_> {
                 Some((mut body, rounds)) => {
                     done += body.len() * rounds;
                     kept.extend(self.hoist(&mut body, rounds));
-                    kept.push(Stmt::For(rounds, body));
+                    kept.push(Stmt::For("i".to_owned(), rounds, body));
                 }
                 None => {
                     kept.push(code[done].clone());
@@ -139,17 +146,15 @@ impl Writer<'_> {
     fn cells_in(&self, expr: &Expr, rounds: usize) -> Option<BTreeSet<usize>> {
         let (mut cells, mut is_told) = (BTreeSet::new(), true);
         expr.for_each(&mut |own| match own {
-            Expr::Member(first, stride) if let Some(first) = self.hole(first) => {
+            Expr::Member(first, stride) if let Some((_, first)) = self.hole(first) => {
                 cells.extend((0..rounds).map(|round| first as usize + round * stride))
             }
-            Expr::Cell(name) => cells.extend(self.constants.find(name)),
-            Expr::Name(name, _) => cells
-                .extend(self.constants.find(name).into_iter().flat_map(|first| [first, first + 1])),
+            Expr::Cell(cell) | Expr::Pair(cell) => _ = cells.insert(*cell),
             Expr::Call(name, ..) => match self.folds.iter().find(|fold| fold.0 == *name) {
                 Some((.., read)) => cells.extend(read),
                 None => is_told = false,
             },
-            Expr::Local(..) | Expr::Reading(..) => is_told = false,
+            Expr::Local(..) | Expr::Reading(..) | Expr::At(..) => is_told = false,
             _ => {}
         });
         is_told.then_some(cells)
@@ -231,14 +236,18 @@ impl Writer<'_> {
         let found = local("found", kind);
         let search = |test: Expr, answer: bool| {
             vec![
-                Stmt::For(rounds, vec![when(test, vec![Stmt::Return(number(answer, Type::Bool))])]),
+                Stmt::For(
+                    "i".to_owned(),
+                    rounds,
+                    vec![when(test, vec![Stmt::Return(number(answer, Type::Bool))])],
+                ),
                 Stmt::Return(number(!answer, Type::Bool)),
             ]
         };
         let gather = |start: Expr, next: Expr| {
             vec![
                 Stmt::Let("found".to_owned(), start),
-                Stmt::For(rounds, vec![Stmt::Set(found.clone(), next)]),
+                Stmt::For("i".to_owned(), rounds, vec![Stmt::Set(found.clone(), next)]),
                 Stmt::Return(found.clone()),
             ]
         };

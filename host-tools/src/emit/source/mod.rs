@@ -2,17 +2,24 @@
 //!
 //! Its state is in the cells that the image has, and its scratch cells are locals.
 
+mod centroids;
 pub(crate) mod code;
 mod inputs;
+pub(crate) mod layout;
 mod loops;
 mod names;
+mod notes;
 mod outputs;
-pub(crate) mod print;
 mod readings;
 mod routines;
+mod rule_tables;
 pub(crate) mod samples;
 mod sums;
-mod weights;
+mod tallies;
+pub(crate) mod text;
+pub(crate) mod weights;
+
+use fuzzy_petri::internal::{FORMAT, Header};
 
 use super::image::cells::Cells;
 use super::image::scale::Scale;
@@ -21,17 +28,16 @@ use crate::base::text::UniqueNames;
 use crate::program::Program;
 use crate::program::routines::Routines;
 use crate::verify::supervisor::Supervisor;
-use code::{Access, Expr, Function, Stmt, Table, Type};
-use names::Constants;
-pub(crate) use names::identifier;
+use code::{Access, Expr, Function, Inlining, Stmt, Table, Type};
+use layout::Layout;
+pub(crate) use names::{identifier, private_identifier};
 
 /// Each function comes after those that it calls.
 pub(crate) struct Source {
-    pub(crate) constants: Vec<(String, usize)>,
+    pub(crate) layout: Layout,
     pub(crate) tables: Vec<Table>,
     pub(crate) functions: Vec<Function>,
-    /// The cells that it uses, and the supervisor's level at the start.
-    pub(crate) cells: usize,
+    /// The supervisor's level at the start.
     pub(crate) level: u16,
     /// The names of the functions that read each variable, give its value, and give each output.
     /// One function gives the values of all of an array, by an index.
@@ -48,7 +54,7 @@ struct Writer<'a> {
     supervisor: Option<&'a Supervisor>,
     cells: Cells,
     scale: Scale,
-    constants: Constants,
+    layout: Layout,
     names: UniqueNames,
     tables: Vec<Table>,
     functions: Vec<Function>,
@@ -64,21 +70,24 @@ struct Writer<'a> {
     folds: Vec<(String, Vec<Stmt>, std::collections::BTreeSet<usize>)>,
     /// How many values have been taken out of loops.
     hoisted: usize,
+    /// Each output whose rules are added up in whole numbers.
+    tallies: std::collections::BTreeMap<usize, tallies::Tally>,
     /// The new position of each variable, while `valid` is asked.
     staged: hashbrown::HashMap<usize, Expr>,
 }
 
 impl Source {
-    /// With `first_timer`, the clocks are in format 1's cells from there.
+    /// `header` is that of the model's image.
     pub(crate) fn new(
         program: &Program<'_>,
         supervisor: Option<&Supervisor>,
-        first_timer: Option<u16>,
+        header: Header,
     ) -> Result<Self> {
+        let first_timer = (header.format == FORMAT).then_some(header.first_timer);
         let (cells, (scale, _)) = (Cells::new(program)?, Scale::new(program, supervisor)?);
         let mut names: UniqueNames = names::RESERVED.split(' ').collect();
         let mut writer = Writer {
-            constants: Constants::new(program, &cells, first_timer, &mut names),
+            layout: Layout::new(program, &cells, first_timer, &mut names),
             routines: program.routines(true)?,
             is_format_1: first_timer.is_some(),
             is_passing_time: false,
@@ -86,6 +95,7 @@ impl Source {
             folds: Vec::new(),
             hoisted: 0,
             staged: Default::default(),
+            tallies: Default::default(),
             tables: Vec::new(),
             functions: Vec::new(),
             matchers: Vec::new(),
@@ -97,17 +107,15 @@ impl Source {
             names,
         };
         writer.add_curves();
+        writer.add_tallies()?;
         (0..program.model.outputs.len()).try_for_each(|output| writer.add_output(output))?;
         (0..program.model.variables.len()).try_for_each(|variable| writer.add_matcher(variable))?;
         let readers = writer.add_inputs()?;
         let samples = writer.add_samples()?;
         let values = writer.add_values();
         Ok(Self {
-            cells: first_timer.map_or(writer.cells.clocks.end.into(), |first| {
-                usize::from(first) + 2 * program.due_clocks
-            }),
             level: supervisor.map_or(0, |own| writer.scale.bits(own.level)),
-            constants: writer.constants.all(),
+            layout: writer.layout,
             tables: writer.tables,
             functions: writer.functions,
             outputs: writer.outputs,
@@ -123,7 +131,8 @@ impl Source {
         for function in self.functions.iter().rev() {
             if used.contains(&function.name) {
                 Stmt::for_each_expr(&function.body, &mut |own| {
-                    if let Expr::Call(name, ..) | Expr::Name(name, _) | Expr::Cell(name) = own {
+                    if let Expr::Call(name, ..) | Expr::Name(name, _) | Expr::Entry(name, ..) = own
+                    {
                         used.insert(name.clone());
                     }
                 });
@@ -131,7 +140,6 @@ impl Source {
         }
         self.functions.retain(|own| used.contains(&own.name));
         self.tables.retain(|own| used.contains(&own.name));
-        self.constants.retain(|(name, _)| used.contains(name));
     }
 
     /// A guess at its bytes on a 32-bit processor.
@@ -144,7 +152,7 @@ impl Source {
 
 impl Writer<'_> {
     fn claim(&mut self, kind: &str, name: &str) -> String {
-        self.names.claim(&format!("{kind}_{}", identifier(name).to_lowercase()))
+        self.names.claim(&format!("{kind}_{}", private_identifier(name).to_lowercase()))
     }
 
     fn add(
@@ -158,7 +166,11 @@ impl Writer<'_> {
         Stmt::prune(&mut body);
         let result =
             if let Some(Stmt::Return(value)) = body.last() { Some(value.kind()) } else { None };
-        let dispatches = parameters.first().is_some_and(|(name, _)| *name == "id");
+        let inlining = match (parameters, access) {
+            ([("id", _), ..], _) => Inlining::Always,
+            ([("reading", _)], Access::Fires) => Inlining::Never,
+            _ => Inlining::Maybe,
+        };
         self.functions.push(Function {
             name: name.to_owned(),
             doc,
@@ -166,16 +178,19 @@ impl Writer<'_> {
             parameters: parameters.to_vec(),
             result,
             body,
-            dispatches,
+            inlining,
         });
     }
 
     fn table(&mut self, kind: &str, name: &str, doc: String, words: Vec<u16>) -> Expr {
-        let same =
-            self.tables.iter().find(|table| table.words == words).map(|table| table.name.clone());
+        let is_same = |table: &&Table| {
+            table.words == words && table.picks.is_none() && table.name != weights::ROWS
+        };
+        let same = self.tables.iter().find(is_same).map(|table| table.name.clone());
         let name = same.unwrap_or_else(|| {
-            let name = self.names.claim(&format!("{kind}_{}", identifier(name).to_uppercase()));
-            self.tables.push(Table { name: name.clone(), doc, words });
+            let name =
+                self.names.claim(&format!("{kind}_{}", private_identifier(name).to_uppercase()));
+            self.tables.push(Table { name: name.clone(), doc, words, width: 10, picks: None });
             name
         });
         Expr::Name(name, Type::U16)

@@ -2,9 +2,10 @@
 
 use fuzzy_petri::internal::{STEP_BITS, segment_degree};
 
-use super::Writer;
-use super::code::{Access, Expr, Stmt, Type, act, degree, flag, helper, local, number, when};
+use super::code::{Access, Expr, Stmt, Type, degree, flag, helper, local, number, stored, when};
+use super::{Writer, notes};
 use crate::base::error::Result;
+use crate::base::limits;
 use crate::emit::image::grid::{self, Stretch};
 use crate::emit::image::wide;
 use crate::emit::image::zones::{self, Zone};
@@ -13,22 +14,27 @@ use crate::program::ops::Cell;
 
 /// Past this many lines in all its zones, a variable's code is a kilobyte larger than its table.
 const MOST_SEGMENTS: usize = 96;
+const FEW_WORDS: usize = 5;
 
 pub(super) fn position() -> Expr {
     local("position", Type::U16)
 }
 
 /// Bisects for the last case whose start a value reaches.
-fn bisect(value: &Expr, cases: &[(i64, Vec<Stmt>)]) -> Vec<Stmt> {
+fn bisect(
+    value: &Expr,
+    cases: &[(i64, Vec<Stmt>)],
+    note: &dyn Fn(i64) -> Option<String>,
+) -> Vec<Stmt> {
     let (below @ [_, ..], above) = cases.split_at(cases.len() / 2) else {
         return cases[0].1.clone();
     };
     let test = if above[0].0 == 1 && value.kind() == Type::U16 {
         value.clone().by("==", 0)
     } else {
-        value.clone().by("<", above[0].0)
+        value.clone().with("<", number(above[0].0, value.kind()).noted(note(above[0].0)))
     };
-    vec![Stmt::If(test, bisect(value, below), bisect(value, above))]
+    vec![Stmt::If(test, bisect(value, below, note), bisect(value, above, note))]
 }
 
 /// `(distance * rate + start) >> STEP_BITS` for distances up to `most`, in 32 bits if that gives the same.
@@ -98,7 +104,11 @@ impl Writer<'_> {
                     };
                     Some((own.least.into(), set(value)))
                 };
-                bisect(&reading, &stretches.iter().zip(ends).filter_map(case).collect::<Vec<_>>())
+                bisect(
+                    &reading,
+                    &stretches.iter().zip(ends).filter_map(case).collect::<Vec<_>>(),
+                    &|_| None,
+                )
             }
             None => {
                 let doc = format!("The least reading that goes to each next value of {}.", of.name);
@@ -118,6 +128,24 @@ impl Writer<'_> {
                 otherwise,
             )]
         };
+        let start = vec![
+            Stmt::Let("position".to_owned(), degree(0)),
+            Stmt::Let("clamped".to_owned(), number(0, Type::Flags)),
+        ];
+        let end = vec![Stmt::Return(take.with("|", clamped.clone()))];
+        // A reading below 0 is a large one without its sign, so one test finds both.
+        if least == 0 && (1..i32::MAX).contains(&greatest) {
+            let nearest = reading.clone().by("<", 0).choose(degree(0), degree(last));
+            let apart = Stmt::Do(helper("keep_apart", [], Type::Bool));
+            let clamping =
+                [set(nearest), vec![Stmt::Set(clamped, flag("CLAMPED")), apart]].concat();
+            return [
+                start,
+                vec![Stmt::If(reading.to(Type::U32).by(">", greatest), clamping, within)],
+                end,
+            ]
+            .concat();
+        }
         let within = if greatest < i32::MAX {
             outside(reading.clone().by(">", greatest), last, within)
         } else {
@@ -125,11 +153,7 @@ impl Writer<'_> {
         };
         let within =
             if least > i32::MIN { outside(reading.by("<", least), 0, within) } else { within };
-        let start = vec![
-            Stmt::Let("position".to_owned(), degree(0)),
-            Stmt::Let("clamped".to_owned(), number(0, Type::Flags)),
-        ];
-        [start, within, vec![Stmt::Return(take.with("|", clamped))]].concat()
+        [start, within, end].concat()
     }
 
     pub(super) fn match_at(&self, variable: usize, position: Expr) -> Vec<Stmt> {
@@ -157,33 +181,39 @@ impl Writer<'_> {
             zones::of(self.program, of, &self.cells, &self.scale, self.program.model.is_wide())?,
         );
         let body = if zones.iter().map(|(_, own)| own.len().max(1)).sum::<usize>() > MOST_SEGMENTS {
-            let record =
-                [vec![cells.start, cells.len() as u16, 0, 0, 0], zones::record(of, &zones)]
-                    .concat();
-            vec![act(
-                "write_matches",
-                [
-                    self.table(
-                        "CURVES",
-                        &of.name.value,
-                        format!("The words of {}, as lines.", of.name),
-                        record,
-                    ),
-                    position(),
-                ],
-            )]
-        } else {
-            let cases: Vec<_> = zones
+            // The table counts cells from the variable's first.
+            let moved = |&(cell, first, slope): &zones::Segment| (cell - cells.start, first, slope);
+            let zones: Vec<Zone> = zones
                 .iter()
-                .zip(zones.iter().skip(1).map(|next| next.0).chain([of.universe.len()]))
-                .map(|(zone, end)| (zone.0 as i64, self.zone(zone, end)))
+                .map(|(start, own)| (*start, own.iter().map(moved).collect()))
                 .collect();
-            let is_always_written = |cell: u16| {
-                zones.iter().all(|(_, own)| own.iter().any(|segment| segment.0 == cell))
+            let record = [vec![0, cells.len() as u16, 0, 0, 0], zones::record(of, &zones)].concat();
+            let doc = format!("The words of {}, as lines.", of.name);
+            let table = self.table("CURVES", &of.name.value, doc, record);
+            vec![Stmt::Do(helper(
+                "write_matches",
+                [Expr::Rest(cells.start.into()), table, position()],
+                Type::Bool,
+            ))]
+        } else {
+            let is_written =
+                |own: &[zones::Segment], cell: u16| own.iter().any(|segment| segment.0 == cell);
+            // With few words, each zone writes them all.
+            let has_few = cells.len() <= FEW_WORDS;
+            let case = |(zone, end): (&Zone, usize)| {
+                let others = cells.clone().filter(|&cell| has_few && !is_written(&zone.1, cell));
+                let emptied = others.map(|cell| Stmt::Set(stored(cell), degree(0)));
+                (zone.0 as i64, emptied.chain(self.zone(zone, end)).collect())
             };
-            let cleared =
-                if cells.clone().all(is_always_written) { Vec::new() } else { self.fill(cells, 0) };
-            [cleared, bisect(&position(), &cases)].concat()
+            let ends = zones.iter().skip(1).map(|next| next.0).chain([of.universe.len()]);
+            let cases: Vec<_> = zones.iter().zip(ends).map(case).collect();
+            let is_always_written = |cell: u16| zones.iter().all(|(_, own)| is_written(own, cell));
+            let cleared = if has_few || cells.clone().all(is_always_written) {
+                Vec::new()
+            } else {
+                self.fill(cells, 0)
+            };
+            [cleared, bisect(&position(), &cases, &|at| notes::value(of, at as usize))].concat()
         };
         self.add(
             &name,
@@ -207,25 +237,16 @@ impl Writer<'_> {
                     && (0..end - start)
                         .all(|distance| at(own, distance) + at(other, distance) == 65_535)
             };
-            let rise = local("distance", Type::U16).to(Type::U32).by("*", slope.abs());
-            let value = number(i64::from(first) << 16 | 0x8000, Type::U32)
-                .with(if slope < 0 { "-" } else { "+" }, rise);
-            let complement = segments[..index]
-                .iter()
-                .find(is_complement)
-                .map(|other| degree(u16::MAX).with("-", self.constants.cell(other.0)));
-            Stmt::Set(
-                self.constants.cell(cell),
-                complement.unwrap_or(value.by(">>", 16).to(Type::U16)),
-            )
+            let at_zero = (i64::from(first) << 16 | 0x8000) - slope * *start as i64;
+            let [at_zero, rise] = [at_zero, slope].map(|own| number(own as u32, Type::U32));
+            let value = match segments[..index].iter().find(is_complement) {
+                Some(other) => degree(u16::MAX).with("-", stored(other.0)),
+                None if slope == 0 => degree(first),
+                None => helper("on_line", [position(), at_zero, rise], Type::U16),
+            };
+            Stmt::Set(stored(cell), value)
         };
-        let distance = Stmt::Let("distance".to_owned(), position().by("-", *start as i64));
-        let is_sloped = segments.iter().any(|segment| segment.2 != 0);
-        is_sloped
-            .then_some(distance)
-            .into_iter()
-            .chain(segments.iter().enumerate().map(line))
-            .collect()
+        segments.iter().enumerate().map(line).collect()
     }
 
     /// For each numeric variable whose grid is even or short, a function that gives its value as a reading.
@@ -242,7 +263,7 @@ impl Writer<'_> {
             let function = each.map(|each| {
                 let (index, otherwise) =
                     (local("i", Type::Index), Stmt::Return(local("otherwise", Type::I32)));
-                let body = self.for_any_member(&each).unwrap_or_else(|| each[0].clone());
+                let body = self.for_any_member(&each);
                 let check =
                     array.map(|_| when(index.by(">=", members.len() as i64), vec![otherwise]));
                 let parameters = [("i", Type::Index), ("otherwise", Type::I32)];
@@ -265,7 +286,6 @@ impl Writer<'_> {
     }
 
     fn value(&mut self, variable: usize) -> Option<Vec<Stmt>> {
-        const LONGEST: usize = 1_024;
         let of = Some(&self.program.model.variables[variable]).filter(|of| of.is_numeric)?;
         let (at, fixed) = (self.cell(Cell::Position(variable)), |position| {
             grid::fixed(of.reading(of.universe.value(position))) as i64
@@ -297,7 +317,8 @@ impl Writer<'_> {
                     .by(">>", 30)
                     .to(Type::I32),
             },
-            _ if of.universe.len() > LONGEST => return None,
+            Universe::Symbols(_) | Universe::Boolean => at.to(Type::I32),
+            _ if of.universe.len() > limits::LISTED_READINGS.most => return None,
             _ => {
                 let values: Vec<i64> = (0..of.universe.len())
                     .map(|position| ((fixed(position) >> 31) + 1) >> 1)

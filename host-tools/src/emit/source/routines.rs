@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::Writer;
-use super::code::{Expr, Stmt, Type, act, degree, flag, helper, local, number, when};
+use super::code::{Expr, Stmt, Type, act, degree, flag, local, number, stored, when};
 use super::loops::Fold;
+use super::{Writer, notes};
 use crate::base::error::Result;
-use crate::program::ops::{Cell, Grade, Op, Test};
+use crate::base::text::{format_duration, short};
+use crate::program::ops::{Bound, Cell, Grade, Op, Test};
 
 /// More cells than these in a row are emptied by a loop.
 const MOST_STORES: usize = 12;
@@ -32,8 +33,9 @@ impl Writer<'_> {
         // It is pruned if nothing reads it.
         declared.push(Stmt::Let("whole".to_owned(), number(0, Type::U32)));
         for index in locals {
-            declared.push(Stmt::Let(format!("t{index}"), degree(0)));
+            declared.push(Stmt::Let(format!("t{index}"), number(0, Type::Fast)));
         }
+        declared.extend(self.declare_tallies());
         // They are 0 already when the routine first empties them.
         body.retain(|statement| {
             let is_idle = matches!(statement, Stmt::Set(Expr::Local(name, _), Expr::Number(0, _)) if !written.contains(name));
@@ -45,13 +47,14 @@ impl Writer<'_> {
         Ok([declared, body].concat())
     }
 
-    fn block(&mut self, mut ops: &[Op]) -> Result<Vec<Stmt>> {
+    pub(super) fn block(&mut self, mut ops: &[Op]) -> Result<Vec<Stmt>> {
         let mut block = Vec::new();
         loop {
             ops = match ops {
                 [] => return Ok(self.looped(block)),
                 [Op::Stop(stopped), Op::Start(started), rest @ ..] if stopped == started => {
                     let ms = self.length(*started);
+                    block.push(Stmt::Comment(notes::clock(self.program, *started)));
                     block.extend(self.set_clock(*started, ms));
                     rest
                 }
@@ -60,7 +63,7 @@ impl Writer<'_> {
                     let (raises, rest) = rest
                         .split_at(rest.iter().take_while(|op| matches!(op, Op::Raise(..))).count());
                     block.extend([
-                        Stmt::Comment(self.describe(*transition)),
+                        Stmt::Comment(notes::transition(self.program, *transition)),
                         Stmt::Set(fired(), flag("FIRED")),
                     ]);
                     block.extend(
@@ -89,17 +92,15 @@ impl Writer<'_> {
     /// `None` where it is always 0.
     pub(super) fn place_of(&self, cell: Cell) -> Option<Expr> {
         Some(match cell {
-            Cell::Scratch(index) => local(&format!("t{index}"), Type::U16),
+            Cell::Scratch(index) => local(&format!("t{index}"), Type::Fast),
             Cell::Expired(clock) if self.is_format_1 => {
                 self.is_passing_time.then(|| local(&format!("due{clock}"), Type::U16))?
             }
             Cell::Position(variable) if let Some(staged) = self.staged.get(&variable) => {
                 staged.clone()
             }
-            _ if self.program.width(cell) > 1 => {
-                helper("pair", [Expr::Cells, self.constants.index(self.cells.of(cell))], Type::U32)
-            }
-            _ => self.constants.cell(self.cells.of(cell)),
+            _ if self.program.width(cell) > 1 => Expr::Pair(self.cells.of(cell).into()),
+            _ => stored(self.cells.of(cell)),
         })
     }
 
@@ -126,10 +127,7 @@ impl Writer<'_> {
                 ];
                 [vec![Stmt::Set(whole, position)], halves.concat()].concat()
             }
-            _ if self.program.width(cell) > 1 => vec![act(
-                "set_pair",
-                [self.constants.index(self.cells.of(cell)), position.to(Type::U32)],
-            )],
+            _ if self.program.width(cell) > 1 => self.set(cell, position.to(Type::U32)),
             _ => self.set(cell, position),
         }
     }
@@ -137,24 +135,29 @@ impl Writer<'_> {
     fn length(&mut self, clock: usize) -> Expr {
         match self.program.lengths.get(&clock) {
             Some(ms) => self.sum(ms, self.kind_of(ms)).to(Type::U32),
-            None => number(self.program.clocks[clock].ms as u32, Type::U32),
+            None => {
+                let ms = self.program.clocks[clock].ms as u32;
+                number(ms, Type::U32).noted(format_duration(ms))
+            }
         }
     }
 
+    /// The milliseconds that it has left.
+    pub(super) fn clock(&self, clock: usize) -> Expr {
+        Expr::Pair(self.layout.clock(clock))
+    }
+
     fn set_clock(&self, clock: usize, ms: Expr) -> Vec<Stmt> {
-        let set = act("set_pair", [self.constants.clock(clock), ms]);
+        let set = Stmt::Set(self.clock(clock), ms);
         [vec![set], self.set(Cell::Expired(clock), degree(0))].concat()
     }
 
     /// Writes one value to some cells in a row.
     pub(super) fn fill(&self, cells: std::ops::Range<u16>, value: u16) -> Vec<Stmt> {
         if value == 0 && cells.len() > MOST_STORES {
-            return vec![act(
-                "empty",
-                [self.constants.index(cells.start), degree(cells.len() as u16)],
-            )];
+            return vec![Stmt::Empty(cells.start.into()..cells.end.into())];
         }
-        cells.map(|cell| Stmt::Set(self.constants.cell(cell), degree(value))).collect()
+        cells.map(|cell| Stmt::Set(stored(cell), degree(value))).collect()
     }
 
     fn op(&mut self, op: &Op) -> Result<Vec<Stmt>> {
@@ -183,7 +186,18 @@ impl Writer<'_> {
             Op::Keep(cell, ref grade) | Op::Raise(cell, ref grade) => {
                 let value = self.grade(grade);
                 let is_whole = matches!(op, Op::Keep(..)) || value == degree(u16::MAX);
-                self.set(cell, if is_whole { value } else { self.cell(cell).greater(value) })
+                let flags =
+                    self.program.model.flags.iter().filter(|flag| Cell::Place(flag.place) == cell);
+                let comments = flags.map(|flag| {
+                    Stmt::Comment(format!(
+                        "{}: {}",
+                        self.program.model.places[flag.place].name,
+                        flag.texts.join(", ")
+                    ))
+                });
+                let set =
+                    self.set(cell, if is_whole { value } else { self.cell(cell).greater(value) });
+                comments.chain(set).collect()
             }
             Op::Number(cell, value) => self.write_position(cell, number(value, Type::U16)),
             Op::Copy { into, from: from @ Cell::Scratch(index) }
@@ -193,9 +207,18 @@ impl Writer<'_> {
                 self.write_position(into, high.with("|", self.cell(from).to(Type::U32)))
             }
             Op::Copy { into, from } => self.set(into, self.cell(from)),
+            Op::Table(ref table, ref first) => self.rule_table(table, first)?,
             Op::Round(cell, ref sum, ref rounding) => {
                 let position = self.round(sum, rounding);
-                self.write_position(cell, position)
+                let model = self.program.model;
+                let derived = self.program.variable_of(cell).and_then(|at| {
+                    Some(Stmt::Comment(model.set_text(at, model.variables[at].definition()?)))
+                });
+                let position = match position {
+                    Expr::Number(at, _) => position.noted(self.meaning(cell, at as u32)),
+                    _ => position,
+                };
+                derived.into_iter().chain(self.write_position(cell, position)).collect()
             }
             Op::Match(variable) => self.match_at(variable, self.cell(Cell::Position(variable))),
             Op::Unmatch(at) => {
@@ -210,38 +233,64 @@ impl Writer<'_> {
                 .concat()
             }
             Op::Start(clock) => {
-                let run = act("keep_running", [self.constants.clock(clock), self.length(clock)]);
+                let run = act("keep_running", self.clock(clock), [self.length(clock)]);
                 vec![
+                    Stmt::Comment(notes::clock(self.program, clock)),
                     self.place_of(Cell::Expired(clock))
                         .map_or(run.clone(), |due| when(due.by("==", 0), vec![run])),
                 ]
             }
             Op::Stop(clock) => self.set_clock(clock, number(0, Type::U32)),
+            Op::Weigh { transition, output } if self.tallies.contains_key(&output) => {
+                self.count_rule(transition, output)
+            }
             Op::Weigh { transition, output } => self.weigh(transition, output),
+            Op::Blend(output) if self.tallies.contains_key(&output) => self.take_mean(output),
             Op::Blend(output) if self.program.model.outputs[output].inference.is_some() => {
                 self.infer(output)?
             }
             Op::Blend(output) => self.blend(output)?,
             Op::Default(output) => {
-                [self.write_default(output), self.empty_weights(output)].concat()
+                let emptying =
+                    self.empty_tally(output).unwrap_or_else(|| self.empty_weights(output));
+                [self.write_default(output), emptying].concat()
             }
             Op::Signal => unreachable!("a device runs no requirement"),
         })
     }
 
+    /// What a number in a cell stands for, if that is a position.
+    fn meaning(&self, cell: Cell, number: u32) -> Option<String> {
+        let Cell::Position(variable) = cell else { return None };
+        notes::value(&self.program.model.variables[variable], number as usize)
+    }
+
     pub(super) fn test(&mut self, test: &Test) -> Expr {
-        let at_least = |value: Expr, least: u32| match least {
-            0 => number(1, Type::Bool),
-            1 => value.by("!=", 0),
-            65_535 => value.by("==", least),
-            65_536.. => number(0, Type::Bool),
-            _ => value.by(">=", least),
+        let at_least = |value: Expr, least: u32, note: Option<String>| {
+            let bound = |least: u32| number(least, value.kind()).noted(note.clone());
+            match least {
+                0 => number(1, Type::Bool),
+                1 if note.is_none() => value.by("!=", 0),
+                _ if value.kind() == Type::U32 => value.clone().with(">=", bound(least)),
+                65_535 => value.clone().with("==", bound(least)),
+                65_536.. => number(0, Type::Bool),
+                _ => value.clone().with(">=", bound(least)),
+            }
         };
         match test {
             Test::Reaches(cell, bound) => {
-                at_least(self.cell(*cell), self.scale.least(*bound).into())
+                let (Bound::AtLeast(level) | Bound::Above(level)) = *bound;
+                let is_crisp =
+                    matches!(*cell, Cell::Place(place) if self.program.model.places[place].crisp);
+                match u32::from(self.scale.least(*bound)) {
+                    least @ ..=1 => at_least(self.cell(*cell), least, None),
+                    _ if is_crisp => at_least(self.cell(*cell), 1, None),
+                    least => at_least(self.cell(*cell), least, Some(short(level))),
+                }
             }
-            Test::From(cell, least) => at_least(self.cell(*cell), *least),
+            Test::From(cell, least) => {
+                at_least(self.cell(*cell), *least, self.meaning(*cell, *least))
+            }
             Test::NotNegative(sum) => self.is_not_negative(sum),
             Test::Not(inner) => self.test(inner).negated(),
             Test::All(tests) => self.join(tests, true),
@@ -253,6 +302,11 @@ impl Writer<'_> {
     /// The cell that a test compares, the bound, and whether it asks to reach that.
     fn bound(&self, test: &Test) -> Option<(Cell, u32, bool)> {
         match test {
+            Test::Reaches(cell @ Cell::Place(place), _)
+                if self.program.model.places[*place].crisp =>
+            {
+                Some((*cell, 1, true))
+            }
             Test::Reaches(cell, bound) => Some((*cell, self.scale.least(*bound).into(), true)),
             Test::From(cell, least) => Some((*cell, *least, true)),
             Test::Not(inner) => {
@@ -295,34 +349,6 @@ impl Writer<'_> {
             }
             Grade::Inverse(_) | Grade::Earlier(_) => unreachable!("only requirements have these"),
         }
-    }
-
-    /// The transition, much as its model has it.
-    pub(super) fn describe(&self, transition: usize) -> String {
-        let (model, of) = (self.program.model, self.program.actions[transition].transition);
-        let groups = of.groups.iter().map(|&group| model.groups[group].name.value.as_str());
-        let from: Vec<&str> = of
-            .inputs
-            .iter()
-            .map(|&place| model.places[place].name.value.as_str())
-            .chain(groups)
-            .collect();
-        let to: Vec<&str> =
-            of.arcs.iter().map(|&(place, _)| model.places[place].name.value.as_str()).collect();
-        let after = model.after_text(of).unwrap_or_default();
-        let guard = of.guard().map(|guard| model.formula_text(&guard)).unwrap_or_default();
-        let parts = [
-            ("from", from.join(", ")),
-            ("on", model.on_text(of).unwrap_or_default()),
-            ("when", guard),
-            ("after", after),
-            ("to", to.join(", ")),
-        ];
-        let parts = parts
-            .into_iter()
-            .filter(|(_, text)| !text.is_empty())
-            .map(|(key, text)| format!(" {key} {text}"));
-        format!("{}:{}", of.name, parts.collect::<String>())
     }
 }
 

@@ -1,7 +1,7 @@
 //! The functions that take a sample, or a reading that may fail, may be refused, or is wide.
 
 use super::Writer;
-use super::code::{Access, Expr, Stmt, Type, degree, flag, helper, local, number, when};
+use super::code::{Access, Expr, Stmt, Type, degree, flag, helper, local, number, stored, when};
 use crate::base::error::Result;
 use crate::base::text::UniqueNames;
 use crate::emit::image::{grid, wide};
@@ -88,7 +88,7 @@ impl Writer<'_> {
         self.add(
             &name,
             format!("A reading's position on the grid of {}.", of.name),
-            Access::Reads,
+            Access::Nothing,
             &[("reading", Type::I32)],
             body,
         );
@@ -101,7 +101,7 @@ impl Writer<'_> {
         let [least, greatest] = grid::readings(of);
         let position = Expr::Call(
             self.grid_function(variable),
-            vec![Expr::Cells, reading.clone()],
+            vec![reading.clone()],
             self.position_type(variable),
         );
         let ends = [
@@ -127,19 +127,20 @@ impl Writer<'_> {
 
     /// Checks and writes the positions and whether each has a value, and takes the step.
     fn arrive(&mut self, arrival: &Arrival, given: Vec<[Expr; 2]>) -> Result<Vec<Stmt>> {
-        let (mut body, mut writes) = (Vec::new(), Vec::new());
+        let (mut body, mut writes, mut waiting) =
+            (Vec::new(), Vec::new(), hashbrown::HashMap::new());
         let guarded = arrival.guard.cells();
         for (&variable, [mut position, known]) in arrival.variables.iter().zip(given) {
             if guarded.contains(&Cell::Position(variable)) {
                 let name = format!("new{variable}");
                 let staged = local(&name, position.kind());
                 body.push(Stmt::Let(name, std::mem::replace(&mut position, staged.clone())));
-                self.staged.insert(variable, staged);
+                waiting.insert(variable, staged);
             }
             writes.extend(self.write_position(Cell::Position(variable), position));
-            writes
-                .push(Stmt::Set(self.constants.cell(self.cells.of(Cell::Known(variable))), known));
+            writes.push(Stmt::Set(stored(self.cells.of(Cell::Known(variable))), known));
         }
+        self.staged = waiting;
         if arrival.guard != Test::TRUE {
             body.push(when(
                 self.test(&arrival.guard).negated(),
@@ -188,7 +189,7 @@ impl Writer<'_> {
             read,
             match u16::try_from(of.universe.len() - 1) {
                 Ok(last) if last < u16::MAX => {
-                    taken(position.clone().lesser(degree(last)), degree(1))
+                    taken(position.clone().lesser(degree(last)).to(kind), degree(1))
                         .with("|", clamped(position.by(">", last)))
                 }
                 _ => taken(position.to(kind), degree(1)),

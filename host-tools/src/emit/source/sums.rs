@@ -1,9 +1,9 @@
 //! Sums of positions, in the narrowest integers that hold them.
 
-use super::Writer;
 use super::code::{Expr, Type, degree, helper, number};
 use super::loops::Fold;
 use super::routines::balanced;
+use super::{Writer, notes};
 use crate::program::ops::{Cell, Linear, Operator, Part, Rounding, Weights};
 
 impl Writer<'_> {
@@ -103,12 +103,15 @@ impl Writer<'_> {
         let [added, taken] = self.sides(sum, self.kind_of(sum));
         match (added, taken) {
             (Expr::Number(added, _), Expr::Number(taken, _)) => number(added >= taken, Type::Bool),
-            (added, taken) => added.with(">=", taken),
+            (added, taken) => added.with(">=", taken.noted(notes::edge(self.program.model, sum))),
         }
     }
 
     pub(super) fn round(&mut self, sum: &Linear, rounding: &Rounding) -> Expr {
         match *rounding {
+            Rounding::Divide { last, .. } if let Some(sum) = sum.as_number() => {
+                number(rounding.apply(sum), if last > 0xffff { Type::U32 } else { Type::U16 })
+            }
             Rounding::Divide { by, last }
                 if self.kind_of(sum) == Type::I32 && by < 1 << 31 && last <= 0xffff =>
             {

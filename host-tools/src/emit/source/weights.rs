@@ -3,7 +3,7 @@
 use fuzzy_petri::internal::Weight;
 
 use super::Writer;
-use super::code::{Expr, Stmt, Table, Type, act, degree, helper, number, when};
+use super::code::{Expr, Stmt, Table, Type, act, degree, helper, number, stored, when};
 use crate::base::error::Result;
 use crate::emit::curves;
 use crate::emit::inference::{Change, Destination};
@@ -35,11 +35,9 @@ impl Writer<'_> {
             name: ROWS.to_owned(),
             doc,
             words: self.cells.inferences.rows.as_flattened().to_vec(),
+            width: 8,
+            picks: None,
         });
-    }
-
-    fn held(&self, cell: usize) -> Expr {
-        helper("pair", [Expr::Cells, self.constants.index(cell)], Type::U32)
     }
 
     fn first_weight(&self, output: usize) -> usize {
@@ -48,15 +46,8 @@ impl Writer<'_> {
 
     pub(super) fn empty_weights(&self, output: usize) -> Vec<Stmt> {
         let count = self.cells.inferences.outputs.get(&output).map_or(0, |own| own.cells());
-        (count > 0)
-            .then(|| {
-                act(
-                    "empty",
-                    [self.constants.index(self.first_weight(output)), degree(count as u16)],
-                )
-            })
-            .into_iter()
-            .collect()
+        let first = self.first_weight(output);
+        (count > 0).then_some(Stmt::Empty(first..first + count)).into_iter().collect()
     }
 
     pub(super) fn weigh(&mut self, transition: usize, output: usize) -> Vec<Stmt> {
@@ -76,17 +67,15 @@ impl Writer<'_> {
                     }
                 });
             match destination {
-                Destination::Tally(level) => {
-                    act("pour", [self.constants.index(first), weight, constant(level)])
-                }
+                Destination::Tally(level) => act("pour", stored(first), [weight, constant(level)]),
                 Destination::Slot(slot, operator) => {
                     let cell = first + first_slot + 2 * slot;
                     let joined = if operator == Operator::Second {
                         weight
                     } else {
-                        with(self.held(cell).to(Type::Weight), operator, weight)
+                        with(Expr::Pair(cell).to(Type::Weight), operator, weight)
                     };
-                    act("hold", [self.constants.index(cell), joined])
+                    act("hold", stored(cell), [joined])
                 }
             }
         };
@@ -107,7 +96,7 @@ impl Writer<'_> {
         match *grade {
             _ if let Some(degree) = self.plain(grade) => of(degree),
             Grade::Of(cell @ Cell::Match(word)) => {
-                let latest = self.constants.cell(
+                let latest = stored(
                     self.cells.tails[self.program.model.words[word].variable].unwrap_or_default(),
                 );
                 let arguments = [
@@ -150,19 +139,16 @@ impl Writer<'_> {
         let levels: Vec<Sum> =
             slots.map(|&(place, _)| weighing.levels[place - of.places.start].0.clone()).collect();
         self.once(output, |this| {
-            let (mut body, kept) = (Vec::new(), this.constants.index(first - 2));
+            let (mut body, kept) = (Vec::new(), stored(first - 2));
             for (sum, slot) in levels.iter().zip((first + 6..).step_by(2)) {
                 let pour = act(
                     "pour_sum",
-                    [
-                        this.constants.index(first),
-                        this.held(slot).to(Type::Weight),
-                        this.level(output, sum)?,
-                    ],
+                    stored(first),
+                    [Expr::Pair(slot).to(Type::Weight), this.level(output, sum)?],
                 );
                 body.push(when(
-                    this.held(slot).by("!=", 0),
-                    vec![pour, act("set_pair", [this.constants.index(slot), number(0, Type::U32)])],
+                    Expr::Pair(slot).by("!=", 0),
+                    vec![pour, Stmt::Set(Expr::Pair(slot), number(0, Type::U32))],
                 ));
             }
             if !of.holds && model.may_vanish(output) {
@@ -171,22 +157,20 @@ impl Writer<'_> {
             if of.has_words() {
                 body.push(act(
                     "defuzzify",
-                    [kept, Expr::Name(ROWS.to_owned(), Type::U16), degree(table)],
+                    kept,
+                    [Expr::Name(ROWS.to_owned(), Type::U16), degree(table)],
                 ));
                 return Ok(body);
             }
-            let mut average = vec![act("average", [kept, variant("Method", method)])];
+            let mut average = vec![act("average", kept, [variant("Method", method)])];
             if method == Method::WeightedSum {
                 let offset = this.level(output, &Sum::default())?;
                 average.insert(
                     0,
-                    act(
-                        "pour_sum",
-                        [this.constants.index(first), constant(curves::weight(1.0)), offset],
-                    ),
+                    act("pour_sum", stored(first), [constant(curves::weight(1.0)), offset]),
                 );
             }
-            body.push(when(this.held(first).by("!=", 0), average));
+            body.push(when(Expr::Pair(first).by("!=", 0), average));
             Ok(body)
         })
     }

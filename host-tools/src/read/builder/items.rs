@@ -79,6 +79,7 @@ pub struct Variable {
     /// The same for each member of an array.
     pub(crate) initials: Option<Located<Vec<f64>>>,
     pub(crate) may_fail: bool,
+    pub(crate) keep: bool,
     pub(crate) valid: Option<Expression>,
     pub(crate) timeout: Option<Name>,
     pub(crate) is: Option<Expression>,
@@ -111,6 +112,7 @@ impl Variable {
             initial: None,
             initials: None,
             may_fail: false,
+            keep: false,
             valid: None,
             timeout: None,
             is: None,
@@ -156,6 +158,12 @@ impl Variable {
     /// Lets a reading be `none`.
     pub fn may_fail(mut self) -> Self {
         self.may_fail = true;
+        self
+    }
+
+    /// Lets its value outlive the model, so that a later one can restore it by name.
+    pub fn keep(mut self) -> Self {
+        self.keep = true;
         self
     }
 

@@ -210,6 +210,7 @@ fn merge_variable(first: &mut Variable, second: Variable) -> Result<()> {
         (first.unit == second.unit, "its unit"),
         (same(&first.count, &second.count), "`count`"),
         (first.may_fail == second.may_fail, "`may_fail`"),
+        (first.keep == second.keep, "`keep`"),
         (
             same(&first.initial, &second.initial) && initials(first) == initials(&second),
             "`initial`",

@@ -183,6 +183,7 @@ fn add_logic(model: &mut Model, scopes: &Scopes, written: &ModelBuilder) -> Resu
     errors.each(&written.transitions, |transition| transitions::add(model, scopes, transition));
     errors
         .each(variables(), |(index, variable)| sensing::add_valid(model, scopes, index, variable));
+    errors.each(variables(), |(index, _)| sensing::check_kept(model, index));
     let demands = written.requirements.iter().chain(&written.assumptions);
     errors.note(Scope::new("requirement", demands.map(|requirement| requirement.name.clone())));
     errors.each(&written.requirements, |own| {

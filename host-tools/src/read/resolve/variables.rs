@@ -62,6 +62,7 @@ pub(super) fn add_all(
             sample: None,
             may_fail: variable.may_fail,
             valid: None,
+            is_kept: variable.keep,
         });
         let index = model.variables.len() - 1;
         if variable.numeric

@@ -202,6 +202,7 @@ impl Slicer<'_> {
     fn matters(&mut self, op: &Op) -> bool {
         let model = self.program.model;
         match *op {
+            Op::Table(..) => unreachable!("only source code has these"),
             Op::If(..) | Op::Repeat(_) | Op::Again | Op::Signal => true,
             Op::Fire(transition) => self.slots.contains(&Slot::Fired(transition)),
             Op::Weigh { .. } => false,

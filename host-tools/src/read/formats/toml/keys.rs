@@ -82,7 +82,7 @@ pub(super) const MODEL: [Key; 24] = [
     key("tests", Each(&Fields(&TEST)), "What `fpn test` runs."),
 ];
 
-pub(super) const VARIABLE: [Key; 18] = [
+pub(super) const VARIABLE: [Key; 19] = [
     key("values", List(&Number), "Its values: numbers, or symbols in quotes."),
     key("range", Ends, "Its least and greatest value."),
     key("step", Number, "The distance between the values of its range."),
@@ -101,6 +101,7 @@ pub(super) const VARIABLE: [Key; 18] = [
     key("count", Number, "Makes an array of this many, in which `i` is the index."),
     key("may_fail", Boolean, "Lets a reading be `none`, which takes its value away."),
     key("valid", Text, "Refuses any input after which this would not hold."),
+    key("keep", Boolean, "Its value outlives a firmware update, and is restored by name."),
 ];
 
 pub(super) const PLACE: [Key; 4] = [

@@ -182,6 +182,7 @@ fn variable(name: Name, table: Value<'_>) -> Result<Variable> {
         count,
         may_fail,
         valid,
+        keep,
     ] = table.fields(keys::VARIABLE.map(|key| key.name))?;
     let values = match (values, ends, boolean.filter(|own| !matches!(own.boolean(), Ok(false)))) {
         (Some(list), None, None) => list.span().holding(listed_values(list)?),
@@ -209,6 +210,7 @@ fn variable(name: Name, table: Value<'_>) -> Result<Variable> {
         count: count.map(Value::number).transpose()?,
         may_fail: or_default(may_fail, Value::boolean)?,
         valid: expression(valid)?,
+        keep: or_default(keep, Value::boolean)?,
         timeout: timeout.map(|own| fixed_time(own, "`timeout`")).transpose()?,
         is: expression(is)?,
         numeric: or_default(numeric, Value::boolean)?,

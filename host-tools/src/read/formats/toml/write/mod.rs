@@ -225,6 +225,7 @@ impl<'a> File<'a> {
             ),
             ("is", definitions.collect::<Option<Vec<_>>>().map(|each| quoted(&by_index(&each, 0)))),
             ("may_fail", variable.may_fail.then(|| "true".to_owned())),
+            ("keep", variable.is_kept.then(|| "true".to_owned())),
             (
                 "valid",
                 all.iter()

@@ -1,0 +1,265 @@
+//! The names of a state's cells. Rust has a constant for each cell, and C a field for each thing.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::names::private_identifier;
+use super::notes;
+use crate::base::text::UniqueNames;
+use crate::emit::image::cells::Cells;
+use crate::model::Label;
+use crate::model::names::array_of;
+use crate::program::{Owner, Program};
+
+/// How C holds a cell. Small processors reach the narrowest best at the start of a struct.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Storage {
+    /// A crisp place, in a byte: 1 stands for the degree 65535.
+    Mark,
+    Byte,
+    Word,
+    /// It and the next cell, as one number.
+    Pair,
+}
+
+pub(crate) struct Field {
+    pub(crate) name: String,
+    pub(crate) doc: String,
+    pub(crate) storage: Storage,
+    pub(crate) first: usize,
+    /// For an array, its elements, and the cells from one to the next.
+    pub(crate) length: Option<usize>,
+    pub(crate) pitch: usize,
+    /// Whether its elements are picked by their cells' constants, and not by number.
+    pub(crate) is_labelled: bool,
+    /// The greatest number that it may hold.
+    pub(crate) last: u32,
+}
+
+pub(crate) struct Layout {
+    pub(crate) constants: BTreeMap<usize, String>,
+    pub(crate) fields: Vec<Field>,
+    /// The field of each cell that has one.
+    homes: hashbrown::HashMap<usize, usize>,
+    /// The first cell of each clock.
+    clocks: Vec<usize>,
+    /// The cell that always holds 1. It follows the places.
+    pub(crate) one: usize,
+    /// How many cells there are.
+    pub(crate) cells: usize,
+}
+
+struct Builder<'a> {
+    layout: Layout,
+    unique: &'a mut UniqueNames,
+    field_names: UniqueNames,
+    /// The field that the latest members of each array went to.
+    arrays: hashbrown::HashMap<(&'static str, String), usize>,
+}
+
+impl Builder<'_> {
+    fn name(&mut self, cell: impl Into<Option<u16>>, kind: &str, of: &str) {
+        let Some(cell) = cell.into() else { return };
+        let name = format!("{kind}_{}", private_identifier(of)).to_uppercase();
+        self.layout.constants.insert(cell.into(), self.unique.claim(&name));
+    }
+
+    fn add(&mut self, kind: &str, of: &str, storage: Storage, first: u16, doc: &str) -> &mut Field {
+        self.layout.homes.insert(first.into(), self.layout.fields.len());
+        self.layout.fields.push_mut(Field {
+            name: self
+                .field_names
+                .claim(&format!("{kind}_{}", private_identifier(of)).to_lowercase()),
+            doc: doc.to_owned(),
+            storage,
+            first: first.into(),
+            length: None,
+            pitch: 1,
+            is_labelled: false,
+            last: u32::MAX,
+        })
+    }
+
+    /// A cell with a field of its own, or the next element of its array's.
+    fn single(
+        &mut self,
+        kind: &'static str,
+        of: &str,
+        storage: Storage,
+        cell: u16,
+        doc: &str,
+    ) -> &mut Field {
+        self.name(cell, kind, of);
+        let Some((array, _)) = array_of(of).filter(|(_, index)| index.parse::<usize>().is_ok())
+        else {
+            return self.add(kind, of, storage, cell, doc);
+        };
+        let (key, cell_index) = ((kind, array.to_owned()), usize::from(cell));
+        let follows = |at: &usize| {
+            let field = &self.layout.fields[*at];
+            let length = field.length.unwrap_or_default();
+            field.storage == storage
+                && (length == 1 || field.first + length * field.pitch == cell_index)
+        };
+        let Some(at) = self.arrays.get(&key).copied().filter(follows) else {
+            self.arrays.insert(key, self.layout.fields.len());
+            let field = self.add(kind, array, storage, cell, doc);
+            field.length = Some(1);
+            return field;
+        };
+        self.layout.homes.insert(cell_index, at);
+        let field = &mut self.layout.fields[at];
+        let before = field.length.unwrap_or_default();
+        (field.pitch, field.length) = ((cell_index - field.first) / before, Some(before + 1));
+        field
+    }
+
+    /// Cells in a row, which helpers and tables reach by an index.
+    fn span(&mut self, kind: &str, of: &str, cells: Range<u16>, doc: &str) {
+        if !cells.is_empty() {
+            let at = self.layout.fields.len();
+            let field = self.add(kind, of, Storage::Word, cells.start, doc);
+            (field.length, field.is_labelled) = (Some(cells.len()), true);
+            self.layout.homes.extend(cells.map(|cell| (usize::from(cell), at)));
+        }
+    }
+
+    fn add_places(&mut self, program: &Program<'_>) {
+        for (cell, place) in (0..).zip(&program.model.places) {
+            let (storage, doc) = match place.crisp {
+                true => (Storage::Mark, "1 while it is marked."),
+                false => (Storage::Word, "A degree, where 65535 is 1."),
+            };
+            match place.output {
+                None => _ = self.single("place", &place.name.value, storage, cell, doc),
+                Some(_) => self.name(cell, "place", &place.name.value),
+            }
+        }
+        for output in &program.model.outputs {
+            let cells = output.places.start as u16..output.places.end as u16;
+            self.span("place", &output.name.value, cells, "The degree of each level or word.");
+        }
+    }
+
+    fn add_variables(&mut self, program: &Program<'_>, cells: &Cells) {
+        let model = program.model;
+        for word in 0..model.words.len() {
+            self.name(cells.words[word], "match", &model.label_name(Label::Word(word)));
+            self.name(cells.negated[word], "mismatch", &model.label_name(Label::Word(word)));
+        }
+        for (index, variable) in model.variables.iter().enumerate() {
+            let name = &variable.name.value;
+            self.name(cells.tails[index], "latest", name);
+            let array = model.variable_arrays.iter().find(|array| array.members.contains(&index));
+            let (whole, members) = array
+                .map_or((name, index..index + 1), |own| (&own.name.value, own.members.clone()));
+            if members.start == index {
+                let matches = cells.bounds[index]..cells.bounds[members.end];
+                self.span("match", whole, matches, "How well it matches each word.");
+            }
+            let (Some(position), Some(known)) = (cells.values[index], cells.known[index]) else {
+                continue;
+            };
+            let last = (variable.universe.len() - 1) as u32;
+            let storage = match last {
+                ..=0xff => Storage::Byte,
+                0x100..=0xffff => Storage::Word,
+                _ => Storage::Pair,
+            };
+            self.single("position", name, storage, position, &notes::grid(variable)).last = last;
+            self.single("known", name, Storage::Byte, known, "1 while it has a value.");
+        }
+    }
+
+    fn add_results(&mut self, program: &Program<'_>, cells: &Cells) {
+        for (index, (output, first)) in program.model.outputs.iter().zip(&cells.kept).enumerate() {
+            let (Some(first), name) = (*first, &output.name.value) else { continue };
+            let weighing = cells.inferences.outputs.get(&index);
+            let end = first + 2 + weighing.map_or(0, |own| own.cells() as u16);
+            self.span(
+                "result",
+                name,
+                first..end,
+                "12 fine bits, its value up to 65535, and any weights.",
+            );
+            self.name(first, "fine", name);
+            self.name(first + 1, "value", name);
+            let Some(weighing) = weighing else { continue };
+            self.name((weighing.first_slot() > 0).then_some(first + 2), "tally", name);
+            for (slot, &(place, _)) in weighing.slots.iter().enumerate() {
+                let cell = first + 2 + (weighing.first_slot() + 2 * slot) as u16;
+                self.name(cell, "weight", &program.model.places[place].name.value);
+            }
+        }
+    }
+
+    fn add_clocks(&mut self, program: &Program<'_>, cells: &Cells, first_timer: Option<u16>) {
+        let (model, mut helds) = (program.model, 0..);
+        for (index, clock) in program.clocks[..program.due_clocks].iter().enumerate() {
+            let owner = match clock.owner {
+                Owner::Transition(at) => model.transitions[at].name.value.clone(),
+                Owner::Timeout(at) => {
+                    let of = &model.variables[at];
+                    format!(
+                        "timeout_{}",
+                        of.sample.map_or(&of.name, |own| &model.samples[own].name)
+                    )
+                }
+                Owner::Tick(at) => model.ticks[at].0.value.clone(),
+                Owner::Held(_) | Owner::Requirement(_) => {
+                    format!("held[{}]", helds.next().unwrap_or_default())
+                }
+            };
+            let first = first_timer.map_or(cells.clock(index), |first| first + 2 * index as u16);
+            self.single("clock", &owner, Storage::Pair, first, "The milliseconds left, or 0.");
+            if first_timer.is_none() {
+                self.single(
+                    "due",
+                    &owner,
+                    Storage::Byte,
+                    first + 2,
+                    "1 once its clock has run out.",
+                );
+            }
+            self.layout.clocks.push(first.into());
+        }
+    }
+}
+
+impl Layout {
+    /// With `first_timer`, the clocks are in format 1's cells from there.
+    pub(super) fn new(
+        program: &Program<'_>,
+        cells: &Cells,
+        first_timer: Option<u16>,
+        unique: &mut UniqueNames,
+    ) -> Self {
+        let (constants, fields, homes, clocks, field_names, arrays) = Default::default();
+        let count = first_timer
+            .map_or(cells.clocks.end.into(), |first| usize::from(first) + 2 * program.due_clocks);
+        let layout = Self { constants, fields, homes, clocks, one: cells.one.into(), cells: count };
+        let mut builder = Builder { layout, unique, field_names, arrays };
+        builder.add_places(program);
+        builder.name(cells.one, "always", "one");
+        builder.add_variables(program, cells);
+        builder.add_results(program, cells);
+        builder.add_clocks(program, cells, first_timer);
+        builder.layout
+    }
+
+    /// The field that holds a cell. The constant 1 has none.
+    pub(crate) fn field(&self, cell: usize) -> Option<&Field> {
+        self.homes.get(&cell).map(|&at| &self.fields[at])
+    }
+
+    pub(super) fn clock(&self, clock: usize) -> usize {
+        self.clocks[clock]
+    }
+}
+
+impl Field {
+    /// The index of one of its cells.
+    pub(crate) fn element(&self, cell: usize) -> usize {
+        (cell - self.first) / self.pitch
+    }
+}

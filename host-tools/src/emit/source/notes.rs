@@ -1,0 +1,86 @@
+//! What the code's whole numbers mean in the model's units, for its comments.
+
+use crate::base::text::{format_duration, short};
+use crate::model::names::array_of;
+use crate::model::universe::{Universe, tidy};
+use crate::model::{Model, Variable};
+use crate::program::ops::{Linear, Weights};
+use crate::program::{Owner, Program};
+
+/// The value at a position.
+pub(super) fn value(of: &Variable, position: usize) -> Option<String> {
+    (position < of.universe.len())
+        .then(|| format!("{} {}", of.universe.text(position), of.unit).trim_end().to_owned())
+}
+
+/// What a variable's positions stand for.
+pub(super) fn grid(of: &Variable) -> String {
+    let [first, last] = [0, of.universe.len() - 1].map(|at| value(of, at).unwrap_or_default());
+    match of.universe {
+        Universe::Range { step, .. } => format!("Steps of {step}, from {first} at 0 up to {last}."),
+        Universe::Numbers(_) | Universe::Symbols(_) | Universe::Boolean => {
+            format!("An index into its values, from {first} to {last}.")
+        }
+    }
+}
+
+/// Where a sum of positions reaches 0, as an equation of values. It reads the same for each member of an array.
+pub(super) fn edge(model: &Model, sum: &Linear) -> Option<String> {
+    let term = |(variable, weights): &(usize, Weights)| {
+        let of = &model.variables[*variable];
+        let (&Weights::Even(weight), &Universe::Range { low, step, .. }) = (weights, &of.universe)
+        else {
+            return None;
+        };
+        Some((of, weight as f64 / step, low))
+    };
+    let terms: Vec<_> = sum.terms.iter().map(term).collect::<Option<_>>()?;
+    let &(first, unit, _) = terms.first().filter(|_| sum.parts.is_empty() && terms.len() <= 4)?;
+    let (mut text, mut level, mut size) = (String::new(), -(sum.constant as f64) / unit, 0.0_f64);
+    for &(of, factor, low) in &terms {
+        let factor = factor / unit;
+        (level, size) = (level + factor * low, size.max((factor * low).abs()));
+        text += match text.is_empty() {
+            true => "",
+            false if factor < 0.0 => " - ",
+            false => " + ",
+        };
+        text.extend(Some(short(factor.abs())).filter(|own| own != "1").map(|own| own + " * "));
+        text += array_of(&of.name.value).map_or(&of.name.value, |(array, _)| array);
+    }
+    let level = tidy(level, size.max(level.abs())) + 0.0;
+    Some(format!("at {text} = {level} {}", first.unit).trim_end().to_owned())
+}
+
+/// What a clock counts.
+pub(super) fn clock(program: &Program<'_>, clock: usize) -> String {
+    let (model, ms) = (program.model, format_duration(program.clocks[clock].ms as u32));
+    match program.clocks[clock].owner {
+        Owner::Transition(at) => transition(program, at),
+        Owner::Timeout(at) => format!("{} times out after {ms}", model.variables[at].name),
+        Owner::Held(at) => model.formula_text(&crate::model::formula::Formula::Held(at)),
+        Owner::Tick(at) => format!("{}: every {ms}", model.ticks[at].0),
+        Owner::Requirement(at) => model.requirements[at].name.value.clone(),
+    }
+}
+
+/// The transition, much as its model has it.
+pub(super) fn transition(program: &Program<'_>, transition: usize) -> String {
+    let (model, of) = (program.model, program.actions[transition].transition);
+    let place = |place: usize| model.places[place].name.value.as_str();
+    let groups = of.groups.iter().map(|&group| model.groups[group].name.value.as_str());
+    let from: Vec<&str> = of.inputs.iter().copied().map(place).chain(groups).collect();
+    let to: Vec<&str> = of.arcs.iter().map(|arc| place(arc.0)).collect();
+    let sets: Vec<String> =
+        of.sets.iter().map(|(variable, sum)| model.set_text(*variable, sum)).collect();
+    let parts = [
+        ("from", from.join(", ")),
+        ("on", model.on_text(of).unwrap_or_default()),
+        ("when", of.guard().map(|guard| model.formula_text(&guard)).unwrap_or_default()),
+        ("after", model.after_text(of).unwrap_or_default()),
+        ("to", to.join(", ")),
+        ("set", sets.join(", ")),
+    ];
+    let parts = parts.into_iter().filter(|(_, text)| !text.is_empty());
+    format!("{}:{}", of.name, parts.map(|(key, text)| format!(" {key} {text}")).collect::<String>())
+}
