@@ -11,6 +11,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     std::fs::copy(format!("memory/{board}.x"), out.join("memory.x"))?;
     println!("cargo::rerun-if-changed=memory");
     println!("cargo::rustc-link-search={}", out.display());
+    // It holds all of the core several times over, and is never run.
+    println!("cargo::rustc-link-arg-bin=whole_api=--defsym=_needs_no_data=1");
     println!("cargo::rustc-link-arg=-Tlink.x");
     if has("log") {
         println!("cargo::rustc-link-arg=-Tdefmt.x");

@@ -59,11 +59,10 @@ fn rows(net: Net<'_, impl Linked>) -> &[KeptRow] {
 impl<L: Linked> Net<'_, L> {
     /// The bytes that [`Controller::save_kept`] writes.
     pub fn kept_bytes(self) -> usize {
-        rows(self)
-            .chunk_by(|a, b| a[0] == b[0])
-            .count()
-            .saturating_mul(size_of::<Entry>())
-            .saturating_add(7)
+        // A variable's rows are together.
+        let (all, mut last) = (rows(self).iter(), None);
+        let variables = all.filter(|row| last.replace(row[0]) != Some(row[0])).count();
+        variables.saturating_mul(size_of::<Entry>()).saturating_add(7)
     }
 }
 

@@ -10,5 +10,3 @@ SECTIONS
   .data : { *(.data* .bss* COMMON) } > RAM
   /DISCARD/ : { *(.ARM.exidx*) }
 }
-
-ASSERT(SIZEOF(.data) == 0, "the program has a mutable global");

@@ -4,8 +4,9 @@
 //! inputs, and each input as the link sends it.
 
 use defmt::unwrap;
+use fuzzy_petri::internal::ImageHeader;
 use fuzzy_petri::internal::message::WireInput;
-use fuzzy_petri::{Degree, ImageInfo, Net};
+use fuzzy_petri::{Degree, Form, ImageInfo, Net};
 
 /// For the tables and the cells: most of the RAM, less the stack.
 pub const WORDS: usize = if cfg!(feature = "lm3s6965evb") { 28_000 } else { 7_000 };
@@ -20,16 +21,21 @@ pub struct Job {
 
 impl Job {
     pub fn read() -> Self {
-        let parsed = postcard::take_from_bytes::<(bool, Option<u16>, &[u8], u32)>(region());
-        let ((accepts, level, image, count), inputs) =
+        let parsed = postcard::take_from_bytes::<(bool, Option<u16>, &[u8], &[u8], u32)>(region());
+        let ((accepts, level, _padding, image, count), inputs) =
             unwrap!(parsed.ok(), "there is no job in flash");
         Self { accepts, level: level.map(Degree::from_bits), image, count, inputs }
     }
 
-    /// Loads the image, and gives its tables and the rest of the memory.
+    /// Loads the image unless it can run in place, and gives its tables and the rest of the memory.
     pub fn load<'a>(&self, memory: &'a mut [u16]) -> (&'a [u16], &'a mut [u16]) {
+        let words = unwrap!(ImageInfo::read(self.image), "the image is damaged").table_words;
+        if Net::in_place::<{ Form::ALL }>(self.image).is_ok() {
+            // SAFETY: any two bytes are a word.
+            let (_, tables, _) = unsafe { self.image[ImageHeader::BYTES..].align_to::<u16>() };
+            return (&tables[..words], memory);
+        }
         unwrap!(Net::load(self.image, memory), "the image does not load");
-        let words = unwrap!(ImageInfo::read(self.image)).table_words;
         let (tables, cells) = memory.split_at_mut(words);
         (tables, cells)
     }

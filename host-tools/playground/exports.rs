@@ -10,6 +10,11 @@ thread_local! {
     static MESSAGE: RefCell<Vec<u8>> = RefCell::default();
 }
 
+/// The worker passes each line of the standard output on to the page.
+fn tell(line: &str) {
+    println!("{line}");
+}
+
 /// Gives the message a length, and says where it is.
 #[unsafe(no_mangle)]
 pub extern "C" fn message(length: usize) -> *mut u8 {
@@ -23,7 +28,7 @@ pub extern "C" fn message(length: usize) -> *mut u8 {
 #[unsafe(no_mangle)]
 pub extern "C" fn answer() -> usize {
     MESSAGE.with_borrow_mut(|message| {
-        *message = PLAYGROUND.with_borrow_mut(|playground| playground.answer(message));
+        *message = PLAYGROUND.with_borrow_mut(|playground| playground.answer(message, &tell));
         message.len()
     })
 }

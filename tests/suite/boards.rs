@@ -55,7 +55,11 @@ fn random_controllers_run_bit_for_bit_as_on_the_host_on_three_boards() {
     for (model, run) in
         random.chain(wide).chain(whole).chain(examples).chain([supervised]).chain(imported)
     {
-        let (compiled, run) = (compile(&model), inputs(&model, &run));
+        // What the smallest board's RAM cannot hold runs from its flash.
+        let is_large = ImageInfo::read(compile(&model).image()).unwrap().table_words >= 6_500;
+        let compiled =
+            model.compile(&Options::default().checked(false).in_place(is_large)).unwrap();
+        let run = inputs(&model, &run);
         let mut host = device(compiled.net());
         let expected: Vec<_> = run.iter().map(|input| step(&mut host, &model, input)).collect();
         for board in Board::ALL {

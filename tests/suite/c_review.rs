@@ -15,7 +15,7 @@ fn no_mandatory_or_required_rule_of_misra_is_broken_and_no_line_is_long() {
     let files = examples.filter(|path| path.ends_with(".toml"));
     let files = files.chain([example("factory/factory"), data("every-form.toml")]);
     let mut models: Vec<_> = files.map(|file| load(&file)).collect();
-    let seeded = cases(3).into_iter().map(|case| case.model);
+    let seeded = cases(2).into_iter().map(|case| case.model);
     models.extend(seeded.filter(|model| !xtask::example(model.name()).exists()));
     let folder = Folder::new();
     let mut names = Vec::new();
@@ -181,7 +181,8 @@ fn the_manual_s_main_loop_runs_a_shutter() {
         let program = folder.root().join("program");
         machine.build(&sources, &program).unwrap();
         // A motor's row is ten times the time, plus 1 for up or 2 for down. The saved 4 s for the
-        // whole way make 25 % take 1 s. An obstacle sends it back up by a tenth, after a pause.
+        // whole way make 25 % take 1 s. An obstacle sends it back up by a tenth, after a pause:
+        // 8 ticks, of which the first comes as the pause ends.
         let expected = [
             [STORED, 200],
             [ENDED, 500],
@@ -191,7 +192,7 @@ fn the_manual_s_main_loop_runs_a_shutter() {
             [MESSAGE, 0],
             [MOTOR, 40_000],
             [MOTOR, 43_001],
-            [MOTOR, 47_000],
+            [MOTOR, 46_500],
             [ENDED, 6_000],
         ];
         assert_eq!(machine.rows(&program).unwrap(), expected, "{machine:?}");

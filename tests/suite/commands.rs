@@ -141,7 +141,7 @@ fn every_command_has_an_example_and_a_completion() {
         .lines()
         .map_while(|line| line.split_whitespace().next());
     let commands: Vec<&str> = commands.filter(|&command| command != "help").collect();
-    assert_eq!(commands.len(), 17);
+    assert_eq!(commands.len(), 23);
     for command in commands {
         assert_has(
             &fpn(&[command, "--help"]).exits(0).stdout,

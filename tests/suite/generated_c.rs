@@ -180,6 +180,17 @@ fn clang_and_c_plus_plus_have_nothing_to_say_of_it() {
         command.args(flags.split(' ')).args(WARNINGS).arg("-fsyntax-only").args(&sources);
         read(command.current_dir(folder.root())).unwrap();
     }
+    // All state is in the caller's struct, so nothing is in a section that can be written.
+    read(Command::new("clang").args(["-c", "-fno-pic"]).args(&sources).current_dir(folder.root()))
+        .unwrap();
+    let objects = sources.iter().map(|source| source.replace(".c", ".o"));
+    let symbols = read(Command::new("nm").args(objects).current_dir(folder.root())).unwrap();
+    let kinds = || symbols.lines().filter_map(|line| line.split(' ').nth(1));
+    assert!(
+        kinds().any(|kind| kind == "T")
+            && !kinds().any(|kind| ["b", "B", "d", "D", "C"].contains(&kind)),
+        "{symbols}"
+    );
 }
 
 #[test]

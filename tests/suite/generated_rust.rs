@@ -12,7 +12,7 @@ const MAIN: &str = r#"
 use core::hint::black_box;
 use fuzzy_petri::{Controller, EventId, Input, OutputId, Readings, SampleId, StepError, Tables, VariableId, WordId};
 
-#[inline(always)]
+#[inline(never)]
 fn play<const N: usize>(model: impl Tables + Copy, run: &[[i32; 3]], outputs: u16) {
     let Ok(mut controller) = Controller::new(model, [0; N]) else { return };
     let mut readings = [0; 32];

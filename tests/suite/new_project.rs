@@ -74,5 +74,5 @@ fn a_new_project_runs_follows_its_model_and_refuses_mistakes() {
     );
     cargo(&folder, &["check"]).fails(101, &["`off_when_idle` is violated after: temp="]);
     edit("kettle/model.toml", "temp.boiling", "temp.boilng");
-    cargo(&folder, &["check"]).fails(101, &["model.toml:34:", "did you mean `temp.boiling`"]);
+    cargo(&folder, &["check"]).fails(101, &["model.toml:35:", "did you mean `temp.boiling`"]);
 }

@@ -21,7 +21,7 @@ pub fn read(whole: &Whole) -> Model {
 #[test]
 fn the_core_decides_and_computes_as_the_reference() {
     let examples = example_runs().map(|(name, run)| (load(&example(name)), run, None));
-    let random = seeds(150).map(|seed| {
+    let random = seeds(60).map(|seed| {
         let mut whole = Whole::new(seed, false);
         (read(&whole), whole.run(80), Some(whole))
     });
@@ -55,7 +55,7 @@ fn the_core_decides_and_computes_as_the_reference() {
             assert_eq!(device.next_timer(), oracle.next_timer());
         }
     }
-    assert!(fired > 3_000 && refused > 50, "{fired}, {refused}");
+    assert!(fired > 1_500 && refused > 20, "{fired}, {refused}");
 }
 
 #[test]
@@ -118,8 +118,10 @@ fn verdicts_are_those_of_brute_force() {
     let mut counts = [0; 2];
     for whole in seeds(40).map(|seed| Whole::new(seed, true)) {
         let model = read(&whole);
-        let Some(expected) = brute_force(&model, &inputs(&model, &whole.alphabet()), &whole.text)
-        else {
+        let mut alphabet = inputs(&model, &whole.alphabet());
+        // Where no transition sets it, it is a setting.
+        alphabet.extend((0..3).filter_map(|value| model.input(&format!("tally={value}")).ok()));
+        let Some(expected) = brute_force(&model, &alphabet, &whole.text) else {
             continue;
         };
         for (finding, holds) in

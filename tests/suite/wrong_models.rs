@@ -14,7 +14,13 @@ fn found(text: &str, lint: &str) -> String {
 
 #[test]
 fn each_case_gets_its_lint_and_its_cures_get_none() {
-    let cases: [(&str, &str, &str, &[[&str; 2]]); 5] = [
+    let cases: [(&str, &str, &str, &[[&str; 2]]); 6] = [
+        (
+            "torn-readings",
+            "torn_readings",
+            "make them a sample",
+            &[["[places]", "[samples]\nadc = { reads = ['v', 'amps'] }\n[places]"]],
+        ),
         (
             "counter-with-no-step",
             "rounded_count",
@@ -153,7 +159,7 @@ fn compiling_says_what_a_wait_can_cost() {
         |model: &str| fpn(&["compile", model, "-o", &Folder::new().path("m.c")]).exits(0).stderr;
     assert_has(
         &compile(&case("models/quick-timer.toml")),
-        &["every 1ms", "4294967295 steps", "`next_timer`"],
+        &["every 1ms", "4294967295 steps", "`elapse_bounded`"],
     );
     assert_eq!(compile(&case("models/group-restarts-timer.toml")), "");
 }

@@ -12,7 +12,12 @@ const JOB_BYTES: usize = 160 * 1_024;
 /// A run of a program that reads a job.
 pub fn launch(board: Board, program: &str, script: &Script) -> Result<Launch> {
     let level = if let Task::Run(level) = script.task { level } else { None };
-    let head = (script.task == Task::Accept, level, &script.image, script.inputs.len() as u32);
+    let start =
+        |padding: &'static [u8]| (script.task == Task::Accept, level, padding, &script.image);
+    // An image that runs in place needs an even address.
+    let offset =
+        postcard::to_allocvec(&start(&[])).map_err(anyhow::Error::msg)?.len() - script.image.len();
+    let head = (start(&[0][..offset % 2]), script.inputs.len() as u32);
     let job = [postcard::to_allocvec(&head).map_err(anyhow::Error::msg)?, script.inputs.concat()]
         .concat();
     ensure!(

@@ -37,7 +37,7 @@ fn main() -> ! {
     keep(Storage::<64>::load(any()).map(|storage| runs(storage.net())));
     keep(Net::load(any(), any()).and_then(|net| net.with_interface(any())).map(runs));
     keep(Net::from_tables(any()).map(runs));
-    keep(Net::load_only::<{ heater::FORMS }>(any(), any()).map(runs));
+    keep(Net::load_only::<{ heater::FORMS }>(any(), any()).map(|net| net.forms()));
     keep(Net::in_place::<{ Form::ALL }>(any()).map(|net| (net.forms(), net.kept_bytes())));
     runs(heater::Model);
     firmware::exit()

@@ -21,11 +21,22 @@ export function setText(element: HTMLElement, text: string): void {
   if (element.textContent !== text) element.textContent = text;
 }
 
-export function showSvg(holder: HTMLElement, svg: string, label: string): void {
-  const picture = new DOMParser().parseFromString(svg, "image/svg+xml").documentElement;
-  picture.setAttribute("role", "img");
-  picture.setAttribute("aria-label", label);
-  holder.replaceChildren(picture);
+export function button(text: string, onclick: () => void): HTMLButtonElement {
+  return make("button", { type: "button", onclick }, text);
+}
+
+/** What is stale is greyed, and says so to a screen reader. */
+export function setStale(isStale: boolean, ...ids: string[]): void {
+  for (const id of ids) {
+    byId(id).classList.toggle("is-stale", isStale);
+    byId(id).ariaBusy = String(isStale);
+  }
+}
+
+export function saveAs(name: string, contents: BlobPart): void {
+  const href = URL.createObjectURL(new Blob([contents]));
+  make("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 export function notify(text: string): void {

@@ -7,17 +7,23 @@ const NEWLINE = 10;
 const LINGER_MS = 2000;
 
 export class Refusal extends Error {
-  constructor(readonly remark: Remark) {
-    super(remark.message);
+  constructor(readonly remarks: Remark[]) {
+    super(remarks.map(({ message }) => message).join(" "));
   }
 }
 
 /** What a request ends with when its worker is stopped. */
 export class Cancelled extends Error {}
 
+interface Extras<News> {
+  file?: Uint8Array;
+  listener?: (news: News) => void;
+}
+
 interface Waiting {
   resolve(answer: Uint8Array<ArrayBuffer>): void;
   reject(error: Error): void;
+  listener?: (news: never) => void;
   since: number;
 }
 
@@ -26,14 +32,23 @@ export class Engine {
   private stoppedAt = -Infinity;
   private waiting: Waiting[] = [];
 
-  constructor(private readonly module: WebAssembly.Module) {}
+  constructor(private readonly module: Promise<WebAssembly.Module>) {}
 
-  private start(): Worker {
+  private start(module: WebAssembly.Module): Worker {
     const worker = new Worker("worker.js");
-    worker.onmessage = ({ data }): void => this.waiting.shift()?.resolve(data);
+    worker.onmessage = ({ data }): void =>
+      typeof data === "string"
+        ? this.waiting[0]?.listener?.(JSON.parse(data) as never)
+        : this.waiting.shift()?.resolve(data);
     worker.onerror = (event): void =>
-      this.stop(new Error(`The model is too much for this browser: ${event.message}`));
-    worker.postMessage(this.module);
+      this.stop(
+        new Error(
+          event.message
+            ? `The model is too much for this browser: ${event.message}`
+            : "The page's worker did not load. Reload the page.",
+        ),
+      );
+    worker.postMessage(module);
     return worker;
   }
 
@@ -62,20 +77,21 @@ export class Engine {
   async ask<K extends keyof Exchanges>(
     ask: K,
     request: Exchanges[K][0],
-    file: Uint8Array = new Uint8Array(),
+    { file = new Uint8Array(), listener }: Extras<Exchanges[K][2]> = {},
   ): Promise<Exchanges[K][1] & { file: Uint8Array<ArrayBuffer> }> {
+    const module = await this.module;
     const head = new TextEncoder().encode(`${JSON.stringify({ ask, ...request })}\n`);
     const message = new Uint8Array(head.length + file.length);
     message.set(head);
     message.set(file, head.length);
     const bytes = await new Promise<Uint8Array<ArrayBuffer>>((resolve, reject) => {
-      this.waiting.push({ resolve, reject, since: performance.now() });
-      this.worker ??= this.start();
+      this.waiting.push({ resolve, reject, listener, since: performance.now() });
+      this.worker ??= this.start(module);
       this.worker.postMessage(message);
     });
     const end = bytes.indexOf(NEWLINE);
     const answer = JSON.parse(new TextDecoder().decode(bytes.subarray(0, end)));
-    if (answer.error) throw new Refusal(answer.error);
+    if (answer.errors) throw new Refusal(answer.errors);
     return { ...answer, file: bytes.subarray(end + 1) };
   }
 }

@@ -1,50 +1,10 @@
 // The controls and gauges of a model, and its live picture.
 
-import { byId, make, setText, showSvg } from "./dom";
-import type { Action, Model, Reading, State, Variable } from "./protocol";
-
-type Act = (action: Action) => void;
-type Shown<T> = [HTMLElement, (value: T) => void];
-
-function gauge(name: string): Shown<number> {
-  const meter = make("meter", { ariaLabel: name });
-  const figure = make("span");
-  const show = (degree: number): void => {
-    meter.value = degree;
-    setText(figure, degree.toFixed(2));
-  };
-  return [make("span", { className: "gauge" }, name, meter, figure), show];
-}
-
-function showAll<T>(items: Shown<T>[], values: T[]): void {
-  for (const [index, value] of values.entries()) items[index]?.[1](value);
-}
-
-function variableRow(of: Variable, variable: number, act: Act): Shown<Reading> {
-  const slider = make("input", { type: "range", max: String(of.last), ariaLabel: of.name });
-  slider.oninput = (): void => act({ do: "slide", variable, position: slider.valueAsNumber });
-  const plug = make("input", { type: "checkbox", ariaLabel: `${of.name} is plugged in` });
-  plug.onchange = (): void => act({ do: "plug", variable, is_plugged: plug.checked });
-  const [value, words] = [make("span"), of.words.map(gauge)];
-  const row = make(
-    "div",
-    { className: "variable" },
-    make("span", {}, of.name),
-    of.is_input ? slider : make("span"),
-    value,
-  );
-  if (of.is_sensor) row.append(make("label", { className: "plug" }, plug, " plugged"));
-  if (words.length) row.append(make("div", { className: "row" }, ...words.map(([word]) => word)));
-  const show = (reading: Reading): void => {
-    // An answer to an earlier move must not pull back the slider in someone's hand.
-    if (document.activeElement !== slider) slider.valueAsNumber = reading.position;
-    slider.ariaValueText = reading.text;
-    plug.checked = reading.is_plugged;
-    setText(value, reading.text);
-    showAll(words, reading.matches);
-  };
-  return [row, show];
-}
+import { button, byId, make, setText } from "./dom";
+import { buildPlant } from "./plant";
+import type { Act, Model, State } from "./protocol";
+import { buildVariables, gauge, type Shown, showAll } from "./variables";
+import { light, showDiagram, showSvg } from "./viewer";
 
 function outputRow(name: string): Shown<{ text: string; share: number }> {
   const [meter, value] = [make("meter", { ariaLabel: name }), make("strong")];
@@ -58,41 +18,47 @@ function outputRow(name: string): Shown<{ text: string; share: number }> {
   ];
 }
 
-function light(attribute: string, isOn: (id: number) => boolean): void {
-  for (const element of byId("picture").querySelectorAll(`[${attribute}]`)) {
-    element.classList.toggle("is-on", isOn(Number(element.getAttribute(attribute))));
-  }
+function eventButton(text: string, act: Act): Shown<number | null> {
+  const permit = make("span", { className: "permit" });
+  const press = button(text, () => act({ do: "input", text }));
+  const show = (degree: number | null): void => {
+    setText(permit, degree === null ? "" : `permit ${degree.toFixed(2)}`);
+    permit.classList.toggle("violated", degree === 0);
+  };
+  return [make("span", { className: "event" }, press, permit), show];
+}
+
+function list(id: string, title: string, names: string[]): void {
+  setText(byId(id), names.length ? `${title} ${names.join(", ")}` : "");
 }
 
 /** Builds the panel, and gives what shows a state on it. */
 export function buildPanel(model: Model, act: Act): (state: State) => void {
-  const variables = model.variables.map((of, index) => variableRow(of, index, act));
-  const [outputs, rules] = [
-    model.outputs.map(outputRow),
-    model.rules.map(({ name }) => gauge(name)),
-  ];
-  for (const [id, items] of Object.entries({ variables, outputs, rules })) {
+  const [showVariables, showPlant] = [buildVariables(model, act), buildPlant(model, act)];
+  const [outputs, rules] = [model.outputs.map(outputRow), model.rules.map(gauge)];
+  const events = model.events.map((text) => eventButton(text, act));
+  for (const [id, items] of Object.entries({ events, outputs, rules })) {
     byId(id).replaceChildren(...items.map(([element]) => element));
   }
-  const button = (text: string): HTMLElement =>
-    make("button", { type: "button", onclick: () => act({ do: "input", text }) }, text);
-  byId("events").replaceChildren(...model.events.map(button));
   byId("strengths").hidden = rules.length === 0;
   byId("picture").hidden = model.picture === null;
-  if (model.picture) showSvg(byId("picture"), model.picture, "The model's diagram");
-  byId("picture").querySelector("svg:has(.ground)")?.classList.add("statechart");
+  if (model.picture) showDiagram(model.picture);
 
   return (state: State): void => {
-    showAll(variables, state.variables);
+    showVariables(state.variables);
+    showPlant(state);
+    showAll(events, state.permits);
     showAll(outputs, state.outputs);
     showAll(rules, state.strengths);
     setText(byId("time"), state.time);
     setText(byId("modes"), state.modes);
-    setText(byId("switches"), state.switches.length ? `by ${state.switches.join(", ")}` : "");
-    setText(byId("broken"), state.broken.length ? `broken: ${state.broken.join(", ")}` : "");
-    const strengths = new Map(model.rules.map(({ id }, index) => [id, state.strengths[index]]));
+    list("switches", "by", state.switches);
+    list("commands", "commands:", state.commands);
+    list("flags", "flags:", state.flags);
+    list("broken", "broken:", state.broken);
+    if (state.net) showDiagram(state.net);
     light("data-place", (place) => !!state.marking[place]);
-    light("data-transition", (id) => !!(strengths.get(id) ?? state.fired.includes(id)));
+    light("data-transition", (id) => state.lit.includes(id));
     showSvg(byId("timeline"), state.timeline, "The modes, values and outputs over time");
   };
 }

@@ -1,53 +1,54 @@
-// The requirements' verdicts, and stepping through a violation.
+// The requirements' verdicts, and the downloads that wait for them.
 
-import { byId, make, setText } from "./dom";
-import type { Action, Finding, Violation } from "./protocol";
+import { button, byId, make, report, saveAs } from "./dom";
+import { prover } from "./engines";
+import type { Finding, Remark, Source } from "./protocol";
+import { act } from "./run";
+import { openTrace } from "./trace";
 
-export function closeTrace(): void {
-  byId("trace").hidden = true;
+function item(finding: Finding): HTMLElement {
+  const verdict = make("span", { className: `verdict ${finding.verdict}` }, finding.verdict);
+  if (finding.verdict !== "violated") {
+    return make("li", {}, verdict, finding.name, finding.reason ? `: ${finding.reason}` : "");
+  }
+  const open = button(`${finding.name}: step through`, () => openTrace(finding, act));
+  return make("li", {}, verdict, open);
 }
 
-function openTrace({ name, trace, story }: Violation, act: (action: Action) => void): void {
-  let taken = 0;
-  const goTo = (count: number): void => {
-    taken = Math.max(0, Math.min(count, trace.length));
-    setText(
-      byId("trace-step"),
-      taken ? `Input ${taken} of ${trace.length}: ${trace[taken - 1]}` : "At the start",
-    );
-    act({ do: "replay", inputs: trace.slice(0, taken) });
-  };
-  byId("back").onclick = (): void => goTo(taken - 1);
-  byId("next").onclick = (): void => goTo(taken + 1);
-  byId("end").onclick = (): void => goTo(trace.length);
-  byId("close").onclick = (): void => {
-    closeTrace();
-    byId("restart").focus();
-    act({ do: "restart" });
-  };
-  setText(byId("trace-title"), `How ${name} breaks`);
-  const row = (cells: string[]): HTMLElement =>
-    make("tr", {}, ...cells.map((cell) => make("td", {}, cell)));
-  byId("story").replaceChildren(...story.map(row));
-  byId("trace").hidden = false;
-  byId("trace-title").focus();
-  goTo(0);
-}
+let names: string[] = [];
 
-export function showFindings(findings: Finding[], act: (action: Action) => void): void {
-  const item = (finding: Finding): HTMLElement => {
-    const verdict = make("span", { className: `verdict ${finding.verdict}` }, finding.verdict);
-    if (finding.verdict !== "violated") {
-      return make("li", {}, verdict, finding.name, finding.reason ? `: ${finding.reason}` : "");
-    }
-    const onclick = (): void => openTrace(finding, act);
-    return make(
-      "li",
-      {},
-      verdict,
-      make("button", { type: "button", onclick }, `${finding.name}: step through`),
-    );
-  };
+function show(findings: Finding[]): void {
   const none = make("li", { className: "faint" }, "The model has none.");
   byId("requirements").replaceChildren(...(findings.length ? findings.map(item) : [none]));
+}
+
+function allowDownloads(isProved: boolean): void {
+  byId<HTMLFieldSetElement>("downloads").disabled = !isProved;
+  byId("unproved").style.visibility = isProved ? "hidden" : "";
+}
+
+/** Takes back every verdict. The names stay as they were, unless new ones are given. */
+export function withdrawVerdicts(requirements = names): void {
+  names = requirements;
+  allowDownloads(false);
+  show(names.map((name) => ({ name, verdict: "proving" })));
+}
+
+export function clearVerdicts(): void {
+  byId("requirements").replaceChildren(make("li", { className: "faint" }, "Nothing is proved."));
+}
+
+/** Gives the lints. An edit cancels it. */
+export async function prove(source: Source): Promise<Remark[]> {
+  const listener = (finding: Finding): void =>
+    byId("requirements").children[names.indexOf(finding.name)]?.replaceWith(item(finding));
+  const proof = await prover.ask("prove", { source }, { listener });
+  show(proof.findings);
+  allowDownloads(proof.is_proved);
+  for (const own of byId("downloads").querySelectorAll("button")) {
+    const download = { source, ending: own.value };
+    own.onclick = (): void =>
+      void prover.ask("download", download).then(({ name, file }) => saveAs(name, file), report);
+  }
+  return proof.remarks;
 }

@@ -1,6 +1,6 @@
 // Runs the WebAssembly. Its first message is the module, and each later one is a request.
 
-import { WASI } from "@bjorn3/browser_wasi_shim";
+import { ConsoleStdout, File, OpenFile, WASI } from "@bjorn3/browser_wasi_shim";
 
 interface Exports {
   memory: WebAssembly.Memory;
@@ -18,8 +18,9 @@ function message(wasm: Exports, length: number): Uint8Array {
 
 self.onmessage = ({ data }: MessageEvent<WebAssembly.Module | Uint8Array>): void => {
   if (!(data instanceof Uint8Array)) {
-    // It gets no files. All that it asks of the system is random numbers for its hash tables.
-    const system = new WASI([], [], [], { debug: false });
+    // It gets no files. What it prints is news of the request that it is working on.
+    const news = ConsoleStdout.lineBuffered((line) => self.postMessage(line));
+    const system = new WASI([], [], [new OpenFile(new File([])), news], { debug: false });
     const instance = new WebAssembly.Instance(data, { wasi_snapshot_preview1: system.wasiImport });
     wasm = instance.exports as unknown as Exports;
     system.initialize({ exports: wasm });

@@ -34,6 +34,11 @@ impl Diagnostic {
         self
     }
 
+    /// How many characters its place has.
+    pub(crate) fn characters(&self) -> usize {
+        self.span.characters()
+    }
+
     /// The cause.
     pub fn message(&self) -> &str {
         &self.message

@@ -42,14 +42,14 @@ impl Spot {
         self.is_constant && self.range[0] > 0.0 && self.range[1] >= 20.0 * self.range[0]
     }
 
-    fn share(&self, value: f64) -> f64 {
+    pub(crate) fn share(&self, value: f64) -> f64 {
         let [value, low, high] = [value, self.range[0], self.range[1]]
             .map(|own| if self.is_logarithmic() { libm::log(own.max(self.range[0])) } else { own });
         ((value - low) / (high - low)).clamp(0.0, 1.0)
     }
 
     /// To four significant digits, and no finer than is of any use in its range.
-    fn value_at(&self, share: f64) -> f64 {
+    pub(crate) fn value_at(&self, share: f64) -> f64 {
         let [low, high] = self.range;
         let exact = if self.is_logarithmic() {
             low * libm::pow(high / low, share)

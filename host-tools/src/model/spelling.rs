@@ -55,6 +55,9 @@ impl Model {
             return text.clone();
         }
         let operand = |term: &Formula| match (formula, term) {
+            (_, Formula::And(terms) | Formula::Or(terms)) if terms.is_empty() => {
+                self.formula_text(term)
+            }
             _ if self.shorthand.formulas.contains_key(term) => self.formula_text(term),
             (Formula::Not(_), Formula::And(_))
             | (Formula::Not(_) | Formula::And(_), Formula::Or(_)) => {

@@ -130,9 +130,9 @@ impl Panel {
     fn draw(
         &self,
         area: &DrawingArea<SVGBackend<'_>, Shift>,
-        axis_width: u32,
+        [axis_width, plot_width]: [u32; 2],
     ) -> Result<(), Box<dyn std::error::Error>> {
-        let (plot, side) = area.split_horizontally(axis_width + PLOT_WIDTH + 30);
+        let (plot, side) = area.split_horizontally(axis_width + plot_width + 30);
         plot.draw(&Text::new(
             self.y.title.clone(),
             (axis_width as i32, 14),
@@ -159,7 +159,7 @@ impl Panel {
             .label_style(FONT)
             .x_desc(&self.x.title)
             .x_labels(
-                ((f64::from(PLOT_WIDTH) / (self.x.widest_label() + 16.0)) as usize)
+                ((f64::from(plot_width) / (self.x.widest_label() + 16.0)) as usize)
                     .clamp(2, if self.x.names.is_empty() { 12 } else { self.x.names.len() + 1 }),
             )
             .y_labels(rows)
@@ -188,16 +188,17 @@ impl Panel {
     }
 }
 
-pub(super) fn to_svg(panels: &[Panel]) -> Result<String> {
+/// It fits a `width`, if one is given that leaves its plots some room.
+pub(super) fn to_svg(panels: &[Panel], width: Option<u32>) -> Result<String> {
     let widest =
         |width: &dyn Fn(&Panel) -> f64| panels.iter().map(width).fold(0.0, f64::max) as u32;
     let axis_width = widest(&|panel| panel.y.widest_label() + 20.0);
     let legend_width =
         widest(&|panel| panel.key().map(|(_, name)| text_width(name) + 30.0).fold(0.0, f64::max));
-    let size = (
-        axis_width + PLOT_WIDTH + 30 + legend_width,
-        panels.iter().map(Panel::full_height).sum::<u32>() + 8,
-    );
+    let frame = axis_width + 30 + legend_width;
+    let plot_width =
+        width.map_or(PLOT_WIDTH, |width| width.saturating_sub(frame).clamp(180, 2_000));
+    let size = (frame + plot_width, panels.iter().map(Panel::full_height).sum::<u32>() + 8);
     let mut svg = String::new();
     let mut draw = || -> Result<(), Box<dyn std::error::Error>> {
         let mut rest = SVGBackend::with_string(&mut svg, size).into_drawing_area();
@@ -205,7 +206,7 @@ pub(super) fn to_svg(panels: &[Panel]) -> Result<String> {
         for panel in panels {
             let area;
             (area, rest) = rest.split_vertically(panel.full_height());
-            panel.draw(&area, axis_width)?;
+            panel.draw(&area, [axis_width, plot_width])?;
         }
         Ok(rest.present()?)
     };

@@ -88,6 +88,16 @@ impl Drawing {
         Ok(drawing)
     }
 
+    /// With these tokens in its first places.
+    pub(crate) fn with_marking(mut self, marking: &[f64]) -> Self {
+        for (node, &degree) in self.nodes.iter_mut().zip(marking) {
+            if let Shape::Place { token, .. } = &mut node.shape {
+                *token = degree;
+            }
+        }
+        self
+    }
+
     /// A plain net's reachability graph, or the markings that a controller can step through.
     pub(crate) fn of_states(model: &Model, options: &Options) -> Result<Self> {
         let mut moves: IndexMap<(u32, u32), IndexSet<String>> = IndexMap::new();

@@ -58,12 +58,12 @@ impl<'m> Sweep<'m> {
         })
     }
 
-    pub(crate) fn to_svg(&self) -> Result<String> {
+    pub(crate) fn to_svg(&self, width: Option<u32>) -> Result<String> {
         let panel = |(output, values): &(&Output, Vec<f64>)| match &self.axes[..] {
             [x, y] => map(output, [x, y], values),
             axes => curve(output, &axes[0], values),
         };
-        chart::to_svg(&self.outputs.iter().map(panel).collect::<Vec<_>>())
+        chart::to_svg(&self.outputs.iter().map(panel).collect::<Vec<_>>(), width)
     }
 }
 

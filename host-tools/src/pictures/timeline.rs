@@ -4,7 +4,7 @@ use super::chart::{self, Axis, Panel, colour, simplified, thinned};
 use crate::base::error::{Error, Result};
 use crate::base::text::format_moment;
 use crate::model::Model;
-use crate::model::input::{Input, InputKind};
+use crate::model::world::Plant;
 
 const HEIGHT: u32 = 80;
 
@@ -24,10 +24,11 @@ pub(crate) struct Timeline<'m> {
 }
 
 /// What a controller shows after an input.
+#[derive(PartialEq)]
 pub(crate) struct Snapshot {
     pub(crate) marking: Vec<f64>,
     pub(crate) outputs: Vec<f64>,
-    /// Of each variable that has a value.
+    /// Of each variable that has a value. For one that is not numeric, it is of its latest reading.
     pub(crate) positions: Vec<Option<usize>>,
 }
 
@@ -37,6 +38,8 @@ pub(crate) struct Snapshot {
 struct Trace {
     ended: Vec<Vec<(f64, f64)>>,
     points: Vec<(f64, f64)>,
+    /// The last point is drawn even if it lasts no time.
+    is_latest_kept: bool,
 }
 
 impl Trace {
@@ -44,6 +47,7 @@ impl Trace {
 
     fn add(&mut self, time: f64, value: f64) {
         self.points.push((time, value));
+        self.is_latest_kept = false;
         if self.points.len() > Self::MOST_POINTS {
             self.points = thinned(&self.points);
         }
@@ -54,7 +58,7 @@ impl Trace {
         match self.points.last().copied() {
             Some((_, held)) if held == value => return,
             // What lasted no time is not drawn.
-            Some((since, _)) if since == time => drop(self.points.pop()),
+            Some((since, _)) if since == time && !self.is_latest_kept => drop(self.points.pop()),
             Some((_, held)) => self.add(time, held),
             None => {}
         }
@@ -104,17 +108,19 @@ impl<'m> Timeline<'m> {
         }
     }
 
-    /// Notes an input, and the state after it. `time` is in seconds, or is the count.
-    pub(crate) fn record(&mut self, time: f64, input: &Input, state: &Snapshot) {
-        for (index, (of, trace)) in self.model.variables.iter().zip(&mut self.values).enumerate() {
-            match (state.positions[index], &input.0) {
-                (Some(position), _) => trace.hold(time, of.universe.value(position)),
-                _ if of.is_numeric => trace.lose(time),
-                (_, &InputKind::Reading { variable, position, .. }) if variable == index => {
-                    let note = if of.universe.is_numeric() { Trace::add } else { Trace::hold };
-                    note(trace, time, of.universe.value(position));
-                }
-                _ => {}
+    /// Keeps the latest state in the picture, though the next may come at the same time.
+    pub(crate) fn keep_latest(&mut self) {
+        let traces = self.values.iter_mut().chain(&mut self.modes).chain(&mut self.outputs);
+        traces.for_each(|trace| trace.is_latest_kept = true);
+    }
+
+    /// `time` is in seconds, or is the count.
+    pub(crate) fn record(&mut self, time: f64, state: &Snapshot) {
+        let variables = self.model.variables.iter().zip(&state.positions);
+        for ((of, position), trace) in variables.zip(&mut self.values) {
+            match *position {
+                Some(position) => trace.hold(time, of.universe.value(position)),
+                None => trace.lose(time),
             }
         }
         self.modes
@@ -128,11 +134,9 @@ impl<'m> Timeline<'m> {
         self.end = Some(time);
     }
 
-    pub(crate) fn add_states(&mut self, names: impl Iterator<Item = String>) {
-        self.states.extend(names.map(|name| (name, Trace::default())));
-    }
-
-    pub(crate) fn record_states(&mut self, time: f64, values: &[f64]) {
+    pub(crate) fn record_states(&mut self, time: f64, plant: &Plant, values: &[f64]) {
+        let new = plant.states.iter().skip(self.states.len());
+        self.states.extend(new.map(|state| (state.name.value.clone(), Trace::default())));
         self.states.iter_mut().zip(values).for_each(|((_, trace), &value)| trace.add(time, value));
     }
 
@@ -144,7 +148,7 @@ impl<'m> Timeline<'m> {
         self.breaks[requirement].get_or_insert(time);
     }
 
-    pub(crate) fn to_svg(&self) -> Result<String> {
+    pub(crate) fn to_svg(&self, width: Option<u32>) -> Result<String> {
         let last = self.end.ok_or_else(|| Error::new("the log has no rows to plot"))?;
         // A little longer, so that the last state shows.
         let end = if last > 0.0 { 1.05 * last } else { 1.0 };
@@ -205,7 +209,7 @@ impl<'m> Timeline<'m> {
             .last_mut()
             .into_iter()
             .for_each(|panel| panel.x.title = self.counted.unwrap_or("time (s)").to_owned());
-        chart::to_svg(&panels)
+        chart::to_svg(&panels, width)
     }
 
     fn bands(&self, time: &Axis, end: f64) -> Panel {

@@ -8,7 +8,7 @@ use crate::model::{Model, Output, Terms, Variable};
 
 const HEIGHT: u32 = 150;
 
-pub(crate) fn words(model: &Model) -> Result<String> {
+pub(crate) fn words(model: &Model, width: Option<u32>) -> Result<String> {
     let variables = model.variables.iter().map(|variable| variable_panel(model, variable));
     let panels: Vec<Panel> =
         variables.chain(model.outputs.iter().map(|output| output_panel(model, output))).collect();
@@ -16,7 +16,7 @@ pub(crate) fn words(model: &Model) -> Result<String> {
         return Err(Error::new("the model has no variables or outputs to plot")
             .with_help("`fpn graph` draws its net"));
     }
-    chart::to_svg(&panels)
+    chart::to_svg(&panels, width)
 }
 
 fn panel(title: &str, x: Axis, words: impl Iterator<Item = (String, Vec<(f64, f64)>)>) -> Panel {

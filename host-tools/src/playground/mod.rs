@@ -2,44 +2,72 @@
 //! then the bytes of a file if it has one.
 
 mod bench;
+mod completion;
+mod proof;
+mod refusal;
+mod sensors;
+mod source;
+mod trials;
 mod view;
 
-use std::path::Path;
-
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::api::Built;
-use crate::base::error::{Diagnostic, Error, Result};
+use crate::base::error::{Error, Result};
 use crate::base::options::Options;
-use crate::base::text::{decode, format_moment};
-use crate::emit::source::identifier;
 use crate::model::Model;
-use crate::read::formats::Format;
-use crate::verify::story::story;
-use crate::verify::{Finding, Verdict};
 use bench::{Action, Bench};
+use source::Source;
+
+#[derive(Deserialize)]
+struct Request {
+    #[serde(default)]
+    source: Source,
+    #[serde(flatten)]
+    question: Question,
+}
 
 #[derive(Deserialize)]
 #[serde(tag = "ask", rename_all = "snake_case")]
-enum Request {
+enum Question {
     /// Reads a file as the text of a model.
     Import {
         name: String,
     },
+    /// An edit leaves the sliders where they were, so that a word can be tuned.
     Open {
-        text: String,
-    },
-    Prove {
-        text: String,
+        is_edit: bool,
+        width: u32,
+        is_by_step: bool,
     },
     Act {
         action: Action,
     },
+    Plot {
+        against: Vec<usize>,
+    },
+    Complete {
+        before: String,
+    },
+    Prove,
     Download {
         ending: String,
     },
+    Test,
+    PlotTest {
+        test: String,
+        width: u32,
+    },
+    Adjust {
+        constant: usize,
+        share: f64,
+    },
+    Tune,
 }
+
+/// Passes on a line of JSON while an answer is still being worked out.
+type Teller<'a> = &'a (dyn Fn(&str) + Sync);
 
 self_cell::self_cell! {
     struct Compilation {
@@ -72,123 +100,73 @@ fn options() -> Options {
     Options::default().memory_limit(512 << 20).checked(false)
 }
 
-fn parse(text: &str) -> Result<Model> {
-    Model::parse(text.as_bytes(), Format::Toml, &options())
-}
-
 impl Playground {
-    /// An answer that is an error has only the key `error`.
-    pub fn answer(&mut self, request: &[u8]) -> Vec<u8> {
+    /// An answer that is a failure has only the key `errors`. `tell` gets what is known before it.
+    pub fn answer(&mut self, request: &[u8], tell: &(dyn Fn(&str) + Sync)) -> Vec<u8> {
         let mut pieces = request.splitn(2, |&byte| byte == b'\n');
-        let request = serde_json::from_slice(pieces.next().unwrap_or_default())
-            .map_err(|error| Error::new(error.to_string()));
         let mut file = Vec::new();
-        let answer = request.and_then(|request| match request {
-            Request::Import { name } => import(&name, pieces.next().unwrap_or_default()),
-            Request::Open { text } => self.open(&text),
-            Request::Prove { text } => prove(&text),
-            Request::Act { action } => self.opened()?.with_dependent_mut(|_, bench| {
-                bench.act(action, pieces.next().unwrap_or_default())
-            }),
-            Request::Download { ending } => self
-                .opened()?
-                .borrow_owner()
-                .with_dependent(|_, built| download(built, &ending, &mut file)),
-        });
-        let answer =
-            answer.unwrap_or_else(|error| json!({ "error": remark("error", error.diagnostic()) }));
+        let answer = match serde_json::from_slice(pieces.next().unwrap_or_default()) {
+            Ok(Request { source, question }) => self
+                .reply(&source, question, (pieces.next().unwrap_or_default(), &mut file), tell)
+                .unwrap_or_else(|error| source.errors(&error)),
+            Err(error) => Source::default().errors(&Error::new(error.to_string())),
+        };
         [answer.to_string().into_bytes(), vec![b'\n'], file].concat()
     }
 
-    fn opened(&mut self) -> Result<&mut Opened> {
-        self.0.as_mut().ok_or_else(|| Error::new("no model is open"))
+    fn reply(
+        &mut self,
+        source: &Source,
+        question: Question,
+        (given, file): (&[u8], &mut Vec<u8>),
+        tell: Teller<'_>,
+    ) -> Result<Value> {
+        match question {
+            Question::Import { name } => source::import(&name, given),
+            Question::Open { is_edit, width, is_by_step } => {
+                self.0.take_if(|_| !is_edit);
+                self.open(source, Action::Draw { width, is_by_step })
+            }
+            Question::Act { action } => self.act(action, given),
+            Question::Plot { against } => {
+                self.opened()?.with_dependent(|_, bench| view::plot(bench, &against))
+            }
+            Question::Complete { before } => Ok(completion::complete(&before)),
+            Question::Prove => proof::prove(source, tell),
+            Question::Download { ending } => proof::download(source, &ending, file),
+            Question::Test => trials::test(source),
+            Question::PlotTest { test, width } => trials::plot(source, &test, width),
+            Question::Adjust { constant, share } => trials::adjust(source, constant, share),
+            Question::Tune => trials::tune(source, tell),
+        }
     }
 
-    /// The sliders stay where they were, so that a word can be tuned.
-    fn open(&mut self, text: &str) -> Result<Value> {
+    fn opened(&mut self) -> Result<&mut Opened> {
+        self.0.as_mut().ok_or_else(|| Error::new("the model has errors, so it cannot run"))
+    }
+
+    fn act(&mut self, action: Action, file: &[u8]) -> Result<Value> {
+        self.opened()?.with_dependent_mut(|_, bench| {
+            bench.act(action, file)?;
+            view::of_run(bench)
+        })
+    }
+
+    fn open(&mut self, source: &Source, first: Action) -> Result<Value> {
         let compilation =
-            Compilation::try_new(parse(text)?, |model| Built::new(model, &options()))?;
-        let settings = self
-            .0
-            .as_ref()
-            .map(|old| old.with_dependent(|_, bench| bench.settings()))
-            .unwrap_or_default();
+            Compilation::try_new(source.model()?, |model| Built::new(model, &options()))?;
+        let mut answer = compilation
+            .with_dependent(|model, built| view::of_model(source, model, &built.compiled));
         let opened = Opened::try_new(compilation, |own| {
-            Bench::new(
-                own.borrow_owner(),
-                own.with_dependent(|_, built| built.compiled.net()),
-                &settings,
-            )
+            let (model, net) =
+                (own.borrow_owner(), own.with_dependent(|_, built| built.compiled.net()));
+            match &self.0 {
+                Some(old) => old.with_dependent(|_, bench| Bench::new(model, net, Some(bench))),
+                None => Bench::new(model, net, None),
+            }
         })?;
-        let mut answer = opened
-            .borrow_owner()
-            .with_dependent(|model, built| view::of_model(model, &built.compiled));
-        answer["state"] = opened.with_dependent(|_, bench| view::of_run(bench, ""))?;
         self.0 = Some(opened);
+        answer["state"] = self.act(first, &[])?;
         Ok(answer)
     }
-}
-
-fn remark(severity: &str, diagnostic: &Diagnostic) -> Value {
-    let help = diagnostic.help().map(|help| format!(" ({help})")).unwrap_or_default();
-    let (line, column) = diagnostic.location().map(|(_, line, column)| (line, column)).unzip();
-    json!({ "severity": severity, "message": format!("{}{help}", diagnostic.message()), "line": line, "column": column })
-}
-
-/// A file with any other ending is for the open model to replay, and has no `text`.
-fn import(name: &str, bytes: &[u8]) -> Result<Value> {
-    Ok(match Format::of(Path::new(name)) {
-        Err(_) => json!({ "text": null, "remarks": [] }),
-        Ok(Format::Toml) => {
-            crate::base::limits::FILE_BYTES.check(bytes.len(), &Default::default())?;
-            json!({ "text": decode(bytes), "remarks": [] })
-        }
-        Ok(format) => {
-            let model = Model::parse(bytes, format, &options())?;
-            let remarks: Vec<Value> =
-                model.warnings().iter().map(|own| remark("warning", own)).collect();
-            json!({ "text": model.to_toml(), "remarks": remarks })
-        }
-    })
-}
-
-fn prove(text: &str) -> Result<Value> {
-    let model = parse(text)?;
-    let report = model.check(&options())?;
-    let finding = |(index, Finding { name, verdict, .. }): (usize, &Finding)| {
-        Ok(match verdict {
-            Verdict::Proved => json!({ "name": name, "verdict": "proved" }),
-            Verdict::Unknown(why) => json!({ "name": name, "verdict": "unknown", "reason": why }),
-            Verdict::Violated(trace) => {
-                let lines = story(&model, index, trace, &options())?.into_iter();
-                let lines: Vec<_> = lines
-                    .map(|line| {
-                        [line.ms.map_or_else(String::new, format_moment), line.input, line.effect]
-                    })
-                    .collect();
-                json!({ "name": name, "verdict": "violated", "trace": trace, "story": lines })
-            }
-        })
-    };
-    let warnings = report.warnings.iter().map(|own| remark("warning", own));
-    let remarks: Vec<Value> =
-        warnings.chain(report.notes.iter().map(|own| remark("info", own))).collect();
-    Ok(json!({
-        "remarks": remarks,
-        "findings": report.requirements.iter().enumerate().map(finding).collect::<Result<Vec<_>>>()?,
-        "is_proved": report.requirements.iter().all(|own| own.verdict == Verdict::Proved),
-    }))
-}
-
-fn download(built: &Built<'_>, ending: &str, file: &mut Vec<u8>) -> Result<Value> {
-    let name = Some(identifier(&built.program.model.name))
-        .filter(|name| name.starts_with(|c: char| c.is_ascii_alphabetic()));
-    let stem = name.unwrap_or_else(|| "model".to_owned());
-    *file = match ending {
-        "c" => built.to_c(&stem)?.source.into_bytes(),
-        "h" => built.to_c(&stem)?.header.into_bytes(),
-        "rs" => built.to_rust()?.into_bytes(),
-        _ => built.compiled.image().to_vec(),
-    };
-    Ok(json!({ "name": format!("{stem}.{ending}") }))
 }

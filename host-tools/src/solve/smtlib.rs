@@ -6,6 +6,14 @@ use super::sum::Sum;
 use super::system::System;
 use super::terms::{Bit, Id, Node, Term, Terms};
 
+/// The proof knows no more of them than this, and with their values a solver may never answer.
+const PRODUCTS: &str = "
+; A product or a quotient of two variables may be any number in the range that theirs give it.
+(declare-fun $product (Int Int) Int)
+(declare-fun $quotient (Int Int) Int)
+(define-fun $within ((low Int) (value Int) (high Int)) Int
+  (ite (<= low value high) value low))";
+
 /// Three checks, to each of which a solver must answer `unsat`.
 pub(crate) fn certificate(system: &System, invariant: &[Bit], heading: &str) -> String {
     let (terms, inputs) = (&system.terms, system.inputs());
@@ -13,6 +21,14 @@ pub(crate) fn certificate(system: &System, invariant: &[Bit], heading: &str) -> 
     let printer = Printer::new(terms, state.iter().chain(&inputs).copied());
     let mut lines: Vec<String> = heading.lines().map(|line| format!("; {line}")).collect();
     lines.push("(set-logic ALL)".to_owned());
+    let is_product = |&id: &Id| matches!(terms.node(id), Node::Product(_) | Node::Quotient(_));
+    let roots = system
+        .cone()
+        .into_iter()
+        .chain(invariant.iter().chain([&system.bad]).map(|bit| bit.node()));
+    if terms.cone(roots, |_| false).iter().any(is_product) {
+        lines.push(PRODUCTS.to_owned());
+    }
     for (title, variables) in [("The state.", &state), ("What is chosen in a step.", &inputs)] {
         lines.push(format!("\n; {title}"));
         let declare = |&id: &Id| format!("(declare-const {})", printer.declaration(id));
@@ -146,6 +162,10 @@ impl<'t> Printer<'t> {
     fn definition(&self, id: Id) -> String {
         let node = self.terms.node(id);
         let sums: Vec<String> = node.sums().iter().map(|sum| self.sum(sum)).collect();
+        let any_in_range = |function: &str| {
+            let [low, high] = self.terms.facts(id).range.map(number);
+            format!("($within {low} ({function} {}) {high})", sums.join(" "))
+        };
         match node {
             Node::Flag(_) | Node::Integer(_) => self.name(id),
             Node::All(bits) => joined("and", "true", bits.iter().map(|&bit| self.bit(bit))),
@@ -155,8 +175,8 @@ impl<'t> Printer<'t> {
                 format!("(let (($a {others}) ($b {own})) (ite (>= $a $b) $a $b))")
             }),
             Node::Floor(_, divisor) => format!("(div {} {divisor})", sums[0]),
-            Node::Product(_) => format!("(* {})", sums.join(" ")),
-            Node::Quotient(_) => format!("(div {})", sums.join(" ")),
+            Node::Product(_) => any_in_range("$product"),
+            Node::Quotient(_) => any_in_range("$quotient"),
             Node::Lookup(_, table) => format!("(let (($a {})) {})", sums[0], halves(table, 0)),
         }
     }

@@ -2,6 +2,8 @@
 
 mod dynamics;
 mod history;
+#[cfg(feature = "playground")]
+mod live;
 mod monitor;
 mod report;
 mod response;
@@ -11,12 +13,14 @@ mod steps;
 mod term;
 mod view;
 
+#[cfg(feature = "playground")]
+pub(crate) use live::LivePlant;
 pub use report::{Failure, TestReport, TestResult};
 pub use response::Response;
 pub(crate) use run::{Mirror, Run};
 #[cfg(feature = "front-end")]
 pub(crate) use term::gaussian;
-pub(crate) use view::View;
+pub(crate) use view::{Core, View};
 
 use crate::base::error::{Error, Result};
 use crate::base::options::Options;

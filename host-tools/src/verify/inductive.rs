@@ -121,6 +121,9 @@ impl Attempt {
         let found = match self.search(prover, problem, budget) {
             Ok(Found::InDoubt) => self.wander(prover, problem, work / 3)?.unwrap_or(Found::InDoubt),
             Err(cut_off @ (CutOff::Share | CutOff::Arithmetic)) => {
+                // Walks need no solver, so they get some more rounds after it has given up.
+                const MOST_WORK: u64 = 200_000_000;
+                let cut_off = if work < MOST_WORK { CutOff::Share } else { cut_off };
                 self.wander(prover, problem, work / 3)?.ok_or(cut_off)?
             }
             found => found?,
@@ -287,7 +290,7 @@ impl Attempt {
     }
 
     /// A `lasts` mostly rests on a timer, and the way that shows which one may be too long to find.
-    /// So an induction is tried once with them all.
+    /// So an induction is tried once with them all, and then with the ticks too.
     fn with_every_timer<T>(
         &mut self,
         problem: Problem<'_>,
@@ -299,21 +302,25 @@ impl Attempt {
             return Ok(None);
         }
         let (mut circuit, ticks) = (circuit.clone(), problem.program.tick_clocks());
-        circuit.count(|clock| !ticks.contains(&clock));
         let mut known = Knowledge {
             invariant: known.invariant.clone(),
             samples: known.samples.clone(),
             ..Knowledge::default()
         };
-        let answer = Induction.decide(&mut circuit.system, &mut known, &mut budget.unlimited())?;
-        (self.has_tried_timers, self.explored) = (true, self.explored + known.explored);
-        let is_proved = matches!(answer, Answer::Safe)
-            && certificate::confirms(
-                &mut circuit.system,
-                &known.invariant,
-                &mut budget.unlimited(),
-            )?;
-        Ok(is_proved.then(|| Found::Safe(Box::new(circuit), known.invariant, Induction.name())))
+        self.has_tried_timers = true;
+        for counts_ticks in [false].into_iter().chain((!ticks.is_empty()).then_some(true)) {
+            circuit.count(|clock| counts_ticks || !ticks.contains(&clock));
+            known.has_tried_hints = false;
+            let (system, budget) = (&mut circuit.system, &mut budget.unlimited());
+            let answer = Induction.decide(system, &mut known, budget)?;
+            self.explored += std::mem::take(&mut known.explored);
+            if matches!(answer, Answer::Safe)
+                && certificate::confirms(system, &known.invariant, budget)?
+            {
+                return Ok(Some(Found::Safe(Box::new(circuit), known.invariant, Induction.name())));
+            }
+        }
+        Ok(None)
     }
 
     fn decide_goal(

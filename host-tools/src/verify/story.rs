@@ -13,10 +13,9 @@ pub(crate) struct Line {
     pub(crate) ms: Option<u64>,
     pub(crate) input: String,
     pub(crate) effect: String,
+    /// When all that it stands for is over: how many inputs have been taken whole, and the time.
+    pub(crate) reached: (usize, u64),
 }
-
-/// A line, and the time at which all that it stands for is over.
-type Told = (Line, u64);
 
 pub(crate) fn story(
     model: &Model,
@@ -24,16 +23,19 @@ pub(crate) fn story(
     trace: &[String],
     options: &Options,
 ) -> Result<Vec<Line>> {
-    let (mut watch, mut now, mut told) = (Watch::new(model, options)?, 0, Vec::<Told>::new());
-    let line = |ms: u64, input: &str, effect: String| {
-        (Line { ms: Some(ms), input: input.to_owned(), effect }, ms)
+    let (mut watch, mut now, mut told) = (Watch::new(model, options)?, 0, Vec::<Line>::new());
+    let line = |reached: (usize, u64), input: &str, effect: String| Line {
+        ms: Some(reached.1),
+        input: input.to_owned(),
+        effect,
+        reached,
     };
-    told.push(line(0, "", format!("starts in {}", modes(watch.controller(), |_| true))));
+    told.push(line((0, 0), "", format!("starts in {}", modes(watch.controller(), |_| true))));
     let mut latest = Default::default();
-    for text in trace {
+    for (taken, text) in trace.iter().enumerate() {
         let input = model.vocabulary().parse_next(text, &mut latest)?;
         let InputKind::Elapsed(mut left) = input.0 else {
-            told.push(line(now, text, step(&mut watch, &input)));
+            told.push(line((taken + 1, now), text, step(&mut watch, &input)));
             continue;
         };
         while left > 0 && !watch.has_broken(requirement) {
@@ -43,7 +45,7 @@ pub(crate) fn story(
             );
             let effect = step(&mut watch, &Input(InputKind::Elapsed(ms)));
             (now, left) = (now + u64::from(ms), left - ms);
-            told.extend((!effect.is_empty()).then(|| line(now, "", effect)));
+            told.extend((!effect.is_empty()).then(|| line((taken, now), "", effect)));
         }
     }
     let of = &model.requirements[requirement];
@@ -62,8 +64,8 @@ pub(crate) fn story(
         }
     };
     // Twice, for repeats within repeats.
-    let lines = fold(&fold(&told)).into_iter().chain([line(now, "", format!("broken: {end}"))]);
-    Ok(lines.map(|(line, _)| line).collect())
+    let last = line((trace.len(), now), "", format!("broken: {end}"));
+    Ok(fold(&fold(&told)).into_iter().chain([last]).collect())
 }
 
 fn modes(controller: &Controller<'_>, is_shown: impl Fn(usize) -> bool) -> String {
@@ -119,10 +121,10 @@ fn step(watch: &mut Watch<'_>, input: &Input) -> String {
     effects.join("; ")
 }
 
-fn fold(told: &[Told]) -> Vec<Told> {
+fn fold(told: &[Line]) -> Vec<Line> {
     const LONGEST_PERIOD: usize = 24;
     // What stands for repeats says when they end, which is never the same twice.
-    let is_same = |(a, _): &Told, (b, _): &Told| {
+    let is_same = |a: &Line, b: &Line| {
         a.input == b.input && (a.ms.or(b.ms).is_none() || a.effect == b.effect)
     };
     let (mut folded, mut rest) = (Vec::new(), told);
@@ -137,12 +139,12 @@ fn fold(told: &[Told]) -> Vec<Told> {
         let (period, times) = found.unwrap_or((1, 0));
         let (all, later) = rest.split_at(period * (times + 1));
         folded.extend_from_slice(&all[..period]);
-        if let Some(&(_, until)) = all.last().filter(|_| times > 0) {
+        if let Some(&Line { reached, .. }) = all.last().filter(|_| times > 0) {
             let what =
                 if period == 1 { "the same".to_owned() } else { format!("these {period} lines") };
             let effect =
-                format!("{what} {}, until {}", count(times, "more time"), format_moment(until));
-            folded.push((Line { ms: None, input: "...".to_owned(), effect }, until));
+                format!("{what} {}, until {}", count(times, "more time"), format_moment(reached.1));
+            folded.push(Line { ms: None, input: "...".to_owned(), effect, reached });
         }
         rest = later;
     }

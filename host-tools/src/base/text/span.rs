@@ -71,6 +71,12 @@ impl Span {
         Some(text.split_at(text.floor_char_boundary(self.offset)))
     }
 
+    pub(crate) fn characters(&self) -> usize {
+        let count =
+            |(_, after): (_, &str)| after[..after.floor_char_boundary(self.length)].chars().count();
+        self.split().map_or(0, count)
+    }
+
     pub(crate) fn location(&self) -> Option<(&str, usize, usize)> {
         let (before, _) = self.split()?;
         let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;

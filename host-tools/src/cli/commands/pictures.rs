@@ -140,10 +140,10 @@ pub(crate) fn plot(args: &Plot, common: &Common) -> Result<()> {
                     .diagnostic()
                     .clone()
             }));
-            timeline.to_svg()
+            timeline.to_svg(None)
         }
-        (None, None) if args.against.is_empty() => pictures::words(&model),
-        (None, None) => sweep(&model, args, &options)?.to_svg(),
+        (None, None) if args.against.is_empty() => pictures::words(&model, None),
+        (None, None) => sweep(&model, args, &options)?.to_svg(None),
         _ => replay(&model, args, &options),
     }?;
     files::write(
@@ -217,7 +217,7 @@ fn replay(model: &Model, args: &Plot, options: &Options) -> Result<String> {
         let run = Simulation::of_log(model, compiled.net(), &mut log, options)?;
         terminal::warn(&log.take_warnings());
         terminal::note([&log.summary()]);
-        return run.timeline.to_svg();
+        return run.timeline.to_svg(None);
     }
     if let Some(path) = &args.inputs {
         Lines::open(path)?.each_input(model.vocabulary(), &mut |_, input| {
@@ -237,5 +237,5 @@ fn replay(model: &Model, args: &Plot, options: &Options) -> Result<String> {
             }
         }?;
     }
-    Simulation::of_inputs(model, compiled.net(), &inputs, options)?.timeline.to_svg()
+    Simulation::of_inputs(model, compiled.net(), &inputs, options)?.timeline.to_svg(None)
 }

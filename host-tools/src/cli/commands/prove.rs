@@ -156,7 +156,7 @@ fn write_certificates(folder: &Path, findings: &[Finding], model: &Model) -> Res
 fn tell(requirement: &str, story: &[Line]) {
     say(format!("\nHow {} breaks:", styled(STRONG, requirement)));
     let mut table = Table::default();
-    for Line { ms, input, effect } in story {
+    for Line { ms, input, effect, .. } in story {
         let time = ms.map_or_else(String::new, format_moment);
         table.row([(FAINT, format!("  {time}")), (PLAIN, input.clone()), (PLAIN, effect.clone())]);
     }

@@ -124,8 +124,10 @@ impl<'a> Printer<'a> {
             }
             _ => self.operand(own),
         };
+        let is_negation = matches!(left, Expr::Number(0, _)) && operator == "-";
         let [left, right] = [side(left, true), side(right, false)];
         match (operator, kind) {
+            (_, Type::I32 | Type::I64) if is_negation => format!("-{right}"),
             (">>", Type::I32) => format!("shift_down({left}, {right})"),
             (">>", Type::I64) => format!("shift_down_wide({left}, {right})"),
             _ if is_narrow(kind) => format!("({})({left} {operator} {right})", type_name(kind)),

@@ -1,12 +1,14 @@
-enum {
+enum @_operator {
     OPERATOR_MIN = 1, OPERATOR_PRODUCT = 2, OPERATOR_BOUNDED_PRODUCT = 3,
     OPERATOR_EINSTEIN_PRODUCT = 4, OPERATOR_MAX = 5, OPERATOR_PROBABILISTIC_SUM = 6,
     OPERATOR_BOUNDED_SUM = 7, OPERATOR_EINSTEIN_SUM = 8, OPERATOR_SUM = 9, OPERATOR_CUTOFF = 10
 };
 
-enum { HEDGE_VERY, HEDGE_SOMEWHAT, HEDGE_NOT, HEDGE_EXTREMELY, HEDGE_SELDOM };
+enum @_hedge {
+    HEDGE_VERY, HEDGE_SOMEWHAT, HEDGE_NOT, HEDGE_EXTREMELY, HEDGE_SELDOM
+};
 
-enum {
+enum @_method {
     METHOD_WEIGHTED_AVERAGE, METHOD_WEIGHTED_SUM, METHOD_CENTROID, METHOD_BISECTOR,
     METHOD_MEAN_OF_MAX, METHOD_MIDDLE_OF_FIRST_MAX, METHOD_SMALLEST_OF_MAX, METHOD_LARGEST_OF_MAX,
     METHOD_NEAREST_OF_MAX, METHOD_FARTHEST_OF_MAX
@@ -359,11 +361,11 @@ static uint32_t strip_area(const @_walk_t *walk, int half, uint32_t a, uint32_t 
 /* Where so much of twice the outline's area lies to the left, or else where it ends. */
 static uint32_t bisector(@_walk_t *walk, uint32_t middle, uint32_t otherwise)
 {
-    const uint32_t *x = walk->x;
     uint32_t found = otherwise;
     uint32_t passed = 0u;
     int half = 0;
     begin_walk(walk, 1024u);
+    const uint32_t *x = walk->x;
     while (passed < middle) {
         if (half == 0) {
             if (!walk_on(walk)) {

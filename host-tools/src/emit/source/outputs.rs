@@ -104,8 +104,8 @@ impl Writer<'_> {
         let output = &self.program.model.outputs[index];
         let Terms::Sums(sums) = &output.terms else { return Ok(Vec::new()) };
         self.once(index, |this| {
-            let [weighted, total] = ["weighted", "total"].map(|name| local(name, Type::I64));
-            let mut body = ["weighted", "total"]
+            let [weighted, total] = ["summed", "total"].map(|name| local(name, Type::I64));
+            let mut body = ["summed", "total"]
                 .map(|name| Stmt::Let(name.to_owned(), number(0, Type::I64)))
                 .to_vec();
             for (place, sum) in output.places.clone().zip(sums) {

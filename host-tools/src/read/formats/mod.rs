@@ -16,7 +16,7 @@ use crate::read::builder::{Amount, ConstantText, ModelBuilder, Name};
 
 pub(crate) use fuzzy::{to_fis, to_fll};
 pub(crate) use pnml::to_pnml;
-#[cfg(feature = "cli")]
+#[cfg(feature = "front-end")]
 pub(crate) use toml::schema::schema;
 #[cfg(feature = "front-end")]
 pub(crate) use toml::spots::{Spot, Spots};

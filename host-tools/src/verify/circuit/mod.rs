@@ -189,7 +189,8 @@ impl Circuit {
             claim.idle.iter().map(|&at| Bit::of(variables[&Slot::Fired(at)].0)).collect();
         let bad = executor.terms.any(fired.iter().copied().chain([bad]));
         let hints = executor.hints(problem, &clocks, has_settled);
-        let timed_hints = executor.between_clocks(problem, &clocks, has_settled);
+        let mut timed_hints = executor.between_clocks(problem, &clocks, has_settled);
+        timed_hints.extend(executor.of_counted_ticks(problem, &clocks));
         let phases: Vec<Bit> =
             go_on.iter().map(|own| own.0).chain([is_new, is_ticking, !is_busy]).collect();
         let is_in_phase = executor.exactly_one(&phases);

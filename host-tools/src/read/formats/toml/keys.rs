@@ -2,7 +2,7 @@
 
 #[derive(Clone, Copy)]
 #[cfg_attr(
-    not(feature = "cli"),
+    not(feature = "front-end"),
     expect(dead_code, reason = "only the schema reads more than the name")
 )]
 pub(super) struct Key {
@@ -12,7 +12,7 @@ pub(super) struct Key {
 }
 
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the schema looks inside"))]
+#[cfg_attr(not(feature = "front-end"), expect(dead_code, reason = "only the schema looks inside"))]
 pub(super) enum Holds {
     Text,
     Texts,

@@ -3,7 +3,7 @@
 mod additions;
 mod keys;
 mod read;
-#[cfg(feature = "cli")]
+#[cfg(feature = "front-end")]
 pub(crate) mod schema;
 mod spaces;
 #[cfg(feature = "front-end")]

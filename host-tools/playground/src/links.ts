@@ -1,29 +1,14 @@
-// Where a model's text is kept: in the browser, and in a link.
+// A model's text within a link.
 
-const KEY = "fuzzy-petri-model";
 const PREFIX = "#model=";
 const MOST_BYTES = 1 << 20;
 
-export function saved(): string | null {
-  try {
-    return localStorage.getItem(KEY);
-  } catch {
-    return null;
-  }
-}
-
-/** Says whether the browser kept it. */
-export function save(text: string): boolean {
-  try {
-    localStorage.setItem(KEY, text);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 export async function toLink(text: string): Promise<string> {
-  const packed = new Blob([text]).stream().pipeThrough(new CompressionStream("deflate"));
+  const whole = new Blob([text]);
+  if (whole.size > MOST_BYTES) {
+    throw new Error("The model is past a link's limit of 1 MiB. Save it as a file instead.");
+  }
+  const packed = whole.stream().pipeThrough(new CompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(packed).arrayBuffer());
   const code = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
   return (
