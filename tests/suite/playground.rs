@@ -1,4 +1,4 @@
-//! The playground in headless Chromium. The steps are in `host-tools/playground/test/page.js`.
+//! The playground in headless Chromium and Firefox. The steps are in `host-tools/playground/test`.
 
 use std::time::Duration;
 
@@ -8,8 +8,9 @@ use xtask::process::read_within;
 use crate::support::FPN;
 
 #[test]
-fn the_page_runs_proves_and_downloads_the_hotend_and_each_device_s_picture_is_readable() {
+fn the_page_keeps_runs_tests_and_proves_models() {
+    xtask::toolchain::require("firefox-esr", &["firefox-esr"]).unwrap();
     let mut node = node_with_browser().unwrap();
     node.arg("test/page.js").arg(build().unwrap()).arg(FPN);
-    read_within(&mut node, Duration::from_secs(600)).unwrap();
+    read_within(&mut node, Duration::from_secs(900)).unwrap();
 }

@@ -66,7 +66,7 @@ pub fn serve(port: Option<u16>) -> Result<()> {
     })
 }
 
-/// The page's compressed bytes, and the milliseconds from a key to the new picture.
+/// The page's compressed bytes, and the milliseconds from a key or a slider to the new picture.
 pub fn figures() -> Result<serde_json::Value> {
     Ok(serde_json::from_str(&read(
         node_with_browser()?.args(["tools/task.js", "measure"]).arg(build()?),

@@ -7,11 +7,15 @@ import { showSvg } from "./viewer";
 
 const choice = byId<HTMLSelectElement>("plotted");
 
+/** A failure's story is folded away, so that the sliders below stay where they are. */
 function item({ name, verdict, figures, details }: Outcome): HTMLElement {
-  const own = make("li", {}, make("span", { className: `verdict ${verdict}` }, verdict), name);
-  own.append(make("span", { className: "faint" }, ` ${figures}`));
-  if (verdict === "failed") own.append(make("pre", {}, details));
-  return own;
+  const line = [make("span", { className: `verdict ${verdict}` }, verdict), name];
+  if (verdict !== "failed") return make("li", { title: figures }, ...line);
+  return make(
+    "li",
+    {},
+    make("details", {}, make("summary", {}, ...line), make("pre", {}, details)),
+  );
 }
 
 /** Takes back every result. The names stay as they were, unless new ones are given. */
@@ -35,8 +39,8 @@ export async function plotTest(source: Source): Promise<void> {
   const request = { source, test: choice.value, width: byId("response").clientWidth };
   const { picture, outcome } = await tester.ask("plot_test", request);
   showSvg(byId("response"), picture, `The test ${outcome.name} over time`);
-  const details = outcome.verdict === "passed" ? outcome.details : "";
-  setText(byId("response-figures"), `${outcome.verdict}: ${outcome.figures}\n${details}`);
+
+  setText(byId("response-figures"), `${outcome.verdict}: ${outcome.figures}\n${outcome.details}`);
   setStale(false, "response", "response-figures");
 }
 

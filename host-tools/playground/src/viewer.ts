@@ -46,9 +46,15 @@ export function showDiagram(svg: string): void {
   const { scrollLeft, scrollTop } = frame;
   const picture = showSvg(frame, svg, "The model's diagram");
   picture.classList.toggle("statechart", !!picture.querySelector(".ground"));
+  const isFirst = shown === "";
   shown = svg;
   resize();
   frame.scrollTo(scrollLeft, scrollTop);
+  // What is too wide for the frame starts at its modes, and not at the arrows beside them.
+  const mode = isFirst ? picture.querySelector(".mode")?.getBoundingClientRect() : undefined;
+  const { left, right } = frame.getBoundingClientRect();
+  if (mode && mode.right > right)
+    frame.scrollBy(Math.min(mode.left - left - 40, mode.right - right + 40), 0);
 }
 
 export function resetZoom(): void {

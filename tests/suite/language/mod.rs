@@ -268,7 +268,7 @@ fn a_numeric_variable_takes_only_readings_and_a_stored_one_nothing() {
             Err(StepError::NotTaken)
         );
     }
-    let symbolic = model("variables.v = { values = ['p', 'q'], numeric = true }");
+    let symbolic = crate::support::model("variables.v = { values = ['p', 'q'], numeric = true }");
     assert!(symbolic.input("v=q").is_ok() && symbolic.input("v=1/p + 0.5/q").is_err());
     refused(&with("numeric = true, more_words.odd = 'very low'", "", ""), &["`more_words`"]);
 }

@@ -18,7 +18,7 @@ use crate::{example, root, target_dir};
 const TIME: &str = "/usr/bin/time";
 
 pub(super) struct Host {
-    fpn: PathBuf,
+    pub(super) fpn: PathBuf,
     scratch: TempDir,
 }
 
@@ -26,6 +26,7 @@ pub(super) fn figures(corpus: Option<&Path>, faudes: Option<&Path>) -> Result<Va
     let host = Host::new()?;
     let mut figures = json!({ "compile": host.compile()?, "log": host.log()?, "check": host.check()?, "proofs": host.proofs()? });
     figures["signatures"] = super::signatures::figures(&host.fpn)?;
+    figures["tuning"] = host.tuning()?;
     if let Some(corpus) = corpus {
         figures["reach"] = host.reach(&corpus.join("pnml"))?;
         figures["large"] = host.large(&corpus.join("large"))?;
@@ -55,7 +56,7 @@ impl Host {
     }
 
     /// The best of five runs, in milliseconds, and the result.
-    fn timed(command: &mut Command) -> Result<(f64, Value)> {
+    pub(super) fn timed(command: &mut Command) -> Result<(f64, Value)> {
         let (mut best, mut output) = (f64::MAX, String::new());
         for _ in 0..5 {
             let start = Instant::now();
@@ -66,7 +67,7 @@ impl Host {
     }
 
     /// The peak resident bytes, and standard output unless `adjust` sends it elsewhere.
-    fn peak_memory(
+    pub(super) fn peak_memory(
         &self,
         subcommand: &str,
         model: &Path,

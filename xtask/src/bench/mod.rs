@@ -10,6 +10,7 @@ mod models;
 pub mod mutants;
 mod proofs;
 pub mod signatures;
+pub mod tuning;
 
 use std::path::PathBuf;
 
@@ -30,6 +31,9 @@ pub struct Arguments {
     /// Measure only the prover, beside ABC's `pdr`
     #[arg(long, conflicts_with_all = ["corpus", "board"])]
     proofs: bool,
+    /// Measure only tests, mutants and tuning, beside SciPy
+    #[arg(long, conflicts_with_all = ["corpus", "board", "proofs"])]
+    tuning: bool,
     /// Also measure supervision and search, on the files in this folder
     #[arg(long, value_name = "DIR")]
     corpus: Option<PathBuf>,
@@ -42,6 +46,7 @@ pub fn main(arguments: &Arguments) -> Result<()> {
     let all = match arguments.board {
         Some(board) => figures(board)?,
         None if arguments.proofs => host::Host::new()?.proofs()?,
+        None if arguments.tuning => host::Host::new()?.tuning()?,
         None => everything(arguments)?,
     };
     match all.as_object() {

@@ -188,7 +188,10 @@ impl Circuit {
         let fired: Vec<Bit> =
             claim.idle.iter().map(|&at| Bit::of(variables[&Slot::Fired(at)].0)).collect();
         let bad = executor.terms.any(fired.iter().copied().chain([bad]));
-        let hints = executor.hints(problem, &clocks, has_settled);
+        let mut hints = executor.hints(problem, &clocks, has_settled);
+        // A tick is only ever waiting within an instant.
+        let ticks = clocks.iter().filter(|clock| clock.period.is_some());
+        hints.extend(ticks.map(|clock| executor.terms.any([is_busy, clock.is_running])));
         let mut timed_hints = executor.between_clocks(problem, &clocks, has_settled);
         timed_hints.extend(executor.of_counted_ticks(problem, &clocks));
         let phases: Vec<Bit> =
