@@ -1,6 +1,6 @@
 MEMORY
 {
-  FLASH : ORIGIN = 0x20400000, LENGTH = 96K
+  FLASH : ORIGIN = 0x20400000, LENGTH = DEFINED(_needs_no_data) ? 256K : 96K
   /* Written from outside: a job for the runner. */
   DATA  : ORIGIN = 0x20418000, LENGTH = 160K
   RAM   : ORIGIN = 0x80000000, LENGTH = 16K

@@ -56,13 +56,15 @@ fn each_command_prints_what_is_shown() {
     assert!(commands > 20);
 }
 
-/// Rust and C are quoted from files that are built and run. TOML is quoted too, or is a whole model.
+/// Rust and C are quoted from files that are built and run. TOML is quoted too, or is a whole model,
+/// which is proved, passes its tests and has no lint.
 #[test]
 fn code_is_quoted_from_what_is_tested() {
     let folders = [
         "examples",
         "examples/factory",
         "host-tools/template",
+        "firmware/benches",
         "firmware/c/shutter",
         "firmware/src",
         "firmware/src/bin",
@@ -84,7 +86,13 @@ fn code_is_quoted_from_what_is_tested() {
             .chain(blocks(&text, "c"))
             .for_each(|block| assert!(is_quoted(block), "{}:\n{block}", page.display()));
         for block in blocks(&text, "toml").filter(|block| !is_quoted(block)) {
-            Model::from_toml(block).and_then(|model| model.compile(&Default::default())).unwrap();
+            let model = Model::from_toml(block).unwrap();
+            let (proof, tests) = (
+                model.check(&Default::default()).unwrap(),
+                model.test(&Default::default()).unwrap(),
+            );
+            assert!(proof.warnings.is_empty() && tests.passed(), "{block}\n{proof:?}\n{tests}");
+            model.compile(&Default::default()).unwrap();
         }
     }
 }

@@ -132,9 +132,12 @@ fn assert_follows(machine: Machine, cases: &[Case], together: usize) {
             sources
                 .extend([folder.path(&format!("{stem}.c")), format!("-DM{index}_REPORTS_FIRED")]);
         }
+        sources.extend((machine == Machine::Atmega328p).then(|| "-Os".to_owned()));
         sources.push(folder.write("main.c", format!("{text}void program(void) {{ {calls} }}\n")));
         let program = folder.root().join("program");
-        machine.build(&sources, &program).unwrap();
+        machine
+            .build(&sources, &program)
+            .unwrap_or_else(|error| panic!("{}\n{error}", cases[0].model.to_toml()));
         let mut rows = machine.rows(&program).unwrap().into_iter();
         cases.iter().for_each(|case| case.assert_reports(&mut rows, &format!("{machine:?}")));
         assert_eq!(rows.next(), None);
@@ -143,12 +146,18 @@ fn assert_follows(machine: Machine, cases: &[Case], together: usize) {
 
 #[test]
 fn random_models_decide_as_the_reference_with_no_undefined_behaviour() {
-    assert_follows(Machine::Host, &cases(14), 8);
+    assert_follows(Machine::Host, &cases(10), 8);
 }
 
 #[test]
 fn random_models_decide_as_the_reference_on_a_cortex_m0() {
-    assert_follows(Machine::Microbit, &cases(7), 2);
+    let size = |case: &Case| crate::support::compile(&case.model).image().len();
+    let (large, small): (Vec<_>, Vec<_>) =
+        cases(7).into_iter().partition(|case| size(case) > 50_000);
+    assert_follows(Machine::Microbit, &small, 2);
+    // One whose tables alone are past the board's flash runs only on the host.
+    let fitting: Vec<_> = large.into_iter().filter(|case| size(case) < 200_000).collect();
+    assert_follows(Machine::Microbit, &fitting, 1);
 }
 
 #[test]

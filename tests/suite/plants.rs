@@ -20,7 +20,9 @@ fn result(plant: &str, test: &str) -> TestResult {
 #[test]
 fn plants_with_known_solutions_are_right_to_a_millionth() {
     let decay = (-2.0_f64).exp();
-    let cases: [(&str, &str, &[f64]); 7] = [
+    let cases: [(&str, &str, &[f64]); 8] = [
+        // It only just reaches its limit.
+        ("a = { initial = 0, range = [0, 1.99], rate = '2 - time' }", "+3s", &[1.49]),
         ("a = { initial = 1, rate = '-a' }", "+2s", &[decay]),
         (
             "a = { initial = 0, rate = 'b' }\nb = { initial = 1, rate = '-a' }",
@@ -122,7 +124,7 @@ fn a_tracker_that_climbs_the_wrong_way_is_proved_and_fails_its_test() {
     let run = fpn(&["test", &file, "--junit", &folder.path("t.xml")]).exits(1);
     assert_has(
         &run.stdout,
-        &["FAILED  finds_the_top", "expect watts > 186 within 5s", "with watts", "climb"],
+        &["FAILED  finds_the_top", "expect watts > 186 within 5s", "with duty", "climb"],
     );
     assert_has(&read(folder.path("t.xml")), &["failures=\"1\"", "<failure message="]);
 }

@@ -84,17 +84,21 @@ impl Machine {
 }
 
 /// The advisory rules of MISRA C:2012 that generated C departs from. `docs/c.md` gives the reasons.
-pub const DEPARTURES: [&str; 9] =
-    ["2.4", "2.5", "5.9", "8.7", "8.9", "12.1", "15.4", "15.5", "18.4"];
+pub const DEPARTURES: [&str; 10] =
+    ["2.3", "2.4", "2.5", "5.9", "8.7", "8.9", "12.1", "15.4", "15.5", "18.4"];
 
 /// Each rule that cppcheck's MISRA check finds some files to break, and where. Other errors count too.
 pub fn misra_findings(folder: &Path, files: &[String]) -> Result<Vec<(String, String)>> {
     toolchain::require("cppcheck", &["cppcheck"])?;
-    let mut command = Command::new("cppcheck");
-    command.args(["--quiet", "--std=c99", "--addon=misra", "--template={id} {file}:{line}"]);
-    let output = command.args(files).current_dir(folder).output()?;
-    let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    anyhow::ensure!(output.status.success(), "cppcheck failed: {said}");
+    let mut said = String::new();
+    // Over several files, it takes their nameless enumerations for one tag.
+    for file in files {
+        let mut command = Command::new("cppcheck");
+        command.args(["--quiet", "--std=c99", "--addon=misra", "--template={id} {file}:{line}"]);
+        let output = command.arg(file).current_dir(folder).output()?;
+        said += &String::from_utf8_lossy(&[output.stdout, output.stderr].concat());
+        anyhow::ensure!(output.status.success(), "cppcheck failed: {said}");
+    }
     let finding = |line: &str| {
         let (rule, place) = line.split_once(' ').unwrap_or((line, ""));
         (rule.trim_start_matches("misra-c2012-").to_owned(), place.to_owned())

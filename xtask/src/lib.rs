@@ -10,6 +10,7 @@ mod defmt_log;
 pub mod device;
 pub mod heater;
 pub mod layers;
+pub mod licences;
 pub mod playground;
 pub mod process;
 pub mod qemu;

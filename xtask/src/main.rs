@@ -24,7 +24,7 @@ enum Task {
         #[arg(long, value_name = "DIR")]
         corpus: Option<PathBuf>,
     },
-    /// Run rustfmt, clippy and rustdoc, for host and firmware, and check the layers and the TypeScript
+    /// Run rustfmt, clippy and rustdoc, for host and firmware, and check the layers, the licences and the TypeScript
     Lint,
     /// As `fpn accept` or `fpn run`, computed by firmware in QEMU
     Emulate {
@@ -134,6 +134,7 @@ fn lint() -> Result<()> {
     const DENY: [&str; 3] = ["--", "--deny", "warnings"];
     xtask::layers::check(&xtask::root().join("host-tools/src"))?;
     run(xtask::playground::tool("npm")?.args(["run", "lint"]))?;
+    xtask::licences::check()?;
     for manifest in ["Cargo.toml", "firmware/Cargo.toml", "fuzz/Cargo.toml"] {
         run(&mut cargo(&["fmt", "--all", "--check", "--manifest-path", manifest]))?;
     }

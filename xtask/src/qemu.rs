@@ -79,12 +79,20 @@ impl Launch {
     }
 
     /// Puts bytes in flash, at every reset too. Without an address they are Intel HEX.
-    pub fn loading(self, bytes: &[u8], address: Option<u32>) -> Result<Self> {
-        let file = self.path(&format!("load{}", address.unwrap_or_default()));
-        std::fs::write(&file, bytes)?;
-        let place =
-            address.map(|address| format!(",addr={address:#x},force-raw=on")).unwrap_or_default();
-        Ok(self.arguments(&["-device", &format!("loader,file={file}{place}")]))
+    pub fn loading(mut self, bytes: &[u8], address: Option<u32>) -> Result<Self> {
+        // QEMU takes no raw file that is larger than the board's RAM.
+        let most = if address.is_some() { 16 * 1_024 } else { usize::MAX };
+        for (index, piece) in bytes.chunks(most).enumerate() {
+            let address = address.map(|start| start as usize + index * most);
+            let file = self.path(&format!("load{}", address.unwrap_or_default()));
+            std::fs::write(&file, piece)?;
+            let place = address.map(|own| format!(",addr={own:#x},force-raw=on"));
+            self = self.arguments(&[
+                "-device",
+                &format!("loader,file={file}{}", place.unwrap_or_default()),
+            ]);
+        }
+        Ok(self)
     }
 
     /// Has QEMU listen on a socket for `-qmp` or `-serial`. [`Qemu::connect`] takes the same flag.

@@ -141,9 +141,12 @@ fn has_debian_rust() -> bool {
 pub fn require(program: &str, packages: &[&str]) -> Result<()> {
     static INSTALLING: std::sync::Mutex<()> = std::sync::Mutex::new(());
     let _turn = INSTALLING.lock();
+    if is_installed(program) { Ok(()) } else { install_packages(packages) }
+}
+
+pub fn is_installed(program: &str) -> bool {
     let folders = std::env::var_os("PATH").unwrap_or_default();
-    let is_there = std::env::split_paths(&folders).any(|folder| folder.join(program).exists());
-    if is_there { Ok(()) } else { install_packages(packages) }
+    std::env::split_paths(&folders).any(|folder| folder.join(program).exists())
 }
 
 /// Installs Debian packages if that needs no password, and otherwise says how.

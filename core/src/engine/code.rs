@@ -72,14 +72,19 @@ impl<L: Linked> Machine<'_, L> {
                 }
                 continue;
             }
+            if own[0] == Opcode::AtLeast as u16 {
+                if get(cells, a)? >= own[2].into() {
+                    skip(&mut rest, own[3])?;
+                }
+                continue;
+            }
             match Opcode::of(own[0])? {
                 Opcode::End => return Some(()),
                 Opcode::Again => {
                     (rest, self.rounds) =
                         (self.code.get(a.into()..)?.iter(), self.rounds.checked_sub(1)?)
                 }
-                Opcode::AtLeast if get(cells, a)? < own[2].into() => {}
-                Opcode::AtLeast => skip(&mut rest, own[3])?,
+
                 Opcode::Unmarked => {
                     let mut cell = a;
                     while get(cells, cell)? == 0 {

@@ -5,13 +5,14 @@
 
 use defmt::{info, unwrap, warn};
 use firmware::boards::microbit::{Flash, Uart};
-use firmware::field::{CELLS, SLOT_BYTES, provisioned_key};
+use firmware::field::{SLOT_BYTES, provisioned_key};
 use fuzzy_petri::Controller;
 use fuzzy_petri::link::{Link, Polled, Service};
 use fuzzy_petri::slots::Slots;
 
 /// Verifying a signature needs some kilobytes of stack.
 const TABLE_WORDS: usize = 1_024;
+const CELLS: usize = 64;
 
 #[firmware::entry]
 fn main() -> ! {

@@ -209,7 +209,7 @@ impl Variable {
             })
         };
         // A part of a wide grid tells as much as all of it.
-        let tried = universe.len().min(limits::GRID_VALUES.most);
+        let tried = if self.is_wide() { 1_000 } else { universe.len() };
         let reached = (0..tried).filter(is_reached).count();
         if 2 * reached >= tried {
             return None;

@@ -1,5 +1,5 @@
 //! The step as data: for each input, what is tested and written, in order, with priorities, groups
-//! and conflicts settled. The prover and the back ends read this, so what is proved is what runs.
+//! and conflicts settled. The prover and the back ends take their decisions from this.
 
 pub(crate) mod accuracy;
 pub(crate) mod arithmetic;

@@ -81,13 +81,38 @@ impl FirstOrderSystem for Stretch<'_> {
 }
 
 /// How far the solver has come.
-struct Progress {
+struct Progress<'a> {
+    ranges: &'a [[f64; 2]],
+    /// The length of a step that was not taken, because a state left its range within it.
+    strayed: Option<f64>,
     passed: f64,
     values: Vec<f64>,
     curves: Option<Vec<DenseSegment>>,
 }
 
-impl SolOut for Progress {
+impl Progress<'_> {
+    /// A long step can pass over a limit and back, between the points at which it asks for the rates.
+    fn strays(&self, curve: &StepInterpolant<'_>, end: f64) -> bool {
+        const POINTS: u8 = 16;
+        let (length, is_limited) = (end - self.passed, |own: &[f64; 2]| own[0].is_finite());
+        if length < 10.0 * LEAN || !self.ranges.iter().any(is_limited) {
+            return false;
+        }
+        let mut values = self.values.clone();
+        (1..POINTS).any(|point| {
+            curve.interpolate(
+                self.passed + length * f64::from(point) / f64::from(POINTS),
+                &mut values,
+            );
+            values.iter().zip(self.ranges).any(|(&value, &[low, high])| {
+                (value - value.clamp(low, high)).abs()
+                    > 100.0 * RELATIVE_ERROR * value.abs().max(1.0)
+            })
+        })
+    }
+}
+
+impl SolOut for Progress<'_> {
     fn solout(
         &mut self,
         _: f64,
@@ -96,6 +121,10 @@ impl SolOut for Progress {
         curve: Option<&StepInterpolant<'_>>,
     ) -> ControlFlag {
         if values.iter().any(|value| !value.is_finite()) {
+            return ControlFlag::Interrupt;
+        }
+        if curve.is_some_and(|curve| self.strays(curve, *passed)) {
+            self.strayed = Some(*passed - self.passed);
             return ControlFlag::Interrupt;
         }
         self.passed = *passed;
@@ -152,6 +181,7 @@ impl<'m> Dynamics<'m> {
         self.history.forget_before(from - self.memory - 1e-3);
         self.starts.retain(|start| start + self.memory > from);
         self.starts.extend(self.delays.first().map(|_| from));
+        let mut horizon = to;
         while to - from > LEAN {
             // The past must be known for the whole of a piece, and have no jump within it.
             let arrival = |delay: &f64| {
@@ -163,8 +193,9 @@ impl<'m> Dynamics<'m> {
                 .iter()
                 .map(arrival)
                 .filter(|&until| until < to - LEAN)
-                .fold(to, f64::min);
-            let curves = self.solve(view, [from, until], kept.is_some() || observer.is_some())?;
+                .fold(horizon, f64::min);
+            let (curves, strayed) =
+                self.solve(view, [from, until], kept.is_some() || observer.is_some())?;
             for curve in curves {
                 if let Some(observe) = &mut observer {
                     self.show(&curve, from, observe);
@@ -175,7 +206,8 @@ impl<'m> Dynamics<'m> {
                     view,
                 }));
             }
-            from = until;
+            (from, horizon) =
+                strayed.map_or((until, to), |[start, length]| (start, start + length / 2.0));
         }
         Ok(())
     }
@@ -194,13 +226,14 @@ impl<'m> Dynamics<'m> {
         }
     }
 
-    /// By Dormand and Prince's method, or by Radau's where the other needs too many steps.
+    /// By Dormand and Prince's method, or by Radau's where the other needs too many steps. It stops
+    /// short of a step that strays, and then gives that one's start and length too.
     fn solve(
         &mut self,
         view: &View,
         [from, to]: [f64; 2],
         keeps_curves: bool,
-    ) -> Result<Vec<DenseSegment>, Fault> {
+    ) -> Result<(Vec<DenseSegment>, Option<[f64; 2]>), Fault> {
         const FEW_STEPS: usize = 300;
         const MOST_STEPS: usize = 100_000;
         let (length, count) = (to - from, self.plant.states.len());
@@ -213,6 +246,8 @@ impl<'m> Dynamics<'m> {
             faulty: None.into(),
         };
         let mut progress = Progress {
+            ranges: &self.history.ranges,
+            strayed: None,
             passed: 0.0,
             values: self.values.clone(),
             curves: keeps_curves.then(Vec::new),
@@ -237,6 +272,10 @@ impl<'m> Dynamics<'m> {
                 }
             };
             is_done = result.as_ref().is_ok_and(|result| result.status == Status::Success);
+            if progress.strayed.is_some() {
+                is_done = true;
+                break;
+            }
             if is_done {
                 self.is_stiff =
                     is_implicit && result.is_ok_and(|result| result.steps.total < FEW_STEPS / 3);
@@ -250,7 +289,10 @@ impl<'m> Dynamics<'m> {
             .zip(&self.history.ranges)
             .for_each(|(own, &[low, high])| *own = own.clamp(low, high));
         if is_done {
-            Ok(progress.curves.unwrap_or_default())
+            Ok((
+                progress.curves.unwrap_or_default(),
+                progress.strayed.map(|length| [from + progress.passed, length]),
+            ))
         } else {
             Err((self.fault(faulty), from + progress.passed))
         }

@@ -119,12 +119,21 @@ impl Attempt {
         budget: &mut Budget<'_>,
     ) -> Result<Option<Decision>, CutOff> {
         let found = match self.search(prover, problem, budget) {
-            Ok(Found::InDoubt) => self.wander(prover, problem, work / 3)?.unwrap_or(Found::InDoubt),
-            Err(cut_off @ (CutOff::Share | CutOff::Arithmetic)) => {
-                // Walks need no solver, so they get some more rounds after it has given up.
+            Err(CutOff::Share) => {
+                self.wander(prover, problem, work / 3, true)?.ok_or(CutOff::Share)?
+            }
+            given_up @ (Ok(Found::InDoubt) | Err(CutOff::Arithmetic)) => {
+                // The solver's share goes to many short walks, which get some more rounds too.
                 const MOST_WORK: u64 = 200_000_000;
-                let cut_off = if work < MOST_WORK { CutOff::Share } else { cut_off };
-                self.wander(prover, problem, work / 3)?.ok_or(cut_off)?
+                let found = match self.wander(prover, problem, work / 3, true)? {
+                    None => self.wander(prover, problem, work.min(2 * MOST_WORK), false)?,
+                    found => found,
+                };
+                match found {
+                    Some(found) => found,
+                    None if given_up.is_err() && work < MOST_WORK => return Err(CutOff::Share),
+                    None => given_up?,
+                }
             }
             found => found?,
         };
@@ -173,6 +182,7 @@ impl Attempt {
         prover: &Prover<'_, '_>,
         problem: Problem<'_>,
         work: u64,
+        may_repeat: bool,
     ) -> Result<Option<Found<Vec<InputKind>>>, CutOff> {
         const MOST_REPLAYS: usize = 8;
         let budget = &mut Budget::new(work, prover.options);
@@ -180,6 +190,7 @@ impl Attempt {
         let runner = Runner::new(&circuit, circuit.system.bad);
         let (mut walker, start) =
             (Walker::new(problem.program, runner, self.rounds), circuit.system.initial());
+        walker.may_repeat = may_repeat;
         let mut replays = 0;
         for walk in 1_u64.. {
             // Most walks are short, and a few are long enough to run a counter to its end.
@@ -190,7 +201,7 @@ impl Attempt {
                 .rev()
                 .cycle()
                 .nth(walk as usize / 3)
-                .filter(|_| walk % 3 > 0);
+                .filter(|_| may_repeat && walk % 3 > 0);
             let next = |own: &mut Budget<'_>| match near_miss {
                 Some(script) => walker.vary(&start, script, own),
                 None => walker.walk(&start, own),

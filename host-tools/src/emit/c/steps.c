@@ -157,6 +157,10 @@ static int64_t quotient(int64_t dividend, int64_t divisor)
     if ((dividend > 0) && (divisor > 0)) {
         uint64_t left = (uint64_t)dividend;
         uint64_t part = (uint64_t)divisor;
+        if (((left | part) >> 32u) == 0u) {
+            uint32_t narrow = (uint32_t)left / (uint32_t)part;
+            return (int64_t)narrow;
+        }
         uint_fast16_t rounds = 1u;
         while (part <= (left >> 1u)) {
             part <<= 1u;

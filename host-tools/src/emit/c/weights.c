@@ -1,14 +1,14 @@
-enum @_operator {
+enum {
     OPERATOR_MIN = 1, OPERATOR_PRODUCT = 2, OPERATOR_BOUNDED_PRODUCT = 3,
     OPERATOR_EINSTEIN_PRODUCT = 4, OPERATOR_MAX = 5, OPERATOR_PROBABILISTIC_SUM = 6,
     OPERATOR_BOUNDED_SUM = 7, OPERATOR_EINSTEIN_SUM = 8, OPERATOR_SUM = 9, OPERATOR_CUTOFF = 10
 };
 
-enum @_hedge {
+enum {
     HEDGE_VERY, HEDGE_SOMEWHAT, HEDGE_NOT, HEDGE_EXTREMELY, HEDGE_SELDOM
 };
 
-enum @_method {
+enum {
     METHOD_WEIGHTED_AVERAGE, METHOD_WEIGHTED_SUM, METHOD_CENTROID, METHOD_BISECTOR,
     METHOD_MEAN_OF_MAX, METHOD_MIDDLE_OF_FIRST_MAX, METHOD_SMALLEST_OF_MAX, METHOD_LARGEST_OF_MAX,
     METHOD_NEAREST_OF_MAX, METHOD_FARTHEST_OF_MAX
@@ -384,11 +384,11 @@ static uint32_t bisector(@_walk_t *walk, uint32_t middle, uint32_t otherwise)
 /* The centroid or the bisector. Says whether the outline has an area. */
 static bool balance(@_walk_t *walk, int method, uint32_t *found)
 {
-    const uint32_t *x = walk->x;
-    const uint32_t *y = walk->y;
     uint32_t total = 0u;
     uint32_t moment = 0u;
     begin_walk(walk, (method == METHOD_CENTROID) ? 4096u : 1024u);
+    const uint32_t *x = walk->x;
+    const uint32_t *y = walk->y;
     while (walk_on(walk)) {
         for (int half = 0; half < 2; half++) {
             uint32_t a = times(y[half], scaled((2u * x[half]) + x[half + 1], 0));

@@ -200,6 +200,29 @@ impl Writer<'_> {
         before
     }
 
+    /// Makes each loop that one assignment repeats only once, and gives the statements that come before it.
+    pub(super) fn share_calls(&mut self, assignment: &mut [Stmt]) -> Vec<Stmt> {
+        let (mut calls, mut before) = (Vec::new(), Vec::new());
+        Stmt::for_each_expr(assignment, &mut |own| {
+            calls.extend(matches!(own, Expr::Call(..)).then(|| own.clone()))
+        });
+        for (index, call) in calls.iter().enumerate() {
+            if calls[..index].iter().filter(|own| *own == call).count() == 1 {
+                let name = format!("same{}", self.hoisted);
+                self.hoisted += 1;
+                Stmt::rewrite(assignment, &mut |own| {
+                    let is_it = own == call;
+                    if is_it {
+                        *own = local(&name, call.kind());
+                    }
+                    is_it
+                });
+                before.push(Stmt::Let(name, call.clone()));
+            }
+        }
+        before
+    }
+
     /// The same parts, with a call in the place of each run of members.
     pub(super) fn folded(&mut self, parts: Vec<Expr>, fold: Fold) -> Vec<Expr> {
         if !self.has_arrays() || parts.len() < FEWEST_ROUNDS {

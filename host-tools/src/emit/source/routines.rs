@@ -218,7 +218,9 @@ impl Writer<'_> {
                     Expr::Number(at, _) => position.noted(self.meaning(cell, at as u32)),
                     _ => position,
                 };
-                derived.into_iter().chain(self.write_position(cell, position)).collect()
+                let mut code = self.write_position(cell, position);
+                let once = self.share_calls(&mut code[..1]);
+                derived.into_iter().chain(once).chain(code).collect()
             }
             Op::Match(variable) => self.match_at(variable, self.cell(Cell::Position(variable))),
             Op::Unmatch(at) => {

@@ -16,6 +16,8 @@ pub(in crate::verify) struct Walker<'c> {
     timeouts: Vec<usize>,
     /// Whether its scripts should work from other states too, and need no sensor kept alive.
     pub(super) is_portable: bool,
+    /// Whether it may repeat its latest moves many times over.
+    pub(in crate::verify) may_repeat: bool,
     /// Some of the states that it has met.
     samples: Vec<State>,
 }
@@ -34,6 +36,7 @@ impl<'c> Walker<'c> {
             lengths: crate::program::sorted(clocks().map(|(_, clock)| clock.ms)),
             timeouts: timeouts.map(|(index, _)| index).collect(),
             is_portable: false,
+            may_repeat: true,
             samples: Vec::new(),
         }
     }
@@ -60,7 +63,7 @@ impl<'c> Walker<'c> {
         let mut walk = || {
             self.runner.enter(from, &script, budget)?;
             for _ in 0..self.random.usize(1..=MOST_MOVES) {
-                let is_repeat = !self.is_portable && self.random.u8(..12) == 0;
+                let is_repeat = self.may_repeat && !self.is_portable && self.random.u8(..12) == 0;
                 let stretch = match is_repeat && !script.moves.is_empty() {
                     true => script.moves
                         [script.moves.len().saturating_sub(self.random.usize(1..4))..]

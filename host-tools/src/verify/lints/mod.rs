@@ -88,7 +88,11 @@ fn dead_ends(space: &Space<'_>) -> Vec<Diagnostic> {
     const SHOWN: usize = 5;
     let model = space.machine.model;
     let fires = |id: u32| {
-        id as usize >= space.finished() || space.edges(id).iter().any(|edge| edge.fires())
+        let degree = |id: u32, place: usize| space.machine.degree(space.states.state(id), place);
+        let moves_flag =
+            |to: u32| model.flags.iter().any(|of| degree(id, of.place) != degree(to, of.place));
+        id as usize >= space.finished()
+            || space.edges(id).iter().any(|edge| edge.fires() || moves_flag(edge.to))
     };
     let live =
         Predecessors::new(space).may_reach(space.states.ids().map(fires).collect(), |_| true);
