@@ -30,6 +30,15 @@ pub fn check() -> Result<()> {
     ["Cargo.toml", "firmware/Cargo.toml"].into_iter().try_for_each(|manifest| {
         let mut command = Command::new(&program);
         command.args(["--locked", "--all-features", "--manifest-path", manifest]);
-        run(command.args(["check", "--config", "deny.toml", "licenses"]).current_dir(crate::root()))
+        run(command
+            .args([
+                "check",
+                "--config",
+                "deny.toml",
+                "--allow",
+                "license-exception-not-encountered",
+                "licenses",
+            ])
+            .current_dir(crate::root()))
     })
 }

@@ -105,7 +105,7 @@ fn signed(word: u16) -> i32 {
     word.cast_signed().into()
 }
 
-/// `moment / area` from 0 to 65535, for an area above 0. It is as [`ratio`], but a third quicker, and
+/// `moment / area` from 0 to 65535, for an area above 0. It is as `ratio`, but a third quicker, and
 /// within about one unit where that is within a half. Each product is of two numbers of 16 bits.
 #[inline]
 pub fn share(moment: i32, area: i32) -> u16 {

@@ -46,7 +46,7 @@ impl Model {
         path: &Path,
         files: formats::Files<'_>,
         options: &Options,
-    ) -> Result<crate::builder::ModelBuilder> {
+    ) -> Result<crate::read::builder::ModelBuilder> {
         formats::load(path, reading(&options.begin()), files)
     }
 
@@ -207,14 +207,14 @@ impl Model {
     pub(crate) fn check_and_tell(
         &self,
         options: &Options,
-        listener: &(dyn Fn(&crate::Finding) + Sync),
+        listener: &(dyn Fn(&crate::verify::Finding) + Sync),
     ) -> Result<Report> {
         with_deep_stack(|| verify::check(&Program::lower(self)?, &options.begin(), listener))
     }
 
     /// Runs the model's tests, or those that [`Options::only`] names, on the device's engine.
     #[cfg(feature = "testing")]
-    pub fn test(&self, options: &Options) -> Result<crate::TestReport> {
+    pub fn test(&self, options: &Options) -> Result<crate::testing::TestReport> {
         let built = Built::new(self, &options.clone().checked(false))?;
         with_deep_stack(|| {
             crate::testing::report(self, options, |test| {

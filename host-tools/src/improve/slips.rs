@@ -105,7 +105,7 @@ fn in_text(text: &str) -> Vec<(Range<usize>, String)> {
 
 impl Slip {
     pub(super) fn all(model: &ModelBuilder) -> Vec<Self> {
-        let delete = |(index, of): (usize, &crate::builder::Transition)| Self {
+        let delete = |(index, of): (usize, &crate::read::builder::Transition)| Self {
             what: format!("`{}` deleted", of.name),
             span: of.name.span.clone(),
             change: Change::Delete(index),

@@ -10,8 +10,10 @@ use crate::model::input::{Input, InputKind, Vocabulary};
 use crate::model::names::{Intake, Names, VariableNames};
 use crate::model::universe::Universe;
 
-/// Each row's inputs, and then each output that it has a value for.
-pub(crate) struct Targets(Vec<(Vec<Input>, Vec<(u16, f64)>)>);
+/// Its inputs, and then each output that it has a value for.
+type Row = (Vec<Input>, Vec<(u16, f64)>);
+
+pub(crate) struct Targets(Vec<Row>);
 
 impl Targets {
     /// It also gives the log's warnings, and what was understood of it.
@@ -19,13 +21,13 @@ impl Targets {
         model: &Model,
         lines: Lines,
         hints: &Hints,
-    ) -> Result<(Self, [Vec<crate::Diagnostic>; 2])> {
+    ) -> Result<(Self, [Vec<crate::base::error::Diagnostic>; 2])> {
         // The log is read as if each output were one more setting.
         let mut names = Names::of(model);
         names.variables.extend(model.outputs.iter().map(|of| VariableNames {
             name: of.name.value.clone(),
             unit: of.unit.clone(),
-            universe: Universe::Numbers(of.range.to_vec().into()),
+            universe: Universe::Numbers(of.range.to_vec()),
             scale: 1.0,
             offset: 0.0,
             words: Vec::new(),

@@ -372,7 +372,11 @@ pub fn example_runs() -> impl Iterator<Item = (&'static str, Vec<String>)> {
     recipes.into_iter().map(|(name, inputs)| {
         let mut rng = Rng::with_seed(1);
         let input = |index: usize| {
-            let own = if index % 2 == 0 { inputs[0] } else { inputs[rng.usize(1..inputs.len())] };
+            let own = if index.is_multiple_of(2) {
+                inputs[0]
+            } else {
+                inputs[rng.usize(1..inputs.len())]
+            };
             let pieces = own.split(['{', '}']).enumerate();
             pieces
                 .map(|(at, piece)| {

@@ -61,9 +61,10 @@ impl<'a> Stem<'a> {
 
     /// What the user would not expect of this name.
     #[cfg(feature = "cli")]
-    pub(crate) fn notes(&self) -> Vec<crate::Diagnostic> {
+    pub(crate) fn notes(&self) -> Vec<crate::base::error::Diagnostic> {
         let Self { file, prefix } = self;
-        let note = |message: String| crate::Diagnostic::new(message, &Default::default());
+        let note =
+            |message: String| crate::base::error::Diagnostic::new(message, &Default::default());
         let renamed = is_among(LIBRARY_TYPES, prefix).then(|| {
             note(format!(
                 "the state's type is `{}`, as the C library has `{prefix}_t`",

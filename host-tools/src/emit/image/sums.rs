@@ -136,7 +136,7 @@ impl Assembler<'_> {
             Rounding::Divide { by, last } => {
                 match by {
                     ..=1 => {}
-                    ..0x8000_0000_0000 => self.emit(Opcode::Divide, wide(by)),
+                    2..0x8000_0000_0000 => self.emit(Opcode::Divide, wide(by)),
                     _ => self.join(Join::Quotient, |this| this.number(0, by)),
                 }
                 match halves(last) {

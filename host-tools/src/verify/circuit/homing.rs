@@ -112,7 +112,8 @@ impl Homing {
         }
         lost = still_lost(&mut seeker.runner, &lost, &self.moves, budget)?;
         while let Some((trial, state)) = lost.first() {
-            let mut candidates: Vec<(Vec<Move>, Vec<(&Script, State)>)> = Vec::new();
+            type Ends<'s> = Vec<(&'s Script, State)>;
+            let mut candidates: Vec<(Vec<Move>, Ends<'_>)> = Vec::new();
             for (_, from) in lost.iter().cycle().take(WALKS) {
                 let mut way = budget.lend(share, |own| seeker.walk(from, own))?;
                 if seeker.runner.has_arrived() {
