@@ -116,8 +116,10 @@ fn a_proof_that_faint_rules_break_on_the_device_is_unknown_and_names_the_reading
     assert_eq!((&report.requirements[0].verdict, report.warnings.len()), (&Verdict::Proved, 0));
     let bounded = model(&text.replace("x <= 50.5", "x <= 20")).check(&Options::default()).unwrap();
     assert_eq!(bounded.requirements[0].verdict, Verdict::Proved);
+    // The listing counts each millisecond of the timeout, at each value.
+    let small = text.replace("\"1s\"", "\"5ms\"").replace("step = 0.1", "step = 0.5");
     assert!(
-        verdicts(&text.replace("x <= 50.5", "x <= 53"))
+        verdicts(&small.replace("x <= 50.5", "x <= 53"))
             .iter()
             .all(|verdict| matches!(verdict, Verdict::Violated(_)))
     );

@@ -116,18 +116,24 @@ fn again_with(feature: &str) -> Result<()> {
 
 fn test(corpus: Option<&Path>) -> Result<()> {
     Toolchain::get()?;
-    let mut command =
-        cargo(&["test", "--workspace", "--all-features", "--locked", "--no-fail-fast"]);
-    let Some(corpus) = corpus else {
-        run(&mut command)?;
+    let missing = |path: &Path| format!("cannot find {}", path.display());
+    let corpus =
+        corpus.map(|path| path.canonicalize().with_context(|| missing(path))).transpose()?;
+    let common = ["test", "--all-features", "--locked", "--no-fail-fast"];
+    let mut most = cargo(&common);
+    most.args(["--workspace", "--exclude", "fuzzy-petri-tools"]);
+    if let Some(corpus) = &corpus {
+        most.env("FPN_CORPUS", corpus).args(["--", "--include-ignored"]);
+    }
+    let outcome = run(&mut most);
+    // Optimising the compiler once more, for its few unit tests, would take minutes.
+    run(cargo(&common).args(["--package", "fuzzy-petri-tools", "--profile", "xtask"]))?;
+    if corpus.is_none() {
         println!(
             "Left out, for want of `--corpus DIR`: the tests on outside PNML nets, supervisors and fuzzy systems."
         );
-        return Ok(());
-    };
-    let corpus =
-        corpus.canonicalize().with_context(|| format!("cannot find {}", corpus.display()))?;
-    run(command.env("FPN_CORPUS", corpus).args(["--", "--include-ignored"]))
+    }
+    outcome
 }
 
 fn lint() -> Result<()> {
