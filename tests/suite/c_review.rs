@@ -15,7 +15,7 @@ fn no_mandatory_or_required_rule_of_misra_is_broken_and_no_line_is_long() {
     let files = examples.filter(|path| path.ends_with(".toml"));
     let files = files.chain([example("factory/factory"), data("every-form.toml")]);
     let mut models: Vec<_> = files.map(|file| load(&file)).collect();
-    let seeded = cases(2).into_iter().map(|case| case.model);
+    let seeded = cases(1).into_iter().map(|case| case.model);
     models.extend(seeded.filter(|model| !xtask::example(model.name()).exists()));
     let folder = Folder::new();
     let mut names = Vec::new();

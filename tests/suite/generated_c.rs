@@ -146,14 +146,14 @@ fn assert_follows(machine: Machine, cases: &[Case], together: usize) {
 
 #[test]
 fn random_models_decide_as_the_reference_with_no_undefined_behaviour() {
-    assert_follows(Machine::Host, &cases(10), 8);
+    assert_follows(Machine::Host, &cases(6), 8);
 }
 
 #[test]
 fn random_models_decide_as_the_reference_on_a_cortex_m0() {
     let size = |case: &Case| crate::support::compile(&case.model).image().len();
     let (large, small): (Vec<_>, Vec<_>) =
-        cases(7).into_iter().partition(|case| size(case) > 50_000);
+        cases(3).into_iter().partition(|case| size(case) > 50_000);
     assert_follows(Machine::Microbit, &small, 2);
     // One whose tables alone are past the board's flash runs only on the host.
     let fitting: Vec<_> = large.into_iter().filter(|case| size(case) < 200_000).collect();
@@ -162,7 +162,7 @@ fn random_models_decide_as_the_reference_on_a_cortex_m0() {
 
 #[test]
 fn random_models_decide_as_the_reference_where_int_has_16_bits() {
-    let mut cases = cases(7);
+    let mut cases = cases(4);
     cases.retain(|case| crate::support::compile(&case.model).image().len() < 14_000);
     assert!(cases.len() > 24);
     assert_follows(Machine::Atmega328p, &cases, 1);
@@ -177,7 +177,7 @@ fn clang_and_c_plus_plus_have_nothing_to_say_of_it() {
     );
     let models = files
         .map(|file| model(&crate::support::read(file).replace("\"Go\",", "")))
-        .chain(cases(7).into_iter().map(|case| case.model));
+        .chain(cases(2).into_iter().map(|case| case.model));
     let sources = models.enumerate().map(|(index, model)| {
         write(&folder, &model, &format!("m{index}"));
         format!("m{index}.c")

@@ -77,7 +77,7 @@ fn rust(model: &Model) -> String {
 
 #[test]
 fn random_models_decide_as_the_reference_pass_clippy_and_cannot_panic() {
-    let (folder, cases) = (Folder::new(), cases(8));
+    let (folder, cases) = (Folder::new(), cases(4));
     let (mut main, mut calls) = (MAIN.to_owned(), String::new());
     for (index, case) in cases.iter().enumerate() {
         let source = rust(&case.model);

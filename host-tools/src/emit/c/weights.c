@@ -490,6 +490,12 @@ static void defuzzify(uint16_t *result, @_rom_t rows, uint16_t row)
     walk.rows = rows;
     walk.table = rows + product(row, 8u);
     walk.weights = weights;
+    walk.allowed = 0u;
+    walk.widest = 0u;
+    walk.width = 0u;
+    walk.knot = 0u;
+    walk.x[0] = 0u;
+    walk.y[0] = 0u;
     uint_fast16_t end = 2u * (uint_fast16_t)ROM_WORD(walk.table + 3u);
     uint32_t top = 0u;
     for (uint_fast16_t slot = 0u; slot < end; slot += 2u) {
