@@ -153,3 +153,13 @@ fn a_refactored_device_is_equal_and_a_changed_one_is_not() {
         assert_eq!(equiv(device, from, to).exits(1).lines()[0]["subject"], subject);
     }
 }
+
+/// Its bug lies behind ten deep discharges of five minutes each, which no engine finds in time.
+#[test]
+fn a_mutant_whose_bug_is_too_deep_to_find_is_not_proved() {
+    let text = mutant("solar", "\nwrong_kind =", "\n#").unwrap();
+    let options =
+        Options::default().only("spares_gel").time_limit(std::time::Duration::from_secs(3));
+    assert_ne!(model(&text).check(&options).unwrap().requirements[0].verdict, Verdict::Proved);
+    assert!(!model(&text).test(&Options::default()).unwrap().passed());
+}

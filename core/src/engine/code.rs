@@ -60,34 +60,36 @@ pub(crate) fn run(
 impl<L: Linked> Machine<'_, L> {
     #[inline(never)]
     fn run(&mut self, entry: u16, cells: &mut [u16]) -> Option<()> {
-        let (code, mut next) = (self.code, usize::from(entry));
+        let mut rest = self.code.get(entry.into()..)?.iter();
         loop {
             // Each operand is read where it is needed, because reading all at once spills them.
-            let own = code.get(next)?;
-            skip(&mut next, 1);
+            let own = rest.next()?;
             let (a, builds_on) = (own[1], || own[0] > 0xff);
             // Most instructions are these, and a comparison is quicker than the table below.
             if own[0] == Opcode::Below as u16 {
                 if get(cells, a)? < own[2].into() {
-                    skip(&mut next, own[3]);
+                    skip(&mut rest, own[3])?;
                 }
                 continue;
             }
             if own[0] == Opcode::AtLeast as u16 {
                 if get(cells, a)? >= own[2].into() {
-                    skip(&mut next, own[3]);
+                    skip(&mut rest, own[3])?;
                 }
                 continue;
             }
             match Opcode::of(own[0])? {
                 Opcode::End => return Some(()),
-                Opcode::Again => (next, self.rounds) = (a.into(), self.rounds.checked_sub(1)?),
+                Opcode::Again => {
+                    (rest, self.rounds) =
+                        (self.code.get(a.into()..)?.iter(), self.rounds.checked_sub(1)?)
+                }
 
                 Opcode::Unmarked => {
                     let mut cell = a;
                     while get(cells, cell)? == 0 {
                         if cell >= own[2] {
-                            skip(&mut next, own[3]);
+                            skip(&mut rest, own[3])?;
                             break;
                         }
                         cell += 1;
@@ -104,7 +106,7 @@ impl<L: Linked> Machine<'_, L> {
                 Opcode::Fire => {
                     self.has_fired = true;
                     if get(cells, own[2])? != 0 {
-                        skip(&mut next, own[3]);
+                        skip(&mut rest, own[3])?;
                     }
                     (self.on_fire)(TransitionId::new(a));
                 }
@@ -130,8 +132,7 @@ impl<L: Linked> Machine<'_, L> {
                     raise(cells, own[3], x, y as u16)?;
                     if self.net.links(Form::Operators) && builds_on() {
                         // The `Count` that follows holds the rest of the operands.
-                        let (&[_, level, cutoff, _], weight) = (code.get(next)?, x.wrapping_mul(y));
-                        skip(&mut next, 1);
+                        let (&[_, level, cutoff, _], weight) = (rest.next()?, x.wrapping_mul(y));
                         if weight > cutoff.into() {
                             self.count.add(weight, level);
                         }
@@ -153,7 +154,7 @@ impl<L: Linked> Machine<'_, L> {
                     Weight(self.held as u32),
                     Weight::held([own[2], own[3]]),
                 ),
-                _ => skip(&mut next, self.take_rare(own, cells)?),
+                _ => skip(&mut rest, self.take_rare(own, cells)?)?,
             }
         }
     }
@@ -253,8 +254,9 @@ fn write_matches(
 }
 
 #[inline(always)]
-fn skip(next: &mut usize, count: u16) {
-    *next = next.wrapping_add(count.into());
+fn skip(rest: &mut core::slice::Iter<'_, Instruction>, count: u16) -> Option<()> {
+    *rest = rest.as_slice().get(count.into()..)?.iter();
+    Some(())
 }
 
 #[inline(always)]
