@@ -90,7 +90,7 @@ fn the_wheel_proves_the_hotend_and_writes_its_c() {
     // It is refused unless it is proved.
     run(&folder, &format!("{programs}/fpn compile hotend.toml -o hotend.c")).exits(0);
     let own = crate::support::load(&example("hotend"));
-    let own = own.to_c("hotend", &fuzzy_petri_tools::Options::default().checked(false)).unwrap();
+    let own = own.to_c("hotend", &fuzzy_petri_tools::Options::default()).unwrap();
     assert_eq!(
         [read(folder.path("hotend.c")), read(folder.path("hotend.h"))],
         [own.source, own.header]

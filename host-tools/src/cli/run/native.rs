@@ -217,7 +217,14 @@ impl Mirror for Native<'_> {
         let state = self.state()?;
         (view.marking, view.outputs) = (state.marking, state.outputs);
         let told = state.values.into_iter().enumerate().filter(|(_, position)| position.is_some());
-        told.for_each(|(variable, position)| view.set(self.model, variable, position));
+        for (variable, position) in told {
+            // The C tells a value only as a whole reading, which several positions may share.
+            let of = &self.model.variables[variable];
+            let reading = |at: usize| libm::floor(of.reading(of.universe.value(at)) + 0.5);
+            if position.map(reading) != view.positions[variable].map(reading) {
+                view.set(self.model, variable, position);
+            }
+        }
         Ok(())
     }
 }
