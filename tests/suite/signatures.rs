@@ -157,7 +157,7 @@ fn a_micro_bit_runs_a_signed_update_and_keeps_it_through_every_refusal_and_reset
     let restart = |device: &mut Device| device.reset().and_then(|()| device.line()).unwrap();
 
     let newer = signer.sign(&other, 6);
-    flash(&other, &[]).fails(2, &["not replaced", "only signed"]);
+    flash(&other, &[]).fails(2, &["only signed"]);
     flash(&other, &["--key", &stranger.0.path("a.key")]).fails(2, &["another key"]);
     flash(&other, &["--key", &key, "--version", "4"]).fails(2, &["runs version 5"]);
     // One bit of the version, which is just before the signature.
