@@ -66,7 +66,7 @@ export async function theTimelineHasEveryStepAndNoRamps() {
   const page = await open();
   await choose(page, "thermostat");
   const move = async (position) => {
-    await page.getByRole("slider").first().fill(String(position));
+    await slide(page, "temp", position);
     await page.waitForTimeout(300);
   };
   for (const step of [

@@ -41,19 +41,17 @@ export async function redraws(folder) {
   const { browser, url, stop } = await launch(folder);
   try {
     const page = await browser.newPage({ viewport: { width: 1280, height: 2400 } });
-    const choose = async (/** @type {string} */ name) => {
-      await page.selectOption("#examples", name);
-      await page.waitForSelector("#downloads:enabled", { timeout: 120_000 });
-    };
     await page.goto(url);
     await page.waitForSelector("#picture svg");
-    await choose("battery");
+    await page.selectOption("#examples", "battery");
+    await page.waitForSelector('#live[aria-busy="false"]');
     await page.locator(".cm-line").first().click();
     const battery_edit = await delays(page, ["keydown", "#timeline"], () =>
       page.keyboard.press("Space"),
     );
 
-    await choose("kiln");
+    await page.selectOption("#examples", "kiln");
+    await page.waitForSelector("#downloads:enabled");
     const box = await page.getByRole("slider", { name: "kp" }).boundingBox();
     const { x = 0, y = 0, width = 0, height = 0 } = box ?? {};
     await page.mouse.move(x + width / 4, y + height / 2);
