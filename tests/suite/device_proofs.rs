@@ -163,3 +163,11 @@ fn a_mutant_whose_bug_is_too_deep_to_find_is_not_proved() {
     assert_ne!(model(&text).check(&options).unwrap().requirements[0].verdict, Verdict::Proved);
     assert!(!model(&text).test(&Options::default()).unwrap().passed());
 }
+
+/// Only a product of two readings that lands within one watt shows its bug.
+#[test]
+fn a_mutant_whose_bug_needs_an_exact_product_is_not_proved() {
+    let text = mutant("tracker", "power >= -10", "power >= -11").unwrap();
+    let report = model(&text).check(&Options::default().only("no_backfeed")).unwrap();
+    assert_ne!(report.requirements[0].verdict, Verdict::Proved);
+}
