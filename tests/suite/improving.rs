@@ -36,7 +36,7 @@ fn tuning_finds_the_least_cost_changes_only_numbers_and_keeps_the_proofs() {
 #[test]
 fn words_that_were_moved_by_a_tenth_are_fitted_back_to_a_log() {
     let (folder, right) = (Folder::new(), example("bench-5x5"));
-    let log = folder.write("log.csv", surface_log(&right, 0).unwrap());
+    let log = folder.write("log.csv", surface_log(&right).unwrap());
     let moved = folder.write("moved.toml", displaced_words(&read(&right), 1));
     let tuned = folder.path("tuned.toml");
     assert!(worst_error(&right, &moved).unwrap() > 0.05);

@@ -146,6 +146,11 @@ impl Vocabulary {
         self.labels.get(text).copied()
     }
 
+    /// Imported rules fire on this event, which also ends each row of a log.
+    pub(crate) fn end_of_row(&self) -> Option<InputKind> {
+        self.label(super::SAMPLE).map(InputKind::Label)
+    }
+
     /// The name of the event or word that `text` is, in whatever letter case.
     pub(crate) fn label_in_any_case(&self, text: &str) -> Option<&str> {
         let exact = self.labels.get_key_value(text).map(|(name, _)| name.as_str());

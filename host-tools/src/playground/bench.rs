@@ -5,7 +5,7 @@ use std::io::Cursor;
 use fuzzy_petri::Net;
 use serde::Deserialize;
 
-use super::sensors::{Slider, end_of_row, readings};
+use super::sensors::{Slider, readings};
 use super::source::KINDS;
 use super::{options, refusal};
 use crate::base::error::{Error, Result};
@@ -128,13 +128,13 @@ impl<'m> Bench<'m> {
             slider.is_plugged = of.is_input();
         }
         // In a plain net a reading moves tokens, so it waits for one that somebody gives.
-        let has_sensors = !model.is_plain() || end_of_row(model).is_some();
+        let has_sensors = !model.is_plain() || model.vocabulary().end_of_row().is_some();
         let sliders = self.sliders.clone();
         self.report(|at| {
             has_sensors && (sliders[at].is_moved || model.variables[at].initial.is_none())
         })?;
         self.read_plant()?;
-        end_of_row(model).into_iter().try_for_each(|input| self.give(input))
+        model.vocabulary().end_of_row().into_iter().try_for_each(|input| self.give(input))
     }
 
     fn give(&mut self, input: InputKind) -> Result<()> {
@@ -212,7 +212,7 @@ impl<'m> Bench<'m> {
             slider.position = slider.position.min(last);
         }
         self.report(|own| variables.contains(&own))?;
-        end_of_row(self.model).into_iter().try_for_each(|input| self.give(input))
+        self.model.vocabulary().end_of_row().into_iter().try_for_each(|input| self.give(input))
     }
 
     fn slide(&mut self, variables: &[usize], position: usize) -> Result<()> {

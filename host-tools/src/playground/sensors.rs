@@ -1,7 +1,7 @@
 //! The sliders, and the readings that they give.
 
 use crate::model::input::InputKind;
-use crate::model::{Model, SAMPLE, Variable};
+use crate::model::{Model, Variable};
 
 #[derive(Clone, Copy)]
 pub(super) struct Slider {
@@ -15,11 +15,6 @@ impl Slider {
         let position = of.initial.unwrap_or(of.universe.len() / 2);
         Self { position, is_plugged: of.is_input(), is_moved: false }
     }
-}
-
-/// Imported rules fire on this event, which also ends each row of a log.
-pub(super) fn end_of_row(model: &Model) -> Option<InputKind> {
-    model.vocabulary().label(SAMPLE).map(InputKind::Label)
 }
 
 /// What some variables' sensors report. One that is unplugged silences its sample, unless it may fail.

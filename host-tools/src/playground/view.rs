@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::bench::Bench;
-use super::sensors::{end_of_row, readings};
+use super::sensors::readings;
 use super::source::Source;
 use super::{refusal, trials};
 use crate::base::error::{Error, Result};
@@ -24,7 +24,8 @@ fn labels(model: &Model) -> impl Iterator<Item = Label> {
     model.vocabulary().labels().filter(|&label| match label {
         Label::Event(_) => true,
         Label::Word(_) => {
-            model.is_plain() && end_of_row(model).is_none() || model.controllable.contains(&label)
+            model.is_plain() && model.vocabulary().end_of_row().is_none()
+                || model.controllable.contains(&label)
         }
     })
 }
@@ -153,7 +154,7 @@ pub(super) fn plot(bench: &Bench<'_>, against: &[usize]) -> Result<Value> {
         // A refused reading leaves the outputs as they are.
         inputs
             .into_iter()
-            .chain(end_of_row(model))
+            .chain(model.vocabulary().end_of_row())
             .for_each(|own| _ = Input(own).lend(|own| core.step(own)));
         Ok(outputs(model, &core))
     })?;

@@ -29,9 +29,8 @@ fn surface(file: &Path, offset: usize) -> Result<Vec<(usize, usize, f64)>> {
     points.map(output).collect()
 }
 
-pub fn surface_log(file: impl AsRef<Path>, offset: usize) -> Result<String> {
-    let rows =
-        surface(file.as_ref(), offset)?.into_iter().map(|(x, y, u)| format!("{x},{y},{u}\n"));
+pub fn surface_log(file: impl AsRef<Path>) -> Result<String> {
+    let rows = surface(file.as_ref(), 0)?.into_iter().map(|(x, y, u)| format!("{x},{y},{u}\n"));
     Ok(format!("x,y,u\n{}", rows.collect::<String>()))
 }
 
@@ -101,7 +100,7 @@ impl Host {
             example("bench-5x5"),
             ["log.csv", "moved.toml", "tuned.toml"].map(|name| self.file(name)),
         );
-        fs::write(&log, surface_log(&right, 0)?)?;
+        fs::write(&log, surface_log(&right)?)?;
         let fit = |seed: u64| -> Result<(String, Value)> {
             fs::write(&moved, displaced_words(&fs::read_to_string(&right)?, seed))?;
             let mut tune = self.command(&[], "tune", &moved);

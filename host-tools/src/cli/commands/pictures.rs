@@ -187,7 +187,7 @@ fn sweep<'m>(model: &'m Model, args: &Plot, options: &Options) -> Result<Sweep<'
         Device::new(compiled.net(), Legend::new(compiled.net(), &model.vocabulary().names))?;
     model.inputs(&args.after)?.iter().try_for_each(|input| start.step(input).map(drop))?;
 
-    let sample = model.vocabulary().label(crate::model::SAMPLE).map(InputKind::Label);
+    let sample = model.vocabulary().end_of_row();
     let mut has_fired = false;
     let sweep = Sweep::new(model, &against, only, |positions| {
         let mut device = start.clone();
