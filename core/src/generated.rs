@@ -196,6 +196,11 @@ pub fn keep_apart() {
     core::hint::black_box(());
 }
 
+/// Tells the optimiser to spend its registers on other branches.
+#[cold]
+#[inline]
+pub fn seldom() {}
+
 /// Reports a firing.
 #[inline(always)]
 pub fn report(on_fire: &mut impl FnMut(TransitionId), transition: u16) {
@@ -236,6 +241,12 @@ pub fn product(a: u16, b: u16) -> u32 {
 #[inline(always)]
 pub fn high_product(a: u16, b: u16) -> u16 {
     (product(a, b) >> 16) as u16
+}
+
+/// How far a line has risen at `x`, where 65536 is 1.
+#[inline(always)]
+pub fn rise(x: u16, slope: u16) -> i32 {
+    (product(x, slope) >> 16) as i32
 }
 
 /// The high 32 bits of the product of three degrees, but never 0.

@@ -1,7 +1,8 @@
 //! Numbers as they were written in decimal, with no rounding.
 
 use num_bigint::BigInt;
-use num_traits::{Signed, ToPrimitive};
+use num_rational::Ratio;
+use num_traits::{CheckedAdd, CheckedMul, Signed, ToPrimitive};
 
 pub(crate) type Exact = num_rational::BigRational;
 
@@ -12,6 +13,18 @@ pub(crate) fn whole(number: impl Into<BigInt>) -> Exact {
 /// The shortest decimal that reads as this finite number, which is how a file spelt it.
 pub(crate) fn decimal(number: f64) -> Exact {
     parse(&format!("{number:e}")).unwrap_or_default()
+}
+
+/// `total + factor * number`. Most are small, and reducing big fractions is slow.
+pub(crate) fn plus_product(total: &Exact, factor: &Exact, number: &Exact) -> Exact {
+    let small = |own: &Exact| {
+        Some(Ratio::new_raw(i64::from(own.numer().to_i32()?), own.denom().to_i32()?.into()))
+    };
+    let quickly = || small(total)?.checked_add(&small(factor)?.checked_mul(&small(number)?)?);
+    match quickly().map(Ratio::into_raw) {
+        Some((above, below)) => Exact::new_raw(above.into(), below.into()),
+        None => total + factor * number,
+    }
 }
 
 pub(crate) fn float(number: &Exact) -> f64 {
@@ -45,4 +58,21 @@ pub(crate) fn text(number: &Exact) -> String {
         digits.insert(digits.len() - decimals, '.');
     }
     format!("{}{digits}", if number.is_negative() { "-" } else { "" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn small_and_big_fractions_give_the_same_lowest_terms() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..5_000 {
+            let [a, b, c] = [(); 3].map(|()| {
+                let most = 1 << random.u8(1..40);
+                Exact::new(random.i64(-most..most).into(), random.i64(1..most).into())
+            });
+            assert_eq!(plus_product(&a, &b, &c).into_raw(), (a + b * c).into_raw());
+        }
+    }
 }

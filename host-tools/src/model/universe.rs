@@ -235,7 +235,9 @@ impl Grid {
 
     pub(crate) fn value(&self, position: usize) -> Exact {
         match self {
-            Self::Even { first, step, .. } => first + step * exact::whole(position),
+            Self::Even { first, step, .. } => {
+                exact::plus_product(first, step, &exact::whole(position))
+            }
             Self::Listed(values) => values[position].clone(),
         }
     }

@@ -24,6 +24,8 @@ pub(crate) struct Claim {
     pub(crate) looks_back: bool,
     /// Its goal is that time has just passed. Only an induction can decide that too.
     pub(crate) is_about_time: bool,
+    /// If not, a way to break it comes without its inputs, which are costly to spell out.
+    pub(crate) wants_trace: bool,
     /// A lint's claim has none.
     pub(crate) requirement: Option<usize>,
     /// The parts of its formula that can each make it hold trivially, by never being true.
@@ -31,6 +33,10 @@ pub(crate) struct Claim {
 }
 
 impl Claim {
+    pub(crate) fn without_trace(self) -> Self {
+        Self { wants_trace: false, ..self }
+    }
+
     pub(super) fn lower(
         grades: &Grades<'_>,
         index: usize,
@@ -96,6 +102,7 @@ impl Claim {
             unless: Test::FALSE,
             looks_back: false,
             is_about_time: false,
+            wants_trace: true,
         }
     }
 

@@ -78,14 +78,19 @@ impl Program<'_> {
                     .flat_map(|word| [Cell::Match(word), Cell::Mismatch(word)])
                     .for_each(&mut *visit);
             }
-            Op::Table(ref table, _) => {
-                table.places.iter().copied().map(Cell::Place).for_each(&mut *visit)
-            }
             Op::Start(clock) => visit(Cell::Running(clock)),
             Op::Stop(clock) => {
                 [Cell::Running(clock), Cell::Expired(clock)].into_iter().for_each(&mut *visit)
             }
-            _ => {}
+            Op::If(..)
+            | Op::Repeat(_)
+            | Op::Table { .. }
+            | Op::Again
+            | Op::Fire(_)
+            | Op::Weigh { .. }
+            | Op::Blend(_)
+            | Op::Default(_)
+            | Op::Signal => {}
         });
     }
 
@@ -112,6 +117,11 @@ impl Program<'_> {
                     }
                 }
                 Op::Repeat(body) => vec![Op::Repeat(self.simplified(body, &mut Facts::default()))],
+                Op::Table { table, before, rules } => {
+                    let [before, rules] =
+                        [before, rules].map(|ops| self.simplified(ops, &mut facts.clone()));
+                    vec![Op::Table { table, before, rules }]
+                }
                 op => vec![op],
             };
             self.for_each_written(&simpler, &mut |cell| facts.forget(cell));

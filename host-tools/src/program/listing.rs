@@ -58,12 +58,9 @@ impl Program<'_> {
         let indent = "  ".repeat(depth);
         for op in ops {
             writeln!(f, "{indent}{}", self.op_text(op))?;
-            if let Op::If(_, body, _) | Op::Repeat(body) = op {
-                self.write_ops(f, body, depth + 1)?;
-            }
-            if let Op::If(_, _, otherwise) = op
-                && !otherwise.is_empty()
-            {
+            let [body, otherwise] = op.blocks();
+            self.write_ops(f, body, depth + 1)?;
+            if !otherwise.is_empty() {
                 writeln!(f, "{indent}else")?;
                 self.write_ops(f, otherwise, depth + 1)?;
             }
@@ -113,7 +110,7 @@ impl Program<'_> {
                 format!("{} = the average of its levels", model.outputs[*output].name)
             }
             Op::Default(output) => format!("{} = its default", model.outputs[*output].name),
-            Op::Table(..) => unreachable!("only source code has these"),
+            Op::Table { table, .. } => format!("a table of {} rules", table.places.len()),
             Op::Signal => "signal".to_owned(),
         }
     }

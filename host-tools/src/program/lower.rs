@@ -44,7 +44,7 @@ impl<'m> Program<'m> {
         program.note_lapses();
         program.note_timers();
         program.held_clocks = held_clocks;
-        program.routines = program.routines(false)?;
+        program.routines = program.routines()?;
         Ok(program)
     }
 

@@ -315,8 +315,13 @@ pub(crate) enum Op {
         transition: usize,
         output: usize,
     },
-    /// Fires the rules of a table that match, after these operations if any does. Only source code has it.
-    Table(Box<super::rule_table::RuleTable>, Vec<Self>),
+    /// It means its `rules`. Source code is quicker to look those up in the table, and to run `before`
+    /// once if any fires.
+    Table {
+        table: Box<super::rule_table::RuleTable>,
+        before: Vec<Self>,
+        rules: Vec<Self>,
+    },
     /// Gives an output that keeps its value a new one, from its levels or from the weights.
     Blend(usize),
     Default(usize),
@@ -346,13 +351,31 @@ impl Op {
     pub(crate) fn for_each<'a>(ops: &'a [Self], visit: &mut impl FnMut(&'a Self)) {
         for op in ops {
             visit(op);
-            match op {
-                Self::If(_, then, otherwise) => {
-                    [then, otherwise].into_iter().for_each(|ops| Self::for_each(ops, visit))
-                }
-                Self::Repeat(body) | Self::Table(_, body) => Self::for_each(body, visit),
-                _ => {}
-            }
+            op.blocks().into_iter().for_each(|block| Self::for_each(block, visit));
+        }
+    }
+
+    /// The operations directly within it.
+    pub(crate) fn blocks(&self) -> [&[Self]; 2] {
+        match self {
+            Self::If(_, then, otherwise) => [then, otherwise],
+            Self::Repeat(body) | Self::Table { rules: body, .. } => [body, &[]],
+            Self::Again
+            | Self::Fire(_)
+            | Self::Empty(..)
+            | Self::Keep(..)
+            | Self::Raise(..)
+            | Self::Number(..)
+            | Self::Copy { .. }
+            | Self::Round(..)
+            | Self::Match(_)
+            | Self::Unmatch(_)
+            | Self::Start(_)
+            | Self::Stop(_)
+            | Self::Weigh { .. }
+            | Self::Blend(_)
+            | Self::Default(_)
+            | Self::Signal => [&[], &[]],
         }
     }
 
@@ -361,7 +384,22 @@ impl Op {
         match self {
             Self::If(test, ..) => Some(test.clone()),
             Self::Keep(_, grade) | Self::Raise(_, grade) => Some(grade.reaches(Bound::POSITIVE)),
-            _ => None,
+            Self::Repeat(_)
+            | Self::Table { .. }
+            | Self::Again
+            | Self::Fire(_)
+            | Self::Empty(..)
+            | Self::Number(..)
+            | Self::Copy { .. }
+            | Self::Round(..)
+            | Self::Match(_)
+            | Self::Unmatch(_)
+            | Self::Start(_)
+            | Self::Stop(_)
+            | Self::Weigh { .. }
+            | Self::Blend(_)
+            | Self::Default(_)
+            | Self::Signal => None,
         }
     }
 }

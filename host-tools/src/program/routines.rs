@@ -51,12 +51,11 @@ impl Routines {
 }
 
 impl Program<'_> {
-    /// With `gathers`, they are for source code.
-    pub(crate) fn routines(&self, gathers: bool) -> Result<Routines> {
+    pub(super) fn routines(&self) -> Result<Routines> {
         let grades = &self.grades();
         let (mut most, mut size) = (0, 0);
         let mut routine = |lower: &dyn Fn(&mut Scratch) -> Result<Vec<Op>>| {
-            let mut scratch = Scratch { used: 0, gathers };
+            let mut scratch = Scratch::default();
             let ops = self.simplified(lower(&mut scratch)?, &mut Facts::default());
             most = scratch.used.max(most);
             Op::for_each(&ops, &mut |_| size += 1);

@@ -15,7 +15,7 @@ const FEWEST_RULES: usize = 9;
 const MOST_AXES: usize = 3;
 const MOST_WORDS: usize = 15;
 
-/// A rule for every combination of some variables' words, in order. It means what they do, one by one.
+/// A rule for every combination of some variables' words, in order.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct RuleTable {
     /// The transition of the first rule. The others follow it.

@@ -19,8 +19,6 @@ use crate::model::{Terms, Trigger};
 #[derive(Default)]
 pub(super) struct Scratch {
     pub(super) used: usize,
-    /// Whether many rules gather an output's degrees in scratch cells, which suits code with registers.
-    pub(super) gathers: bool,
 }
 
 impl Scratch {
@@ -40,10 +38,6 @@ pub(super) struct Lowering<'a> {
     late: BTreeMap<usize, Option<Cell>>,
     /// For each output that may be marked, how many actions may mark it, and its flag.
     marks: BTreeMap<usize, (usize, Option<Cell>)>,
-    /// The first scratch cell of each output whose degrees are gathered.
-    gathered: BTreeMap<usize, usize>,
-    /// The tables of rules, by their first transitions.
-    tables: BTreeMap<usize, (RuleTable, Test)>,
     /// What the only switch has passed by the time that it fires.
     passed: Test,
     puts: Vec<Op>,
@@ -56,7 +50,7 @@ pub(super) struct Lowering<'a> {
 impl<'a> Lowering<'a> {
     pub(super) fn new(program: &'a Program<'a>, step: &'a Step, scratch: &'a mut Scratch) -> Self {
         let is_single = matches!(&step.groups[..], [group] if group.min_match.is_some());
-        let (late, marks, gathered, tables) = Default::default();
+        let (late, marks) = Default::default();
         let mut lowering = Self {
             program,
             step,
@@ -64,8 +58,6 @@ impl<'a> Lowering<'a> {
             is_single,
             late,
             marks,
-            gathered,
-            tables,
             passed: Test::TRUE,
             puts: Vec::new(),
             sets: Vec::new(),
@@ -129,8 +121,6 @@ impl<'a> Lowering<'a> {
             let (test, effects) = self.lower_single(&own)?;
             ops.extend(Op::when(test, effects));
         } else {
-            self.find_tables();
-            self.gather();
             self.step.groups.iter().for_each(|group| ops.extend(self.group(group)));
             let flags = self.scratch.used - first;
             ops.splice(..0, (flags > 0).then_some(Op::Empty(Cell::Scratch(first), flags)));
@@ -138,47 +128,6 @@ impl<'a> Lowering<'a> {
         }
         ops.extend(timers.iter().flat_map(|&timer| program.update_timer(timer)));
         Ok(ops)
-    }
-
-    fn find_tables(&mut self) {
-        for group in self.step.groups.iter().filter(|_| self.scratch.gathers) {
-            let mut members = &group.members[..];
-            while !members.is_empty() {
-                let found = self.program.rule_table(group, members);
-                let count = found.as_ref().map_or(1, |(table, _)| table.places.len());
-                if let Some(found) = found {
-                    self.marks.entry(found.0.output).or_default().0 -= count - 1;
-                    self.tables.insert(members[0], found);
-                }
-                members = &members[count..];
-            }
-        }
-    }
-
-    /// Spares each rule the test of whether it is the first to mark its output.
-    fn gather(&mut self) {
-        const MOST_PLACES: usize = 16;
-        for (&output, &(markers, _)) in self.marks.iter().filter(|_| self.scratch.gathers) {
-            let places = self.program.model.outputs[output].places.len();
-            let has_table = self.tables.values().any(|(table, _)| table.output == output);
-            if markers > 1
-                && places <= MOST_PLACES
-                && !has_table
-                && !self.step.lapsing.contains(&output)
-            {
-                self.gathered.insert(output, self.scratch.used);
-                self.scratch.used += places;
-            }
-        }
-    }
-
-    /// Where a step writes the degree of an output's place.
-    fn cell_of(&self, place: usize) -> Cell {
-        let model = self.program.model;
-        let own = model.places[place]
-            .output
-            .and_then(|at| Some(self.gathered.get(&at)? + place - model.outputs[at].places.start));
-        own.map_or(Cell::Place(place), Cell::Scratch)
     }
 
     /// Whether the only switch fires, and what it does then.
@@ -236,10 +185,9 @@ impl<'a> Lowering<'a> {
         let has_fired = (!group.taken.is_empty()).then(|| self.scratch.cell());
         let (mut rows, mut rest) = (Vec::new(), &group.members[..]);
         while let Some(&first) = rest.first() {
-            let (count, test, effects) = match self.tables.remove(&first) {
+            let (count, test, effects) = match self.program.rule_table(group, rest) {
                 Some((table, guard)) => {
-                    let (count, marking) = (table.places.len(), self.mark_output(table.output));
-                    (count, guard, vec![Op::Table(table.into(), marking)])
+                    (table.places.len(), guard.clone(), vec![self.table(table, &guard)])
                 }
                 None => (1, actions[first].matches(), self.fire(first)),
             };
@@ -255,6 +203,24 @@ impl<'a> Lowering<'a> {
         Op::when(enabled, ops)
     }
 
+    /// `guard` is what all its rules ask for, and has been tested.
+    fn table(&mut self, table: RuleTable, guard: &Test) -> Op {
+        let row = |rule: usize| {
+            let mut tests = self.program.actions[rule].matches().conjuncts().to_vec();
+            tests.retain(|own| !guard.conjuncts().contains(own));
+            (tests, self.fire(rule))
+        };
+        let mut rows: Vec<_> = (table.first..).take(table.places.len()).map(row).collect();
+        let is_alone = self.marks[&table.output].0 == table.places.len()
+            && !self.program.model.outputs[table.output].is_kept()
+            && !self.step.lapsing.contains(&table.output);
+        let before = match is_alone {
+            true => vec![self.empty_output(table.output)],
+            false => self.mark_output(table.output),
+        };
+        Op::Table { table: table.into(), before, rules: nested(&mut rows, 0) }
+    }
+
     /// What a firing does at once. The rest is noted for the end.
     fn fire(&mut self, index: usize) -> Vec<Op> {
         let action = &self.program.actions[index];
@@ -264,7 +230,7 @@ impl<'a> Lowering<'a> {
             |strength: &Grade, beta| Grade::least([strength.clone(), Grade::Constant(beta)]);
         ops.extend(
             action.drives.iter().map(|&(place, beta)| {
-                Op::Raise(self.cell_of(place), capped(&action.strength, beta))
+                Op::Raise(Cell::Place(place), capped(&action.strength, beta))
             }),
         );
 
@@ -337,9 +303,7 @@ impl<'a> Lowering<'a> {
         let empty = self.empty_output(output);
         let is_kept = self.program.model.outputs[output].is_kept();
         match self.marks.get_mut(&output) {
-            _ if self.step.lapsing.contains(&output) || self.gathered.contains_key(&output) => {
-                Vec::new()
-            }
+            _ if self.step.lapsing.contains(&output) => Vec::new(),
             Some((markers, flag)) if *markers > 1 || is_kept && !self.is_single => {
                 let flag = *flag.get_or_insert_with(|| self.scratch.cell());
                 Op::when(Test::is_set(flag).negated(), vec![Op::Number(flag, 1), empty])
@@ -363,16 +327,6 @@ impl<'a> Lowering<'a> {
         );
         ops.append(&mut self.puts);
         for output in sorted(self.marks.keys().chain(&self.step.lapsing).copied()) {
-            if self.gathered.contains_key(&output) {
-                let places = || self.program.model.outputs[output].places.clone();
-                let is_marked = Test::any(
-                    places().map(|place| Test::Reaches(self.cell_of(place), Bound::POSITIVE)),
-                );
-                let copies = places()
-                    .map(|place| Op::Copy { into: Cell::Place(place), from: self.cell_of(place) });
-                ops.extend(Op::when(is_marked, copies.chain(self.blend(output)?).collect()));
-                continue;
-            }
             let flag = self.marks.get(&output).and_then(|&(_, flag)| flag);
             ops.extend(Op::when(flag.map_or(Test::TRUE, Test::is_set), self.blend(output)?));
         }

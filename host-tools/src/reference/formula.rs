@@ -85,11 +85,12 @@ impl Controller<'_> {
         let mut total = sum.constant.clone();
         for (factor, name) in &sum.terms {
             if let Quantity::Variable(at) = *name {
-                total += factor * self.model.variables[at].grid().value(self.positions[at]?);
+                let value = self.model.variables[at].grid().value(self.positions[at]?);
+                total = exact::plus_product(&total, factor, &value);
             }
         }
         for (factor, operation) in &sum.operations {
-            total += factor * self.operate(operation, past)?;
+            total = exact::plus_product(&total, factor, &self.operate(operation, past)?);
         }
         Some(total)
     }

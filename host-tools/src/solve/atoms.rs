@@ -1,6 +1,7 @@
 //! Comparisons. One of choices, maxima or roundings is split into comparisons of plain variables,
 //! which the SAT solver can then settle mostly by itself.
 
+use super::numbers::FEW_SUMS;
 use super::sum::Sum;
 use super::terms::{Bit, Id, Node, Terms};
 
@@ -36,7 +37,8 @@ impl Terms {
 
     fn split_up(&mut self, sum: &Sum) -> Option<Bit> {
         let can_split = |&&(leaf, factor): &&(Id, i128)| match self.node(leaf) {
-            Node::Choice(..) | Node::Greatest(_) => true,
+            Node::Choice(..) => true,
+            Node::Greatest(sums) => sums.len() <= FEW_SUMS || sum.terms.len() == 1,
             Node::Floor(..) => factor.abs() == 1 && sum.is_small(),
             _ => false,
         };

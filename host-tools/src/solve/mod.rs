@@ -20,6 +20,7 @@ mod solver;
 mod substitute;
 mod sum;
 mod system;
+mod tangents;
 mod terms;
 #[cfg(test)]
 mod tests;

@@ -9,6 +9,8 @@ use super::terms::{Bit, Id, Node, Terms};
 
 /// A factor, a divisor or a table with so few values is written out case by case, and so is exact.
 const FEW_VALUES: i128 = 16;
+/// The greatest of more sums than these is one number wherever it is compared with another.
+pub(super) const FEW_SUMS: usize = 8;
 const MOST_OPAQUE_CASES: u32 = 1_024;
 
 impl Terms {
@@ -72,7 +74,26 @@ impl Terms {
         if sums.len() == 1 {
             return sums.remove(0);
         }
+        // Readings that arrive together share a choice. With that outside, the number is the same node in the next state.
+        if let Some(test) = self.shared_test(&sums).filter(|_| sums.len() > FEW_SUMS) {
+            let [then, otherwise] = [test, !test].map(|known| {
+                self.greatest(sums.iter().map(|sum| self.given(sum, known)).collect())
+            });
+            return self.choice(test, then, otherwise);
+        }
         self.leaf(Node::Greatest(sums), [least, greatest])
+    }
+
+    fn tests_in(&self, sum: &Sum) -> impl Iterator<Item = Bit> {
+        let test =
+            |leaf: Id| if let Node::Choice(test, _) = *self.node(leaf) { Some(test) } else { None };
+        sum.leaves().filter_map(test)
+    }
+
+    fn shared_test(&self, sums: &[Sum]) -> Option<Bit> {
+        let is_shared =
+            |test: &Bit| sums.iter().all(|sum| self.tests_in(sum).any(|own| own == *test));
+        self.tests_in(sums.first()?).find(is_shared)
     }
 
     pub(crate) fn least(&mut self, sums: Vec<Sum>) -> Sum {
@@ -165,11 +186,8 @@ impl Terms {
         make: impl Fn(&mut Self, [Sum; N]) -> Sum,
     ) -> Option<Sum> {
         let cases = sums.iter().map(|sum| self.cases(sum)).fold(1, u32::saturating_mul);
-        let test_of = |leaf: Id| match *self.node(leaf) {
-            Node::Choice(test, _) if cases <= MOST_OPAQUE_CASES => Some(test),
-            _ => None,
-        };
-        let test = sums.iter().flat_map(Sum::leaves).filter_map(test_of).max()?;
+        let tests = sums.iter().flat_map(|sum| self.tests_in(sum));
+        let test = tests.max().filter(|_| cases <= MOST_OPAQUE_CASES)?;
         let [then, otherwise] = [test, !test].map(|known| {
             let chosen = sums.each_ref().map(|sum| self.given(sum, known));
             make(self, chosen)

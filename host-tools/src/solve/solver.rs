@@ -12,6 +12,7 @@ use super::evaluate::Values;
 use super::sat::{Literal, Sat};
 use super::simplex::{Bound, Tableau};
 use super::sum::Sum;
+use super::tangents::Estimate;
 use super::terms::{Bit, Id, Node, Terms};
 use crate::base::cut_off::CutOff;
 
@@ -40,7 +41,7 @@ pub(super) struct Solver {
     proposal: u32,
     walk: u32,
     /// The numbers that the latest solution rests on.
-    numbers: HashMap<Id, i128>,
+    numbers: Ordered<Id, Estimate>,
 }
 
 impl Solver {
@@ -57,7 +58,55 @@ impl Solver {
         }
     }
 
+    /// A solution may have an opaque number wrong, unless the terms are exact, and seldom then.
     pub(super) fn is_possible(
+        &mut self,
+        terms: &mut Terms,
+        assumed: &[Bit],
+        budget: &mut Budget<'_>,
+    ) -> Result<bool, CutOff> {
+        const MOST_CORRECTIONS: usize = 24;
+        for _ in 0..if terms.is_exact { MOST_CORRECTIONS } else { 0 } {
+            if !self.solve(terms, assumed, budget)? {
+                return Ok(false);
+            }
+            let pins = self.correct(terms);
+            if pins.is_empty()
+                || self.solve(terms, &[assumed, &pins].concat(), budget)?
+                    && self.correct(terms).is_empty()
+            {
+                return Ok(true);
+            }
+        }
+        self.solve(terms, assumed, budget)
+    }
+
+    /// Rules out each wrong number of the latest solution, and gives what would make it right.
+    fn correct(&mut self, terms: &mut Terms) -> Vec<Bit> {
+        let mut pins = Vec::new();
+        let opaque = self.numbers.keys().copied().filter(|&id| terms.node(id).is_opaque());
+        for id in opaque.collect::<Vec<Id>>() {
+            let parts: Vec<Estimate> =
+                terms.node(id).sums().iter().map(|sum| self.estimate(terms, sum)).collect();
+            if let Some(correction) = terms.correction(id, self.value(terms, id), &parts) {
+                correction.clauses.iter().for_each(|clause| self.require(terms, clause));
+                pins.push(correction.pin);
+            }
+        }
+        pins
+    }
+
+    fn estimate(&self, terms: &Terms, sum: &Sum) -> Estimate {
+        let end = |side: usize| {
+            sum.value(|leaf| {
+                let known = self.numbers.get(&leaf).map(|own| own.bounds);
+                known.unwrap_or(terms.facts(leaf).range)[side ^ usize::from(sum.factor(leaf) < 0)]
+            })
+        };
+        Estimate { value: sum.value(|leaf| self.value(terms, leaf)), bounds: [end(0), end(1)] }
+    }
+
+    fn solve(
         &mut self,
         terms: &mut Terms,
         assumed: &[Bit],
@@ -104,7 +153,7 @@ impl Solver {
     pub(super) fn value(&self, terms: &Terms, id: Id) -> i128 {
         match terms.is_bit(id) {
             true => self.holds(Bit::of(id)).into(),
-            false => self.numbers.get(&id).copied().unwrap_or(terms.facts(id).range[0]),
+            false => self.numbers.get(&id).map_or(terms.facts(id).range[0], |own| own.value),
         }
     }
 
@@ -235,7 +284,9 @@ impl Solver {
                 true => *high = (*high).min((-sum.constant - 1, atom)),
             }
         }
-        self.numbers = leaves.iter().map(|(&leaf, [(low, _), _])| (leaf, *low)).collect();
+        let lowest =
+            |&[(low, _), (high, _)]: &[Bound; 2]| Estimate { value: low, bounds: [low, high] };
+        self.numbers = leaves.iter().map(|(&leaf, bounds)| (leaf, lowest(bounds))).collect();
 
         let index = |leaf: Id| leaves.get_index_of(&leaf).unwrap_or_default();
         let mut sets = UnionFind::new(leaves.len());
@@ -260,7 +311,10 @@ impl Solver {
                 tableau.add(factors, bounds);
             }
             match tableau.solve(budget)? {
-                Ok(values) => self.numbers.extend(own.into_iter().zip(values)),
+                Ok(values) => own
+                    .iter()
+                    .zip(values)
+                    .for_each(|(leaf, value)| self.numbers[leaf].value = value),
                 Err(reasons) => conflicts.push(reasons),
             }
         }

@@ -84,7 +84,7 @@ pub(super) enum Node {
     Greatest(Vec<Sum>),
     /// Divided by a positive number, and rounded down.
     Floor(Sum, i128),
-    /// The solver knows only the ranges of these three.
+    /// These three are opaque: at first the solver knows only their ranges.
     Product([Sum; 2]),
     /// Of what is not negative by what is positive, rounded down.
     Quotient([Sum; 2]),
@@ -134,12 +134,14 @@ pub(crate) struct Terms {
     names: Vec<String>,
     /// What each comparison with choices in it was split into.
     pub(super) split: HashMap<Sum, Bit>,
+    /// Whether the solver works at getting the opaque numbers right, which can be slow.
+    pub(crate) is_exact: bool,
 }
 
 impl Default for Terms {
     fn default() -> Self {
         let (nodes, facts, names, split) = Default::default();
-        let mut terms = Self { nodes, facts, names, split };
+        let mut terms = Self { nodes, facts, names, split, is_exact: false };
         terms.add(Node::All(Vec::new()), [1, 1], 1);
         terms
     }
@@ -148,6 +150,10 @@ impl Default for Terms {
 impl Terms {
     pub(super) fn len(&self) -> usize {
         self.facts.len()
+    }
+
+    pub(crate) fn has_opaque_numbers(&self) -> bool {
+        self.nodes.iter().any(Node::is_opaque)
     }
 
     pub(super) fn node(&self, id: Id) -> &Node {

@@ -48,7 +48,28 @@ impl Maker {
         }
         let ((a, of_a), (b, of_b)) = (self.sum(depth - 1), self.sum(0));
         let join = |join: &dyn Fn(i128, i128) -> i128| zipped(&of_a, &of_b, join);
-        match self.random.u8(..8) {
+        match self.random.u8(..9) {
+            8 => {
+                let (test, holds) = self.bit(0);
+                let (mut sums, mut values) = (vec![], vec![i128::MIN; holds.len()]);
+                for added in -5..5 {
+                    let ((then, of_then), (otherwise, of_otherwise)) = (self.sum(0), self.sum(0));
+                    sums.push(self.terms.choice(
+                        test,
+                        (&then * 3) + added,
+                        (&otherwise * 4) + -added,
+                    ));
+                    for (at, value) in values.iter_mut().enumerate() {
+                        let own = if holds[at] == 1 {
+                            3 * of_then[at] + added
+                        } else {
+                            4 * of_otherwise[at] - added
+                        };
+                        *value = own.max(*value);
+                    }
+                }
+                (self.terms.greatest(sums), values)
+            }
             0 => (self.terms.greatest(vec![a, b]), join(&i128::max)),
             1 => (self.terms.least(vec![a, b]), join(&i128::min)),
             2 => (self.terms.floor(&a + &b, factor), join(&|a, b| (a + b).div_euclid(factor))),
@@ -164,4 +185,42 @@ fn engines_find_what_listing_every_state_finds() {
         }
     }
     assert!(seen.iter().all(|&count| count > 15), "{seen:?}");
+}
+
+#[test]
+fn exact_terms_get_wide_products_quotients_and_tables_right() {
+    let (options, mut seen) = (Options::default(), [0; 3]);
+    for seed in 0..300 {
+        let (mut random, mut terms) = (Rng::with_seed(seed), Terms::default());
+        terms.is_exact = true;
+        let ids = [(); 2].map(|()| terms.variable("x", Origin::Input, Some([-20, 40])));
+        let [x, y] = ids.map(Sum::of);
+        let table: Vec<i64> = (0..50).map(|_| random.i64(..0) % 900).collect();
+        let sum = match seed % 3 {
+            0 => terms.product([x.clone(), y.clone()]),
+            1 => terms.quotient([&x * 50, y.clone()]),
+            _ => &terms.lookup(x.clone(), &table[..].into()) + &y,
+        };
+        let value = |[x, y]: [i128; 2]| match seed % 3 {
+            0 => x * y,
+            1 => 50 * x.max(0) / y.max(1),
+            _ => i128::from(table[x.clamp(0, 49) as usize]) + y,
+        };
+        let most = [(); 2].map(|()| random.i128(-10..40));
+        let least = value([(); 2].map(|()| random.i128(-20..=40)));
+        let bits = [(&sum, least + 2), (&-&sum, -least), (&x, most[0]), (&y, most[1])]
+            .map(|(sum, most)| terms.at_least(&Sum::number(most), sum));
+        let holds = |point: [i128; 2]| {
+            (least..=least + 2).contains(&value(point))
+                && point[0] <= most[0]
+                && point[1] <= most[1]
+        };
+        let (mut solver, budget) = (Solver::default(), &mut Budget::new(u64::MAX, &options));
+        let is_possible = solver.is_possible(&mut terms, &bits, budget).unwrap();
+        assert!(is_possible || !(-20..=40).any(|x| (-20..=40).any(|y| holds([x, y]))), "{seed}");
+        let is_wrong = is_possible && !holds(ids.map(|id| solver.value(&terms, id)));
+        seen[usize::from(is_possible) + usize::from(is_wrong)] += 1;
+    }
+    // The solver may give up, and then errs on the side of a solution.
+    assert!(seen[0] > 60 && seen[1] > 60 && seen[2] < 6, "{seen:?}");
 }

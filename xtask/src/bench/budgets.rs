@@ -17,8 +17,7 @@ const BUDGETS: [(&str, u32); 40] = [
     ("/bench-small/ram_static", 24),
     ("/bench-small/stack", 272),
     ("/bench-5x5/mean", 1_980),
-    // Its target is 298, which it misses.
-    ("/bench-5x5/mean_static", 335),
+    ("/bench-5x5/mean_static", 298),
     ("/bench-5x5/mean_c", 298),
     ("/bench-5x5/mean_c_o2", 330),
     ("/bench-5x5/mean_avr", 2_720),

@@ -304,7 +304,7 @@ impl<'a> Printer<'a> {
                 None => return,
             },
             Stmt::Empty(cells) => return self.empty(cells.clone()),
-            Stmt::Do(Expr::Helper("keep_apart", ..)) => return,
+            Stmt::Do(Expr::Helper("keep_apart" | "seldom", ..)) => return,
             Stmt::Do(call) if call.kind() == Type::Bool => format!("{};", self.expr(call)),
             Stmt::Do(call) => format!("(void){};", self.expr(call)),
             Stmt::If(test, then, otherwise) => return self.branch("", test, then, otherwise),

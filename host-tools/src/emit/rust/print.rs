@@ -1,6 +1,6 @@
 //! Prints code as Rust.
 
-use crate::emit::source::code::{Access, Expr, Function, Inlining, Stmt, Table, Type};
+use crate::emit::source::code::{Access, Expr, Function, Stmt, Table, Type};
 use crate::emit::source::layout::Layout;
 use crate::emit::source::text::Language::Rust;
 use crate::emit::source::weights::ROWS;
@@ -247,11 +247,7 @@ static {name}: [{name}_PICK; {length}] = [\n{rows}];\n",
         let parameters: Vec<String> =
             cells.map(str::to_owned).into_iter().chain(own).chain(on_fire).collect();
         let result = result.map(|kind| format!(" -> {}", type_name(kind))).unwrap_or_default();
-        let inline = match function.inlining {
-            Inlining::Always => "#[inline(always)]",
-            Inlining::Maybe => "#[inline]",
-            Inlining::Never => "#[inline(never)]",
-        };
+        let inline = if function.is_always_inlined { "#[inline(always)]" } else { "#[inline]" };
         self.block(body, true);
         let (doc, parameters) = (Rust.comment(&function.doc), parameters.join(", "));
         format!("{doc}\n{inline}\nfn {name}({parameters}){result} {{\n{}}}\n", self.text)

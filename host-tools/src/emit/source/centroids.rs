@@ -66,7 +66,7 @@ fn polynomial(terms: &[i64], x: &Expr) -> Expr {
     let constant = number(terms[0], Type::I32);
     match terms[1..] {
         [] => constant,
-        [slope] => plus(constant, slope, times(x, size(slope))),
+        [slope] => plus(constant, slope, helper("rise", [x.clone(), size(slope)], Type::I32)),
         [slope, bend] if slope * bend > 0 || slope.abs() >= bend.abs() => {
             let inner =
                 size(slope).with(if slope * bend < 0 { "-" } else { "+" }, times(x, size(bend)));

@@ -106,15 +106,8 @@ pub(crate) struct Function {
     pub(crate) parameters: Vec<(&'static str, Type)>,
     pub(crate) result: Option<Type>,
     pub(crate) body: Vec<Stmt>,
-    pub(crate) inlining: Inlining,
-}
-
-pub(crate) enum Inlining {
     /// It only picks another function, by an id that is mostly a constant.
-    Always,
-    Maybe,
-    /// It takes a reading. Within its caller it would crowd a small processor's registers.
-    Never,
+    pub(crate) is_always_inlined: bool,
 }
 
 pub(crate) struct Table {

@@ -49,7 +49,7 @@ impl Writer<'_> {
     /// A routine, then the settling, and the flags.
     pub(super) fn step(&mut self, ops: &[Op], settles: bool) -> Result<Vec<Stmt>> {
         let (mut may_fire, none) = (false, number(0, Type::Flags));
-        Op::for_each(ops, &mut |op| may_fire |= matches!(op, Op::Fire(_) | Op::Table(..)));
+        Op::for_each(ops, &mut |op| may_fire |= matches!(op, Op::Fire(_)));
         let flags = [may_fire.then(fired), self.settle().filter(|_| settles)]
             .into_iter()
             .flatten()
@@ -65,7 +65,7 @@ impl Writer<'_> {
     /// Gives the name of each variable's function for readings, if it takes any.
     pub(super) fn add_inputs(&mut self) -> Result<Vec<Option<String>>> {
         let model = self.program.model;
-        let body = self.step(&self.routines.settle.clone(), false)?;
+        let body = self.step(&self.routines.settle, false)?;
         self.add(
             "settle",
             "Fires the conditions that hold. It follows every input.".to_owned(),
@@ -77,10 +77,8 @@ impl Writer<'_> {
 
         let mut events = Vec::new();
         for (id, event) in model.events.iter().enumerate() {
-            let (name, body) = (
-                self.claim("on", &event.value),
-                self.step(&self.routines.events[id].clone(), true)?,
-            );
+            let (name, body) =
+                (self.claim("on", &event.value), self.step(&self.routines.events[id], true)?);
             self.add(&name, format!("The event {event}."), Access::Fires, &[], body);
             events.push(case(id, &event.value, fire(&name, None)));
         }
@@ -106,7 +104,7 @@ impl Writer<'_> {
             }
             let [answer, take, read] =
                 ["answer", "take", "read"].map(|kind| self.claim(kind, &variable.name.value));
-            let mut body = self.step(&self.routines.variables[id].clone(), true)?;
+            let mut body = self.step(&self.routines.variables[id], true)?;
             if variable.is_numeric {
                 body.insert(0, Stmt::Set(self.cell(Cell::Position(id)), position()));
             } else {
@@ -282,15 +280,15 @@ impl Writer<'_> {
             counting.push(when(has_run_out, noted));
         }
         round.extend(self.looped(counting));
-        let mut at_instant = self.routine(&self.routines.due.clone())?;
+        let mut at_instant = self.routine(&self.routines.due)?;
         at_instant
             .extend(self.settle().map(|settle| Stmt::Set(fired(), fired().with("|", settle))));
         round
             .push(when(if ticks.is_empty() { passed.with("==", due) } else { is_due }, at_instant));
         for ((tick, _), (clock, ops)) in
-            self.program.model.ticks.iter().zip(ticks.zip(self.routines.ticks.clone()))
+            self.program.model.ticks.iter().zip(ticks.zip(&self.routines.ticks))
         {
-            let (name, body) = (self.claim("on", &tick.value), self.step(&ops, true)?);
+            let (name, body) = (self.claim("on", &tick.value), self.step(ops, true)?);
             self.add(&name, format!("The tick {tick}."), Access::Fires, &[], body);
             let step = Stmt::Set(fired(), fired().with("|", fire(&name, None)));
             round.push(when(self.cell(Cell::Expired(clock)).by("!=", 0), vec![step]));

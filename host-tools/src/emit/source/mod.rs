@@ -28,7 +28,7 @@ use crate::base::text::UniqueNames;
 use crate::program::Program;
 use crate::program::routines::Routines;
 use crate::verify::supervisor::Supervisor;
-use code::{Access, Expr, Function, Inlining, Stmt, Table, Type};
+use code::{Access, Expr, Function, Stmt, Table, Type};
 use layout::Layout;
 pub(crate) use names::{identifier, private_identifier};
 
@@ -50,7 +50,7 @@ pub(crate) struct Source {
 
 struct Writer<'a> {
     program: &'a Program<'a>,
-    routines: Routines,
+    routines: &'a Routines,
     supervisor: Option<&'a Supervisor>,
     cells: Cells,
     scale: Scale,
@@ -88,7 +88,7 @@ impl Source {
         let mut names: UniqueNames = names::RESERVED.split(' ').collect();
         let mut writer = Writer {
             layout: Layout::new(program, &cells, first_timer, &mut names),
-            routines: program.routines(true)?,
+            routines: &program.routines,
             is_format_1: first_timer.is_some(),
             is_passing_time: false,
             grids: Vec::new(),
@@ -166,11 +166,6 @@ impl Writer<'_> {
         Stmt::prune(&mut body);
         let result =
             if let Some(Stmt::Return(value)) = body.last() { Some(value.kind()) } else { None };
-        let inlining = match (parameters, access) {
-            ([("id", _), ..], _) => Inlining::Always,
-            ([("reading", _)], Access::Fires) => Inlining::Never,
-            _ => Inlining::Maybe,
-        };
         self.functions.push(Function {
             name: name.to_owned(),
             doc,
@@ -178,7 +173,7 @@ impl Writer<'_> {
             parameters: parameters.to_vec(),
             result,
             body,
-            inlining,
+            is_always_inlined: matches!(parameters, [("id", _), ..]),
         });
     }
 

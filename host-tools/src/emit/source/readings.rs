@@ -203,7 +203,9 @@ impl Writer<'_> {
             let case = |(zone, end): (&Zone, usize)| {
                 let others = cells.clone().filter(|&cell| has_few && !is_written(&zone.1, cell));
                 let emptied = others.map(|cell| Stmt::Set(stored(cell), degree(0)));
-                (zone.0 as i64, emptied.chain(self.zone(zone, end)).collect())
+                // Sharing the last stores among zones would cost each of them their addresses.
+                let apart = has_few.then(|| Stmt::Do(helper("keep_apart", [], Type::Bool)));
+                (zone.0 as i64, emptied.chain(self.zone(zone, end)).chain(apart).collect())
             };
             let ends = zones.iter().skip(1).map(|next| next.0).chain([of.universe.len()]);
             let cases: Vec<_> = zones.iter().zip(ends).map(case).collect();

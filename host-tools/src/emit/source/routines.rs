@@ -207,7 +207,7 @@ impl Writer<'_> {
                 self.write_position(into, high.with("|", self.cell(from).to(Type::U32)))
             }
             Op::Copy { into, from } => self.set(into, self.cell(from)),
-            Op::Table(ref table, ref first) => self.rule_table(table, first)?,
+            Op::Table { ref table, ref before, .. } => self.rule_table(table, before)?,
             Op::Round(cell, ref sum, ref rounding) => {
                 let position = self.round(sum, rounding);
                 let model = self.program.model;

@@ -1,7 +1,7 @@
 //! A full table of rules, as a look-up. A reading touches two neighbouring words of each variable, so
 //! only the corners of one cell of the table can fire.
 
-use super::code::{Expr, Stmt, Table, Type, flag, local, number, stored, when};
+use super::code::{Expr, Stmt, Table, Type, flag, helper, local, number, stored, when};
 use super::routines::fired;
 use super::{Writer, private_identifier};
 use crate::base::error::Result;
@@ -27,30 +27,29 @@ fn declare(variable: &Expr, value: Expr) -> Stmt {
     Stmt::Let(name.clone(), value.to(*kind))
 }
 
-fn any_of(degrees: impl Iterator<Item = Expr>) -> Option<Expr> {
-    degrees.map(|degree| degree.to(Type::Fast)).reduce(|a, b| a.with("|", b))
-}
-
 impl Axis {
-    /// Finds the first word that matches. `beyond` gathers the matches past its neighbour.
-    fn find(&self, beyond: Option<&Expr>, is_matched: &Expr) -> Vec<Stmt> {
+    /// Finds the first word that matches. The table's corners will not do if none does, or if one past
+    /// its neighbour does too, which `is_spread` notes where it can happen.
+    fn find(&self, is_spread: Option<&Expr>, is_found: &Expr) -> Vec<Stmt> {
         let (start, last) = (self.cells.start, self.cells.len() - 2);
+        let failing = || Stmt::Set(is_found.clone(), number(0, Type::Bool));
         let choose = |otherwise: Vec<Stmt>, word: usize| {
             let mut found = vec![Stmt::Set(self.first.clone(), number(word as i64, Type::Index))];
-            let rest = any_of((start + word + 2..self.cells.end).map(stored));
-            found.extend(
-                beyond
-                    .zip(rest)
-                    .map(|(all, rest)| Stmt::Set(all.clone(), all.clone().with("|", rest))),
-            );
+            found.extend(is_spread.map(|is_spread| {
+                let noted = Stmt::Set(is_spread.clone(), number(1, Type::Bool));
+                when(self.matches_from(word + 2).by("!=", 0), vec![failing(), noted])
+            }));
             vec![Stmt::If(stored(start + word).by("!=", 0), found, otherwise)]
         };
-        let has_none =
-            any_of((start + last..self.cells.end).map(stored)).map(|own| own.by("==", 0));
-        let failing = has_none
-            .map(|test| when(test, vec![Stmt::Set(is_matched.clone(), number(0, Type::Bool))]));
-        let search = (0..last).rev().fold(failing.into_iter().collect(), choose);
-        [vec![declare(&self.first, number(last as i64, Type::Index))], search].concat()
+        (0..last)
+            .rev()
+            .fold(vec![when(self.matches_from(last).by("==", 0), vec![failing()])], choose)
+    }
+
+    /// It is 0 if none of the words from one on matches.
+    fn matches_from(&self, word: usize) -> Expr {
+        let degrees = self.cells.clone().skip(word).map(|cell| stored(cell).to(Type::Fast));
+        degrees.reduce(|a, b| a.with("|", b)).unwrap_or(number(0, Type::Fast))
     }
 }
 
@@ -158,19 +157,25 @@ impl Writer<'_> {
         let may_spread = |words: &std::ops::Range<usize>| {
             words.len() > 2 && !model.variables[model.words[words.start].variable].is_numeric
         };
-        let (beyond, mut code) = (local("beyond", Type::Fast), Vec::new());
+        let [is_found, is_spread] = ["is_found", "is_spread"].map(|name| local(name, Type::Bool));
+        let mut code = Vec::new();
         let names = [table.first, table.first + table.places.len() - 1]
             .map(|at| &model.transitions[at].name);
         code.push(Stmt::Comment(format!(
             "The rules {} to {}, which are in {name}.",
             names[0], names[1]
         )));
-        code.push(declare(&beyond, number(0, Type::Fast)));
-        let is_matched = local("is_matched", Type::Bool);
-        code.push(declare(&is_matched, number(1, Type::Bool)));
-        for (axis, words) in axes.iter().zip(&table.axes) {
-            code.extend(axis.find(may_spread(words).then_some(&beyond), &is_matched));
+        code.extend(
+            [(&is_found, 1), (&is_spread, 0)]
+                .map(|(flag, value)| declare(flag, number(value, Type::Bool))),
+        );
+        for (order, (axis, words)) in axes.iter().zip(&table.axes).enumerate() {
+            let search = axis.find(may_spread(words).then_some(&is_spread), &is_found);
+            code.push(declare(&axis.first, number(words.len() as i64 - 2, Type::Index)));
+            code.extend(if order == 0 { search } else { vec![when(is_found.clone(), search)] });
         }
+        let firing = [vec![Stmt::Set(fired(), flag("FIRED"))], self.block(first)?].concat();
+        let mut otherwise = Vec::new();
         if table.axes.iter().any(may_spread) {
             let counter = |axis: &Axis| local(&axis.counter, Type::Index);
             let matches: Vec<Expr> =
@@ -179,10 +184,14 @@ impl Writer<'_> {
             let all = axes.iter().rev().fold(one, |body, axis| {
                 Stmt::For(axis.counter.clone(), axis.cells.len(), vec![body])
             });
-            rules = vec![Stmt::If(beyond.by("==", 0), rules, vec![all])];
+            let others = axes[1..].iter().map(|axis| axis.matches_from(0).by("!=", 0));
+            let seldom = Stmt::Do(helper("seldom", [], Type::Bool));
+            otherwise.push(when(
+                Expr::All([is_spread].into_iter().chain(others).collect()),
+                [vec![seldom], firing.clone(), vec![all]].concat(),
+            ));
         }
-        let firing = [vec![Stmt::Set(fired(), flag("FIRED"))], self.block(first)?, rules].concat();
-        code.push(when(is_matched, firing));
+        code.push(Stmt::If(is_found, [firing, rules].concat(), otherwise));
         Ok(vec![Stmt::Block(code)])
     }
 }

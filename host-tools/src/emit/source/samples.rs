@@ -148,8 +148,8 @@ impl Writer<'_> {
             ));
         }
         self.staged.clear();
-        let ops = self.routines.of(arrival).to_vec();
-        Ok([body, self.looped(writes), self.step(&ops, true)?].concat())
+
+        Ok([body, self.looped(writes), self.step(self.routines.of(arrival), true)?].concat())
     }
 
     /// The name of its function for readings, and what takes a `position`.

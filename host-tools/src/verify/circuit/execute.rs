@@ -160,7 +160,7 @@ impl Executor<'_> {
             }
             Op::Blend(output) => self.blend(output),
             Op::Default(output) => self.give_default(output),
-            Op::Table(..) => unreachable!("only source code has these"),
+            Op::Table { ref rules, .. } => self.run(rules),
             Op::Signal => self.signal = self.terms.any([self.signal, self.path]),
         }
     }

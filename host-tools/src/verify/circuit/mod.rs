@@ -12,6 +12,7 @@ pub(super) mod homing;
 mod idling;
 mod latches;
 pub(super) mod listing;
+pub(super) mod milestones;
 mod outputs;
 pub(super) mod run;
 mod slice;
@@ -22,7 +23,7 @@ pub(super) mod walk;
 pub(super) use slice::Slice;
 
 use crate::base::cut_off::CutOff;
-use crate::model::Demand;
+use crate::model::{Demand, Source};
 use crate::program::ops::{Cell, Op};
 use crate::program::{Claim, Program};
 use crate::solve::{Bit, Budget, Id, Latch, Origin, Sum, System, Term};
@@ -79,6 +80,8 @@ pub(super) struct Circuit {
     guesses: Vec<Bit>,
     /// For each transition that the claim takes to be idle, whether it has just fired.
     fired: Vec<Bit>,
+    /// Where the positions of the stored variables are in a state.
+    stored: Vec<usize>,
 }
 
 impl Circuit {
@@ -157,10 +160,13 @@ impl Circuit {
             .extend([flag_latch(is_new, true, Bit::FALSE), flag_latch(is_busy, true, stays_busy)]);
         latches.extend(executor.latches(&variables));
 
-        for clock in &mut clocks {
-            clock.latch =
-                latches.iter().position(|latch| latch.variable == clock.left).unwrap_or_default();
-        }
+        let latch_of = |id: Id| latches.iter().position(|latch| latch.variable == id);
+        clocks.iter_mut().for_each(|clock| clock.latch = latch_of(clock.left).unwrap_or_default());
+        let stored =
+            (0..).zip(&program.model.variables).filter(|(_, of)| of.source == Source::Stored);
+        let stored = stored
+            .filter_map(|(at, _)| latch_of(variables.get(&Slot::number(Cell::Position(at)))?.0))
+            .collect();
 
         executor.return_to_start(&latches);
         let has_settled = executor.terms.any([!is_busy, is_ticking]);
@@ -220,6 +226,7 @@ impl Circuit {
             timed_hints,
             guesses,
             fired,
+            stored,
         })
     }
 

@@ -147,7 +147,13 @@ impl Slicer<'_> {
 
     fn cut(&mut self, ops: &[Op]) -> Vec<Op> {
         self.visits += ops.len();
-        let mut kept: Vec<Op> = ops.iter().rev().filter_map(|op| self.cut_one(op)).collect();
+        let mut kept = Vec::new();
+        for op in ops.iter().rev() {
+            match op {
+                Op::Table { rules, .. } => kept.extend(self.cut(rules).into_iter().rev()),
+                op => kept.extend(self.cut_one(op)),
+            }
+        }
         kept.reverse();
         kept
     }
@@ -202,8 +208,7 @@ impl Slicer<'_> {
     fn matters(&mut self, op: &Op) -> bool {
         let model = self.program.model;
         match *op {
-            Op::Table(..) => unreachable!("only source code has these"),
-            Op::If(..) | Op::Repeat(_) | Op::Again | Op::Signal => true,
+            Op::Table { .. } | Op::If(..) | Op::Repeat(_) | Op::Again | Op::Signal => true,
             Op::Fire(transition) => self.slots.contains(&Slot::Fired(transition)),
             Op::Weigh { .. } => false,
             Op::Empty(first, count) => first.run(count).flat_map(|at| self.written(at)).count() > 0,

@@ -9,7 +9,7 @@ use crate::solve::{Bit, Budget, State, Sum};
 
 pub(in crate::verify) struct Walker<'c> {
     pub(in crate::verify) runner: Runner<'c>,
-    random: Rng,
+    pub(super) random: Rng,
     /// For each value of each channel, the comparisons that it is in.
     comparisons: Vec<Vec<Vec<(i128, Sum)>>>,
     lengths: Vec<u64>,
@@ -18,6 +18,8 @@ pub(in crate::verify) struct Walker<'c> {
     pub(super) is_portable: bool,
     /// Whether it may repeat its latest moves many times over.
     pub(in crate::verify) may_repeat: bool,
+    /// Whether it keeps to moves that take few steps.
+    pub(super) is_brief: bool,
     /// Some of the states that it has met.
     samples: Vec<State>,
 }
@@ -37,14 +39,18 @@ impl<'c> Walker<'c> {
             timeouts: timeouts.map(|(index, _)| index).collect(),
             is_portable: false,
             may_repeat: true,
+            is_brief: false,
             samples: Vec::new(),
         }
     }
 
     /// A walk from a state, which ends at the target or after about so much work.
     pub(in crate::verify) fn walk(&mut self, from: &[i128], budget: &mut Budget<'_>) -> Script {
-        const MOST_MOVES: usize = 48;
-        const MOST_SAMPLES: usize = 64;
+        let script = self.empty_script();
+        self.go_on(from, script, &mut |_, _| {}, budget)
+    }
+
+    pub(super) fn empty_script(&mut self) -> Script {
         let is_alive = !self.is_portable && self.random.u8(..4) > 0;
         let is_kept = |_: &usize| is_alive && self.random.u8(..16) > 0;
         let kept_alive = self.timeouts.iter().copied().filter(is_kept).collect();
@@ -55,7 +61,19 @@ impl<'c> Walker<'c> {
             .iter()
             .map(|_| !self.is_portable && self.random.bool())
             .collect();
-        let mut script = Script { moves: Vec::new(), kept_alive, guesses };
+        Script { moves: Vec::new(), kept_alive, guesses }
+    }
+
+    /// Adds moves to a script. `visit` sees some of the states on the way, and how many moves led to each.
+    pub(super) fn go_on(
+        &mut self,
+        from: &[i128],
+        mut script: Script,
+        visit: &mut dyn FnMut(&State, usize),
+        budget: &mut Budget<'_>,
+    ) -> Script {
+        const MOST_MOVES: usize = 48;
+        const MOST_SAMPLES: usize = 64;
         // A walk that lacks the inputs which undo things gets further.
         let leaves_out = self.random.u8(..3);
         let channels: Vec<usize> =
@@ -63,7 +81,8 @@ impl<'c> Walker<'c> {
         let mut walk = || {
             self.runner.enter(from, &script, budget)?;
             for _ in 0..self.random.usize(1..=MOST_MOVES) {
-                let is_repeat = self.may_repeat && !self.is_portable && self.random.u8(..12) == 0;
+                let may_repeat = self.may_repeat && !self.is_portable && !self.is_brief;
+                let is_repeat = may_repeat && self.random.u8(..12) == 0;
                 let stretch = match is_repeat && !script.moves.is_empty() {
                     true => script.moves
                         [script.moves.len().saturating_sub(self.random.usize(1..4))..]
@@ -84,8 +103,9 @@ impl<'c> Walker<'c> {
                         break;
                     }
                 }
-                self.samples
-                    .extend((self.samples.len() < MOST_SAMPLES).then(|| self.runner.state()));
+                let state = self.runner.state();
+                visit(&state, script.moves.len());
+                self.samples.extend((self.samples.len() < MOST_SAMPLES).then_some(state));
             }
             Ok::<(), CutOff>(())
         };
@@ -138,12 +158,16 @@ impl<'c> Walker<'c> {
             return self.give(channel);
         }
         let length = self.random.choice(&self.lengths).copied().unwrap_or(1);
-        Move::Wait(match (self.random.u8(..6), due.filter(|_| !self.is_portable)) {
+        let ms = match (self.random.u8(..6), due.filter(|_| !self.is_portable)) {
             (0 | 1, Some(due)) => due,
             (2, Some(due)) => self.random.u64(1..=due),
-            (3, Some(_)) => length << self.random.u8(..12),
+            (3, Some(_)) if !self.is_brief => length << self.random.u8(..12),
             _ => length,
-        })
+        };
+        const BRIEF_TICKS: u64 = 16;
+        let periods = self.runner.circuit.clocks.iter().filter_map(|clock| clock.period);
+        let longest = periods.min().filter(|_| self.is_brief).map(|period| BRIEF_TICKS * period);
+        Move::Wait(ms.min(longest.unwrap_or(u64::MAX)))
     }
 
     fn give(&mut self, channel: usize) -> Move {

@@ -15,8 +15,11 @@ pub(super) fn warnings(prover: Prover<'_, '_>, idle: &[usize]) -> Vec<Diagnostic
     let program = prover.program;
     let needs: Vec<Vec<(Test, String)>> =
         idle.iter().take(MOST_EXPLAINED).map(|&index| needs(program, index, idle)).collect();
-    let claims: Vec<Claim> =
-        needs.iter().flatten().map(|(test, _)| Claim::never(Grade::Crisp(test.clone()))).collect();
+    let claims: Vec<Claim> = needs
+        .iter()
+        .flatten()
+        .map(|(test, _)| Claim::never(Grade::Crisp(test.clone())).without_trace())
+        .collect();
     let verdicts =
         (!claims.is_empty()).then(|| Prover { claims: &claims, ..prover }.verdicts_alone());
     let (mut verdicts, mut needs) = (verdicts.into_iter().flatten(), needs.into_iter());

@@ -33,9 +33,10 @@ pub(super) fn all(prover: Prover<'_, '_>) -> Vec<Diagnostic> {
         .zip(&program.claims)
         .flat_map(|(index, claim)| claim.premises.iter().map(move |premise| (index, premise)));
     let premises: Vec<_> = premises.take(MOST_QUESTIONS).collect();
-    let tests = questions.iter().map(|question| question.test.clone());
-    let tests = tests.chain(premises.iter().map(|(_, (_, grade))| grade.reaches(Bound::POSITIVE)));
-    let claims: Vec<Claim> = tests.map(|test| Claim::never(Grade::Crisp(test))).collect();
+    let never = |test: Test| Claim::never(Grade::Crisp(test));
+    let asked = questions.iter().map(|question| never(question.test.clone()));
+    let needed = premises.iter().map(|(_, (_, grade))| never(grade.reaches(Bound::POSITIVE)));
+    let claims: Vec<Claim> = asked.chain(needed.map(Claim::without_trace)).collect();
     if claims.is_empty() {
         return Vec::new();
     }

@@ -112,6 +112,7 @@ impl<'a> Run<'a> {
                     (when, again) = (&when - &left, &again | &left);
                 }
                 Op::Repeat(body) => self.run(body, when.clone()),
+                Op::Table { rules, .. } => self.run(rules, when.clone()),
                 Op::Again => return &again | &when,
                 _ => self.take(op, &when),
             }
@@ -164,7 +165,11 @@ impl<'a> Run<'a> {
                 *fresh = &*fresh - when;
             }
             Op::Signal => self.signal = &self.signal | when,
-            _ => {}
+            // No requirement reads these cells, or `log` has dealt with them.
+            Op::Raise(..) | Op::Start(_) | Op::Stop(_) => {}
+            Op::Weigh { .. } | Op::Blend(_) | Op::Default(_) => {}
+            // `run_once` takes these.
+            Op::If(..) | Op::Repeat(_) | Op::Table { .. } | Op::Again => {}
         }
     }
 

@@ -4,6 +4,7 @@
 //! [`moves`] searches those, [`timed`] makes time exact, and [`prover`] decides claims.
 
 mod bits;
+mod diagram;
 mod encoding;
 pub(super) mod equivalence;
 mod execute;

@@ -7,17 +7,13 @@ use std::cell::Cell;
 use std::ops::{BitAnd, BitOr, BitXor, Not, Sub};
 use std::rc::Rc;
 
-use biodivine_lib_bdd::{Bdd, BddNode, BddPointer, BddValuation, BddVariable, op_function};
 use num_bigint::BigUint;
 
+pub(super) use super::diagram::Node;
+pub(crate) use super::diagram::Var;
+use super::diagram::{AND, Diagram, OR, Table};
 use crate::base::cut_off::CutOff;
 use crate::base::options::{Options, Progress};
-
-/// A variable of the diagrams. Each is even, and the one after it is its value in the next state.
-pub(crate) type Var = u16;
-
-/// A variable, and the numbers of the nodes for its two values. 0 is no state, and 1 is all.
-pub(super) type Node = (Var, [u32; 2]);
 
 /// Makes sets over some variables, and meters them.
 #[derive(Clone)]
@@ -35,27 +31,23 @@ struct Meter {
 }
 
 #[derive(Clone)]
-pub(crate) struct Set(Rc<Diagram>);
+pub(crate) struct Set(Rc<Metered>);
 
-struct Diagram {
-    bdd: Bdd,
+struct Metered {
+    diagram: Diagram,
     sets: Sets,
 }
 
 /// A value for each variable.
 #[derive(Clone)]
-pub(crate) struct Point(BddValuation);
-
-type Table = fn(Option<bool>, Option<bool>) -> Option<bool>;
-
-fn variable(var: Var) -> BddVariable {
-    BddVariable::from_index(var.into())
-}
+pub(crate) struct Point(Vec<bool>);
 
 impl Meter {
     const LOOK_EVERY: u64 = 1 << 18;
     /// What the crate's caches take for each unit of one operation's work, at their largest.
     const BYTES_A_UNIT: u64 = 24;
+    /// In the crate's form, and in a list of them.
+    const BYTES_A_NODE: usize = 24;
     /// What starting an operation costs.
     const UNITS_A_CALL: u64 = 32;
 
@@ -70,7 +62,7 @@ impl Meter {
     #[cold]
     fn look(&self, held: u64) -> bool {
         let (work, nodes) = (self.work.get(), self.nodes.get());
-        let bytes = (nodes * size_of::<BddNode>()) as u64 + held + self.options.held_bytes;
+        let bytes = (nodes * Self::BYTES_A_NODE) as u64 + held + self.options.held_bytes;
         let over = if bytes > self.options.max_bytes {
             Some(CutOff::Diagrams(self.options.max_bytes))
         } else {
@@ -92,9 +84,9 @@ impl Drop for Meter {
     }
 }
 
-impl Drop for Diagram {
+impl Drop for Metered {
     fn drop(&mut self) {
-        self.sets.0.nodes.update(|nodes| nodes - self.bdd.size());
+        self.sets.0.nodes.update(|nodes| nodes - self.diagram.size());
     }
 }
 
@@ -133,31 +125,18 @@ impl Sets {
 
     /// The nodes are numbered from 2, each after those that it leads to.
     pub(super) fn with_nodes(&self, nodes: Vec<Node>) -> Set {
-        let pointer = |number: u32| BddPointer::from_index(number as usize);
-        let nodes = nodes
-            .into_iter()
-            .map(|(var, [low, high])| BddNode::mk_node(variable(var), pointer(low), pointer(high)));
-        self.of_nodes(
-            &[BddNode::mk_zero(self.0.vars), BddNode::mk_one(self.0.vars)]
-                .into_iter()
-                .chain(nodes)
-                .collect::<Vec<_>>(),
-        )
+        self.own(Diagram::with_nodes(&nodes))
     }
 
-    fn own(&self, bdd: Bdd) -> Set {
-        self.0.nodes.update(|nodes| nodes + bdd.size());
+    fn own(&self, diagram: Diagram) -> Set {
+        self.0.nodes.update(|nodes| nodes + diagram.size());
         self.0.began.set(self.work());
         self.0.spend(Meter::UNITS_A_CALL);
-        Set(Rc::new(Diagram { bdd, sets: self.clone() }))
-    }
-
-    fn of_nodes(&self, nodes: &[BddNode]) -> Set {
-        self.own(Bdd::from_nodes(nodes).expect("the nodes keep the order of the variables"))
+        Set(Rc::new(Metered { diagram, sets: self.clone() }))
     }
 
     pub(crate) fn constant(&self, holds: bool) -> Set {
-        if holds { self.cube([]) } else { self.of_nodes(&[BddNode::mk_zero(self.0.vars)]) }
+        self.own(Diagram::constant(holds))
     }
 
     pub(crate) fn var(&self, var: Var) -> Set {
@@ -199,7 +178,7 @@ impl Set {
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.0.bdd.is_false()
+        self.0.diagram.as_constant() == Some(false)
     }
 
     pub(crate) fn meets(&self, other: &Self) -> bool {
@@ -210,60 +189,41 @@ impl Set {
         (other - self).is_empty()
     }
 
-    /// Past a limit, it cuts every branch short.
-    fn metered(
-        &self,
-        table: impl Fn(Option<bool>, Option<bool>) -> Option<bool>,
-    ) -> impl Fn(Option<bool>, Option<bool>) -> Option<bool> {
-        let meter = &*self.sets().0;
-        move |a, b| if meter.spend(1) { table(a, b) } else { Some(false) }
-    }
-
-    fn apply(
-        &self,
-        other: &Self,
-        table: impl Fn(Option<bool>, Option<bool>) -> Option<bool>,
-    ) -> Self {
-        let with =
-            |value: Option<bool>, table: &dyn Fn(Option<bool>) -> Option<bool>, rest: &Self| {
-                value?;
-                match (table(Some(false))?, table(Some(true))?) {
-                    (false, true) => Some(rest.clone()),
-                    (true, false) => Some(!rest),
-                    (always, _) => Some(self.sets().constant(always)),
-                }
-            };
-        let (a, b) = (self.0.bdd.as_bool(), other.0.bdd.as_bool());
-        with(a, &|b| table(a, b), other).or_else(|| with(b, &|a| table(a, b), self)).unwrap_or_else(
-            || self.sets().own(Bdd::binary_op(&self.0.bdd, &other.0.bdd, self.metered(&table))),
-        )
+    fn apply(&self, other: &Self, table: Table) -> Self {
+        let of_one = |results: [bool; 2], rest: &Self| match results {
+            [false, true] => rest.clone(),
+            [true, false] => !rest,
+            [always, _] => self.sets().constant(always),
+        };
+        let (meter, [left, right]) = (&*self.sets().0, [self, other].map(|set| &set.0.diagram));
+        match [left, right].map(|own| own.as_constant().map(usize::from)) {
+            [Some(a), _] => of_one([table[2 * a], table[2 * a + 1]], other),
+            [_, Some(b)] => of_one([table[b], table[2 + b]], self),
+            _ => self.sets().own(left.apply(right, table, || meter.spend(1))),
+        }
     }
 
     pub(crate) fn iff(&self, other: &Self) -> Self {
-        self.apply(other, op_function::iff)
+        self.apply(other, [true, false, false, true])
     }
 
     /// `then` within this set, and `otherwise` outside it.
     pub(crate) fn choose(&self, then: &Self, otherwise: &Self) -> Self {
-        match (then.0.bdd.as_bool(), otherwise.0.bdd.as_bool()) {
+        match (then.0.diagram.as_constant(), otherwise.0.diagram.as_constant()) {
             _ if then == otherwise => then.clone(),
             (Some(true), _) => self | otherwise,
-            (_, Some(true)) => self.apply(then, op_function::imp),
+            (_, Some(true)) => self.apply(then, [true, true, false, true]),
             _ => &(self & then) | &(otherwise - self),
         }
     }
 
     /// The intersection, for some values of the sorted variables `hidden`.
     pub(crate) fn and_exists(&self, other: &Self, hidden: &[Var]) -> Self {
-        let (Some(&first), Some(&last)) = (hidden.first(), hidden.last()) else {
+        if hidden.is_empty() {
             return self & other;
-        };
-        let is_hidden = |var: BddVariable| {
-            let var = var.to_index() as Var;
-            (first..=last).contains(&var) && hidden.binary_search(&var).is_ok()
-        };
-        let (and, or) = (self.metered(op_function::and), self.metered(op_function::or as Table));
-        self.sets().own(Bdd::binary_op_nested(&self.0.bdd, &other.0.bdd, is_hidden, and, or))
+        }
+        let meter = &*self.sets().0;
+        self.sets().own(self.0.diagram.and_exists(&other.0.diagram, hidden, || meter.spend(1)))
     }
 
     pub(crate) fn exists(&self, hidden: &[Var]) -> Self {
@@ -280,21 +240,15 @@ impl Set {
 
     /// The new names must keep the order.
     pub(crate) fn renamed(&self, new_name: impl Fn(Var) -> Var) -> Self {
-        let mut nodes = self.0.bdd.clone().to_nodes();
-        nodes
-            .iter_mut()
-            .skip(2)
-            .for_each(|node| node.var = variable(new_name(node.var.to_index() as Var)));
-        self.sets().of_nodes(&nodes)
+        if self.is_empty() {
+            return self.clone();
+        }
+        self.sets().with_nodes(self.nodes().map(|(var, parts)| (new_name(var), parts)).collect())
     }
 
     /// As [`Sets::with_nodes`] takes them.
     pub(super) fn nodes(&self) -> impl Iterator<Item = Node> {
-        let bdd = &self.0.bdd;
-        let parts = |node| {
-            [bdd.low_link_of(node), bdd.high_link_of(node)].map(|part| part.to_index() as u32)
-        };
-        bdd.pointers().skip(2).map(move |node| (bdd.var_of(node).to_index() as Var, parts(node)))
+        self.0.diagram.nodes().iter().copied()
     }
 
     /// The variables that it depends on, in order.
@@ -304,29 +258,35 @@ impl Set {
 
     /// The member with the fewest of the first variables set.
     pub(crate) fn first(&self) -> Option<Point> {
-        self.0.bdd.first_valuation().map(Point)
+        let mut values = vec![false; self.sets().0.vars.into()];
+        let is_member = self.0.diagram.follow(|var, may_be_false| {
+            values[usize::from(var)] = !may_be_false;
+            !may_be_false
+        });
+        is_member.then_some(Point(values))
     }
 
     /// The variables that have one value in all its members, with that value.
     pub(super) fn fixed(&self) -> Vec<(Var, bool)> {
-        let values = self.0.bdd.necessary_clause().map(|clause| clause.to_values());
-        values.into_iter().flatten().map(|(var, value)| (var.to_index() as Var, value)).collect()
+        self.0.diagram.fixed()
     }
 
     pub(crate) fn contains(&self, point: &Point) -> bool {
-        self.0.bdd.eval_in(&point.0)
+        self.0.diagram.follow(|var, _| point.has(var))
     }
 
     /// Its members, as values of this many variables, on which alone it depends.
     pub(crate) fn count(&self, vars: usize) -> BigUint {
-        self.0.bdd.exact_cardinality() >> (usize::from(self.sets().0.vars) - vars)
+        self.0.diagram.count(vars)
     }
 }
 
-/// Of the diagrams as they are stored. Two that differ may still be one set.
 impl PartialEq for Set {
     fn eq(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.0, &other.0) || self.0.bdd == other.0.bdd
+        let [own, other] = [self, other].map(|set| &set.0.diagram);
+        std::ptr::eq(own, other)
+            || (own.size(), own.as_constant()) == (other.size(), other.as_constant())
+                && own.nodes() == other.nodes()
     }
 }
 
@@ -334,20 +294,20 @@ impl Eq for Set {}
 
 impl std::hash::Hash for Set {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        self.0.bdd.hash(state);
+        self.0.diagram.nodes().hash(state);
     }
 }
 
 macro_rules! operators {
-    ($($kind:ident $method:ident $table:ident $when_same:expr,)*) => {$(
+    ($($kind:ident $method:ident $table:expr,)*) => {$(
         impl $kind for &Set {
             type Output = Set;
 
             fn $method(self, other: Self) -> Set {
                 match Rc::ptr_eq(&self.0, &other.0) {
-                    true if $when_same => self.clone(),
+                    true if $table[3] => self.clone(),
                     true => self.sets().constant(false),
-                    false => self.apply(other, op_function::$table),
+                    false => self.apply(other, $table),
                 }
             }
         }
@@ -355,23 +315,23 @@ macro_rules! operators {
 }
 
 operators! {
-    BitAnd bitand and true,
-    BitOr bitor or true,
-    BitXor bitxor xor false,
-    Sub sub and_not false,
+    BitAnd bitand AND,
+    BitOr bitor OR,
+    BitXor bitxor [false, true, true, false],
+    Sub sub [false, false, true, false],
 }
 
 impl Not for &Set {
     type Output = Set;
 
     fn not(self) -> Set {
-        self.sets().own(self.0.bdd.not())
+        self.sets().own(self.0.diagram.negated())
     }
 }
 
 impl Point {
     pub(crate) fn has(&self, var: Var) -> bool {
-        self.0.value(variable(var))
+        self.0[usize::from(var)]
     }
 
     /// The number in some variables, low bit first.

@@ -3,24 +3,25 @@
 //! At first only the claim's own clocks are counted, and any other may run out at any time. A way to
 //! a bad state that the real clocks forbid shows which clocks must be counted too.
 
+mod goal;
+mod replay;
+mod wander;
+
 use std::collections::BTreeSet;
 
 use super::Verdict;
 use super::circuit::homing::Homing;
-use super::circuit::listing::Listed;
-use super::circuit::run::{Runner, Script};
-use super::circuit::walk::Walker;
+use super::circuit::milestones::Milestones;
+use super::circuit::run::Script;
 use super::circuit::{Circuit, Problem, Slice};
 use super::prover::{Decision, Prover};
 use crate::base::cut_off::CutOff;
-use crate::base::options::Search;
 use crate::base::text::count;
-use crate::model::input::{Input, InputKind};
+use crate::model::input::InputKind;
 use crate::model::{Demand, Label};
 use crate::program::{Claim, Owner};
-use crate::reference::Watch;
 use crate::solve::engine::{Answer, Engine, Ic3, Induction, Invariant, Knowledge, Ranges};
-use crate::solve::{Bit, Budget, certificate, smtlib};
+use crate::solve::{Budget, certificate, smtlib};
 
 /// What one round of work on a claim leaves to the next.
 #[derive(Default)]
@@ -29,11 +30,13 @@ pub(super) struct Attempt {
     /// Whether the slice has every clock, because what is due elsewhere has proved to matter.
     has_all_clocks: bool,
     has_tried_timers: bool,
+    has_tried_exactly: bool,
     homing: Homing,
     /// The search that the last round had to leave.
     paused: Option<(Circuit, Knowledge)>,
     /// Ways to a bad state that the real clocks forbade.
     near_misses: Vec<Script>,
+    milestones: Milestones,
     rounds: u64,
     /// Whether more work would be of no use.
     pub(super) is_in_doubt: bool,
@@ -55,8 +58,6 @@ fn likeliest(problem: Problem<'_>, circuit: &Circuit) -> Option<usize> {
     let free = circuit.clocks.iter().filter(|clock| !clock.is_counted).map(|clock| clock.index);
     free.min_by_key(|&clock| length(clock).abs_diff(own))
 }
-
-const WALK: &str = "random walk";
 
 impl Attempt {
     pub(super) fn advance(
@@ -89,7 +90,7 @@ impl Attempt {
                 _ => self.decide_safety(prover, problem, work, budget)?,
             };
             // A wider slice numbers its channels afresh.
-            (self.homing, self.paused) = Default::default();
+            (self.homing, self.paused, self.milestones) = Default::default();
             self.near_misses.clear();
             self.has_all_clocks |= decision.is_none();
             if decision.is_some() || had_all_clocks {
@@ -125,10 +126,12 @@ impl Attempt {
             given_up @ (Ok(Found::InDoubt) | Err(CutOff::Arithmetic)) => {
                 // The solver's share goes to many short walks, which get some more rounds too.
                 const MOST_WORK: u64 = 200_000_000;
-                let found = match self.wander(prover, problem, work / 3, true)? {
-                    None => self.wander(prover, problem, work.min(2 * MOST_WORK), false)?,
-                    found => found,
-                };
+                let mut found = self.search_exactly(prover, problem)?;
+                for (share, may_repeat) in [(work / 3, true), (work.min(2 * MOST_WORK), false)] {
+                    if found.is_none() {
+                        found = self.wander(prover, problem, share, may_repeat)?;
+                    }
+                }
                 match found {
                     Some(found) => found,
                     None if given_up.is_err() && work < MOST_WORK => return Err(CutOff::Share),
@@ -177,47 +180,35 @@ impl Attempt {
         )
     }
 
-    fn wander(
+    /// Products and their like are worked out only when all else has failed, once, and not for long.
+    fn search_exactly(
         &mut self,
         prover: &Prover<'_, '_>,
         problem: Problem<'_>,
-        work: u64,
-        may_repeat: bool,
     ) -> Result<Option<Found<Vec<InputKind>>>, CutOff> {
-        const MOST_REPLAYS: usize = 8;
-        let budget = &mut Budget::new(work, prover.options);
-        let circuit = Circuit::new(problem, budget)?;
-        let runner = Runner::new(&circuit, circuit.system.bad);
-        let (mut walker, start) =
-            (Walker::new(problem.program, runner, self.rounds), circuit.system.initial());
-        walker.may_repeat = may_repeat;
-        let mut replays = 0;
-        for walk in 1_u64.. {
-            // Most walks are short, and a few are long enough to run a counter to its end.
-            let share = (200 * circuit.system.size() as u64) << (2 * walk.trailing_zeros()).min(12);
-            let near_miss = self
-                .near_misses
-                .iter()
-                .rev()
-                .cycle()
-                .nth(walk as usize / 3)
-                .filter(|_| may_repeat && walk % 3 > 0);
-            let next = |own: &mut Budget<'_>| match near_miss {
-                Some(script) => walker.vary(&start, script, own),
-                None => walker.walk(&start, own),
+        const WORK: u64 = 100_000_000;
+        let budget = &mut Budget::new(WORK.min(prover.options.max_work / 20), prover.options);
+        let mut search = || {
+            let is_new = !std::mem::replace(&mut self.has_tried_exactly, true);
+            if !is_new || !Circuit::new(problem, budget)?.system.terms.has_opaque_numbers() {
+                return Ok(Found::InDoubt);
+            }
+            let counted = problem.claim.clocks.iter().copied().collect();
+            let exactly = |mut circuit: Circuit| {
+                circuit.system.terms.is_exact = true;
+                circuit
             };
-            let Ok(script) = budget.lend(share.min(work / 2), next) else { break };
-            if walker.runner.has_arrived() {
-                if let Some(inputs) = prover.replayed(problem, &circuit, script)? {
-                    return Ok(Some(Found::Reached(inputs, WALK)));
-                }
-                replays += 1;
-            }
-            if replays == MOST_REPLAYS {
-                break;
-            }
+            Self { counted, ..Self::default() }.refine(
+                problem,
+                exactly,
+                |circuit, script, _| prover.replayed(problem, circuit, script),
+                budget,
+            )
+        };
+        match search() {
+            Ok(Found::InDoubt) | Err(CutOff::Share | CutOff::Arithmetic) => Ok(None),
+            found => found.map(Some),
         }
-        CutOff::check_time(prover.options).map(|()| None)
     }
 
     /// Solves the circuit as `adapt` makes it, counting more clocks until the answer is a real one.
@@ -333,72 +324,6 @@ impl Attempt {
         }
         Ok(None)
     }
-
-    fn decide_goal(
-        &mut self,
-        prover: &Prover<'_, '_>,
-        problem: Problem<'_>,
-        budget: &mut Budget<'_>,
-    ) -> Result<Option<Decision>, CutOff> {
-        const MOST_MOVES: usize = 128;
-        // A supervisor may refuse one of the moves.
-        if prover.supervisor.is_some() {
-            return Ok(None);
-        }
-        let plain = Circuit::new(problem, budget)?;
-        let start = plain.system.initial();
-        let passes_goal = |from: &[i128], script: &Script, budget: &mut Budget<'_>| {
-            Runner::new(&plain, plain.system.bad)
-                .play(from, script, budget)
-                .map(|made| made.is_some())
-        };
-        while self.homing.moves.len() + self.homing.trials.len() <= MOST_MOVES {
-            if self.paused.is_none() {
-                self.homing.extend(problem.program, &plain, budget)?;
-            }
-            if let Some((mut way, state)) = self.homing.stranded.clone() {
-                let is_real = |_: &Circuit, script: Script, budget: &mut Budget<'_>| {
-                    let script = Script::of(script.moves);
-                    Ok(passes_goal(&state, &script, budget)?.then_some(script.moves))
-                };
-                match self.refine(problem, |own| own.starting_in(&state), is_real, budget)? {
-                    Found::Reached(moves, _) => self.homing.moves.extend(moves),
-                    Found::Safe(mut circuit, invariant, method)
-                        if self.has_all_clocks && !plain.has_guesses() =>
-                    {
-                        let is_trapped = circuit
-                            .system
-                            .terms
-                            .all(invariant.into_iter().chain([circuit.is_idle]));
-                        Runner::new(&circuit, is_trapped).shorten(
-                            &start,
-                            &mut way,
-                            &mut prover.for_shortening(),
-                        );
-                        let inputs = circuit.inputs(problem.program, &way)?;
-                        return Ok(Some(Decision::new(prover.violated(&inputs), method)));
-                    }
-                    Found::Safe(..) | Found::InDoubt => break,
-                }
-                continue;
-            }
-            let home = Script::of(self.homing.moves.clone());
-            let is_real = |_: &Circuit, script: Script, budget: &mut Budget<'_>| {
-                let (mut runner, trial) =
-                    (Runner::new(&plain, Bit::FALSE), Script::of(script.moves));
-                runner.play(&start, &trial, budget)?;
-                Ok((!passes_goal(&runner.state(), &home, budget)?).then_some(trial))
-            };
-            match self.refine(problem, |own| own.sent_home(&home.moves), is_real, budget)? {
-                Found::Safe(..) => {
-                    return Ok(Some(Decision::new(Verdict::Proved, "homing sequence")));
-                }
-                Found::Reached(trial, _) => self.homing.trials.push(trial),
-                Found::InDoubt => break,
-            }
-        }
-        Ok(None)
-    }
 }
 
 impl<'m: 'a, 'a> Prover<'m, 'a> {
@@ -418,51 +343,6 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
         Problem { program, supervisor, claim, level, slice, takes_words: true }
     }
 
-    /// Those of some transitions that are proved never to fire. Walks spare most of them the proof.
-    pub(super) fn idle_among(&self, suspects: Vec<usize>) -> Vec<usize> {
-        const MOST_PROOFS: usize = 40;
-        let (all, budget) = (
-            Claim::never_fired(suspects),
-            &mut Budget::new(self.options.max_work / 8, self.options),
-        );
-        let mut walk = || -> Result<Vec<bool>, CutOff> {
-            let slice = self.slice(&all, false, budget)?;
-            let circuit = Circuit::new(self.problem(&all, &slice), budget)?;
-            let mut walker = Walker::new(self.program, Runner::new(&circuit, Bit::FALSE), 0);
-            let (start, share) = (circuit.system.initial(), self.options.max_work / 200);
-            while walker.runner.has_fired.contains(&false)
-                && budget.lend(share, |own| walker.walk(&start, own)).is_ok()
-            {}
-            Ok(walker.runner.has_fired)
-        };
-        let unseen =
-            walk().unwrap_or_default().into_iter().zip(&all.idle).filter(|(seen, _)| !seen);
-        let claims: Vec<Claim> =
-            unseen.take(MOST_PROOFS).map(|(_, &at)| Claim::never_fired(vec![at])).collect();
-        let options = &self.options.clone().search(Search::Induction);
-        let verdicts = Prover { claims: &claims, options, ..*self }.verdicts_alone();
-        let idle = claims.iter().zip(verdicts).filter(|(_, verdict)| *verdict == Verdict::Proved);
-        idle.map(|(claim, _)| claim.idle[0]).collect()
-    }
-
-    /// The slice has every clock.
-    fn list_circuit(
-        &self,
-        problem: Problem<'_>,
-        budget: &mut Budget<'_>,
-    ) -> Result<Option<Decision>, CutOff> {
-        if self.can_search_states() {
-            return Ok(None);
-        }
-        let circuit = Circuit::new(problem, budget)?;
-        let verdict = match circuit.list(budget)? {
-            Listed::AlwaysReaches => Verdict::Proved,
-            Listed::Trapped(way) => self.violated(&circuit.inputs(self.program, &way)?),
-            Listed::TooLarge => return Ok(None),
-        };
-        Ok(Some(Decision::new(verdict, super::prover::LISTING)))
-    }
-
     fn heading(&self, requirement: usize) -> String {
         let model = self.program.model;
         format!(
@@ -472,51 +352,5 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
             model.requirements[requirement].name.value.escape_debug(),
             model.name.escape_debug()
         )
-    }
-
-    fn violated(&self, inputs: &[InputKind]) -> Verdict {
-        Verdict::Violated(
-            inputs.iter().map(|input| self.program.model.vocabulary().text(input)).collect(),
-        )
-    }
-
-    fn for_shortening(&self) -> Budget<'_> {
-        const WORK: u64 = 10_000_000;
-        Budget::new(WORK.min(self.options.max_work / 50), self.options)
-    }
-
-    /// The inputs of a script, without those that it can spare, if they do break the claim.
-    fn replayed(
-        &self,
-        problem: Problem<'_>,
-        circuit: &Circuit,
-        script: Script,
-    ) -> Result<Option<Vec<InputKind>>, CutOff> {
-        let (mut runner, start) =
-            (Runner::new(circuit, circuit.system.bad), circuit.system.initial());
-        let unlimited = &mut Budget::new(u64::MAX, self.options);
-        if runner.play(&start, &script, unlimited)?.is_none() {
-            return Ok(None);
-        }
-        let mut short = script.clone();
-        runner.shorten(&start, &mut short, &mut self.for_shortening());
-        for mut script in [short, script] {
-            script.moves = runner.play(&start, &script, unlimited)?.unwrap_or_default();
-            let mut inputs = circuit.inputs(self.program, &script)?;
-            // The reference knows nothing of a lint's claim.
-            let Some(requirement) = problem.claim.requirement else { return Ok(Some(inputs)) };
-            let Ok(mut watch) = Watch::new(self.program.model, self.options) else { break };
-            let mut taken = 0;
-            let is_assumed = |watch: &Watch<'_>| watch.broken_assumptions().next().is_none();
-            while !watch.has_broken(requirement) && is_assumed(&watch) && taken < inputs.len() {
-                watch.step(&Input(inputs[taken].clone()));
-                taken += 1;
-            }
-            if watch.has_broken(requirement) && is_assumed(&watch) {
-                inputs.truncate(taken);
-                return Ok(Some(inputs));
-            }
-        }
-        Ok(None)
     }
 }
