@@ -154,20 +154,32 @@ fn a_refactored_device_is_equal_and_a_changed_one_is_not() {
     }
 }
 
-/// Its bug lies behind ten deep discharges of five minutes each, which no engine finds in time.
 #[test]
-fn a_mutant_whose_bug_is_too_deep_to_find_is_not_proved() {
-    let text = mutant("solar", "\nwrong_kind =", "\n#").unwrap();
-    let options =
-        Options::default().only("spares_gel").time_limit(std::time::Duration::from_secs(3));
-    assert_ne!(model(&text).check(&options).unwrap().requirements[0].verdict, Verdict::Proved);
-    assert!(!model(&text).test(&Options::default()).unwrap().passed());
+fn a_bound_that_rests_on_a_product_or_a_quotient_is_proved_and_a_tighter_one_is_broken() {
+    let verdict = |formula: &str| {
+        let text = format!(
+            "variables.volts = {{ range = [0, 60], step = 0.1, scale = 10 }}
+            variables.amps = {{ range = [0, 40], step = 0.1, scale = 10 }}
+            variables.ohms = {{ is = 'volts / amps', range = [0, 100], step = 0.01, scale = 100 }}
+            modes.state = ['off', 'on']
+            transitions.trip = {{ from = ['on'], when = 'volts > 32 or amps > 20 or amps < 2', to = ['off'] }}
+            transitions.start = {{ from = ['off'], when = 'volts <= 30 and amps <= 18 and amps >= 3', to = ['on'] }}
+            requirements.bounded = {{ never = 'on and {formula}' }}"
+        );
+        model(&text).check(&Options::default()).unwrap().requirements.remove(0).verdict
+    };
+    // 32 V and 20 A are 640 W, and 32 V and 2 A are 16 ohms.
+    for (formula, bound) in [("volts * amps", 640), ("ohms", 16)] {
+        assert_eq!(verdict(&format!("{formula} > {bound}")), Verdict::Proved, "{formula}");
+        assert!(matches!(verdict(&format!("{formula} >= {bound}")), Verdict::Violated(_)));
+    }
 }
 
-/// Only a product of two readings that lands within one watt shows its bug.
 #[test]
-fn a_mutant_whose_bug_needs_an_exact_product_is_not_proved() {
-    let text = mutant("tracker", "power >= -10", "power >= -11").unwrap();
-    let report = model(&text).check(&Options::default().only("no_backfeed")).unwrap();
-    assert_ne!(report.requirements[0].verdict, Verdict::Proved);
+fn a_battery_with_96_cells_is_proved() {
+    let report = model(&mutant("battery", "cells = 15", "cells = 96").unwrap())
+        .check(&Options::default())
+        .unwrap();
+    assert_eq!(report.requirements.len(), 8 + 95);
+    assert!(report.requirements.iter().all(|own| own.verdict == Verdict::Proved));
 }

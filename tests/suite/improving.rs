@@ -50,11 +50,7 @@ fn generated_tests_pass_and_fire_whatever_the_written_ones_do_not() {
     let folder = Folder::new();
     for name in DEVICES.into_iter().chain(["water-heater", "thermostat", "two-pumps"]) {
         let text = read(example(name));
-        // The way to its equalising takes the prover minutes, so the solar charger keeps its own tests.
-        let end = if name == "solar" { "\n[tests.spares" } else { "\n[tests." };
-        let stirring =
-            text.split_once("\n[tests.stirs").map(|(_, rest)| format!("\n[tests.stirs{rest}"));
-        let bare = format!("{}\n{}", text.split(end).next().unwrap(), stirring.unwrap_or_default());
+        let bare = text.split("\n[tests.").next().unwrap().to_owned() + "\n";
         let file = folder.write("m.toml", &bare);
         folder.write("m.toml", bare + &fpn(&["test", &file, "--generate"]).exits(0).stdout);
         assert_eq!(fpn(&["test", &file, "--json"]).json()["unfired"], json!([]), "{name}");

@@ -9,7 +9,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use clap::Parser;
 use xtask::board::{Board, Logging};
-use xtask::process::{cargo, run};
+use xtask::process::{cargo, read, run};
 use xtask::toolchain::Toolchain;
 
 /// Each task first installs what it needs and lacks, and says so
@@ -125,9 +125,12 @@ fn test(corpus: Option<&Path>) -> Result<()> {
     if let Some(corpus) = &corpus {
         most.env("FPN_CORPUS", corpus).args(["--", "--include-ignored"]);
     }
-    let outcome = run(&mut most);
     // Optimising the compiler once more, for its few unit tests, would take minutes.
-    run(cargo(&common).args(["--package", "fuzzy-petri-tools", "--profile", "xtask"]))?;
+    let mut own = cargo(&common);
+    own.args(["--package", "fuzzy-petri-tools", "--profile", "xtask"]);
+    // The page would otherwise be built by its test, when nothing is left for the other cores.
+    let aside = || xtask::playground::build().and_then(|_| read(&mut own));
+    let outcome = together(|| run(&mut most), aside).map(|report| print!("{report}"));
     if corpus.is_none() {
         println!(
             "Left out, for want of `--corpus DIR`: the tests on outside PNML nets, supervisors and fuzzy systems."
@@ -136,8 +139,27 @@ fn test(corpus: Option<&Path>) -> Result<()> {
     outcome
 }
 
+/// Both run to their ends. Builds have long stretches that use one core.
+fn together<T: Send>(
+    main: impl FnOnce() -> Result<()>,
+    aside: impl FnOnce() -> Result<T> + Send,
+) -> Result<T> {
+    std::thread::scope(|scope| {
+        let (aside, main) = (scope.spawn(aside), main());
+        match (main, aside.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))) {
+            (Err(first), Err(second)) => anyhow::bail!("{first:#}\n{second:#}"),
+            (main, aside) => main.and(aside),
+        }
+    })
+}
+
+const DENY: [&str; 3] = ["--", "--deny", "warnings"];
+
 fn lint() -> Result<()> {
-    const DENY: [&str; 3] = ["--", "--deny", "warnings"];
+    together(lint_host, lint_firmware)
+}
+
+fn lint_host() -> Result<()> {
     xtask::layers::check(&xtask::root().join("host-tools/src"))?;
     run(xtask::playground::tool("npm")?.args(["run", "lint"]))?;
     xtask::licences::check()?;
@@ -162,7 +184,10 @@ fn lint() -> Result<()> {
     let fuzz = ["clippy", "--locked", "--manifest-path", "fuzz/Cargo.toml", "--target-dir"];
     run(cargo(&fuzz).arg(xtask::target_dir()).args(DENY))?;
     run(cargo(&["doc", "--locked", "--workspace", "--all-features", "--no-deps"])
-        .env("RUSTDOCFLAGS", "--deny warnings"))?;
+        .env("RUSTDOCFLAGS", "--deny warnings"))
+}
+
+fn lint_firmware() -> Result<()> {
     for board in Board::ALL {
         let embassy =
             (board == Board::Microbit).then_some("--features=embassy,format-3,signatures");

@@ -169,5 +169,8 @@ pub fn install_packages(packages: &[&str]) -> Result<()> {
     eprintln!("Installing with apt-get: {}", packages.join(" "));
     // One source that fails to update need not stop the install.
     let _ = apt(&["update"]);
-    apt(&install).map(drop).with_context(|| format!("cannot install packages. Run: {by_hand}"))
+    // Another task may be installing too.
+    apt(&[&install[..], &["-o", "DPkg::Lock::Timeout=600"]].concat())
+        .map(drop)
+        .with_context(|| format!("cannot install packages. Run: {by_hand}"))
 }

@@ -1,7 +1,17 @@
 // The page can be read and used.
 
 import assert from "node:assert/strict";
-import { choose, hasValue, open, press, sees, slide, typeValue, url } from "./support.js";
+import {
+  choose,
+  hasValue,
+  open,
+  openModel,
+  press,
+  sees,
+  slide,
+  typeValue,
+  url,
+} from "./support.js";
 
 /** The least height on the screen of a font in any picture. */
 const smallestLabel = (page) =>
@@ -34,35 +44,65 @@ export async function everyExampleStartsReadableOnAPhoneAndZooms() {
   await page.close();
 }
 
-export async function noButtonMovesAsTheStateChangesAndAValueCanBeTyped() {
+const placesOfControls = (page) =>
+  page.$$eval("#live button, #live input", (all) =>
+    all
+      .filter((own) => own.id !== "by-step")
+      .map((own) => own.getBoundingClientRect())
+      .map(({ x, y, width }) => (width ? [x, y + scrollY] : [])),
+  );
+
+export async function noButtonMovesAsTheStateChanges() {
   const page = await open(url, { viewport: { width: 1280, height: 800 } });
+  const long = "a_mode_whose_name_is_too_long_to_fit_beside_the_buttons_of_the_clock";
+  await openModel(
+    page,
+    "long",
+    `events = ["go"]
+    places = { off = { crisp = true, initial = 1 }, ${long} = { crisp = true } }
+    transitions.start = { from = ["off"], on = "go", to = ["${long}"] }`,
+  );
+  let before = await placesOfControls(page);
+  await press(page, "go");
+  await sees(page, "#modes", long);
+  assert.deepEqual(await placesOfControls(page), before);
+
   await choose(page, "battery");
-  const places = () =>
-    page.$$eval("#live button, #live input", (all) =>
-      all
-        .slice(0, -1)
-        .map((own) => own.getBoundingClientRect())
-        .map(({ x, y, width }) => (width ? [x, y + scrollY] : [])),
-    );
-  const before = await places();
-  await typeValue(page, "amps", "-61.03");
-  await hasValue(page, "amps", "-61.05");
+  before = await placesOfControls(page);
+  await typeValue(page, "amps", "-61");
   await slide(page, "all cell", 2000);
   await press(page, "+10 s");
   await sees(page, "#flags", "over, overload");
-  assert.deepEqual(await places(), before);
-  await typeValue(page, "amps", "900");
+  assert.deepEqual(await placesOfControls(page), before);
+  await page.close();
+}
+
+export async function aValueCanBeTyped() {
+  const page = await open();
+  await typeValue(page, "temp", "61.2");
+  await hasValue(page, "temp", "61.25");
+  await typeValue(page, "temp", "900");
   await sees(page, "#notice", "900");
-  await hasValue(page, "amps", "-61.05");
+  await hasValue(page, "temp", "61.25");
   await page.close();
 }
 
 export async function aSupervisorShowsItsPermitsAndGivesItsReason() {
   const page = await open();
-  await choose(page, "factory");
-  for (const event of ["start_lathe", "lathe_done", "start_lathe"]) await press(page, event);
-  await sees(page, "#notice", "then lathe_done would break no_dropped_part");
-  await sees(page, ".event", "start_lathepermit 0.00");
-  await sees(page, ".event", "start_millpermit 1.00");
+  await openModel(
+    page,
+    "gate",
+    `events = ["lift", "load", "drop"]
+    places = { down = { crisp = true, initial = 1 }, up = { crisp = true }, broken = { crisp = true } }
+    transitions.rise = { from = ["down"], on = "lift", to = ["up"] }
+    transitions.fall = { from = ["up"], on = "drop", to = ["broken"] }
+    transitions.fill = { from = ["down"], on = "load", to = ["down"] }
+    requirements.whole = { never = "broken" }
+    controllable = ["lift", "load"]`,
+  );
+  await press(page, "lift");
+  await sees(page, "#notice", "then drop would break whole");
+  await sees(page, ".event", "liftpermit 0.00");
+  await sees(page, ".event", "loadpermit 1.00");
   await page.close();
 }

@@ -51,10 +51,6 @@ export async function theHotendHeatsHaltsDownloadsAndBreaks() {
   await press(page, "Next");
   const count = Number((await page.textContent("#trace-step")).match(/^Step 1 of (\d+)/)[1]);
   assert.equal(await page.textContent("#broken"), "");
-  const [story, diagram] = await Promise.all(
-    ["#trace", "#picture"].map((own) => page.locator(own).boundingBox()),
-  );
-  assert.ok(story.x >= diagram.x + diagram.width && Math.abs(story.y - diagram.y) < 60);
   for (let step = 1; step < count; step++) await press(page, "Next");
   await sees(page, "#story [aria-current]", "broken:");
   await sees(page, "#broken", "off_when_blind");

@@ -1,12 +1,11 @@
 // The page shows only what is so.
 
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+
 import {
   browser,
   choose,
   drop,
-  example,
   hasValue,
   open,
   openModel,
@@ -88,20 +87,55 @@ export async function theTimelineHasEveryStepAndNoRamps() {
   await page.close();
 }
 
-export async function aLogLeavesItsReadingsAndAnotherExampleStartsAfresh() {
+export async function anotherExampleStartsWithItsOwnSliders() {
   const page = await open();
   await slide(page, "temp", 80);
   await hasValue(page, "temp", "20");
   await choose(page, "reflow");
-  assert.notEqual(
-    await page.getByRole("slider", { name: "temp" }).getAttribute("aria-valuetext"),
-    "20",
-  );
+  const slider = page.getByRole("slider", { name: "temp" });
+  assert.notEqual(await slider.getAttribute("aria-valuetext"), "20");
+  assert.notEqual(await slider.inputValue(), "80");
+  await page.close();
+}
+
+export async function aLogLeavesItsReadings() {
+  const page = await open();
   await choose(page, "water-heater");
-  await drop(page, "log.csv", "time,temp\n0,31\n1,47\n");
+  await drop(page, "log.csv", "time,temp\n0,31\n0.1,47\n");
   await sees(page, "#notice", "Replayed log.csv");
   await hasValue(page, "temp", "47");
-  await drop(page, "log.csv", readFileSync(example("heater-log.csv")));
+  await page.close();
+}
+
+async function atTheEndOfATrace() {
+  const page = await open();
+  await openModel(
+    page,
+    "late",
+    `variables.x = { range = [0, 9], step = 1, words.high = "rising(8, 9)" }
+    places = { idle = { crisp = true, initial = 1 }, busy = { crisp = true } }
+    transitions.go = { from = ["idle"], on = "x.high", to = ["busy"] }
+    requirements.calm = { never = "busy" }`,
+  );
+  await press(page, "calm: step through");
+  await press(page, "To the end");
+  await sees(page, "#modes", "busy");
+  return page;
+}
+
+export async function aTraceLeavesItsReadings() {
+  const page = await atTheEndOfATrace();
+  await hasValue(page, "x", "9");
+  await page.close();
+}
+
+export async function aTraceHasItsStoryBesideTheChartWithTheStepMarked() {
+  const page = await atTheEndOfATrace();
+  const [story, diagram] = await Promise.all(
+    ["#trace", "#picture"].map((own) => page.locator(own).boundingBox()),
+  );
+  assert.ok(story.x >= diagram.x + diagram.width && Math.abs(story.y - diagram.y) < 60);
+  await sees(page, "#story [aria-current]", "busy");
   await page.close();
 }
 
@@ -116,7 +150,7 @@ export async function aPlainNetWaitsForItsWordsAndMovesItsTokens() {
   await page.close();
 }
 
-export async function whatWentWrongIsSaid() {
+export async function theRefusedRowsOfALogAreNamed() {
   const page = await open();
   await openModel(
     page,
@@ -125,6 +159,11 @@ export async function whatWentWrongIsSaid() {
   );
   await drop(page, "log.csv", "time,x\n0,2\n1,7\n2,3\n");
   await sees(page, "#notice", "refused 1 row, at line 3");
+  await page.close();
+}
+
+export async function aFileOfTheWrongKindIsCalledSo() {
+  const page = await open();
   await drop(
     page,
     "photo.png",
@@ -137,7 +176,9 @@ export async function whatWentWrongIsSaid() {
   await settled(page);
   assert.equal(await page.textContent("#notice"), "");
   await page.close();
+}
 
+export async function aFailureToLoadIsSaid() {
   const broken = await browser.newPage();
   await broken.route("**/playground.wasm", (route) => route.fulfill({ status: 404 }));
   await broken.goto(url);

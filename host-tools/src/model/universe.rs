@@ -209,12 +209,18 @@ pub(crate) fn check_range([low, high]: [f64; 2], span: &Span) -> Result<()> {
 
 /// Rounds away the error of summing steps, so that 3 × 0.1 is the 0.3 that a shape's corner names.
 pub(crate) fn tidy(value: f64, magnitude: f64) -> f64 {
-    let decimals = 14.0 - libm::ceil(libm::log10(magnitude));
-    if !(0.0..=22.0).contains(&decimals) {
-        return value;
-    }
-    let scale = (0..decimals as u32).fold(1.0, |scale, _| scale * 10.0);
-    libm::round(value * scale) / scale + 0.0
+    // Fourteen digits are kept, with a power of ten that is exact. A logarithm would be slow here.
+    const TENS: [f64; 24] = [
+        1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6,
+        1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14,
+    ];
+    const SCALES: [f64; 23] = [
+        1e22, 1e21, 1e20, 1e19, 1e18, 1e17, 1e16, 1e15, 1e14, 1e13, 1e12, 1e11, 1e10, 1e9, 1e8,
+        1e7, 1e6, 1e5, 1e4, 1e3, 1e2, 1e1, 1e0,
+    ];
+    let passed = TENS.partition_point(|&ten| ten < magnitude);
+    let scale = passed.checked_sub(1).and_then(|at| SCALES.get(at));
+    scale.map_or(value, |scale| libm::round(value * scale) / scale + 0.0)
 }
 
 /// A universe's values without rounding.

@@ -20,6 +20,11 @@ impl<'a> Budget<'a> {
         Self::new(u64::MAX, self.options)
     }
 
+    /// For a single try that costs this one nothing. A lint's is as short as its other work.
+    pub(crate) fn beside(&self, work: u64) -> Self {
+        Self::new(work.min(self.options.max_work / 50), self.options)
+    }
+
     /// Gives some work a part of what is left.
     pub(crate) fn lend<T>(
         &mut self,

@@ -38,6 +38,13 @@ pub(crate) struct Knowledge {
     pub(crate) hardest: Vec<String>,
 }
 
+impl Knowledge {
+    /// What is true of the system, however it is searched.
+    pub(crate) fn for_another_try(&self) -> Self {
+        Self { invariant: self.invariant.clone(), samples: self.samples.clone(), ..Self::default() }
+    }
+}
+
 pub(crate) trait Engine {
     fn name(&self) -> &'static str;
 

@@ -14,6 +14,8 @@ pub(super) fn project(
     reasons: &[Bit],
     value: impl Fn(&Terms, Id) -> i128,
 ) -> Vec<Bit> {
+    let pinned = if terms.is_exact { pins(terms, reasons, &value) } else { Vec::new() };
+    let reasons = &[reasons, &pinned].concat();
     let is_flag = |bit: &Bit| matches!(terms.node(bit.node()), Node::Flag(_));
     let of_state = |bit: &Bit| terms.facts(bit.node()).has_state;
     let mut cube: Vec<Bit> = reasons.iter().copied().filter(is_flag).filter(of_state).collect();
@@ -33,6 +35,25 @@ pub(super) fn project(
     cube.extend(sums.into_iter().map(|sum| terms.atom(sum)));
     cube.sort_unstable();
     cube
+}
+
+/// An opaque number that an input goes into is taken to be free. It is so only as long as the state's
+/// part in it stays as it is.
+fn pins(terms: &mut Terms, reasons: &[Bit], value: impl Fn(&Terms, Id) -> i128) -> Vec<Bit> {
+    let leaves = reasons.iter().flat_map(|bit| terms.node(bit.node()).parts());
+    let opaque = leaves.filter(|&id| terms.node(id).is_opaque() && terms.facts(id).has_input);
+    let mut pins = Vec::new();
+    for id in terms.cone(opaque, |id| !terms.facts(id).has_state) {
+        let (own, value) = (Sum::of(id), value(terms, id));
+        match terms.node(id) {
+            Node::Flag(_) => pins.push(Bit::of(id).is(value != 0)),
+            Node::Integer(_) => {
+                pins.extend([-&own + value, own + -value].map(|sum| terms.atom(sum)))
+            }
+            _ => {}
+        }
+    }
+    pins
 }
 
 /// Leaves out what the ranges or another of the sums already say.

@@ -97,13 +97,21 @@ impl Solver {
     }
 
     fn estimate(&self, terms: &Terms, sum: &Sum) -> Estimate {
-        let end = |side: usize| {
-            sum.value(|leaf| {
-                let known = self.numbers.get(&leaf).map(|own| own.bounds);
-                known.unwrap_or(terms.facts(leaf).range)[side ^ usize::from(sum.factor(leaf) < 0)]
-            })
+        let of_leaf = |leaf: Id| match (self.numbers.get(&leaf), terms.node(leaf)) {
+            (Some(&known), _) => known,
+            (_, Node::Choice(test, sums)) => {
+                self.estimate(terms, &sums[usize::from(!self.holds(*test))])
+            }
+            (_, Node::Floor(sum, by)) => self.estimate(terms, sum).map(|own| own.div_euclid(*by)),
+            (_, Node::Greatest(sums)) => {
+                let each = sums.iter().map(|sum| self.estimate(terms, sum));
+                each.fold(Estimate::of(i128::MIN), |a, b| a.with(b, i128::max))
+            }
+            _ => Estimate { value: self.value(terms, leaf), bounds: terms.facts(leaf).range },
         };
-        Estimate { value: sum.value(|leaf| self.value(terms, leaf)), bounds: [end(0), end(1)] }
+        sum.terms.iter().fold(Estimate::of(sum.constant), |total, &(leaf, factor)| {
+            total.with(of_leaf(leaf).map(|own| own * factor), |a, b| a + b)
+        })
     }
 
     fn solve(

@@ -12,6 +12,22 @@ pub(super) struct Estimate {
 }
 
 impl Estimate {
+    pub(super) fn of(value: i128) -> Self {
+        Self { value, bounds: [value; 2] }
+    }
+
+    /// By a function that only rises, or only falls.
+    pub(super) fn map(self, change: impl Fn(i128) -> i128) -> Self {
+        let [a, b] = self.bounds.map(&change);
+        Self { value: change(self.value), bounds: [a.min(b), a.max(b)] }
+    }
+
+    /// By a function that rises with both.
+    pub(super) fn with(self, other: Self, join: fn(i128, i128) -> i128) -> Self {
+        let bounds = [0, 1].map(|end| join(self.bounds[end], other.bounds[end]));
+        Self { value: join(self.value, other.value), bounds }
+    }
+
     fn middle(self) -> i128 {
         self.bounds[0].midpoint(self.bounds[1])
     }

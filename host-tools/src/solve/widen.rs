@@ -4,7 +4,7 @@ use num_integer::Integer;
 
 use super::frames::{Cube, Frames};
 use super::sum::Sum;
-use super::terms::Bit;
+use super::terms::{Bit, Id};
 use crate::base::cut_off::CutOff;
 
 impl Frames<'_, '_> {
@@ -18,7 +18,40 @@ impl Frames<'_, '_> {
                 cube = self.if_blocked(&rest, frame)?.unwrap_or(cube);
             }
         }
+        let cube = self.with_fewer_numbers(cube, frame)?;
         self.with_differences(cube, frame)
+    }
+
+    /// What is said of a number that equals another is often true only because of the other.
+    fn with_fewer_numbers(&mut self, cube: Cube, frame: usize) -> Result<Cube, CutOff> {
+        const MOST_TRIES: usize = 4;
+        let sums: Vec<Sum> =
+            cube.iter().filter_map(|&bit| self.system.terms.compared(bit)).collect();
+        let related = sums.iter().filter(|sum| sum.terms.len() > 1).flat_map(Sum::leaves);
+        let bounding =
+            |leaf: Id, sign: i128| sums.iter().filter(move |sum| sum.factor(leaf).signum() == sign);
+        let mut leaves: Vec<Id> = related
+            .filter(|&leaf| [1, -1].iter().all(|&sign| bounding(leaf, sign).count() > 0))
+            .collect();
+        leaves.sort_unstable();
+        leaves.dedup();
+        for leaf in leaves.into_iter().take(MOST_TRIES).filter(|_| sums.iter().all(Sum::is_small)) {
+            let terms = &mut self.system.terms;
+            let mut wider = cube.clone();
+            wider.retain(|&bit| terms.compared(bit).is_none_or(|sum| sum.factor(leaf) == 0));
+            for (low, high) in
+                bounding(leaf, 1).flat_map(|low| bounding(leaf, -1).map(move |high| (low, high)))
+            {
+                wider.push(
+                    terms.atom((low * -high.factor(leaf)).plus_times(high, low.factor(leaf))),
+                );
+            }
+            wider.retain(|&bit| bit != Bit::TRUE);
+            if let Some(core) = self.if_blocked(&wider, frame)? {
+                return self.with_fewer_numbers(core, frame);
+            }
+        }
+        Ok(cube)
     }
 
     /// A guess that is too hard to check is just a wrong one.
@@ -56,8 +89,15 @@ impl Frames<'_, '_> {
     ) -> Result<Option<Cube>, CutOff> {
         const MOST_KIN: usize = 2;
         let lemmas = self.lemmas.iter().rev().flat_map(|lemmas| lemmas.iter().rev());
-        let kin: Vec<_> =
-            lemmas.filter_map(|other| self.shifts(cube, other)).take(MOST_KIN).collect();
+        let near: Vec<Vec<Shift>> =
+            lemmas.filter_map(|other| self.shifts(cube, other)).take(4 * MOST_KIN).collect();
+        // Unless one of them counts in whole steps, the likeness of only two is chance.
+        let is_regular = |own: &&Vec<Shift>| {
+            let common = own.iter().fold(0, |common: i128, shift| common.gcd(&shift.2));
+            own.iter().any(|shift| shift.2.abs() == common)
+                || near.iter().any(|other| other != *own && are_in_line(own, other))
+        };
+        let kin = near.iter().filter(is_regular).take(MOST_KIN);
         for shifts in kin {
             let moved = |sign: i128| shifts.iter().filter(move |shift| shift.2.signum() == sign);
             let is_still = |bit: &Bit| shifts.iter().all(|shift| shift.0 != *bit);
@@ -80,7 +120,7 @@ impl Frames<'_, '_> {
     }
 
     /// The comparisons of a cube whose constants differ in another of its shape, and by how much.
-    fn shifts(&self, cube: &[Bit], other: &[Bit]) -> Option<Vec<(Bit, Sum, i128)>> {
+    fn shifts(&self, cube: &[Bit], other: &[Bit]) -> Option<Vec<Shift>> {
         const MOST_SHIFTS: usize = 4;
         let terms = &self.system.terms;
         let shift = |&bit: &Bit| {
@@ -92,9 +132,14 @@ impl Frames<'_, '_> {
         let changed = cube.iter().filter(|bit| cube.len() == other.len() && !other.contains(bit));
         let shifts: Vec<_> = changed.map(shift).collect::<Option<_>>()?;
         let has = |sign: i128| shifts.iter().any(|shift| shift.2.signum() == sign);
-        // One of them counts in whole steps, or else the likeness is chance.
-        let common = shifts.iter().fold(0, |common: i128, shift| common.gcd(&shift.2));
-        let counts = shifts.iter().any(|shift| shift.2.abs() == common);
-        (has(1) && has(-1) && counts && shifts.len() <= MOST_SHIFTS).then_some(shifts)
+        (has(1) && has(-1) && shifts.len() <= MOST_SHIFTS).then_some(shifts)
     }
+}
+
+/// A comparison, its sum, and how far another cube has it moved.
+type Shift = (Bit, Sum, i128);
+
+fn are_in_line(first: &[Shift], second: &[Shift]) -> bool {
+    let is_alike = |(a, b): (&Shift, &Shift)| a.0 == b.0 && a.2 * second[0].2 == b.2 * first[0].2;
+    first.len() == second.len() && first.iter().zip(second).all(is_alike)
 }

@@ -8,7 +8,7 @@ pub const DEVICES: [&str; 10] = [
 ];
 
 /// A device, some of its text, what replaces that, and the requirements that this breaks.
-pub const MUTANTS: [(&str, &str, &str, &[&str]); 28] = [
+pub const MUTANTS: [(&str, &str, &str, &[&str]); 30] = [
     ("hotend", "\nsagged =", "\n#", &["no_runaway"]),
     (
         "hotend",
@@ -45,6 +45,8 @@ pub const MUTANTS: [(&str, &str, &str, &[&str]); 28] = [
     ("shutter", "after = \"longest * 1s\"", "after = \"longest * 1001ms\"", &["ends"]),
     ("shutter", "own_amps > blocked", "own_amps > blocked + 0.01", &["no_crush"]),
     ("solar", "held(shed, 5min)", "held(shed, 299s)", &["load_rests"]),
+    ("solar", "\nwrong_kind =", "\n#", &["spares_gel"]),
+    ("tracker", "power >= -10", "power >= -11", &["no_backfeed"]),
     ("tracker", "or amps > 20", "or amps > 21", &["backs_off"]),
     ("tracker", "after = \"60s\"", "after = \"59s\"", &["rests"]),
 ];

@@ -7,8 +7,8 @@ use super::execute::{Executor, Store};
 use super::slots::Slot;
 use crate::model::input::InputKind;
 use crate::model::{Label, Role};
-use crate::program::Arrival;
 use crate::program::ops::Cell;
+use crate::program::{Arrival, Owner};
 use crate::reference::word_match;
 use crate::solve::{Bit, Id, Origin, Sum, Term};
 use crate::verify::supervisor::diagram::Node;
@@ -32,9 +32,19 @@ pub(super) struct Channel {
     /// If not, the input is taken and nothing changes.
     pub(super) is_valid: Bit,
     pub(super) values: Vec<Id>,
+    /// The clock of its timeout and how long that is, if any reading surely starts it afresh.
+    pub(super) timeout: Option<(usize, u64)>,
 }
 
 impl Channel {
+    fn first_variable(&self) -> Option<usize> {
+        match &self.offer {
+            Offer::OneOf(_) => None,
+            Offer::Reading(variable) => Some(*variable),
+            Offer::Arrival(_, variables) => variables.first().copied(),
+        }
+    }
+
     pub(super) fn input(&self, values: &[i128]) -> InputKind {
         let value = values.first().map_or(0, |&value| value as usize);
         match &self.offer {
@@ -162,6 +172,12 @@ impl Executor<'_> {
             let channel = self.channel("another input", Offer::OneOf(vec![input]), &[]);
             channels.push((channel, Default::default()));
         }
+        for (channel, _) in channels.iter_mut().filter(|(own, _)| own.is_valid == Bit::TRUE) {
+            let clock =
+                channel.first_variable().and_then(|at| program.clock_of(Owner::Timeout(at)));
+            let clock = clock.filter(|clock| !program.lengths.contains_key(clock));
+            channel.timeout = clock.map(|at| (at, program.clocks[at].ms)).filter(|&(_, ms)| ms > 1);
+        }
         channels
     }
 
@@ -206,6 +222,7 @@ impl Executor<'_> {
             flag,
             is_taken: flag,
             is_valid: Bit::TRUE,
+            timeout: None,
             values: values.iter().map(value).collect(),
         }
     }

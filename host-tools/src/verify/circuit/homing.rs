@@ -6,19 +6,24 @@ use super::walk::Walker;
 use super::{Circuit, flag_latch};
 use crate::base::cut_off::CutOff;
 use crate::program::Program;
-use crate::solve::{Bit, Budget, Latch, Origin, State, Sum, System, Term};
+use crate::solve::{Bit, Budget, Latch, Origin, State, Sum, System, Term, Terms};
 
 impl Circuit {
     /// The same controller, which may at any time be given these moves. It is bad if they pass no
     /// goal.
     pub(in crate::verify) fn sent_home(&self, moves: &[Move]) -> Self {
+        // A hold starts with its readings.
+        let in_turn = |made: &Move| match made {
+            Move::Hold(_, readings) => [&readings[..], std::slice::from_ref(made)].concat(),
+            _ => vec![made.clone()],
+        };
+        let moves: Vec<Move> = moves.iter().flat_map(in_turn).collect();
         let System { mut terms, mut latches, bad: is_home, hints, .. } = self.system.clone();
         let stage = |index: usize| {
             Bit::of(terms.variable(&format!("at move {index}"), Origin::State, None))
         };
         let stages: Vec<Bit> = (0..=moves.len()).map(stage).collect();
-        let length =
-            |made: Option<&Move>| if let Some(Move::Wait(ms)) = made { i128::from(*ms) } else { 1 };
+        let length = |made: Option<&Move>| i128::from(made.map_or(0, length_of).max(1));
         let longest = moves.iter().map(Some).map(length).max().unwrap_or(1);
         let left = terms.variable("ms left of the wait", Origin::State, Some([1, longest]));
         let (delay, is_free) = (Sum::of(self.delay), !terms.any(stages.iter().copied()));
@@ -34,26 +39,16 @@ impl Circuit {
         let is_blocked = Bit::of(terms.variable("blocked", Origin::State, None));
         latches.push(flag_latch(is_blocked, false, !self.is_assumed));
         for (index, &is_here) in stages.iter().enumerate() {
-            let is_made = match moves.get(index) {
-                Some(Move::Give(channel, values)) => {
-                    let channel = &self.channels[*channel];
-                    let pairs = channel.values.iter().zip(values);
-                    let mut given: Vec<Bit> = pairs
-                        .map(|(&id, &value)| terms.equal(&Sum::of(id), &Sum::number(value)))
-                        .collect();
-                    given.push(channel.is_taken);
-                    terms.all(given)
-                }
-                Some(Move::Wait(_)) => {
-                    let is_within = terms.at_least(&Sum::of(left), &delay);
-                    terms.all([self.is_waiting, is_within])
-                }
-                None => Bit::FALSE,
-            };
+            let is_within = terms.at_least(&Sum::of(left), &delay);
+            let passes = terms.all([self.is_waiting, is_within]);
+            let is_made =
+                moves.get(index).map_or(Bit::FALSE, |made| self.is_made(&mut terms, made, passes));
             // A run that has passed a goal is of no more interest, so it takes no more steps.
             let goes_on = terms.all([is_made, !is_home]);
             needed.push(terms.any([!is_here, !self.is_idle, goes_on]));
-            let leaves = terms.all([is_here, self.is_idle, !counts]);
+            let is_hold = matches!(moves.get(index), Some(Move::Hold(..)));
+            let may_end = if is_hold { self.is_waiting } else { self.is_idle };
+            let leaves = terms.all([is_here, may_end, !counts]);
             let stays = terms.all([is_here, !leaves]);
             latches.push(flag_latch(is_here, false, terms.any([arrives, stays])));
             next_left = terms.choice(arrives, Sum::number(length(moves.get(index))), next_left);
@@ -72,6 +67,29 @@ impl Circuit {
         let mut system = System::new(terms, latches, allowed, is_lost);
         system.hints = hints;
         Self { system, is_free, timed_hints, ..self.clone() }
+    }
+
+    /// Whether a step belongs to a move. In a hold the readings may come at any pace, which covers the real one.
+    fn is_made(&self, terms: &mut Terms, made: &Move, passes: Bit) -> Bit {
+        match made {
+            Move::Give(channel, values) => {
+                let channel = &self.channels[*channel];
+                let pairs = channel.values.iter().zip(values);
+                let given =
+                    pairs.map(|(&id, &value)| terms.equal(&Sum::of(id), &Sum::number(value)));
+                let given: Vec<Bit> = given.chain([channel.is_taken]).collect();
+                terms.all(given)
+            }
+            Move::Wait(_) => passes,
+            Move::Hold(_, readings) => {
+                let fed: Vec<usize> =
+                    readings.iter().filter_map(|own| Some(self.timeout_of(own)?.0)).collect();
+                let clocks = self.clocks.iter().filter(|clock| fed.contains(&clock.index));
+                let mut ways = vec![terms.all(clocks.map(|clock| !clock.runs_out).chain([passes]))];
+                ways.extend(readings.iter().map(|own| self.is_made(terms, own, passes)));
+                terms.any(ways)
+            }
+        }
     }
 }
 
@@ -143,7 +161,11 @@ impl Homing {
 
 /// Time is what makes a proof hard.
 fn waiting(moves: &[Move]) -> u64 {
-    moves.iter().map(|made| if let Move::Wait(ms) = made { *ms } else { 0 }).sum()
+    moves.iter().map(length_of).sum()
+}
+
+fn length_of(made: &Move) -> u64 {
+    if let Move::Wait(ms) | Move::Hold(ms, _) = made { *ms } else { 0 }
 }
 
 fn still_lost<'s>(

@@ -8,6 +8,7 @@ mod channels;
 mod earlier;
 mod execute;
 mod hints;
+mod holding;
 pub(super) mod homing;
 mod idling;
 mod latches;

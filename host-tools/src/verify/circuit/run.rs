@@ -15,6 +15,8 @@ pub(in crate::verify) enum Move {
     /// A channel, and its values.
     Give(usize, Vec<i128>),
     Wait(u64),
+    /// Waits, while these moves are made again and again, so that their sensors never time out.
+    Hold(u64, Vec<Self>),
 }
 
 #[derive(Clone, Default)]
@@ -118,7 +120,7 @@ impl<'c> Runner<'c> {
         Ok(result)
     }
 
-    fn try_to_make(
+    pub(super) fn try_to_make(
         &mut self,
         made: &Move,
         script: &Script,
@@ -128,6 +130,9 @@ impl<'c> Runner<'c> {
         for (index, channel) in circuit.channels.iter().enumerate() {
             let is_given = matches!(made, Move::Give(given, _) if *given == index);
             self.simulator.values.set(channel.flag.node(), is_given.into());
+        }
+        if let Move::Hold(ms, readings) = made {
+            return Ok(self.hold(*ms, readings, script, budget)?.then(|| made.clone()));
         }
         let &Move::Wait(ms) = made else {
             if let Move::Give(channel, values) = made {
@@ -282,13 +287,13 @@ impl Circuit {
             }
             if inputs.len() > MOST_INPUTS { Err(CutOff::Inputs(MOST_INPUTS)) } else { Ok(()) }
         };
-        for made in &script.moves {
-            let mut left = match made {
+        for made in script.moves.iter().flat_map(|made| self.spelt_out(made)) {
+            let mut left = match &made {
                 Move::Give(channel, values) => {
                     give(&mut controller, self.channels[*channel].input(values))?;
                     continue;
                 }
-                Move::Wait(ms) => *ms,
+                Move::Wait(ms) | Move::Hold(ms, _) => *ms,
             };
             while left > 0 {
                 let spare = |at: &usize| Some(controller.timeouts[*at]? - 1);

@@ -14,7 +14,7 @@ pub(in crate::verify) struct Walker<'c> {
     comparisons: Vec<Vec<Vec<(i128, Sum)>>>,
     lengths: Vec<u64>,
     timeouts: Vec<usize>,
-    /// Whether its scripts should work from other states too, and need no sensor kept alive.
+    /// Whether its scripts should work from other states too, and so spell out their readings.
     pub(super) is_portable: bool,
     /// Whether it may repeat its latest moves many times over.
     pub(in crate::verify) may_repeat: bool,
@@ -167,7 +167,9 @@ impl<'c> Walker<'c> {
         const BRIEF_TICKS: u64 = 16;
         let periods = self.runner.circuit.clocks.iter().filter_map(|clock| clock.period);
         let longest = periods.min().filter(|_| self.is_brief).map(|period| BRIEF_TICKS * period);
-        Move::Wait(ms.min(longest.unwrap_or(u64::MAX)))
+        let (ms, is_fed) =
+            (ms.min(longest.unwrap_or(u64::MAX)), self.is_portable && self.random.u8(..4) > 0);
+        self.runner.circuit.holding(ms, if is_fed { &script.moves } else { &[] }, |_| true)
     }
 
     fn give(&mut self, channel: usize) -> Move {

@@ -35,10 +35,10 @@ impl Attempt {
             }
             if let Some((mut way, state)) = self.homing.stranded.clone() {
                 let is_real = |_: &Circuit, script: Script, budget: &mut Budget<'_>| {
-                    let script = Script::of(script.moves);
+                    let script = Script::of(plain.with_readings(&way.moves, script));
                     Ok(passes_goal(&state, &script, budget)?.then_some(script.moves))
                 };
-                match self.refine(problem, |own| own.starting_in(&state), is_real, budget)? {
+                match self.refine(problem, &|own| own.starting_in(&state), &is_real, budget)? {
                     Found::Reached(moves, _) => self.homing.moves.extend(moves),
                     Found::Safe(mut circuit, invariant, method)
                         if self.has_all_clocks && !plain.has_guesses() =>
@@ -62,11 +62,11 @@ impl Attempt {
             let home = Script::of(self.homing.moves.clone());
             let is_real = |_: &Circuit, script: Script, budget: &mut Budget<'_>| {
                 let (mut runner, trial) =
-                    (Runner::new(&plain, Bit::FALSE), Script::of(script.moves));
+                    (Runner::new(&plain, Bit::FALSE), Script::of(plain.with_readings(&[], script)));
                 runner.play(&start, &trial, budget)?;
                 Ok((!passes_goal(&runner.state(), &home, budget)?).then_some(trial))
             };
-            match self.refine(problem, |own| own.sent_home(&home.moves), is_real, budget)? {
+            match self.refine(problem, &|own| own.sent_home(&home.moves), &is_real, budget)? {
                 Found::Safe(..) => {
                     return Ok(Some(Decision::new(Verdict::Proved, "homing sequence")));
                 }

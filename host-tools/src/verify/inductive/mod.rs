@@ -51,6 +51,9 @@ enum Found<T> {
     InDoubt,
 }
 
+/// What comes of a way to a bad state, if the real clocks allow it.
+type IsReal<'f, T> = &'f dyn Fn(&Circuit, Script, &mut Budget<'_>) -> Result<Option<T>, CutOff>;
+
 /// Of the clocks that are not counted, the one whose time is nearest to that of the claim's own.
 fn likeliest(problem: Problem<'_>, circuit: &Circuit) -> Option<usize> {
     let length = |clock: usize| problem.program.clocks[clock].ms;
@@ -126,7 +129,7 @@ impl Attempt {
             given_up @ (Ok(Found::InDoubt) | Err(CutOff::Arithmetic)) => {
                 // The solver's share goes to many short walks, which get some more rounds too.
                 const MOST_WORK: u64 = 200_000_000;
-                let mut found = self.search_exactly(prover, problem)?;
+                let mut found = None;
                 for (share, may_repeat) in [(work / 3, true), (work.min(2 * MOST_WORK), false)] {
                     if found.is_none() {
                         found = self.wander(prover, problem, share, may_repeat)?;
@@ -174,38 +177,31 @@ impl Attempt {
     ) -> Result<Found<Vec<InputKind>>, CutOff> {
         self.refine(
             problem,
-            |own| own,
-            |circuit, script, _| prover.replayed(problem, circuit, script),
+            &|own| own,
+            &|circuit, script, _| prover.replayed(problem, circuit, script),
             budget,
         )
     }
 
-    /// Products and their like are worked out only when all else has failed, once, and not for long.
-    fn search_exactly(
+    /// Products and their like are worked out only once a way has rested on one, and not for long.
+    fn refine_exactly<T>(
         &mut self,
-        prover: &Prover<'_, '_>,
         problem: Problem<'_>,
-    ) -> Result<Option<Found<Vec<InputKind>>>, CutOff> {
-        const WORK: u64 = 100_000_000;
-        let budget = &mut Budget::new(WORK.min(prover.options.max_work / 20), prover.options);
-        let mut search = || {
-            let is_new = !std::mem::replace(&mut self.has_tried_exactly, true);
-            if !is_new || !Circuit::new(problem, budget)?.system.terms.has_opaque_numbers() {
-                return Ok(Found::InDoubt);
-            }
-            let counted = problem.claim.clocks.iter().copied().collect();
-            let exactly = |mut circuit: Circuit| {
-                circuit.system.terms.is_exact = true;
-                circuit
-            };
-            Self { counted, ..Self::default() }.refine(
-                problem,
-                exactly,
-                |circuit, script, _| prover.replayed(problem, circuit, script),
-                budget,
-            )
-        };
-        match search() {
+        (circuit, known): (&Circuit, &Knowledge),
+        is_real: IsReal<'_, T>,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Found<T>>, CutOff> {
+        const WORK: u64 = 60_000_000;
+        if std::mem::replace(&mut self.has_tried_exactly, true)
+            || !circuit.system.terms.has_opaque_numbers()
+        {
+            return Ok(None);
+        }
+        let mut circuit = circuit.clone();
+        circuit.system.terms.is_exact = true;
+        let (counted, paused) = (self.counted.clone(), Some((circuit, known.for_another_try())));
+        let mut attempt = Self { counted, paused, has_tried_exactly: true, ..Self::default() };
+        match attempt.refine(problem, &|own| own, is_real, &mut budget.beside(WORK)) {
             Ok(Found::InDoubt) | Err(CutOff::Share | CutOff::Arithmetic) => Ok(None),
             found => found.map(Some),
         }
@@ -215,8 +211,8 @@ impl Attempt {
     fn refine<T>(
         &mut self,
         problem: Problem<'_>,
-        adapt: impl Fn(Circuit) -> Circuit,
-        is_real: impl Fn(&Circuit, Script, &mut Budget<'_>) -> Result<Option<T>, CutOff>,
+        adapt: &dyn Fn(Circuit) -> Circuit,
+        is_real: IsReal<'_, T>,
         budget: &mut Budget<'_>,
     ) -> Result<Found<T>, CutOff> {
         let (mut circuit, mut known) = match self.paused.take() {
@@ -263,6 +259,12 @@ impl Attempt {
                 {
                     return Ok(Found::Safe(Box::new(circuit), known.invariant, method));
                 }
+                (Answer::Open, _)
+                    if let Some(found) =
+                        self.refine_exactly(problem, (&circuit, &known), is_real, budget)? =>
+                {
+                    return Ok(found);
+                }
                 // The way rests on a product, so it does not tell which clock it cheats.
                 (Answer::Open, _) if let Some(next) = likeliest(problem, &circuit) => {
                     self.counted.insert(next);
@@ -304,11 +306,7 @@ impl Attempt {
             return Ok(None);
         }
         let (mut circuit, ticks) = (circuit.clone(), problem.program.tick_clocks());
-        let mut known = Knowledge {
-            invariant: known.invariant.clone(),
-            samples: known.samples.clone(),
-            ..Knowledge::default()
-        };
+        let mut known = known.for_another_try();
         self.has_tried_timers = true;
         for counts_ticks in [false].into_iter().chain((!ticks.is_empty()).then_some(true)) {
             circuit.count(|clock| counts_ticks || !ticks.contains(&clock));

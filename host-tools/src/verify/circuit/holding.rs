@@ -1,0 +1,118 @@
+//! Waits in which sensors repeat themselves. A goal often lies minutes away, and a timeout a second.
+
+use num_integer::Integer;
+
+use super::Circuit;
+use super::run::{Move, Runner, Script};
+use crate::base::cut_off::CutOff;
+use crate::solve::{Budget, State};
+
+impl Circuit {
+    /// The clock that a move starts afresh, and its length.
+    pub(super) fn timeout_of(&self, made: &Move) -> Option<(usize, u64)> {
+        if let Move::Give(channel, _) = made { self.channels[*channel].timeout } else { None }
+    }
+
+    /// A wait that repeats the latest of some moves for each of the timeouts that `is_wanted`.
+    pub(super) fn holding(
+        &self,
+        ms: u64,
+        earlier: &[Move],
+        is_wanted: impl Fn(usize) -> bool,
+    ) -> Move {
+        let mut readings: Vec<Move> = Vec::new();
+        for made in earlier.iter().rev() {
+            let timeout = self.timeout_of(made).filter(|&(clock, _)| is_wanted(clock));
+            if timeout.is_some() && readings.iter().all(|own| self.timeout_of(own) != timeout) {
+                readings.push(made.clone());
+            }
+        }
+        readings.reverse();
+        if readings.is_empty() { Move::Wait(ms) } else { Move::Hold(ms, readings) }
+    }
+
+    /// The moves of a script that follows some others, with real readings for the sensors that it keeps alive.
+    pub(in crate::verify) fn with_readings(&self, earlier: &[Move], script: Script) -> Vec<Move> {
+        let mut moves = earlier.to_vec();
+        for made in script.moves {
+            moves.push(match made {
+                Move::Wait(ms) => {
+                    self.holding(ms, &moves, |clock| script.kept_alive.contains(&clock))
+                }
+                made => made,
+            });
+        }
+        moves.split_off(earlier.len())
+    }
+
+    /// The time between repeats. It is whole rounds of the quick ticks, so that each is like the last.
+    fn pace(&self, readings: &[Move]) -> u64 {
+        let lengths = readings.iter().filter_map(|made| self.timeout_of(made));
+        let most = lengths.map(|(_, ms)| ms - 1).min().unwrap_or(u64::MAX);
+        let periods = self.clocks.iter().filter_map(|clock| clock.period);
+        let round = periods.filter(|&period| period <= most).fold(1, |round: u64, period| {
+            Some(round.lcm(&period)).filter(|&own| own <= most).unwrap_or(round)
+        });
+        most - most % round
+    }
+
+    /// A move as readings and plain waits.
+    pub(super) fn spelt_out<'m>(&self, made: &'m Move) -> Box<dyn Iterator<Item = Move> + 'm> {
+        let Move::Hold(ms, readings) = made else { return Box::new([made.clone()].into_iter()) };
+        let pace = self.pace(readings);
+        let waits = (0..u64::div_ceil(*ms, pace)).map(move |round| pace.min(ms - round * pace));
+        Box::new(waits.flat_map(|ms| readings.iter().cloned().chain([Move::Wait(ms)])))
+    }
+}
+
+impl Runner<'_> {
+    /// Says whether all of it was taken.
+    pub(super) fn hold(
+        &mut self,
+        mut left: u64,
+        readings: &[Move],
+        script: &Script,
+        budget: &mut Budget<'_>,
+    ) -> Result<bool, CutOff> {
+        let pace = self.circuit.pace(readings);
+        while left > 0 {
+            let (before, ms) = (self.state(), pace.min(left));
+            for made in readings.iter().chain([&Move::Wait(ms)]) {
+                if self.has_arrived() {
+                    return Ok(true);
+                } else if self.try_to_make(made, script, budget)?.is_none() {
+                    return Ok(false);
+                }
+            }
+            left -= ms;
+            if !self.has_arrived() {
+                left -= self.skip_rounds(before, readings, pace, left);
+            }
+        }
+        Ok(true)
+    }
+
+    /// If a round has only counted clocks down, lets all the like rounds pass that fit into `most` milliseconds.
+    fn skip_rounds(&mut self, mut before: State, readings: &[Move], pace: u64, most: u64) -> u64 {
+        let mut state = self.state();
+        let is_fed = |index: usize| {
+            readings
+                .iter()
+                .any(|made| self.circuit.timeout_of(made).is_some_and(|own| own.0 == index))
+        };
+        let clocks = self.circuit.clocks.iter().filter(|clock| !is_fed(clock.index));
+        let counting: Vec<usize> = clocks
+            .map(|clock| clock.latch)
+            .filter(|&at| before[at] - state[at] == i128::from(pace))
+            .collect();
+        counting.iter().for_each(|&at| before[at] = state[at]);
+        if before != state {
+            return 0;
+        }
+        let free = counting.iter().map(|&at| state[at] as u64 - 1).fold(most, u64::min);
+        let ms = free - free % pace;
+        counting.iter().for_each(|&at| state[at] -= i128::from(ms));
+        self.simulator.enter(&self.circuit.system, &state);
+        ms
+    }
+}
