@@ -302,7 +302,7 @@ mod steps {
     }
 
     // Takes a reading of temp.
-    #[inline(never)]
+    #[inline]
     fn read_temp(cell: &mut Cells, reading: i32, on_fire: &mut impl OnFire) -> u8 {
         let mut position: u16 = 0;
         let mut clamped: u8 = 0;
@@ -326,7 +326,7 @@ mod steps {
     }
 
     // Takes a reading of setting.
-    #[inline(never)]
+    #[inline]
     fn read_setting(cell: &mut Cells, reading: i32, on_fire: &mut impl OnFire) -> u8 {
         let mut position: u16 = 0;
         let mut clamped: u8 = 0;

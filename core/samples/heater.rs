@@ -213,12 +213,14 @@ mod steps {
                     cell[MATCH_TEMP_SCALDING] = 0;
                     cell[MATCH_TEMP_COLD] = 65535;
                     cell[MATCH_TEMP_SAFE] = 65535;
+                    keep_apart();
                 } else {
                     cell[MATCH_TEMP_HOT] = 0;
                     cell[MATCH_TEMP_SCALDING] = 0;
                     cell[MATCH_TEMP_COLD] = on_line(position, 2863276493, 4151802179);
                     cell[MATCH_TEMP_WARM] = on_line(position, 1432035789, 143161667);
                     cell[MATCH_TEMP_SAFE] = 65535;
+                    keep_apart();
                 }
             } else if position < 111 /* 55.5 °C */ {
                 cell[MATCH_TEMP_HOT] = 0;
@@ -226,12 +228,14 @@ mod steps {
                 cell[MATCH_TEMP_COLD] = on_line(position, 2863504509, 4151800263);
                 cell[MATCH_TEMP_WARM] = on_line(position, 1432263805, 143159751);
                 cell[MATCH_TEMP_SAFE] = on_line(position, 4294406543, 4080224029);
+                keep_apart();
             } else {
                 cell[MATCH_TEMP_COLD] = 0;
                 cell[MATCH_TEMP_SCALDING] = 0;
                 cell[MATCH_TEMP_WARM] = on_line(position, 3680915231, 3988188079);
                 cell[MATCH_TEMP_HOT] = on_line(position, 614023094, 306779478);
                 cell[MATCH_TEMP_SAFE] = on_line(position, 4294825252, 4080220388);
+                keep_apart();
             }
         } else if position < 141 /* 70.5 °C */ {
             if position < 125 /* 62.5 °C */ {
@@ -241,6 +245,7 @@ mod steps {
                 cell[MATCH_TEMP_SAFE] = 0;
                 cell[MATCH_TEMP_WARM] = on_line(position, 3680272384, 3988193280);
                 cell[MATCH_TEMP_HOT] = 65535 - cell[MATCH_TEMP_WARM];
+                keep_apart();
             } else {
                 cell[MATCH_TEMP_COLD] = 0;
                 cell[MATCH_TEMP_WARM] = 0;
@@ -248,6 +253,7 @@ mod steps {
                 cell[MATCH_TEMP_SCALDING] = 0;
                 cell[MATCH_TEMP_SAFE] = 0;
                 cell[MATCH_TEMP_HOT] = 65535;
+                keep_apart();
             }
         } else if position < 161 /* 80.5 °C */ {
             cell[MATCH_TEMP_COLD] = 0;
@@ -256,6 +262,7 @@ mod steps {
             cell[MATCH_TEMP_SAFE] = 0;
             cell[MATCH_TEMP_HOT] = 65535;
             cell[MATCH_TEMP_SCALDING] = on_line(position, 629446, 214744226);
+            keep_apart();
         } else {
             cell[MATCH_TEMP_COLD] = 0;
             cell[MATCH_TEMP_WARM] = 0;
@@ -263,6 +270,7 @@ mod steps {
             cell[MATCH_TEMP_SAFE] = 0;
             cell[MATCH_TEMP_HOT] = 65535;
             cell[MATCH_TEMP_SCALDING] = 65535;
+            keep_apart();
         }
     }
 
@@ -366,43 +374,62 @@ mod steps {
         let mut fired: u8 = 0;
         let mut t0: u16 = 0;
         let mut t1: u16 = 0;
-        let mut t2: u16 = 0;
-        let mut t3: u16 = 0;
         if cell[PLACE_HEATING] != 0 && cell[MATCH_TEMP_SCALDING] >= 32768 /* 0.5 */ {
             // overheat: from heating on temp.scalding to tripped, heater.off
             fired = FIRED;
-            t0 = t0.max(cell[MATCH_TEMP_SCALDING]);
             report(on_fire, 2);
-            t3 = 1;
+            t0 = 1;
+            cell[PLACE_HEATER_OFF] = 0;
+            cell[PLACE_HEATER_LOW] = 0;
+            keep_apart();
+            cell[PLACE_HEATER_FULL] = 0;
+            cell[PLACE_HEATER_OFF] = cell[PLACE_HEATER_OFF].max(cell[MATCH_TEMP_SCALDING]);
+            t1 = 1;
             cell[PLACE_HEATING] = 0;
         }
         if cell[PLACE_HEATING] != 0 {
             if cell[MATCH_TEMP_COLD] != 0 {
                 // boost: from heating on temp.cold to heating, heater.full
                 fired = FIRED;
-                t2 = t2.max(cell[MATCH_TEMP_COLD]);
                 report(on_fire, 6);
+                if t0 == 0 {
+                    t0 = 1;
+                    cell[PLACE_HEATER_OFF] = 0;
+                    cell[PLACE_HEATER_LOW] = 0;
+                    keep_apart();
+                    cell[PLACE_HEATER_FULL] = 0;
+                }
+                cell[PLACE_HEATER_FULL] = cell[PLACE_HEATER_FULL].max(cell[MATCH_TEMP_COLD]);
             }
             if cell[MATCH_TEMP_WARM] != 0 {
                 // hold: from heating on temp.warm to heating, heater.low
                 fired = FIRED;
-                t1 = t1.max(cell[MATCH_TEMP_WARM]);
                 report(on_fire, 7);
+                if t0 == 0 {
+                    t0 = 1;
+                    cell[PLACE_HEATER_OFF] = 0;
+                    cell[PLACE_HEATER_LOW] = 0;
+                    keep_apart();
+                    cell[PLACE_HEATER_FULL] = 0;
+                }
+                cell[PLACE_HEATER_LOW] = cell[PLACE_HEATER_LOW].max(cell[MATCH_TEMP_WARM]);
             }
             if cell[MATCH_TEMP_HOT] != 0 {
                 // coast: from heating on temp.hot to heating, heater.off
                 fired = FIRED;
-                t0 = t0.max(cell[MATCH_TEMP_HOT]);
                 report(on_fire, 8);
+                if t0 == 0 {
+                    t0 = 1;
+                    cell[PLACE_HEATER_OFF] = 0;
+                    cell[PLACE_HEATER_LOW] = 0;
+                    keep_apart();
+                    cell[PLACE_HEATER_FULL] = 0;
+                }
+                cell[PLACE_HEATER_OFF] = cell[PLACE_HEATER_OFF].max(cell[MATCH_TEMP_HOT]);
             }
         }
-        if t3 != 0 {
+        if t1 != 0 {
             cell[PLACE_TRIPPED] = 65535;
-        }
-        if t0 != 0 || t1 != 0 || t2 != 0 {
-            cell[PLACE_HEATER_OFF] = t0;
-            cell[PLACE_HEATER_LOW] = t1;
-            cell[PLACE_HEATER_FULL] = t2;
         }
         if cell[PLACE_TRIPPED] != 0 {
             // cool_down: from tripped after 30s to resettable
@@ -421,7 +448,7 @@ mod steps {
     }
 
     // Takes a reading of temp.
-    #[inline(never)]
+    #[inline]
     fn read_temp(cell: &mut Cells, reading: i32, on_fire: &mut impl OnFire) -> u8 {
         let mut position: u16 = 0;
         let mut clamped: u8 = 0;

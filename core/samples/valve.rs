@@ -160,14 +160,17 @@ mod steps {
             cell[MATCH_FLUX_LARGE] = 0;
             cell[MATCH_FLUX_MEDIUM] = on_line(position, 32768, 858980352);
             cell[MATCH_FLUX_SMALL] = on_line(position, 4294934528, 2577006592);
+            keep_apart();
         } else if position < 4 /* 5 */ {
             cell[MATCH_FLUX_LARGE] = on_line(position, 429686784, 2147418112);
             cell[MATCH_FLUX_MEDIUM] = on_line(position, 2576842752, 859045888);
             cell[MATCH_FLUX_SMALL] = on_line(position, 1288601600, 3865444352);
+            keep_apart();
         } else {
             cell[MATCH_FLUX_MEDIUM] = 0;
             cell[MATCH_FLUX_SMALL] = 0;
             cell[MATCH_FLUX_LARGE] = 65535;
+            keep_apart();
         }
     }
 
@@ -253,7 +256,7 @@ mod steps {
     }
 
     // Takes a reading of flux.
-    #[inline(never)]
+    #[inline]
     fn read_flux(cell: &mut Cells, reading: i32, on_fire: &mut impl OnFire) -> u8 {
         let mut position: u16 = 0;
         let mut clamped: u8 = 0;

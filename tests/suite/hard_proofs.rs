@@ -9,7 +9,7 @@ use xtask::toolchain::require;
 
 use crate::support::wide::{FOR_PROOFS, Wide};
 use crate::support::{
-    DEVICES, FPN, Folder, Run, assert_has, example, fpn, inputs, load, model, read, seeds,
+    DEVICES, FPN, Folder, Run, assert_has, data, example, fpn, inputs, load, model, read, seeds,
 };
 
 fn path(name: &str) -> String {
@@ -184,4 +184,54 @@ fn unknown_says_how_far_it_looked_and_what_was_hard() {
     let found = load(&path("fischer-6")).check(&options).unwrap().requirements.remove(0).verdict;
     let Verdict::Unknown(why) = found else { panic!("{found:?}") };
     assert_has(&why, &["`--memory-limit`", "no bug lies within", "the timer of waited", "try "]);
+}
+
+/// Each edit breaks the requirement by a little, which the reference confirms on the trace.
+#[test]
+fn products_ramps_and_counted_goals_are_proved_and_their_slips_are_found() {
+    for (device, requirement, from, to) in [
+        ("washer", "gentle", "wobble > 9\"", "wobble >= 9\""),
+        ("washer", "soft_start", "speed > 600", "speed > 560"),
+        ("lift", "level", "position < 300", "position <= 300"),
+        ("boiler", "mild", "flow > 46", "flow >= 45"),
+    ] {
+        let text = read(data(&format!("devices/{device}.toml")));
+        let verdict = |text: &str| {
+            model(text)
+                .check(&Options::default().only(requirement))
+                .unwrap()
+                .requirements
+                .remove(0)
+                .verdict
+        };
+        assert_eq!(verdict(&text), Verdict::Proved, "{requirement}");
+        assert!(matches!(verdict(&text.replace(from, to)), Verdict::Violated(_)), "{requirement}");
+    }
+}
+
+#[test]
+fn a_goal_that_needs_a_sensor_kept_alive_is_proved_unless_the_repeats_spoil_it() {
+    let verdict = |most_readings: u32| {
+        let text = format!(
+            "events = ['clear']
+            variables.x = {{ range = [0, 9], step = 1, timeout = '1s' }}
+            variables.readings = {{ range = [0, 5000], step = 1, initial = 0 }}
+            flags.done = {{ is = 'held(x > 5 and readings <= {most_readings}, 8s)' }}
+            transitions.forget = {{ on = 'clear', when = 'not known(x)', set = {{ readings = 0 }} }}
+            transitions.count = {{ on = 'x', set = {{ readings = 'readings + 1' }} }}
+            requirements.ends = {{ can_always_reach = 'done' }}"
+        );
+        model(&text)
+            .check(&Options::default().search(Search::Induction))
+            .unwrap()
+            .requirements
+            .remove(0)
+            .verdict
+    };
+    assert_eq!(verdict(99), Verdict::Proved);
+    // Eight seconds take nine readings.
+    assert!(matches!(verdict(8), Verdict::Violated(_)));
+    let washer = model(&read(data("devices/washer.toml")));
+    let report = washer.check(&Options::default().only("recovers")).unwrap();
+    assert_eq!(report.requirements[0].verdict, Verdict::Proved);
 }

@@ -1,10 +1,12 @@
 //! IC3's frames: for each number of steps, cubes of states that so few steps cannot reach.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::budget::Budget;
 use super::engine::Invariant;
 use super::evaluate::Values;
 use super::project::project;
-use super::solver::Solver;
+use super::solver::{Form, Solver};
 use super::sum::Sum;
 use super::system::{Simulator, System};
 use super::terms::{Bit, Term};
@@ -25,6 +27,8 @@ pub(super) struct Frames<'s, 'b> {
     /// Until the solver has gathered so much that a new one is quicker.
     queries_left: usize,
     start: Values,
+    /// For the rest of a lemma and the terms of one comparison in it, the constants that this has had.
+    pub(super) constants: BTreeMap<(Cube, Form), BTreeSet<i128>>,
 }
 
 impl<'s, 'b> Frames<'s, 'b> {
@@ -35,9 +39,18 @@ impl<'s, 'b> Frames<'s, 'b> {
         budget: &'s mut Budget<'b>,
     ) -> Self {
         let start = Simulator::new(system, &[]).values;
-        let (lemmas, guards, solver) = Default::default();
-        let mut frames =
-            Self { system, budget, invariant, lemmas, guards, solver, queries_left: 0, start };
+        let (lemmas, guards, solver, constants) = Default::default();
+        let mut frames = Self {
+            system,
+            budget,
+            invariant,
+            lemmas,
+            guards,
+            solver,
+            queries_left: 0,
+            start,
+            constants,
+        };
         (0..earlier.len().max(1)).for_each(|_| frames.extend());
         frames.lemmas.splice(..earlier.len(), earlier);
         frames

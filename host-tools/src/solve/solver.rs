@@ -16,7 +16,7 @@ use super::tangents::Estimate;
 use super::terms::{Bit, Id, Node, Terms};
 use crate::base::cut_off::CutOff;
 
-type Form = Vec<(Id, i128)>;
+pub(super) type Form = Vec<(Id, i128)>;
 type Ordered<K, V> = IndexMap<K, V, hashbrown::DefaultHashBuilder>;
 
 #[derive(Clone, Copy, Default)]

@@ -8,7 +8,7 @@ use super::slots::Slot;
 use crate::model::input::InputKind;
 use crate::model::{Label, Role};
 use crate::program::ops::Cell;
-use crate::program::{Arrival, Owner};
+use crate::program::{Arrival, Owner, Program};
 use crate::reference::word_match;
 use crate::solve::{Bit, Id, Origin, Sum, Term};
 use crate::verify::supervisor::diagram::Node;
@@ -37,6 +37,13 @@ pub(super) struct Channel {
 }
 
 impl Channel {
+    /// Where its one variable starts, if that is a setting.
+    pub(super) fn setting(&self, program: &Program<'_>) -> Option<i128> {
+        let variable = &program.model.variables[self.first_variable()?];
+        let is_setting = self.values.len() == 1 && variable.timeout.is_none();
+        variable.initial.filter(|_| is_setting).map(|position| position as i128)
+    }
+
     fn first_variable(&self) -> Option<usize> {
         match &self.offer {
             Offer::OneOf(_) => None,

@@ -7,7 +7,7 @@ use petgraph::unionfind::UnionFind;
 use super::execute::Executor;
 use super::slots::{Aspect, Slot, read_by};
 use super::{Clock, Problem};
-use crate::model::{Demand, Source};
+use crate::model::Demand;
 use crate::program::ops::{Cell, Op, Test};
 use crate::program::{Owner, sorted};
 use crate::solve::{Bit, Sum};
@@ -21,7 +21,7 @@ impl Executor<'_> {
     ) -> Vec<Bit> {
         // Each is some bits that never all hold: in any state, or once the controller has settled.
         let (mut always, mut when_idle) = (self.of_values(), self.of_switches());
-        always.extend(self.of_modes());
+        always.extend([self.of_modes(), self.of_resting_values()].concat());
         when_idle
             .extend([self.of_clocks(clocks), self.of_flags(), self.lapses_of_memory()].concat());
         for valid in self.program.arrivals.iter().flat_map(|arrival| arrival.guard.conjuncts()) {
@@ -173,49 +173,6 @@ impl Executor<'_> {
                 vec![expired, !holds],
                 vec![holds, !running, !expired],
             ]);
-        }
-        hints
-    }
-
-    /// A stored value often counts the ticks while a claim's clock runs, and so bounds its time.
-    pub(super) fn of_counted_ticks(
-        &mut self,
-        problem: Problem<'_>,
-        clocks: &[Clock],
-    ) -> Vec<([usize; 2], Bit)> {
-        let variables = self.program.model.variables.iter().enumerate();
-        let is_in_slice = |at: usize| {
-            self.slice
-                .slots
-                .iter()
-                .any(|own| matches!(own, Slot::Of(Cell::Position(of), _) if *of == at))
-        };
-        let counters = variables.filter(|&(at, of)| of.source == Source::Stored && is_in_slice(at));
-        let counts: Vec<Sum> = counters
-            .flat_map(|(at, of)| {
-                [self.position(at), -&self.position(at) + (of.universe.len() as i128 - 1)]
-            })
-            .collect();
-        let mut hints = Vec::new();
-        for own in clocks.iter().filter(|clock| problem.claim.clocks.contains(&clock.index)) {
-            for (tick, period) in clocks.iter().filter_map(|clock| Some((clock, clock.period?))) {
-                let [time, since_tick] = [own, tick].map(|clock| {
-                    let whole = Sum::number(self.program.clocks[clock.index].ms);
-                    self.terms.choice(clock.is_running, &whole - &Sum::of(clock.left), whole)
-                });
-                let has_begun =
-                    self.terms.any([own.is_running, self.is_set(Cell::Expired(own.index))]);
-                // A step of its grid is a tick, or one of the usual units of time.
-                let units =
-                    [period, 1, 10, 100, 1_000, 60_000].into_iter().filter(|&ms| ms <= period);
-                for (unit, count) in
-                    sorted(units).into_iter().flat_map(|ms| counts.iter().map(move |own| (ms, own)))
-                {
-                    let is_within =
-                        self.terms.at_least(&(&(count * i128::from(unit)) + &since_tick), &time);
-                    hints.push(([own.index, tick.index], self.terms.any([!has_begun, is_within])));
-                }
-            }
         }
         hints
     }

@@ -34,32 +34,36 @@ impl Circuit {
     /// The moves of a script that follows some others, with real readings for the sensors that it keeps alive.
     pub(in crate::verify) fn with_readings(&self, earlier: &[Move], script: Script) -> Vec<Move> {
         let mut moves = earlier.to_vec();
-        for made in script.moves {
-            moves.push(match made {
-                Move::Wait(ms) => {
-                    self.holding(ms, &moves, |clock| script.kept_alive.contains(&clock))
-                }
-                made => made,
+        for run in script.moves.chunk_by(|a, b| matches!((a, b), (Move::Wait(_), Move::Wait(_)))) {
+            moves.push(match run[0] {
+                Move::Wait(_) => self.holding(run.iter().map(Move::ms).sum(), &moves, |clock| {
+                    script.kept_alive.contains(&clock)
+                }),
+                ref made => made.clone(),
             });
         }
         moves.split_off(earlier.len())
     }
 
-    /// The time between repeats. It is whole rounds of the quick ticks, so that each is like the last.
-    fn pace(&self, readings: &[Move]) -> u64 {
+    /// The time between repeats, and a time after which both they and the ticks are as they were.
+    fn pace(&self, readings: &[Move]) -> [u64; 2] {
+        const MOST_PARTS: u64 = 1_000;
         let lengths = readings.iter().filter_map(|made| self.timeout_of(made));
-        let most = lengths.map(|(_, ms)| ms - 1).min().unwrap_or(u64::MAX);
+        let most = lengths.map(|(_, ms)| ms - 1).min().unwrap_or(u32::MAX.into());
         let periods = self.clocks.iter().filter_map(|clock| clock.period);
-        let round = periods.filter(|&period| period <= most).fold(1, |round: u64, period| {
-            Some(round.lcm(&period)).filter(|&own| own <= most).unwrap_or(round)
-        });
-        most - most % round
+        let cycle = periods.fold(1, |cycle: u64, period| cycle.lcm(&period).min(u32::MAX.into()));
+        if cycle <= most {
+            return [most - most % cycle; 2];
+        }
+        let parts =
+            (cycle.div_ceil(most)..).take(MOST_PARTS as usize).find(|parts| cycle % parts == 0);
+        parts.map_or([most; 2], |parts| [cycle / parts, cycle])
     }
 
     /// A move as readings and plain waits.
     pub(super) fn spelt_out<'m>(&self, made: &'m Move) -> Box<dyn Iterator<Item = Move> + 'm> {
         let Move::Hold(ms, readings) = made else { return Box::new([made.clone()].into_iter()) };
-        let pace = self.pace(readings);
+        let [pace, _] = self.pace(readings);
         let waits = (0..u64::div_ceil(*ms, pace)).map(move |round| pace.min(ms - round * pace));
         Box::new(waits.flat_map(|ms| readings.iter().cloned().chain([Move::Wait(ms)])))
     }
@@ -74,7 +78,8 @@ impl Runner<'_> {
         script: &Script,
         budget: &mut Budget<'_>,
     ) -> Result<bool, CutOff> {
-        let pace = self.circuit.pace(readings);
+        let ([pace, cycle], mut at_cycle, whole) =
+            (self.circuit.pace(readings), self.state(), left);
         while left > 0 {
             let (before, ms) = (self.state(), pace.min(left));
             for made in readings.iter().chain([&Move::Wait(ms)]) {
@@ -85,8 +90,18 @@ impl Runner<'_> {
                 }
             }
             left -= ms;
-            if !self.has_arrived() {
-                left -= self.skip_rounds(before, readings, pace, left);
+            if self.has_arrived() {
+                break;
+            }
+            left -= self.skip_rounds(
+                before,
+                readings,
+                pace,
+                left.min((cycle - (whole - left) % cycle) % cycle),
+            );
+            if (whole - left).is_multiple_of(cycle) {
+                left -= self.skip_rounds(at_cycle, readings, cycle, left);
+                at_cycle = self.state();
             }
         }
         Ok(true)

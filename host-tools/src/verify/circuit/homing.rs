@@ -23,7 +23,7 @@ impl Circuit {
             Bit::of(terms.variable(&format!("at move {index}"), Origin::State, None))
         };
         let stages: Vec<Bit> = (0..=moves.len()).map(stage).collect();
-        let length = |made: Option<&Move>| i128::from(made.map_or(0, length_of).max(1));
+        let length = |made: Option<&Move>| i128::from(made.map_or(0, Move::ms).max(1));
         let longest = moves.iter().map(Some).map(length).max().unwrap_or(1);
         let left = terms.variable("ms left of the wait", Origin::State, Some([1, longest]));
         let (delay, is_free) = (Sum::of(self.delay), !terms.any(stages.iter().copied()));
@@ -114,11 +114,19 @@ impl Homing {
         const FIRST_TRIALS: usize = 16;
         const CANDIDATES: usize = 12;
         const WALKS: usize = 300;
+        const DEAR_WALKS: u64 = 24;
         let (start, seed) = (circuit.system.initial(), self.trials.len() as u64);
         let mut wanderer = Walker::new(program, Runner::new(circuit, Bit::FALSE), seed);
         let mut seeker = Walker::new(program, Runner::new(circuit, circuit.system.bad), seed);
         (wanderer.is_portable, seeker.is_portable) = (true, true);
         let share = 1_000 * seeker.runner.simulator.size() as u64;
+        // With the settings alike in all states, one way can serve them all. An assumption might forbid that.
+        if self.trials.is_empty() && program.assumptions.is_empty() {
+            let settings = circuit.channels.iter().enumerate();
+            self.moves = settings
+                .filter_map(|(at, own)| Some(Move::Give(at, vec![own.setting(program)?])))
+                .collect();
+        }
         while self.trials.len() < FIRST_TRIALS {
             self.trials.push(budget.lend(share, |own| wanderer.walk(&start, own))?);
         }
@@ -128,21 +136,33 @@ impl Homing {
             wanderer.runner.play(&start, trial, budget)?;
             lost.push((trial, wanderer.runner.state()));
         }
-        lost = still_lost(&mut seeker.runner, &lost, &self.moves, budget)?;
+        let mut all = lost;
+        let mut lost = still_lost(&mut seeker.runner, &all, &self.moves, budget)?;
         while let Some((trial, state)) = lost.first() {
             type Ends<'s> = Vec<(&'s Script, State)>;
             let mut candidates: Vec<(Vec<Move>, Ends<'_>)> = Vec::new();
-            for (_, from) in lost.iter().cycle().take(WALKS) {
-                let mut way = budget.lend(share, |own| seeker.walk(from, own))?;
-                if seeker.runner.has_arrived() {
-                    budget.lend(4 * share, |own| seeker.runner.shorten(from, &mut way, own))?;
-                    let rest = still_lost(&mut seeker.runner, &lost, &way.moves, budget)?;
-                    candidates.extend((rest.len() < lost.len()).then_some((way.moves, rest)));
+            let seek = |budget: &mut Budget<'_>| -> Result<(), CutOff> {
+                for (_, from) in lost.iter().cycle().take(WALKS) {
+                    let mut way = budget.lend(share, |own| seeker.walk(from, own))?;
+                    if seeker.runner.has_arrived() {
+                        budget.lend(4 * share, |own| seeker.runner.shorten(from, &mut way, own))?;
+                        let rest = still_lost(
+                            &mut seeker.runner,
+                            &lost,
+                            &way.moves,
+                            &mut budget.unlimited(),
+                        )?;
+                        candidates.extend((rest.len() < lost.len()).then_some((way.moves, rest)));
+                    }
+                    if candidates.len() == CANDIDATES {
+                        break;
+                    }
                 }
-                if candidates.len() == CANDIDATES {
-                    break;
-                }
-            }
+                Ok(())
+            };
+            // Where walks are dear, the solver is the better guide.
+            _ = budget.lend(DEAR_WALKS * share, seek)?;
+            budget.spend(1)?;
             let best = candidates
                 .into_iter()
                 .min_by_key(|(moves, rest)| (rest.len(), waiting(moves), moves.len()));
@@ -155,17 +175,44 @@ impl Homing {
             lost = rest;
         }
         self.stranded = None;
+        // Running out of this share only leaves them longer.
+        _ = budget.lend(DEAR_WALKS * share, |own| {
+            thin_out(&mut self.moves, &mut all, &mut seeker.runner, own)
+        })?;
         Ok(())
     }
 }
 
-/// Time is what makes a proof hard.
-fn waiting(moves: &[Move]) -> u64 {
-    moves.iter().map(length_of).sum()
+/// Each addition ends with the way to the goal, and mostly the last of those will do for all.
+fn thin_out(
+    moves: &mut Vec<Move>,
+    ends: &mut [(&Script, State)],
+    runner: &mut Runner<'_>,
+    budget: &mut Budget<'_>,
+) -> Result<(), CutOff> {
+    for length in [4, 2, 1] {
+        let mut first = 0;
+        while first + length <= moves.len() {
+            let shorter = Script::of([&moves[..first], &moves[first + length..]].concat());
+            let mut served = 0;
+            while served < ends.len() && runner.play(&ends[served].1, &shorter, budget)?.is_some() {
+                served += 1;
+            }
+            if served == ends.len() {
+                *moves = shorter.moves;
+            } else {
+                // The one that has just failed is the likeliest to fail again.
+                ends[..=served].rotate_right(1);
+                first += 1;
+            }
+        }
+    }
+    Ok(())
 }
 
-fn length_of(made: &Move) -> u64 {
-    if let Move::Wait(ms) | Move::Hold(ms, _) = made { *ms } else { 0 }
+/// Time is what makes a proof hard.
+fn waiting(moves: &[Move]) -> u64 {
+    moves.iter().map(Move::ms).sum()
 }
 
 fn still_lost<'s>(

@@ -5,6 +5,7 @@
 //! until it is idle again.
 
 mod channels;
+mod counters;
 mod earlier;
 mod execute;
 mod hints;
@@ -24,7 +25,7 @@ pub(super) mod walk;
 pub(super) use slice::Slice;
 
 use crate::base::cut_off::CutOff;
-use crate::model::{Demand, Source};
+use crate::model::Demand;
 use crate::program::ops::{Cell, Op};
 use crate::program::{Claim, Program};
 use crate::solve::{Bit, Budget, Id, Latch, Origin, Sum, System, Term};
@@ -163,10 +164,10 @@ impl Circuit {
 
         let latch_of = |id: Id| latches.iter().position(|latch| latch.variable == id);
         clocks.iter_mut().for_each(|clock| clock.latch = latch_of(clock.left).unwrap_or_default());
-        let stored =
-            (0..).zip(&program.model.variables).filter(|(_, of)| of.source == Source::Stored);
-        let stored = stored
-            .filter_map(|(at, _)| latch_of(variables.get(&Slot::number(Cell::Position(at)))?.0))
+        let stored = executor
+            .stored()
+            .into_iter()
+            .filter_map(|at| latch_of(variables.get(&Slot::number(Cell::Position(at)))?.0))
             .collect();
 
         executor.return_to_start(&latches);

@@ -19,6 +19,21 @@ pub(in crate::verify) enum Move {
     Hold(u64, Vec<Self>),
 }
 
+/// How long a wait is, if the solver lets clocks run out in it.
+#[derive(Clone, Copy)]
+pub(in crate::verify) enum Waiting {
+    AsFound,
+    UntilDue,
+    /// This serves however far they had come.
+    WholeTimers,
+}
+
+impl Move {
+    pub(super) fn ms(&self) -> u64 {
+        if let Self::Wait(ms) | Self::Hold(ms, _) = self { *ms } else { 0 }
+    }
+}
+
 #[derive(Clone, Default)]
 pub(in crate::verify) struct Script {
     pub(in crate::verify) moves: Vec<Move>,
@@ -234,6 +249,7 @@ impl Circuit {
         &self,
         program: &Program<'_>,
         steps: &[Values],
+        waiting: Waiting,
     ) -> (Script, Vec<usize>) {
         let (mut script, mut strayed) = (Script::default(), BTreeSet::new());
         for values in steps.iter().filter(|values| values.holds(self.is_idle)) {
@@ -245,7 +261,17 @@ impl Circuit {
                 continue;
             }
             let delay = values.get(self.delay);
-            script.moves.extend(values.holds(self.is_free).then_some(Move::Wait(delay as u64)));
+            let ending = self
+                .clocks
+                .iter()
+                .filter(|own| values.holds(own.is_running) && values.holds(own.runs_out));
+            let length = |clock: &Clock| match waiting {
+                Waiting::AsFound => delay,
+                Waiting::UntilDue => values.get(clock.left),
+                Waiting::WholeTimers => program.clocks[clock.index].ms.into(),
+            };
+            let ms = ending.map(length).max().unwrap_or(delay);
+            script.moves.extend(values.holds(self.is_free).then_some(Move::Wait(ms as u64)));
             for clock in self.clocks.iter().filter(|clock| values.holds(clock.is_running)) {
                 let (runs_out, left) = (values.holds(clock.runs_out), values.get(clock.left));
                 if delay > left || runs_out != (delay == left) {

@@ -35,8 +35,16 @@ impl Attempt {
             }
             if let Some((mut way, state)) = self.homing.stranded.clone() {
                 let is_real = |_: &Circuit, script: Script, budget: &mut Budget<'_>| {
-                    let script = Script::of(plain.with_readings(&way.moves, script));
-                    Ok(passes_goal(&state, &script, budget)?.then_some(script.moves))
+                    let mut script = Script::of(plain.with_readings(&way.moves, script));
+                    if !passes_goal(&state, &script, budget)? {
+                        return Ok(None);
+                    }
+                    Runner::new(&plain, plain.system.bad).shorten(
+                        &state,
+                        &mut script,
+                        &mut prover.for_shortening(),
+                    );
+                    Ok(Some(script.moves))
                 };
                 match self.refine(problem, &|own| own.starting_in(&state), &is_real, budget)? {
                     Found::Reached(moves, _) => self.homing.moves.extend(moves),

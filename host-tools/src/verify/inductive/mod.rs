@@ -12,14 +12,14 @@ use std::collections::BTreeSet;
 use super::Verdict;
 use super::circuit::homing::Homing;
 use super::circuit::milestones::Milestones;
-use super::circuit::run::Script;
+use super::circuit::run::{Script, Waiting};
 use super::circuit::{Circuit, Problem, Slice};
 use super::prover::{Decision, Prover};
 use crate::base::cut_off::CutOff;
 use crate::base::text::count;
 use crate::model::input::InputKind;
 use crate::model::{Demand, Label};
-use crate::program::{Claim, Owner};
+use crate::program::{Claim, Clock, Owner};
 use crate::solve::engine::{Answer, Engine, Ic3, Induction, Invariant, Knowledge, Ranges};
 use crate::solve::{Budget, certificate, smtlib};
 
@@ -273,22 +273,30 @@ impl Attempt {
                 }
                 (Answer::Safe | Answer::Open, _) => return Ok(Found::InDoubt),
             };
-            let (script, strayed) = circuit.script(program, &steps);
-            if let Some(real) = is_real(&circuit, script.clone(), budget)? {
-                return Ok(Found::Reached(real, method));
+            let (script, strayed) = circuit.script(program, &steps, Waiting::AsFound);
+            let is_goal = problem.claim.demand == Demand::CanAlwaysReach;
+            let ways = [Waiting::WholeTimers, Waiting::AsFound, Waiting::UntilDue];
+            let mut scripts: Vec<Script> = ways[usize::from(!is_goal)..]
+                .iter()
+                .map(|&way| circuit.script(program, &steps, way).0)
+                .collect();
+            scripts.dedup_by(|a, b| a.moves == b.moves);
+            for script in scripts {
+                if let Some(real) = is_real(&circuit, script, budget)? {
+                    return Ok(Found::Reached(real, method));
+                }
             }
             self.near_misses.push(script);
             known.has_tried_hints = false;
             // A quick timer beside a slow one is costly to count, and seldom what a proof rests on.
-            let rank = |&clock: &usize| {
-                (
-                    !matches!(program.clocks[clock].owner, Owner::Timeout(_)),
-                    program.clocks[clock].ms,
-                )
+            let rank = |&clock: &usize| match program.clocks[clock] {
+                Clock { ms, owner: Owner::Timeout(_) } => (1, ms),
+                Clock { ms, owner: Owner::Tick(_) } if is_goal => (0, ms),
+                Clock { ms, .. } => (2, ms),
             };
             let Some(first) = strayed.iter().map(rank).max() else { return Ok(Found::InDoubt) };
             // Timers of one length are often one idea, written for each part.
-            let alike = circuit.clocks.iter().map(|clock| clock.index).filter(|_| first.0);
+            let alike = circuit.clocks.iter().map(|clock| clock.index).filter(|_| first.0 != 1);
             self.counted.extend(alike.chain(strayed).filter(|clock| rank(clock) == first));
         }
     }
