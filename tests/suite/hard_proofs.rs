@@ -196,16 +196,11 @@ fn products_ramps_and_counted_goals_are_proved_and_their_slips_are_found() {
         ("boiler", "mild", "flow > 46", "flow >= 45"),
     ] {
         let text = read(data(&format!("devices/{device}.toml")));
-        let verdict = |text: &str| {
-            model(text)
-                .check(&Options::default().only(requirement))
-                .unwrap()
-                .requirements
-                .remove(0)
-                .verdict
-        };
-        assert_eq!(verdict(&text), Verdict::Proved, "{requirement}");
-        assert!(matches!(verdict(&text.replace(from, to)), Verdict::Violated(_)), "{requirement}");
+        let options = Options::default().only(requirement).certificates(true);
+        let finding = |text: &str| model(text).check(&options).unwrap().requirements.remove(0);
+        assert_eq!(z3(&finding(&text).certificate.expect(requirement)), CONFIRMED, "{requirement}");
+        let slip = finding(&text.replace(from, to)).verdict;
+        assert!(matches!(slip, Verdict::Violated(_)), "{requirement}");
     }
 }
 

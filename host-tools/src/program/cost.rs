@@ -45,7 +45,7 @@ impl Program<'_> {
             Op::Match(variable) | Op::Unmatch(variable) => {
                 self.model.variables[*variable].words.len() as u64
             }
-            Op::Table { rules, .. } => self.cost(rules),
+            Op::Shortcut(_, plain) => self.cost(plain),
             Op::Blend(output) => self.model.outputs[*output].places.len() as u64,
             Op::Number(..)
             | Op::Copy { .. }

@@ -1,7 +1,7 @@
 //! What is known of some cells at one point in a routine, which spares tests.
 
 use super::Program;
-use super::ops::{Bound, Cell, Grade, Op, Test};
+use super::ops::{Bound, Cell, Grade, Op, Shortcut, Test};
 
 /// The least and greatest number in each of the cells that were last seen. A degree above 0 counts as 1.
 #[derive(Clone, Default)]
@@ -84,7 +84,7 @@ impl Program<'_> {
             }
             Op::If(..)
             | Op::Repeat(_)
-            | Op::Table { .. }
+            | Op::Shortcut(..)
             | Op::Again
             | Op::Fire(_)
             | Op::Weigh { .. }
@@ -117,10 +117,12 @@ impl Program<'_> {
                     }
                 }
                 Op::Repeat(body) => vec![Op::Repeat(self.simplified(body, &mut Facts::default()))],
-                Op::Table { table, before, rules } => {
-                    let [before, rules] =
-                        [before, rules].map(|ops| self.simplified(ops, &mut facts.clone()));
-                    vec![Op::Table { table, before, rules }]
+                Op::Shortcut(mut shortcut, plain) => {
+                    if let Shortcut::Table(_, before) = &mut *shortcut {
+                        *before = self.simplified(std::mem::take(before), &mut facts.clone());
+                    }
+                    kept.push(Op::Shortcut(shortcut, self.simplified(plain, facts)));
+                    continue;
                 }
                 op => vec![op],
             };

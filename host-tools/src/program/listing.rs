@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::ops::{Bound, Cell, Grade, Linear, Op, Operator, Rounding, Test, Weights};
+use super::ops::{Bound, Cell, Grade, Linear, Op, Operator, Rounding, Shortcut, Test, Weights};
 use super::{Owner, Program};
 use crate::base::text::short;
 use crate::model::Label;
@@ -110,7 +110,13 @@ impl Program<'_> {
                 format!("{} = the average of its levels", model.outputs[*output].name)
             }
             Op::Default(output) => format!("{} = its default", model.outputs[*output].name),
-            Op::Table { table, .. } => format!("a table of {} rules", table.places.len()),
+            Op::Shortcut(shortcut, _) => match &**shortcut {
+                Shortcut::Table(table, _) => format!("a table of {} rules", table.places.len()),
+                Shortcut::Gathering(outputs) => {
+                    let names = outputs.iter().map(|&(at, _)| model.outputs[at].name.to_string());
+                    format!("gathering {}", joined(names, ", "))
+                }
+            },
             Op::Signal => "signal".to_owned(),
         }
     }

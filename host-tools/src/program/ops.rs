@@ -315,18 +315,21 @@ pub(crate) enum Op {
         transition: usize,
         output: usize,
     },
-    /// It means its `rules`. Source code is quicker to look those up in the table, and to run `before`
-    /// once if any fires.
-    Table {
-        table: Box<super::rule_table::RuleTable>,
-        before: Vec<Self>,
-        rules: Vec<Self>,
-    },
+    /// It means the operations in it. Source code has a quicker way to their end.
+    Shortcut(Box<Shortcut>, Vec<Self>),
     /// Gives an output that keeps its value a new one, from its levels or from the weights.
     Blend(usize),
     Default(usize),
     /// Says that a claim is broken, or that its goal is reached.
     Signal,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Shortcut {
+    /// The rules are looked up. These operations run first, if any fires.
+    Table(super::rule_table::RuleTable, Vec<Op>),
+    /// These outputs' degrees wait in registers, so no rule need ask a flag whether it is the first to mark one.
+    Gathering(Vec<(usize, Cell)>),
 }
 
 impl Op {
@@ -359,7 +362,7 @@ impl Op {
     pub(crate) fn blocks(&self) -> [&[Self]; 2] {
         match self {
             Self::If(_, then, otherwise) => [then, otherwise],
-            Self::Repeat(body) | Self::Table { rules: body, .. } => [body, &[]],
+            Self::Repeat(body) | Self::Shortcut(_, body) => [body, &[]],
             Self::Again
             | Self::Fire(_)
             | Self::Empty(..)
@@ -385,7 +388,7 @@ impl Op {
             Self::If(test, ..) => Some(test.clone()),
             Self::Keep(_, grade) | Self::Raise(_, grade) => Some(grade.reaches(Bound::POSITIVE)),
             Self::Repeat(_)
-            | Self::Table { .. }
+            | Self::Shortcut(..)
             | Self::Again
             | Self::Fire(_)
             | Self::Empty(..)

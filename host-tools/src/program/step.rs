@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::arithmetic::{all_known, round};
 use super::lower::places_in;
-use super::ops::{Bound, Cell, Grade, Op, Test};
+use super::ops::{Bound, Cell, Grade, Op, Shortcut, Test};
 use super::rule_table::RuleTable;
 use super::{Action, Group, Program, Step, sorted};
 use crate::base::error::Result;
@@ -38,6 +38,8 @@ pub(super) struct Lowering<'a> {
     late: BTreeMap<usize, Option<Cell>>,
     /// For each output that may be marked, how many actions may mark it, and its flag.
     marks: BTreeMap<usize, (usize, Option<Cell>)>,
+    /// The outputs that a table of rules marks.
+    tabled: BTreeSet<usize>,
     /// What the only switch has passed by the time that it fires.
     passed: Test,
     puts: Vec<Op>,
@@ -50,7 +52,7 @@ pub(super) struct Lowering<'a> {
 impl<'a> Lowering<'a> {
     pub(super) fn new(program: &'a Program<'a>, step: &'a Step, scratch: &'a mut Scratch) -> Self {
         let is_single = matches!(&step.groups[..], [group] if group.min_match.is_some());
-        let (late, marks) = Default::default();
+        let (late, marks, tabled) = Default::default();
         let mut lowering = Self {
             program,
             step,
@@ -58,6 +60,7 @@ impl<'a> Lowering<'a> {
             is_single,
             late,
             marks,
+            tabled,
             passed: Test::TRUE,
             puts: Vec::new(),
             sets: Vec::new(),
@@ -121,13 +124,26 @@ impl<'a> Lowering<'a> {
             let (test, effects) = self.lower_single(&own)?;
             ops.extend(Op::when(test, effects));
         } else {
-            self.step.groups.iter().for_each(|group| ops.extend(self.group(group)));
+            let groups = self.step.groups.iter().flat_map(|group| self.group(group)).collect();
+            ops.extend(self.gathering(groups));
             let flags = self.scratch.used - first;
             ops.splice(..0, (flags > 0).then_some(Op::Empty(Cell::Scratch(first), flags)));
             ops.extend(self.finish(&own)?);
         }
         ops.extend(timers.iter().flat_map(|&timer| program.update_timer(timer)));
         Ok(ops)
+    }
+
+    fn gathering(&self, groups: Vec<Op>) -> Vec<Op> {
+        const MOST_PLACES: usize = 16;
+        let outputs = self.marks.iter().filter_map(|(&output, &(markers, flag))| {
+            let is_small = self.program.model.outputs[output].places.len() <= MOST_PLACES;
+            (markers > 1 && is_small && !self.tabled.contains(&output)).then_some((output, flag?))
+        });
+        match outputs.collect::<Vec<_>>() {
+            outputs if outputs.is_empty() => groups,
+            outputs => vec![Op::Shortcut(Shortcut::Gathering(outputs).into(), groups)],
+        }
     }
 
     /// Whether the only switch fires, and what it does then.
@@ -218,7 +234,8 @@ impl<'a> Lowering<'a> {
             true => vec![self.empty_output(table.output)],
             false => self.mark_output(table.output),
         };
-        Op::Table { table: table.into(), before, rules: nested(&mut rows, 0) }
+        self.tabled.insert(table.output);
+        Op::Shortcut(Shortcut::Table(table, before).into(), nested(&mut rows, 0))
     }
 
     /// What a firing does at once. The rest is noted for the end.

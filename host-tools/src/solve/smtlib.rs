@@ -6,7 +6,7 @@ use super::sum::Sum;
 use super::system::System;
 use super::terms::{Bit, Id, Node, Term, Terms};
 
-/// The proof knows no more of them than this, and with their values a solver may never answer.
+/// Most proofs know no more of them than this, and with their values a solver may never answer.
 const PRODUCTS: &str = "
 ; A product or a quotient of two variables may be any number in the range that theirs give it.
 (declare-fun $product (Int Int) Int)
@@ -26,7 +26,7 @@ pub(crate) fn certificate(system: &System, invariant: &[Bit], heading: &str) -> 
         .cone()
         .into_iter()
         .chain(invariant.iter().chain([&system.bad]).map(|bit| bit.node()));
-    if terms.cone(roots, |_| false).iter().any(is_product) {
+    if !terms.is_exact && terms.cone(roots, |_| false).iter().any(is_product) {
         lines.push(PRODUCTS.to_owned());
     }
     for (title, variables) in [("The state.", &state), ("What is chosen in a step.", &inputs)] {
@@ -175,6 +175,8 @@ impl<'t> Printer<'t> {
                 format!("(let (($a {others}) ($b {own})) (ite (>= $a $b) $a $b))")
             }),
             Node::Floor(_, divisor) => format!("(div {} {divisor})", sums[0]),
+            Node::Product(_) if self.terms.is_exact => format!("(* {})", sums.join(" ")),
+            Node::Quotient(_) if self.terms.is_exact => format!("(div {})", sums.join(" ")),
             Node::Product(_) => any_in_range("$product"),
             Node::Quotient(_) => any_in_range("$quotient"),
             Node::Lookup(_, table) => format!("(let (($a {})) {})", sums[0], halves(table, 0)),

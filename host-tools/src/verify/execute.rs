@@ -69,7 +69,7 @@ impl Machine<'_> {
                 Op::Default(output) => {
                     self.keep(output, self.model.outputs[output].default, false, state)
                 }
-                Op::Table { ref rules, .. } => self.run_once(rules, outcome)?,
+                Op::Shortcut(_, ref plain) => self.run_once(plain, outcome)?,
                 Op::Signal => self.fields.signal.set(state, 1),
             }
         }

@@ -329,7 +329,7 @@ impl<'a> Assembler<'a> {
                 self.write_default(output);
                 self.fill(cells.kept[output].unwrap_or_default() + 2, weights, 0);
             }
-            Op::Table { ref rules, .. } => self.ops(rules)?,
+            Op::Shortcut(_, ref plain) => self.ops(plain)?,
             Op::Signal => unreachable!("a device runs no requirement"),
         }
         Ok(())

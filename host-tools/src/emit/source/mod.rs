@@ -26,6 +26,7 @@ use super::image::scale::Scale;
 use crate::base::error::Result;
 use crate::base::text::UniqueNames;
 use crate::program::Program;
+use crate::program::ops::Cell;
 use crate::program::routines::Routines;
 use crate::verify::supervisor::Supervisor;
 use code::{Access, Expr, Function, Stmt, Table, Type};
@@ -72,6 +73,8 @@ struct Writer<'a> {
     hoisted: usize,
     /// Each output whose rules are added up in whole numbers.
     tallies: std::collections::BTreeMap<usize, tallies::Tally>,
+    /// While outputs are gathered: where each of their places waits, and their flags, which wait too.
+    gathered: hashbrown::HashMap<Cell, Cell>,
     /// The new position of each variable, while `valid` is asked.
     staged: hashbrown::HashMap<usize, Expr>,
 }
@@ -95,6 +98,7 @@ impl Source {
             folds: Vec::new(),
             hoisted: 0,
             staged: Default::default(),
+            gathered: Default::default(),
             tallies: Default::default(),
             tables: Vec::new(),
             functions: Vec::new(),

@@ -7,7 +7,7 @@ use super::loops::Fold;
 use super::{Writer, notes};
 use crate::base::error::Result;
 use crate::base::text::{format_duration, short};
-use crate::program::ops::{Bound, Cell, Grade, Op, Test};
+use crate::program::ops::{Bound, Cell, Grade, Op, Shortcut, Test};
 
 /// More cells than these in a row are emptied by a loop.
 const MOST_STORES: usize = 12;
@@ -89,9 +89,29 @@ impl Writer<'_> {
         }
     }
 
+    /// Each output comes with the flag that says that it has been marked.
+    fn gather(&mut self, outputs: &[(usize, Cell)], rules: &[Op]) -> Result<Vec<Stmt>> {
+        let (mut spare, mut copies) = (self.routines.scratch, Vec::new());
+        for &(output, flag) in outputs {
+            let places = self.program.model.outputs[output].places.clone();
+            let waiting: Vec<Cell> = Cell::Scratch(spare).run(places.len()).collect();
+            let pairs = places.map(Cell::Place).zip(waiting.clone());
+            let is_marked =
+                Test::any(waiting.iter().map(|&cell| Test::Reaches(cell, Bound::POSITIVE)));
+            let copy = pairs.clone().map(|(into, from)| Op::Copy { into, from });
+            copies.extend(Op::when(is_marked, copy.chain([Op::Number(flag, 1)]).collect()));
+            self.gathered.extend(pairs.chain([(flag, flag)]));
+            spare += waiting.len();
+        }
+        let first = self.routines.scratch;
+        let body = [self.op(&Op::Empty(Cell::Scratch(first), spare - first))?, self.block(rules)?];
+        self.gathered.clear();
+        Ok([body.concat(), self.block(&copies)?].concat())
+    }
+
     /// `None` where it is always 0.
     pub(super) fn place_of(&self, cell: Cell) -> Option<Expr> {
-        Some(match cell {
+        Some(match self.gathered.get(&cell).copied().unwrap_or(cell) {
             Cell::Scratch(index) => local(&format!("t{index}"), Type::Fast),
             Cell::Expired(clock) if self.is_format_1 => {
                 self.is_passing_time.then(|| local(&format!("due{clock}"), Type::U16))?
@@ -175,6 +195,9 @@ impl Writer<'_> {
                     block
                 }
             }
+            Op::Empty(cell, _) | Op::Number(cell, _) if self.gathered.contains_key(&cell) => {
+                Vec::new()
+            }
             Op::Again => vec![Stmt::Continue],
             Op::Fire(_) => self.block(std::slice::from_ref(op))?,
             Op::Empty(Cell::Place(first), count) => {
@@ -207,7 +230,10 @@ impl Writer<'_> {
                 self.write_position(into, high.with("|", self.cell(from).to(Type::U32)))
             }
             Op::Copy { into, from } => self.set(into, self.cell(from)),
-            Op::Table { ref table, ref before, .. } => self.rule_table(table, before)?,
+            Op::Shortcut(ref shortcut, ref plain) => match &**shortcut {
+                Shortcut::Table(table, before) => self.rule_table(table, before)?,
+                Shortcut::Gathering(outputs) => self.gather(outputs, plain)?,
+            },
             Op::Round(cell, ref sum, ref rounding) => {
                 let position = self.round(sum, rounding);
                 let model = self.program.model;

@@ -160,7 +160,7 @@ impl Executor<'_> {
             }
             Op::Blend(output) => self.blend(output),
             Op::Default(output) => self.give_default(output),
-            Op::Table { ref rules, .. } => self.run(rules),
+            Op::Shortcut(_, ref plain) => self.run(plain),
             Op::Signal => self.signal = self.terms.any([self.signal, self.path]),
         }
     }

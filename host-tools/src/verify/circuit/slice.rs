@@ -150,7 +150,7 @@ impl Slicer<'_> {
         let mut kept = Vec::new();
         for op in ops.iter().rev() {
             match op {
-                Op::Table { rules, .. } => kept.extend(self.cut(rules).into_iter().rev()),
+                Op::Shortcut(_, plain) => kept.extend(self.cut(plain).into_iter().rev()),
                 op => kept.extend(self.cut_one(op)),
             }
         }
@@ -208,7 +208,7 @@ impl Slicer<'_> {
     fn matters(&mut self, op: &Op) -> bool {
         let model = self.program.model;
         match *op {
-            Op::Table { .. } | Op::If(..) | Op::Repeat(_) | Op::Again | Op::Signal => true,
+            Op::Shortcut(..) | Op::If(..) | Op::Repeat(_) | Op::Again | Op::Signal => true,
             Op::Fire(transition) => self.slots.contains(&Slot::Fired(transition)),
             Op::Weigh { .. } => false,
             Op::Empty(first, count) => first.run(count).flat_map(|at| self.written(at)).count() > 0,

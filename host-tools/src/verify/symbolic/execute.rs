@@ -112,7 +112,7 @@ impl<'a> Run<'a> {
                     (when, again) = (&when - &left, &again | &left);
                 }
                 Op::Repeat(body) => self.run(body, when.clone()),
-                Op::Table { rules, .. } => self.run(rules, when.clone()),
+                Op::Shortcut(_, plain) => self.run(plain, when.clone()),
                 Op::Again => return &again | &when,
                 _ => self.take(op, &when),
             }
@@ -169,7 +169,7 @@ impl<'a> Run<'a> {
             Op::Raise(..) | Op::Start(_) | Op::Stop(_) => {}
             Op::Weigh { .. } | Op::Blend(_) | Op::Default(_) => {}
             // `run_once` takes these.
-            Op::If(..) | Op::Repeat(_) | Op::Table { .. } | Op::Again => {}
+            Op::If(..) | Op::Repeat(_) | Op::Shortcut(..) | Op::Again => {}
         }
     }
 
