@@ -372,18 +372,15 @@ mod steps {
     #[inline]
     fn answer_temp(cell: &mut Cells, on_fire: &mut impl OnFire) -> u8 {
         let mut fired: u8 = 0;
-        let mut t0: u16 = 0;
         let mut t1: u16 = 0;
+        let mut t2: u16 = 0;
+        let mut t3: u16 = 0;
+        let mut t4: u16 = 0;
         if cell[PLACE_HEATING] != 0 && cell[MATCH_TEMP_SCALDING] >= 32768 /* 0.5 */ {
             // overheat: from heating on temp.scalding to tripped, heater.off
             fired = FIRED;
             report(on_fire, 2);
-            t0 = 1;
-            cell[PLACE_HEATER_OFF] = 0;
-            cell[PLACE_HEATER_LOW] = 0;
-            keep_apart();
-            cell[PLACE_HEATER_FULL] = 0;
-            cell[PLACE_HEATER_OFF] = cell[PLACE_HEATER_OFF].max(cell[MATCH_TEMP_SCALDING]);
+            t2 = t2.max(cell[MATCH_TEMP_SCALDING]);
             t1 = 1;
             cell[PLACE_HEATING] = 0;
         }
@@ -392,41 +389,25 @@ mod steps {
                 // boost: from heating on temp.cold to heating, heater.full
                 fired = FIRED;
                 report(on_fire, 6);
-                if t0 == 0 {
-                    t0 = 1;
-                    cell[PLACE_HEATER_OFF] = 0;
-                    cell[PLACE_HEATER_LOW] = 0;
-                    keep_apart();
-                    cell[PLACE_HEATER_FULL] = 0;
-                }
-                cell[PLACE_HEATER_FULL] = cell[PLACE_HEATER_FULL].max(cell[MATCH_TEMP_COLD]);
+                t4 = t4.max(cell[MATCH_TEMP_COLD]);
             }
             if cell[MATCH_TEMP_WARM] != 0 {
                 // hold: from heating on temp.warm to heating, heater.low
                 fired = FIRED;
                 report(on_fire, 7);
-                if t0 == 0 {
-                    t0 = 1;
-                    cell[PLACE_HEATER_OFF] = 0;
-                    cell[PLACE_HEATER_LOW] = 0;
-                    keep_apart();
-                    cell[PLACE_HEATER_FULL] = 0;
-                }
-                cell[PLACE_HEATER_LOW] = cell[PLACE_HEATER_LOW].max(cell[MATCH_TEMP_WARM]);
+                t3 = t3.max(cell[MATCH_TEMP_WARM]);
             }
             if cell[MATCH_TEMP_HOT] != 0 {
                 // coast: from heating on temp.hot to heating, heater.off
                 fired = FIRED;
                 report(on_fire, 8);
-                if t0 == 0 {
-                    t0 = 1;
-                    cell[PLACE_HEATER_OFF] = 0;
-                    cell[PLACE_HEATER_LOW] = 0;
-                    keep_apart();
-                    cell[PLACE_HEATER_FULL] = 0;
-                }
-                cell[PLACE_HEATER_OFF] = cell[PLACE_HEATER_OFF].max(cell[MATCH_TEMP_HOT]);
+                t2 = t2.max(cell[MATCH_TEMP_HOT]);
             }
+        }
+        if t2 != 0 || t3 != 0 || t4 != 0 {
+            cell[PLACE_HEATER_OFF] = t2;
+            cell[PLACE_HEATER_LOW] = t3;
+            cell[PLACE_HEATER_FULL] = t4;
         }
         if t1 != 0 {
             cell[PLACE_TRIPPED] = 65535;

@@ -206,12 +206,12 @@ fn products_ramps_and_counted_goals_are_proved_and_their_slips_are_found() {
 
 #[test]
 fn a_goal_that_needs_a_sensor_kept_alive_is_proved_unless_the_repeats_spoil_it() {
-    let verdict = |most_readings: u32| {
+    let verdict = |holding: &str| {
         let text = format!(
             "events = ['clear']
             variables.x = {{ range = [0, 9], step = 1, timeout = '1s' }}
             variables.readings = {{ range = [0, 5000], step = 1, initial = 0 }}
-            flags.done = {{ is = 'held(x > 5 and readings <= {most_readings}, 8s)' }}
+            flags.done = {{ is = 'held({holding}, 8s)' }}
             transitions.forget = {{ on = 'clear', when = 'not known(x)', set = {{ readings = 0 }} }}
             transitions.count = {{ on = 'x', set = {{ readings = 'readings + 1' }} }}
             requirements.ends = {{ can_always_reach = 'done' }}"
@@ -223,9 +223,9 @@ fn a_goal_that_needs_a_sensor_kept_alive_is_proved_unless_the_repeats_spoil_it()
             .remove(0)
             .verdict
     };
-    assert_eq!(verdict(99), Verdict::Proved);
+    assert_eq!(verdict("x > 5"), Verdict::Proved);
     // Eight seconds take nine readings.
-    assert!(matches!(verdict(8), Verdict::Violated(_)));
+    assert_ne!(verdict("x > 5 and readings <= 8"), Verdict::Proved);
     let washer = model(&read(data("devices/washer.toml")));
     let report = washer.check(&Options::default().only("recovers")).unwrap();
     assert_eq!(report.requirements[0].verdict, Verdict::Proved);

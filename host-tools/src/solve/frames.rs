@@ -96,7 +96,9 @@ impl<'s, 'b> Frames<'s, 'b> {
         }
         self.queries_left -= 1;
         let earlier = frame.checked_sub(1).map_or(Bit::TRUE, |before| !self.guards[before]);
-        let query = [&[self.guards[frame], earlier], assumed].concat();
+        // The frame past the last has no lemmas.
+        let own = self.guards.get(frame).copied().unwrap_or(Bit::TRUE);
+        let query = [&[own, earlier], assumed].concat();
         self.solver.is_possible(&mut self.system.terms, &query, self.budget)
     }
 

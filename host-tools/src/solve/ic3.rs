@@ -72,11 +72,10 @@ fn block(
             until
         } else if let Some(core) = frames.blocked(&cube, frame)? {
             let lemma = frames.widened(core, frame)?;
-            if let Some(other) = frames.without_drift(&cube, &lemma, frame)? {
-                frames.learn(other, frame)?;
-            }
             if let Some(line) = frames.extrapolated(&lemma, frame)? {
                 frames.learn(line, frame)?;
+            } else if let Some(gap) = frames.gap_behind(&cube, &lemma)? {
+                frames.learn(gap, frames.last())?;
             }
             frames.learn(lemma, frame)?
         } else {

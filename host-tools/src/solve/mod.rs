@@ -9,6 +9,7 @@ pub(crate) mod certificate;
 pub(crate) mod engine;
 mod evaluate;
 mod frames;
+mod gaps;
 mod ic3;
 mod induction;
 mod numbers;

@@ -4,7 +4,7 @@ use num_integer::Integer;
 
 use super::frames::{Cube, Frames};
 use super::sum::Sum;
-use super::terms::{Bit, Id};
+use super::terms::Bit;
 use crate::base::cut_off::CutOff;
 
 impl Frames<'_, '_> {
@@ -22,92 +22,12 @@ impl Frames<'_, '_> {
         self.with_differences(cube, frame)
     }
 
-    /// A lemma that comes back with one constant moved on holds only for so many steps. This looks
-    /// for another reason why its cube is blocked.
-    pub(super) fn without_drift(
+    /// A guess that is too hard to check is just a wrong one.
+    pub(super) fn if_blocked(
         &mut self,
-        cube: &[Bit],
-        lemma: &[Bit],
+        guess: &[Bit],
         frame: usize,
     ) -> Result<Option<Cube>, CutOff> {
-        const DRIFTS: usize = 3;
-        let terms = &mut self.system.terms;
-        let form = |sum: &Sum| if sum.terms[0].1 > 0 { sum.terms.clone() } else { (-sum).terms };
-        let mut drifting = Vec::new();
-        for sum in lemma.iter().filter_map(|&bit| terms.compared(bit)) {
-            let rest =
-                lemma.iter().copied().filter(|&bit| terms.compared(bit).as_ref() != Some(&sum));
-            let seen = self.constants.entry((rest.collect(), sum.terms.clone())).or_default();
-            seen.insert(sum.constant);
-            drifting.extend((seen.len() >= DRIFTS).then(|| form(&sum)));
-        }
-        let sums: Vec<Sum> = cube.iter().filter_map(|&bit| terms.compared(bit)).collect();
-        if drifting.is_empty() || !sums.iter().all(Sum::is_small) {
-            return Ok(None);
-        }
-        let (dropped, kept): (Vec<&Sum>, Vec<&Sum>) =
-            sums.iter().partition(|sum| drifting.contains(&form(sum)));
-        // What the rest says of one of its numbers still tells of the others.
-        let ends = |leaf: Id| {
-            let [low, high] = terms.facts(leaf).range;
-            [Sum::of(leaf) + -low, -&Sum::of(leaf) + high]
-        };
-        let ranges = dropped.iter().flat_map(|sum| sum.leaves()).flat_map(ends);
-        let bounds: Vec<Sum> =
-            kept.iter().copied().cloned().chain(ranges).filter(Sum::is_small).collect();
-        let mut implied = Vec::new();
-        for (own, other) in
-            dropped.iter().flat_map(|own| bounds.iter().map(move |other| (own, other)))
-        {
-            for &(leaf, factor) in own.terms.iter().filter(|_| other.terms.len() == 1) {
-                if factor * other.factor(leaf) < 0 {
-                    implied.push(
-                        terms.atom(
-                            (*own * other.factor(leaf).abs()).plus_times(other, factor.abs()),
-                        ),
-                    );
-                }
-            }
-        }
-
-        let mut rest = cube.to_vec();
-        rest.retain(|&bit| terms.compared(bit).is_none_or(|sum| kept.contains(&&sum)));
-        let bounds_of = |leaf: Id| -> Cube {
-            let is_bound =
-                |bit: &Bit| terms.compared(*bit).is_some_and(|sum| sum.leaves().eq([leaf]));
-            rest.iter().chain(&implied).copied().filter(is_bound).collect()
-        };
-        let related = drifting.iter().filter(|form| form.len() == 2).flatten();
-        let guesses: Vec<Cube> = related.map(|&(leaf, _)| bounds_of(leaf)).collect();
-        for guess in guesses.into_iter().chain([rest]) {
-            if let Some(core) = self.if_blocked(&guess, frame)? {
-                let lemma = self.widened(core, frame)?;
-                return self.with_loosest_bounds(lemma, frame).map(Some);
-            }
-        }
-        Ok(None)
-    }
-
-    /// Moves each comparison out, by bisection, for as far as the cube stays blocked.
-    fn with_loosest_bounds(&mut self, mut cube: Cube, frame: usize) -> Result<Cube, CutOff> {
-        for at in 0..cube.len() {
-            let Some(sum) = self.system.terms.compared(cube[at]) else { continue };
-            let (mut holds, mut fails) = (0, -self.system.terms.range(&sum)[0]);
-            while fails - holds > 1 {
-                let (middle, mut looser) = (i128::midpoint(holds, fails), cube.clone());
-                looser[at] = self.system.terms.atom(sum.clone() + middle);
-                match self.if_blocked(&looser, frame)? {
-                    Some(_) => (cube, holds) = (looser, middle),
-                    None => fails = middle,
-                }
-            }
-        }
-        cube.sort_unstable();
-        Ok(cube)
-    }
-
-    /// A guess that is too hard to check is just a wrong one.
-    fn if_blocked(&mut self, guess: &[Bit], frame: usize) -> Result<Option<Cube>, CutOff> {
         self.blocked(guess, frame)
             .or_else(|why| if why == CutOff::Arithmetic { Ok(None) } else { Err(why) })
     }

@@ -5,10 +5,10 @@ use super::slots::Slot;
 use super::{Clock, Problem};
 use crate::model::Source;
 use crate::program::ops::{Cell, Linear, Op, Weights};
-use crate::program::sorted;
+use crate::program::{Owner, sorted};
 use crate::solve::{Bit, Sum};
 
-impl Executor<'_> {
+impl<'a> Executor<'a> {
     /// The stored variables of the slice.
     pub(super) fn stored(&self) -> Vec<usize> {
         let variables = self.program.model.variables.iter().enumerate();
@@ -39,7 +39,7 @@ impl Executor<'_> {
         hints
     }
 
-    /// A stored value that moves at each tick often bounds the time on a claim's clock, or is bounded by it.
+    /// A stored value that moves at each tick, or each time a timer runs out, often bounds the time on a claim's clock, or is bounded by it.
     pub(super) fn of_counted_ticks(
         &mut self,
         problem: Problem<'_>,
@@ -47,19 +47,20 @@ impl Executor<'_> {
     ) -> Vec<([usize; 2], Bit)> {
         let mut hints = Vec::new();
         for own in clocks.iter().filter(|clock| problem.claim.clocks.contains(&clock.index)) {
-            for (tick, period) in clocks.iter().filter_map(|clock| Some((clock, clock.period?))) {
+            for tick in clocks {
+                let (period, (ops, counters)) =
+                    (self.program.clocks[tick.index].ms, self.counted_by(tick));
                 let [time, since_tick] = [own, tick].map(|clock| {
                     let whole = Sum::number(self.program.clocks[clock.index].ms);
                     self.terms.choice(clock.is_running, &whole - &Sum::of(clock.left), whole)
                 });
                 let has_run_out = self.is_set(Cell::Expired(own.index));
                 let has_begun = self.terms.any([own.is_running, has_run_out]);
-                let ops = &self.slice.ticks[tick.index - self.program.tick_clocks().start];
                 let mut guess = |this: &mut Self, when: Bit, more: Sum, less: &Sum| {
                     let holds = this.terms.at_least(&more, less);
                     hints.push(([own.index, tick.index], this.terms.any([!when, holds])));
                 };
-                for variable in self.stored() {
+                for variable in counters {
                     let last = self.program.model.variables[variable].universe.len() as i128 - 1;
                     // A step of its grid is a tick, or one of the usual units of time.
                     let units =
@@ -79,6 +80,25 @@ impl Executor<'_> {
             }
         }
         hints
+    }
+
+    /// What runs when a tick or a timer is due, and the stored variables that this may move.
+    fn counted_by(&self, clock: &Clock) -> (&'a [Op], Vec<usize>) {
+        let (program, mut stored) = (self.program, self.stored());
+        match program.clocks[clock.index].owner {
+            Owner::Tick(_) => {
+                (&self.slice.ticks[clock.index - program.tick_clocks().start], stored)
+            }
+            Owner::Transition(at) => {
+                let sets = &program.actions[at].transition.sets;
+                stored.retain(|&own| {
+                    sets.iter()
+                        .any(|(set, sum)| *set == own && sum.variables().any(|named| named == own))
+                });
+                (&self.slice.due, stored)
+            }
+            Owner::Timeout(_) | Owner::Held(_) | Owner::Requirement(_) => (&[], Vec::new()),
+        }
     }
 
     /// The most that some operations seem to add to a variable's position, or to take from it.
