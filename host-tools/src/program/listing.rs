@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::ops::{Bound, Cell, Grade, Linear, Op, Operator, Rounding, Shortcut, Test, Weights};
+use super::ops::{Bound, Cell, Grade, Linear, Op, Operator, Rounding, Test, Weights};
 use super::{Owner, Program};
 use crate::base::text::short;
 use crate::model::Label;
@@ -57,6 +57,10 @@ impl Program<'_> {
     fn write_ops(&self, f: &mut fmt::Formatter<'_>, ops: &[Op], depth: usize) -> fmt::Result {
         let indent = "  ".repeat(depth);
         for op in ops {
+            if let Op::Shortcut(_, plain) = op {
+                self.write_ops(f, plain, depth)?;
+                continue;
+            }
             writeln!(f, "{indent}{}", self.op_text(op))?;
             let [body, otherwise] = op.blocks();
             self.write_ops(f, body, depth + 1)?;
@@ -110,13 +114,7 @@ impl Program<'_> {
                 format!("{} = the average of its levels", model.outputs[*output].name)
             }
             Op::Default(output) => format!("{} = its default", model.outputs[*output].name),
-            Op::Shortcut(shortcut, _) => match &**shortcut {
-                Shortcut::Table(table, _) => format!("a table of {} rules", table.places.len()),
-                Shortcut::Gathering(outputs) => {
-                    let names = outputs.iter().map(|&(at, _)| model.outputs[at].name.to_string());
-                    format!("gathering {}", joined(names, ", "))
-                }
-            },
+            Op::Shortcut(..) => String::new(),
             Op::Signal => "signal".to_owned(),
         }
     }

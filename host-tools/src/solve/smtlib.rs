@@ -159,6 +159,17 @@ impl<'t> Printer<'t> {
         format!("{}  {body}{}", cone.iter().map(define).collect::<String>(), ")".repeat(cone.len()))
     }
 
+    /// One with the greatest of many sums is written for each of them, which solvers find far easier.
+    fn comparison(&self, sum: &Sum) -> String {
+        let plain = |sum: &Sum| format!("(>= {} 0)", self.sum(sum));
+        let spelt_out = |&(leaf, factor): &(Id, i128)| {
+            let Node::Greatest(sums) = self.terms.node(leaf) else { return None };
+            let each = sums.iter().map(|own| plain(&sum.replaced(leaf, own)));
+            Some(if factor > 0 { joined("or", "false", each) } else { joined("and", "true", each) })
+        };
+        sum.terms.iter().find_map(spelt_out).unwrap_or_else(|| plain(sum))
+    }
+
     fn definition(&self, id: Id) -> String {
         let node = self.terms.node(id);
         let sums: Vec<String> = node.sums().iter().map(|sum| self.sum(sum)).collect();
@@ -169,7 +180,7 @@ impl<'t> Printer<'t> {
         match node {
             Node::Flag(_) | Node::Integer(_) => self.name(id),
             Node::All(bits) => joined("and", "true", bits.iter().map(|&bit| self.bit(bit))),
-            Node::NotNegative(_) => format!("(>= {} 0)", sums[0]),
+            Node::NotNegative(sum) => self.comparison(sum),
             Node::Choice(test, _) => format!("(ite {} {})", self.bit(*test), sums.join(" ")),
             Node::Greatest(_) => sums[1..].iter().fold(sums[0].clone(), |others, own| {
                 format!("(let (($a {others}) ($b {own})) (ite (>= $a $b) $a $b))")

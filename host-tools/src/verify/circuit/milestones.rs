@@ -11,7 +11,7 @@ use super::run::{Runner, Script};
 use super::walk::Walker;
 use crate::solve::{Budget, State, Sum, Term};
 
-/// A stored value's range counts as this many stages, and each doubling of its way as one more.
+/// A stored value's range counts as this many stages.
 const STAGES: i128 = 32;
 const MOST_MILESTONES: usize = 4_000;
 const MOST_IDLE_WALKS: usize = 200;
@@ -94,9 +94,7 @@ impl Milestones {
         let latches = &circuit.system.latches;
         let stage = |&at: &usize| {
             let [low, high] = circuit.system.terms.range(&Sum::of(latches[at].variable));
-            let (moved, span) = (state[at] - latches[at].initial, (high - low).max(1));
-            let doublings = i128::from((moved.abs() + 1).ilog2());
-            (at, moved * STAGES / span + moved.signum() * doublings)
+            (at, (state[at] - latches[at].initial) * STAGES / (high - low).max(1))
         };
         let progress = circuit.stored.iter().map(stage).map(|(_, stage)| stage.abs()).sum();
         let flags = (0..latches.len()).filter(|&at| matches!(latches[at].next, Term::Bit(_)));

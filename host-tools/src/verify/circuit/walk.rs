@@ -18,7 +18,7 @@ pub(in crate::verify) struct Walker<'c> {
     pub(super) is_portable: bool,
     /// Whether it may repeat its latest moves many times over.
     pub(in crate::verify) may_repeat: bool,
-    /// Whether its moves seldom take many steps.
+    /// Whether it keeps to moves that take few steps.
     pub(super) is_brief: bool,
     /// Some of the states that it has met.
     samples: Vec<State>,
@@ -161,15 +161,12 @@ impl<'c> Walker<'c> {
         let ms = match (self.random.u8(..6), due.filter(|_| !self.is_portable)) {
             (0 | 1, Some(due)) => due,
             (2, Some(due)) => self.random.u64(1..=due),
-            (3, Some(_)) => length << self.random.u8(..12),
+            (3, Some(_)) if !self.is_brief => length << self.random.u8(..12),
             _ => length,
         };
         const BRIEF_TICKS: u64 = 16;
         let periods = self.runner.circuit.clocks.iter().filter_map(|clock| clock.period);
-        let longest = periods
-            .min()
-            .filter(|_| self.is_brief)
-            .map(|period| (BRIEF_TICKS * period) << self.random.u16(..).trailing_zeros().min(10));
+        let longest = periods.min().filter(|_| self.is_brief).map(|period| BRIEF_TICKS * period);
         let (ms, is_fed) =
             (ms.min(longest.unwrap_or(u64::MAX)), self.is_portable && self.random.u8(..4) > 0);
         self.runner.circuit.holding(ms, if is_fed { &script.moves } else { &[] }, |_| true)

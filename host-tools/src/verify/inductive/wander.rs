@@ -42,7 +42,7 @@ impl Attempt {
                 replayed => replayed,
             }
         };
-        let stepping = &mut Budget::new(work / 2, prover.options);
+        let stepping = &mut Budget::new(work, prover.options);
         while may_repeat
             && replays < MOST_REPLAYS / 2
             && let Some(script) =
