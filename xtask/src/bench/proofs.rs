@@ -12,7 +12,8 @@ use super::{hard, rounded};
 use crate::example;
 use crate::process::read;
 
-const ABC_SECONDS: u32 = 30;
+/// As long as a hard model may take `fpn`.
+const ABC_SECONDS: u32 = 10;
 
 impl Host {
     pub(super) fn proofs(&self) -> Result<Value> {
@@ -50,6 +51,18 @@ impl Host {
             Some(false) => anyhow::bail!("ABC finds a bug in `{name}`"),
             None => format!("over {ABC_SECONDS}").into(),
         };
+        // One run of a few milliseconds says little.
+        if figures["abc_seconds"].as_f64().is_some_and(|seconds| seconds < 0.5) {
+            let mut best = f64::MAX;
+            for _ in 0..5 {
+                let start = Instant::now();
+                hard::abc_proves(&circuit, ABC_SECONDS)?;
+                best = best.min(start.elapsed().as_secs_f64() * 1e3);
+            }
+            figures["ms"] =
+                Self::timed(&mut self.command(&[], "check", &hard::path(name)))?.0.into();
+            figures["abc_ms"] = rounded(best).into();
+        }
         Ok(figures)
     }
 

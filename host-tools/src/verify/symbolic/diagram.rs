@@ -65,23 +65,36 @@ impl Diagram {
         if holds { Bdd::new_true() } else { Bdd::new_false() }.into()
     }
 
-    /// The nodes are numbered from 2, each after those that it leads to. With none, it is all states.
-    pub(super) fn with_nodes(nodes: &[Node]) -> Self {
+    /// The nodes are numbered from 2, each after all that its 0 leads to, and then all that its 1 does.
+    /// With none, it is all states.
+    pub(super) fn with_nodes(nodes: Vec<Node>) -> Self {
         // The crate takes nodes only in its stored form, so its version is pinned. There a variable is
         // followed by three bits, and these say that a node may have several parents.
         const SHARED: u32 = 0b011;
+        const NARROW_NODES: usize = 65_000;
+        const NARROW_VARS: Var = 8_000;
         if nodes.is_empty() {
             return Self::constant(true);
         }
+        let is_narrow =
+            nodes.len() < NARROW_NODES && nodes.iter().all(|&(var, _)| var < NARROW_VARS);
+        let mut bytes = Vec::with_capacity(12 * (nodes.len() + 3));
+        bytes.push(if is_narrow { 16 } else { 32 });
+        let mut write = |word: u32| match is_narrow {
+            true => bytes.extend_from_slice(&(word as u16).to_le_bytes()),
+            false => bytes.extend_from_slice(&word.to_le_bytes()),
+        };
         let root_and_leaves = [nodes.len() as u32 + 1, u32::MAX, 0, 0, u32::MAX, 1, 1];
-        let inner =
-            nodes.iter().flat_map(|&(var, [low, high])| [u32::from(var) << 3 | SHARED, low, high]);
-        let words = root_and_leaves.into_iter().chain(inner);
-        let bytes: Vec<u8> = [32].into_iter().chain(words.flat_map(u32::to_le_bytes)).collect();
-        Bdd::from_bytes(&mut &bytes[..]).expect("the nodes are in the crate's stored form").into()
+        root_and_leaves.into_iter().for_each(&mut write);
+        for &(var, [low, high]) in &nodes {
+            [u32::from(var) << 3 | SHARED, low, high].into_iter().for_each(&mut write);
+        }
+        let bdd =
+            Bdd::from_bytes(&mut &bytes[..]).expect("the nodes are in the crate's stored form");
+        Self { bdd, nodes: nodes.into() }
     }
 
-    /// As [`Self::with_nodes`] takes them, and in an order that depends on the set alone.
+    /// As [`Self::with_nodes`] takes them, which depends on the set alone.
     pub(super) fn nodes(&self) -> &[Node] {
         self.nodes.get_or_init(|| {
             let mut nodes = Vec::with_capacity(self.size());
@@ -138,14 +151,13 @@ impl Diagram {
     /// Follows one path from the top, and says whether it ends in a member. `choose` is given each
     /// variable on the way, and whether any member has it false.
     pub(super) fn follow(&self, mut choose: impl FnMut(Var, bool) -> bool) -> bool {
-        let ([none, all], mut id) =
-            ([Bdd::new_false().root(), Bdd::new_true().root()], self.bdd.root());
-        while id != none && id != all {
-            let (low, high) = self.bdd.get_links(id);
-            let var = u64::from(self.bdd.get_variable(id)) as Var;
-            id = if choose(var, low != none) { high } else { low };
+        let nodes = self.nodes();
+        let mut number = if self.bdd.is_false() { 0 } else { nodes.len() as u32 + 1 };
+        while let Some(at) = number.checked_sub(2) {
+            let (var, parts) = nodes[at as usize];
+            number = parts[usize::from(choose(var, parts[0] != 0))];
         }
-        id == all
+        number == 1
     }
 
     /// The variables that have one value in all its members, with that value.
@@ -200,13 +212,23 @@ mod tests {
         let mask = |holds: &dyn Fn(u32) -> bool| (0..32).map(|at| u32::from(holds(at)) << at).sum();
         if depth == 0 {
             let var = random.u16(..VARS);
-            return (Diagram::with_nodes(&[(var, [0, 1])]), mask(&|at| at >> var & 1 == 1));
+            return (Diagram::with_nodes(vec![(var, [0, 1])]), mask(&|at| at >> var & 1 == 1));
         }
         let ((a, of_a), (b, of_b)) = (seeded(random, depth - 1), seeded(random, depth - 1));
         let table = [AND, AND, OR, [false, true, true, false], [true, true, false, true]]
             [random.usize(..5)];
         let holds = |at: u32| table[(2 * (of_a >> at & 1) + (of_b >> at & 1)) as usize];
         (a.apply(&b, table, || true), mask(&holds))
+    }
+
+    #[test]
+    fn the_crate_reads_nodes_of_either_width() {
+        for last in [7_999, 8_000, 65_531] {
+            let nodes = vec![(last, [0, 1]), (3, [2, 1])];
+            let both =
+                Diagram::with_nodes(nodes.clone()).apply(&Diagram::constant(true), AND, || true);
+            assert_eq!(both.nodes(), nodes);
+        }
     }
 
     #[test]
@@ -217,7 +239,10 @@ mod tests {
             assert_eq!(members(&diagram), expected);
             assert_eq!(diagram.count(VARS.into()), expected.len().into());
             let Some(first) = expected.first() else { continue };
-            assert_eq!(members(&Diagram::with_nodes(diagram.nodes())), expected);
+            assert_eq!(
+                members(&Diagram::with_nodes(diagram.nodes().to_vec()).negated().negated()),
+                expected
+            );
             let is_fixed = |var: &Var| expected.iter().all(|own| (own ^ first) >> var & 1 == 0);
             let fixed = (0..VARS).filter(is_fixed).map(|var| (var, first >> var & 1 == 1));
             assert_eq!(diagram.fixed(), fixed.collect::<Vec<_>>());

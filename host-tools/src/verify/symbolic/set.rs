@@ -123,9 +123,9 @@ impl Sets {
         self.work() < self.0.next_look.get() || self.0.look(held)
     }
 
-    /// The nodes are numbered from 2, each after those that it leads to.
+    /// As [`Diagram::with_nodes`].
     pub(super) fn with_nodes(&self, nodes: Vec<Node>) -> Set {
-        self.own(Diagram::with_nodes(&nodes))
+        self.own(Diagram::with_nodes(nodes))
     }
 
     fn own(&self, diagram: Diagram) -> Set {
