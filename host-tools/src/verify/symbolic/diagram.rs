@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use num_bigint::BigUint;
 use ruddy::boolean_operators::BooleanOperator;
 use ruddy::split::Bdd;
@@ -20,9 +20,12 @@ pub(super) type Table = [bool; 4];
 pub(super) const AND: Table = [false, false, false, true];
 pub(super) const OR: Table = [false, true, true, true];
 
+/// It starts in one of its two forms, and gets the other when that is needed.
 pub(super) struct Diagram {
-    bdd: Bdd,
+    bdd: OnceCell<Bdd>,
     nodes: OnceCell<Vec<Node>>,
+    /// With the two leaves. The empty set has only one.
+    size: usize,
 }
 
 /// Once `goes_on` says no, it cuts every branch short.
@@ -56,7 +59,7 @@ impl<F: Fn() -> bool + Copy> BooleanOperator for Operator<F> {
 
 impl From<Bdd> for Diagram {
     fn from(bdd: Bdd) -> Self {
-        Self { bdd, nodes: OnceCell::new() }
+        Self { size: bdd.node_count(), bdd: bdd.into(), nodes: OnceCell::new() }
     }
 }
 
@@ -68,13 +71,21 @@ impl Diagram {
     /// The nodes are numbered from 2, each after all that its 0 leads to, and then all that its 1 does.
     /// With none, it is all states.
     pub(super) fn with_nodes(nodes: Vec<Node>) -> Self {
+        Self { size: nodes.len() + 2, bdd: OnceCell::new(), nodes: nodes.into() }
+    }
+
+    fn bdd(&self) -> &Bdd {
+        self.bdd.get_or_init(|| Self::of_nodes(self.nodes()))
+    }
+
+    fn of_nodes(nodes: &[Node]) -> Bdd {
         // The crate takes nodes only in its stored form, so its version is pinned. There a variable is
         // followed by three bits, and these say that a node may have several parents.
         const SHARED: u32 = 0b011;
         const NARROW_NODES: usize = 65_000;
         const NARROW_VARS: Var = 8_000;
         if nodes.is_empty() {
-            return Self::constant(true);
+            return Bdd::new_true();
         }
         let is_narrow =
             nodes.len() < NARROW_NODES && nodes.iter().all(|&(var, _)| var < NARROW_VARS);
@@ -86,12 +97,10 @@ impl Diagram {
         };
         let root_and_leaves = [nodes.len() as u32 + 1, u32::MAX, 0, 0, u32::MAX, 1, 1];
         root_and_leaves.into_iter().for_each(&mut write);
-        for &(var, [low, high]) in &nodes {
+        for &(var, [low, high]) in nodes {
             [u32::from(var) << 3 | SHARED, low, high].into_iter().for_each(&mut write);
         }
-        let bdd =
-            Bdd::from_bytes(&mut &bytes[..]).expect("the nodes are in the crate's stored form");
-        Self { bdd, nodes: nodes.into() }
+        Bdd::from_bytes(&mut &bytes[..]).expect("the nodes are in the crate's stored form")
     }
 
     /// As [`Self::with_nodes`] takes them, which depends on the set alone.
@@ -100,7 +109,7 @@ impl Diagram {
             let mut nodes = Vec::with_capacity(self.size());
             let mut numbers = HashMap::with_capacity(self.size());
             numbers.extend([(Bdd::new_false().root(), 0), (Bdd::new_true().root(), 1)]);
-            self.list(self.bdd.root(), &mut numbers, &mut nodes);
+            self.list(self.bdd().root(), &mut numbers, &mut nodes);
             nodes
         })
     }
@@ -109,23 +118,23 @@ impl Diagram {
         if let Some(&number) = numbers.get(&id) {
             return number;
         }
-        let parts =
-            <[NodeId; 2]>::from(self.bdd.get_links(id)).map(|part| self.list(part, numbers, nodes));
-        nodes.push((u64::from(self.bdd.get_variable(id)) as Var, parts));
+        let parts = <[NodeId; 2]>::from(self.bdd().get_links(id))
+            .map(|part| self.list(part, numbers, nodes));
+        nodes.push((u64::from(self.bdd().get_variable(id)) as Var, parts));
         numbers.insert(id, nodes.len() as u32 + 1);
         nodes.len() as u32 + 1
     }
 
     pub(super) fn size(&self) -> usize {
-        self.bdd.node_count()
+        self.size
     }
 
     pub(super) fn as_constant(&self) -> Option<bool> {
-        (self.bdd.is_true() || self.bdd.is_false()).then(|| self.bdd.is_true())
+        (self.size <= 2).then_some(self.size == 2)
     }
 
     pub(super) fn negated(&self) -> Self {
-        self.bdd.not().into()
+        self.bdd().not().into()
     }
 
     pub(super) fn apply(
@@ -134,7 +143,7 @@ impl Diagram {
         table: Table,
         goes_on: impl Fn() -> bool + Copy,
     ) -> Self {
-        self.bdd.apply(&other.bdd, Operator { table, goes_on }).into()
+        self.bdd().apply(other.bdd(), Operator { table, goes_on }).into()
     }
 
     pub(super) fn and_exists(
@@ -145,14 +154,40 @@ impl Diagram {
     ) -> Self {
         let hidden: Vec<VariableId> = hidden.iter().map(|&var| var.into()).collect();
         let [and, or] = [AND, OR].map(|table| Operator { table, goes_on });
-        self.bdd.nested_apply(&other.bdd, and, or, &hidden).into()
+        self.bdd().nested_apply(other.bdd(), and, or, &hidden).into()
+    }
+
+    fn top(&self) -> u32 {
+        self.size as u32 - 1
+    }
+
+    /// Whether they share a member. It builds nothing, and ends at the first.
+    pub(super) fn meets(&self, other: &Self, goes_on: impl Fn() -> bool) -> bool {
+        let (nodes, mut seen) = ([self.nodes(), other.nodes()], HashSet::new());
+        let mut open = vec![[self.top(), other.top()]];
+        while let Some(pair) = open.pop().filter(|_| goes_on()) {
+            match pair {
+                [0, _] | [_, 0] => {}
+                [1, _] | [_, 1] => return true,
+                _ if seen.insert(pair) => {
+                    let tops = [0, 1].map(|side| nodes[side][pair[side] as usize - 2]);
+                    let var = tops[0].0.min(tops[1].0);
+                    let part = |side: usize, value: usize| {
+                        if tops[side].0 == var { tops[side].1[value] } else { pair[side] }
+                    };
+                    open.extend([0, 1].map(|value| [part(0, value), part(1, value)]));
+                }
+                _ => {}
+            }
+        }
+        false
     }
 
     /// Follows one path from the top, and says whether it ends in a member. `choose` is given each
     /// variable on the way, and whether any member has it false.
     pub(super) fn follow(&self, mut choose: impl FnMut(Var, bool) -> bool) -> bool {
         let nodes = self.nodes();
-        let mut number = if self.bdd.is_false() { 0 } else { nodes.len() as u32 + 1 };
+        let mut number = self.top();
         while let Some(at) = number.checked_sub(2) {
             let (var, parts) = nodes[at as usize];
             number = parts[usize::from(choose(var, parts[0] != 0))];
@@ -192,7 +227,7 @@ impl Diagram {
             let below: usize = *below_low.max(below_high);
             shares.push(((low << (below - below_low)) + (high << (below - below_high)), below + 1));
         }
-        let (members, below) = &shares[if self.bdd.is_false() { 0 } else { shares.len() - 1 }];
+        let (members, below) = &shares[self.top() as usize];
         (members << vars) >> below
     }
 }
@@ -238,6 +273,9 @@ mod tests {
             let expected: Vec<u32> = (0..32).filter(|at| mask >> at & 1 == 1).collect();
             assert_eq!(members(&diagram), expected);
             assert_eq!(diagram.count(VARS.into()), expected.len().into());
+            assert_eq!(diagram.as_constant(), [0, u32::MAX].contains(&mask).then_some(mask != 0));
+            let (other, of_other) = seeded(&mut fastrand::Rng::with_seed(!seed), 2);
+            assert_eq!(diagram.meets(&other, || true), mask & of_other != 0);
             let Some(first) = expected.first() else { continue };
             assert_eq!(
                 members(&Diagram::with_nodes(diagram.nodes().to_vec()).negated().negated()),

@@ -323,10 +323,10 @@ impl<'a> History<'a> {
                 return Some((0, point));
             }
             moves = self.added[..moves].partition_point(|(_, found)| !found.contains(&point));
-            states = &states & self.so_far(moves);
-            if states.is_empty() {
+            if !states.meets(self.so_far(moves)) {
                 return Some((moves + 1, point));
             }
+            states = &states & self.so_far(moves);
         }
     }
 

@@ -182,7 +182,9 @@ impl Set {
     }
 
     pub(crate) fn meets(&self, other: &Self) -> bool {
-        !(self & other).is_empty()
+        let meter = &*self.sets().0;
+        meter.began.set(meter.work.get());
+        self.0.diagram.meets(&other.0.diagram, || meter.spend(1))
     }
 
     pub(crate) fn covers(&self, other: &Self) -> bool {
