@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 
 use hashbrown::{HashMap, HashSet};
+use indexmap::IndexSet;
 use num_bigint::BigUint;
 use ruddy::boolean_operators::BooleanOperator;
 use ruddy::split::Bdd;
@@ -157,6 +158,22 @@ impl Diagram {
         self.bdd().nested_apply(other.bdd(), and, or, &hidden).into()
     }
 
+    /// The values, in order of variable, if it was made from nodes that fix some and leave the rest free.
+    pub(super) fn as_cube(&self) -> Option<Vec<(Var, bool)>> {
+        let value = |&(var, [low, high]): &Node| (low == 0 || high == 0).then_some((var, low == 0));
+        self.nodes.get().filter(|nodes| !nodes.is_empty())?.iter().rev().map(value).collect()
+    }
+
+    /// What is left of it once some variables, in order, have these values.
+    pub(super) fn given(&self, values: &[(Var, bool)]) -> Self {
+        let mut rest =
+            Rest { old: self.nodes(), values, made: HashMap::new(), new: IndexSet::default() };
+        match rest.of(self.top()) {
+            0 => Self::constant(false),
+            _ => Self::with_nodes(rest.new.into_iter().collect()),
+        }
+    }
+
     fn top(&self) -> u32 {
         self.size as u32 - 1
     }
@@ -232,6 +249,31 @@ impl Diagram {
     }
 }
 
+struct Rest<'a> {
+    old: &'a [Node],
+    values: &'a [(Var, bool)],
+    made: HashMap<u32, u32>,
+    new: IndexSet<Node, hashbrown::DefaultHashBuilder>,
+}
+
+impl Rest<'_> {
+    fn of(&mut self, number: u32) -> u32 {
+        let Some(at) = number.checked_sub(2) else { return number };
+        let (var, parts) = self.old[at as usize];
+        if let Ok(fixed) = self.values.binary_search_by_key(&var, |&(own, _)| own) {
+            return self.of(parts[usize::from(self.values[fixed].1)]);
+        } else if let Some(&made) = self.made.get(&number) {
+            return made;
+        }
+        let made = match parts.map(|part| self.of(part)) {
+            [low, high] if low == high => low,
+            parts => self.new.insert_full((var, parts)).0 as u32 + 2,
+        };
+        self.made.insert(number, made);
+        made
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -276,6 +318,10 @@ mod tests {
             assert_eq!(diagram.as_constant(), [0, u32::MAX].contains(&mask).then_some(mask != 0));
             let (other, of_other) = seeded(&mut fastrand::Rng::with_seed(!seed), 2);
             assert_eq!(diagram.meets(&other, || true), mask & of_other != 0);
+            let given = diagram.given(&[(1, true), (2, false)]);
+            let left = (0..32).filter(|at| mask >> (at & !0b100 | 0b10) & 1 == 1);
+            assert_eq!(members(&given), left.collect::<Vec<_>>());
+            assert_eq!(given.nodes(), given.negated().negated().nodes());
             let Some(first) = expected.first() else { continue };
             assert_eq!(
                 members(&Diagram::with_nodes(diagram.nodes().to_vec()).negated().negated()),

@@ -224,6 +224,15 @@ impl Set {
         if hidden.is_empty() {
             return self & other;
         }
+        // One state is mostly followed back, and for that the values need only be put in.
+        if let Some(mut values) = self.0.diagram.as_cube()
+            && hidden.iter().all(|var| values.binary_search_by_key(var, |&(own, _)| own).is_ok())
+        {
+            self.sets().0.spend(other.0.diagram.size() as u64);
+            let rest = self.sets().own(other.0.diagram.given(&values));
+            values.retain(|(var, _)| hidden.binary_search(var).is_err());
+            return &rest & &self.sets().cube(values);
+        }
         let meter = &*self.sets().0;
         self.sets().own(self.0.diagram.and_exists(&other.0.diagram, hidden, || meter.spend(1)))
     }
