@@ -230,3 +230,14 @@ fn a_goal_that_needs_a_sensor_kept_alive_is_proved_unless_the_repeats_spoil_it()
     let report = washer.check(&Options::default().only("recovers")).unwrap();
     assert_eq!(report.requirements[0].verdict, Verdict::Proved);
 }
+
+#[test]
+fn clocks_of_one_millisecond_are_counted() {
+    let text = "variables.x = { range = [0, 9], step = 1, initial = 0, timeout = '1ms' }
+        requirements.never_held = { never = 'held(x < 5, 1ms)' }
+        requirements.never_lost = { never = 'not known(x)' }";
+    let options = Options::default().search(Search::Induction);
+    let found = model(text).check(&options).unwrap().requirements;
+    assert_eq!(found[0].verdict, Verdict::Proved);
+    assert_eq!(found[1].verdict, Verdict::Violated(vec!["+1ms".to_owned()]));
+}

@@ -260,7 +260,8 @@ impl Circuit {
                     .extend(values.holds(self.is_free).then(|| Move::Give(index, given.collect())));
                 continue;
             }
-            let delay = values.get(self.delay);
+            // It has no value if no step reads it, as when every clock is of 1 ms.
+            let delay = values.get(self.delay).max(1);
             let ending = self
                 .clocks
                 .iter()

@@ -294,7 +294,11 @@ impl Attempt {
                 Clock { ms, owner: Owner::Tick(_) } if is_goal => (0, ms),
                 Clock { ms, .. } => (2, ms),
             };
-            let Some(first) = strayed.iter().map(rank).max() else { return Ok(Found::InDoubt) };
+            let Some(first) =
+                strayed.iter().filter(|at| !self.counted.contains(at)).map(rank).max()
+            else {
+                return Ok(Found::InDoubt);
+            };
             // Timers of one length are often one idea, written for each part.
             let alike = circuit.clocks.iter().map(|clock| clock.index).filter(|_| first.0 != 1);
             self.counted.extend(alike.chain(strayed).filter(|clock| rank(clock) == first));
