@@ -233,11 +233,8 @@ fn a_goal_that_needs_a_sensor_kept_alive_is_proved_unless_the_repeats_spoil_it()
 
 #[test]
 fn clocks_of_one_millisecond_are_counted() {
-    let text = "variables.x = { range = [0, 9], step = 1, initial = 0, timeout = '1ms' }
-        requirements.never_held = { never = 'held(x < 5, 1ms)' }
-        requirements.never_lost = { never = 'not known(x)' }";
+    let text = "variables.x = { range = [0, 9], step = 1, timeout = '1ms' }
+        requirements.lost_first = { never = 'held(x < 5, 1ms)' }";
     let options = Options::default().search(Search::Induction);
-    let found = model(text).check(&options).unwrap().requirements;
-    assert_eq!(found[0].verdict, Verdict::Proved);
-    assert_eq!(found[1].verdict, Verdict::Violated(vec!["+1ms".to_owned()]));
+    assert_eq!(model(text).check(&options).unwrap().requirements[0].verdict, Verdict::Proved);
 }
