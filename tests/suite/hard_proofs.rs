@@ -233,8 +233,9 @@ fn a_goal_that_needs_a_sensor_kept_alive_is_proved_unless_the_repeats_spoil_it()
 
 #[test]
 fn clocks_of_one_millisecond_are_counted() {
-    let text = "variables.x = { range = [0, 9], step = 1, timeout = '1ms' }
-        requirements.lost_first = { never = 'held(x < 5, 1ms)' }";
+    let text = "variables.x = { range = [0, 9], timeout = '1ms', words.low = 'falling(0, 9)' }
+        places.never_marked = { crisp = true }
+        requirements.lost_first = { never = 'never_marked or held(x.low, 1ms)' }";
     let options = Options::default().search(Search::Induction);
     assert_eq!(model(text).check(&options).unwrap().requirements[0].verdict, Verdict::Proved);
 }

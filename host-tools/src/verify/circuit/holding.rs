@@ -78,37 +78,41 @@ impl Runner<'_> {
         script: &Script,
         budget: &mut Budget<'_>,
     ) -> Result<bool, CutOff> {
-        let ([pace, cycle], mut at_cycle, whole) =
-            (self.circuit.pace(readings), self.state(), left);
-        while left > 0 {
-            let (before, ms) = (self.state(), pace.min(left));
-            for made in readings.iter().chain([&Move::Wait(ms)]) {
-                if self.has_arrived() {
-                    return Ok(true);
-                } else if self.try_to_make(made, script, budget)?.is_none() {
+        let ([pace, cycle], whole) = (self.circuit.pace(readings), left);
+        // States are compared just after the readings, so a clock that these restart does not seem to count.
+        let (mut at_round, mut at_cycle) = (None, None);
+        while left > 0 && !self.has_arrived() {
+            for made in readings {
+                if self.try_to_make(made, script, budget)?.is_none() {
                     return Ok(false);
+                } else if self.has_arrived() {
+                    return Ok(true);
                 }
             }
-            left -= ms;
-            if self.has_arrived() {
-                break;
-            }
-            left -= self.skip_rounds(
-                before,
-                readings,
-                pace,
-                left.min((cycle - (whole - left) % cycle) % cycle),
-            );
+            let to_cycle = (cycle - (whole - left) % cycle) % cycle;
+            left -= self.skip_rounds(at_round, readings, pace, to_cycle.min(left - 1));
             if (whole - left).is_multiple_of(cycle) {
-                left -= self.skip_rounds(at_cycle, readings, cycle, left);
-                at_cycle = self.state();
+                left -= self.skip_rounds(at_cycle, readings, cycle, left - 1);
+                at_cycle = Some(self.state());
             }
+            at_round = Some(self.state());
+            if self.try_to_make(&Move::Wait(pace.min(left)), script, budget)?.is_none() {
+                return Ok(false);
+            }
+            left -= pace.min(left);
         }
         Ok(true)
     }
 
     /// If a round has only counted clocks down, lets all the like rounds pass that fit into `most` milliseconds.
-    fn skip_rounds(&mut self, mut before: State, readings: &[Move], pace: u64, most: u64) -> u64 {
+    fn skip_rounds(
+        &mut self,
+        before: Option<State>,
+        readings: &[Move],
+        pace: u64,
+        most: u64,
+    ) -> u64 {
+        let Some(mut before) = before else { return 0 };
         let mut state = self.state();
         let is_fed = |index: usize| {
             readings

@@ -13,6 +13,7 @@ use crate::verify::circuit::{Circuit, Problem};
 use crate::verify::prover::Prover;
 
 use super::{Attempt, Found};
+
 const WALK: &str = "random walk";
 
 impl Attempt {
@@ -64,7 +65,6 @@ impl Attempt {
                 .filter(|_| may_repeat && walk % 3 > 0);
             let next = |own: &mut Budget<'_>| match near_miss {
                 Some(script) => walker.vary(&start, script, own),
-
                 None => walker.walk(&start, own),
             };
             let Ok(script) = budget.lend(share.min(work / 2), next) else { break };
