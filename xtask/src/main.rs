@@ -5,11 +5,12 @@ mod demo;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::Parser;
 use xtask::board::{Board, Logging};
-use xtask::process::{cargo, read, run};
+use xtask::process::{cargo, read_within, run};
 use xtask::toolchain::Toolchain;
 
 /// Each task first installs what it needs and lacks, and says so
@@ -129,7 +130,9 @@ fn test(corpus: Option<&Path>) -> Result<()> {
     let mut own = cargo(&common);
     own.args(["--package", "fuzzy-petri-tools", "--profile", "xtask"]);
     // The page would otherwise be built by its test, when nothing is left for the other cores.
-    let aside = || xtask::playground::build().and_then(|_| read(&mut own));
+    let aside = || {
+        xtask::playground::build().and_then(|_| read_within(&mut own, Duration::from_secs(3_600)))
+    };
     let outcome = together(|| run(&mut most), aside).map(|report| print!("{report}"));
     if corpus.is_none() {
         println!(
@@ -203,7 +206,7 @@ fn lint_firmware() -> Result<()> {
 #[cfg(feature = "logs")]
 fn device(minutes: u32) -> Result<()> {
     use xtask::{device::Device, qemu::Launch};
-    let limit = std::time::Duration::from_secs(60 * u64::from(minutes));
+    let limit = Duration::from_secs(60 * u64::from(minutes));
     let mut device = Device::start(Launch::new(Board::Microbit, "field")?.time_limit(limit))?;
     println!(
         "A micro:bit is on {0} for {minutes} minutes. Try: fpn flash examples/water-heater.toml --port {0}",

@@ -141,7 +141,7 @@ fn the_solver_and_the_projection_agree_with_every_assignment() {
 #[test]
 fn engines_find_what_listing_every_state_finds() {
     let (options, all, mut seen) = (Options::default(), assignments(), [0; 2]);
-    for seed in 0..150 {
+    for seed in 0..200 {
         let mut maker = Maker::new(seed);
         let (nexts, (allowed, is_allowed)) = ([maker.sum(2), maker.sum(2)], maker.bit(1));
         let target = [(); 2].map(|()| maker.random.i128(RANGE[0]..=RANGE[1]));

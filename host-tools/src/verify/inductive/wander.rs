@@ -44,7 +44,9 @@ impl Attempt {
             }
         };
         let stepping = &mut Budget::new(work, prover.options);
+        // Walks from the start come first, since their ways are the plainer.
         while may_repeat
+            && self.rounds > 1
             && replays < MOST_REPLAYS / 2
             && let Some(script) =
                 self.milestones.search(&mut walker, stepping, |own| own.has_arrived())
