@@ -21,6 +21,12 @@ fn z3(certificate: &str) -> String {
     Run::of(Command::new("z3").args(["-T:120", "-in"]), certificate.as_bytes()).stdout
 }
 
+/// The verdict on a model's first requirement.
+fn by_induction(text: &str) -> Verdict {
+    let options = Options::default().search(Search::Induction);
+    model(text).check(&options).unwrap().requirements.remove(0).verdict
+}
+
 const CONFIRMED: &str = "unsat\nunsat\nunsat\n";
 
 #[test]
@@ -80,12 +86,7 @@ fn a_count_of_thousands_is_proved_and_a_bug_behind_it_is_found() {
             transitions.done = {{ from = ['on'], when = 'n >= 5000' }}
             requirements.ends = {{ lasts = 'on', at_most = '{limit}s' }}"
         );
-        model(&text)
-            .check(&Options::default().search(Search::Induction))
-            .unwrap()
-            .requirements
-            .remove(0)
-            .verdict
+        by_induction(&text)
     };
     assert_eq!(verdict(5_000), Verdict::Proved);
     assert_eq!(verdict(4_999), Verdict::Violated(vec!["+4999001ms".to_owned()]));
@@ -216,12 +217,7 @@ fn a_goal_that_needs_a_sensor_kept_alive_is_proved_unless_the_repeats_spoil_it()
             transitions.count = {{ on = 'x', set = {{ readings = 'readings + 1' }} }}
             requirements.ends = {{ can_always_reach = 'done' }}"
         );
-        model(&text)
-            .check(&Options::default().search(Search::Induction))
-            .unwrap()
-            .requirements
-            .remove(0)
-            .verdict
+        by_induction(&text)
     };
     assert_eq!(verdict("x > 5"), Verdict::Proved);
     // Eight seconds take nine readings.
@@ -236,6 +232,5 @@ fn clocks_of_one_millisecond_are_counted() {
     let text = "variables.x = { range = [0, 9], timeout = '1ms', words.low = 'falling(0, 9)' }
         places.never_marked = { crisp = true }
         requirements.lost_first = { never = 'never_marked or held(x.low, 1ms)' }";
-    let options = Options::default().search(Search::Induction);
-    assert_eq!(model(text).check(&options).unwrap().requirements[0].verdict, Verdict::Proved);
+    assert_eq!(by_induction(text), Verdict::Proved);
 }
