@@ -185,18 +185,18 @@ mod steps {
         let mut moment: i32 = 0;
         if cell[PLACE_HEATER_OFF] != 0 {
             let height = cell[PLACE_HEATER_OFF];
-            area += strip(10666, height);
-            moment += strip(-5333, height);
+            area += strip(10660, height);
+            moment -= strip(5330, height);
         }
         if cell[PLACE_HEATER_LOW] != 0 {
             let height = cell[PLACE_HEATER_LOW];
-            area += strip(10666, height);
-            moment += strip(-1600, height);
+            area += strip(10660, height);
+            moment -= strip(1599, height);
         }
         if cell[PLACE_HEATER_FULL] != 0 {
             let height = cell[PLACE_HEATER_FULL];
-            area += strip(10666, height);
-            moment += strip(5333, height);
+            area += strip(10660, height);
+            moment += strip(5330, height);
         }
         centre_of(moment, area, 0)
     }
@@ -722,10 +722,10 @@ static TABLES: [u16; 508] = [
     60335, 60854, 10, 4681, 5462, 4681, 12, 29491, 14564, 62259, 9, 14043,
     0, 60855, 10, 51492, 0, 4681, 10, 65535, 0, 0, 10, 65535,
     0, 0, 11, 3277, 48290, 3276, 10, 65535, 0, 0, 11, 65535,
-    0, 0, 0, 3, 4, 4, 0, 65535, 5, 5, 1, 65535,
-    6, 6, 2, 65535, 65535, 1, 3, 32760, 0, 0, 0, 0,
-    65535, 1, 3, 32760, 0, 11466, 0, 0, 65535, 1, 3, 32760,
-    0, 32760, 0, 0, 1, 0, 1, 1, 0, 0, 1, 0,
+    0, 0, 0, 3, 4, 4, 2, 65535, 5, 5, 1, 65535,
+    6, 6, 0, 65535, 65535, 1, 0, 10660, 0, 10660, 0, 0,
+    65535, 1, 0, 10660, 0, 3731, 0, 0, 65535, 1, 0, 10660,
+    0, 0, 0, 0, 1, 0, 1, 1, 0, 0, 1, 0,
     1, 0, 0, 0, 1, 0, 1, 2, 0, 1, 0, 1,
     0, 1, 3, 0, 1, 0, 1, 0, 0, 0, 30000, 0,
     32768, 1, 1, 1, 9, 0, 2, 0, 1, 0, 0, 0,

@@ -7,9 +7,9 @@ use crate::tables::{LEVEL_BITS, Output, Variable, join};
 use crate::{Input, Net, Readings, StepError, TransitionId, VariableId};
 
 pub use crate::NONE as NO_VALUE;
-pub use crate::engine::centroid::share;
+pub use crate::engine::centroid::{centre_of, share};
 pub use crate::engine::curve::curve;
-pub use crate::engine::inference::{mean, weighted};
+pub use crate::engine::inference::{mean, triple_product, weighted};
 pub use crate::engine::weight::{Hedge, Method, Operator, Weight};
 
 /// A step's flag: something fired.
@@ -237,22 +237,10 @@ pub fn product(a: u16, b: u16) -> u32 {
     u32::from(a) * u32::from(b)
 }
 
-/// Its high half.
-#[inline(always)]
-pub fn high_product(a: u16, b: u16) -> u16 {
-    (product(a, b) >> 16) as u16
-}
-
 /// How far a line has risen at `x`, where 65536 is 1.
 #[inline(always)]
 pub fn rise(x: u16, slope: u16) -> i32 {
     (product(x, slope) >> 16) as i32
-}
-
-/// The high 32 bits of the product of three degrees, but never 0.
-#[inline]
-pub fn triple_product(a: u16, b: u16, c: u16) -> u32 {
-    (product(high_product(a, b), c) + u32::from(high_product(product(a, b) as u16, c))) | 1
 }
 
 /// The area of a strip, whose width fits 16 bits.
@@ -358,21 +346,4 @@ pub fn defuzzify(cells: &mut [u16], kept: usize, rows: &[[u16; 8]], row: u16) {
 #[inline(always)]
 pub fn hold(cells: &mut [u16], first: usize, weight: Weight) {
     set_pair(cells, first, weight.0);
-}
-
-/// A width of 0 or more, times a distance where 65536 is 1.
-#[inline(always)]
-pub fn lever_of(width: i32, distance: u16) -> i32 {
-    ((width as u32).wrapping_mul(distance.into()) >> 16) as i32
-}
-
-/// The [`share`] of a moment about the middle of the range, for an area of 0 or more.
-#[inline(always)]
-pub fn centre_of(moment: i32, area: i32, otherwise: u16) -> u16 {
-    match moment.wrapping_add(area >> 1) {
-        from_end if (from_end as u32) < area as u32 && area > 0 => share(from_end, area),
-        _ if area <= 0 => otherwise,
-        ..0 => 0,
-        _ => u16::MAX,
-    }
 }

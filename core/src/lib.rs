@@ -98,6 +98,7 @@ pub use storage::Storage;
 /// What `fuzzy-petri-tools` shares with this crate to write its formats. Not part of the API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::engine::centroid::{closed_form_sums, closed_form_terms};
     pub use crate::engine::curve::{LOGARITHMIC, PIECE_BITS, Piece, along};
     pub use crate::engine::matching::segment_degree;
     pub use crate::engine::weight::{Hedge, Method, Operator, Weight};
@@ -106,7 +107,7 @@ pub mod internal {
     pub use crate::link::{frame, message};
     pub use crate::signature::{Trailer, message as signed_message};
     pub use crate::tables::{
-        CLOCK_CELLS, CODE_FORMAT, FINE_BITS, FORMAT, GridKind, Header, Join, LEVEL_BITS,
+        CLOCK_CELLS, CODE_FORMAT, FINE_BITS, FORMAT, GridKind, Header, Hint, Join, LEVEL_BITS,
         NEWEST_FORMAT, Opcode, REPEATED, STEP_BITS, Takes, flag, settling_steps,
     };
 }

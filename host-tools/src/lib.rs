@@ -71,6 +71,8 @@ mod testing;
 
 mod emit;
 
+mod quantise;
+
 mod verify;
 
 mod program;
@@ -84,6 +86,13 @@ mod paper;
 mod model;
 
 mod base;
+
+/// What the tests hold the back ends to. Not part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod evaluator {
+    pub use crate::quantise::evaluator::{Evaluator, Run};
+}
 
 pub use api::build;
 pub use base::count::{Count, Counts};

@@ -266,23 +266,11 @@ fn the_c_engine_takes_the_steps_that_the_core_takes() {
         ("water-heater", "start temp.cold temp=120 +30s"),
     ];
     for (name, inputs) in DEVICES.into_iter().zip(runs).chain(supervised) {
-        for (mut core, mut c) in
-            run(&example(name), "device", inputs).into_iter().zip(run(&example(name), "c", inputs))
-        {
-            for key in ["outputs", "marking"] {
-                let numbers = |line: &mut Value| {
-                    line[key]
-                        .take()
-                        .as_object()
-                        .unwrap()
-                        .values()
-                        .map(|own| own.as_f64().unwrap())
-                        .collect::<Vec<_>>()
-                };
-                assert_near(&numbers(&mut c), &numbers(&mut core), 0.1);
-            }
-            assert_eq!(c, core, "{name}");
-        }
+        assert_eq!(
+            run(&example(name), "c", inputs),
+            run(&example(name), "device", inputs),
+            "{name}"
+        );
     }
     let mut without = std::process::Command::new(crate::support::FPN);
     without.args(["run", &example("fridge"), "--engine", "c", "+1s"]).env("CC", "no-such-compiler");

@@ -121,7 +121,7 @@ static int32_t readings[20];
 ";
 
 /// Several models are in each program, which shows that they link together.
-fn assert_follows(machine: Machine, cases: &[Case], together: usize) {
+pub fn assert_follows(machine: Machine, cases: &[Case], together: usize) {
     let folder = Folder::new();
     for cases in cases.chunks(together) {
         let (mut text, mut calls, mut sources) = (PRELUDE.to_owned(), String::new(), Vec::new());

@@ -46,6 +46,7 @@ mod plants;
 mod playground;
 mod proofs;
 mod readings;
+mod same_integers;
 mod searches;
 mod signatures;
 mod supervisors;

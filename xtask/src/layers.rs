@@ -5,13 +5,14 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 /// From the bottom up. A folder imports only from rows below its own.
-const LAYERS: [&[&str]; 12] = [
+const LAYERS: [&[&str]; 13] = [
     &["base"],
     &["model"],
     &["paper"],
     &["read", "reference"],
     &["program", "solve"],
     &["verify"],
+    &["quantise"],
     &["emit"],
     &["device", "logs", "pictures", "testing"],
     &["simulation"],

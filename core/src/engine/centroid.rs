@@ -4,6 +4,9 @@
 //! depends on the degrees in a simple way. It slices each region into slabs, in which area and
 //! moment are polynomials of the height. So the centroid is a sum and one division, however the
 //! words overlap. A level is a region whose area is its degree, which gives the weighted average.
+//!
+//! Where all slabs can have one scale, the output is in closed form. Generated code then has the same
+//! arithmetic with its numbers written in, and gives the same bits.
 
 use super::{get, lesser};
 use crate::tables::{FINE_BITS, Output, Slab};
@@ -17,7 +20,7 @@ const MOST_GAIN: i32 = 7 * GAIN_STEP;
 
 struct Sums {
     area: i32,
-    /// About the low end of the range, which is 1 wide.
+    /// About the low end of the range, which is 1 wide, or in closed form about its middle.
     moment: i32,
     /// Both are multiplied by 2 to this power.
     gain: i32,
@@ -40,6 +43,9 @@ pub(crate) fn of_regions(output: &Output<'_>, cells: &[u16]) -> Option<u16> {
     let mut sums = Sums { area: 0, moment: 0, gain: 0, is_marked: false };
     loop {
         sums.add_regions(output, cells)?;
+        if output.is_closed_form() {
+            return Some(centre_of(sums.moment, sums.area, output.default));
+        }
         if sums.area >= PRECISE_AREA {
             return Some(ratio(sums.moment.max(0).min(sums.area) as u32, sums.area as u32));
         }
@@ -70,33 +76,83 @@ impl Sums {
             if top == 0 {
                 handed_on = height;
             } else {
-                self.add(output.slabs, first_slab.into(), lesser(height, top.into()))?;
+                self.add(output, first_slab.into(), lesser(height, top.into()))?;
             }
         }
         Some(())
     }
 
     #[inline(always)]
-    fn add(&mut self, slabs: &[Slab], mut next: usize, mut height: u32) -> Option<()> {
+    fn add(&mut self, output: &Output<'_>, mut next: usize, mut height: u32) -> Option<()> {
         while height > 0 {
-            let &[thickness, stretch, exponent, a0, a1, m0, m1, m2] = slabs.get(next)?;
-
-            let filled = lesser(height, thickness.into());
-            // Stretched to use all 16 bits, so that a thin slab needs no huge coefficients.
-            let x = (filled * u32::from(stretch)) as i32;
-            let horner =
-                |constant: u16, slope: i32| signed(constant) + (slope.wrapping_mul(x) >> 16);
-            let area = horner(a0, signed(a1)).wrapping_mul(filled as i32);
-            let moment = horner(m0, horner(m1, signed(m2))).wrapping_mul(filled as i32);
-            let [area, moment] = match i32::from(exponent) - self.gain {
-                down @ 0.. => [area.wrapping_shr(down as u32), moment.wrapping_shr(down as u32)],
-                up => [area.wrapping_shl(-up as u32), moment.wrapping_shl(-up as u32)],
+            let slab = output.slabs.get(next)?;
+            let filled = lesser(height, slab[0].into());
+            let [area, moment] = match output.is_closed_form() {
+                true => closed_form_sums(slab, filled),
+                false => scaled_sums(slab, filled, self.gain),
             };
             (self.area, self.moment) =
                 (self.area.wrapping_add(area), self.moment.wrapping_add(moment));
             (height, next, self.is_marked) = (height - filled, next + 1, true);
         }
         Some(())
+    }
+}
+
+/// A slab's area and moment, when it is filled so high.
+#[inline(always)]
+fn scaled_sums(
+    &[_, stretch, exponent, a0, a1, m0, m1, m2]: &Slab,
+    filled: u32,
+    gain: i32,
+) -> [i32; 2] {
+    // Stretched to use all 16 bits, so that a thin slab needs no huge coefficients.
+    let x = (filled * u32::from(stretch)) as i32;
+    let area = horner(signed(a0), signed(a1), x).wrapping_mul(filled as i32);
+    let moment =
+        horner(signed(m0), horner(signed(m1), signed(m2), x), x).wrapping_mul(filled as i32);
+    match i32::from(exponent) - gain {
+        down @ 0.. => [area.wrapping_shr(down as u32), moment.wrapping_shr(down as u32)],
+        up => [area.wrapping_shl(-up as u32), moment.wrapping_shl(-up as u32)],
+    }
+}
+
+/// The same in closed form. The moment is about the middle of the range, and both are rounded alike
+/// for either sign, so words that balance each other come out exactly there.
+#[inline(always)]
+pub fn closed_form_sums(slab: &[u16; 8], filled: u32) -> [i32; 2] {
+    let x = filled.wrapping_mul(slab[1].into()) as i32;
+    let [width, lever] = closed_form_terms(slab);
+    [mirrored(width, x).wrapping_mul(filled as i32), mirrored(lever, x).wrapping_mul(filled as i32)]
+}
+
+/// The coefficients of a slab's mean width, and of its mean lever about the middle of the range.
+#[inline(always)]
+pub fn closed_form_terms(&[.., a0, a1, m0, m1, m2]: &[u16; 8]) -> [[i32; 3]; 2] {
+    let [a0, a1] = [signed(a0), signed(a1)];
+    [[a0, a1, 0], [signed(m0) - (a0 >> 1), signed(m1) - (a1 >> 1), signed(m2)]]
+}
+
+/// A polynomial that starts below 0 is worked out as its negation.
+#[inline(always)]
+fn mirrored([constant, slope, bend]: [i32; 3], x: i32) -> i32 {
+    let sign = constant >> 31 | 1;
+    horner(sign * constant, horner(sign * slope, sign * bend, x), x).wrapping_mul(sign)
+}
+
+#[inline(always)]
+fn horner(constant: i32, slope: i32, x: i32) -> i32 {
+    constant + (slope.wrapping_mul(x) >> 16)
+}
+
+/// The [`share`] of a moment about the middle of the range, for an area of 0 or more.
+#[inline(always)]
+pub fn centre_of(moment: i32, area: i32, otherwise: u16) -> u16 {
+    match moment.wrapping_add(area >> 1) {
+        from_end if (from_end as u32) < area as u32 && area > 0 => share(from_end, area),
+        _ if area <= 0 => otherwise,
+        ..0 => 0,
+        _ => u16::MAX,
     }
 }
 

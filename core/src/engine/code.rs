@@ -5,7 +5,7 @@ use super::inference::{self, Count, Tally};
 use super::weight::{Hedge, Method, Operator, Weight};
 use super::{ONE, centroid, get, lesser, matching, raise, set};
 use crate::tables::{
-    FINE_BITS, FIRST_OF_FORMAT_3, Instruction, Join, LEVEL_BITS, Opcode, join, join_wide,
+    FINE_BITS, FIRST_OF_FORMAT_3, Hint, Instruction, Join, LEVEL_BITS, Opcode, join, join_wide,
 };
 use crate::{Form, Linked, Net, OutputId, TransitionId, VariableId};
 
@@ -139,7 +139,7 @@ impl<L: Linked> Machine<'_, L> {
                     }
                 }
                 Opcode::Match => write_matches(self.net, cells, own)?,
-                Opcode::Count => {}
+
                 Opcode::Mean if self.net.links(Form::Operators) => {
                     if let Some(value) = self.count.take_mean() {
                         *pair(cells, a)? = [0, value];
@@ -182,6 +182,9 @@ impl<L: Linked> Machine<'_, L> {
             {
                 return Some(c);
             }
+            Opcode::Count if self.net.links(Form::Operators) => {
+                return self.hint(instruction, cells);
+            }
             opcode if self.net.links(Form::Format3) && opcode as u16 >= FIRST_OF_FORMAT_3 => {
                 self.sums.get_or_insert_default().operate(opcode, instruction, cells)?
             }
@@ -194,6 +197,34 @@ impl<L: Linked> Machine<'_, L> {
             _ => {}
         }
         Some(0)
+    }
+
+    /// Gives the number of instructions to pass over.
+    #[inline(always)]
+    fn hint(&mut self, &[word, a, b, c]: &Instruction, cells: &mut [u16]) -> Option<u16> {
+        let (is, weight) = (|hint: Hint| word >> 8 == hint as u16, self.held as u32);
+        if is(Hint::Product) || is(Hint::TripleProduct) {
+            let (x, y) = (get(cells, a)?, get(cells, b)?);
+            self.held = match is(Hint::Product) {
+                true => x.wrapping_mul(y),
+                false => inference::triple_product(x as u16, y as u16, get(cells, c)? as u16),
+            } as i32;
+            return Some(0);
+        }
+        if !is(Hint::Vote) && !is(Hint::Mean) {
+            return Some(0);
+        }
+        let level = self.sums.as_ref().map_or(0, |sums| sums.sum >> (FINE_BITS + LEVEL_BITS));
+        let mean = Count::in_cells(cells.get_mut(a.into()..)?.first_chunk_mut()?, |count| {
+            if is(Hint::Vote) && weight > b.into() {
+                count.add_any(weight, level as i32);
+            }
+            if is(Hint::Mean) { count.take_mean() } else { None }
+        })?;
+        if let Some(value) = mean {
+            *pair(cells, a.wrapping_sub(2))? = [0, value];
+        }
+        Some(c)
     }
 
     /// An unknown modifier, or a table that does not parse, changes nothing.
@@ -280,10 +311,7 @@ impl Sums {
         let (cells, sum) = (cells.get_mut(a.into()..)?, self.sum);
         let quarter = |number: i64, index: u32| number.wrapping_shr(16 * index) as u16;
         match opcode {
-            Opcode::Spill => {
-                *cells.first_chunk_mut()? =
-                    [quarter(sum, 0), quarter(sum, 1), quarter(sum, 2), quarter(sum, 3)]
-            }
+            Opcode::Spill => *cells.first_chunk_mut()? = inference::quarters(sum),
             Opcode::Join => {
                 let (other, is) = (join_wide(*cells.first_chunk()?) as i64, |join: Join| {
                     word >> 8 == join as u16

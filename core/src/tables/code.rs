@@ -28,6 +28,21 @@ pub enum Join {
     Quotient,
 }
 
+/// What an [`Opcode::Count`] does where it stands alone, by its modifier. It counts in whole numbers,
+/// as generated code does. A runtime that knows no hints runs the instructions that these pass over,
+/// which come to the same within the output's tolerance.
+#[derive(Clone, Copy, Debug)]
+pub enum Hint {
+    /// Loads the product of the cells `a` and `b`.
+    Product = 1,
+    /// Loads the high half of the product of three cells.
+    TripleProduct,
+    /// If what is loaded is above `b`, adds it and the sum as its level to the eight cells from `a`. Passes over `c`.
+    Vote,
+    /// Empties those cells, and unless they were empty writes their mean to the two before them. Passes over `c`.
+    Mean,
+}
+
 macro_rules! opcodes {
     ($($name:ident = $number:literal: $operands:expr,)*) => {
         /// What an instruction does.

@@ -33,7 +33,7 @@ mod records;
 mod validate;
 
 pub(crate) use additions::{Additions, KeptRow};
-pub use code::{CLOCK_CELLS, FINE_BITS, Join, LEVEL_BITS, Opcode, Takes, settling_steps};
+pub use code::{CLOCK_CELLS, FINE_BITS, Hint, Join, LEVEL_BITS, Opcode, Takes, settling_steps};
 pub(crate) use code::{FIRST_OF_FORMAT_3, Instruction};
 pub(crate) use grid::{Grid, Position};
 pub use grid::{GridKind, STEP_BITS};

@@ -214,6 +214,12 @@ impl<'a> Output<'a> {
         let &[default] = reader.array()?;
         Some(Self { default, regions: reader.list()?, slabs: reader.0.as_chunks().0 })
     }
+
+    /// The order of the slabs says so, which a runtime that has no closed form takes no notice of.
+    #[inline(always)]
+    pub(crate) fn is_closed_form(&self) -> bool {
+        matches!(self.regions, [[_, _, 1..=u16::MAX, _], ..])
+    }
 }
 
 /// A horizontal slice of a region: its thickness, a stretch, an exponent, and five coefficients.

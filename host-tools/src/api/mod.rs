@@ -9,8 +9,9 @@ use crate::base::stack::with_deep_stack;
 use crate::emit::c::{self, CFiles};
 use crate::emit::provenance::Provenance;
 use crate::emit::{Compiled, image, rust};
-use crate::model::Model;
+use crate::model::{Model, Requirement};
 use crate::program::Program;
+use crate::quantise::Quantised;
 use crate::verify;
 use crate::verify::supervisor::{self, Supervisor};
 
@@ -18,6 +19,7 @@ use crate::verify::supervisor::{self, Supervisor};
 pub(crate) struct Built<'m> {
     pub(crate) program: Program<'m>,
     pub(crate) supervisor: Option<Supervisor>,
+    pub(crate) device: Quantised,
     pub(crate) compiled: Compiled,
     options: Options,
 }
@@ -33,8 +35,10 @@ impl<'m> Built<'m> {
         if options.checked {
             verify::require_proved(&program, supervisor.as_ref(), options)?;
         }
+        let device = Quantised::new(&program, supervisor.as_ref(), options)?;
         Ok(Self {
-            compiled: image::write(&program, supervisor.as_ref(), options)?,
+            compiled: image::write(&program, &device, options)?,
+            device,
             program,
             supervisor,
             options: options.clone(),
@@ -42,12 +46,15 @@ impl<'m> Built<'m> {
     }
 
     pub(crate) fn to_rust(&self) -> Result<String> {
-        rust::write(&self.compiled, &self.program, self.supervisor.as_ref(), &self.provenance())
+        rust::write(&self.compiled, &self.program, &self.device, &self.provenance())
     }
 
     fn provenance(&self) -> Provenance {
         let model = self.program.model;
-        Provenance::new(model, &model.to_toml(), &self.options)
+        let line = |demand: &Requirement| format!("{}: {}", demand.name, model.demand_text(demand));
+        let demands =
+            [&model.requirements, &model.assumptions].map(|all| all.iter().map(line).collect());
+        Provenance::new(&model.name, &model.to_toml(), demands, &self.options)
     }
 
     pub(crate) fn to_c(&self, stem: &str) -> Result<CFiles> {
@@ -55,12 +62,7 @@ impl<'m> Built<'m> {
     }
 
     pub(crate) fn for_c(&self) -> c::Writing<'_> {
-        let Self { program, supervisor, compiled, .. } = self;
-        c::Writing {
-            program,
-            supervisor: supervisor.as_ref(),
-            compiled,
-            provenance: self.provenance(),
-        }
+        let Self { program, device, compiled, .. } = self;
+        c::Writing { program, device, compiled, provenance: self.provenance() }
     }
 }

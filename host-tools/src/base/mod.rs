@@ -10,3 +10,10 @@ pub(crate) mod lint;
 pub(crate) mod options;
 pub(crate) mod stack;
 pub(crate) mod text;
+
+/// For property tests: the same cases in every run, and no file of failures.
+#[cfg(test)]
+pub(crate) fn seeded() -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { rng_seed: RngSeed::Fixed(0), failure_persistence: None, ..Config::default() }
+}

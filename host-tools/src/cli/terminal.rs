@@ -72,8 +72,10 @@ pub(super) fn note<'a>(notes: impl IntoIterator<Item = &'a Diagnostic>) {
 }
 
 fn report(style: Style, kind: &str, diagnostic: &Diagnostic) {
+    // In one piece, because standard error has no buffer.
+    let text = format!("{}: {diagnostic:#}\n", styled(style, kind));
     // With standard error gone, there is nowhere left to say so.
-    let _ = writeln!(anstream::stderr(), "{}: {diagnostic:#}", styled(style, kind));
+    let _ = anstream::stderr().write_all(text.as_bytes());
 }
 
 /// A bar that only shows on a terminal.

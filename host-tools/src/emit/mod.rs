@@ -1,10 +1,10 @@
-//! The back ends. Each writes a [`Program`](crate::program::Program) for a device.
+//! The back ends. Each prints a [`Program`](crate::program::Program), with the numbers of
+//! [`quantise`](crate::quantise).
 
 pub(crate) mod c;
-mod cliffs;
-mod curves;
+
 pub(crate) mod image;
-mod inference;
+
 pub(crate) mod provenance;
 pub(crate) mod rust;
 pub(crate) mod source;
@@ -60,9 +60,4 @@ impl Compiled {
 
 fn header_of(tables: &[u16]) -> Header {
     tables.first_chunk().map(Header::from_words).unwrap_or_default()
-}
-
-/// A 32-bit number as table words, low half first.
-fn halves(value: u32) -> [u16; 2] {
-    [value as u16, (value >> 16) as u16]
 }

@@ -4,7 +4,6 @@
 use super::source::text::Language;
 use crate::base::options::Options;
 use crate::base::text::shell_words;
-use crate::model::{Model, Requirement};
 
 /// In each file, whatever the model's name.
 pub(super) const NOTICE: &str = "written by fpn. Change the model, not this file.";
@@ -14,28 +13,31 @@ pub(crate) struct Provenance {
 }
 
 impl Provenance {
-    /// `text` is the model as `fpn convert` writes it.
-    pub(crate) fn new(model: &Model, text: &str, options: &Options) -> Self {
+    /// `text` is the model as `fpn convert` writes it. Each demand is a name, and what it says.
+    pub(crate) fn new(
+        name: &str,
+        text: &str,
+        [requirements, assumptions]: [Vec<String>; 2],
+        options: &Options,
+    ) -> Self {
         let hash = hmac_sha256::Hash::hash(text.as_bytes()).map(|byte| format!("{byte:02x}"));
         let flags = Some(flags(options)).filter(|flags| !flags.is_empty());
-        let mut lines = heading(&model.name);
+        let mut lines = heading(name);
         lines.push(format!("SHA-256:  {}", hash.concat()));
         lines.push(format!("Options:  {}", flags.as_deref().unwrap_or("none")));
 
-        let verdict = match (options.checked, model.assumptions.is_empty()) {
+        let verdict = match (options.checked, assumptions.is_empty()) {
             (false, _) => "NOT CHECKED",
             (true, true) => "proved",
             (true, false) => "proved under the assumptions",
         };
-        let mut list = |title: &str, verdict: &str, all: &[Requirement]| {
-            let none = if all.is_empty() { " none" } else { "" };
+        for (title, verdict, demands) in
+            [("Requirements", verdict, requirements), ("Assumptions", "assumed", assumptions)]
+        {
+            let none = if demands.is_empty() { " none" } else { "" };
             lines.extend([String::new(), format!("{title}:{none}")]);
-            let line =
-                |of: &Requirement| format!("  {verdict}  {}: {}", of.name, model.demand_text(of));
-            lines.extend(all.iter().map(line));
-        };
-        list("Requirements", verdict, &model.requirements);
-        list("Assumptions", "assumed", &model.assumptions);
+            lines.extend(demands.iter().map(|demand| format!("  {verdict}  {demand}")));
+        }
         Self { lines }
     }
 

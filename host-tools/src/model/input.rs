@@ -248,9 +248,12 @@ impl Vocabulary {
         let (names, known) = (&self.names.variables[variable], &self.word_degrees[variable]);
         let words: Vec<&str> = names.words.iter().map(String::as_str).take(known.len()).collect();
         let text = Located::from(text);
-        let degrees =
-            notation::parse(&text, &words)?
-                .on_grid(&text, &names.universe, false, |word| &known[word])?;
+        let degrees = notation::parse(&text, &words)?.on_grid(
+            &text,
+            (&names.universe, &names.universe.values()),
+            false,
+            |word| &known[word],
+        )?;
         Ok(InputKind::Fuzzy { variable, degrees })
     }
 

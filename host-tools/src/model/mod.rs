@@ -201,16 +201,30 @@ impl Variable {
     /// A warning if integer readings miss most of the grid.
     pub(crate) fn coarse_scale(&self) -> Option<Diagnostic> {
         let (name, universe) = (&self.name, &self.universe);
-        let is_reached = |&position: &usize| {
+        // A part of a wide grid tells as much as all of it.
+        let tried = if self.is_wide() { 1_000 } else { universe.len() };
+        let is_reached = |position: usize| {
             let reading = self.reading(universe.value(position));
             [reading.floor(), reading.ceil()].into_iter().any(|whole| {
                 let value = (whole - self.offset) / self.scale;
                 universe.nearest(value) == position
             })
         };
-        // A part of a wide grid tells as much as all of it.
-        let tried = if self.is_wide() { 1_000 } else { universe.len() };
-        let reached = (0..tried).filter(is_reached).count();
+        let reached = match *universe {
+            Universe::Range { step, .. } if step * self.scale >= 1.0 => tried,
+            // Each reading then has a position to itself, and one just outside has the end's.
+            Universe::Range { .. } if !self.is_wide() => {
+                let [first, last] = [0, tried - 1].map(|at| self.reading(universe.value(at)));
+                let readings = (0..).map(|count| first.floor() + f64::from(count));
+                let within = readings.take_while(|&whole| whole <= last.ceil()).take(tried + 2);
+                let mut positions: Vec<usize> = within
+                    .map(|whole| universe.nearest((whole - self.offset) / self.scale))
+                    .collect();
+                positions.dedup();
+                positions.len()
+            }
+            _ => (0..tried).filter(|&position| is_reached(position)).count(),
+        };
         if 2 * reached >= tried {
             return None;
         }

@@ -36,6 +36,10 @@ pub(crate) struct Additions {
     pub(crate) emits: BTreeMap<usize, Vec<usize>>,
 }
 
+pub(crate) fn postcard_bytes(value: &impl Serialize) -> Vec<u8> {
+    postcard::to_allocvec(value).expect("names and numbers serialise")
+}
+
 /// The array and the index in a member's name.
 pub(crate) fn array_of(name: &str) -> Option<(&str, &str)> {
     name.strip_suffix(']')?.split_once('[')

@@ -242,7 +242,7 @@ impl Notation<'_> {
     pub(crate) fn on_grid<'w>(
         &self,
         text: &Located<String>,
-        universe: &Universe,
+        (universe, values): (&Universe, &[f64]),
         has_tails: bool,
         earlier: impl FnOnce(usize) -> &'w [f64],
     ) -> Result<Vec<f64>> {
@@ -251,16 +251,16 @@ impl Notation<'_> {
                 let error = text.span.error("a shape needs a universe of numbers");
                 return Err(error.with_help("for symbols, write `0.5/this + 1/that`"));
             }
-            Base::Shape(shape) => {
-                (0..universe.len()).map(|at| shape.degree(universe.value(at))).collect()
-            }
+            Base::Shape(shape) => shape.degrees(values),
             Base::Word(index) => earlier(*index).to_vec(),
             Base::Zadeh(terms) => zadeh_on_grid(text, terms, universe)?,
         };
         // Degrees that were written out are not computed, so they stand however small.
         if matches!(self.base, Base::Shape(_)) || !self.hedges.is_empty() {
-            let apply = if has_tails { Hedge::apply_finely } else { Hedge::apply_all };
-            degrees.iter_mut().for_each(|degree| *degree = apply(&self.hedges, *degree));
+            degrees.iter_mut().for_each(|degree| match has_tails {
+                true => *degree = Hedge::apply_finely(&self.hedges, *degree),
+                false => *degree = Hedge::apply_all(&self.hedges, *degree),
+            });
         }
         Ok(degrees)
     }

@@ -114,13 +114,19 @@ impl Model {
 
     /// Some variables, and the derived ones that depend on them, in order.
     pub(crate) fn followers(&self, variables: impl IntoIterator<Item = usize>) -> Vec<usize> {
-        let mut follows = vec![false; self.variables.len()];
-        variables.into_iter().for_each(|variable| follows[variable] = true);
+        let mut all: Vec<usize> = variables.into_iter().collect();
+        all.sort_unstable();
+        all.dedup();
+        // A derived variable comes after all that it names.
         for (index, variable) in self.variables.iter().enumerate() {
-            follows[index] |=
-                variable.definition().is_some_and(|sum| sum.variables().any(|from| follows[from]));
+            if let Some(sum) = variable.definition()
+                && let Err(place) = all.binary_search(&index)
+                && sum.variables().any(|from| all.binary_search(&from).is_ok())
+            {
+                all.insert(place, index);
+            }
         }
-        (0..follows.len()).filter(|&variable| follows[variable]).collect()
+        all
     }
 
     /// The places of each entry in a transition's `from`: a place, or a group's members.

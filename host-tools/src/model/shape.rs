@@ -51,6 +51,21 @@ fn logistic(x: f64) -> f64 {
 }
 
 impl Shape {
+    /// At each of some rising values.
+    pub(crate) fn degrees(&self, values: &[f64]) -> Vec<f64> {
+        let Self::Polyline(points) = self else {
+            return values.iter().map(|&x| self.degree(x)).collect();
+        };
+        let mut next = 0;
+        let along = |&x: &f64| {
+            while points.get(next).is_some_and(|point| point[0] < x) {
+                next += 1;
+            }
+            polyline_before(points, next, x)
+        };
+        values.iter().map(along).collect()
+    }
+
     pub(crate) fn degree(&self, x: f64) -> f64 {
         match *self {
             Self::Polyline(ref points) => polyline_degree(points, x),
@@ -122,12 +137,17 @@ impl Shape {
 
 /// On a vertical edge the degree is the highest that it reaches.
 fn polyline_degree(points: &[[f64; 2]], x: f64) -> f64 {
-    let first = points.partition_point(|point| point[0] < x);
-    let past = points.partition_point(|point| point[0] <= x);
-    if first < past {
-        return points[first..past].iter().map(|point| point[1]).fold(0.0, f64::max);
-    }
-    match (points[..first].last(), points.get(first)) {
+    polyline_before(points, points.partition_point(|point| point[0] < x), x)
+}
+
+/// `next` is the first point that is not left of `x`.
+#[inline]
+fn polyline_before(points: &[[f64; 2]], next: usize, x: f64) -> f64 {
+    match (points[..next].last(), points.get(next)) {
+        (_, Some(point)) if point[0] == x => {
+            let here = points[next..].iter().take_while(|point| point[0] == x);
+            here.map(|point| point[1]).fold(0.0, f64::max)
+        }
         (Some(&[x0, y0]), Some(&[x1, y1])) => y0 + (y1 - y0) * ((x - x0) / (x1 - x0)),
         (Some(end), None) | (None, Some(end)) => end[1],
         (None, None) => 0.0,

@@ -64,16 +64,19 @@ impl Universe {
     /// The number at a position. A symbol's number is its position.
     pub(crate) fn value(&self, position: usize) -> f64 {
         match *self {
-            Self::Range { low, high, step } => {
-                // The ends stay as they are written, however many digits they have.
-                match low + position as f64 * step {
-                    _ if position == 0 => low + 0.0,
-                    value if (value - high).abs() <= step * 1e-6 => high + 0.0,
-                    value => tidy(value, low.abs().max(high.abs())),
-                }
-            }
+            Self::Range { low, high, step } => range_values([low, high], step)(position),
             Self::Numbers(ref numbers) => numbers[position],
             Self::Symbols(_) | Self::Boolean => position as f64,
+        }
+    }
+
+    /// The number at each position.
+    pub(crate) fn values(&self) -> Vec<f64> {
+        match *self {
+            Self::Range { low, high, step } => {
+                (0..self.len()).map(range_values([low, high], step)).collect()
+            }
+            _ => (0..self.len()).map(|position| self.value(position)).collect(),
         }
     }
 
@@ -207,20 +210,35 @@ pub(crate) fn check_range([low, high]: [f64; 2], span: &Span) -> Result<()> {
     Err(span.error(format!("the range [{low}, {high}] must be finite, with its low end first")))
 }
 
+fn range_values([low, high]: [f64; 2], step: f64) -> impl Fn(usize) -> f64 {
+    let tidy = tidying(low.abs().max(high.abs()));
+    // The ends stay as they are written, however many digits they have.
+    move |position| match low + position as f64 * step {
+        _ if position == 0 => low + 0.0,
+        value if (value - high).abs() <= step * 1e-6 => high + 0.0,
+        value => tidy(value),
+    }
+}
+
 /// Rounds away the error of summing steps, so that 3 × 0.1 is the 0.3 that a shape's corner names.
 pub(crate) fn tidy(value: f64, magnitude: f64) -> f64 {
-    // Fourteen digits are kept, with a power of ten that is exact. A logarithm would be slow here.
-    const TENS: [f64; 24] = [
-        1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6,
-        1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14,
+    tidying(magnitude)(value)
+}
+
+/// Fourteen digits are kept, with a power of ten that is exact.
+fn tidying(magnitude: f64) -> impl Fn(f64) -> f64 {
+    const TENS: [f64; 23] = [
+        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
+        1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
     ];
-    const SCALES: [f64; 23] = [
-        1e22, 1e21, 1e20, 1e19, 1e18, 1e17, 1e16, 1e15, 1e14, 1e13, 1e12, 1e11, 1e10, 1e9, 1e8,
-        1e7, 1e6, 1e5, 1e4, 1e3, 1e2, 1e1, 1e0,
-    ];
-    let passed = TENS.partition_point(|&ten| ten < magnitude);
-    let scale = passed.checked_sub(1).and_then(|at| SCALES.get(at));
-    scale.map_or(value, |scale| libm::round(value * scale) / scale + 0.0)
+    let fitting = TENS.partition_point(|&ten| magnitude <= 1e14 / ten);
+    let scale = fitting.checked_sub(1).filter(|_| magnitude > 1e-9).map(|at| TENS[at]);
+    // As `round`, which most processors do in software.
+    let nearest = |number: f64| match number.abs() < 1e15 {
+        true => (number + 0.5_f64.copysign(number)) as i64 as f64,
+        false => libm::round(number),
+    };
+    move |value| scale.map_or(value, |scale| nearest(value * scale) / scale + 0.0)
 }
 
 /// A universe's values without rounding.

@@ -9,6 +9,8 @@ use crate::model::formula::Formula;
 #[derive(Clone, Copy)]
 pub(crate) struct Grades<'a> {
     pub(super) model: &'a Model,
+    /// Each variable's last position.
+    pub(super) lasts: &'a [u32],
     /// The clock of each `held`.
     pub(super) clocks: &'a [usize],
     pub(super) words: Words,

@@ -12,10 +12,20 @@ use crate::model::{Demand, Label, Model, Transition, Trigger};
 impl<'m> Program<'m> {
     /// Fails if a sum is too large for a device.
     pub(crate) fn lower(model: &'m Model) -> Result<Self> {
+        Self::lower_with(model, false)
+    }
+
+    /// Also fails if the checker finds fault with what a pass leaves.
+    pub(crate) fn lower_and_check(model: &'m Model) -> Result<Self> {
+        Self::lower_with(model, true)
+    }
+
+    fn lower_with(model: &'m Model, checks_passes: bool) -> Result<Self> {
         let (mut clocks, due_clocks, held_clocks) = clocks(model);
         crate::reference::check_start(model)?;
-        let grades = Grades { model, clocks: &held_clocks, words: Words::OnDevice };
         let (mut program, mut errors) = (Self::outline(model), Errors::default());
+        let lasts = &program.lasts.clone();
+        let grades = Grades { model, lasts, clocks: &held_clocks, words: Words::OnDevice };
         errors.each(&mut program.actions, |action| {
             action.add_condition(&grades).map_err(|error| error.or_at(&action.transition.name.span))
         });
@@ -44,7 +54,7 @@ impl<'m> Program<'m> {
         program.note_lapses();
         program.note_timers();
         program.held_clocks = held_clocks;
-        program.routines = program.routines()?;
+        program.routines = program.routines(checks_passes)?;
         Ok(program)
     }
 
@@ -52,6 +62,11 @@ impl<'m> Program<'m> {
     pub(crate) fn outline(model: &'m Model) -> Self {
         let mut program = Self {
             model,
+            lasts: model
+                .variables
+                .iter()
+                .map(|variable| (variable.universe.len() - 1) as u32)
+                .collect(),
             actions: model
                 .transitions
                 .iter()

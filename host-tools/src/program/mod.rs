@@ -3,9 +3,11 @@
 
 pub(crate) mod accuracy;
 pub(crate) mod arithmetic;
+mod check;
 mod claims;
 mod cost;
 mod degrees;
+pub(crate) mod evaluate;
 pub(crate) mod facts;
 mod grades;
 mod listing;
@@ -30,6 +32,8 @@ use crate::model::{Model, Transition, Trigger};
 pub(crate) struct Program<'m> {
     /// For names, grids and shapes. It says nothing more about a step.
     pub(crate) model: &'m Model,
+    /// The last position on each variable's grid.
+    pub(crate) lasts: Vec<u32>,
     /// One for each transition.
     pub(crate) actions: Vec<Action<'m>>,
     /// For each word, whether a device has a cell for its match, and for 1 less that.
@@ -147,7 +151,12 @@ pub(crate) struct Timer {
 
 impl Program<'_> {
     pub(crate) fn grades(&self) -> Grades<'_> {
-        Grades { model: self.model, clocks: &self.held_clocks, words: grades::Words::OnDevice }
+        Grades {
+            model: self.model,
+            lasts: &self.lasts,
+            clocks: &self.held_clocks,
+            words: grades::Words::OnDevice,
+        }
     }
 
     /// The clock of each tick.
@@ -195,7 +204,7 @@ impl Program<'_> {
 
     /// How many words of 16 bits a cell takes on a device.
     pub(crate) fn width(&self, cell: Cell) -> u16 {
-        1 + u16::from(matches!(cell, Cell::Position(at) if self.model.variables[at].is_wide()))
+        1 + u16::from(matches!(cell, Cell::Position(at) if self.lasts[at] > u16::MAX.into()))
     }
 
     /// The variable that a cell tells of.

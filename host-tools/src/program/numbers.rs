@@ -1,7 +1,6 @@
 //! The whole numbers of a program: sums of positions, and of operations on such sums.
 
 use super::ops::{Cell, Test};
-use crate::model::Model;
 
 /// No part of it, and no part of the adding, reaches 2 to the power 63.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -40,15 +39,6 @@ pub(crate) enum Weights {
     Listed(Vec<i64>),
 }
 
-impl Weights {
-    pub(crate) fn at(&self, position: usize) -> i64 {
-        match self {
-            Self::Even(weight) => weight * position as i64,
-            Self::Listed(weights) => weights[position],
-        }
-    }
-}
-
 impl Linear {
     pub(crate) fn number(constant: i64) -> Self {
         Self { constant, ..Self::default() }
@@ -58,33 +48,37 @@ impl Linear {
         (self.terms.is_empty() && self.parts.is_empty()).then_some(self.constant)
     }
 
-    /// For the searches of states, which meet no sum that has parts.
-    pub(crate) fn value(&self, position: impl Fn(usize) -> usize) -> i64 {
-        debug_assert!(self.parts.is_empty());
-        self.terms
-            .iter()
-            .fold(self.constant, |sum, (variable, weights)| sum + weights.at(position(*variable)))
+    /// Times a power of two.
+    pub(crate) fn shifted_up(&self, bits: u32) -> Self {
+        let mut sum = self.clone();
+        for (_, weights) in &mut sum.terms {
+            match weights {
+                Weights::Even(weight) => *weight <<= bits,
+                Weights::Listed(table) => table.iter_mut().for_each(|entry| *entry <<= bits),
+            }
+        }
+        sum.parts.iter_mut().for_each(|(weight, _)| *weight <<= bits);
+        Self { constant: self.constant << bits, ..sum }
     }
 
-    /// The two ends of what each term and part adds.
-    fn ends(&self, model: &Model) -> impl Iterator<Item = [i128; 2]> {
-        let last = |variable: usize| model.variables[variable].universe.len() - 1;
-        let terms = self
-            .terms
-            .iter()
-            .map(move |(variable, weights)| [0, weights.at(last(*variable)).into()]);
-        terms.chain(
-            self.parts
-                .iter()
-                .map(|(weight, part)| part.range.map(|end| i128::from(end) * i128::from(*weight))),
-        )
-    }
-
-    pub(crate) fn range(&self, model: &Model) -> [i128; 2] {
-        let add = |[least, greatest]: [i128; 2], [a, b]: [i128; 2]| {
-            [least + a.min(b), greatest + a.max(b)]
+    /// Whether no part of it, and no part of the adding, needs more. `lasts` has each variable's last position.
+    pub(crate) fn fits_32_bits(&self, lasts: &[u32]) -> bool {
+        let term = |(variable, weights): &(usize, Weights)| match weights {
+            Weights::Even(weight) => {
+                weight.unsigned_abs().checked_mul(u64::from(lasts[*variable]) + 1)
+            }
+            // Tables hold 64 bits.
+            Weights::Listed(_) => None,
         };
-        self.ends(model).fold([self.constant.into(); 2], add)
+        let part = |(weight, Part { arguments, range, .. }): &(i64, Part)| {
+            let reach = range[0].unsigned_abs().max(range[1].unsigned_abs()).max(1);
+            let fits = arguments.iter().all(|sum| sum.fits_32_bits(lasts));
+            reach.checked_mul(weight.unsigned_abs()).filter(|_| fits)
+        };
+        let mut sizes = self.terms.iter().map(term).chain(self.parts.iter().map(part));
+        let size =
+            sizes.try_fold(self.constant.unsigned_abs(), |total, size| total.checked_add(size?));
+        size.is_some_and(|size| size < 1 << 31)
     }
 
     /// The positions that it adds, and the tests that it makes.
@@ -113,13 +107,4 @@ pub(crate) enum Rounding {
     Divide { by: i64, last: u32 },
     /// How many of these rising bounds the sum reaches.
     Count(Vec<i64>),
-}
-
-impl Rounding {
-    pub(crate) fn apply(&self, sum: i64) -> u32 {
-        match self {
-            Self::Divide { by, last } => (sum / by).clamp(0, (*last).into()) as u32,
-            Self::Count(bounds) => bounds.partition_point(|&bound| bound <= sum) as u32,
-        }
-    }
 }

@@ -2,6 +2,7 @@
 //! unit that makes its result whole.
 
 use super::arithmetic::{Form, all_known, common_unit, is_known, order, overflow};
+use super::evaluate::{Arithmetic, Ranges};
 use super::grades::Grades;
 use super::ops::{Bound, Cell, Linear, Operator, Part, Test, Weights};
 use crate::base::error::Result;
@@ -53,20 +54,7 @@ impl Grades<'_> {
     }
 
     pub(super) fn part(&self, operator: Operator, arguments: Vec<Linear>) -> Result<Part> {
-        let each: Vec<[i128; 2]> = arguments.iter().map(|sum| sum.range(self.model)).collect();
-        let ends = |end: usize| each.iter().map(move |own| own[end]);
-        let hull = |all: Vec<i128>| {
-            [all.iter().min(), all.iter().max()].map(|end| end.copied().unwrap_or(0))
-        };
-        let range = match operator {
-            Operator::Product => {
-                hull(each[0].iter().flat_map(|a| each[1].map(|b| a * b)).collect())
-            }
-            Operator::Least => [0, 1].map(|end| ends(end).min().unwrap_or(0)),
-            Operator::Greatest => [0, 1].map(|end| ends(end).max().unwrap_or(0)),
-            Operator::Quotient => [0, each[0][1].max(0) / each[1][0].max(1)],
-            Operator::Choice(_) | Operator::Earlier => hull(each.concat()),
-        };
+        let range = Ranges(self.lasts).operate(&operator, &arguments);
         match range.map(|end| i64::try_from(end.abs()).and(i64::try_from(end))) {
             [Ok(least), Ok(greatest)] => Ok(Part { operator, arguments, range: [least, greatest] }),
             _ => Err(overflow()),
@@ -174,7 +162,7 @@ impl Grades<'_> {
         let (_, unit) = self.in_one_unit(std::slice::from_ref(time))?;
         let origin = exact::whole(unit.denom().clone()).recip() - exact::whole(1);
         let ms = self.steps(time, &origin, &exact::whole(1))?;
-        match ms.range(self.model) {
+        match Ranges(self.lasts).evaluate(&ms) {
             [least, _] if least >= 1 => Ok(ms),
             _ => self.alone(Operator::Greatest, vec![ms, Linear::number(1)]),
         }

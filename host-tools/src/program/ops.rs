@@ -382,6 +382,12 @@ impl Op {
         }
     }
 
+    /// Each test that it makes itself, those within a sum too.
+    pub(crate) fn tests(&self) -> Vec<Test> {
+        let within = if let Self::Round(_, sum, _) = self { sum.reads().1 } else { Vec::new() };
+        within.into_iter().cloned().chain(self.test()).collect()
+    }
+
     /// What it tests, as far as that decides whether a degree is above 0.
     pub(crate) fn test(&self) -> Option<Test> {
         match self {

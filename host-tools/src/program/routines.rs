@@ -6,7 +6,7 @@ use super::grades::Grades;
 use super::ops::{Cell, Grade, Op, Test};
 use super::step::{Lowering, Scratch};
 use super::{Arrival, Owner, Program, Step, sorted};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::text::Span;
 use crate::model::sum::Sum;
@@ -51,12 +51,22 @@ impl Routines {
 }
 
 impl Program<'_> {
-    pub(super) fn routines(&self) -> Result<Routines> {
+    pub(super) fn routines(&self, checks_passes: bool) -> Result<Routines> {
         let grades = &self.grades();
+        let after = |pass: &str, ops: Vec<Op>| match checks_passes.then(|| self.check(&ops)) {
+            Some(Err(fault)) => Err(Error::new(format!("after {pass}, {fault}"))),
+            Some(Ok(())) | None => Ok(ops),
+        };
+        let passes = |lowered: Vec<Op>| {
+            after(
+                "simplifying",
+                self.simplified(after("lowering", lowered)?, &mut Facts::default()),
+            )
+        };
         let (mut most, mut size) = (0, 0);
         let mut routine = |lower: &dyn Fn(&mut Scratch) -> Result<Vec<Op>>| {
             let mut scratch = Scratch::default();
-            let ops = self.simplified(lower(&mut scratch)?, &mut Facts::default());
+            let ops = passes(lower(&mut scratch)?)?;
             most = scratch.used.max(most);
             Op::for_each(&ops, &mut |_| size += 1);
             limits::OPERATIONS.check(size, &Span::default()).map(|()| ops)
@@ -88,7 +98,7 @@ impl Program<'_> {
             variables: variables.collect::<Result<_>>()?,
             due: routine(&|scratch| self.due(scratch))?,
             settle: routine(&|scratch| self.settle(grades, scratch))?,
-            start: self.simplified(self.start()?, &mut Facts::default()),
+            start: passes(self.start()?)?,
             follow: self.follow()?,
             events,
             words,

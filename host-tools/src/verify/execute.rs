@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::layout::Field;
 use super::machine::{Machine, Outcome};
+use crate::program::evaluate::{Arithmetic, Numbers};
 use crate::program::ops::{Bound, Cell, Grade, Op, Test};
 
 impl Machine<'_> {
@@ -39,11 +40,8 @@ impl Machine<'_> {
                 Op::Number(cell, number) => self.write(cell, number, state),
                 Op::Copy { into, from } => self.write(into, self.field(from).get(state), state),
                 Op::Round(cell, ref sum, ref rounding) => {
-                    self.write(
-                        cell,
-                        rounding.apply(sum.value(|at| self.position(state, at))),
-                        state,
-                    );
+                    let position = self.numbers(state).round(sum, rounding);
+                    self.write(cell, position as u32, state);
                 }
                 Op::Match(variable) => {
                     self.write_matches(variable, Some(self.position(state, variable)), state)
@@ -74,6 +72,13 @@ impl Machine<'_> {
             }
         }
         ControlFlow::Continue(())
+    }
+
+    fn numbers(&self, state: &[u64]) -> impl Arithmetic<Value = i64> {
+        Numbers {
+            position: move |variable: usize| self.position(state, variable) as u32,
+            holds: move |test: &Test| self.holds(test, state, false),
+        }
     }
 
     fn write(&self, cell: Cell, number: u32, state: &mut [u64]) {
@@ -125,7 +130,7 @@ impl Machine<'_> {
                 doubt
             }
             Test::From(cell, number) => self.field(cell).get(state) >= number,
-            Test::NotNegative(ref sum) => sum.value(|at| self.position(state, at)) >= 0,
+            Test::NotNegative(ref sum) => self.numbers(state).evaluate(sum) >= 0,
             Test::Earlier(_) => unreachable!("no model with `before` is searched by its states"),
             Test::Outputs(ref comparison) => self.compare(comparison, state).unwrap_or_else(|| {
                 self.has_guessed.set(true);

@@ -9,7 +9,7 @@ use fuzzy_petri_tools::{Input, Model, reference};
 
 use super::{BIT, assert_near};
 
-/// Below this, a ratio of `u16` degrees is too coarse for the promise about outputs.
+/// Below this, an output may also be off by as much as the rounding of its degrees explains.
 const FAINT: f64 = 0.02;
 
 pub type Device<'a> = Controller<Net<'a>, Vec<u16>>;
@@ -64,18 +64,20 @@ pub fn assert_same_run(
         assert!(seen.refused || !oracle.refuses(input));
         let expected = if seen.refused { Vec::new() } else { oracle.step(input) };
         assert_eq!(seen.fired.iter().map(|&id| usize::from(id)).collect::<Vec<_>>(), expected);
-        assert_near(&fractions(seen.marking), oracle.marking(), degree_error);
+        let marking = fractions(seen.marking);
+        assert_near(&marking, oracle.marking(), degree_error);
         for (((name, _), value), expected) in
             model.outputs().zip(fractions(seen.outputs)).zip(output_shares(model, &oracle))
         {
-            let own = model
-                .places()
-                .zip(oracle.marking())
-                .filter(|(place, _)| place.starts_with(&format!("{name}.")));
-            let strongest = own.map(|(_, &degree)| degree).fold(0.0, f64::max);
-            if strongest == 0.0 || strongest >= FAINT {
-                assert_near(&[value], &[expected], output_error);
-            }
+            let terms = model.places().zip(marking.iter().zip(oracle.marking()));
+            let terms = terms.filter(|(place, _)| place.starts_with(&format!("{name}.")));
+            let (strongest, rounding) = terms
+                .fold((0.0, 0.0), |(most, all), (_, (held, &exact))| {
+                    (exact.max(most), all + (held - exact).abs())
+                });
+            let explained =
+                if 0.0 < strongest && strongest < FAINT { rounding / strongest } else { 0.0 };
+            assert_near(&[value], &[expected], output_error + explained);
         }
     }
 }

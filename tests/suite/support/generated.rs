@@ -2,14 +2,16 @@
 
 use std::fmt::Write;
 
-use fuzzy_petri::{Input, NONE, Readings, StepError};
+use fuzzy_petri::{Input, NONE, OutputId, Readings, StepError, TransitionId, VariableId};
+use fuzzy_petri_tools::evaluator::Evaluator;
 use fuzzy_petri_tools::{Format, Model, Options};
 
-use super::engines::{assert_same_run, device, fractions};
+use super::edges::Edge;
+use super::engines::{assert_same_run, device};
 use super::random::{CONTROLLER, Random, Recipe};
 use super::whole::{Whole, example_runs};
 use super::wide::{FOR_RUNS, Wide};
-use super::{assert_near, compile, data, example, inputs, load, model, seeds, systems};
+use super::{compile, data, example, inputs, load, model, seeds, systems};
 
 pub const FIRED: u32 = 1;
 pub const CLAMPED: u32 = 2;
@@ -72,10 +74,15 @@ pub fn cases(share: u64) -> Vec<Case> {
         let run = system.readings(seed, 4).iter().flat_map(|row| systems::sample(row)).collect();
         cases.push(Case::new(model, run, false));
     }
+    cases.extend(Edge::seeded(count / 2).iter().map(Case::of_edge));
     cases
 }
 
 impl Case {
+    pub fn of_edge(edge: &Edge) -> Self {
+        Self::new(model(&edge.text), edge.run(), false)
+    }
+
     fn new(model: Model, texts: Vec<String>, has_reference: bool) -> Self {
         let toml = model.to_toml();
         let number = |variable: &str, key: &str, usual: f64| {
@@ -180,59 +187,69 @@ impl Case {
         text
     }
 
-    /// A row has each firing with its commands, and then a step's flags, the next timer, and each output, place and value. They must be
-    /// those of the core on the tables, which must be the reference's.
+    /// A row has each firing with its commands, and then a step's flags, the next timer, and each output, place and
+    /// value. The last is the saved state. They must be the evaluator's, and near to the reference's.
     #[track_caller]
-    pub fn assert_reports(&self, rows: &mut impl Iterator<Item = Vec<u32>>, who: &str) {
+    pub fn rows_of_the_core(&self) -> Vec<Vec<u32>> {
         let (model, compiled) = (&self.model, compile(&self.model));
         if let Some(texts) = &self.texts {
             assert_same_run(model, compiled.net(), &inputs(model, texts), [1e-3, 5e-3]);
         }
-        let (mut core, outputs) = (device(compiled.net()), model.outputs().len());
+        let evaluator = Evaluator::new(model, &Options::default()).unwrap();
+        let (mut core, mut evaluated, mut rows) =
+            (device(compiled.net()), evaluator.start(), Vec::new());
+        let (outputs, variables) =
+            (0..model.outputs().len() as u16, 0..model.variables().len() as u16);
         for (index, &input) in self.run.iter().enumerate() {
-            let mut commands = Vec::new();
-            let emit = |fired: fuzzy_petri::TransitionId| {
-                commands.push(fired.index().into());
-                commands.extend(compiled.net().commands(fired).map(|own| u32::from(own.index())))
-            };
-            let flags = match core.step_with(input, emit) {
+            let mut fired = Vec::new();
+            let flags = match core.step_with(input, |id| fired.push(usize::from(id.index()))) {
                 Ok(step) => FIRED * u32::from(step.fired()) + CLAMPED * u32::from(step.clamped()),
                 Err(StepError::Refused(_) | StepError::Invalid) => REFUSED,
                 Err(error) => panic!("{error}"),
             };
-            let values = (0..model.variables().len() as u16)
-                .filter_map(|id| core.value(fuzzy_petri::VariableId::new(id)));
-            let state = core
-                .marking()
-                .map(|degree| degree.to_bits().into())
-                .chain(values.map(i32::cast_unsigned));
+            let state: Vec<u32> = ([flags, core.next_timer().unwrap_or(0)].into_iter())
+                .chain(outputs.clone().map(|id| core.output(OutputId::new(id)).to_bits().into()))
+                .chain(core.marking().map(|degree| degree.to_bits().into()))
+                .chain(
+                    variables
+                        .clone()
+                        .filter_map(|id| Some(core.value(VariableId::new(id))? as u32)),
+                )
+                .collect();
             let expected: Vec<u32> =
-                [flags, core.next_timer().unwrap_or(0)].into_iter().chain(state).collect();
-            let mut row = rows.next().unwrap();
+                ([evaluated.step(input).into(), evaluated.next_timer().unwrap_or(0)].into_iter())
+                    .chain(outputs.clone().map(|id| evaluated.output(id.into()).into()))
+                    .chain(evaluated.marking().iter().map(|&bits| bits.into()))
+                    .chain(
+                        variables.clone().filter_map(|id| Some(evaluated.value(id.into())? as u32)),
+                    )
+                    .collect();
             assert_eq!(
-                row.drain(..commands.len()).collect::<Vec<_>>(),
-                commands,
-                "{who}, input {index}"
+                (&fired, &state),
+                (&evaluated.fired, &expected),
+                "input {index}, {input:?}:\n{}",
+                model.to_toml()
             );
-            let found = fractions(row.drain(2..2 + outputs).map(|bits| bits as u16));
-            assert_eq!(row, expected, "{who}, input {index}, {input:?}:\n{}", model.to_toml());
-            let own =
-                (0..outputs as u16).map(|id| core.output(fuzzy_petri::OutputId::new(id)).to_bits());
-            assert_near(&found, &fractions(own), 1e-3);
+            let with_commands = fired.into_iter().flat_map(|id| {
+                let commands = compiled.net().commands(TransitionId::new(id as u16));
+                [id as u32].into_iter().chain(commands.map(|command| command.index().into()))
+            });
+            rows.push(with_commands.chain(state).collect());
         }
-        // The last row is its saved state, which the core must take for its own.
-        let saved: Vec<u8> = rows.next().unwrap().into_iter().map(|byte| byte as u8).collect();
-        let mut restored = device(compiled.net());
-        restored.restore(&saved).unwrap();
-        let cells =
-            |bytes: &[u8]| postcard::from_bytes::<(u32, u32, u16, Vec<u16>)>(bytes).unwrap();
-        let (found, own) = (cells(&saved), cells(core.save(&mut [0; 4_096]).unwrap()));
-        assert_eq!(found.2, own.2);
-        // An output that is kept may differ a little, in its two cells.
-        let differences = found.3.iter().zip(&own.3).filter(|(a, b)| a != b).count();
-        assert!(differences <= 2 * outputs, "{who}: {found:?} {own:?}\n{}", model.to_toml());
-        assert!(
-            restored.marking().eq(core.marking()) && restored.next_timer() == core.next_timer()
-        );
+        rows.push(core.save(&mut [0; 4_096]).unwrap().iter().map(|&byte| byte.into()).collect());
+        rows
+    }
+
+    #[track_caller]
+    pub fn assert_reports(&self, rows: &mut impl Iterator<Item = Vec<u32>>, who: &str) {
+        for (index, expected) in self.rows_of_the_core().into_iter().enumerate() {
+            let input = self.run.get(index);
+            assert_eq!(
+                rows.next(),
+                Some(expected),
+                "{who}, input {index}, {input:?}:\n{}",
+                self.model.to_toml()
+            );
+        }
     }
 }

@@ -1,3 +1,4 @@
+pub mod edges;
 pub mod engines;
 pub mod generated;
 pub mod graph;

@@ -1,15 +1,17 @@
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A file's name and decoded text.
 pub(crate) struct Source {
     pub(crate) name: String,
     pub(crate) text: String,
+    /// Found when a place first needs its line.
+    line_ends: OnceLock<Vec<usize>>,
 }
 
 impl Source {
     pub(crate) fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
-        Arc::new(Self { name: name.into(), text: text.into() })
+        Arc::new(Self { name: name.into(), text: text.into(), line_ends: OnceLock::new() })
     }
 
     pub(crate) fn at(self: &Arc<Self>, offset: usize) -> Span {
@@ -80,7 +82,9 @@ impl Span {
     pub(crate) fn location(&self) -> Option<(&str, usize, usize)> {
         let (before, _) = self.split()?;
         let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
-        Some((&self.source.as_ref()?.name, before.matches('\n').count() + 1, column))
+        let Source { name, text, line_ends } = &**self.source.as_ref()?;
+        let ends = line_ends.get_or_init(|| text.match_indices('\n').map(|(at, _)| at).collect());
+        Some((name, ends.partition_point(|&end| end < before.len()) + 1, column))
     }
 
     /// The line around this place, cut to fit a terminal, and how many of its characters come before the place and are in it.

@@ -17,9 +17,10 @@ use crate::cli::{Answer, files};
 use crate::emit::image;
 use crate::model::{Demand, Model};
 use crate::program::Program;
+use crate::quantise::Quantised;
 use crate::verify::story::{Line, story};
-use crate::verify::supervisor;
 use crate::verify::supervisor::explain::Restriction;
+use crate::verify::supervisor::{self, Supervisor};
 use crate::verify::{Finding, Verdict, moment};
 
 /// Lint a model, and decide its requirements for every sequence of inputs
@@ -195,8 +196,12 @@ pub(crate) fn supervise(args: &Supervise, common: &Common) -> Result<()> {
             Ok((synthesis.supervisor()?, synthesis.restrictions()?, synthesis.sizes_by_level()?))
         })?;
     terminal::note(supervisor.notes());
-    let image_bytes = image::write(&program, Some(&supervisor), &options)?.image().len();
-    let bytes = image_bytes.saturating_sub(image::write(&program, None, &options)?.image().len());
+    let bytes_with = |supervisor: Option<&Supervisor>| -> Result<usize> {
+        let device = Quantised::new(&program, supervisor, &options)?;
+        Ok(image::write(&program, &device, &options)?.image().len())
+    };
+    let image_bytes = bytes_with(Some(&supervisor))?;
+    let bytes = image_bytes.saturating_sub(bytes_with(None)?);
 
     let (states, edges) = (supervisor.exact_states(), supervisor.exact_edges());
 

@@ -24,7 +24,7 @@ pub(crate) enum Call {
 /// It answers each line but a member with one: each command after a `c`, the flags, and then each place, each output, whether each variable
 /// has a value and which, and the permit of each event and word.
 pub(super) fn write(interface: &Interface<'_>, source: &Source) -> String {
-    let model = interface.program.model;
+    let device = interface.device;
     let mut lines = Vec::new();
     let mut call = |function: Option<String>, kind: Call, test: &str, argument: &str| {
         lines.extend(function.map(|function| {
@@ -43,7 +43,7 @@ pub(super) fn write(interface: &Interface<'_>, source: &Source) -> String {
             members.map(|all| format!("{}, ", variable - all.start)).unwrap_or_default(),
         ))
     };
-    for id in (0..model.variables.len()).filter(|&id| source.readers[id].is_some()) {
+    for id in (0..device.variables.len()).filter(|&id| source.readers[id].is_some()) {
         let (read, index) = find("read", id).unzip();
         call(
             read,
@@ -53,7 +53,7 @@ pub(super) fn write(interface: &Interface<'_>, source: &Source) -> String {
         );
     }
     let mut declared = String::new();
-    for (id, sample) in model.samples.iter().enumerate() {
+    for (id, sample) in device.samples.iter().enumerate() {
         declared += &format!("static {} sample{id};\n", interface.public(&interface.samples[id]));
         call(
             interface.function_of("sample", &sample.name.value),
@@ -62,14 +62,13 @@ pub(super) fn write(interface: &Interface<'_>, source: &Source) -> String {
             &format!("&sample{id}"),
         );
     }
-    for (id, sample) in model.samples.iter().enumerate() {
-        for (variable, field) in
-            sample.variables.iter().zip(Fields::of(&model.vocabulary().names, id).members)
+    for (id, sample) in device.samples.iter().enumerate() {
+        for (variable, field) in sample.variables.iter().zip(Fields::of(&device.names, id).members)
         {
             lines.push(format!("if (call == {} && id == {variable}) {{ sample{id}.{field} = (int32_t)number; continue; }}", Call::Member as u8));
         }
     }
-    if !model.commands.is_empty() {
+    if !device.commands.is_empty() {
         declared += &format!(
             "void {STEM}_command({STEM}_t *s, uint16_t command) {{ (void)s; printf(\" c%d\", command); }}\n"
         );
@@ -81,8 +80,8 @@ pub(super) fn write(interface: &Interface<'_>, source: &Source) -> String {
             function.map_or("0".to_owned(), |function| format!("{function}(&s, (uint16_t)id)"));
         format!("for (id = 0; id < {count}; id++) put({value});")
     };
-    lines.push(each(interface.function("degree"), model.places.len()));
-    for output in &model.outputs {
+    lines.push(each(interface.function("degree"), device.places.len()));
+    for output in &device.outputs {
         let function = interface.function_of("output", &output.name.value);
         lines.extend(function.map(|function| format!("put({function}(&s, 0, 65535));")));
     }
@@ -94,8 +93,8 @@ pub(super) fn write(interface: &Interface<'_>, source: &Source) -> String {
             None => "put(0), put(0);".to_owned(),
         });
     }
-    lines.push(each(interface.function("permit"), model.events.len()));
-    lines.push(each(interface.function("word_permit"), model.words.len()));
+    lines.push(each(interface.function("permit"), device.events.len()));
+    lines.push(each(interface.function("word_permit"), device.words.len()));
     format!(
         "#include <stdio.h>
 #include \"{STEM}.h\"

@@ -13,11 +13,10 @@ use crate::base::text::{Located, UniqueNames};
 use crate::emit::rust::{literal, range_doc};
 use crate::emit::source::text::Language::C;
 use crate::emit::source::{Source, identifier, private_identifier};
-use crate::model::Label;
-use crate::program::Program;
+use crate::quantise::Quantised;
 
 pub(super) struct Interface<'a> {
-    pub(super) program: &'a Program<'a>,
+    pub(super) device: &'a Quantised,
     prefix: &'a str,
     state: String,
     /// Each public identifier, with the name that it is made from.
@@ -35,11 +34,11 @@ pub(super) struct Interface<'a> {
 }
 
 impl<'a> Interface<'a> {
-    pub(super) fn new(program: &'a Program<'a>, stem: &'a Stem<'a>) -> Result<Self> {
+    pub(super) fn new(device: &'a Quantised, stem: &'a Stem<'a>) -> Result<Self> {
         let (identifiers, constants, functions, roots) = Default::default();
-        let (prefix, state, model) = (&stem.prefix, stem.state(), program.model);
+        let (prefix, state) = (&stem.prefix, stem.state());
         let mut interface = Self {
-            program,
+            device,
             prefix,
             state,
             identifiers,
@@ -51,27 +50,23 @@ impl<'a> Interface<'a> {
             transitions: Vec::new(),
         };
         let named = |at: &Located<String>, name: String| at.span.holding(name);
-        let words =
-            (0..).zip(&model.words).filter(|(_, word)| !model.variables[word.variable].is_numeric);
-        let symbols = model.variables.iter().flat_map(|of| {
-            (0..)
-                .zip(of.universe.symbols())
-                .map(move |(at, symbol)| (at, named(&of.name, format!("{}.{symbol}", of.name))))
-        });
-        let places = (0..).zip(&model.places).filter(|(_, place)| place.output.is_none());
+        let words = (0..)
+            .zip(&device.words)
+            .filter(|(_, word)| !device.variables[word.variable].is_numeric);
+        let symbols =
+            device.variables.iter().zip(&device.names.variables).flat_map(|(of, names)| {
+                (0..)
+                    .zip(names.universe.symbols())
+                    .map(move |(at, symbol)| (at, named(&of.name, format!("{}.{symbol}", of.name))))
+            });
+        let places = (0..).zip(&device.places).filter(|(_, place)| place.output.is_none());
         let arrays =
-            model.flag_arrays.iter().map(|array| (array.members.start, array.name.clone()));
+            device.flag_arrays.iter().map(|array| (array.members.start, array.name.clone()));
         let places = places
-            .filter(|(id, _)| !model.flag_arrays.iter().any(|array| array.members.contains(id)));
+            .filter(|(id, _)| !device.flag_arrays.iter().any(|array| array.members.contains(id)));
         let lists: [(_, _, Vec<_>); 6] = [
-            ("The events.", "EVENT", model.events.iter().cloned().enumerate().collect()),
-            (
-                "The named words.",
-                "WORD",
-                words
-                    .map(|(id, word)| (id, named(&word.name, model.label_name(Label::Word(id)))))
-                    .collect(),
-            ),
+            ("The events.", "EVENT", device.events.iter().cloned().enumerate().collect()),
+            ("The named words.", "WORD", words.map(|(id, word)| (id, word.name.clone())).collect()),
             ("The reading that stands for each symbol.", "SYMBOL", symbols.collect()),
             ("The places.", "PLACE", places.map(|(id, place)| (id, place.name.clone())).collect()),
             (
@@ -79,7 +74,7 @@ impl<'a> Interface<'a> {
                 "PLACE",
                 arrays.collect(),
             ),
-            ("The commands.", "COMMAND", model.commands.iter().cloned().enumerate().collect()),
+            ("The commands.", "COMMAND", device.commands.iter().cloned().enumerate().collect()),
         ];
         for (heading, kind, list) in lists {
             let constants = list
@@ -96,7 +91,7 @@ impl<'a> Interface<'a> {
             .map(|(name, _)| name.clone())
             .collect();
         interface.add_transitions();
-        if model.variables.iter().any(|of| of.may_fail) {
+        if device.variables.iter().any(|of| of.may_fail) {
             interface.constants.push((
                 "The reading of a sensor that has failed.",
                 vec![("@^NONE".to_owned(), "INT32_MIN".to_owned())],
@@ -108,7 +103,7 @@ impl<'a> Interface<'a> {
     /// Two names that would give one identifier are no error here, since most firmware needs neither.
     fn add_transitions(&mut self) {
         let mut unique = UniqueNames::default();
-        for name in self.program.model.transition_names() {
+        for name in &self.device.names.transitions {
             let own = unique.claim(&private_identifier(name).to_uppercase());
             let marked = format!("@^TRANSITION_{own}");
             self.identifiers.insert(self.public(&marked), name.to_owned());
@@ -192,10 +187,10 @@ impl<'a> Interface<'a> {
     /// The numbers that turn each variable's value into a reading.
     fn add_scales(&mut self, source: &Source) -> Result<()> {
         let (mut scales, mut offsets) = (Vec::new(), Vec::new());
-        for (index, variable) in self.program.model.variables.iter().enumerate() {
+        for (index, variable) in self.device.names.variables.iter().enumerate() {
             let has_function = source.readers[index].is_some()
                 || source.values[index].is_some()
-                || variable.sample.is_some();
+                || self.device.variables[index].sample.is_some();
             let Some((name, _)) = self.members_from(index) else { continue };
             if has_function && variable.universe.is_numeric() {
                 scales.push((self.claim("SCALE", name)?, literal(variable.scale)));
@@ -211,7 +206,7 @@ impl<'a> Interface<'a> {
     }
 
     pub(super) fn add_functions(&mut self, source: &Source) -> Result<()> {
-        let (model, is_supervised) = (self.program.model, source.level > 0);
+        let (device, is_supervised) = (self.device, source.level > 0);
         self.add_scales(source)?;
         let level =
             if is_supervised { format!("s->level = {}u;\n", source.level) } else { String::new() };
@@ -235,8 +230,8 @@ for (uint32_t at = 0u; at < sizeof(@T); at++) {{
             .iter()
             .any(|(heading, list)| heading.contains("words") && !list.is_empty());
         let labels = [
-            ("event", "an event", "permit", model.events.len()),
-            ("word", "a named word", "word_permit", if has_words { model.words.len() } else { 0 }),
+            ("event", "an event", "permit", device.events.len()),
+            ("word", "a named word", "word_permit", if has_words { device.words.len() } else { 0 }),
         ];
         for (kind, what, permit, count) in labels.into_iter().filter(|&(.., count)| count > 0) {
             let refusal =
@@ -301,7 +296,7 @@ return left;",
             "uint32_t due = next_timer(s);\nif (due != 0u) {\n    *ms = due;\n}\nreturn due != 0u;";
         let doc = "Says whether a clock runs, and if so gives the milliseconds until one is due.";
         self.add(doc, "bool @_next_timer(const @T *s, uint32_t *ms)", body, "next_timer");
-        if !model.places.is_empty() {
+        if !device.places.is_empty() {
             self.add(
                 "The degree in a place. 65535 is 1.",
                 "uint16_t @_degree(const @T *s, uint16_t place)",
@@ -315,7 +310,9 @@ return left;",
                 "",
             );
         }
-        for (output, own) in model.outputs.iter().zip(&source.outputs) {
+        for ((output, names), own) in
+            device.outputs.iter().zip(&device.names.outputs).zip(&source.outputs)
+        {
             let signature = format!(
                 "int32_t {}(const @T *s, int32_t low, int32_t high)",
                 self.claim("output", &output.name)?
@@ -323,7 +320,7 @@ return left;",
             let doc = format!(
                 "The output {}{}, on a scale where that range is low to high.",
                 output.name,
-                range_doc(output.range, &output.unit)
+                range_doc(names.range, &names.unit)
             );
             self.add(&doc, &signature, &format!("return scale({own}(s), low, high);"), own);
         }

@@ -15,7 +15,7 @@ use super::source::Source;
 use super::source::text::{Language, wrapped};
 use crate::base::error::Result;
 use crate::program::Program;
-use crate::verify::supervisor::Supervisor;
+use crate::quantise::Quantised;
 use interface::Interface;
 use print::Printer;
 pub(crate) use stem::Stem;
@@ -48,7 +48,7 @@ pub(crate) fn may_replace(contents: &[u8]) -> bool {
 /// What C is written from.
 pub(crate) struct Writing<'a> {
     pub(crate) program: &'a Program<'a>,
-    pub(crate) supervisor: Option<&'a Supervisor>,
+    pub(crate) device: &'a Quantised,
     /// A saved state names its tables, and has their cells.
     pub(crate) compiled: &'a Compiled,
     pub(crate) provenance: Provenance,
@@ -71,8 +71,8 @@ impl Writing<'_> {
         more: impl FnOnce(&Interface<'_>, &Source) -> T,
     ) -> Result<(CFiles, T)> {
         let stem = Stem::new(stem)?;
-        let mut interface = Interface::new(self.program, &stem)?;
-        let mut source = Source::new(self.program, self.supervisor, self.compiled.header())?;
+        let mut interface = Interface::new(self.device, &stem)?;
+        let mut source = Source::new(self.program, self.device, self.compiled.header());
         interface.add_functions(&source)?;
         interface.add_saving(&source, self.compiled);
         source.keep(interface.roots.clone());

@@ -6,10 +6,11 @@ use fuzzy_petri::internal::CRC;
 use super::interface::Interface;
 use super::print::number;
 use crate::emit::Compiled;
-use crate::emit::image::kept::{self, Row};
+
 use crate::emit::source::Source;
 use crate::emit::source::code::Type;
 use crate::emit::source::samples::Fields;
+use crate::quantise::kept::Row;
 
 impl Row {
     /// Whether it is among the saved values. If it is a number, that goes to `target`.
@@ -98,9 +99,9 @@ return 0u;"
             ),
             "",
         );
-        let rows = kept::rows(&self.program.model.variables);
-        self.add_save_kept(source, &rows);
-        self.add_restore_kept(source, &rows);
+        let rows = &self.device.kept_variables;
+        self.add_save_kept(source, rows);
+        self.add_restore_kept(source, rows);
     }
 
     fn add_save_kept(&mut self, source: &Source, rows: &[Row]) {
@@ -139,17 +140,17 @@ uint32_t end = 3u;
 
     /// Gives each sample that is kept its values, and then each other variable its own.
     fn offers(&self, source: &Source, rows: &[Row]) -> String {
-        let (model, mut text) = (self.program.model, String::new());
+        let (device, mut text) = (self.device, String::new());
         let counted = |call: String, count: usize| {
             format!("taken += (({call} & @^REFUSED) == 0u) ? {count}u : 0u;")
         };
-        for (index, sample) in model.samples.iter().enumerate() {
-            if !model.variables[sample.variables[0]].is_kept {
+        for (index, sample) in device.samples.iter().enumerate() {
+            if !device.variables[sample.variables[0]].is_kept {
                 continue;
             }
             let (name, count) = (format!("readings{index}"), sample.variables.len());
             text += &format!("@S{index} {name};\nuint32_t found{index} = 0u;\n");
-            let fields = Fields::of(&model.vocabulary().names, index).members;
+            let fields = Fields::of(&device.names, index).members;
             for (&variable, field) in sample.variables.iter().zip(fields) {
                 let target = format!("{name}.@.{field}");
                 for row in rows.iter().filter(|row| row.variable == variable) {

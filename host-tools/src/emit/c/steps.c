@@ -81,12 +81,6 @@ static inline int32_t strip(int32_t width, uint_fast16_t height)
     return (int32_t)(int_fast16_t)width * (int32_t)height;
 }
 
-/* A width of 0 or more, times a distance where 65536 is 1. */
-static inline int32_t lever_of(int32_t width, uint16_t distance)
-{
-    return (int32_t)high_product((uint_fast16_t)width, distance);
-}
-
 /* A word's degree on a line. Both of its numbers have 16 fraction bits, and may wrap. */
 static inline uint16_t on_line(uint16_t position, uint32_t at_zero, uint32_t slope)
 {
@@ -325,6 +319,24 @@ static uint16_t mean(int64_t moment, int64_t total)
     return share((int32_t)part, (int32_t)whole);
 }
 
+/* moment / area to the nearest 65535th, for an area from 2^15 up to 2^31. */
+static uint16_t ratio(uint32_t moment, uint32_t area)
+{
+    uint32_t part = moment;
+    uint32_t whole = area;
+    while (whole > 0xffffu) {
+        part >>= 1u;
+        whole >>= 1u;
+    }
+    uint32_t reciprocal = 92521u - ((whole * 61681u) >> 16u);
+    reciprocal = (reciprocal * ((0u - (whole * reciprocal)) >> 16u)) >> 15u;
+    reciprocal = (reciprocal * ((0u - (whole * reciprocal)) >> 16u)) >> 15u;
+    uint32_t guess = (part * reciprocal) >> 15u;
+    uint32_t left = ((part * 0xffffu) + (whole >> 1u)) - (guess * whole);
+    int32_t more = shift_down(shift_down((int32_t)left, 5u) * (int32_t)reciprocal, 26u);
+    return (uint16_t)(guess + (uint32_t)more);
+}
+
 /* One step of Horner's method, on a signed coefficient in a table. */
 static int32_t next_term(@_rom_t coefficient, int32_t inner, int32_t x)
 {
@@ -374,7 +386,8 @@ static uint16_t centroid(const uint16_t *degrees, @_rom_t table)
             }
         }
         if ((int32_t)sums[0] >= 0x400000) {
-            return share((int32_t)sums[1], (int32_t)sums[0]);
+            uint32_t moment = (sums[1] < 0x80000000u) ? sums[1] : 0u;
+            return ratio((moment < sums[0]) ? moment : sums[0], sums[0]);
         }
     }
     return ROM_WORD(table);

@@ -31,35 +31,35 @@ impl<'a> Interface<'a> {
         &self,
         variable: usize,
     ) -> Option<(&'a Located<String>, Option<Range<usize>>)> {
-        let model = self.program.model;
-        match model.variable_arrays.iter().find(|array| array.members.contains(&variable)) {
+        let device = self.device;
+        match device.variable_arrays.iter().find(|array| array.members.contains(&variable)) {
             Some(array) => (array.members.start == variable)
                 .then(|| (&array.name, Some(array.members.clone()))),
-            None => Some((&model.variables[variable].name, None)),
+            None => Some((&device.variables[variable].name, None)),
         }
     }
 
     /// A variable's index in its array, if it is in one.
     pub(super) fn member_index(&self, variable: usize) -> Option<usize> {
-        let mut arrays = self.program.model.variable_arrays.iter();
+        let mut arrays = self.device.variable_arrays.iter();
         arrays
             .find(|array| array.members.contains(&variable))
             .map(|array| variable - array.members.start)
     }
 
     pub(super) fn add_variables(&mut self, source: &Source) -> Result<()> {
-        let model = self.program.model;
+        let device = self.device;
         for (index, (variable, names)) in
-            model.variables.iter().zip(&model.vocabulary().names.variables).enumerate()
+            device.variables.iter().zip(&device.names.variables).enumerate()
         {
             let Some((name, members)) = self.members_from(index) else { continue };
             if (source.values[index].is_some() || variable.sample.is_some())
-                && !variable.fits_readings()
+                && let Some(scale) = &variable.fitting_scale
             {
                 let message = format!(
                     "in C the values of `{name}` are readings, and they do not fit 32 bits"
                 );
-                let help = format!("give it `scale = {}`", variable.universe.fine_scale(0.0));
+                let help = format!("give it `scale = {scale}`");
                 return Err(name.span.error(message).with_help(help));
             }
             let kinds = [
@@ -67,7 +67,7 @@ impl<'a> Interface<'a> {
                     "read",
                     &source.readers,
                     ["uint8_t", "", "reading"],
-                    format!("Takes a reading of {name}{}", reading_doc(names, &variable.unit)),
+                    format!("Takes a reading of {name}{}", reading_doc(names, &names.unit)),
                 ),
                 (
                     "value",
@@ -98,7 +98,7 @@ impl<'a> Interface<'a> {
     }
 
     pub(super) fn add_samples(&mut self, source: &Source) -> Result<()> {
-        for (sample, own) in self.program.model.samples.iter().zip(&source.samples) {
+        for (sample, own) in self.device.samples.iter().zip(&source.samples) {
             let function = self.claim("sample", &sample.name)?;
             let kind =
                 self.claim("sample", &sample.name.span.holding(format!("{}_t", sample.name)))?;
@@ -115,7 +115,7 @@ impl<'a> Interface<'a> {
     }
 
     pub(super) fn sample_types(&self) -> String {
-        let model = self.program.model;
+        let device = self.device;
         let one = |(index, kind): (usize, &String)| {
             let field = |(name, length): (String, Option<usize>)| {
                 format!(
@@ -123,13 +123,10 @@ impl<'a> Interface<'a> {
                     length.map(|length| format!("[{length}]")).unwrap_or_default()
                 )
             };
-            let fields: String = Fields::of(&model.vocabulary().names, index)
-                .declared
-                .into_iter()
-                .map(field)
-                .collect();
+            let fields: String =
+                Fields::of(&device.names, index).declared.into_iter().map(field).collect();
             let doc =
-                C.comment(&format!("The readings of the sample {}.", model.samples[index].name));
+                C.comment(&format!("The readings of the sample {}.", device.samples[index].name));
             format!("\n{doc}\ntypedef struct {{\n{fields}}} {};\n", self.public(kind))
         };
         self.samples.iter().enumerate().map(one).collect()
@@ -146,7 +143,7 @@ void @_command(@T *s, uint16_t command);
 /* Firmware defines this if it builds the model with @^REPORTS_FIRED defined. It is called for each transition that fires, in the middle of a step, so it must not call any function on `s`. */
 void @_fired(@T *s, uint16_t transition);
 ";
-        let has_commands = !self.program.model.commands.is_empty();
+        let has_commands = !self.device.commands.is_empty();
         self.public(&[if has_commands { COMMAND } else { "" }, FIRED].concat())
     }
 }

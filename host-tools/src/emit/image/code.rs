@@ -3,15 +3,15 @@
 use fuzzy_petri::internal::{CLOCK_CELLS, CODE_FORMAT, NEWEST_FORMAT, Opcode};
 use hashbrown::HashMap;
 
-use super::cells::Cells;
-use super::halves;
+use super::outputs::tallied_by_engine;
 use super::samples::staging_cells;
-use super::scale::Scale;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::text::Span;
 use crate::program::Program;
 use crate::program::ops::{Cell, Grade, Linear, Op, Test};
+use crate::quantise::cells::Cells;
+use crate::quantise::{Quantised, Scale, Variable, halves};
 
 /// The modifier that makes an instruction build on its register, and not replace it.
 pub(super) const WITH_DEGREE: u16 = 0x100;
@@ -20,6 +20,7 @@ const AFRESH: u16 = 0x100;
 
 pub(super) struct Assembler<'a> {
     pub(super) program: &'a Program<'a>,
+    pub(super) device: &'a Quantised,
     pub(super) cells: &'a Cells,
     scale: &'a Scale,
     pub(super) code: Vec<[u16; 4]>,
@@ -28,7 +29,7 @@ pub(super) struct Assembler<'a> {
     /// The end of each routine, which goes on to the settling.
     ends: Jumps,
     /// The output that has the engine's one tally of whole numbers.
-    pub(super) counted: Option<usize>,
+    pub(super) tallied: Option<usize>,
     /// Where `Again` goes.
     top: usize,
     /// The last instruction that something jumps to.
@@ -47,12 +48,13 @@ pub(super) struct Assembler<'a> {
 type Jumps = Vec<usize>;
 
 impl<'a> Assembler<'a> {
-    pub(super) fn new(program: &'a Program<'a>, cells: &'a Cells, scale: &'a Scale) -> Self {
-        let mut assembler = Self {
-            counted: None,
+    pub(super) fn new(program: &'a Program<'a>, device: &'a Quantised) -> Self {
+        Self {
+            tallied: tallied_by_engine(device),
             program,
-            cells,
-            scale,
+            device,
+            cells: &device.cells,
+            scale: &device.scale,
             code: vec![[Opcode::End as u16, 0, 0, 0]],
             ends: Vec::new(),
             entries: HashMap::new(),
@@ -62,11 +64,8 @@ impl<'a> Assembler<'a> {
             most_spare: 0,
             staged: HashMap::new(),
             is_in_sum: false,
-            needs_format_3: program.model.variables.iter().any(|of| of.is_wide()),
-        };
-        assembler.counted =
-            (0..program.model.outputs.len()).find(|&output| assembler.can_count(output));
-        assembler
+            needs_format_3: device.variables.iter().any(Variable::is_wide),
+        }
     }
 
     /// Gives the routine's entry, which is 0 if there is nothing to do.
@@ -78,7 +77,7 @@ impl<'a> Assembler<'a> {
             return Ok(same);
         }
         self.landing = self.code.len();
-        self.ops(ops)?;
+        self.ops(ops);
         if settles {
             let end = self.always();
             self.ends.extend(end);
@@ -92,7 +91,7 @@ impl<'a> Assembler<'a> {
     /// The entries of a variable that is not numeric: for other inputs, and for a fuzzy reading.
     pub(super) fn fuzzy_routine(&mut self, variable: usize) -> Result<[u16; 2]> {
         let (first, ops) = (self.code.len(), &self.program.routines.variables[variable]);
-        for word in self.program.model.variables[variable].words.clone() {
+        for word in self.device.variables[variable].words.clone() {
             if let (Some(matched), Some(negated)) =
                 (self.cells.words[word], self.cells.negated[word])
             {
@@ -115,13 +114,13 @@ impl<'a> Assembler<'a> {
         let mut record = vec![self.routine(&routines.start)?, self.routine(&routines.due)?];
         let ends = std::mem::take(&mut self.ends);
         self.land(ends);
-        self.ops(&routines.settle)?;
+        self.ops(&routines.settle);
         self.emit(Opcode::End, [0; 3]);
         limits::INSTRUCTIONS.check(self.code.len(), &Span::default())?;
         record.extend([self.program.settling_steps() as u16, self.code.len() as u16]);
         record.extend(self.code.as_flattened());
-        record.push(self.cells.inferences.rows.len() as u16);
-        record.extend(self.cells.inferences.rows.as_flattened());
+        record.push(self.device.curves.len() as u16);
+        record.extend(self.device.curves.as_flattened());
         record.extend(additions.into_iter().filter(|_| self.needs_format_3));
         Ok((
             record,
@@ -217,7 +216,7 @@ impl<'a> Assembler<'a> {
         self.code[self.landing..].last().and_then(work).inspect(|_| _ = self.code.pop())
     }
 
-    fn ops(&mut self, ops: &[Op]) -> Result<()> {
+    fn ops(&mut self, ops: &[Op]) {
         let mut ops = ops.iter().peekable();
         while let Some(op) = ops.next() {
             match *op {
@@ -230,14 +229,13 @@ impl<'a> Assembler<'a> {
                         && let (Test::From(flag, 1), []) = (&**test, &otherwise[..]) =>
                 {
                     let is_later = self.jump(Opcode::Fire, transition as u16, self.cells.of(*flag));
-                    self.ops(then)?;
+                    self.ops(then);
                     self.land(is_later);
                     ops.next();
                 }
-                _ => self.op(op)?,
+                _ => self.op(op),
             }
         }
-        Ok(())
     }
 
     fn start(&mut self, clock: usize, modifier: u16) {
@@ -249,20 +247,20 @@ impl<'a> Assembler<'a> {
         self.emit_with(Opcode::Start, modifier, [self.cells.clock(clock), low, high]);
     }
 
-    fn op(&mut self, op: &Op) -> Result<()> {
-        let (model, cells) = (self.program.model, self.cells);
+    fn op(&mut self, op: &Op) {
+        let (device, cells) = (self.device, self.cells);
         match *op {
             Op::If(ref test, ref then, ref otherwise) => {
                 let fails = self.jump_if(test, false);
-                self.ops(then)?;
+                self.ops(then);
                 let ends = if otherwise.is_empty() { Vec::new() } else { self.always() };
                 self.land(fails);
-                self.ops(otherwise)?;
+                self.ops(otherwise);
                 self.land(ends);
             }
             Op::Repeat(ref body) => {
                 (self.top, self.landing) = (self.code.len(), self.code.len());
-                self.ops(body)?;
+                self.ops(body);
             }
             Op::Again => self.emit(Opcode::Again, [self.top as u16, 0, 0]),
             Op::Fire(transition) => self.emit(Opcode::Fire, [transition as u16, 0, 0]),
@@ -284,7 +282,7 @@ impl<'a> Assembler<'a> {
                 let (mut sources, cap, nested) = self.parts(grade);
                 if let (&[x, y], u16::MAX, []) = (&sources[..], cap, &nested[..]) {
                     self.emit(Opcode::Rule, [x, y, cells.of(cell)]);
-                    return Ok(());
+                    return;
                 }
                 let last = sources.pop().unwrap_or(cells.one);
                 let is_loaded = self.least(&sources, u16::MAX, &nested);
@@ -311,7 +309,7 @@ impl<'a> Assembler<'a> {
             Op::Match(at) if cells.bounds[at] == cells.bounds[at + 1] => {}
             Op::Match(at) => self.emit(Opcode::Match, [at as u16, cells.of(Cell::Position(at)), 0]),
             Op::Unmatch(at) => {
-                let negated = cells.mismatches(model.variables[at].words.clone());
+                let negated = cells.mismatches(device.variables[at].words.clone());
                 self.fill(
                     cells.bounds[at],
                     usize::from(cells.bounds[at + 1] - cells.bounds[at]) - negated.len(),
@@ -321,18 +319,16 @@ impl<'a> Assembler<'a> {
             }
             Op::Start(clock) => self.start(clock, 0),
             Op::Stop(clock) => self.fill(cells.clock(clock), CLOCK_CELLS.into(), 0),
-            Op::Weigh { transition, output } => self.weigh(transition, output),
-            Op::Blend(output) if model.outputs[output].inference.is_some() => self.infer(output)?,
-            Op::Blend(output) => self.blend(output)?,
+            Op::Weigh { transition, output } => self.vote(transition, output),
+            Op::Blend(output) => self.conclude(output),
             Op::Default(output) => {
-                let weights = cells.inferences.outputs.get(&output).map_or(0, |own| own.cells());
-                self.write_default(output);
-                self.fill(cells.kept[output].unwrap_or_default() + 2, weights, 0);
+                let kept = device.kept(output);
+                self.write_default(kept);
+                self.fill(kept.votes.start, kept.votes.len(), 0);
             }
-            Op::Shortcut(_, ref plain) => self.ops(plain)?,
+            Op::Shortcut(_, ref plain) => self.ops(plain),
             Op::Signal => unreachable!("a device runs no requirement"),
         }
-        Ok(())
     }
 
     /// Jumps if a test comes out as `outcome`, and goes on if not.
@@ -390,7 +386,7 @@ impl<'a> Assembler<'a> {
     }
 
     /// Loads the least of some parts, unless there are none.
-    fn least(&mut self, sources: &[u16], cap: u16, nested: &[&Grade]) -> bool {
+    pub(super) fn least(&mut self, sources: &[u16], cap: u16, nested: &[&Grade]) -> bool {
         let one = self.cells.one;
         for (index, grade) in nested.iter().enumerate() {
             if index == 0 {

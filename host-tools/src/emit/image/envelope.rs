@@ -5,18 +5,13 @@ use fuzzy_petri::internal::{
 };
 use fuzzy_petri::{ImageInfo, LoadError, Net};
 use ihex::Record;
-use serde::Serialize;
 
 use crate::base::error::{Error, Result};
 use crate::base::text::Span;
 use crate::emit::{Compiled, header_of};
-use crate::model::names::Names;
+use crate::model::names::{Names, postcard_bytes};
 
 const CRC_BYTES: usize = 4;
-
-pub(super) fn postcard_bytes(value: &impl Serialize) -> Vec<u8> {
-    postcard::to_allocvec(value).expect("names and numbers serialise")
-}
 
 pub(super) fn write(tables: &[u16], is_in_place: bool, names: Option<&Names>) -> Vec<u8> {
     let mut body = postcard_bytes(&names);
@@ -31,15 +26,22 @@ pub(super) fn write(tables: &[u16], is_in_place: bool, names: Option<&Names>) ->
 
 /// `rest` follows the tables, and a device only checksums it.
 fn seal(tables: &[u16], is_in_place: bool, rest: &[u8]) -> Vec<u8> {
-    let stored =
-        |word: &u16| if is_in_place { word.to_le_bytes().to_vec() } else { postcard_bytes(word) };
-    let body: Vec<u8> = tables.iter().flat_map(stored).chain(rest.iter().copied()).collect();
+    let mut body = Vec::new();
+    for word in tables {
+        match is_in_place {
+            true => body.extend(word.to_le_bytes()),
+            false => body
+                .extend(&*postcard::to_slice(word, &mut [0; 3]).expect("a word takes three bytes")),
+        }
+    }
+    body.extend(rest);
     let length = (ImageHeader::BYTES + body.len() + CRC_BYTES) as u32;
     let header =
         ImageHeader { cells: header_of(tables).cells, table_words: tables.len() as u32, length };
     let format = header_of(tables).format + if is_in_place { IN_PLACE } else { 0 };
     let mut image: Vec<u8> = header.in_format(format).chain(body).collect();
-    image.extend(CRC.checksum(&image).to_le_bytes());
+    // The device's own saves flash by having no table, and is slow for it.
+    image.extend(crc::Crc::<u32>::new(CRC.algorithm).checksum(&image).to_le_bytes());
     image
 }
 

@@ -3,10 +3,11 @@
 use fuzzy_petri::internal::Opcode;
 
 use super::code::Assembler;
-use super::kept;
+
 use crate::base::error::Result;
 use crate::program::ops::Test;
 use crate::program::{Arrival, Program};
+use crate::quantise::kept;
 
 /// The cells in which each reading of a sample waits.
 const STAGED_CELLS: usize = 3;
@@ -41,7 +42,7 @@ impl Assembler<'_> {
     }
 
     pub(super) fn additions(&mut self) -> Result<Vec<u16>> {
-        let (program, model) = (self.program, self.program.model);
+        let (program, device) = (self.program, self.device);
         let ticks = program
             .routines
             .ticks
@@ -61,19 +62,19 @@ impl Assembler<'_> {
                 arrival
                     .variables
                     .iter()
-                    .flat_map(|&at| [at as u16, model.variables[at].may_fail.into()]),
+                    .flat_map(|&at| [at as u16, device.variables[at].may_fail.into()]),
             );
         }
         let emits = (0..)
-            .zip(&model.transitions)
-            .flat_map(|(at, of)| of.emits.iter().flat_map(move |&command| [at, command as u16]));
-        let kept = kept::rows(&model.variables).iter().flat_map(kept::Row::words).collect();
+            .zip(&device.transitions)
+            .flat_map(|(at, of)| of.commands.iter().flat_map(move |&command| [at, command as u16]));
+        let kept = device.kept_variables.iter().flat_map(kept::Row::words).collect();
         let lists = [(ticks, 1), (samples, 4), (members, 2), (emits.collect(), 2), (kept, 8)];
         self.needs_format_3 |=
-            lists.iter().any(|(words, _)| !words.is_empty()) || !model.commands.is_empty();
+            lists.iter().any(|(words, _)| !words.is_empty()) || !device.commands.is_empty();
         let lists = lists
             .into_iter()
             .flat_map(|(words, width)| [vec![(words.len() / width) as u16], words].concat());
-        Ok([self.staging(), model.samples.len() as u16].into_iter().chain(lists).collect())
+        Ok([self.staging(), device.samples.len() as u16].into_iter().chain(lists).collect())
     }
 }

@@ -2,15 +2,12 @@
 
 use fuzzy_petri::internal::REPEATED;
 
-use super::cells::Cells;
-use super::halves;
-use super::scale::Scale;
 use crate::program::{Action, Group, Program, Step};
+use crate::quantise::{Quantised, halves};
 
 pub(super) struct Steps<'a> {
     pub(super) program: &'a Program<'a>,
-    pub(super) cells: &'a Cells,
-    pub(super) scale: &'a Scale,
+    pub(super) device: &'a Quantised,
 }
 
 /// Whether a firing waits for the end of its step. One that only drives outputs need not.
@@ -20,17 +17,19 @@ fn is_deferred(action: &Action<'_>) -> bool {
 
 impl Steps<'_> {
     /// Only a plain net's transitions can be fired by name, and so need their input places.
-    pub(super) fn body(&self, action: &Action<'_>, is_plain: bool) -> Vec<u16> {
-        let inputs = if is_plain { &action.taken[..] } else { &[] };
+    pub(super) fn body(&self, index: usize) -> Vec<u16> {
+        let transition = &self.device.transitions[index];
+        let inputs = if self.device.is_plain { &transition.taken[..] } else { &[] };
         let mut record =
-            vec![self.scale.bound(action.threshold), inputs.len() as u16, action.puts.len() as u16];
+            vec![transition.threshold, inputs.len() as u16, transition.puts.len() as u16];
         record.extend(inputs.iter().map(|&place| place as u16));
-        for &(place, beta) in &action.puts {
-            record.extend([place as u16, beta.map_or(0, |beta| self.scale.bits(beta))]);
-        }
+        record.extend(
+            transition.puts.iter().flat_map(|&(place, beta)| [place as u16, beta.unwrap_or(0)]),
+        );
         if !self.program.timers.is_empty() {
-            record.push(action.timers.len() as u16);
-            record.extend(action.timers.iter().map(|&timer| timer as u16));
+            let timers = &self.program.actions[index].timers;
+            record.push(timers.len() as u16);
+            record.extend(timers.iter().map(|&timer| timer as u16));
         }
         record
     }
@@ -42,13 +41,11 @@ impl Steps<'_> {
     }
 
     pub(super) fn group(&self, group: &Group) -> Vec<u16> {
-        let thresholds = group
-            .members
-            .iter()
-            .map(|&member| self.scale.bound(self.program.actions[member].threshold));
+        let thresholds =
+            group.members.iter().map(|&member| self.device.transitions[member].threshold);
         let runs = self.runs(&group.members);
         let mut record = vec![
-            self.scale.bound(group.min_match),
+            self.device.scale.bound(group.min_match),
             thresholds.max().unwrap_or(1),
             group.taken.len() as u16,
         ];
@@ -74,16 +71,16 @@ impl Steps<'_> {
         for &member in members {
             let action = &self.program.actions[member];
             let conditions: Vec<u16> =
-                action.words.iter().filter_map(|&word| self.cells.words[word]).collect();
+                action.words.iter().filter_map(|&word| self.device.cells.words[word]).collect();
             let flag = |place: usize| {
-                self.program.model.places[place]
+                self.device.places[place]
                     .output
-                    .map_or(0, |output| self.cells.end() + output as u16)
+                    .map_or(0, |output| self.device.cells.end() + output as u16)
             };
-            let drives = action
+            let drives = self.device.transitions[member]
                 .drives
                 .iter()
-                .map(|&(place, beta)| (flag(place), [place as u16, self.scale.bits(beta)]));
+                .map(|&(place, beta)| (flag(place), [place as u16, beta]));
             let effects = is_deferred(action).then_some((0, [0, 0])).into_iter().chain(drives);
             let mut rows = effects.map(|(flag, drive)| Row {
                 flag,
@@ -121,9 +118,10 @@ impl Steps<'_> {
                 (shared, length) = (common, length + 1);
             }
             shared.truncate(longest.saturating_sub(1));
-            let driven = first.flag.checked_sub(self.cells.end()).map_or(0..0, |output| {
-                self.program.model.outputs[usize::from(output)].places.clone()
-            });
+            let driven = first
+                .flag
+                .checked_sub(self.device.cells.end())
+                .map_or(0..0, |output| self.device.outputs[usize::from(output)].places.clone());
             record.extend([
                 shared.len() as u16,
                 length as u16,
@@ -135,7 +133,7 @@ impl Steps<'_> {
             for row in rest.split_off(..length).unwrap_or_default() {
                 let own = row.conditions.iter().find(|cell| shared.binary_search(cell).is_err());
                 record.extend([
-                    own.copied().unwrap_or(self.cells.one),
+                    own.copied().unwrap_or(self.device.cells.one),
                     row.transition,
                     row.drive[0],
                     row.drive[1],

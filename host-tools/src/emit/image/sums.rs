@@ -1,14 +1,10 @@
-//! The instructions that add up sums, and that round or average them.
+//! The instructions that add up sums, and that round them.
 
-use fuzzy_petri::internal::{FINE_BITS, Join, Opcode};
+use fuzzy_petri::internal::{Join, Opcode};
 
 use super::code::{Assembler, WITH_DEGREE};
-use super::halves;
-use super::levels::{self, Level};
-use crate::base::error::Result;
-use crate::model::Terms;
-use crate::model::sum::Sum;
 use crate::program::ops::{Cell, Linear, Operator, Part, Rounding, Weights};
+use crate::quantise::halves;
 
 /// The modifier that adds to the sum, and does not replace it.
 const WITH_SUM: u16 = 0x8000;
@@ -22,7 +18,7 @@ impl Assembler<'_> {
         }
     }
 
-    fn add(&mut self, cell: u16, factor: i64) {
+    pub(super) fn add(&mut self, cell: u16, factor: i64) {
         for (piece, shift) in pieces(factor, 31) {
             let [low, high] = halves(piece as u32);
             self.emit_with(Opcode::Add, shift << 8, [cell, low, high]);
@@ -31,14 +27,14 @@ impl Assembler<'_> {
 
     /// Loads a sum in place of a degree, if it is small enough for that.
     pub(super) fn small_sum(&mut self, sum: &Linear) -> bool {
-        let is_wide = |&(at, _): &(usize, Weights)| self.program.model.variables[at].is_wide();
+        let is_wide = |&(at, _): &(usize, Weights)| self.device.variables[at].is_wide();
         if self.is_in_sum || !sum.parts.is_empty() || sum.terms.iter().any(is_wide) {
             return false;
         }
         let (mut constant, mut terms, mut size) = (sum.constant, Vec::new(), sum.constant.abs());
         for (variable, weights) in &sum.terms {
             let &Weights::Even(weight) = weights else { return false };
-            size += weights.at(self.program.model.variables[*variable].universe.len() - 1).abs();
+            size += (weight * i64::from(self.device.variables[*variable].last)).abs();
             let share = constant.clamp(i16::MIN.into(), i16::MAX.into());
             constant -= share;
             terms.extend(
@@ -108,7 +104,7 @@ impl Assembler<'_> {
             match weights {
                 Weights::Even(weight) => {
                     self.add(cell, *weight);
-                    if self.program.model.variables[*variable].is_wide() {
+                    if self.device.variables[*variable].is_wide() {
                         self.add(cell + 1, weight << 16);
                     }
                 }
@@ -155,43 +151,6 @@ impl Assembler<'_> {
                 self.land(ends);
             }
         }
-    }
-
-    pub(super) fn write_default(&mut self, output: usize) {
-        let kept = self.cells.kept[output].unwrap_or_default()..;
-        kept.zip(levels::default(&self.program.model.outputs[output]))
-            .for_each(|(cell, value)| self.fill(cell, 1, value));
-    }
-
-    /// Loads one of an output's levels as the sum.
-    pub(super) fn level(&mut self, output: usize, sum: &Sum) -> Result<()> {
-        let level = Level::new(self.program, &self.program.model.outputs[output], sum)?;
-        self.sum(&level.variables);
-        for (named, weight) in level.outputs {
-            if let Some(fine) = self.cells.kept[named] {
-                self.add(fine, weight >> FINE_BITS);
-                self.add(fine + 1, weight);
-            } else {
-                self.with_spare_cell(|this, cell| {
-                    this.emit(Opcode::Output, [named as u16, cell, 0]);
-                    this.add(cell, weight);
-                });
-            }
-        }
-        Ok(())
-    }
-
-    pub(super) fn blend(&mut self, index: usize) -> Result<()> {
-        let output = &self.program.model.outputs[index];
-        let Terms::Sums(sums) = &output.terms else { return Ok(()) };
-        for (place, sum) in output.places.clone().zip(sums) {
-            let is_empty = self.jump(Opcode::Below, place as u16, 1);
-            self.level(index, sum)?;
-            self.emit(Opcode::Weigh, [place as u16, 0, 0]);
-            self.land(is_empty);
-        }
-        self.emit(Opcode::Blend, [self.cells.kept[index].unwrap_or_default(), 0, 0]);
-        Ok(())
     }
 }
 

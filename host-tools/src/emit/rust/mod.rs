@@ -16,7 +16,7 @@ use crate::base::text::{UniqueNames, printable};
 use crate::model::names::{Names, VariableNames, array_of};
 use crate::model::universe::Universe;
 use crate::program::Program;
-use crate::verify::supervisor::Supervisor;
+use crate::quantise::Quantised;
 
 /// Firmware uses what it needs of a model.
 const ALLOW_UNUSED: &str = "#[allow(dead_code)]";
@@ -25,12 +25,12 @@ const ALLOW_UNUSED: &str = "#[allow(dead_code)]";
 pub(crate) fn write(
     compiled: &Compiled,
     program: &Program<'_>,
-    supervisor: Option<&Supervisor>,
+    device: &Quantised,
     provenance: &Provenance,
 ) -> Result<String> {
     /// The engine's share of the flash, and what is worth paying to be several times faster.
     const SPARE_BYTES: usize = 12_000;
-    let mut source = Source::new(program, supervisor, compiled.header())?;
+    let mut source = Source::new(program, device, compiled.header());
     source.keep(code::roots(&source));
     compiled.to_rust(
         Some(&source).filter(|source| source.bytes() <= 2 * compiled.tables.len() + SPARE_BYTES),

@@ -5,11 +5,7 @@ use super::code::{Access, Expr, Stmt, Type, degree, flag, helper, local, number,
 use super::loops::Fold;
 use super::readings::position;
 use super::routines::{balanced, fired};
-use crate::base::error::Result;
-use crate::emit::image::tables;
-use crate::model::{Label, Role};
-use crate::paper;
-use crate::program::Action;
+
 use crate::program::ops::{Cell, Op};
 
 type Case = (u16, String, Vec<Stmt>);
@@ -43,29 +39,29 @@ impl Writer<'_> {
     }
 
     fn settle(&self) -> Option<Expr> {
-        (!self.routines.settle.is_empty()).then(|| fire("settle", None))
+        (!self.program.routines.settle.is_empty()).then(|| fire("settle", None))
     }
 
     /// A routine, then the settling, and the flags.
-    pub(super) fn step(&mut self, ops: &[Op], settles: bool) -> Result<Vec<Stmt>> {
+    pub(super) fn step(&mut self, ops: &[Op], settles: bool) -> Vec<Stmt> {
         let (mut may_fire, none) = (false, number(0, Type::Flags));
         Op::for_each(ops, &mut |op| may_fire |= matches!(op, Op::Fire(_)));
         let flags = [may_fire.then(fired), self.settle().filter(|_| settles)]
             .into_iter()
             .flatten()
             .reduce(|a, b| a.with("|", b));
-        Ok([
+        [
             vec![Stmt::Let("fired".to_owned(), none.clone())],
-            self.routine(ops)?,
+            self.routine(ops),
             vec![Stmt::Return(flags.unwrap_or(none))],
         ]
-        .concat())
+        .concat()
     }
 
     /// Gives the name of each variable's function for readings, if it takes any.
-    pub(super) fn add_inputs(&mut self) -> Result<Vec<Option<String>>> {
-        let model = self.program.model;
-        let body = self.step(&self.routines.settle, false)?;
+    pub(super) fn add_inputs(&mut self) -> Vec<Option<String>> {
+        let device = self.device;
+        let body = self.step(&self.program.routines.settle, false);
         self.add(
             "settle",
             "Fires the conditions that hold. It follows every input.".to_owned(),
@@ -73,12 +69,14 @@ impl Writer<'_> {
             &[],
             body,
         );
-        self.add_start()?;
+        self.add_start();
 
         let mut events = Vec::new();
-        for (id, event) in model.events.iter().enumerate() {
-            let (name, body) =
-                (self.claim("on", &event.value), self.step(&self.routines.events[id], true)?);
+        for (id, event) in device.events.iter().enumerate() {
+            let (name, body) = (
+                self.claim("on", &event.value),
+                self.step(&self.program.routines.events[id], true),
+            );
             self.add(&name, format!("The event {event}."), Access::Fires, &[], body);
             events.push(case(id, &event.value, fire(&name, None)));
         }
@@ -86,13 +84,13 @@ impl Writer<'_> {
 
         let (mut readers, mut words, mut readings, mut positions) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for (id, variable) in model.variables.iter().enumerate() {
-            if !variable.is_input() || variable.sample.is_some() {
+        for (id, variable) in device.variables.iter().enumerate() {
+            if !variable.is_input || variable.sample.is_some() {
                 readers.push(None);
                 continue;
             }
             if let Some(at) = self.program.arrival_of(id) {
-                let (read, take) = self.add_lone_reading(&self.program.arrivals[at])?;
+                let (read, take) = self.add_lone_reading(&self.program.arrivals[at]);
                 positions.push(case(id, &variable.name.value, take));
                 readings.push(case(
                     id,
@@ -104,7 +102,7 @@ impl Writer<'_> {
             }
             let [answer, take, read] =
                 ["answer", "take", "read"].map(|kind| self.claim(kind, &variable.name.value));
-            let mut body = self.step(&self.routines.variables[id], true)?;
+            let mut body = self.step(&self.program.routines.variables[id], true);
             if variable.is_numeric {
                 body.insert(0, Stmt::Set(self.cell(Cell::Position(id)), position()));
             } else {
@@ -135,7 +133,7 @@ impl Writer<'_> {
                 body,
             );
 
-            let last = (variable.universe.len() - 1) as u16;
+            let last = (variable.last) as u16;
             let clamped = position().by(">", last).choose(
                 fire(&take, Some(degree(last))).with("|", flag("CLAMPED")),
                 fire(&take, Some(position())),
@@ -172,21 +170,20 @@ impl Writer<'_> {
         let output = |(id, name): (usize, &String)| {
             case(
                 id,
-                &model.outputs[id].name.value,
+                &device.outputs[id].name.value,
                 Expr::Call(name.clone(), vec![Expr::Cells], Type::U16),
             )
         };
         let outputs = self.outputs.iter().enumerate().map(output).collect();
         self.add_switch("output", "An output's value.", Access::Reads, &[], outputs, degree(0));
-        self.add_time()?;
+        self.add_time();
         self.add_permits();
-        self.add_token_game().map(|()| readers)
+        self.add_token_game();
+        readers
     }
 
-    fn add_start(&mut self) -> Result<()> {
-        let places = (0_u16..)
-            .zip(&self.program.model.places)
-            .map(|(cell, place)| (cell, self.scale.bits(place.initial)));
+    fn add_start(&mut self) {
+        let places = (0_u16..).zip(&self.device.places).map(|(cell, place)| (cell, place.initial));
         let marked = places.chain([(self.cells.one, u16::MAX)]).filter(|&(_, bits)| bits > 0);
         let mut body: Vec<Stmt> =
             marked.flat_map(|(cell, bits)| self.fill(cell..cell + 1, bits)).collect();
@@ -194,13 +191,14 @@ impl Writer<'_> {
             matches!(own, Stmt::Set(Expr::Cell(_), Expr::Number(0, _)) | Stmt::Empty(_))
         };
         let (unmatched, rest) = self
+            .program
             .routines
             .start
             .clone()
             .into_iter()
             .partition::<Vec<_>, _>(|op| matches!(op, Op::Unmatch(_)));
-        body.extend(self.routine(&unmatched)?.into_iter().filter(|own| !is_emptying(own)));
-        body.extend(self.routine(&rest)?);
+        body.extend(self.routine(&unmatched).into_iter().filter(|own| !is_emptying(own)));
+        body.extend(self.routine(&rest));
         body.extend(self.settle().map(Stmt::Do));
         self.add(
             "start",
@@ -209,27 +207,21 @@ impl Writer<'_> {
             &[],
             body,
         );
-        Ok(())
     }
 
     fn word(&self, id: usize, answer: &str) -> Case {
-        let model = self.program.model;
-        let (word, variable) = (
-            if let Role::Alias(label) = model.words[id].role { label } else { id },
-            model.words[id].variable,
-        );
-        let rows = tables::word_rows(self.program, &self.cells, &self.scale, word)
-            .filter(|&[_, bits]| bits > 0);
+        let (word, variable) = (&self.device.words[id], self.device.words[id].variable);
+        let rows = word.matches.iter().copied().filter(|&[_, bits]| bits > 0);
         let mut body = self.fill(self.cells.bounds[variable]..self.cells.bounds[variable + 1], 0);
         for [cell, bits] in rows {
             body.retain(|own| *own != Stmt::Set(stored(cell), degree(0)));
             body.extend(self.fill(cell..cell + 1, bits));
         }
         body.push(Stmt::Return(fire(answer, None)));
-        (id as u16, model.label_name(Label::Word(id)), body)
+        (id as u16, word.name.value.clone(), body)
     }
 
-    fn add_time(&mut self) -> Result<()> {
+    fn add_time(&mut self) {
         let clocks = 0..self.program.due_clocks;
         let [ms, due, passed] = ["ms", "due", "passed"].map(|name| local(name, Type::U32));
         let left = self.folded(
@@ -280,15 +272,15 @@ impl Writer<'_> {
             counting.push(when(has_run_out, noted));
         }
         round.extend(self.looped(counting));
-        let mut at_instant = self.routine(&self.routines.due)?;
+        let mut at_instant = self.routine(&self.program.routines.due);
         at_instant
             .extend(self.settle().map(|settle| Stmt::Set(fired(), fired().with("|", settle))));
         round
             .push(when(if ticks.is_empty() { passed.with("==", due) } else { is_due }, at_instant));
-        for ((tick, _), (clock, ops)) in
-            self.program.model.ticks.iter().zip(ticks.zip(&self.routines.ticks))
+        for (tick, (clock, ops)) in
+            self.device.ticks.iter().zip(ticks.zip(&self.program.routines.ticks))
         {
-            let (name, body) = (self.claim("on", &tick.value), self.step(ops, true)?);
+            let (name, body) = (self.claim("on", &tick.value), self.step(ops, true));
             self.add(&name, format!("The tick {tick}."), Access::Fires, &[], body);
             let step = Stmt::Set(fired(), fired().with("|", fire(&name, None)));
             round.push(when(self.cell(Cell::Expired(clock)).by("!=", 0), vec![step]));
@@ -311,49 +303,39 @@ impl Writer<'_> {
             &[("ms", Type::U32)],
             body,
         );
-        Ok(())
     }
 
     fn add_permits(&mut self) {
-        let (model, supervisor) = (self.program.model, self.supervisor);
-        let nodes = supervisor
-            .iter()
-            .flat_map(|own| tables::diagram(own, &self.cells, &self.scale))
-            .flatten()
-            .collect();
+        let (device, guards) = (self.device, &self.device.guards);
         let doc = "Each node is a cell, what it must reach, and the next node if it does not and if it does.";
-        let diagram = self.table("SUPERVISOR", "nodes", doc.to_owned(), nodes);
-        for (name, count, label) in [
-            ("event_permit", model.events.len(), Label::Event as fn(usize) -> Label),
-            ("word_permit", model.words.len(), Label::Word),
+        let diagram = self.table("SUPERVISOR", "nodes", doc.to_owned(), guards.nodes.concat());
+        let words: Vec<String> = device.names.words().collect();
+        for (name, labels, roots) in [
+            ("event_permit", &device.names.events, &guards.events),
+            ("word_permit", &words, &guards.words),
         ] {
-            let guarded = (0..count).filter_map(|id| {
-                let root = degree(supervisor?.root(model.canonical(label(id)))? as u16);
-                Some(case(
-                    id,
-                    &model.label_name(label(id)),
-                    helper("permit", [Expr::Cells, diagram.clone(), root], Type::U16),
-                ))
-            });
+            let guarded =
+                labels.iter().zip(roots).enumerate().filter_map(|(id, (label, &root))| {
+                    let arguments = [Expr::Cells, diagram.clone(), degree(root?)];
+                    Some(case(id, label, helper("permit", arguments, Type::U16)))
+                });
             let doc = "The grade of the state that an input would lead to. It is 1 if the input cannot be refused.";
             self.add_switch(name, doc, Access::Reads, &[], guarded.collect(), degree(u16::MAX));
         }
     }
 
     /// The paper's Definition 3, for a plain net and the transitions that its extension adds.
-    fn add_token_game(&mut self) -> Result<()> {
-        let (model, mut cases) = (self.program.model, Vec::new());
-        let extended = model.is_plain().then(|| paper::extend(model)).transpose()?;
-        for (id, transition) in extended.iter().flat_map(|net| &net.transitions).enumerate() {
-            let (action, strength) =
-                (Action::lower(model, transition), local("strength", Type::U16));
+    fn add_token_game(&mut self) {
+        let (device, mut cases) = (self.device, Vec::new());
+        for (id, transition) in device.transitions.iter().enumerate().filter(|_| device.is_plain) {
+            let strength = local("strength", Type::U16);
             let place = |&place: &usize| self.cell(Cell::Place(place));
-            let least = if action.taken.is_empty() {
+            let least = if transition.taken.is_empty() {
                 degree(u16::MAX)
             } else {
-                balanced(action.taken.iter().map(place).collect(), Expr::lesser)
+                balanced(transition.taken.iter().map(place).collect(), Expr::lesser)
             };
-            let is_disabled = match self.scale.bound(action.threshold) {
+            let is_disabled = match transition.threshold {
                 1 => strength.clone().by("==", 0),
                 u16::MAX => strength.clone().by("!=", u16::MAX),
                 threshold => strength.clone().by("<", threshold),
@@ -362,9 +344,9 @@ impl Writer<'_> {
                 Stmt::Let("strength".to_owned(), least),
                 when(is_disabled, vec![Stmt::Return(number(0, Type::Flags))]),
             ];
-            body.extend(action.taken.iter().map(|taken| Stmt::Set(place(taken), degree(0))));
-            for (marked, beta) in action.arcs() {
-                let token = Some(self.scale.bits(beta))
+            body.extend(transition.taken.iter().map(|taken| Stmt::Set(place(taken), degree(0))));
+            for &(marked, beta) in &transition.puts {
+                let token = beta
                     .filter(|&bits| bits < u16::MAX)
                     .map_or(strength.clone(), |bits| strength.clone().lesser(degree(bits)));
                 body.push(Stmt::Let("token".to_owned(), token));
@@ -388,6 +370,5 @@ impl Writer<'_> {
             cases,
             flag("INVALID"),
         );
-        Ok(())
     }
 }

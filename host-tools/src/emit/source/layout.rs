@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::names::private_identifier;
-use super::notes;
+
 use crate::base::text::UniqueNames;
-use crate::emit::image::cells::Cells;
-use crate::model::Label;
+
 use crate::model::names::array_of;
 use crate::program::{Owner, Program};
+use crate::quantise::outputs::KeptMethod;
+use crate::quantise::weighing::Ending;
+use crate::quantise::{Quantised, notes};
 
 /// How C holds a cell. Small processors reach the narrowest best at the start of a struct.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -124,9 +126,9 @@ impl Builder<'_> {
         }
     }
 
-    fn add_places(&mut self, program: &Program<'_>) {
-        for (cell, place) in (0..).zip(&program.model.places) {
-            let (storage, doc) = match place.crisp {
+    fn add_places(&mut self, device: &Quantised) {
+        for (cell, place) in (0..).zip(&device.places) {
+            let (storage, doc) = match place.is_crisp {
                 true => (Storage::Mark, "1 while it is marked."),
                 false => (Storage::Word, "A degree, where 65535 is 1."),
             };
@@ -135,22 +137,22 @@ impl Builder<'_> {
                 Some(_) => self.name(cell, "place", &place.name.value),
             }
         }
-        for output in &program.model.outputs {
+        for output in &device.outputs {
             let cells = output.places.start as u16..output.places.end as u16;
             self.span("place", &output.name.value, cells, "The degree of each level or word.");
         }
     }
 
-    fn add_variables(&mut self, program: &Program<'_>, cells: &Cells) {
-        let model = program.model;
-        for word in 0..model.words.len() {
-            self.name(cells.words[word], "match", &model.label_name(Label::Word(word)));
-            self.name(cells.negated[word], "mismatch", &model.label_name(Label::Word(word)));
+    fn add_variables(&mut self, program: &Program<'_>, device: &Quantised) {
+        let cells = &device.cells;
+        for (index, word) in device.words.iter().enumerate() {
+            self.name(cells.words[index], "match", &word.name.value);
+            self.name(cells.negated[index], "mismatch", &word.name.value);
         }
-        for (index, variable) in model.variables.iter().enumerate() {
+        for (index, variable) in device.variables.iter().enumerate() {
             let name = &variable.name.value;
             self.name(cells.tails[index], "latest", name);
-            let array = model.variable_arrays.iter().find(|array| array.members.contains(&index));
+            let array = device.variable_arrays.iter().find(|array| array.members.contains(&index));
             let (whole, members) = array
                 .map_or((name, index..index + 1), |own| (&own.name.value, own.members.clone()));
             if members.start == index {
@@ -160,52 +162,47 @@ impl Builder<'_> {
             let (Some(position), Some(known)) = (cells.values[index], cells.known[index]) else {
                 continue;
             };
-            let last = (variable.universe.len() - 1) as u32;
+            let last = variable.last;
             let storage = match last {
                 ..=0xff => Storage::Byte,
                 0x100..=0xffff => Storage::Word,
                 _ => Storage::Pair,
             };
-            self.single("position", name, storage, position, &notes::grid(variable)).last = last;
+            self.single("position", name, storage, position, &notes::grid(program, index)).last =
+                last;
             self.single("known", name, Storage::Byte, known, "1 while it has a value.");
         }
     }
 
-    fn add_results(&mut self, program: &Program<'_>, cells: &Cells) {
-        for (index, (output, first)) in program.model.outputs.iter().zip(&cells.kept).enumerate() {
-            let (Some(first), name) = (*first, &output.name.value) else { continue };
-            let weighing = cells.inferences.outputs.get(&index);
-            let end = first + 2 + weighing.map_or(0, |own| own.cells() as u16);
-            self.span(
-                "result",
-                name,
-                first..end,
-                "12 fine bits, its value up to 65535, and any weights.",
-            );
-            self.name(first, "fine", name);
-            self.name(first + 1, "value", name);
-            let Some(weighing) = weighing else { continue };
-            self.name((weighing.first_slot() > 0).then_some(first + 2), "tally", name);
-            for (slot, &(place, _)) in weighing.slots.iter().enumerate() {
-                let cell = first + 2 + (weighing.first_slot() + 2 * slot) as u16;
-                self.name(cell, "weight", &program.model.places[place].name.value);
+    fn add_results(&mut self, device: &Quantised) {
+        for output in &device.outputs {
+            let (Some(kept), name) = (output.kept(), &output.name.value) else { continue };
+            let doc = "12 fine bits, its value up to 65535, and any weights.";
+            self.span("result", name, kept.cell..kept.votes.end, doc);
+            self.name(kept.cell, "fine", name);
+            self.name(kept.cell + 1, "value", name);
+            let KeptMethod::Weighed(weighing) = &kept.method else { continue };
+            let has_tally = matches!(weighing.ending, Ending::Levels { .. });
+            self.name(has_tally.then_some(kept.votes.start), "tally", name);
+            for &(cell, place) in &weighing.slots {
+                self.name(cell, "weight", &device.places[place].name.value);
             }
         }
     }
 
-    fn add_clocks(&mut self, program: &Program<'_>, cells: &Cells, first_timer: Option<u16>) {
-        let (model, mut helds) = (program.model, 0..);
+    fn add_clocks(&mut self, program: &Program<'_>, device: &Quantised, first_timer: Option<u16>) {
+        let (cells, mut helds) = (&device.cells, 0..);
         for (index, clock) in program.clocks[..program.due_clocks].iter().enumerate() {
             let owner = match clock.owner {
-                Owner::Transition(at) => model.transitions[at].name.value.clone(),
+                Owner::Transition(at) => device.transitions[at].name.value.clone(),
                 Owner::Timeout(at) => {
-                    let of = &model.variables[at];
+                    let of = &device.variables[at];
                     format!(
                         "timeout_{}",
-                        of.sample.map_or(&of.name, |own| &model.samples[own].name)
+                        of.sample.map_or(&of.name, |own| &device.samples[own].name)
                     )
                 }
-                Owner::Tick(at) => model.ticks[at].0.value.clone(),
+                Owner::Tick(at) => device.ticks[at].value.clone(),
                 Owner::Held(_) | Owner::Requirement(_) => {
                     format!("held[{}]", helds.next().unwrap_or_default())
                 }
@@ -230,20 +227,21 @@ impl Layout {
     /// With `first_timer`, the clocks are in format 1's cells from there.
     pub(super) fn new(
         program: &Program<'_>,
-        cells: &Cells,
+        device: &Quantised,
         first_timer: Option<u16>,
         unique: &mut UniqueNames,
     ) -> Self {
+        let cells = &device.cells;
         let (constants, fields, homes, clocks, field_names, arrays) = Default::default();
         let count = first_timer
             .map_or(cells.clocks.end.into(), |first| usize::from(first) + 2 * program.due_clocks);
         let layout = Self { constants, fields, homes, clocks, one: cells.one.into(), cells: count };
         let mut builder = Builder { layout, unique, field_names, arrays };
-        builder.add_places(program);
+        builder.add_places(device);
         builder.name(cells.one, "always", "one");
-        builder.add_variables(program, cells);
-        builder.add_results(program, cells);
-        builder.add_clocks(program, cells, first_timer);
+        builder.add_variables(program, device);
+        builder.add_results(device);
+        builder.add_clocks(program, device, first_timer);
         builder.layout
     }
 

@@ -30,8 +30,8 @@ struct Pattern {
 
 impl Writer<'_> {
     fn has_arrays(&self) -> bool {
-        let model = self.program.model;
-        !(model.variable_arrays.is_empty() && model.flag_arrays.is_empty())
+        let device = self.device;
+        !(device.variable_arrays.is_empty() && device.flag_arrays.is_empty())
     }
 
     /// What may differ from round to round: the array that it is in, and where it is.

@@ -8,7 +8,7 @@ mod inputs;
 pub(crate) mod layout;
 mod loops;
 mod names;
-mod notes;
+
 mod outputs;
 mod readings;
 mod routines;
@@ -21,14 +21,11 @@ pub(crate) mod weights;
 
 use fuzzy_petri::internal::{FORMAT, Header};
 
-use super::image::cells::Cells;
-use super::image::scale::Scale;
-use crate::base::error::Result;
 use crate::base::text::UniqueNames;
 use crate::program::Program;
 use crate::program::ops::Cell;
-use crate::program::routines::Routines;
-use crate::verify::supervisor::Supervisor;
+use crate::quantise::Quantised;
+use crate::quantise::cells::Cells;
 use code::{Access, Expr, Function, Stmt, Table, Type};
 use layout::Layout;
 pub(crate) use names::{identifier, private_identifier};
@@ -51,10 +48,8 @@ pub(crate) struct Source {
 
 struct Writer<'a> {
     program: &'a Program<'a>,
-    routines: &'a Routines,
-    supervisor: Option<&'a Supervisor>,
-    cells: Cells,
-    scale: Scale,
+    device: &'a Quantised,
+    cells: &'a Cells,
     layout: Layout,
     names: UniqueNames,
     tables: Vec<Table>,
@@ -72,7 +67,7 @@ struct Writer<'a> {
     /// How many values have been taken out of loops.
     hoisted: usize,
     /// Each output whose rules are added up in whole numbers.
-    tallies: std::collections::BTreeMap<usize, tallies::Tally>,
+    tallies: std::collections::BTreeMap<usize, tallies::Tally<'a>>,
     /// While outputs are gathered: where each of their places waits, and their flags, which wait too.
     gathered: hashbrown::HashMap<Cell, Cell>,
     /// The new position of each variable, while `valid` is asked.
@@ -81,17 +76,12 @@ struct Writer<'a> {
 
 impl Source {
     /// `header` is that of the model's image.
-    pub(crate) fn new(
-        program: &Program<'_>,
-        supervisor: Option<&Supervisor>,
-        header: Header,
-    ) -> Result<Self> {
+    pub(crate) fn new(program: &Program<'_>, device: &Quantised, header: Header) -> Self {
         let first_timer = (header.format == FORMAT).then_some(header.first_timer);
-        let (cells, (scale, _)) = (Cells::new(program)?, Scale::new(program, supervisor)?);
+
         let mut names: UniqueNames = names::RESERVED.split(' ').collect();
         let mut writer = Writer {
-            layout: Layout::new(program, &cells, first_timer, &mut names),
-            routines: &program.routines,
+            layout: Layout::new(program, device, first_timer, &mut names),
             is_format_1: first_timer.is_some(),
             is_passing_time: false,
             grids: Vec::new(),
@@ -105,20 +95,19 @@ impl Source {
             matchers: Vec::new(),
             outputs: Vec::new(),
             program,
-            supervisor,
-            cells,
-            scale,
+            device,
+            cells: &device.cells,
             names,
         };
         writer.add_curves();
-        writer.add_tallies()?;
-        (0..program.model.outputs.len()).try_for_each(|output| writer.add_output(output))?;
-        (0..program.model.variables.len()).try_for_each(|variable| writer.add_matcher(variable))?;
-        let readers = writer.add_inputs()?;
-        let samples = writer.add_samples()?;
+        writer.add_tallies();
+        (0..device.outputs.len()).for_each(|output| writer.add_output(output));
+        (0..device.variables.len()).for_each(|variable| writer.add_matcher(variable));
+        let readers = writer.add_inputs();
+        let samples = writer.add_samples();
         let values = writer.add_values();
-        Ok(Self {
-            level: supervisor.map_or(0, |own| writer.scale.bits(own.level)),
+        Self {
+            level: device.guards.level,
             layout: writer.layout,
             tables: writer.tables,
             functions: writer.functions,
@@ -126,7 +115,7 @@ impl Source {
             readers,
             samples,
             values,
-        })
+        }
     }
 
     /// Keeps only what some functions need.

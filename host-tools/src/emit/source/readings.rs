@@ -2,15 +2,13 @@
 
 use fuzzy_petri::internal::{STEP_BITS, segment_degree};
 
+use super::Writer;
 use super::code::{Access, Expr, Stmt, Type, degree, flag, helper, local, number, stored, when};
-use super::{Writer, notes};
-use crate::base::error::Result;
-use crate::base::limits;
-use crate::emit::image::grid::{self, Stretch};
-use crate::emit::image::wide;
-use crate::emit::image::zones::{self, Zone};
-use crate::model::universe::Universe;
 use crate::program::ops::Cell;
+use crate::quantise::grid::Stretch;
+use crate::quantise::notes;
+use crate::quantise::variables::{Locator, Value};
+use crate::quantise::zones::{self, Zone};
 
 /// Past this many lines in all its zones, a variable's code is a kilobyte larger than its table.
 const MOST_SEGMENTS: usize = 96;
@@ -72,13 +70,14 @@ fn steps(distance: Expr, most: u64, &Stretch { rate, start, .. }: &Stretch) -> E
 impl Writer<'_> {
     /// The body of a function of `reading`, which calls `take` with a position.
     pub(super) fn locate(&mut self, variable: usize, take: Expr) -> Vec<Stmt> {
-        let of = &self.program.model.variables[variable];
+        let of = &self.device.variables[variable];
         let (reading, [least, greatest], last) =
-            (local("reading", Type::I32), grid::readings(of), (of.universe.len() - 1) as u16);
+            (local("reading", Type::I32), of.readings, of.last as u16);
         let set = |value: Expr| vec![Stmt::Set(position(), value)];
-        let within = match grid::stretches(of) {
+        let within = match &of.locator {
             _ if least > greatest || last == 0 => Vec::new(),
-            Some(stretches) => {
+            Locator::Wide(_) => unreachable!("a wide reading has a function of its own"),
+            Locator::Stretches(stretches) => {
                 let ends = stretches
                     .iter()
                     .skip(1)
@@ -110,9 +109,9 @@ impl Writer<'_> {
                     &|_| None,
                 )
             }
-            None => {
+            Locator::Thresholds(thresholds) => {
                 let doc = format!("The least reading that goes to each next value of {}.", of.name);
-                let table = self.wide_table("READINGS", &of.name.value, doc, &grid::thresholds(of));
+                let table = self.wide_table("READINGS", &of.name.value, doc, thresholds);
                 set(helper(
                     "reached",
                     [table, degree(last), reading.clone().to(Type::I64)],
@@ -171,15 +170,12 @@ impl Writer<'_> {
     }
 
     /// A reading clears the matches, and works out only those of the words that it touches.
-    pub(super) fn add_matcher(&mut self, variable: usize) -> Result<()> {
+    pub(super) fn add_matcher(&mut self, variable: usize) {
         let (of, cells) = (
-            &self.program.model.variables[variable],
+            &self.device.variables[variable],
             self.cells.bounds[variable]..self.cells.bounds[variable + 1],
         );
-        let (name, zones) = (
-            self.claim("match", &of.name.value),
-            zones::of(self.program, of, &self.cells, &self.scale, self.program.model.is_wide())?,
-        );
+        let (name, zones) = (self.claim("match", &of.name.value), &of.zones);
         let body = if zones.iter().map(|(_, own)| own.len().max(1)).sum::<usize>() > MOST_SEGMENTS {
             // The table counts cells from the variable's first.
             let moved = |&(cell, first, slope): &zones::Segment| (cell - cells.start, first, slope);
@@ -187,7 +183,8 @@ impl Writer<'_> {
                 .iter()
                 .map(|(start, own)| (*start, own.iter().map(moved).collect()))
                 .collect();
-            let record = [vec![0, cells.len() as u16, 0, 0, 0], zones::record(of, &zones)].concat();
+            let record =
+                [vec![0, cells.len() as u16, 0, 0, 0], zones::record(of.readings, &zones)].concat();
             let doc = format!("The words of {}, as lines.", of.name);
             let table = self.table("CURVES", &of.name.value, doc, record);
             vec![Stmt::Do(helper(
@@ -207,7 +204,7 @@ impl Writer<'_> {
                 let apart = has_few.then(|| Stmt::Do(helper("keep_apart", [], Type::Bool)));
                 (zone.0 as i64, emptied.chain(self.zone(zone, end)).chain(apart).collect())
             };
-            let ends = zones.iter().skip(1).map(|next| next.0).chain([of.universe.len()]);
+            let ends = zones.iter().skip(1).map(|next| next.0).chain([of.last as usize + 1]);
             let cases: Vec<_> = zones.iter().zip(ends).map(case).collect();
             let is_always_written = |cell: u16| zones.iter().all(|(_, own)| is_written(own, cell));
             let cleared = if has_few || cells.clone().all(is_always_written) {
@@ -215,7 +212,13 @@ impl Writer<'_> {
             } else {
                 self.fill(cells, 0)
             };
-            [cleared, bisect(&position(), &cases, &|at| notes::value(of, at as usize))].concat()
+            [
+                cleared,
+                bisect(&position(), &cases, &|at| {
+                    notes::value(self.program, variable, at as usize)
+                }),
+            ]
+            .concat()
         };
         self.add(
             &name,
@@ -225,7 +228,6 @@ impl Writer<'_> {
             body,
         );
         self.matchers.push(name);
-        Ok(())
     }
 
     fn zone(&self, (start, segments): &Zone, end: usize) -> Vec<Stmt> {
@@ -253,10 +255,10 @@ impl Writer<'_> {
 
     /// For each numeric variable whose grid is even or short, a function that gives its value as a reading.
     pub(super) fn add_values(&mut self) -> Vec<Option<String>> {
-        let (model, mut names) = (self.program.model, Vec::new());
-        while let Some(of) = model.variables.get(names.len()) {
+        let (device, mut names) = (self.device, Vec::new());
+        while let Some(of) = device.variables.get(names.len()) {
             let array =
-                model.variable_arrays.iter().find(|array| array.members.start == names.len());
+                device.variable_arrays.iter().find(|array| array.members.start == names.len());
             let (name, members) = array.map_or((&of.name, names.len()..names.len() + 1), |own| {
                 (&own.name, own.members.clone())
             });
@@ -288,49 +290,32 @@ impl Writer<'_> {
     }
 
     fn value(&mut self, variable: usize) -> Option<Vec<Stmt>> {
-        let of = Some(&self.program.model.variables[variable]).filter(|of| of.is_numeric)?;
-        let (at, fixed) = (self.cell(Cell::Position(variable)), |position| {
-            grid::fixed(of.reading(of.universe.value(position))) as i64
-        });
-        let value = match of.universe {
-            _ if of.is_wide() => {
-                let ([factor, added, divisor], base) = wide::to_reading(of);
+        let of = &self.device.variables[variable];
+        let (value, at) = (of.value.as_ref()?, self.cell(Cell::Position(variable)));
+        let value = match *value {
+            Value::Wide([factor, added, divisor], base) => {
                 let scaled = at.to(Type::I64).by("*", factor).by("+", added);
-                let whole = if divisor == 1 {
-                    scaled
-                } else {
-                    helper("quotient", [scaled, number(divisor, Type::I64)], Type::I64)
+                let whole = match divisor {
+                    1 => scaled,
+                    _ => helper("quotient", [scaled, number(divisor, Type::I64)], Type::I64),
                 };
                 whole.by("+", base).to(Type::I32)
             }
-            Universe::Range { step, .. } => match [fixed(0), grid::fixed(step * of.scale) as i64] {
-                [first, stride]
-                    if (first | stride) as u32 == 0
-                        && (stride >> 32) * (of.universe.len() as i64) < 1 << 31 =>
-                {
-                    at.to(Type::I32)
-                        .by("*", stride >> 32)
-                        .by("+", (first >> 32).max(-i64::from(i32::MAX)))
-                }
-                [first, stride] => at
-                    .to(Type::I64)
-                    .by("*", stride >> 2)
-                    .by("+", (first >> 2) + (1 << 29))
-                    .by(">>", 30)
-                    .to(Type::I32),
-            },
-            Universe::Symbols(_) | Universe::Boolean => at.to(Type::I32),
-            _ if of.universe.len() > limits::LISTED_READINGS.most => return None,
-            _ => {
-                let values: Vec<i64> = (0..of.universe.len())
-                    .map(|position| ((fixed(position) >> 31) + 1) >> 1)
-                    .collect();
-                let table = self.wide_table(
-                    "VALUES",
-                    &of.name.value,
-                    format!("Each value of {}, as a reading.", of.name),
-                    &values,
-                );
+            Value::Even { first, stride }
+                if (first | stride) as u32 == 0
+                    && (stride >> 32) * (i64::from(of.last) + 1) < 1 << 31 =>
+            {
+                at.to(Type::I32)
+                    .by("*", stride >> 32)
+                    .by("+", (first >> 32).max(-i64::from(i32::MAX)))
+            }
+            Value::Even { first, stride } => {
+                let fine = at.to(Type::I64).by("*", stride >> 2).by("+", (first >> 2) + (1 << 29));
+                fine.by(">>", 30).to(Type::I32)
+            }
+            Value::Listed(ref values) => {
+                let doc = format!("Each value of {}, as a reading.", of.name);
+                let table = self.wide_table("VALUES", &of.name.value, doc, values);
                 helper("entry", [table, at], Type::I64).to(Type::I32)
             }
         };

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use super::Writer;
 use super::code::{Expr, Stmt, Type, act, degree, flag, local, number, stored, when};
 use super::loops::Fold;
-use super::{Writer, notes};
-use crate::base::error::Result;
-use crate::base::text::{format_duration, short};
+use crate::base::text::format_duration;
 use crate::program::ops::{Bound, Cell, Grade, Op, Shortcut, Test};
+use crate::quantise::notes;
 
 /// More cells than these in a row are emptied by a loop.
 const MOST_STORES: usize = 12;
@@ -18,8 +18,8 @@ pub(super) fn fired() -> Expr {
 
 impl Writer<'_> {
     /// Its statements, after those that declare its scratch cells.
-    pub(super) fn routine(&mut self, ops: &[Op]) -> Result<Vec<Stmt>> {
-        let mut body = self.block(ops)?;
+    pub(super) fn routine(&mut self, ops: &[Op]) -> Vec<Stmt> {
+        let mut body = self.block(ops);
         let mut locals = BTreeSet::new();
         let mut note = |own: &Expr| {
             if let Expr::Local(name, _) = own
@@ -44,14 +44,14 @@ impl Writer<'_> {
             });
             !is_idle
         });
-        Ok([declared, body].concat())
+        [declared, body].concat()
     }
 
-    pub(super) fn block(&mut self, mut ops: &[Op]) -> Result<Vec<Stmt>> {
+    pub(super) fn block(&mut self, mut ops: &[Op]) -> Vec<Stmt> {
         let mut block = Vec::new();
         loop {
             ops = match ops {
-                [] => return Ok(self.looped(block)),
+                [] => return self.looped(block),
                 [Op::Stop(stopped), Op::Start(started), rest @ ..] if stopped == started => {
                     let ms = self.length(*started);
                     block.push(Stmt::Comment(notes::clock(self.program, *started)));
@@ -67,14 +67,13 @@ impl Writer<'_> {
                         Stmt::Set(fired(), flag("FIRED")),
                     ]);
                     block.extend(
-                        self.block(raises)?
+                        self.block(raises)
                             .into_iter()
                             .chain([Stmt::Report(Expr::Transition(*transition))]),
                     );
                     block.extend(
-                        self.program.actions[*transition]
-                            .transition
-                            .emits
+                        self.device.transitions[*transition]
+                            .commands
                             .iter()
                             .copied()
                             .map(Stmt::Command),
@@ -82,7 +81,7 @@ impl Writer<'_> {
                     rest
                 }
                 [op, rest @ ..] => {
-                    block.extend(self.op(op)?);
+                    block.extend(self.op(op));
                     rest
                 }
             };
@@ -90,10 +89,10 @@ impl Writer<'_> {
     }
 
     /// Each output comes with the flag that says that it has been marked.
-    fn gather(&mut self, outputs: &[(usize, Cell)], rules: &[Op]) -> Result<Vec<Stmt>> {
-        let (mut spare, mut copies) = (self.routines.scratch, Vec::new());
+    fn gather(&mut self, outputs: &[(usize, Cell)], rules: &[Op]) -> Vec<Stmt> {
+        let (mut spare, mut copies) = (self.program.routines.scratch, Vec::new());
         for &(output, flag) in outputs {
-            let places = self.program.model.outputs[output].places.clone();
+            let places = self.device.outputs[output].places.clone();
             let waiting: Vec<Cell> = Cell::Scratch(spare).run(places.len()).collect();
             let pairs = places.map(Cell::Place).zip(waiting.clone());
             let is_marked =
@@ -103,10 +102,10 @@ impl Writer<'_> {
             self.gathered.extend(pairs.chain([(flag, flag)]));
             spare += waiting.len();
         }
-        let first = self.routines.scratch;
-        let body = [self.op(&Op::Empty(Cell::Scratch(first), spare - first))?, self.block(rules)?];
+        let first = self.program.routines.scratch;
+        let body = [self.op(&Op::Empty(Cell::Scratch(first), spare - first)), self.block(rules)];
         self.gathered.clear();
-        Ok([body.concat(), self.block(&copies)?].concat())
+        [body.concat(), self.block(&copies)].concat()
     }
 
     /// `None` where it is always 0.
@@ -133,7 +132,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn position_type(&self, variable: usize) -> Type {
-        if self.program.model.variables[variable].is_wide() { Type::U32 } else { Type::U16 }
+        if self.device.variables[variable].is_wide() { Type::U32 } else { Type::U16 }
     }
 
     /// A wide position takes two cells.
@@ -180,14 +179,14 @@ impl Writer<'_> {
         cells.map(|cell| Stmt::Set(stored(cell), degree(value))).collect()
     }
 
-    fn op(&mut self, op: &Op) -> Result<Vec<Stmt>> {
-        Ok(match *op {
+    fn op(&mut self, op: &Op) -> Vec<Stmt> {
+        match *op {
             Op::If(ref test, ref then, ref otherwise) => match self.test(test) {
-                Expr::Number(holds, _) => self.block(if holds == 1 { then } else { otherwise })?,
-                test => vec![Stmt::If(test, self.block(then)?, self.block(otherwise)?)],
+                Expr::Number(holds, _) => self.block(if holds == 1 { then } else { otherwise }),
+                test => vec![Stmt::If(test, self.block(then), self.block(otherwise))],
             },
             Op::Repeat(ref body) => {
-                let (mut goes_back, block) = (false, self.block(body)?);
+                let (mut goes_back, block) = (false, self.block(body));
                 Op::for_each(body, &mut |op| goes_back |= *op == Op::Again);
                 if goes_back {
                     vec![Stmt::Loop([block, vec![Stmt::Break]].concat())]
@@ -199,7 +198,7 @@ impl Writer<'_> {
                 Vec::new()
             }
             Op::Again => vec![Stmt::Continue],
-            Op::Fire(_) => self.block(std::slice::from_ref(op))?,
+            Op::Fire(_) => self.block(std::slice::from_ref(op)),
             Op::Empty(Cell::Place(first), count) => {
                 self.fill(first as u16..(first + count) as u16, 0)
             }
@@ -209,15 +208,7 @@ impl Writer<'_> {
             Op::Keep(cell, ref grade) | Op::Raise(cell, ref grade) => {
                 let value = self.grade(grade);
                 let is_whole = matches!(op, Op::Keep(..)) || value == degree(u16::MAX);
-                let flags =
-                    self.program.model.flags.iter().filter(|flag| Cell::Place(flag.place) == cell);
-                let comments = flags.map(|flag| {
-                    Stmt::Comment(format!(
-                        "{}: {}",
-                        self.program.model.places[flag.place].name,
-                        flag.texts.join(", ")
-                    ))
-                });
+                let comments = notes::definition(self.program, cell).map(Stmt::Comment).into_iter();
                 let set =
                     self.set(cell, if is_whole { value } else { self.cell(cell).greater(value) });
                 comments.chain(set).collect()
@@ -231,15 +222,12 @@ impl Writer<'_> {
             }
             Op::Copy { into, from } => self.set(into, self.cell(from)),
             Op::Shortcut(ref shortcut, ref plain) => match &**shortcut {
-                Shortcut::Table(table, before) => self.rule_table(table, before)?,
-                Shortcut::Gathering(outputs) => self.gather(outputs, plain)?,
+                Shortcut::Table(table, before) => self.rule_table(table, before),
+                Shortcut::Gathering(outputs) => self.gather(outputs, plain),
             },
             Op::Round(cell, ref sum, ref rounding) => {
                 let position = self.round(sum, rounding);
-                let model = self.program.model;
-                let derived = self.program.variable_of(cell).and_then(|at| {
-                    Some(Stmt::Comment(model.set_text(at, model.variables[at].definition()?)))
-                });
+                let derived = notes::definition(self.program, cell).map(Stmt::Comment);
                 let position = match position {
                     Expr::Number(at, _) => position.noted(self.meaning(cell, at as u32)),
                     _ => position,
@@ -251,7 +239,7 @@ impl Writer<'_> {
             Op::Match(variable) => self.match_at(variable, self.cell(Cell::Position(variable))),
             Op::Unmatch(at) => {
                 let (negated, end) = (
-                    self.cells.mismatches(self.program.model.variables[at].words.clone()),
+                    self.cells.mismatches(self.device.variables[at].words.clone()),
                     self.cells.bounds[at + 1],
                 );
                 [
@@ -269,28 +257,17 @@ impl Writer<'_> {
                 ]
             }
             Op::Stop(clock) => self.set_clock(clock, number(0, Type::U32)),
-            Op::Weigh { transition, output } if self.tallies.contains_key(&output) => {
-                self.count_rule(transition, output)
-            }
-            Op::Weigh { transition, output } => self.weigh(transition, output),
-            Op::Blend(output) if self.tallies.contains_key(&output) => self.take_mean(output),
-            Op::Blend(output) if self.program.model.outputs[output].inference.is_some() => {
-                self.infer(output)?
-            }
-            Op::Blend(output) => self.blend(output)?,
-            Op::Default(output) => {
-                let emptying =
-                    self.empty_tally(output).unwrap_or_else(|| self.empty_weights(output));
-                [self.write_default(output), emptying].concat()
-            }
+            Op::Weigh { transition, output } => self.vote(transition, output),
+            Op::Blend(output) => self.conclude(output),
+            Op::Default(output) => self.reset(output),
             Op::Signal => unreachable!("a device runs no requirement"),
-        })
+        }
     }
 
     /// What a number in a cell stands for, if that is a position.
     fn meaning(&self, cell: Cell, number: u32) -> Option<String> {
         let Cell::Position(variable) = cell else { return None };
-        notes::value(&self.program.model.variables[variable], number as usize)
+        notes::value(self.program, variable, number as usize)
     }
 
     pub(super) fn test(&mut self, test: &Test) -> Expr {
@@ -307,13 +284,12 @@ impl Writer<'_> {
         };
         match test {
             Test::Reaches(cell, bound) => {
-                let (Bound::AtLeast(level) | Bound::Above(level)) = *bound;
                 let is_crisp =
-                    matches!(*cell, Cell::Place(place) if self.program.model.places[place].crisp);
-                match u32::from(self.scale.least(*bound)) {
+                    matches!(*cell, Cell::Place(place) if self.device.places[place].is_crisp);
+                match u32::from(self.device.scale.least(*bound)) {
                     least @ ..=1 => at_least(self.cell(*cell), least, None),
                     _ if is_crisp => at_least(self.cell(*cell), 1, None),
-                    least => at_least(self.cell(*cell), least, Some(short(level))),
+                    least => at_least(self.cell(*cell), least, Some(notes::bound(*bound))),
                 }
             }
             Test::From(cell, least) => {
@@ -330,12 +306,12 @@ impl Writer<'_> {
     /// The cell that a test compares, the bound, and whether it asks to reach that.
     fn bound(&self, test: &Test) -> Option<(Cell, u32, bool)> {
         match test {
-            Test::Reaches(cell @ Cell::Place(place), _)
-                if self.program.model.places[*place].crisp =>
-            {
+            Test::Reaches(cell @ Cell::Place(place), _) if self.device.places[*place].is_crisp => {
                 Some((*cell, 1, true))
             }
-            Test::Reaches(cell, bound) => Some((*cell, self.scale.least(*bound).into(), true)),
+            Test::Reaches(cell, bound) => {
+                Some((*cell, self.device.scale.least(*bound).into(), true))
+            }
             Test::From(cell, least) => Some((*cell, *least, true)),
             Test::Not(inner) => {
                 self.bound(inner).map(|(cell, least, reaches)| (cell, least, !reaches))
@@ -366,7 +342,7 @@ impl Writer<'_> {
 
     pub(super) fn grade(&mut self, grade: &Grade) -> Expr {
         match grade {
-            Grade::Constant(value) => degree(self.scale.bits(*value)),
+            Grade::Constant(value) => degree(self.device.scale.bits(*value)),
             Grade::Of(cell) => self.cell(*cell),
             Grade::Crisp(test) => self.test(test).choose(degree(u16::MAX), degree(0)),
             Grade::Least(parts) => {

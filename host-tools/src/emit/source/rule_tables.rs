@@ -4,7 +4,6 @@
 use super::code::{Expr, Stmt, Table, Type, flag, helper, local, number, stored, when};
 use super::routines::fired;
 use super::{Writer, private_identifier};
-use crate::base::error::Result;
 use crate::program::ops::Op;
 use crate::program::rule_table::RuleTable;
 
@@ -55,9 +54,9 @@ impl Axis {
 
 impl Writer<'_> {
     fn axes(&mut self, table: &RuleTable) -> Vec<Axis> {
-        let (model, mut stride) = (self.program.model, table.places.len());
+        let (device, mut stride) = (self.device, table.places.len());
         let axis = |words: &std::ops::Range<usize>| {
-            let name = &model.variables[model.words[words.start].variable].name.value;
+            let name = &device.variables[device.words[words.start].variable].name.value;
             let start = usize::from(self.cells.words[words.start].unwrap_or_default());
             stride /= words.len();
             Axis {
@@ -72,8 +71,8 @@ impl Writer<'_> {
     }
 
     fn add_rule_table(&mut self, table: &RuleTable) -> String {
-        let model = self.program.model;
-        let output = &model.outputs[table.output];
+        let device = self.device;
+        let output = &device.outputs[table.output];
         let words: Vec<u16> =
             table.places.iter().map(|place| (place - output.places.start) as u16).collect();
         let picks = Some(output.places.clone());
@@ -82,7 +81,7 @@ impl Writer<'_> {
             return same.name.clone();
         }
         let variable = |words: &std::ops::Range<usize>| {
-            model.variables[model.words[words.start].variable].name.value.as_str()
+            device.variables[device.words[words.start].variable].name.value.as_str()
         };
         let variables: Vec<&str> = table.axes.iter().map(variable).collect();
         let doc =
@@ -106,8 +105,7 @@ impl Writer<'_> {
     ) -> Stmt {
         let [strength, place] = [local("strength", Type::Fast), local("marked", Type::Index)];
         let least = matches.iter().cloned().reduce(Expr::lesser).unwrap_or(number(0, Type::Fast));
-        let degree =
-            Expr::At(self.program.model.outputs[table.output].places.start, place.clone().into());
+        let degree = Expr::At(self.device.outputs[table.output].places.start, place.clone().into());
         let mut firing = Vec::new();
         if self.tallies.contains_key(&table.output) {
             let level = self.level_at(table.output, place.clone());
@@ -125,9 +123,8 @@ impl Writer<'_> {
     }
 
     /// `first` runs before any rule, if one fires.
-    pub(super) fn rule_table(&mut self, table: &RuleTable, first: &[Op]) -> Result<Vec<Stmt>> {
-        let (model, axes, name) =
-            (self.program.model, self.axes(table), self.add_rule_table(table));
+    pub(super) fn rule_table(&mut self, table: &RuleTable, first: &[Op]) -> Vec<Stmt> {
+        let (device, axes, name) = (self.device, self.axes(table), self.add_rule_table(table));
         let index = |each: &dyn Fn(&Axis) -> Expr| {
             let terms = axes.iter().map(|axis| each(axis).by("*", axis.stride as i64));
             terms.fold(number(0, Type::Index), |sum, term| sum.with("+", term))
@@ -155,12 +152,12 @@ impl Writer<'_> {
 
         // Only a fuzzy reading, or one of `more_words`, matches words that are not neighbours.
         let may_spread = |words: &std::ops::Range<usize>| {
-            words.len() > 2 && !model.variables[model.words[words.start].variable].is_numeric
+            words.len() > 2 && !device.variables[device.words[words.start].variable].is_numeric
         };
         let [is_found, is_spread] = ["is_found", "is_spread"].map(|name| local(name, Type::Bool));
         let mut code = Vec::new();
         let names = [table.first, table.first + table.places.len() - 1]
-            .map(|at| &model.transitions[at].name);
+            .map(|at| &device.transitions[at].name);
         code.push(Stmt::Comment(format!(
             "The rules {} to {}, which are in {name}.",
             names[0], names[1]
@@ -174,7 +171,7 @@ impl Writer<'_> {
             code.push(declare(&axis.first, number(words.len() as i64 - 2, Type::Index)));
             code.extend(if order == 0 { search } else { vec![when(is_found.clone(), search)] });
         }
-        let firing = [vec![Stmt::Set(fired(), flag("FIRED"))], self.block(first)?].concat();
+        let firing = [vec![Stmt::Set(fired(), flag("FIRED"))], self.block(first)].concat();
         let mut otherwise = Vec::new();
         if table.axes.iter().any(may_spread) {
             let counter = |axis: &Axis| local(&axis.counter, Type::Index);
@@ -192,6 +189,6 @@ impl Writer<'_> {
             ));
         }
         code.push(Stmt::If(is_found, [firing, rules].concat(), otherwise));
-        Ok(vec![Stmt::Block(code)])
+        vec![Stmt::Block(code)]
     }
 }

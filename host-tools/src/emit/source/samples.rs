@@ -2,12 +2,12 @@
 
 use super::Writer;
 use super::code::{Access, Expr, Stmt, Type, degree, flag, helper, local, number, stored, when};
-use crate::base::error::Result;
 use crate::base::text::UniqueNames;
-use crate::emit::image::{grid, wide};
+
 use crate::model::names::{Names, array_of};
 use crate::program::Arrival;
 use crate::program::ops::{Cell, Test};
+use crate::quantise::variables::Locator;
 
 /// A sample's readings, as the fields of a struct. An array that it reads whole is one field.
 pub(crate) struct Fields {
@@ -59,12 +59,11 @@ fn field_name(name: &str) -> String {
 impl Writer<'_> {
     /// A function from a reading to a position. Variables with one grid share it.
     fn grid_function(&mut self, variable: usize) -> String {
-        let of = &self.program.model.variables[variable];
-        let body = if of.is_wide() {
-            let ([factor, added, divisor], [least, greatest]) =
-                (wide::to_position(of), grid::readings(of));
+        let of = &self.device.variables[variable];
+        let body = if let Locator::Wide([factor, added, divisor]) = of.locator {
+            let [least, greatest] = of.readings;
             let reading = local("reading", Type::I32).to(Type::I64);
-            let last = number(of.universe.len() as i64 - 1, Type::U32);
+            let last = number(of.last, Type::U32);
             let within = reading.clone().by("-", least).by("*", factor).by("+", added);
             vec![
                 when(reading.clone().by("<", least), vec![Stmt::Return(number(0, Type::U32))]),
@@ -97,8 +96,8 @@ impl Writer<'_> {
 
     /// A reading's position, whether it has a value, and whether it is outside the range.
     fn located(&mut self, variable: usize, reading: &Expr) -> [Expr; 3] {
-        let of = &self.program.model.variables[variable];
-        let [least, greatest] = grid::readings(of);
+        let of = &self.device.variables[variable];
+        let [least, greatest] = of.readings;
         let position = Expr::Call(
             self.grid_function(variable),
             vec![reading.clone()],
@@ -126,7 +125,7 @@ impl Writer<'_> {
     }
 
     /// Checks and writes the positions and whether each has a value, and takes the step.
-    fn arrive(&mut self, arrival: &Arrival, given: Vec<[Expr; 2]>) -> Result<Vec<Stmt>> {
+    fn arrive(&mut self, arrival: &Arrival, given: Vec<[Expr; 2]>) -> Vec<Stmt> {
         let (mut body, mut writes, mut waiting) =
             (Vec::new(), Vec::new(), hashbrown::HashMap::new());
         let guarded = arrival.guard.cells();
@@ -149,16 +148,15 @@ impl Writer<'_> {
         }
         self.staged.clear();
 
-        Ok([body, self.looped(writes), self.step(self.routines.of(arrival), true)?].concat())
+        [body, self.looped(writes), self.step(self.program.routines.of(arrival), true)].concat()
     }
 
     /// The name of its function for readings, and what takes a `position`.
-    pub(super) fn add_lone_reading(&mut self, arrival: &Arrival) -> Result<(String, Expr)> {
+    pub(super) fn add_lone_reading(&mut self, arrival: &Arrival) -> (String, Expr) {
         let variable = arrival.variables[0];
-        let (of, kind) = (&self.program.model.variables[variable], self.position_type(variable));
+        let (of, kind) = (&self.device.variables[variable], self.position_type(variable));
         let [take, read] = ["take", "read"].map(|kind| self.claim(kind, &of.name.value));
-        let body =
-            self.arrive(arrival, vec![[local("position", kind), local("known", Type::U16)]])?;
+        let body = self.arrive(arrival, vec![[local("position", kind), local("known", Type::U16)]]);
         let parameters = [("position", kind), ("known", Type::U16)];
         self.add(
             &take,
@@ -185,27 +183,25 @@ impl Writer<'_> {
             body,
         );
         let position = local("position", Type::U16);
-        Ok((
+        (
             read,
-            match u16::try_from(of.universe.len() - 1) {
+            match u16::try_from(of.last) {
                 Ok(last) if last < u16::MAX => {
                     taken(position.clone().lesser(degree(last)).to(kind), degree(1))
                         .with("|", clamped(position.by(">", last)))
                 }
                 _ => taken(position.to(kind), degree(1)),
             },
-        ))
+        )
     }
 
     /// Gives the name of each sample's function.
-    pub(super) fn add_samples(&mut self) -> Result<Vec<String>> {
-        let (program, mut names) = (self.program, Vec::new());
-        for (index, (sample, arrival)) in
-            program.model.samples.iter().zip(&program.arrivals).enumerate()
-        {
+    pub(super) fn add_samples(&mut self) -> Vec<String> {
+        let (program, device, mut names) = (self.program, self.device, Vec::new());
+        for (index, (sample, arrival)) in device.samples.iter().zip(&program.arrivals).enumerate() {
             let (mut given, clamped) = (Vec::new(), local("clamped", Type::Flags));
             let mut body = vec![Stmt::Let("clamped".to_owned(), number(0, Type::Flags))];
-            let fields = Fields::of(&program.model.vocabulary().names, index).members;
+            let fields = Fields::of(&device.names, index).members;
             for ((member, &variable), field) in sample.variables.iter().enumerate().zip(fields) {
                 let [position, known, is_outside] =
                     self.located(variable, &Expr::Reading(member, field));
@@ -217,7 +213,7 @@ impl Writer<'_> {
                 given.push([position, known]);
             }
             body = self.looped(body);
-            body.extend(self.arrive(arrival, given)?);
+            body.extend(self.arrive(arrival, given));
             if let Some(Stmt::Return(flags)) = body.last_mut() {
                 *flags = flags.clone().with("|", clamped);
             }
@@ -234,6 +230,6 @@ impl Writer<'_> {
             );
             names.push(name);
         }
-        Ok(names)
+        names
     }
 }

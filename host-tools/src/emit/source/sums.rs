@@ -1,39 +1,16 @@
 //! Sums of positions, in the narrowest integers that hold them.
 
+use super::Writer;
 use super::code::{Expr, Type, degree, helper, number};
 use super::loops::Fold;
 use super::routines::balanced;
-use super::{Writer, notes};
+use crate::program::evaluate::{Arithmetic, Ranges};
 use crate::program::ops::{Cell, Linear, Operator, Part, Rounding, Weights};
+use crate::quantise::notes;
 
 impl Writer<'_> {
     pub(super) fn kind_of(&self, sum: &Linear) -> Type {
-        let reach = |(variable, weights): &(usize, Weights)| match weights {
-            Weights::Even(_) => {
-                weights.at(self.program.model.variables[*variable].universe.len()).unsigned_abs()
-            }
-            Weights::Listed(_) => u64::from(u32::MAX),
-        };
-        let part = |(weight, part): &(i64, Part)| match part
-            .arguments
-            .iter()
-            .all(|own| self.kind_of(own) == Type::I32)
-        {
-            true => part
-                .range
-                .map(|end| end.unsigned_abs().max(1).saturating_mul(weight.unsigned_abs()))
-                .into_iter()
-                .max()
-                .unwrap_or(0),
-            false => u64::from(u32::MAX),
-        };
-        let size = sum
-            .terms
-            .iter()
-            .map(reach)
-            .chain(sum.parts.iter().map(part))
-            .fold(sum.constant.unsigned_abs(), u64::saturating_add);
-        if size < 1 << 31 { Type::I32 } else { Type::I64 }
+        if sum.fits_32_bits(&self.program.lasts) { Type::I32 } else { Type::I64 }
     }
 
     fn part(&mut self, part: &Part, kind: Type) -> Expr {
@@ -68,7 +45,7 @@ impl Writer<'_> {
         for (variable, weights) in &sum.terms {
             let (position, name) = (
                 self.cell(Cell::Position(*variable)),
-                &self.program.model.variables[*variable].name.value,
+                &self.device.variables[*variable].name.value,
             );
             match weights {
                 Weights::Even(weight) => add(*weight < 0, position.to(kind).by("*", weight.abs())),
@@ -103,14 +80,15 @@ impl Writer<'_> {
         let [added, taken] = self.sides(sum, self.kind_of(sum));
         match (added, taken) {
             (Expr::Number(added, _), Expr::Number(taken, _)) => number(added >= taken, Type::Bool),
-            (added, taken) => added.with(">=", taken.noted(notes::edge(self.program.model, sum))),
+            (added, taken) => added.with(">=", taken.noted(notes::edge(self.program, sum))),
         }
     }
 
     pub(super) fn round(&mut self, sum: &Linear, rounding: &Rounding) -> Expr {
         match *rounding {
-            Rounding::Divide { last, .. } if let Some(sum) = sum.as_number() => {
-                number(rounding.apply(sum), if last > 0xffff { Type::U32 } else { Type::U16 })
+            Rounding::Divide { last, .. } if sum.as_number().is_some() => {
+                let [position, _] = Ranges(&[]).round(sum, rounding);
+                number(position as u32, if last > 0xffff { Type::U32 } else { Type::U16 })
             }
             Rounding::Divide { by, last }
                 if self.kind_of(sum) == Type::I32 && by < 1 << 31 && last <= 0xffff =>

@@ -1,18 +1,18 @@
 //! The weights of rules, for outputs with operators.
 
-use fuzzy_petri::internal::Weight;
+use fuzzy_petri::internal::{Operator, Weight};
 
 use super::Writer;
 use super::code::{Expr, Stmt, Table, Type, act, degree, helper, number, stored, when};
-use crate::base::error::Result;
-use crate::emit::curves;
-use crate::emit::inference::{Change, Destination};
-use crate::model::inference::{Inference, Method, Operator};
-use crate::model::sum::Sum;
-use crate::program::ops::{Cell, Grade};
+use crate::quantise::outputs::Kept;
+use crate::quantise::weighing::{Destination, Ending, Strength, Weighing};
 
 /// The table of curves, which Rust holds in rows of eight words.
 pub(crate) const ROWS: &str = "ROWS";
+
+fn rows() -> Expr {
+    Expr::Name(ROWS.to_owned(), Type::U16)
+}
 
 fn constant(Weight(bits): Weight) -> Expr {
     number(bits, Type::Weight)
@@ -26,152 +26,88 @@ fn with(left: Expr, operator: Operator, right: Expr) -> Expr {
     helper("Weight::with", [left, variant("Operator", operator), right], Type::Weight)
 }
 
+fn pair(first: u16) -> Expr {
+    Expr::Pair(first.into())
+}
+
 impl Writer<'_> {
     pub(super) fn add_curves(&mut self) {
         let doc =
-            "The curves that weigh rules, and those of outputs' words, as pieces of parabolas."
-                .to_owned();
+            "The curves that weigh rules, and those of outputs' words, as pieces of parabolas.";
+        let words = self.device.curves.as_flattened().to_vec();
         self.tables.push(Table {
             name: ROWS.to_owned(),
-            doc,
-            words: self.cells.inferences.rows.as_flattened().to_vec(),
+            doc: doc.to_owned(),
+            words,
             width: 8,
             picks: None,
         });
     }
 
-    fn first_weight(&self, output: usize) -> usize {
-        usize::from(self.cells.kept[output].unwrap_or_default()) + 2
-    }
-
-    pub(super) fn empty_weights(&self, output: usize) -> Vec<Stmt> {
-        let count = self.cells.inferences.outputs.get(&output).map_or(0, |own| own.cells());
-        let first = self.first_weight(output);
-        (count > 0).then_some(Stmt::Empty(first..first + count)).into_iter().collect()
-    }
-
-    pub(super) fn weigh(&mut self, transition: usize, output: usize) -> Vec<Stmt> {
-        let weighing = &self.cells.inferences.outputs[&output];
-        let (own, first_slot, votes) =
-            (weighing.own, weighing.first_slot(), weighing.votes(self.program, transition, output));
-        let (strength, first) = (
-            self.strength(&self.program.actions[transition].strength, &own),
-            self.first_weight(output),
-        );
-        let vote = |(changes, destination): (Vec<Change>, Destination)| {
-            let weight =
-                changes.into_iter().fold(strength.clone(), |weight, change| match change {
-                    Change::With(operator, number) => with(weight, operator, constant(number)),
-                    Change::Under(hedge) => {
-                        helper("Weight::under", [weight, variant("Hedge", hedge)], Type::Weight)
-                    }
-                });
-            match destination {
-                Destination::Tally(level) => act("pour", stored(first), [weight, constant(level)]),
-                Destination::Slot(slot, operator) => {
-                    let cell = first + first_slot + 2 * slot;
-                    let joined = if operator == Operator::Second {
-                        weight
-                    } else {
-                        with(Expr::Pair(cell).to(Type::Weight), operator, weight)
-                    };
-                    act("hold", stored(cell), [joined])
+    pub(super) fn weigh(&mut self, kept: &Kept, votes: &[(Strength, Destination)]) -> Vec<Stmt> {
+        let vote = |(strength, destination): &(Strength, Destination)| {
+            let weight = self.strength(strength);
+            match *destination {
+                Destination::Tally(level) => {
+                    act("pour", stored(kept.votes.start), [weight, constant(level)])
+                }
+                Destination::Slot(cell, None) => act("hold", stored(cell), [weight]),
+                Destination::Slot(cell, Some(operator)) => {
+                    act("hold", stored(cell), [with(weight, operator, pair(cell).to(Type::Weight))])
                 }
             }
         };
-        votes.into_iter().map(vote).collect()
+        votes.iter().map(vote).collect()
     }
 
-    /// A degree that is its own weight.
-    fn plain(&self, grade: &Grade) -> Option<Expr> {
-        match *grade {
-            Grade::Of(Cell::Match(word)) if self.cells.inferences.tails.contains_key(&word) => None,
-            Grade::Of(cell) => Some(self.cell(cell)),
-            _ => None,
+    fn strength(&mut self, strength: &Strength) -> Expr {
+        match *strength {
+            Strength::Constant(weight) => constant(weight),
+            Strength::Degree(cell) => helper("Weight::degree", [self.cell(cell)], Type::Weight),
+            Strength::Product(cells) => {
+                helper("Weight::product", cells.map(|cell| self.cell(cell)), Type::Weight)
+            }
+            Strength::Tail { matched, latest, row } => stored(latest).by("!=", 0).choose(
+                helper("curve", [rows(), degree(row), stored(latest).by("-", 1)], Type::Weight),
+                self.strength(&Strength::Degree(matched)),
+            ),
+            Strength::With(ref left, operator, ref right) => {
+                with(self.strength(left), operator, self.strength(right))
+            }
+            Strength::Under(ref inner, hedge) => helper(
+                "Weight::under",
+                [self.strength(inner), variant("Hedge", hedge)],
+                Type::Weight,
+            ),
+            Strength::If(ref test, ref inner) => {
+                self.test(test).choose(self.strength(inner), constant(Weight(0)))
+            }
         }
     }
 
-    fn strength(&mut self, grade: &Grade, own: &Inference) -> Expr {
-        let of = |degree: Expr| helper("Weight::degree", [degree], Type::Weight);
-        match *grade {
-            _ if let Some(degree) = self.plain(grade) => of(degree),
-            Grade::Of(cell @ Cell::Match(word)) => {
-                let latest = stored(
-                    self.cells.tails[self.program.model.words[word].variable].unwrap_or_default(),
-                );
-                let arguments = [
-                    Expr::Name(ROWS.to_owned(), Type::U16),
-                    degree(self.cells.inferences.tails[&word]),
-                    latest.clone().by("-", 1),
-                ];
-                latest
-                    .by("!=", 0)
-                    .choose(helper("curve", arguments, Type::Weight), of(self.cell(cell)))
+    pub(super) fn infer(&mut self, kept: &Kept, weighing: &Weighing) -> Vec<Stmt> {
+        let (tally, value) = (kept.votes.start, stored(kept.cell));
+        let lapsing = if kept.lapses { self.write_default(kept) } else { Vec::new() };
+        let (method, levels, offset) = match &weighing.ending {
+            Ending::Words { table, .. } => {
+                return [lapsing, vec![act("defuzzify", value, [rows(), degree(*table)])]].concat();
             }
-            Grade::Constant(degree) => constant(curves::weight(degree)),
-            Grade::Least(ref parts) | Grade::Greatest(ref parts) => {
-                let operator = if matches!(grade, Grade::Least(_)) { own.and } else { own.or };
-                let (first, done) = match (operator, self.plain(&parts[0]), self.plain(&parts[1])) {
-                    (Operator::Product, Some(a), Some(b)) => {
-                        (helper("Weight::product", [a, b], Type::Weight), 2)
-                    }
-                    _ => (self.strength(&parts[0], own), 1),
-                };
-                parts[done..].iter().fold(first, |so_far, part| match part {
-                    Grade::Crisp(test) if operator == own.and => {
-                        self.test(test).choose(so_far, constant(Weight(0)))
-                    }
-                    _ => with(so_far, operator, self.strength(part, own)),
-                })
-            }
-            _ => of(self.grade(grade)),
+            Ending::Levels { method, levels, offset } => (method, levels, offset),
+        };
+        let mut body = Vec::new();
+        for (&(slot, _), level) in weighing.slots.iter().zip(levels) {
+            let pour =
+                act("pour_sum", stored(tally), [pair(slot).to(Type::Weight), self.level(level)]);
+            body.push(when(
+                pair(slot).by("!=", 0),
+                vec![pour, Stmt::Set(pair(slot), number(0, Type::U32))],
+            ));
         }
-    }
-
-    pub(super) fn infer(&mut self, output: usize) -> Result<Vec<Stmt>> {
-        let (model, first, weighing) = (
-            self.program.model,
-            self.first_weight(output),
-            &self.cells.inferences.outputs[&output],
-        );
-        let (of, method, table) = (&model.outputs[output], weighing.own.method, weighing.table);
-        let slots = weighing.slots.iter().filter(|_| !of.has_words());
-        let levels: Vec<Sum> =
-            slots.map(|&(place, _)| weighing.levels[place - of.places.start].0.clone()).collect();
-        self.once(output, |this| {
-            let (mut body, kept) = (Vec::new(), stored(first - 2));
-            for (sum, slot) in levels.iter().zip((first + 6..).step_by(2)) {
-                let pour = act(
-                    "pour_sum",
-                    stored(first),
-                    [Expr::Pair(slot).to(Type::Weight), this.level(output, sum)?],
-                );
-                body.push(when(
-                    Expr::Pair(slot).by("!=", 0),
-                    vec![pour, Stmt::Set(Expr::Pair(slot), number(0, Type::U32))],
-                ));
-            }
-            if !of.holds && model.may_vanish(output) {
-                body.extend(this.write_default(output));
-            }
-            if of.has_words() {
-                body.push(act(
-                    "defuzzify",
-                    kept,
-                    [Expr::Name(ROWS.to_owned(), Type::U16), degree(table)],
-                ));
-                return Ok(body);
-            }
-            let mut average = vec![act("average", kept, [variant("Method", method)])];
-            if method == Method::WeightedSum {
-                let offset = this.level(output, &Sum::default())?;
-                average.insert(
-                    0,
-                    act("pour_sum", stored(first), [constant(curves::weight(1.0)), offset]),
-                );
-            }
-            body.push(when(Expr::Pair(first).by("!=", 0), average));
-            Ok(body)
-        })
+        let pour = |(weight, level): &(Weight, _)| {
+            act("pour_sum", stored(tally), [constant(*weight), self.level(level)])
+        };
+        let average =
+            offset.iter().map(pour).chain([act("average", value, [variant("Method", method)])]);
+        [body, lapsing, vec![when(pair(tally).by("!=", 0), average.collect())]].concat()
     }
 }

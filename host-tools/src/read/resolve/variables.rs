@@ -249,6 +249,7 @@ fn words(
     let names: Vec<&str> = all().map(|(name, _)| name.value.as_str()).collect();
     let mut words: Vec<Word> = Vec::new();
     let mut depths: Vec<usize> = Vec::new();
+    let values = if names.is_empty() { Vec::new() } else { universe.values() };
     for (name, text) in all() {
         let notation = notation::parse(text, &names[..words.len()])?;
         let mut depth = notation.hedges.len();
@@ -270,8 +271,9 @@ fn words(
             Base::Zadeh(_) => {}
         }
         limits::NESTING.check(depth, &text.span)?;
-        let weights: Arc<[f64]> =
-            notation.on_grid(text, universe, written.tails, |base| &words[base].weights)?.into();
+        let weights: Arc<[f64]> = notation
+            .on_grid(text, (universe, &values), written.tails, |base| &words[base].weights)?
+            .into();
         let lifted =
             |&weight: &f64| if weight > 0.0 { weight.max(1.0 / degree::FULL_SCALE) } else { 0.0 };
         let degrees: Arc<[f64]> =

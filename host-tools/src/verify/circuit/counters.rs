@@ -4,6 +4,7 @@ use super::execute::Executor;
 use super::slots::Slot;
 use super::{Clock, Problem};
 use crate::model::Source;
+use crate::program::evaluate::{Arithmetic, Ranges};
 use crate::program::ops::{Cell, Linear, Op, Weights};
 use crate::program::{Owner, sorted};
 use crate::solve::{Bit, Sum};
@@ -19,7 +20,7 @@ impl<'a> Executor<'a> {
 
     /// How far a stored value is from where it starts.
     fn travel(&self, variable: usize) -> Sum {
-        self.position(variable)
+        self.position_of(variable)
             + -(self.program.model.variables[variable].initial.unwrap_or(0) as i128)
     }
 
@@ -66,7 +67,9 @@ impl<'a> Executor<'a> {
                     let units =
                         [period, 1, 10, 100, 1_000, 60_000].into_iter().filter(|&ms| ms <= period);
                     for unit in sorted(units).into_iter().map(i128::from) {
-                        for count in [self.position(variable), -&self.position(variable) + last] {
+                        for count in
+                            [self.position_of(variable), -&self.position_of(variable) + last]
+                        {
                             guess(self, has_begun, &(&count * unit) + &since_tick, &time);
                         }
                     }
@@ -113,7 +116,9 @@ impl<'a> Executor<'a> {
             let own = rest.terms.extract_if(.., |term| term.0 == variable).next();
             if let Some((_, Weights::Even(weight @ 1..))) = own {
                 strides.extend(
-                    rest.range(self.program.model).map(|end| end.div_euclid(weight.into())),
+                    Ranges(&self.program.lasts)
+                        .evaluate(&rest)
+                        .map(|end| end.div_euclid(weight.into())),
                 );
             }
         }

@@ -1,6 +1,7 @@
 //! What `before` asks for: a latch for each test or number, written at the end of every settling.
 
 use super::execute::Executor;
+use crate::program::evaluate::Arithmetic;
 use crate::program::ops::{Linear, Test};
 use crate::solve::{Bit, Id, Latch, Origin, Sum, Term};
 
@@ -39,7 +40,7 @@ impl Executor<'_> {
     fn now(&mut self, asked: &Asked) -> Term {
         match asked {
             Asked::Test(test) => Term::Bit(self.test(test)),
-            Asked::Number(sum) => Term::Sum(self.linear(sum)),
+            Asked::Number(sum) => Term::Sum(self.evaluate(sum)),
         }
     }
 

@@ -8,7 +8,8 @@ use super::slice::Slice;
 use super::slots::{Aspect, Slot};
 use crate::model::sum::Comparison;
 use crate::program::Program;
-use crate::program::ops::{Bound, Cell, Linear, Op, Operator, Part, Rounding, Test, Weights};
+use crate::program::evaluate::Arithmetic;
+use crate::program::ops::{Bound, Cell, Op, Test};
 use crate::solve::{Bit, Origin, Sum, Term, Terms};
 
 pub(super) type Store = BTreeMap<Slot, Term>;
@@ -60,7 +61,7 @@ impl Executor<'_> {
         self.bit(Slot::is_set(cell))
     }
 
-    pub(super) fn position(&self, variable: usize) -> Sum {
+    pub(super) fn position_of(&self, variable: usize) -> Sum {
         self.sum(Slot::number(Cell::Position(variable)))
     }
 
@@ -134,12 +135,11 @@ impl Executor<'_> {
                 }
             }
             Op::Round(cell, ref sum, ref rounding) => {
-                let sum = self.linear(sum);
                 let position = self.round(sum, rounding);
                 self.put(Slot::number(cell), Term::Sum(position));
             }
             Op::Match(variable) => {
-                let position = self.position(variable);
+                let position = self.position_of(variable);
                 self.put_matches(variable, &position, |word| {
                     program.model.words[word].degrees.clone()
                 });
@@ -150,7 +150,7 @@ impl Executor<'_> {
                 let length = program
                     .lengths
                     .get(&clock)
-                    .map_or(Sum::number(longest), |sum| self.linear(sum));
+                    .map_or(Sum::number(longest), |sum| self.evaluate(sum));
                 let length = self.terms.clamped(length, [1, longest.into()]);
                 self.start(clock, length);
             }
@@ -258,7 +258,7 @@ impl Executor<'_> {
                 self.terms.at_least(&self.sum(Slot::number(cell)), &Sum::number(least))
             }
             Test::NotNegative(ref sum) => {
-                let sum = self.linear(sum);
+                let sum = self.evaluate(sum);
                 self.terms.not_negative(sum)
             }
             Test::Outputs(ref comparison) => self.compare(comparison),
@@ -271,70 +271,6 @@ impl Executor<'_> {
                 } else {
                     self.terms.any(bits)
                 }
-            }
-        }
-    }
-
-    pub(super) fn part(&mut self, Part { operator, arguments, range }: &Part) -> Sum {
-        let mut each = || arguments.iter().map(|sum| self.linear(sum)).collect::<Vec<Sum>>();
-        let pair = |each: Vec<Sum>| [each[0].clone(), each[1].clone()];
-        let value = match operator {
-            Operator::Earlier => {
-                return Sum::of(
-                    self.recall(Asked::Number(arguments[0].clone()), Some(range.map(i128::from))),
-                );
-            }
-            Operator::Product => {
-                let both = pair(each());
-                self.terms.product(both)
-            }
-            Operator::Quotient => {
-                let both = pair(each());
-                self.terms.quotient(both)
-            }
-            Operator::Least => {
-                let all = each();
-                self.terms.least(all)
-            }
-            Operator::Greatest => {
-                let all = each();
-                self.terms.greatest(all)
-            }
-            Operator::Choice(test) => {
-                let ([then, otherwise], test) = (pair(each()), self.test(test));
-                self.terms.choice(test, then, otherwise)
-            }
-        };
-        // The program may know a narrower range than the parts tell.
-        self.terms.clamped(value, range.map(i128::from))
-    }
-
-    pub(super) fn linear(&mut self, sum: &Linear) -> Sum {
-        let parts = sum.parts.iter().fold(Sum::number(sum.constant), |total, (weight, part)| {
-            total.plus_times(&self.part(part), (*weight).into())
-        });
-        sum.terms.iter().fold(parts, |total, (variable, weights)| {
-            let position = self.position(*variable);
-            match weights {
-                Weights::Even(weight) => total.plus_times(&position, (*weight).into()),
-                Weights::Listed(weights) => {
-                    &total + &self.terms.lookup(position, &weights[..].into())
-                }
-            }
-        })
-    }
-
-    fn round(&mut self, sum: Sum, rounding: &Rounding) -> Sum {
-        match *rounding {
-            Rounding::Divide { by, last } => {
-                let quotient = self.terms.floor(sum, by.into());
-                self.terms.clamped(quotient, [0, last.into()])
-            }
-            Rounding::Count(ref bounds) => {
-                bounds.iter().zip(1_i128..).fold(Sum::default(), |below, (&bound, position)| {
-                    let is_reached = self.terms.at_least(&sum, &Sum::number(bound));
-                    self.terms.choice(is_reached, Sum::number(position), below)
-                })
             }
         }
     }

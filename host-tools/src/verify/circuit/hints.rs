@@ -62,7 +62,8 @@ impl Executor<'_> {
                 Slot::Of(Cell::Position(variable), _) => {
                     let is_known =
                         crate::program::arithmetic::is_known(self.program.model, variable);
-                    let is_off_0 = self.terms.at_least(&self.position(variable), &Sum::number(1));
+                    let is_off_0 =
+                        self.terms.at_least(&self.position_of(variable), &Sum::number(1));
                     hints.extend(
                         self.can_tell(&is_known).then(|| vec![!self.test(&is_known), is_off_0]),
                     );

@@ -4,6 +4,7 @@
 //! goes round once in each step, as does a tick that is due after something else, and the controller takes no input
 //! until it is idle again.
 
+mod arithmetic;
 mod channels;
 mod counters;
 mod earlier;

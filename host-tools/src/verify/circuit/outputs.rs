@@ -12,6 +12,7 @@ use crate::model::inference::Method;
 use crate::model::sum::{self, Comparison, Quantity, Relation};
 use crate::model::{Model, Terms};
 use crate::program::arithmetic::Form;
+use crate::program::evaluate::Arithmetic;
 use crate::program::ops::Cell;
 use crate::program::sorted;
 use crate::solve::{Bit, Sum, Term};
@@ -88,7 +89,7 @@ impl Executor<'_> {
         let mut mixture = vec![(form.constant, Sum::number(1))];
         mixture.extend(form.parts.into_iter().map(|(by, part)| (by, self.part(&part))));
         for term in form.terms {
-            let position = self.position(term.variable);
+            let position = self.position_of(term.variable);
             if let [each] = &term.weights[..] {
                 mixture.push((each.clone(), position));
                 continue;

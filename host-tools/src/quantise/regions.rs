@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use super::slabs::{self, Edge, Slab};
 use crate::base::error::Result;
-use crate::base::{degree, limits};
+use crate::base::limits;
 use crate::model::shape::Curve;
 use crate::model::{Output, Terms};
 
@@ -47,34 +47,6 @@ pub(crate) fn of(output: &Output) -> Result<Vec<(Fill, Vec<Slab>)>> {
         Terms::Sums(_) => Vec::new(),
         Terms::Words(words) => sliced_regions(output, words)?,
     })
-}
-
-/// `first` is the cell of the output's first place.
-pub(crate) fn record(
-    output: &Output,
-    regions: Vec<(Fill, Vec<Slab>)>,
-    first: usize,
-) -> Result<Vec<u16>> {
-    let place = |word: usize| (first + word) as u16;
-    let (mut rows, mut slabs) = (Vec::new(), Vec::new());
-    for (fill, own_slabs) in regions {
-        let (first, top) =
-            (slabs.len() as u16, own_slabs.iter().map(|slab: &Slab| slab.thickness).sum());
-        slabs.extend(own_slabs);
-        match fill {
-            Fill::Lesser([a, b]) => rows.push([place(a), place(b), first, top]),
-            // All but the last row only hand their degree on.
-            Fill::Greatest(words) => {
-                let row = |(at, &word): (usize, &usize)| {
-                    [place(word), place(word), first, if at + 1 < words.len() { 0 } else { top }]
-                };
-                rows.extend(words.iter().enumerate().map(row));
-            }
-        }
-        limits::OUTPUT_CORNERS.check(rows.len().max(slabs.len()) + 1, &output.name.span)?;
-    }
-    let head = [degree::to_bits(share(output, output.default)), rows.len() as u16];
-    Ok(head.into_iter().chain(rows.into_iter().flatten()).chain(slabs::records(&slabs)).collect())
 }
 
 fn sliced_regions(output: &Output, words: &[(Curve, String)]) -> Result<Vec<(Fill, Vec<Slab>)>> {

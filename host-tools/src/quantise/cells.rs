@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use fuzzy_petri::internal::CLOCK_CELLS;
 
+use super::inference::Inferences;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::text::Span;
-use crate::emit::inference::Inferences;
+
 use crate::program::Program;
 use crate::program::ops::Cell;
 
@@ -26,12 +27,12 @@ pub(crate) struct Cells {
     pub(crate) tails: Vec<Option<u16>>,
     /// The first of the two cells of each output that keeps its value. Its weights follow them.
     pub(crate) kept: Vec<Option<u16>>,
-    pub(crate) inferences: Inferences,
+
     pub(crate) clocks: Range<u16>,
 }
 
 impl Cells {
-    pub(crate) fn new(program: &Program<'_>) -> Result<Self> {
+    pub(super) fn new(program: &Program<'_>, inferences: &Inferences) -> Result<Self> {
         let model = program.model;
         let mut next = model.places.len() + 1;
         let mut take = |count: usize| {
@@ -39,7 +40,7 @@ impl Cells {
             (next - count) as u16
         };
         let (mut words, mut negated, mut bounds) = (Vec::new(), Vec::new(), vec![take(0)]);
-        let (inferences, mut tails) = (Inferences::new(program)?, Vec::new());
+        let mut tails = Vec::new();
         for variable in &model.variables {
             words.extend(variable.words.clone().map(|word| program.matched[word].then(|| take(1))));
             tails.push(
@@ -79,7 +80,6 @@ impl Cells {
             known,
             tails,
             kept,
-            inferences,
             clocks,
         })
     }

@@ -2,9 +2,9 @@
 
 use fuzzy_petri::internal::CRC;
 
-use super::envelope::postcard_bytes;
 use super::halves;
 use crate::model::Variable;
+use crate::model::names::postcard_bytes;
 
 /// A kept variable, or one symbol of it.
 pub(crate) struct Row {
@@ -15,7 +15,7 @@ pub(crate) struct Row {
     pub(crate) readings: [i32; 2],
 }
 
-pub(crate) fn rows(variables: &[Variable]) -> Vec<Row> {
+pub(super) fn rows(variables: &[Variable]) -> Vec<Row> {
     let mut rows = Vec::new();
     for (variable, of) in variables.iter().enumerate().filter(|(_, of)| of.is_kept) {
         let (name, symbols) = (&of.name.value, of.universe.symbols());

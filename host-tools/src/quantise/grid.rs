@@ -3,6 +3,7 @@
 use fuzzy_petri::internal::{GridKind, STEP_BITS};
 
 use super::halves;
+use super::variables::Locator;
 use crate::model::Variable;
 use crate::model::universe::{HALF, Universe};
 
@@ -10,14 +11,18 @@ use crate::model::universe::{HALF, Universe};
 const SLACK: f64 = 1e-6;
 
 /// Whether the grid is the whole numbers in the variable's own unit, which need no record.
-pub(crate) fn is_whole(variable: &Variable) -> bool {
+fn is_whole(variable: &Variable) -> bool {
     let universe = &variable.universe;
     let [low, high] = universe.ends();
     !variable.is_wide()
         && (variable.scale, variable.offset) == (1.0, 0.0)
         && [low, high].into_iter().all(|end| f64::from(end as i32) == end)
         && high - low == (universe.len() - 1) as f64
-        && (0..universe.len()).all(|position| universe.value(position) == low + position as f64)
+        && match universe {
+            Universe::Range { step, .. } if *step == 1.0 => true,
+            _ => (0..universe.len())
+                .all(|position| universe.value(position) == low + position as f64),
+        }
 }
 
 /// The least and greatest integer readings within the range.
@@ -56,19 +61,19 @@ enum Layout {
     Listed,
 }
 
-fn layout(variable: &Variable, has_pieces: bool) -> Layout {
+fn layout(variable: &Variable) -> Layout {
     /// Up to here a list is no more than 16 KB.
     const MOST_LISTED: usize = 1_024;
     match variable.universe {
         _ if is_whole(variable) => Layout::Whole,
         Universe::Range { step, .. } => match exact_pieces(variable, step) {
-            Some(pieces) if pieces.len() > 1 && has_pieces => Layout::Pieces(pieces),
+            Some(pieces) if pieces.len() > 1 => Layout::Pieces(pieces),
             None if variable.has_long_steps() && variable.universe.len() <= MOST_LISTED => {
                 Layout::Listed
             }
             _ => Layout::Even { step },
         },
-        _ => pieces(variable).filter(|_| has_pieces).map_or(Layout::Listed, Layout::Pieces),
+        _ => pieces(variable).map_or(Layout::Listed, Layout::Pieces),
     }
 }
 
@@ -81,7 +86,8 @@ fn exact_pieces(variable: &Variable, step: f64) -> Option<Vec<[usize; 2]>> {
     let stretch_from = |first: usize| Stretch::new(variable, first, universe.value(last), step);
     let (mut stretch, mut pieces) = (stretch_from(0), vec![[0, last]]);
     let origin = variable.reading(universe.value(0));
-    for position in 1..=last {
+    let mut position = 1;
+    while position <= last {
         let edge = (origin + (position as f64 - HALF) * step * variable.scale).ceil() as i64;
         let is_exact = |stretch: &Stretch| {
             let readings = [edge.saturating_sub(1), edge].into_iter();
@@ -100,6 +106,9 @@ fn exact_pieces(variable: &Variable, step: f64) -> Option<Vec<[usize; 2]>> {
             pieces.last_mut()?[1] = position - 1;
             pieces.push([position - 1, last]);
         }
+        // On a fine grid, the positions up to that reading's own have the same edge.
+        position =
+            universe.nearest((edge as f64 - variable.offset) / variable.scale).max(position) + 1;
     }
     Some(pieces)
 }
@@ -112,12 +121,30 @@ fn step_of(variable: &Variable, [first, last]: [usize; 2]) -> f64 {
     }
 }
 
-pub(crate) fn record(variable: &Variable, is_format_2: bool) -> Option<Vec<u16>> {
-    if variable.is_wide() {
-        return Some(super::wide::record(variable));
-    }
+/// The two ways to a position: for source code, and for an image. Format 1 has no pieces.
+pub(super) fn locator_and_record(
+    variable: &Variable,
+    has_pieces: bool,
+) -> (Locator, Option<Vec<u16>>) {
+    let (layout, [_, high]) = (layout(variable), variable.universe.ends());
+    let piece = |&ends: &[usize; 2]| Stretch::new(variable, ends[0], high, step_of(variable, ends));
+    let locator = match layout {
+        Layout::Whole => Locator::Stretches(vec![Stretch::new(variable, 0, high, 1.0)]),
+        Layout::Even { step } => Locator::Stretches(vec![Stretch::new(variable, 0, high, step)]),
+        Layout::Pieces(ref pieces) => Locator::Stretches(pieces.iter().map(piece).collect()),
+        Layout::Listed => Locator::Thresholds(thresholds(variable)),
+    };
+    let layout = match (layout, &variable.universe) {
+        (Layout::Pieces(_), &Universe::Range { step, .. }) if !has_pieces => Layout::Even { step },
+        (Layout::Pieces(_), _) if !has_pieces => Layout::Listed,
+        (layout, _) => layout,
+    };
+    (locator, record(variable, layout))
+}
+
+fn record(variable: &Variable, layout: Layout) -> Option<Vec<u16>> {
     let universe = &variable.universe;
-    let (head, numbers) = match layout(variable, is_format_2) {
+    let (head, numbers) = match layout {
         Layout::Whole => return None,
         Layout::Even { step } => {
             (vec![GridKind::Even as u16], even(variable, universe.ends(), step).to_vec())
@@ -161,26 +188,14 @@ impl Stretch {
     }
 
     /// For a reading from its least on.
-    fn position(&self, reading: i64) -> usize {
+    pub(super) fn position(&self, reading: i64) -> usize {
         let travelled = u128::from(reading.abs_diff(self.least.into())) * u128::from(self.rate);
         self.first + ((travelled + u128::from(self.start)) >> STEP_BITS) as usize
     }
 }
 
-/// `None` for a short list.
-pub(crate) fn stretches(variable: &Variable) -> Option<Vec<Stretch>> {
-    let [_, high] = variable.universe.ends();
-    let piece = |ends: [usize; 2]| Stretch::new(variable, ends[0], high, step_of(variable, ends));
-    match layout(variable, true) {
-        Layout::Whole => Some(vec![Stretch::new(variable, 0, high, 1.0)]),
-        Layout::Even { step } => Some(vec![Stretch::new(variable, 0, high, step)]),
-        Layout::Pieces(pieces) => Some(pieces.into_iter().map(piece).collect()),
-        Layout::Listed => None,
-    }
-}
-
 /// For each position of a list but the first, the least integer reading that goes to it.
-pub(crate) fn thresholds(variable: &Variable) -> Vec<i64> {
+fn thresholds(variable: &Variable) -> Vec<i64> {
     let value = |at: usize| fixed(variable.reading(variable.universe.value(at))) as i64;
     // Rounding the two values may have lifted an exact tie.
     let least =

@@ -2,6 +2,7 @@
 
 use fuzzy_petri::internal::{FINE_BITS, LEVEL_BITS};
 
+use super::cells::Cells;
 use crate::base::degree::FULL_SCALE;
 use crate::base::error::Result;
 use crate::base::exact;
@@ -17,12 +18,25 @@ const WHOLE: f64 = FULL_SCALE * (1 << FINE_BITS) as f64;
 /// A level, where the output's low end is 0, with `FINE_BITS` and `LEVEL_BITS` more bits.
 pub(crate) struct Level {
     pub(crate) variables: Linear,
-    /// The weight of each output's value from 0 to 65535.
-    pub(crate) outputs: Vec<(usize, i64)>,
+    /// What it takes of outputs, each with its weight.
+    pub(crate) outputs: Vec<(Named, i64)>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Named {
+    /// One of the two cells of an output that keeps its value.
+    Cell(u16),
+    /// The value of any other, from 0 to 65535.
+    Output(usize),
 }
 
 impl Level {
-    pub(crate) fn new(program: &Program<'_>, output: &Output, sum: &Sum) -> Result<Self> {
+    pub(super) fn new(
+        program: &Program<'_>,
+        cells: &Cells,
+        output: &Output,
+        sum: &Sum,
+    ) -> Result<Self> {
         let model = program.model;
         let [low, high] = output.range;
         let unit = libm::ldexp(WHOLE, LEVEL_BITS as i32) / (high - low);
@@ -37,7 +51,13 @@ impl Level {
             let (factor, [low, high]) =
                 (exact::float(&sum.factor(Quantity::Output(named))), model.outputs[named].range);
             (constant, size) = (constant + factor * low, size + (factor * (high - low)).abs());
-            outputs.push((named, whole(factor * (high - low) / FULL_SCALE)));
+            let weight = whole(factor * (high - low) / FULL_SCALE);
+            outputs.extend(match cells.kept[named] {
+                Some(fine) => {
+                    vec![(Named::Cell(fine), weight >> FINE_BITS), (Named::Cell(fine + 1), weight)]
+                }
+                None => vec![(Named::Output(named), weight)],
+            });
         }
         // All the levels, each times a degree, add up in 64 bits.
         let most = libm::ldexp(1.0, 62) / FULL_SCALE.max(libm::ldexp(1.0, LEVEL_BITS as i32));
@@ -76,7 +96,7 @@ impl Level {
 }
 
 /// An output's default, as its two cells hold it.
-pub(crate) fn default(output: &Output) -> [u16; 2] {
+pub(super) fn default(output: &Output) -> [u16; 2] {
     let [low, high] = output.range;
     let value = libm::round((output.default - low) / (high - low) * WHOLE) as u32;
     [(value % (1 << FINE_BITS)) as u16, (value >> FINE_BITS) as u16]

@@ -3,19 +3,22 @@
 use crate::base::text::{format_duration, short};
 use crate::model::names::array_of;
 use crate::model::universe::{Universe, tidy};
-use crate::model::{Model, Variable};
-use crate::program::ops::{Linear, Weights};
+
+use crate::program::ops::{Bound, Cell, Linear, Weights};
 use crate::program::{Owner, Program};
 
 /// The value at a position.
-pub(super) fn value(of: &Variable, position: usize) -> Option<String> {
+pub(crate) fn value(program: &Program<'_>, variable: usize, position: usize) -> Option<String> {
+    let of = &program.model.variables[variable];
     (position < of.universe.len())
         .then(|| format!("{} {}", of.universe.text(position), of.unit).trim_end().to_owned())
 }
 
 /// What a variable's positions stand for.
-pub(super) fn grid(of: &Variable) -> String {
-    let [first, last] = [0, of.universe.len() - 1].map(|at| value(of, at).unwrap_or_default());
+pub(crate) fn grid(program: &Program<'_>, variable: usize) -> String {
+    let of = &program.model.variables[variable];
+    let [first, last] =
+        [0, of.universe.len() - 1].map(|at| value(program, variable, at).unwrap_or_default());
     match of.universe {
         Universe::Range { step, .. } => format!("Steps of {step}, from {first} at 0 up to {last}."),
         Universe::Numbers(_) | Universe::Symbols(_) | Universe::Boolean => {
@@ -25,9 +28,9 @@ pub(super) fn grid(of: &Variable) -> String {
 }
 
 /// Where a sum of positions reaches 0, as an equation of values. It reads the same for each member of an array.
-pub(super) fn edge(model: &Model, sum: &Linear) -> Option<String> {
+pub(crate) fn edge(program: &Program<'_>, sum: &Linear) -> Option<String> {
     let term = |(variable, weights): &(usize, Weights)| {
-        let of = &model.variables[*variable];
+        let of = &program.model.variables[*variable];
         let (&Weights::Even(weight), &Universe::Range { low, step, .. }) = (weights, &of.universe)
         else {
             return None;
@@ -53,7 +56,7 @@ pub(super) fn edge(model: &Model, sum: &Linear) -> Option<String> {
 }
 
 /// What a clock counts.
-pub(super) fn clock(program: &Program<'_>, clock: usize) -> String {
+pub(crate) fn clock(program: &Program<'_>, clock: usize) -> String {
     let (model, ms) = (program.model, format_duration(program.clocks[clock].ms as u32));
     match program.clocks[clock].owner {
         Owner::Transition(at) => transition(program, at),
@@ -65,7 +68,7 @@ pub(super) fn clock(program: &Program<'_>, clock: usize) -> String {
 }
 
 /// The transition, much as its model has it.
-pub(super) fn transition(program: &Program<'_>, transition: usize) -> String {
+pub(crate) fn transition(program: &Program<'_>, transition: usize) -> String {
     let (model, of) = (program.model, program.actions[transition].transition);
     let place = |place: usize| model.places[place].name.value.as_str();
     let groups = of.groups.iter().map(|&group| model.groups[group].name.value.as_str());
@@ -83,4 +86,18 @@ pub(super) fn transition(program: &Program<'_>, transition: usize) -> String {
     ];
     let parts = parts.into_iter().filter(|(_, text)| !text.is_empty());
     format!("{}:{}", of.name, parts.map(|(key, text)| format!(" {key} {text}")).collect::<String>())
+}
+
+/// What keeps a cell up to date, if it is a flag or a derived variable.
+pub(crate) fn definition(program: &Program<'_>, cell: Cell) -> Option<String> {
+    let model = program.model;
+    if let Some(variable) = program.variable_of(cell) {
+        return Some(model.set_text(variable, model.variables[variable].definition()?));
+    }
+    let flag = model.flags.iter().find(|flag| Cell::Place(flag.place) == cell)?;
+    Some(format!("{}: {}", model.places[flag.place].name, flag.texts.join(", ")))
+}
+
+pub(crate) fn bound((Bound::AtLeast(degree) | Bound::Above(degree)): Bound) -> String {
+    short(degree)
 }

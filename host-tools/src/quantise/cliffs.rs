@@ -56,10 +56,15 @@ pub(super) struct Cliffs {
 }
 
 impl Cliffs {
-    pub(super) fn of(program: &Program<'_>, words: std::ops::Range<usize>) -> Self {
+    /// `weighed` has the rules of the outputs with operators.
+    pub(super) fn of(
+        program: &Program<'_>,
+        weighed: &[&Action<'_>],
+        words: std::ops::Range<usize>,
+    ) -> Self {
         let (model, mut cliffs) = (program.model, Self::default());
         let is_own = |cell: &Cell| matches!(cell, Cell::Match(word) | Cell::Mismatch(word) if words.contains(word));
-        for rule in &program.actions {
+        for rule in weighed {
             for &(place, beta) in &rule.drives {
                 let inference =
                     model.places[place].output.and_then(|output| model.outputs[output].inference);

@@ -67,6 +67,23 @@ impl Slab {
         Self { thickness: u16::MAX, width: [1.0, 0.0], lever: [position, 0.0, 0.0] }
     }
 
+    /// What a height in it is multiplied by, to use all 16 bits.
+    pub(super) fn stretch(&self) -> u16 {
+        1 << self.thickness.leading_zeros()
+    }
+
+    /// When it is full, where the range is 1 wide and 1 high.
+    pub(super) fn area(&self) -> f64 {
+        let top = Self::argument(self.thickness, self.thickness.into());
+        (self.width[0] + self.width[1] * top) * f64::from(self.thickness) / FULL_SCALE
+    }
+
+    /// With its levers from the middle of the range.
+    pub(super) fn about_the_middle(&self) -> Self {
+        let ([width, slope], [lever, lever_slope, bend]) = (self.width, self.lever);
+        Self { lever: [lever - width / 2.0, lever_slope - slope / 2.0, bend], ..*self }
+    }
+
     fn argument(thickness: u16, filled: f64) -> f64 {
         libm::ldexp(filled, thickness.leading_zeros() as i32 - 16)
     }
@@ -129,27 +146,23 @@ impl Slab {
 
 /// One output's slabs. Each has 16-bit coefficients and an exponent, on a scale where the sum of
 /// them all still fits 31 bits.
-pub(crate) fn records(slabs: &[Slab]) -> impl Iterator<Item = u16> {
+pub(super) fn scaled(slabs: &[&Slab]) -> Vec<super::area::Slab> {
     // With room for rounding.
     const LARGEST: f64 = 32_760.0;
-    let mut unit = LARGEST / slabs.iter().map(Slab::magnitude).fold(0.0, f64::max);
+    let mut unit = LARGEST / slabs.iter().map(|slab| slab.magnitude()).fold(0.0, f64::max);
     let total: f64 = slabs.iter().map(|slab| slab.magnitude() * f64::from(slab.thickness)).sum();
     while total * unit > f64::from(1 << 30) {
         unit /= 2.0;
     }
-    slabs.iter().flat_map(move |slab| {
+    let scaled = |slab: &&Slab| {
         let exponent = (0..32)
             .rfind(|&exponent| libm::ldexp(slab.magnitude() * unit, exponent) < LARGEST + 1.0)
             .unwrap_or(0);
-        let terms = slab
-            .width
-            .into_iter()
-            .chain(slab.lever)
-            .map(move |term| libm::round(libm::ldexp(term * unit, exponent)) as i16 as u16);
-        [slab.thickness, 1 << slab.thickness.leading_zeros(), exponent as u16]
-            .into_iter()
-            .chain(terms)
-    })
+        let whole = |term: f64| libm::round(libm::ldexp(term * unit, exponent)) as i16 as u16;
+        let ([a0, a1], [m0, m1, m2]) = (slab.width.map(whole), slab.lever.map(whole));
+        [slab.thickness, slab.stretch(), exponent as u16, a0, a1, m0, m1, m2]
+    };
+    slabs.iter().map(scaled).collect()
 }
 
 /// Slabs from the bottom up, each as thick as it can be. `allowed` is the error at a height.

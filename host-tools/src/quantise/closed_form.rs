@@ -1,0 +1,109 @@
+//! Rounds all of an output's slabs to one scale, if that is fine enough. They then need no exponents.
+
+use super::area;
+use super::regions::{self, Fill};
+use super::slabs::Slab;
+use crate::base::degree::FULL_SCALE;
+use crate::model::{Output, Terms};
+
+/// Past this many slabs, an output's table is smaller than its code.
+const MOST_SLABS: usize = 32;
+/// A word's area must be at least this many units.
+const LEAST_AREA: f64 = 2_000.0;
+/// A coefficient has 15 bits and a sum 31, with room for rounding.
+const LARGEST: f64 = 32_000.0;
+/// In 65535ths of the range, how far a level may move.
+const MOST_LEVEL_ERROR: f64 = 1.0;
+
+type Regions = [(Fill, Vec<Slab>)];
+
+/// One for each slab of each region.
+pub(super) fn slabs(output: &Output, regions: &Regions) -> Option<Vec<area::Slab>> {
+    let all = || regions.iter().flat_map(|(_, slabs)| slabs);
+    if !(1..=MOST_SLABS).contains(&all().count()) {
+        return None;
+    }
+    let unit = match &output.terms {
+        Terms::Levels(levels) => unit_of_levels(output, levels)?,
+        Terms::Words(_) | Terms::Sums(_) => unit_of_words(output, regions)?,
+    };
+    Some(all().map(|slab| rounded(slab, unit)).collect())
+}
+
+/// The greatest even number for the whole range at which every level is nearly whole.
+fn unit_of_levels(output: &Output, levels: &[f64]) -> Option<f64> {
+    let shares: Vec<f64> = levels.iter().map(|&level| regions::share(output, level)).collect();
+    let reach = shares.iter().fold(1.0, |most: f64, share| most.max(2.0 * (share - 0.5).abs()));
+    let largest = (LARGEST / reach / levels.len() as f64) as u16;
+    let error = |unit: f64| {
+        let errors = shares.iter().map(|share| (libm::round(share * unit) / unit - share).abs());
+        errors.fold(0.0, f64::max) * FULL_SCALE
+    };
+    let units = || (largest / 4..=largest / 2).rev().map(|half| 2.0 * f64::from(half.max(1)));
+    units()
+        .find(|&unit| error(unit) < 1e-3)
+        .or_else(|| units().find(|&unit| error(unit) <= MOST_LEVEL_ERROR))
+}
+
+/// What a width of the whole range is.
+fn unit_of_words(output: &Output, regions: &Regions) -> Option<f64> {
+    let (mut union, mut areas) = (0.0, vec![0.0; output.places.len()]);
+    let mut overlaps = areas.clone();
+    for (fill, slabs) in regions {
+        let area: f64 = slabs.iter().map(Slab::area).sum();
+        union += area;
+        match fill {
+            Fill::Greatest(words) => words.iter().for_each(|&word| areas[word] += area),
+            Fill::Lesser([first, _]) => overlaps[*first] -= area,
+        }
+    }
+    // Source code adds a word, and only then takes away its overlaps with later ones.
+    let most = union + overlaps.into_iter().fold(0.0, f64::max);
+    let slabs = || regions.iter().flat_map(|(_, slabs)| slabs);
+    let magnitudes =
+        slabs().flat_map(|slab| [slab.magnitude(), slab.about_the_middle().magnitude()]);
+    let largest = libm::floor(LARGEST / magnitudes.fold(most, f64::max));
+    // If the commonest slope of a word's sides is a power of two, its product is a shift.
+    let slopes =
+        || slabs().map(|slab| slab.width[1].abs()).filter(|slope| slope * largest >= 256.0);
+    let sharing =
+        |slope: f64| slopes().filter(|other| (other - slope).abs() * largest < 0.25).count();
+    let shifting = slopes()
+        .max_by_key(|&slope| sharing(slope))
+        .filter(|&slope| 2 * sharing(slope) > slabs().count())
+        .map(|slope| libm::exp2(libm::floor(libm::log2(slope * largest))) / slope);
+    let is_fine = |unit: &f64| areas.iter().all(|area| area * unit >= LEAST_AREA);
+    shifting.into_iter().chain([largest]).find(is_fine)
+}
+
+fn rounded(slab: &Slab, unit: f64) -> area::Slab {
+    let [width, slope, _] = whole_terms([slab.width[0], slab.width[1], 0.0], unit);
+    let [lever, lever_slope, bend] = whole_terms(slab.about_the_middle().lever, unit);
+    let terms = [width, slope, lever + (width >> 1), lever_slope + (slope >> 1), bend];
+    let [a0, a1, m0, m1, m2] = terms.map(|term| term as i16 as u16);
+    [slab.thickness, slab.stretch(), 0, a0, a1, m0, m1, m2]
+}
+
+/// A line that falls to 0 at a whole number stays one, since it then takes one product less.
+fn whole_terms(terms: [f64; 3], unit: f64) -> [i32; 3] {
+    let [constant, slope, bend] = terms.map(|term| term * unit);
+    let whole = |term: f64| libm::round(term) as i32;
+    let kept = |term: f64| if term.abs() < 1.5 { 0 } else { whole(term) };
+    let root = libm::round(-constant / slope);
+    if kept(bend) == 0 && (1.0..=2.0).contains(&root) && (constant + root * slope).abs() < 0.5 {
+        return [-(root as i32) * whole(slope), whole(slope), 0];
+    }
+    [whole(constant), if kept(bend) == 0 { kept(slope) } else { whole(slope) }, kept(bend)]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::whole_terms;
+
+    #[test]
+    fn a_triangle_keeps_its_apex_and_its_mirror_image_its_numbers() {
+        assert_eq!(whole_terms([0.200_13, -0.100_07, 0.0], 10_000.0), [2_002, -1_001, 0]);
+        assert_eq!(whole_terms([-0.200_13, 0.100_07, 0.0], 10_000.0), [-2_002, 1_001, 0]);
+        assert_eq!(whole_terms([0.25, -0.1, 0.000_01], 10_000.0), [2_500, -1_000, 0]);
+    }
+}
