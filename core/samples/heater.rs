@@ -186,12 +186,12 @@ mod steps {
         if cell[PLACE_HEATER_OFF] != 0 {
             let height = cell[PLACE_HEATER_OFF];
             area += strip(10660, height);
-            moment -= strip(5330, height);
+            moment += strip(-5330, height);
         }
         if cell[PLACE_HEATER_LOW] != 0 {
             let height = cell[PLACE_HEATER_LOW];
             area += strip(10660, height);
-            moment -= strip(1599, height);
+            moment += strip(-1599, height);
         }
         if cell[PLACE_HEATER_FULL] != 0 {
             let height = cell[PLACE_HEATER_FULL];

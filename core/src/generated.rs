@@ -7,7 +7,7 @@ use crate::tables::{LEVEL_BITS, Output, Variable, join};
 use crate::{Input, Net, Readings, StepError, TransitionId, VariableId};
 
 pub use crate::NONE as NO_VALUE;
-pub use crate::engine::centroid::{centre_of, share};
+pub use crate::engine::centroid::share;
 pub use crate::engine::curve::curve;
 pub use crate::engine::inference::{mean, triple_product, weighted};
 pub use crate::engine::weight::{Hedge, Method, Operator, Weight};
@@ -237,10 +237,10 @@ pub fn product(a: u16, b: u16) -> u32 {
     u32::from(a) * u32::from(b)
 }
 
-/// How far a line has risen at `x`, where 65536 is 1.
+/// Its high half.
 #[inline(always)]
-pub fn rise(x: u16, slope: u16) -> i32 {
-    (product(x, slope) >> 16) as i32
+pub fn high_product(a: u16, b: u16) -> u16 {
+    (product(a, b) >> 16) as u16
 }
 
 /// The area of a strip, whose width fits 16 bits.
@@ -346,4 +346,15 @@ pub fn defuzzify(cells: &mut [u16], kept: usize, rows: &[[u16; 8]], row: u16) {
 #[inline(always)]
 pub fn hold(cells: &mut [u16], first: usize, weight: Weight) {
     set_pair(cells, first, weight.0);
+}
+
+/// The [`share`] of a moment about the middle of the range, for an even area of 0 or more.
+#[inline(always)]
+pub fn centre_of(moment: i32, area: i32, otherwise: u16) -> u16 {
+    match moment.wrapping_add(area >> 1) {
+        from_end if (from_end as u32) < area as u32 && area > 0 => share(from_end, area),
+        _ if area <= 0 => otherwise,
+        ..0 => 0,
+        _ => u16::MAX,
+    }
 }

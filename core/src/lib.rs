@@ -98,7 +98,7 @@ pub use storage::Storage;
 /// What `fuzzy-petri-tools` shares with this crate to write its formats. Not part of the API.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::engine::centroid::{closed_form_sums, closed_form_terms};
+    pub use crate::engine::centroid::closed_form_sums;
     pub use crate::engine::curve::{LOGARITHMIC, PIECE_BITS, Piece, along};
     pub use crate::engine::matching::segment_degree;
     pub use crate::engine::weight::{Hedge, Method, Operator, Weight};

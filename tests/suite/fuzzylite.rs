@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use fuzzy_petri_tools::{Model, Options, reference};
 
-use crate::support::engines::{device, step};
+use crate::support::engines::{assert_same_run, device, step};
 use crate::support::systems::{self, RANGES, fuzzylite, sample};
 use crate::support::{BIT, Folder, compile, inputs, load, seeds};
 
@@ -79,6 +79,15 @@ fn narrow_terms_and_gaps_agree_with_fuzzylite() {
         let (mut device, mut oracle) = (device(compiled.net()), reference::Controller::new(&model));
         let has_tails = text.split("OutputVariable").next().unwrap().contains("Gaussian");
         let holds = text.contains("lock-previous: true");
+        let run = readings
+            .iter()
+            .flat_map(|[a, b]| [format!("a={a}"), format!("b={b}"), "sample".to_owned()]);
+        assert_same_run(
+            &model,
+            compiled.net(),
+            &inputs(&model, &run.collect::<Vec<_>>()),
+            [1e-3, 5e-3],
+        );
         let mut is_comparable = true;
         for ([a, b], answer) in readings.iter().zip(answers) {
             let inputs = [format!("a={a}"), format!("b={b}"), "sample".to_owned()]
@@ -87,7 +96,7 @@ fn narrow_terms_and_gaps_agree_with_fuzzylite() {
                 .each_ref()
                 .map(|input| (step(&mut device, &model, input), oracle.step(input)));
             let (seen, fired) = &seen[2];
-            // The manual's promise leaves out faint rules, and the far tails of curves.
+            // Below 1/65535 a degree is 0 for us and not for fuzzylite, so there the reference is the judge.
             is_comparable = match fired.is_empty() {
                 true => !has_tails && (is_comparable || !holds),
                 false => oracle.marking().iter().any(|&degree| degree >= 0.1),
@@ -143,6 +152,9 @@ fn every_operator_shape_and_method_agrees_with_fuzzylite() {
         let (compiled, (_, [low, high])) = (compile(&model), model.outputs().next().unwrap());
         let (mut device, mut oracle) = (device(compiled.net()), reference::Controller::new(&model));
         let rows = system.readings(seed, 25);
+        // Where fuzzylite has no settled answer, the reference still has.
+        let run: Vec<String> = rows.iter().flat_map(|row| sample(row)).collect();
+        assert_same_run(&model, compiled.net(), &inputs(&model, &run), [1e-3, 5e-3]);
         for (row, answer) in rows.iter().zip(settled_answers(&folder, &system, &rows, high - low)) {
             let mut found = [0.0; 2];
             for input in inputs(&model, &sample(row)) {

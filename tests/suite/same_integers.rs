@@ -3,7 +3,8 @@
 
 use std::time::Duration;
 
-use fuzzy_petri::OutputId;
+use fuzzy_petri::internal::{Hint, Opcode};
+use fuzzy_petri::{ImageInfo, Input, Net, OutputId, VariableId};
 use fuzzy_petri_tools::{Options, Verdict, reference};
 use proptest::prelude::*;
 use xtask::c::Machine;
@@ -12,7 +13,7 @@ use crate::generated_c::assert_follows;
 use crate::support::edges::{Edge, config, edges};
 use crate::support::engines::device;
 use crate::support::generated::Case;
-use crate::support::{BIT, compile, inputs, model, seeds};
+use crate::support::{BIT, assert_near, compile, inputs, model, seeds};
 
 proptest! {
     #![proptest_config(config(150))]
@@ -75,4 +76,37 @@ fn the_c_passes_no_proved_bound_by_more_than_the_tolerance() {
     }
     assert!(5 * proved.len() >= all.len() && proved.len() < all.len(), "{}", proved.len());
     assert_follows(Machine::Host, &proved, 32);
+}
+
+/// Such a runtime sees each hint as a `Count` with no modifier, which does nothing.
+#[test]
+fn a_runtime_that_knows_no_hints_gives_nearly_the_same() {
+    let variable = |name: &str| {
+        format!(
+            "variables.{name} = {{ range = [0, 10], step = 1, initial = 0, words = {{ lo = 'falling(0, 10)', hi = 'rising(0, 10)' }} }}\n"
+        )
+    };
+    let rules = "outputs.y = { range = [0, 100], default = 0, aggregation = 'sum', levels = { lo = '2 * a', hi = '90 - b' } }
+        transitions.low = { when = 'a.lo and b.lo', to = ['y.lo'] }
+        transitions.high = { when = 'a.hi and b.lo', to = ['y.hi'] }";
+    let compiled = compile(&model(&(variable("a") + &variable("b") + rules)));
+    let mut tables = vec![0; ImageInfo::read(compiled.image()).unwrap().table_words];
+    Net::load(compiled.image(), &mut tables).unwrap();
+    let hints = [Hint::Product, Hint::Vote, Hint::Load]
+        .map(|hint| Opcode::Count as u16 | (hint as u16) << 8);
+    let plain = |&word: &u16| if hints.contains(&word) { Opcode::Count as u16 } else { word };
+    let stripped: Vec<u16> = tables.iter().map(plain).collect();
+    assert_eq!(stripped.iter().zip(&tables).filter(|(a, b)| a != b).count(), 5);
+    for tables in [&tables, &stripped] {
+        let mut core = device(Net::from_tables(tables).unwrap());
+        for (variable, reading) in [(0, 2), (1, 5)] {
+            core.step(Input::Reading(VariableId::new(variable), reading)).unwrap();
+        }
+        // The weights are 0.5 and 0.2, and the levels 4 and 85.
+        assert_near(
+            &[f64::from(core.output(OutputId::new(0)).to_bits()) * BIT],
+            &[0.19 / 0.7],
+            1e-4,
+        );
+    }
 }

@@ -10,7 +10,7 @@
 
 use super::{get, lesser};
 use crate::tables::{FINE_BITS, Output, Slab};
-use crate::{Linked, Net, OutputId};
+use crate::{Form, Linked, Net, OutputId};
 
 /// A smaller area has lost too many bits to rounding, so it is summed again with a gain.
 const PRECISE_AREA: i32 = 1 << 22;
@@ -18,17 +18,14 @@ const GAIN_STEP: i32 = 7;
 /// Enough for the least degree in the narrowest word.
 const MOST_GAIN: i32 = 7 * GAIN_STEP;
 
-struct Sums {
-    area: i32,
-    /// About the low end of the range, which is 1 wide, or in closed form about its middle.
-    moment: i32,
-    /// Both are multiplied by 2 to this power.
-    gain: i32,
-    is_marked: bool,
+#[inline(always)]
+pub(crate) fn value(net: Net<'_, impl Linked>, cells: &[u16], id: OutputId) -> Option<u16> {
+    // Where the code may ask for a value too, one copy serves both.
+    if net.links(Form::LargeSums) { outlined(&net, cells, id) } else { inlined(net, cells, id) }
 }
 
 #[inline(always)]
-pub(crate) fn value(net: Net<'_, impl Linked>, cells: &[u16], id: OutputId) -> Option<u16> {
+fn inlined(net: Net<'_, impl Linked>, cells: &[u16], id: OutputId) -> Option<u16> {
     let output = net.output(id)?;
     if net.has_code() && output.regions.is_empty() {
         // An output with sums has its first cell where another has its default.
@@ -40,66 +37,69 @@ pub(crate) fn value(net: Net<'_, impl Linked>, cells: &[u16], id: OutputId) -> O
 
 #[inline(always)]
 pub(crate) fn of_regions(output: &Output<'_>, cells: &[u16]) -> Option<u16> {
-    let mut sums = Sums { area: 0, moment: 0, gain: 0, is_marked: false };
+    if !output.is_closed_form() {
+        return with_exponents(output, cells);
+    }
+    let [area, moment] = add_up(output, cells, closed_form_sums)?;
+    Some(if area > 0 { share(moment, area) } else { output.default })
+}
+
+#[inline(never)]
+fn with_exponents(output: &Output<'_>, cells: &[u16]) -> Option<u16> {
+    let (mut gain, mut is_marked) = (0, false);
     loop {
-        sums.add_regions(output, cells)?;
-        if output.is_closed_form() {
-            return Some(centre_of(sums.moment, sums.area, output.default));
+        let [area, moment] = add_up(output, cells, |slab, filled| {
+            is_marked = true;
+            scaled_sums(slab, filled, gain)
+        })?;
+        if area >= PRECISE_AREA {
+            return Some(ratio(moment.max(0).min(area) as u32, area as u32));
         }
-        if sums.area >= PRECISE_AREA {
-            return Some(ratio(sums.moment.max(0).min(sums.area) as u32, sums.area as u32));
-        }
-        if !sums.is_marked || sums.gain == MOST_GAIN {
+        if !is_marked || gain == MOST_GAIN {
             return Some(output.default);
         }
-        sums = Sums { area: 0, moment: 0, gain: sums.gain + GAIN_STEP, ..sums };
+        gain += GAIN_STEP;
     }
 }
 
-/// One copy for the code, which seldom needs it.
 #[inline(never)]
 pub(super) fn outlined(net: &Net<'_, impl Linked>, cells: &[u16], id: OutputId) -> Option<u16> {
-    value(*net, cells, id)
+    inlined(*net, cells, id)
 }
 
-impl Sums {
-    #[inline(always)]
-    fn add_regions(&mut self, output: &Output<'_>, cells: &[u16]) -> Option<()> {
-        let mut handed_on = 0;
-        for region in output.regions {
-            let first = get(cells, region[0])?;
-            if first | handed_on == 0 {
-                continue;
-            }
-            let &[_, second, first_slab, top] = region;
-            let height = lesser(first, get(cells, second)?).max(core::mem::take(&mut handed_on));
-            if top == 0 {
-                handed_on = height;
-            } else {
-                self.add(output, first_slab.into(), lesser(height, top.into()))?;
-            }
+/// The area, and the moment about the low end of the range, which is 1 wide. `sums` gives those of a
+/// slab that is filled so high.
+#[inline(always)]
+fn add_up(
+    output: &Output<'_>,
+    cells: &[u16],
+    mut sums: impl FnMut(&Slab, u32) -> [i32; 2],
+) -> Option<[i32; 2]> {
+    let (mut area, mut moment, mut handed_on) = (0_i32, 0_i32, 0);
+    for region in output.regions {
+        let first = get(cells, region[0])?;
+        if first | handed_on == 0 {
+            continue;
         }
-        Some(())
-    }
-
-    #[inline(always)]
-    fn add(&mut self, output: &Output<'_>, mut next: usize, mut height: u32) -> Option<()> {
-        while height > 0 {
+        let &[_, second, first_slab, top] = region;
+        let height = lesser(first, get(cells, second)?).max(core::mem::take(&mut handed_on));
+        if top == 0 {
+            handed_on = height;
+            continue;
+        }
+        let (mut left, mut next) = (lesser(height, top.into()), usize::from(first_slab));
+        while left > 0 {
             let slab = output.slabs.get(next)?;
-            let filled = lesser(height, slab[0].into());
-            let [area, moment] = match output.is_closed_form() {
-                true => closed_form_sums(slab, filled),
-                false => scaled_sums(slab, filled, self.gain),
-            };
-            (self.area, self.moment) =
-                (self.area.wrapping_add(area), self.moment.wrapping_add(moment));
-            (height, next, self.is_marked) = (height - filled, next + 1, true);
+            let filled = lesser(left, slab[0].into());
+            let added = sums(slab, filled);
+            (area, moment) = (area.wrapping_add(added[0]), moment.wrapping_add(added[1]));
+            (left, next) = (left - filled, next + 1);
         }
-        Some(())
     }
+    Some([area, moment])
 }
 
-/// A slab's area and moment, when it is filled so high.
+/// Both sums are multiplied by 2 to the power `gain`.
 #[inline(always)]
 fn scaled_sums(
     &[_, stretch, exponent, a0, a1, m0, m1, m2]: &Slab,
@@ -108,52 +108,27 @@ fn scaled_sums(
 ) -> [i32; 2] {
     // Stretched to use all 16 bits, so that a thin slab needs no huge coefficients.
     let x = (filled * u32::from(stretch)) as i32;
-    let area = horner(signed(a0), signed(a1), x).wrapping_mul(filled as i32);
-    let moment =
-        horner(signed(m0), horner(signed(m1), signed(m2), x), x).wrapping_mul(filled as i32);
+    let horner = |constant: u16, slope: i32| signed(constant) + (slope.wrapping_mul(x) >> 16);
+    let area = horner(a0, signed(a1)).wrapping_mul(filled as i32);
+    let moment = horner(m0, horner(m1, signed(m2))).wrapping_mul(filled as i32);
     match i32::from(exponent) - gain {
         down @ 0.. => [area.wrapping_shr(down as u32), moment.wrapping_shr(down as u32)],
         up => [area.wrapping_shl(-up as u32), moment.wrapping_shl(-up as u32)],
     }
 }
 
-/// The same in closed form. The moment is about the middle of the range, and both are rounded alike
-/// for either sign, so words that balance each other come out exactly there.
+/// Only the powers of the height are rounded. So a symmetric word's centre does not move with its
+/// degree, and generated code may take moments about another point.
 #[inline(always)]
-pub fn closed_form_sums(slab: &[u16; 8], filled: u32) -> [i32; 2] {
-    let x = filled.wrapping_mul(slab[1].into()) as i32;
-    let [width, lever] = closed_form_terms(slab);
-    [mirrored(width, x).wrapping_mul(filled as i32), mirrored(lever, x).wrapping_mul(filled as i32)]
-}
-
-/// The coefficients of a slab's mean width, and of its mean lever about the middle of the range.
-#[inline(always)]
-pub fn closed_form_terms(&[.., a0, a1, m0, m1, m2]: &[u16; 8]) -> [[i32; 3]; 2] {
-    let [a0, a1] = [signed(a0), signed(a1)];
-    [[a0, a1, 0], [signed(m0) - (a0 >> 1), signed(m1) - (a1 >> 1), signed(m2)]]
-}
-
-/// A polynomial that starts below 0 is worked out as its negation.
-#[inline(always)]
-fn mirrored([constant, slope, bend]: [i32; 3], x: i32) -> i32 {
-    let sign = constant >> 31 | 1;
-    horner(sign * constant, horner(sign * slope, sign * bend, x), x).wrapping_mul(sign)
-}
-
-#[inline(always)]
-fn horner(constant: i32, slope: i32, x: i32) -> i32 {
-    constant + (slope.wrapping_mul(x) >> 16)
-}
-
-/// The [`share`] of a moment about the middle of the range, for an area of 0 or more.
-#[inline(always)]
-pub fn centre_of(moment: i32, area: i32, otherwise: u16) -> u16 {
-    match moment.wrapping_add(area >> 1) {
-        from_end if (from_end as u32) < area as u32 && area > 0 => share(from_end, area),
-        _ if area <= 0 => otherwise,
-        ..0 => 0,
-        _ => u16::MAX,
-    }
+pub fn closed_form_sums(&[_, stretch, _, a0, a1, m0, m1, m2]: &[u16; 8], filled: u32) -> [i32; 2] {
+    let x = filled.wrapping_mul(stretch.into());
+    let square = x.wrapping_mul(filled) >> 16;
+    let times = |coefficient: u16, power: u32| signed(coefficient).wrapping_mul(power as i32);
+    let moment = times(m0, filled).wrapping_add(times(m1, square));
+    [
+        times(a0, filled).wrapping_add(times(a1, square)),
+        moment.wrapping_add(times(m2, x.wrapping_mul(square) >> 16)),
+    ]
 }
 
 #[inline(always)]

@@ -182,7 +182,7 @@ impl<L: Linked> Machine<'_, L> {
             {
                 return Some(c);
             }
-            Opcode::Count if self.net.links(Form::Operators) => {
+            Opcode::Count if self.net.links(Form::Operators) && self.net.links(Form::LargeSums) => {
                 return self.hint(instruction, cells);
             }
             opcode if self.net.links(Form::Format3) && opcode as u16 >= FIRST_OF_FORMAT_3 => {
@@ -202,7 +202,7 @@ impl<L: Linked> Machine<'_, L> {
     /// Gives the number of instructions to pass over.
     #[inline(always)]
     fn hint(&mut self, &[word, a, b, c]: &Instruction, cells: &mut [u16]) -> Option<u16> {
-        let (is, weight) = (|hint: Hint| word >> 8 == hint as u16, self.held as u32);
+        let is = |hint: Hint| word >> 8 == hint as u16;
         if is(Hint::Product) || is(Hint::TripleProduct) {
             let (x, y) = (get(cells, a)?, get(cells, b)?);
             self.held = match is(Hint::Product) {
@@ -211,20 +211,18 @@ impl<L: Linked> Machine<'_, L> {
             } as i32;
             return Some(0);
         }
-        if !is(Hint::Vote) && !is(Hint::Mean) {
-            return Some(0);
+        let tally =
+            cells.get_mut(a.into()..).and_then(|rest| rest.as_chunks_mut().0.first_chunk_mut());
+        let weight = i64::from(self.held as u32);
+        if is(Hint::Vote) && weight > b.into() {
+            let ([total, moment], level) =
+                (tally?, self.sums.as_ref()?.sum >> (FINE_BITS + LEVEL_BITS));
+            inference::add_wide(total, weight);
+            inference::add_wide(moment, weight.wrapping_mul(level));
+        } else if is(Hint::Load) {
+            self.count.load(tally?);
         }
-        let level = self.sums.as_ref().map_or(0, |sums| sums.sum >> (FINE_BITS + LEVEL_BITS));
-        let mean = Count::in_cells(cells.get_mut(a.into()..)?.first_chunk_mut()?, |count| {
-            if is(Hint::Vote) && weight > b.into() {
-                count.add_any(weight, level as i32);
-            }
-            if is(Hint::Mean) { count.take_mean() } else { None }
-        })?;
-        if let Some(value) = mean {
-            *pair(cells, a.wrapping_sub(2))? = [0, value];
-        }
-        Some(c)
+        Some(if is(Hint::Vote) { c } else { 0 })
     }
 
     /// An unknown modifier, or a table that does not parse, changes nothing.
@@ -311,7 +309,10 @@ impl Sums {
         let (cells, sum) = (cells.get_mut(a.into()..)?, self.sum);
         let quarter = |number: i64, index: u32| number.wrapping_shr(16 * index) as u16;
         match opcode {
-            Opcode::Spill => *cells.first_chunk_mut()? = inference::quarters(sum),
+            Opcode::Spill => {
+                *cells.first_chunk_mut()? =
+                    [quarter(sum, 0), quarter(sum, 1), quarter(sum, 2), quarter(sum, 3)]
+            }
             Opcode::Join => {
                 let (other, is) = (join_wide(*cells.first_chunk()?) as i64, |join: Join| {
                     word >> 8 == join as u16

@@ -3,7 +3,7 @@
 use super::centroid::share;
 use super::curve::{Piece, curve};
 use super::weight::{Method, Operator, Weight};
-use crate::tables::{FINE_BITS, LEVEL_BITS, join_wide};
+use crate::tables::{FINE_BITS, LEVEL_BITS};
 
 /// Three weights: those of the rules so far, and each times its level, if that is above 0 and if below.
 pub(crate) type Tally = [[u16; 2]; 3];
@@ -46,6 +46,15 @@ pub fn triple_product(a: u16, b: u16, c: u16) -> u32 {
     ((two >> 16) * c + (((two & 0xffff) * c) >> 16)) | 1
 }
 
+/// Adds to the number in four cells.
+#[inline(never)]
+pub(crate) fn add_wide(cells: &mut [u16; 4], mut number: i64) {
+    for cell in cells {
+        number = number.wrapping_add((*cell).into());
+        (*cell, number) = (number as u16, number >> 16);
+    }
+}
+
 /// The mean of some weighted levels, kept from 0 to 65535, for a total weight above 0.
 #[inline]
 pub fn mean(moment: i64, total: i64) -> u16 {
@@ -66,30 +75,20 @@ pub(crate) struct Count {
 }
 
 impl Count {
+    /// Takes over the tally in eight cells, and empties them.
+    #[inline(always)]
+    pub(crate) fn load(&mut self, cells: &mut [[u16; 4]; 2]) {
+        for (number, cells) in [&mut self.total, &mut self.moment].into_iter().zip(cells) {
+            *number = cells
+                .iter_mut()
+                .rfold(0, |high, cell| high << 16 | i64::from(core::mem::take(cell)));
+        }
+    }
+
     #[inline(never)]
     pub(crate) fn add(&mut self, weight: u32, level: u16) {
         self.total = self.total.wrapping_add(weight.into());
         self.moment = self.moment.wrapping_add(weighted(weight, level));
-    }
-
-    /// Takes a tally out of eight cells, lets `work` have it, and puts it back.
-    #[inline(always)]
-    pub(crate) fn in_cells<T>(
-        cells: &mut [u16; 8],
-        work: impl FnOnce(&mut Self) -> T,
-    ) -> Option<T> {
-        let [total, moment] = cells.as_chunks_mut().0.first_chunk_mut()?;
-        let mut count = Self { total: join_wide(*total) as i64, moment: join_wide(*moment) as i64 };
-        let result = work(&mut count);
-        (*total, *moment) = (quarters(count.total), quarters(count.moment));
-        Some(result)
-    }
-
-    /// For a level that may lie outside its output's range.
-    #[inline(always)]
-    pub(crate) fn add_any(&mut self, weight: u32, level: i32) {
-        self.total = self.total.wrapping_add(weight.into());
-        self.moment = self.moment.wrapping_add(i64::from(weight) * i64::from(level));
     }
 
     /// Empties it, and gives the average unless it was empty.
@@ -99,12 +98,6 @@ impl Count {
         (self.total, self.moment) = (0, 0);
         (total != 0).then(|| mean(moment, total))
     }
-}
-
-/// Low first.
-#[inline(always)]
-pub(crate) fn quarters(number: i64) -> [u16; 4] {
-    [number as u16, (number >> 16) as u16, (number >> 32) as u16, (number >> 48) as u16]
 }
 
 fn kept(value: u32) -> [u16; 2] {

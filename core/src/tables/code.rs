@@ -39,8 +39,8 @@ pub enum Hint {
     TripleProduct,
     /// If what is loaded is above `b`, adds it and the sum as its level to the eight cells from `a`. Passes over `c`.
     Vote,
-    /// Empties those cells, and unless they were empty writes their mean to the two before them. Passes over `c`.
-    Mean,
+    /// Moves the tally in those cells to where [`Opcode::Mean`] finds it.
+    Load,
 }
 
 macro_rules! opcodes {

@@ -76,11 +76,12 @@ impl Accuracy {
             Terms::Words(_) => {
                 let centroid = reference::output_value(output, degrees);
                 let shift = |term: usize| {
+                    // A closed form rounds the square of a degree, which is as much again at most.
+                    let error = self.error(degrees[term]) + 1.0 / FULL_SCALE;
                     let mut raised = degrees.to_vec();
-                    raised[term] += self.error(degrees[term]);
+                    raised[term] += error;
                     // Lowering a faint degree shifts it further than raising does, by up to this.
-                    let leverage = raised[term]
-                        / (degrees[term] - self.error(degrees[term])).max(1.0 / FULL_SCALE);
+                    let leverage = raised[term] / (degrees[term] - error).max(1.0 / FULL_SCALE);
                     (reference::output_value(output, &raised) - centroid).abs() * leverage
                 };
                 self.excess(output, marked().map(shift).sum())

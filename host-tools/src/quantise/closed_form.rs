@@ -76,24 +76,34 @@ fn unit_of_words(output: &Output, regions: &Regions) -> Option<f64> {
     shifting.into_iter().chain([largest]).find(is_fine)
 }
 
+/// Widths are even, so that moments about the middle of the range are whole too.
 fn rounded(slab: &Slab, unit: f64) -> area::Slab {
-    let [width, slope, _] = whole_terms([slab.width[0], slab.width[1], 0.0], unit);
-    let [lever, lever_slope, bend] = whole_terms(slab.about_the_middle().lever, unit);
-    let terms = [width, slope, lever + (width >> 1), lever_slope + (slope >> 1), bend];
+    let [width, slope] = slab.width.map(|term| term * unit / 2.0);
+    let [half_width, half_slope, _] = whole_terms([width, slope, 0.0]);
+    // The centre is kept where it is, though the width has been rounded.
+    let stretch = if width.abs() >= 100.0 { f64::from(half_width) / width } else { 1.0 };
+    let levers = slab.about_the_middle().lever.map(|term| term * unit * stretch);
+    let [lever, lever_slope, bend] = whole_terms(straightened(levers, slab.top()));
+    let terms =
+        [2 * half_width, 2 * half_slope, lever + half_width, lever_slope + half_slope, bend];
     let [a0, a1, m0, m1, m2] = terms.map(|term| term as i16 as u16);
     [slab.thickness, slab.stretch(), 0, a0, a1, m0, m1, m2]
 }
 
-/// A line that falls to 0 at a whole number stays one, since it then takes one product less.
-fn whole_terms(terms: [f64; 3], unit: f64) -> [i32; 3] {
-    let [constant, slope, bend] = terms.map(|term| term * unit);
-    let whole = |term: f64| libm::round(term) as i32;
-    let kept = |term: f64| if term.abs() < 1.5 { 0 } else { whole(term) };
+/// The best line up to `top`, if that is as near to a parabola as rounding is. It takes two products less.
+fn straightened(terms @ [constant, slope, bend]: [f64; 3], top: f64) -> [f64; 3] {
+    let error = bend * top * top / 8.0;
+    if error.abs() <= 1.0 { [constant - error, slope + bend * top, 0.0] } else { terms }
+}
+
+/// A line that falls to 0 at 1 or 2 still does, since it then takes one product less.
+fn whole_terms(terms @ [constant, slope, _]: [f64; 3]) -> [i32; 3] {
+    let whole @ [_, whole_slope, bend] = terms.map(|term| libm::round(term) as i32);
     let root = libm::round(-constant / slope);
-    if kept(bend) == 0 && (1.0..=2.0).contains(&root) && (constant + root * slope).abs() < 0.5 {
-        return [-(root as i32) * whole(slope), whole(slope), 0];
+    match bend == 0 && (1.0..=2.0).contains(&root) && (constant + root * slope).abs() < 0.5 {
+        true => [-(root as i32) * whole_slope, whole_slope, 0],
+        false => whole,
     }
-    [whole(constant), if kept(bend) == 0 { kept(slope) } else { whole(slope) }, kept(bend)]
 }
 
 #[cfg(test)]
@@ -102,8 +112,8 @@ mod tests {
 
     #[test]
     fn a_triangle_keeps_its_apex_and_its_mirror_image_its_numbers() {
-        assert_eq!(whole_terms([0.200_13, -0.100_07, 0.0], 10_000.0), [2_002, -1_001, 0]);
-        assert_eq!(whole_terms([-0.200_13, 0.100_07, 0.0], 10_000.0), [-2_002, 1_001, 0]);
-        assert_eq!(whole_terms([0.25, -0.1, 0.000_01], 10_000.0), [2_500, -1_000, 0]);
+        assert_eq!(whole_terms([2_001.3, -1_000.7, 0.0]), [2_002, -1_001, 0]);
+        assert_eq!(whole_terms([-2_001.3, 1_000.7, 0.0]), [-2_002, 1_001, 0]);
+        assert_eq!(whole_terms([2_500.4, -1_000.0, 0.1]), [2_500, -1_000, 0]);
     }
 }

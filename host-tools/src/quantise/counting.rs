@@ -61,9 +61,12 @@ impl Counting {
     /// A vote's weight with an exponent, for a runtime that cannot count it.
     pub(crate) fn strength(&self, degrees: &[Cell]) -> Strength {
         let operator = if self.multiplies { Operator::Product } else { Operator::Min };
-        let others = degrees[1..].iter().copied().map(Strength::Degree);
+        let (first, others) = match *degrees {
+            [a, b, ref others @ ..] if self.multiplies => (Strength::Product([a, b]), others),
+            _ => (Strength::Degree(degrees[0]), &degrees[1..]),
+        };
         let weight =
-            others.fold(Strength::Degree(degrees[0]), |all, next| all.with(operator, next));
+            others.iter().fold(first, |all, &next| all.with(operator, Strength::Degree(next)));
         match f64::from(self.cutoff) / FULL_SCALE / FULL_SCALE {
             0.0 => weight,
             cutoff => weight.with(Operator::Cutoff, Strength::Constant(curves::weight(cutoff))),

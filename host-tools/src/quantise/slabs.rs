@@ -72,10 +72,14 @@ impl Slab {
         1 << self.thickness.leading_zeros()
     }
 
+    /// The argument of its polynomials when it is full.
+    pub(super) fn top(&self) -> f64 {
+        Self::argument(self.thickness, self.thickness.into())
+    }
+
     /// When it is full, where the range is 1 wide and 1 high.
     pub(super) fn area(&self) -> f64 {
-        let top = Self::argument(self.thickness, self.thickness.into());
-        (self.width[0] + self.width[1] * top) * f64::from(self.thickness) / FULL_SCALE
+        (self.width[0] + self.width[1] * self.top()) * f64::from(self.thickness) / FULL_SCALE
     }
 
     /// With its levers from the middle of the range.
@@ -136,7 +140,7 @@ impl Slab {
     /// The largest coefficient, or value that the device computes from them.
     pub(crate) fn magnitude(&self) -> f64 {
         let ([a0, a1], [m0, m1, m2]) = (self.width, self.lever);
-        let top = Self::argument(self.thickness, self.thickness.into());
+        let top = self.top();
         let values = [0.0, top, (-m1 / (2.0 * m2)).clamp(0.0, top)]
             .into_iter()
             .flat_map(|x| [a0 + a1 * x, m1 + m2 * x, m0 + (m1 + m2 * x) * x]);

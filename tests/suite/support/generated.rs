@@ -72,7 +72,7 @@ pub fn cases(share: u64) -> Vec<Case> {
         let system = systems::system(seed);
         let model = Model::parse(system.text.as_bytes(), Format::Fll, &Options::default()).unwrap();
         let run = system.readings(seed, 4).iter().flat_map(|row| systems::sample(row)).collect();
-        cases.push(Case::new(model, run, false));
+        cases.push(Case::new(model, run, true));
     }
     cases.extend(Edge::seeded(count / 2).iter().map(Case::of_edge));
     cases

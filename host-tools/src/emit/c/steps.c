@@ -62,12 +62,6 @@ static inline uint_fast16_t high_product(uint_fast16_t a, uint_fast16_t b)
     return (uint_fast16_t)(product(a, b) >> 16u);
 }
 
-/* How far a line has risen at x, where 65536 is 1. */
-static inline int32_t rise(uint_fast16_t x, uint_fast16_t slope)
-{
-    return (int32_t)high_product(x, slope);
-}
-
 /* The high 32 bits of the product of three degrees, but never 0. */
 static uint32_t triple_product(uint_fast16_t a, uint_fast16_t b, uint_fast16_t c)
 {

@@ -13,17 +13,18 @@ use crate::quantise::{Quantised, halves};
 /// The modifier of a `Rule` that a `Count` follows.
 const COUNTED: u16 = 0x100;
 
-/// The output that gets the engine's own tally, which is the quickest. Its weights must be products
-/// of two degrees, and its levels numbers within its range.
+/// The output that keeps the engine's own tally, which is the quickest. Its weights must be products
+/// of two degrees, and its levels numbers within its range. It must be the first that is counted,
+/// because each later one borrows that tally to take its mean.
 pub(super) fn tallied_by_engine(device: &Quantised) -> Option<usize> {
-    device.outputs.iter().position(|output| {
-        let Some(KeptMethod::Counted(counting)) = output.kept().map(|kept| &kept.method) else {
-            return false;
-        };
-        let most = 1 + usize::from(counting.multiplies);
-        counting.votes.values().all(|(degrees, _)| degrees.len() <= most)
-            && counting.levels.iter().all(|level| level.as_word().is_some())
-    })
+    let (first, counting) = device.outputs.iter().enumerate().find_map(|(index, output)| {
+        let KeptMethod::Counted(counting) = &output.kept()?.method else { return None };
+        Some((index, counting))
+    })?;
+    let most = 1 + usize::from(counting.multiplies);
+    let fits = counting.votes.values().all(|(degrees, _)| degrees.len() <= most)
+        && counting.levels.iter().all(|level| level.as_word().is_some());
+    fits.then_some(first)
 }
 
 impl Assembler<'_> {
@@ -72,9 +73,10 @@ impl Assembler<'_> {
                 if self.tallied == Some(output) {
                     return self.emit(Opcode::Mean, [kept.cell, 0, 0]);
                 }
-                let knows_hints = self.hint(Hint::Mean, [kept.votes.start, 0, 0]);
+                self.hint(Hint::Load, [kept.votes.start, 0, 0]);
+                self.emit(Opcode::Mean, [kept.cell, 0, 0]);
+                // Only a runtime that knows no hints has anything left in those cells.
                 self.average(kept, Method::WeightedAverage, None);
-                self.land(vec![knows_hints]);
             }
             KeptMethod::Weighed(weighing) => self.infer(kept, weighing),
         }

@@ -1,7 +1,7 @@
 //! An output's centroid or average in closed form: the core's `closed_form_sums`, with each slab's
 //! numbers written in.
 
-use fuzzy_petri::internal::{closed_form_sums, closed_form_terms};
+use fuzzy_petri::internal::closed_form_sums;
 
 use super::Writer;
 use super::code::{Expr, Stmt, Type, degree, helper, local, number, when};
@@ -10,50 +10,75 @@ use crate::program::ops::Cell;
 use crate::quantise::area::{Area, Fill, Slab, top};
 
 const SUMS: [&str; 2] = ["area", "moment"];
+/// A region that is lower than this is mostly full.
+const LOW: u16 = u16::MAX / 4;
 
-/// A polynomial of `x`, where 65536 is 1, whose constant is not negative.
-fn polynomial(terms: [i32; 3], x: &Expr) -> Expr {
-    let [constant, slope, bend] = terms.map(i64::from);
-    let whole = |number_: i64| number(number_, Type::I32);
-    let horner = |constant: i64, inner: Expr| {
-        inner.with("*", x.clone().to(Type::I32)).by(">>", 16).by("+", constant)
-    };
-    let rise = |slope: i64| helper("rise", [x.clone(), number(slope, Type::Fast)], Type::I32);
-    match (slope, bend) {
-        (0, 0) => whole(constant),
-        (1.., 0) => whole(constant).with("+", rise(slope)),
-        // Such as a triangle's side. Its width and its lever share the subtraction.
-        (_, 0) if constant > 0 && constant % slope == 0 => {
-            let root = number((constant / -slope) << 16, Type::U32);
-            root.with("-", x.clone().to(Type::U32)).by("*", -slope).by(">>", 16).to(Type::I32)
-        }
-        (_, 0) => horner(constant, whole(slope)),
-        (_, 1..) => horner(constant, whole(slope).with("+", rise(bend))),
-        (_, _) => horner(constant, horner(slope, whole(bend))),
-    }
+/// The coefficients of a slab's area, and of its moment about the middle of the range. A word that
+/// stands there then has no moment to work out.
+fn coefficients(&[.., a0, a1, m0, m1, m2]: &Slab) -> [[i64; 3]; 2] {
+    let [a0, a1, m0, m1, m2] = [a0, a1, m0, m1, m2].map(|word| i64::from(word.cast_signed()));
+    [[a0, a1, 0], [m0 - a0 / 2, m1 - a1 / 2, m2]]
 }
 
 /// Adds a slab that is filled so high, and the area and moment of those below it.
-fn add_slab(slab: &Slab, filled: &Expr, below: [i32; 2]) -> Vec<Stmt> {
+fn add_slab(slab: &Slab, filled: &Expr, [area, moment]: [i32; 2]) -> Vec<Stmt> {
     let x = filled.clone().by("<<", slab[1].ilog2());
-    let add = |((name, terms), below): ((&str, [i32; 3]), i32)| {
-        let (sign, operator) = if terms[0] < 0 { (-1, "-") } else { (1, "+") };
-        let (old, mean) = (local(name, Type::I32), polynomial(terms.map(|term| sign * term), &x));
-        let strip = match mean {
-            Expr::Number(0, _) => mean,
-            _ => helper("strip", [mean, filled.clone()], Type::I32),
-        };
-        let new = old.clone().with(operator, strip).by("+", below);
-        (new != old).then_some(Stmt::Set(old, new))
+    let (square, cube) = (local("square", Type::Fast), local("cube", Type::Fast));
+    let mut code = vec![
+        Stmt::Let(
+            "square".to_owned(),
+            helper("high_product", [x.clone(), filled.clone()], Type::Fast),
+        ),
+        Stmt::Let("cube".to_owned(), helper("high_product", [x, square.clone()], Type::Fast)),
+    ];
+    code.truncate(match coefficients(slab) {
+        [[_, 0, _], [_, 0, 0]] => 0,
+        [_, [.., 0]] => 1,
+        _ => 2,
+    });
+    let strip = |width: i64, height: &Expr| match width {
+        0 => number(0, Type::I32),
+        _ => helper("strip", [number(width, Type::I32), height.clone()], Type::I32),
     };
-    SUMS.into_iter().zip(closed_form_terms(slab)).zip(below).filter_map(add).collect()
+    for ((name, [first, second, third]), below) in
+        SUMS.into_iter().zip(coefficients(slab)).zip([area, moment - area / 2])
+    {
+        let added = match first.checked_div(-second) {
+            // A triangle's area and moment are multiples of one number.
+            Some(root @ (1 | 2)) if first == root * -second && third == 0 => {
+                let shape = filled
+                    .clone()
+                    .to(Type::I32)
+                    .by("*", root)
+                    .with("-", square.clone().to(Type::I32));
+                shape.by("*", -second)
+            }
+            _ => strip(first, filled)
+                .with("+", strip(second, &square).with("+", strip(third, &cube))),
+        };
+        let old = local(name, Type::I32);
+        let new = old.clone().with("+", added).by("+", below);
+        code.extend((new != old).then_some(Stmt::Set(old, new)));
+    }
+    code
+}
+
+/// The area and the moment of some slabs that are full.
+fn whole(slabs: &[Slab]) -> [i32; 2] {
+    let each = slabs.iter().map(|slab| closed_form_sums(slab, slab[0].into()));
+    each.fold([0; 2], |[area, moment], added| [area + added[0], moment + added[1]])
+}
+
+fn add_whole(slabs: &[Slab]) -> Vec<Stmt> {
+    add_slab(&[0, 1, 0, 0, 0, 0, 0, 0], &degree(0), whole(slabs))
 }
 
 /// Adds a region that is filled to a height above 0. Only the slab with that height in it is worked out.
 fn add_region(slabs: &[Slab], height: Expr, name: &str) -> Vec<Stmt> {
     let (filled, rest) = (local(name, Type::Fast), format!("{name}_within"));
-    let (mut block, mut bottom, mut below) = (Vec::new(), 0_u16, [0; 2]);
-    for slab @ &[thickness, ..] in slabs {
+    let mut block = Vec::new();
+    for (index, slab) in slabs.iter().enumerate() {
+        let (bottom, below) = (top(&slabs[..index]), whole(&slabs[..index]));
         block = match bottom {
             0 => add_slab(slab, &filled, below),
             _ => {
@@ -62,10 +87,16 @@ fn add_region(slabs: &[Slab], height: Expr, name: &str) -> Vec<Stmt> {
                 vec![Stmt::If(filled.clone().by(">", bottom), within, block)]
             }
         };
-        let full = closed_form_sums(slab, thickness.into());
-        (bottom, below) = (bottom + thickness, [0, 1].map(|sum| below[sum] + full[sum]));
     }
-    let height = if top(slabs) == u16::MAX { height } else { height.lesser(degree(top(slabs))) };
+    let height = match top(slabs) {
+        u16::MAX => height,
+        // It has branches anyway.
+        top if slabs.len() > 1 => {
+            block = vec![Stmt::If(filled.clone().by("<", top), block, add_whole(slabs))];
+            height
+        }
+        top => height.lesser(degree(top)),
+    };
     vec![Stmt::Block([vec![Stmt::Let(name.to_owned(), height.to(Type::Fast))], block].concat())]
 }
 
@@ -91,10 +122,13 @@ impl Writer<'_> {
                             block.push(when(place(&second).by("!=", 0), shared));
                         }
                     }
-                    body.push(when(
-                        balanced(places(fill), |a, b| a.with("|", b)).by("!=", 0),
-                        block,
-                    ));
+                    let bits = balanced(places(fill), |a, b| a.with("|", b));
+                    // Whether any degree reaches a power of two is quicker to tell than the greatest.
+                    if words.len() > 1 && top(slabs) < LOW {
+                        let is_full = bits.clone().by(">=", top(slabs).next_power_of_two());
+                        block = vec![Stmt::If(is_full, add_whole(slabs), block)];
+                    }
+                    body.push(when(bits.by("!=", 0), block));
                 }
                 Fill::Lesser([first, _]) if is_alone(first) => {}
                 Fill::Lesser(_) => {
