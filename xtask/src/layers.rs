@@ -21,6 +21,9 @@ const LAYERS: [&[&str]; 13] = [
     &["cli", "playground"],
 ];
 
+/// These see a model only as its program.
+const WITHOUT_MODEL: [&str; 1] = ["emit"];
+
 fn row(folder: &str) -> Option<usize> {
     LAYERS.iter().position(|row| row.contains(&folder))
 }
@@ -66,7 +69,23 @@ fn faults_in(file: &str, text: &str) -> Vec<String> {
     if code.contains("impl Model {") && !["model", "api"].contains(&folder) {
         faults.push("`Model` has methods only in `model` and `api`".to_owned());
     }
+    if WITHOUT_MODEL.contains(&folder) && reaches_the_model(&code) {
+        faults.push(format!("`{folder}` reads the program, and may not reach the `Model`"));
+    }
     faults
+}
+
+/// By its type, or by the fields of a program that lead to it. Text in quotes is not code.
+fn reaches_the_model(code: &str) -> bool {
+    let code = code.replace("\\\\", "").replace("\\\"", "").replace("'\"'", "");
+    let outside: String =
+        code.split('"').step_by(2).flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ");
+    let outside = outside.replace(" .", ".").replace("names.model", "");
+    let ends_name = |rest: &str| !rest.starts_with(|c: char| c.is_alphanumeric() || c == '_');
+    let has = |name: &str| {
+        outside.match_indices(name).any(|(at, _)| ends_name(&outside[at + name.len()..]))
+    };
+    ["Model", ".model", "].transition", "action.transition"].into_iter().any(has)
 }
 
 /// What a path starts with, or each of the paths in its braces.
@@ -113,5 +132,17 @@ mod tests {
             assert_eq!(faults_in("read/formats/mod.rs", up).len(), 1, "{up}");
         }
         assert_eq!(faults_in("stray.rs", "").len(), 1);
+    }
+
+    #[test]
+    fn a_back_end_cannot_reach_the_model() {
+        let text =
+            r#"let a = ("pub struct Model \" Model", '"', names.model, device.transitions);"#;
+        assert_eq!(faults_in("emit/mod.rs", text), [""; 0]);
+        for reach in
+            ["fn f(_: &Model) {}", "program\n    .model.places", "actions[0].transition.name"]
+        {
+            assert_eq!(faults_in("emit/mod.rs", reach).len(), 1, "{reach}");
+        }
     }
 }

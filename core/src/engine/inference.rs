@@ -151,6 +151,13 @@ pub(crate) fn defuzzify(rows: &[Piece], row: u16, cells: &mut [u16]) -> Option<[
     Some(kept(value?.times(Weight::power(FINE_BITS as i32)).whole()))
 }
 
+/// The least and the greatest height that count as the same, and as above 0.
+#[inline(never)]
+fn around(height: Weight) -> [Weight; 2] {
+    let margin = height.times(Weight::power(-18));
+    [height.minus(margin).max(Weight(1)), height.plus(margin)]
+}
+
 fn number(number: u32) -> Weight {
     Weight::scaled(number, 0)
 }
@@ -177,8 +184,7 @@ impl Outline<'_> {
     /// Visits strips from left to right, halving each pair until it is nearly straight.
     #[inline(never)]
     fn strips(&self, widest: u32, visit: &mut dyn FnMut(Point, Point)) {
-        let heights = self.knots.iter().map(|&knot| self.at(knot.into()).1);
-        let allowed = heights.fold(Weight::ZERO, Weight::max).times(Weight::power(-10));
+        let allowed = self.highest_knot().times(Weight::power(-10));
         let mut left = self.at(0);
         for knot in self.knots.iter().copied().map(u32::from) {
             let mut width = widest;
@@ -229,6 +235,11 @@ impl Outline<'_> {
 
     /// `zero` is the position that the nearest and the farthest are measured from. It is 0 for the
     /// smallest and the largest, which are then the same.
+    #[inline(never)]
+    fn highest_knot(&self) -> Weight {
+        self.knots.iter().map(|&knot| self.at(knot.into()).1).fold(Weight::ZERO, Weight::max)
+    }
+
     fn maximum(&self, method: Method, zero: u32) -> Option<Weight> {
         // A tie goes to the negative side, whatever the error in finding the ends of a plateau.
         const TIE: u32 = 256;
@@ -241,15 +252,16 @@ impl Outline<'_> {
         let mut best = 0;
         // The heights that count as the maximum so far; where it is first reached, first left and
         // last reached; and the length of those stretches, with twice their moment.
-        let (mut least, mut most) = (Weight(1), Weight::ZERO);
+        // Starting from the highest knot finds the start of a plateau that the outline creeps up to.
+        let [mut least, mut most] = around(self.highest_knot());
         let (mut first, mut first_end, mut last, mut length, mut moment) =
             (0, 0, 0, 0_u32, Weight::ZERO);
         let mut take = |before: u32, (at, height): Point| {
             if height > most {
-                let margin = height.times(Weight::power(-18));
-                (least, most) = (height.minus(margin), height.plus(margin));
-                (first, first_end, last, length, moment) = (at, at, at, 0, Weight::ZERO);
-                best = at;
+                ([least, most], length, moment) = (around(height), 0, Weight::ZERO);
+            }
+            if length == 0 {
+                (first, first_end, last, best) = (at, at, at, at);
             }
             if height >= least {
                 let from = if last == before { before } else { at };

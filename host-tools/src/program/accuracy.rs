@@ -12,7 +12,7 @@ pub(crate) const CURVE_ERROR: f64 = 0.0009;
 /// An output is a ratio of degrees, so with outputs a curve's faint tail must be right as well.
 pub(crate) const RELATIVE_CURVE_ERROR: f64 = 0.006;
 /// The share of its range that an output's own arithmetic may lose.
-const ARITHMETIC_ERROR: f64 = 0.000_2;
+pub(crate) const ARITHMETIC_ERROR: f64 = 0.000_2;
 /// An output that feeds on itself keeps to its tolerance for this many steps in a row.
 pub(crate) const MOST_FEEDBACK_STEPS: u8 = 100;
 

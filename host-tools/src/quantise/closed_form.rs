@@ -1,10 +1,13 @@
 //! Rounds all of an output's slabs to one scale, if that is fine enough. They then need no exponents.
 
+use fuzzy_petri::internal::closed_form_sums;
+
 use super::area;
 use super::regions::{self, Fill};
 use super::slabs::Slab;
 use crate::base::degree::FULL_SCALE;
 use crate::model::{Output, Terms};
+use crate::program::accuracy::ARITHMETIC_ERROR;
 
 /// Past this many slabs, an output's table is smaller than its code.
 const MOST_SLABS: usize = 32;
@@ -27,7 +30,41 @@ pub(super) fn slabs(output: &Output, regions: &Regions) -> Option<Vec<area::Slab
         Terms::Levels(levels) => unit_of_levels(output, levels)?,
         Terms::Words(_) | Terms::Sums(_) => unit_of_words(output, regions)?,
     };
-    Some(all().map(|slab| rounded(slab, unit)).collect())
+    let slabs: Vec<area::Slab> = all().map(|slab| rounded(slab, unit)).collect();
+    is_close(output, regions, &slabs).then_some(slabs)
+}
+
+/// Rounding adds up where many words overlap. This tries each word alone and all together, from faint to full.
+fn is_close(output: &Output, regions: &Regions, rounded: &[area::Slab]) -> bool {
+    let words = output.places.len();
+    let is_close_at = |degrees: Vec<u16>| {
+        let (mut whole, mut exact, mut rounded) = ([0_i32; 2], [0.0; 2], rounded.iter());
+        for (fill, slabs) in regions {
+            let mut left = match fill {
+                Fill::Greatest(words) => words.iter().map(|&word| degrees[word]).fold(0, u16::max),
+                Fill::Lesser([a, b]) => degrees[*a].min(degrees[*b]),
+            };
+            for (slab, rounded) in slabs.iter().zip(rounded.by_ref()) {
+                let filled = left.min(slab.thickness);
+                let added = (closed_form_sums(rounded, filled.into()), slab.sums(filled));
+                whole = [0, 1].map(|sum| whole[sum].wrapping_add(added.0[sum]));
+                exact = [0, 1].map(|sum| exact[sum] + added.1[sum]);
+                left -= filled;
+            }
+        }
+        (f64::from(whole[1]) / f64::from(whole[0]) - exact[1] / exact[0]).abs() <= ARITHMETIC_ERROR
+    };
+    let mut shapes: Vec<Vec<usize>> =
+        vec![vec![words; words], (1..=words).collect(), (1..=words).rev().collect()];
+    shapes.extend(
+        (0..words).map(|alone| (0..words).map(|word| words * usize::from(word == alone)).collect()),
+    );
+    let scaled = |shape: &Vec<usize>, top: usize| {
+        shape.iter().map(|part| (part * top / words) as u16).collect()
+    };
+    shapes.iter().all(|shape| {
+        [255, 2_000, 25_000, 65_535].into_iter().all(|top| is_close_at(scaled(shape, top)))
+    })
 }
 
 /// The greatest even number for the whole range at which every level is nearly whole.

@@ -77,9 +77,16 @@ impl Slab {
         Self::argument(self.thickness, self.thickness.into())
     }
 
-    /// When it is full, where the range is 1 wide and 1 high.
+    /// Its area and its moment when it is filled so high, where the range is 1 wide and 1 high.
+    pub(super) fn sums(&self, filled: u16) -> [f64; 2] {
+        let x = Self::argument(self.thickness, filled.into());
+        let at = |terms: &[f64]| terms.iter().rfold(0.0, |inner, term| inner * x + term);
+        [at(&self.width), at(&self.lever)].map(|mean| mean * f64::from(filled) / FULL_SCALE)
+    }
+
+    /// When it is full.
     pub(super) fn area(&self) -> f64 {
-        (self.width[0] + self.width[1] * self.top()) * f64::from(self.thickness) / FULL_SCALE
+        self.sums(self.thickness)[0]
     }
 
     /// With its levers from the middle of the range.

@@ -279,6 +279,7 @@ typedef struct {
     @_rom_t rows;
     @_rom_t table;
     const uint16_t *weights;
+    uint32_t top;
     uint32_t allowed;
     uint32_t widest;
     uint32_t width;
@@ -314,6 +315,7 @@ static void begin_walk(@_walk_t *walk, uint32_t widest)
     for (uint_fast16_t knot = 0u; knot < knots; knot++) {
         top = weight_with(top, OPERATOR_MAX, height_at(walk, knot_at(walk, knot)));
     }
+    walk->top = top;
     walk->allowed = times(top, power_of_two(-10));
     walk->widest = widest;
     walk->width = widest;
@@ -446,6 +448,12 @@ static void climb(@_peak_t *peak, const @_walk_t *walk, int method, int point, u
     if (walk->y[point] > peak->highest) {
         begin_peak(peak, at, walk->y[point]);
     }
+    if (peak->length == 0u) {
+        peak->first = at;
+        peak->first_end = at;
+        peak->last = at;
+        peak->best = at;
+    }
     if (walk->y[point] >= peak->lowest) {
         uint32_t from = (peak->last == before) ? before : at;
         uint32_t own = (at > from) ? (at - from) : 1u;
@@ -461,8 +469,8 @@ static void climb(@_peak_t *peak, const @_walk_t *walk, int method, int point, u
 static bool find_maximum(@_walk_t *walk, int method, uint32_t *found)
 {
     @_peak_t peak;
-    begin_peak(&peak, 0u, 0u);
     begin_walk(walk, 256u);
+    begin_peak(&peak, 0u, walk->top);
     climb(&peak, walk, method, 2, 0u);
     while (walk_on(walk)) {
         if (walk->x[1] != walk->x[0]) {
