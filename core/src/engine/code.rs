@@ -139,7 +139,6 @@ impl<L: Linked> Machine<'_, L> {
                     }
                 }
                 Opcode::Match => write_matches(self.net, cells, own)?,
-
                 Opcode::Mean if self.net.links(Form::Operators) => {
                     if let Some(value) = self.count.take_mean() {
                         *pair(cells, a)? = [0, value];

@@ -233,13 +233,13 @@ impl Outline<'_> {
         found
     }
 
-    /// `zero` is the position that the nearest and the farthest are measured from. It is 0 for the
-    /// smallest and the largest, which are then the same.
     #[inline(never)]
     fn highest_knot(&self) -> Weight {
         self.knots.iter().map(|&knot| self.at(knot.into()).1).fold(Weight::ZERO, Weight::max)
     }
 
+    /// `zero` is the position that the nearest and the farthest are measured from. It is 0 for the
+    /// smallest and the largest, which are then the same.
     fn maximum(&self, method: Method, zero: u32) -> Option<Weight> {
         // A tie goes to the negative side, whatever the error in finding the ends of a plateau.
         const TIE: u32 = 256;
@@ -256,12 +256,16 @@ impl Outline<'_> {
         let [mut least, mut most] = around(self.highest_knot());
         let (mut first, mut first_end, mut last, mut length, mut moment) =
             (0, 0, 0, 0_u32, Weight::ZERO);
+        let mut has_fallen = false;
         let mut take = |before: u32, (at, height): Point| {
             if height > most {
                 ([least, most], length, moment) = (around(height), 0, Weight::ZERO);
             }
             if length == 0 {
-                (first, first_end, last, best) = (at, at, at, at);
+                (first, first_end, last, best, has_fallen) = (at, at, at, at, false);
+            } else if height.plus(height.times(Weight::power(-19))) < least {
+                // A lesser dip is only rounding, where the outline creeps into the plateau.
+                has_fallen = true;
             }
             if height >= least {
                 let from = if last == before { before } else { at };
@@ -270,7 +274,7 @@ impl Outline<'_> {
                     length.wrapping_add(own),
                     moment.plus(number(own.wrapping_mul(at.wrapping_add(from)))),
                 );
-                (first_end, last) = (if first_end == before { at } else { first_end }, at);
+                (first_end, last) = (if has_fallen { first_end } else { at }, at);
                 if rank(at) < rank(best) {
                     best = at;
                 }

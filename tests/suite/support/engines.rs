@@ -59,7 +59,7 @@ pub fn assert_same_run(
     [degree_error, output_error]: [f64; 2],
 ) {
     let (mut device, mut oracle) = (device(net), reference::Controller::new(model));
-    for input in inputs {
+    for (index, input) in inputs.iter().enumerate() {
         let seen = step(&mut device, model, input);
         assert!(seen.refused || !oracle.refuses(input));
         let expected = if seen.refused { Vec::new() } else { oracle.step(input) };
@@ -77,7 +77,11 @@ pub fn assert_same_run(
                 });
             let explained =
                 if 0.0 < strongest && strongest < FAINT { rounding / strongest } else { 0.0 };
-            assert_near(&[value], &[expected], output_error + explained);
+            assert!(
+                (value - expected).abs() <= output_error + explained,
+                "`{name}` is {value}, not {expected}, after input {index}, {input:?}:\n{}",
+                model.to_toml()
+            );
         }
     }
 }
