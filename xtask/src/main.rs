@@ -159,7 +159,13 @@ fn together<T: Send>(
 const DENY: [&str; 3] = ["--", "--deny", "warnings"];
 
 fn lint() -> Result<()> {
-    together(lint_host, lint_firmware)
+    together(lint_host, || lint_firmware().and_then(|()| lint_fuzz()))
+}
+
+/// In a folder of its own, so that it does not wait for the host's lock.
+fn lint_fuzz() -> Result<()> {
+    let fuzz = ["clippy", "--locked", "--manifest-path", "fuzz/Cargo.toml", "--target-dir"];
+    run(cargo(&fuzz).arg(xtask::target_dir().join("fuzz")).args(DENY))
 }
 
 fn lint_host() -> Result<()> {
@@ -184,8 +190,6 @@ fn lint_host() -> Result<()> {
         "--no-default-features",
     ])
     .args(DENY))?;
-    let fuzz = ["clippy", "--locked", "--manifest-path", "fuzz/Cargo.toml", "--target-dir"];
-    run(cargo(&fuzz).arg(xtask::target_dir()).args(DENY))?;
     run(cargo(&["doc", "--locked", "--workspace", "--all-features", "--no-deps"])
         .env("RUSTDOCFLAGS", "--deny warnings"))
 }
