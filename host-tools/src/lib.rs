@@ -73,6 +73,8 @@ mod emit;
 
 mod quantise;
 
+mod analyse;
+
 mod verify;
 
 mod program;
@@ -94,6 +96,7 @@ pub mod evaluator {
     pub use crate::quantise::evaluator::{Evaluator, Run};
 }
 
+pub use analyse::{Difference, Finding, Report};
 pub use api::build;
 pub use base::count::{Count, Counts};
 pub use base::error::{Diagnostic, Error, ErrorKind};
@@ -107,5 +110,5 @@ pub use read::builder;
 pub use read::formats::Format;
 #[cfg(feature = "testing")]
 pub use testing::{Failure, Response, TestReport, TestResult};
+pub use verify::Verdict;
 pub use verify::supervisor::Supervisor;
-pub use verify::{Difference, Finding, Report, Verdict};

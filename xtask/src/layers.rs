@@ -5,13 +5,14 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 /// From the bottom up. A folder imports only from rows below its own.
-const LAYERS: [&[&str]; 13] = [
+const LAYERS: [&[&str]; 14] = [
     &["base"],
     &["model"],
     &["paper"],
     &["read", "reference"],
     &["program", "solve"],
     &["verify"],
+    &["analyse"],
     &["quantise"],
     &["emit"],
     &["device", "logs", "pictures", "testing"],
@@ -22,7 +23,7 @@ const LAYERS: [&[&str]; 13] = [
 ];
 
 /// These see a model only as its program.
-const WITHOUT_MODEL: [&str; 1] = ["emit"];
+const WITHOUT_MODEL: [&str; 2] = ["emit", "verify"];
 
 fn row(folder: &str) -> Option<usize> {
     LAYERS.iter().position(|row| row.contains(&folder))

@@ -17,12 +17,12 @@
 use std::path::{Path, PathBuf};
 
 use super::Built;
+use crate::analyse;
 use crate::base::error::{Error, Result};
 use crate::base::options::Options;
 use crate::base::stack::with_deep_stack;
 use crate::base::text::io_error;
 use crate::model::Model;
-use crate::verify;
 
 /// Proves and compiles `NAME.toml`, and writes `NAME.rs` and the image `NAME.fpn` to `OUT_DIR`.
 ///
@@ -41,7 +41,7 @@ pub fn compile_with(model: impl AsRef<Path>, options: &Options) -> Result<()> {
     model.files.iter().for_each(|file| tell_cargo("rerun-if-changed", &file.display().to_string()));
 
     let built @ Built { program, supervisor, compiled, .. } = &Built::new(&model, options)?;
-    let warnings = with_deep_stack(|| verify::lint(program, supervisor.as_ref(), options))?;
+    let warnings = with_deep_stack(|| analyse::lint(program, supervisor.as_ref(), options))?;
     for warning in warnings.iter().chain(compiled.notes()) {
         tell_cargo("warning", &warning.to_string());
     }

@@ -3,6 +3,8 @@
 pub mod build;
 mod model;
 
+use crate::analyse;
+use crate::analyse::supervisor;
 use crate::base::error::Result;
 use crate::base::options::Options;
 use crate::base::stack::with_deep_stack;
@@ -12,8 +14,7 @@ use crate::emit::{Compiled, image, rust};
 use crate::model::{Model, Requirement};
 use crate::program::Program;
 use crate::quantise::Quantised;
-use crate::verify;
-use crate::verify::supervisor::{self, Supervisor};
+use crate::verify::supervisor::Supervisor;
 
 /// A model that is proved, with its supervisor and its image, ready to be written in any language.
 pub(crate) struct Built<'m> {
@@ -33,7 +34,7 @@ impl<'m> Built<'m> {
         let program = Program::lower(model)?;
         let supervisor = supervisor::in_force(&program, options)?;
         if options.checked {
-            verify::require_proved(&program, supervisor.as_ref(), options)?;
+            analyse::require_proved(&program, supervisor.as_ref(), options)?;
         }
         let device = Quantised::new(&program, supervisor.as_ref(), options)?;
         Ok(Self {

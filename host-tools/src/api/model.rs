@@ -3,6 +3,8 @@
 use std::path::Path;
 
 use super::Built;
+use crate::analyse::supervisor;
+use crate::analyse::{self, Difference, Report};
 use crate::base::count::Counts;
 use crate::base::error::{Diagnostic, Result};
 use crate::base::options::Options;
@@ -15,11 +17,10 @@ use crate::paper::{self, RuleGroup};
 use crate::program::Program;
 use crate::read::formats::{self, Format, Reading};
 use crate::reference::exported;
-use crate::verify::supervisor::{self, Supervisor};
-use crate::verify::{self, Difference, Report};
+use crate::verify::supervisor::Supervisor;
 
 fn reading(options: &Options) -> Reading<'_> {
-    Reading { options, require_safe: verify::require_safe }
+    Reading { options, require_safe: analyse::require_safe }
 }
 
 fn started(model: Model) -> Result<Model> {
@@ -175,7 +176,7 @@ impl Model {
 
     /// As [`reach`](Self::reach), with counts of any size.
     pub fn exact_reach(&self, options: &Options) -> Result<Counts> {
-        with_deep_stack(|| verify::reach(self, &options.begin()))
+        with_deep_stack(|| analyse::reach(self, &options.begin()))
     }
 
     /// Where two models differ, if they do. Inputs are matched by name.
@@ -185,7 +186,7 @@ impl Model {
     /// places of the same name, and one ignores an input that it lacks. Two that behave alike still
     /// differ if a variable's scale or offset does, or an output's range.
     pub fn difference(&self, other: &Self, options: &Options) -> Result<Option<Difference>> {
-        with_deep_stack(|| verify::difference([self, other], &options.begin()))
+        with_deep_stack(|| analyse::difference([self, other], &options.begin()))
     }
 
     /// The net that accepts an automaton's language (Proposition 1). A net is returned as it is.
@@ -196,7 +197,7 @@ impl Model {
     /// The automaton that accepts the extended net's language (Proposition 2). Its states are the
     /// reachable markings, so requirements, which name places, are left out.
     pub fn to_automaton(&self, options: &Options) -> Result<Self> {
-        verify::to_automaton(self, &options.begin())
+        analyse::to_automaton(self, &options.begin())
     }
 
     /// Lints the model and decides its requirements, under its supervisor if it has one.
@@ -207,9 +208,9 @@ impl Model {
     pub(crate) fn check_and_tell(
         &self,
         options: &Options,
-        listener: &(dyn Fn(&crate::verify::Finding) + Sync),
+        listener: &(dyn Fn(&crate::analyse::Finding) + Sync),
     ) -> Result<Report> {
-        with_deep_stack(|| verify::check(&Program::lower(self)?, &options.begin(), listener))
+        with_deep_stack(|| analyse::check(&Program::lower(self)?, &options.begin(), listener))
     }
 
     /// Runs the model's tests, or those that [`Options::only`] names, on the device's engine.

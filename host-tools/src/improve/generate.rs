@@ -1,5 +1,6 @@
 //! New tests, from the prover's ways to fire what no test fires.
 
+use crate::analyse;
 use crate::api::Built;
 use crate::base::error::Result;
 use crate::base::options::Options;
@@ -10,7 +11,7 @@ use crate::model::operation::Kind;
 use crate::model::sum::{Relation, Sum};
 use crate::model::world::{Outer, Step, Test, Window};
 use crate::testing::Run;
-use crate::verify::{self, Verdict};
+use crate::verify::Verdict;
 
 pub(crate) struct Generated {
     pub(crate) tests: Vec<Test>,
@@ -29,7 +30,7 @@ pub(crate) fn generate(model: &Model, options: &Options) -> Result<Generated> {
     let mut ways: Vec<(usize, Verdict)> = wanted
         .iter()
         .copied()
-        .zip(verify::ways_to_fire(&built.program, built.supervisor.as_ref(), &wanted, options)?)
+        .zip(analyse::ways_to_fire(&built.program, built.supervisor.as_ref(), &wanted, options)?)
         .collect();
     // A long way fires much else as it goes.
     ways.sort_by_key(|(_, way)| {

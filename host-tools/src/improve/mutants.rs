@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use super::slips::Slip;
+use crate::analyse;
 use crate::api::Built;
 use crate::base::cut_off::CutOff;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -13,7 +14,7 @@ use crate::base::text::Span;
 use crate::model::Model;
 use crate::read::builder::ModelBuilder;
 use crate::testing::Run;
-use crate::verify::{self, Verdict};
+use crate::verify::Verdict;
 
 pub(crate) struct Mutant {
     pub(crate) what: String,
@@ -32,7 +33,7 @@ fn objections(built: &Built<'_>, options: &Options) -> Result<Vec<String>> {
         names.extend(result.failure.map(|_| result.name));
     }
     let options = Options { began: None, ..options.clone() }.time_limit(PATIENCE).begin();
-    let verdicts = verify::verdicts(&built.program, built.supervisor.as_ref(), &options)?;
+    let verdicts = analyse::verdicts(&built.program, built.supervisor.as_ref(), &options)?;
     let violated = model
         .requirements
         .iter()
@@ -86,5 +87,5 @@ pub(crate) fn mutate(
 fn is_same(models: [&Model; 2], options: &Options) -> bool {
     /// Counted, so that the list does not depend on the machine. It is about a second.
     const WORK: u64 = 50_000_000;
-    matches!(verify::difference(models, &Options { max_work: WORK, ..options.clone() }), Ok(None))
+    matches!(analyse::difference(models, &Options { max_work: WORK, ..options.clone() }), Ok(None))
 }

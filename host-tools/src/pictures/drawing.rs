@@ -2,6 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use crate::analyse::{self, TokenGame};
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::options::Options;
@@ -10,7 +11,6 @@ use crate::model::formula::Formula;
 use crate::model::{Model, Transition, Trigger};
 use crate::paper;
 use crate::program::{Action, Program, sorted};
-use crate::verify::{self, TokenGame};
 
 #[derive(Default)]
 pub(crate) struct Drawing {
@@ -121,7 +121,7 @@ impl Drawing {
             markings.ids().map(|id| state(markings.state(id))).collect()
         } else {
             let program = Program::lower(model)?;
-            let space = verify::state_graph(&program, options)?;
+            let space = analyse::state_graph(&program, options)?;
             // States that differ only in their outputs or latest readings are drawn as one.
             let own_places = model.vocabulary().names.own_places().len();
             let mut markings = IndexSet::new();

@@ -4,13 +4,14 @@ use serde_json::{Value, json};
 
 use super::source::Source;
 use super::{Teller, options};
+use crate::analyse::Finding;
+use crate::analyse::story::{Line, story};
 use crate::api::Built;
 use crate::base::error::Result;
 use crate::base::text::format_moment;
 use crate::emit::source::identifier;
 use crate::model::Model;
-use crate::verify::story::{Line, story};
-use crate::verify::{Finding, Verdict};
+use crate::verify::Verdict;
 
 fn finding(model: &Model, Finding { name, verdict, .. }: &Finding) -> Result<Value> {
     Ok(match verdict {

@@ -62,6 +62,7 @@ impl<'m> Program<'m> {
     pub(crate) fn outline(model: &'m Model) -> Self {
         let mut program = Self {
             model,
+            declared: super::Declarations::new(model),
             lasts: model
                 .variables
                 .iter()

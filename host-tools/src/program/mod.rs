@@ -6,7 +6,9 @@ pub(crate) mod arithmetic;
 mod check;
 mod claims;
 mod cost;
+mod declarations;
 mod degrees;
+mod dependencies;
 pub(crate) mod evaluate;
 pub(crate) mod facts;
 mod grades;
@@ -23,6 +25,7 @@ mod step;
 use std::collections::BTreeMap;
 
 pub(crate) use claims::Claim;
+pub(crate) use declarations::Declarations;
 pub(crate) use grades::Grades;
 use ops::{Bound, Cell, Grade, Linear, Test};
 
@@ -30,8 +33,9 @@ use crate::base::degree;
 use crate::model::{Model, Transition, Trigger};
 
 pub(crate) struct Program<'m> {
-    /// For names, grids and shapes. It says nothing more about a step.
+    /// For the lowering, for quantising, and for messages. The prover and the back ends may not read it.
     pub(crate) model: &'m Model,
+    pub(crate) declared: Declarations<'m>,
     /// The last position on each variable's grid.
     pub(crate) lasts: Vec<u32>,
     /// One for each transition.

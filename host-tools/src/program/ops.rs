@@ -180,7 +180,12 @@ impl Test {
                 Self::NotNegative(sum) => {
                     sum.reads().1.into_iter().for_each(|test| test.for_each_inner_atom(visit))
                 }
-                _ => {}
+                Self::Reaches(..)
+                | Self::From(..)
+                | Self::Outputs(_)
+                | Self::Not(_)
+                | Self::All(_)
+                | Self::Any(_) => {}
             }
         });
     }
@@ -198,7 +203,7 @@ impl Test {
             Self::Outputs(comparison) => {
                 cells.extend(comparison.difference().variables().map(Cell::Position))
             }
-            _ => {}
+            Self::Not(_) | Self::All(_) | Self::Any(_) => {}
         });
         cells
     }

@@ -36,7 +36,7 @@ use crate::model::names::Names;
 use crate::model::{Array, Model, Role, Sample};
 use crate::program::{Action, Program};
 use crate::verify::supervisor::Supervisor;
-use crate::{paper, verify};
+use crate::{analyse, paper};
 use cells::Cells;
 pub(crate) use guards::Guards;
 use inference::Inferences;
@@ -148,7 +148,7 @@ impl Quantised {
             kept_variables: kept::rows(&model.variables),
             guards: Guards::new(model, supervisor, &cells, &scale),
             recognizer_width: (extended.as_ref())
-                .and_then(|net| u16::try_from(verify::widest_antichain(net, options)?).ok()),
+                .and_then(|net| u16::try_from(analyse::widest_antichain(net, options)?).ok()),
             notes: doubts.chain(moved).collect(),
             curves: inferences.rows,
             cells,

@@ -12,13 +12,13 @@ pub(crate) struct Classes {
 
 impl Classes {
     /// A class for each degree.
-    pub(super) fn exact(degrees: Vec<f64>) -> Self {
+    pub(crate) fn exact(degrees: Vec<f64>) -> Self {
         Self { least: degree::distinct(degrees) }
     }
 
     /// Sorts the degrees that occur, 0 and 1 among them, by whether they are positive, at least
     /// each of `reached`, and above each of `passed`.
-    pub(super) fn split(
+    pub(crate) fn split(
         occurring: impl Iterator<Item = f64>,
         reached: &[f64],
         passed: &[f64],
@@ -37,12 +37,12 @@ impl Classes {
     }
 
     /// The class of a degree that occurs.
-    pub(super) fn of(&self, degree: f64) -> u32 {
+    pub(crate) fn of(&self, degree: f64) -> u32 {
         (self.least.partition_point(|&least| least <= degree) as u32).saturating_sub(1)
     }
 
     /// The first class that reaches a threshold, or that is positive if there is none.
-    pub(super) fn reaching(&self, threshold: Option<f64>) -> u32 {
+    pub(crate) fn reaching(&self, threshold: Option<f64>) -> u32 {
         let below =
             self.least.partition_point(|&least| !degree::at_least(least, threshold.unwrap_or(0.0)));
         below.max(1) as u32
@@ -53,7 +53,7 @@ impl Classes {
     }
 
     /// The class of 1.
-    pub(super) fn top(&self) -> u32 {
+    pub(crate) fn top(&self) -> u32 {
         self.least.len() as u32 - 1
     }
 

@@ -8,7 +8,7 @@ use crate::program::evaluate::{Arithmetic, Numbers};
 use crate::program::ops::{Bound, Cell, Grade, Op, Test};
 
 impl Machine<'_> {
-    pub(super) fn run(&self, ops: &[Op], outcome: &mut Outcome) {
+    pub(crate) fn run(&self, ops: &[Op], outcome: &mut Outcome) {
         while self.run_once(ops, outcome).is_break() {}
     }
 
@@ -65,7 +65,7 @@ impl Machine<'_> {
                 }
                 Op::Blend(_) | Op::Weigh { .. } => {}
                 Op::Default(output) => {
-                    self.keep(output, self.model.outputs[output].default, false, state)
+                    self.keep(output, self.declared.outputs[output].default, false, state)
                 }
                 Op::Shortcut(_, ref plain) => self.run_once(plain, outcome)?,
                 Op::Signal => self.fields.signal.set(state, 1),
@@ -91,15 +91,15 @@ impl Machine<'_> {
         self.field(cell).set(state, stored);
     }
 
-    pub(super) fn position(&self, state: &[u64], variable: usize) -> usize {
+    pub(crate) fn position(&self, state: &[u64], variable: usize) -> usize {
         self.runs[variable][self.field(Cell::Position(variable)).get(state) as usize].start
     }
 
     fn write_matches(&self, variable: usize, position: Option<usize>, state: &mut [u64]) {
-        for word in self.model.variables[variable].words.clone() {
+        for word in self.declared.variables[variable].words.clone() {
             for (cell, degree) in self
                 .program
-                .cells_of(word, position.map_or(0.0, |at| self.model.words[word].degrees[at]))
+                .cells_of(word, position.map_or(0.0, |at| self.declared.words[word].degrees[at]))
             {
                 self.field(cell).set(state, self.classes.of(degree));
             }
@@ -108,7 +108,7 @@ impl Machine<'_> {
 
     /// `doubt` is the answer where the state does not tell.
     #[inline]
-    pub(super) fn holds(&self, test: &Test, state: &[u64], doubt: bool) -> bool {
+    pub(crate) fn holds(&self, test: &Test, state: &[u64], doubt: bool) -> bool {
         match *test {
             Test::Reaches(cell, Bound::POSITIVE) => self.field(cell).get(state) > 0,
             Test::All(ref tests) => {
@@ -131,7 +131,7 @@ impl Machine<'_> {
             }
             Test::From(cell, number) => self.field(cell).get(state) >= number,
             Test::NotNegative(ref sum) => self.numbers(state).evaluate(sum) >= 0,
-            Test::Earlier(_) => unreachable!("no model with `before` is searched by its states"),
+            Test::Earlier(_) => unreachable!("no declared with `before` is searched by its states"),
             Test::Outputs(ref comparison) => self.compare(comparison, state).unwrap_or_else(|| {
                 self.has_guessed.set(true);
                 doubt
@@ -155,12 +155,14 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn grade(&self, grade: &Grade, state: &[u64], doubt: bool) -> f64 {
+    pub(crate) fn grade(&self, grade: &Grade, state: &[u64], doubt: bool) -> f64 {
         let each = |grade| self.grade(grade, state, doubt);
         match grade {
             Grade::Constant(degree) => *degree,
             Grade::Of(cell) => self.number(state, *cell),
-            Grade::Earlier(_) => unreachable!("no model with `before` is searched by its states"),
+            Grade::Earlier(_) => {
+                unreachable!("no declared with `before` is searched by its states")
+            }
             Grade::Inverse(cell) => 1.0 - self.number(state, *cell),
             Grade::Crisp(test) => self.holds(test, state, doubt).into(),
             Grade::Least(grades) => grades.iter().map(each).fold(1.0, f64::min),

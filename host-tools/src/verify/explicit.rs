@@ -40,7 +40,7 @@ impl Expansion for ClosedLoop<'_> {
 
 impl<'m, 'a> Prover<'m, 'a> {
     /// With `whole`, states keep even the degrees that decide nothing.
-    pub(super) fn explore(
+    pub(crate) fn explore(
         &self,
         timing: Timing,
         whole: bool,
@@ -56,7 +56,7 @@ impl<'m, 'a> Prover<'m, 'a> {
     }
 
     /// `space` is the graph with timers in any order.
-    pub(super) fn verdicts(&self, space: &Space<'_>) -> Vec<Verdict> {
+    pub(crate) fn verdicts(&self, space: &Space<'_>) -> Vec<Verdict> {
         let predecessors = std::cell::LazyCell::new(|| Predecessors::new(space));
         let mut verdicts = Vec::new();
         // The requirements that hang on the order of timers, each with the states that break it.
@@ -143,7 +143,7 @@ impl<'m, 'a> Prover<'m, 'a> {
     }
 
     /// Decides a claim that needs clocks of its own, or exact outputs.
-    pub(super) fn watch(&self, claim: &Claim) -> Verdict {
+    pub(crate) fn watch(&self, claim: &Claim) -> Verdict {
         let mut verdict = Verdict::Unknown(NEEDS_TICKS.to_owned());
         for tick in timers::tick_lengths(self.program, &claim.clocks) {
             let space = self.explore(

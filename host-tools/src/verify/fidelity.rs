@@ -7,7 +7,7 @@ use crate::program::accuracy::MOST_FEEDBACK_STEPS;
 
 /// Why it may not, if the search met rules that are too faint.
 pub(super) fn stray(space: &Space<'_>) -> Option<String> {
-    let name = &space.machine.model.outputs[space.machine.strayed.get()?].name;
+    let name = &space.machine.declared.outputs[space.machine.strayed.get()?].name;
     let when = moment(&first_stray(space).unwrap_or_default());
     Some(format!(
         "the rules of `{name}` can be too faint for the device's 16 bits to keep to it, {when}"
@@ -17,8 +17,8 @@ pub(super) fn stray(space: &Space<'_>) -> Option<String> {
 /// Why it may not, if an output feeds on itself. `space` is the whole graph.
 pub(super) fn drift(space: &Space<'_>, claim: &Claim) -> Option<String> {
     let machine = &space.machine;
-    let name = |output: usize| &machine.model.outputs[output].name;
-    let sources = super::outputs::with_sources(machine.model, claim.outputs());
+    let name = |output: usize| &machine.declared.outputs[output].name;
+    let sources = super::outputs::with_sources(machine.declared, claim.outputs());
     let drifting = sources
         .into_iter()
         .find(|&output| machine.has_followed.get() && may_drift(space, output))?;
@@ -46,7 +46,7 @@ fn first_stray(space: &Space<'_>) -> Option<Vec<String>> {
 
 /// Whether an output can take too many steps from its own value, with no fresh start between.
 fn may_drift(space: &Space<'_>, index: usize) -> bool {
-    let (machine, output) = (&space.machine, &space.machine.model.outputs[index]);
+    let (machine, output) = (&space.machine, &space.machine.declared.outputs[index]);
     let Terms::Sums(sums) = &output.terms else { return false };
     let feeding: Vec<usize> = output
         .places

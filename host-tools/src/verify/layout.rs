@@ -41,14 +41,14 @@ impl Field {
 }
 
 #[derive(Default)]
-pub(super) struct Layout {
+pub(crate) struct Layout {
     last_word: u16,
     bits_used: u32,
 }
 
 impl Layout {
     /// A new field that holds 0 to `largest`.
-    pub(super) fn field(&mut self, largest: u32) -> Field {
+    pub(crate) fn field(&mut self, largest: u32) -> Field {
         let Some(top_bit) = largest.checked_ilog2() else { return Field::default() };
         if self.bits_used + top_bit >= u64::BITS {
             (self.last_word, self.bits_used) = (self.last_word + 1, 0);
@@ -63,13 +63,13 @@ impl Layout {
     }
 
     /// As [`blank`](Self::blank), and later fields go in words of their own.
-    pub(super) fn close(&mut self) -> Vec<u64> {
+    pub(crate) fn close(&mut self) -> Vec<u64> {
         self.bits_used = u64::BITS;
         self.blank()
     }
 
     /// A state with 0 in every field so far.
-    pub(super) fn blank(&self) -> Vec<u64> {
+    pub(crate) fn blank(&self) -> Vec<u64> {
         vec![0; usize::from(self.last_word) + 1]
     }
 }

@@ -11,10 +11,10 @@ use super::relevance::Focus;
 use super::stimuli::{self, Stimulus};
 use super::timers;
 use crate::model::input::InputKind;
-use crate::model::{Demand, Label, Model, Role};
+use crate::model::{Demand, Label, Role};
 use crate::program::accuracy::Accuracy;
 use crate::program::ops::{Bound, Cell, Op};
-use crate::program::{Claim, Program, Step};
+use crate::program::{Claim, Declarations, Program, Step};
 
 /// How a search treats time.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,18 +29,18 @@ pub(crate) enum Timing {
 
 pub(crate) struct Machine<'m> {
     pub(crate) program: &'m Program<'m>,
-    pub(crate) model: &'m Model,
+    pub(crate) declared: Declarations<'m>,
     pub(crate) classes: Classes,
     pub(super) fields: Fields,
     /// The cells of a state that a device has too.
     pub(crate) visible: Vec<Cell>,
     /// Every cell of a state.
-    pub(super) kept: Vec<Cell>,
+    pub(crate) kept: Vec<Cell>,
     /// Each degree has a class of its own, so that outputs have their values.
-    pub(super) is_exact: bool,
+    pub(crate) is_exact: bool,
     /// Whether it has compared an output that it could only bound, and the bounds did not tell.
     pub(super) has_guessed: std::cell::Cell<bool>,
-    pub(super) accuracy: std::cell::OnceCell<Accuracy>,
+    pub(crate) accuracy: std::cell::OnceCell<Accuracy>,
     /// Whether an exact output is taken to be anywhere that the device may put it.
     pub(super) allows_for_device: std::cell::Cell<bool>,
     /// An output that the device may have put so far off as to change a comparison.
@@ -52,15 +52,15 @@ pub(crate) struct Machine<'m> {
     pub(crate) stimuli: Vec<Stimulus>,
     pub(super) timing: Timing,
     /// The clocks that can run.
-    pub(super) clocks: Vec<usize>,
-    pub(super) initial: Vec<u64>,
-    pub(super) fired_at_start: Vec<usize>,
+    pub(crate) clocks: Vec<usize>,
+    pub(crate) initial: Vec<u64>,
+    pub(crate) fired_at_start: Vec<usize>,
     /// The words of a state and of what a step needs besides.
     width: usize,
     /// The routine of the one claim that is watched, which makes its outputs exact too.
-    pub(super) watch: Option<Vec<Op>>,
+    pub(crate) watch: Option<Vec<Op>>,
     /// For the classes in an output's places: its value, and how far past its tolerance the device's may be.
-    pub(super) values: RefCell<HashMap<Marked, [f64; 2]>>,
+    pub(crate) values: RefCell<HashMap<Marked, [f64; 2]>>,
 }
 
 /// An output, and the class in each of its places.
@@ -71,7 +71,7 @@ pub(super) struct Fields {
     /// By the kind of cell, and then its index.
     cells: [Vec<Field>; 8],
     /// The bits of the value of each output with sums.
-    pub(super) kept: Vec<[Field; 2]>,
+    pub(crate) kept: Vec<[Field; 2]>,
     /// Whether faint rules may have put the device's value of each of those past its tolerance.
     pub(super) is_astray: Vec<Field>,
     pub(super) signal: Field,
@@ -116,9 +116,9 @@ impl<'m> Machine<'m> {
         timing: Timing,
         watched: Option<(&Claim, f64)>,
     ) -> Self {
-        let model = program.model;
+        let declared = program.declared;
         let exact = watched
-            .map(|(claim, _)| super::outputs::with_sources(model, claim.outputs()))
+            .map(|(claim, _)| super::outputs::with_sources(declared, claim.outputs()))
             .unwrap_or_default();
         let is_exact = focus.exact || !exact.is_empty();
         let classes = focus.classes(program, is_exact);
@@ -126,17 +126,18 @@ impl<'m> Machine<'m> {
 
         // Each cell with its largest value, and whether a state keeps it.
         let mut cells: Vec<(Cell, u32, bool)> = Vec::new();
-        for (at, place) in model.places.iter().enumerate() {
+        for (at, place) in declared.places.iter().enumerate() {
             cells.push((Cell::Place(at), if place.crisp { 1 } else { classes.top() }, places[at]));
         }
         for (word, &is_stored) in words.iter().enumerate() {
-            let is_stored = is_stored || model.variables[model.words[word].variable].is_numeric;
+            let is_stored =
+                is_stored || declared.variables[declared.words[word].variable].is_numeric;
             cells.extend(
                 program.cells_of(word, 0.0).map(|(cell, _)| (cell, classes.top(), is_stored)),
             );
         }
         for (at, _) in
-            model.variables.iter().enumerate().filter(|(_, variable)| variable.is_numeric)
+            declared.variables.iter().enumerate().filter(|(_, variable)| variable.is_numeric)
         {
             cells.extend([
                 (Cell::Known(at), 1, true),
@@ -157,7 +158,7 @@ impl<'m> Machine<'m> {
         );
         let is_visible = |&cell: &Cell| match cell {
             Cell::Match(word) | Cell::Mismatch(word) => {
-                !model.variables[model.words[word].variable].is_numeric
+                !declared.variables[declared.words[word].variable].is_numeric
             }
             Cell::Expired(clock) => clock < program.due_clocks,
             Cell::Running(_) => false,
@@ -181,13 +182,13 @@ impl<'m> Machine<'m> {
             .filter(|&&(.., kept)| kept)
             .for_each(|&(cell, largest, _)| fields.add(cell, layout.field(largest)));
         let is_kept = |at: usize| {
-            exact.contains(&at) && crate::verify::outputs::is_blended_exactly(model, at)
+            exact.contains(&at) && crate::verify::outputs::is_blended_exactly(declared, at)
         };
-        fields.kept = (0..model.outputs.len())
+        fields.kept = (0..declared.outputs.len())
             .map(|at| [(); 2].map(|()| layout.field(if is_kept(at) { u32::MAX } else { 0 })))
             .collect();
         fields.is_astray =
-            (0..model.outputs.len()).map(|at| layout.field(is_kept(at).into())).collect();
+            (0..declared.outputs.len()).map(|at| layout.field(is_kept(at).into())).collect();
         fields.signal = layout.field(watched.is_some().into());
         let initial = layout.close();
         // A place that is not kept is only ever written, so it needs no room at all.
@@ -202,7 +203,7 @@ impl<'m> Machine<'m> {
             values: RefCell::default(),
             fired_at_start: Vec::new(),
             program,
-            model,
+            declared,
             classes,
             fields,
             visible,
@@ -220,7 +221,7 @@ impl<'m> Machine<'m> {
         };
         let mut start = Outcome::default();
         machine.begin(&machine.initial, &mut start);
-        for (at, place) in model.places.iter().enumerate() {
+        for (at, place) in declared.places.iter().enumerate() {
             machine.field(Cell::Place(at)).set(&mut start.state, machine.classes.of(place.initial));
         }
         machine.run_and_settle(Some(&program.routines.start), &mut start);
@@ -241,7 +242,7 @@ impl<'m> Machine<'m> {
     }
 
     pub(crate) fn marking_text(&self, state: &[u64]) -> String {
-        self.model.marking_text(|place| self.degree(state, place))
+        self.declared.marking_text(|place| self.degree(state, place))
     }
 
     /// A degree or a whole number that stands for what a cell holds.
@@ -253,7 +254,7 @@ impl<'m> Machine<'m> {
     #[inline]
     pub(crate) fn number_of(&self, cell: Cell, stored: u32) -> f64 {
         match cell {
-            Cell::Place(place) if self.model.places[place].crisp => stored.into(),
+            Cell::Place(place) if self.declared.places[place].crisp => stored.into(),
             Cell::Position(variable) => self.runs[variable][stored as usize].start as f64,
             Cell::Known(_) | Cell::Running(_) | Cell::Expired(_) => stored.into(),
             _ => self.classes.degree(stored),
@@ -263,7 +264,7 @@ impl<'m> Machine<'m> {
     /// The least that a cell of degrees stores when it meets a bound. It may be more than fits.
     pub(super) fn first_admitted(&self, cell: Cell, bound: Bound) -> u32 {
         match cell {
-            Cell::Place(place) if self.model.places[place].crisp => {
+            Cell::Place(place) if self.declared.places[place].crisp => {
                 2 - u32::from(bound.admits(1.0))
             }
             _ => self.classes.first_admitted(bound),
@@ -279,13 +280,15 @@ impl<'m> Machine<'m> {
     }
 
     /// The step that an input takes, and its routine.
-    pub(super) fn step_of(&self, stimulus: &Stimulus) -> (&'m Step, &'m [Op]) {
+    pub(crate) fn step_of(&self, stimulus: &Stimulus) -> (&'m Step, &'m [Op]) {
         let (program, variable) = (self.program, stimulus.variable.unwrap_or_default());
         match stimulus.input {
             InputKind::Label(Label::Event(event)) => {
                 (&program.events[event], &program.routines.events[event])
             }
-            InputKind::Label(Label::Word(word)) if self.model.words[word].role == Role::Label => {
+            InputKind::Label(Label::Word(word))
+                if self.declared.words[word].role == Role::Label =>
+            {
                 (&program.words[word], &program.routines.words[word])
             }
             _ => (&program.variables[variable], &program.routines.variables[variable]),
@@ -307,7 +310,7 @@ impl<'m> Machine<'m> {
     }
 
     /// Writes an input, and takes no step yet.
-    pub(super) fn offer(&self, state: &[u64], stimulus: &Stimulus, outcome: &mut Outcome) {
+    pub(crate) fn offer(&self, state: &[u64], stimulus: &Stimulus, outcome: &mut Outcome) {
         self.begin(state, outcome);
         stimulus
             .writes

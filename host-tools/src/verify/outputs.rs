@@ -1,23 +1,24 @@
 //! Comparisons of outputs: decided on the reference's values, or bounded by which levels are marked.
 
 use crate::base::exact;
+use crate::model::Terms;
 use crate::model::inference::Method;
 use crate::model::sum::{Comparison, Quantity, Sum};
-use crate::model::{Model, Terms};
-use crate::program::arithmetic::Form;
+use crate::program::Declarations;
+
 use crate::program::sorted;
 
 /// The least and the greatest that something can be.
 pub(super) type Interval = [f64; 2];
 
 /// A sum's value, with each output anywhere in its interval.
-pub(super) fn value(
-    model: &Model,
+pub(crate) fn value(
+    declared: Declarations<'_>,
     sum: &Sum,
     position: impl Fn(usize) -> usize,
     output: impl Fn(usize) -> Interval,
 ) -> Interval {
-    let form = Form::new(model, sum);
+    let form = declared.form(sum);
     let terms = form.terms.iter().map(|term| term.at(position(term.variable)));
     with_outputs(
         sum,
@@ -27,7 +28,7 @@ pub(super) fn value(
 }
 
 /// A sum's value, with each name anywhere in its range.
-pub(super) fn extremes(model: &Model, sum: &Sum) -> Interval {
+pub(crate) fn extremes(declared: Declarations<'_>, sum: &Sum) -> Interval {
     let rest = Sum {
         terms: sum
             .terms
@@ -38,9 +39,9 @@ pub(super) fn extremes(model: &Model, sum: &Sum) -> Interval {
         ..sum.clone()
     };
     let ends =
-        if sum.is_linear() { Form::new(model, sum).extremes() } else { rest.extremes(model) };
+        if sum.is_linear() { declared.form(sum).extremes() } else { declared.extremes(&rest) };
     let variables = ends.map(|end| exact::float(&end));
-    with_outputs(sum, variables, |named| model.outputs[named].range)
+    with_outputs(sum, variables, |named| declared.outputs[named].range)
 }
 
 fn with_outputs(sum: &Sum, rest: Interval, output: impl Fn(usize) -> Interval) -> Interval {
@@ -52,8 +53,8 @@ fn with_outputs(sum: &Sum, rest: Interval, output: impl Fn(usize) -> Interval) -
 }
 
 /// Whether a comparison holds, if that is the same wherever its difference lies in an interval.
-pub(super) fn verdict(
-    model: &Model,
+pub(crate) fn verdict(
+    declared: Declarations<'_>,
     comparison: &Comparison,
     difference: Interval,
 ) -> Option<bool> {
@@ -62,7 +63,7 @@ pub(super) fn verdict(
         .left
         .outputs()
         .chain(comparison.right.outputs())
-        .map(|at| model.outputs[at].range);
+        .map(|at| declared.outputs[at].range);
     let tolerance = spans.map(|[low, high]| (high - low) * 1e-9).fold(0.0, f64::max);
     let [least, greatest] =
         difference.map(|end| if end.abs() <= tolerance { Equal } else { end.total_cmp(&0.0) });
@@ -73,13 +74,13 @@ pub(super) fn verdict(
 }
 
 /// Where one marked level or word can put its output.
-pub(super) fn reach_of(model: &Model, output: usize, term: usize) -> Interval {
-    let output = &model.outputs[output];
+pub(super) fn reach_of(declared: Declarations<'_>, output: usize, term: usize) -> Interval {
+    let output = &declared.outputs[output];
     let [low, high] = output.range;
     match &output.terms {
         Terms::Levels(levels) => [levels[term]; 2],
         Terms::Sums(sums) => {
-            let reach = extremes(model, &sums[term]);
+            let reach = extremes(declared, &sums[term]);
             if sums[term].variables().next().is_none() {
                 return reach;
             }
@@ -98,11 +99,11 @@ pub(super) fn reach_of(model: &Model, output: usize, term: usize) -> Interval {
 
 /// Where an output lies if its marked terms can put it in these intervals: it is their average.
 pub(super) fn bounds(
-    model: &Model,
+    declared: Declarations<'_>,
     output: usize,
     marked: impl Iterator<Item = Interval>,
 ) -> Interval {
-    let (may_vanish, output) = (model.may_vanish(output), &model.outputs[output]);
+    let (may_vanish, output) = (declared.may_vanish(output), &declared.outputs[output]);
     let is_sum = output.inference.is_some_and(|own| own.method == Method::WeightedSum);
     let hull = match marked.reduce(|[a, b], [c, d]| [a.min(c), b.max(d)]) {
         None => [output.default; 2],
@@ -116,8 +117,8 @@ pub(super) fn bounds(
 }
 
 /// Some outputs, and those that their levels name.
-pub(super) fn with_sources(model: &Model, mut outputs: Vec<usize>) -> Vec<usize> {
-    for (index, output) in model.outputs.iter().enumerate().rev() {
+pub(super) fn with_sources(declared: Declarations<'_>, mut outputs: Vec<usize>) -> Vec<usize> {
+    for (index, output) in declared.outputs.iter().enumerate().rev() {
         if let (Terms::Sums(sums), true) = (&output.terms, outputs.contains(&index)) {
             outputs.extend(sums.iter().flat_map(Sum::outputs));
         }
@@ -126,9 +127,9 @@ pub(super) fn with_sources(model: &Model, mut outputs: Vec<usize>) -> Vec<usize>
 }
 
 /// Whether an output has sums, and neither it nor any that they name has operators.
-pub(super) fn is_blended_exactly(model: &Model, output: usize) -> bool {
-    matches!(model.outputs[output].terms, Terms::Sums(_))
-        && with_sources(model, vec![output])
+pub(super) fn is_blended_exactly(declared: Declarations<'_>, output: usize) -> bool {
+    matches!(declared.outputs[output].terms, Terms::Sums(_))
+        && with_sources(declared, vec![output])
             .into_iter()
-            .all(|at| model.outputs[at].inference.is_none())
+            .all(|at| declared.outputs[at].inference.is_none())
 }

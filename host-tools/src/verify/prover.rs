@@ -15,15 +15,15 @@ pub(super) const LISTING: &str = "listed states";
 const DIAGRAMS: &str = "decision diagrams";
 
 #[derive(Clone)]
-pub(super) struct Decision {
-    pub(super) verdict: Verdict,
-    pub(super) method: &'static str,
-    pub(super) time: Duration,
-    pub(super) certificate: Option<String>,
+pub(crate) struct Decision {
+    pub(crate) verdict: Verdict,
+    pub(crate) method: &'static str,
+    pub(crate) time: Duration,
+    pub(crate) certificate: Option<String>,
 }
 
 impl Decision {
-    pub(super) fn new(verdict: Verdict, method: &'static str) -> Self {
+    pub(crate) fn new(verdict: Verdict, method: &'static str) -> Self {
         Self { verdict, method, time: Duration::ZERO, certificate: None }
     }
 
@@ -33,32 +33,32 @@ impl Decision {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Prover<'m, 'a> {
-    pub(super) program: &'m Program<'m>,
-    pub(super) supervisor: Option<&'a Supervisor>,
-    pub(super) claims: &'a [Claim],
-    pub(super) level: f64,
-    pub(super) options: &'a Options,
+pub(crate) struct Prover<'m, 'a> {
+    pub(crate) program: &'m Program<'m>,
+    pub(crate) supervisor: Option<&'a Supervisor>,
+    pub(crate) claims: &'a [Claim],
+    pub(crate) level: f64,
+    pub(crate) options: &'a Options,
 }
 
 impl<'m: 'a, 'a> Prover<'m, 'a> {
     /// For the model's requirements.
-    pub(super) fn new(
+    pub(crate) fn new(
         program: &'m Program<'m>,
         supervisor: Option<&'a Supervisor>,
         options: &'a Options,
     ) -> Result<Self> {
-        let level = options.level_or(program.model.level)?;
+        let level = options.level_or(program.declared.level)?;
         Ok(Self { program, supervisor, claims: &program.claims, level, options })
     }
 
     /// Whether listing the model's states, and decision diagrams, know all of its forms.
     pub(super) fn can_search_states(&self) -> bool {
-        self.program.model.unlisted_form.is_none() && self.program.assumptions.is_empty()
+        self.program.declared.can_be_listed
     }
 
     /// Adds to a focus the level, and all that the supervisor looks at.
-    pub(super) fn machine(
+    pub(crate) fn machine(
         &self,
         focus: Focus<'_>,
         timing: Timing,
@@ -100,7 +100,7 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
 
     /// Each mix of readings is a state, and each reading is a move from it.
     fn may_list_in(&self, moves: usize) -> bool {
-        let numeric = || (0..).zip(&self.program.model.variables).filter(|(_, of)| of.is_numeric);
+        let numeric = || (0..).zip(self.program.declared.variables).filter(|(_, of)| of.is_numeric);
         if numeric().any(|(_, of)| of.universe.len() > moves) {
             return false;
         }

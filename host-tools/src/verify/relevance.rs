@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::classes::Classes;
 use super::outputs;
-use crate::model::formula::Formula;
+
 use crate::model::sum::Sum;
 use crate::model::{Source, Terms};
 use crate::program::ops::{Cell, Op, Test};
@@ -28,7 +28,7 @@ impl Focus<'_> {
     pub(crate) const NOTHING: Self =
         Self { claims: &[], levels: &[], whole: false, exact: false, compares: false };
 
-    pub(super) fn tests(&self) -> Vec<Test> {
+    pub(crate) fn tests(&self) -> Vec<Test> {
         let mut tests = Vec::new();
         self.claims
             .iter()
@@ -36,36 +36,33 @@ impl Focus<'_> {
         tests
     }
 
-    pub(super) fn outputs(&self, program: &Program<'_>) -> Vec<usize> {
+    pub(crate) fn outputs(&self, program: &Program<'_>) -> Vec<usize> {
         if self.compares {
-            return (0..program.model.outputs.len()).collect();
+            return (0..program.declared.outputs.len()).collect();
         }
-        outputs::with_sources(program.model, self.claims.iter().flat_map(Claim::outputs).collect())
+        outputs::with_sources(
+            program.declared,
+            self.claims.iter().flat_map(Claim::outputs).collect(),
+        )
     }
 
     /// For each place, and then each word, whether its degree matters after the step that wrote it.
-    pub(super) fn stored(&self, program: &Program<'_>) -> [Vec<bool>; 2] {
-        let model = program.model;
-        let mut places: Vec<bool> =
-            model.places.iter().map(|place| self.whole || self.compares || place.crisp).collect();
-        let mut words = vec![false; model.words.len()];
+    pub(crate) fn stored(&self, program: &Program<'_>) -> [Vec<bool>; 2] {
+        let declared = program.declared;
+        let mut places: Vec<bool> = declared
+            .places
+            .iter()
+            .map(|place| self.whole || self.compares || place.crisp)
+            .collect();
+        let mut words = vec![false; declared.words.len()];
         for action in &program.actions {
             action.inputs().for_each(|place| places[place] = true);
-            // A word of the input's own variable is matched afresh.
-            let offered =
-                model.on_variable(action.transition).filter(|&on| !model.variables[on].is_numeric);
-            let atoms =
-                action.transition.condition.iter().flat_map(|condition| model.atoms(condition));
-            let others = atoms
-                .filter_map(|atom| if let Formula::Word(word) = atom { Some(word) } else { None });
-            for &word in action.words.iter().chain(others) {
-                words[word] |= offered != Some(model.words[word].variable);
-            }
+            program.remembered_words(action).into_iter().for_each(|word| words[word] = true);
         }
         let mut settling = Vec::new();
         Op::for_each(&program.routines.settle, &mut |op| settling.extend(op.test()));
         let deciding = settling.iter().flat_map(Test::cells).filter(
-            |cell| !matches!(*cell, Cell::Place(place) if model.places[place].output.is_some()),
+            |cell| !matches!(*cell, Cell::Place(place) if declared.places[place].output.is_some()),
         );
         // A grade is read whole, though its test leaves out what cannot matter.
         let graded = self.claims.iter().flat_map(|claim| claim.grade.sources());
@@ -78,12 +75,12 @@ impl Focus<'_> {
         }
         self.outputs(program)
             .into_iter()
-            .for_each(|output| places[model.outputs[output].places.clone()].fill(true));
+            .for_each(|output| places[declared.outputs[output].places.clone()].fill(true));
         [places, words]
     }
 
     /// `is_exact` gives each degree a class of its own.
-    pub(super) fn classes(&self, program: &Program<'_>, is_exact: bool) -> Classes {
+    pub(crate) fn classes(&self, program: &Program<'_>, is_exact: bool) -> Classes {
         let stored = program.stored_degrees();
         let occurring = stored.iter().copied().chain(program.read_degrees());
         if is_exact {
@@ -92,7 +89,7 @@ impl Focus<'_> {
         // A formula compares a degree with the level, or under `not` with its complement.
         let is_graded = self.claims.iter().any(|claim| !claim.grade.sources().is_empty());
         let half = self.claims.iter().any(|claim| !claim.clocks.is_empty()).then_some(0.5);
-        let half = half.or(program.model.helds.first().map(|_| 0.5));
+        let half = half.or(program.has_helds().then_some(0.5));
         let levels: Vec<f64> =
             self.levels.iter().copied().filter(|_| is_graded).chain(half).collect();
         let complements: Vec<f64> = levels.iter().map(|level| 1.0 - level).collect();
@@ -102,10 +99,10 @@ impl Focus<'_> {
     }
 
     /// For each variable, the stretches of its grid within which nothing tells positions apart.
-    pub(super) fn runs(&self, program: &Program<'_>, classes: &Classes) -> Vec<Vec<Range<usize>>> {
-        let model = program.model;
+    pub(crate) fn runs(&self, program: &Program<'_>, classes: &Classes) -> Vec<Vec<Range<usize>>> {
+        let declared = program.declared;
         let (mut starts, mut added, mut tests) =
-            (vec![Vec::new(); model.variables.len()], Vec::new(), self.tests());
+            (vec![Vec::new(); declared.variables.len()], Vec::new(), self.tests());
         for routine in program.routines.all() {
             Op::for_each(routine, &mut |op| match op {
                 Op::Round(_, sum, _) => {
@@ -121,22 +118,27 @@ impl Focus<'_> {
                 }
                 Test::NotNegative(_) | Test::Outputs(_) => added
                     .extend(atom.cells().into_iter().filter_map(|cell| program.variable_of(cell))),
-                _ => {}
+                Test::From(..)
+                | Test::Reaches(..)
+                | Test::Earlier(_)
+                | Test::Not(_)
+                | Test::All(_)
+                | Test::Any(_) => {}
             });
         }
         for output in self.outputs(program) {
-            if let Terms::Sums(sums) = &model.outputs[output].terms {
+            if let Terms::Sums(sums) = &declared.outputs[output].terms {
                 added.extend(sums.iter().flat_map(Sum::variables));
             }
         }
         added.extend(
             (0..)
-                .zip(&model.variables)
+                .zip(declared.variables)
                 .filter(|(_, of)| self.compares && of.source == Source::Stored)
                 .map(|(at, _)| at),
         );
         let runs = starts.into_iter().enumerate().map(|(variable, starts)| {
-            let length = model.variables[variable].universe.len();
+            let length = declared.variables[variable].universe.len();
             let changes = super::stimuli::runs(program, classes, variable)
                 .into_iter()
                 .map(|(run, _)| run.start);

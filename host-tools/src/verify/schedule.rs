@@ -69,12 +69,12 @@ impl Job {
 }
 
 impl<'m: 'a, 'a> Prover<'m, 'a> {
-    pub(super) fn verdicts_alone(&self) -> Vec<Verdict> {
+    pub(crate) fn verdicts_alone(&self) -> Vec<Verdict> {
         self.decide(&|_, _| {}).0.into_iter().map(|decision| decision.verdict).collect()
     }
 
     /// A decision for each claim, and how many states or sets of them were explored.
-    pub(super) fn decide(&self, listener: Listener<'_>) -> (Vec<Decision>, Count) {
+    pub(crate) fn decide(&self, listener: Listener<'_>) -> (Vec<Decision>, Count) {
         let jobs: Vec<Mutex<Job>> = self.claims.iter().map(|_| Mutex::default()).collect();
         let job = |index: usize| jobs[index].lock().unwrap_or_else(PoisonError::into_inner);
         let (decisions, states) = match self.options.search {

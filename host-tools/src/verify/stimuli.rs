@@ -14,9 +14,9 @@ use crate::program::ops::Cell;
 pub(crate) struct Stimulus {
     pub(crate) input: InputKind,
     /// The variable that it is about.
-    pub(super) variable: Option<usize>,
+    pub(crate) variable: Option<usize>,
     /// That variable's position, or the classes of its words' matches.
-    pub(super) writes: Vec<(Cell, u32)>,
+    pub(crate) writes: Vec<(Cell, u32)>,
     pub(crate) controllable: bool,
 }
 
@@ -32,19 +32,20 @@ impl Stimulus {
 }
 
 /// Events, readings, then words: of two equally short traces, the one with readings is found.
-pub(super) fn all(
+pub(crate) fn all(
     program: &Program<'_>,
     classes: &Classes,
     numeric_runs: &[Vec<Range<usize>>],
 ) -> Vec<Stimulus> {
-    let model = program.model;
+    let declared = program.declared;
     let named = |label, variable, writes| {
-        let controllable = model.controllable.binary_search(&label).is_ok();
+        let controllable = declared.controllable.binary_search(&label).is_ok();
         Stimulus { input: InputKind::Label(label), variable, writes, controllable }
     };
-    let mut stimuli: Vec<_> =
-        (0..model.events.len()).map(|event| named(Label::Event(event), None, Vec::new())).collect();
-    for (variable, of) in model.variables.iter().enumerate().filter(|(_, of)| of.is_input()) {
+    let mut stimuli: Vec<_> = (0..declared.events.len())
+        .map(|event| named(Label::Event(event), None, Vec::new()))
+        .collect();
+    for (variable, of) in declared.variables.iter().enumerate().filter(|(_, of)| of.is_input()) {
         let mut kinds = match of.is_numeric {
             true => numeric_runs[variable]
                 .iter()
@@ -62,13 +63,13 @@ pub(super) fn all(
             Stimulus { input, variable: Some(variable), writes, controllable: false }
         }));
     }
-    for (index, word) in model.words.iter().enumerate() {
-        let variable = &model.variables[word.variable];
+    for (index, word) in declared.words.iter().enumerate() {
+        let variable = &declared.variables[word.variable];
         if matches!(word.role, Role::Alias(_)) || variable.is_numeric {
             continue;
         }
         let mut heights = vec![0.0; variable.words.len()];
-        model
+        declared
             .matches_of(index)
             .into_iter()
             .for_each(|(label, height)| heights[label - variable.words.start] = height);
@@ -84,16 +85,16 @@ pub(super) fn all(
 }
 
 /// Some positions, and the class that each of them gives each cell.
-pub(super) type Run = (Range<usize>, Vec<(Cell, u32)>);
+pub(crate) type Run = (Range<usize>, Vec<(Cell, u32)>);
 
 /// The stretches of a variable's grid over which no used word changes class.
-pub(super) fn runs(program: &Program<'_>, classes: &Classes, variable: usize) -> Vec<Run> {
-    let (model, mut runs) = (program.model, Vec::<Run>::new());
-    for position in 0..model.variables[variable].universe.len() {
-        let cells = model.variables[variable]
+pub(crate) fn runs(program: &Program<'_>, classes: &Classes, variable: usize) -> Vec<Run> {
+    let (declared, mut runs) = (program.declared, Vec::<Run>::new());
+    for position in 0..declared.variables[variable].universe.len() {
+        let cells = declared.variables[variable]
             .words
             .clone()
-            .flat_map(|word| program.cells_of(word, model.words[word].degrees[position]));
+            .flat_map(|word| program.cells_of(word, declared.words[word].degrees[position]));
         let writes: Vec<_> = cells.map(|(cell, degree)| (cell, classes.of(degree))).collect();
         match runs.last_mut() {
             Some((positions, same)) if *same == writes => positions.end += 1,

@@ -12,10 +12,8 @@ use crate::program::{Owner, Program, Timer};
 const MOST_RUNNING: usize = 24;
 
 /// A device's clocks, without the timers that a quicker one always stops first.
-pub(super) fn live<'p>(program: &'p Program<'_>) -> impl Iterator<Item = usize> + 'p {
-    let is_simple = |timer: &&Timer| {
-        !program.model.is_wide_transition(program.actions[timer.group.members[0]].transition)
-    };
+pub(crate) fn live<'p>(program: &'p Program<'_>) -> impl Iterator<Item = usize> + 'p {
+    let is_simple = |timer: &&Timer| program.is_simple(timer.group.members[0]);
     let mut takers: hashbrown::HashMap<usize, Vec<&Timer>> = hashbrown::HashMap::new();
     for timer in program.timers.iter().filter(is_simple) {
         timer.group.taken.iter().for_each(|&place| takers.entry(place).or_default().push(timer));
@@ -48,7 +46,7 @@ impl Machine<'_> {
     }
 
     /// How many different moves time can make from a state.
-    pub(super) fn waits(&self, state: &[u64]) -> Result<u32, CutOff> {
+    pub(crate) fn waits(&self, state: &[u64]) -> Result<u32, CutOff> {
         match (self.timing, self.running(state).count()) {
             (Timing::Ticks(_), running) => Ok((running > 0).into()),
             (Timing::AnyOrder, running @ ..=MOST_RUNNING) => Ok((1 << running) - 1),
@@ -57,7 +55,7 @@ impl Machine<'_> {
     }
 
     /// Makes one of those moves: a tick, or the end of the clocks in the bits of `choice + 1`.
-    pub(super) fn wait(&self, state: &[u64], choice: u32, outcome: &mut Outcome) {
+    pub(crate) fn wait(&self, state: &[u64], choice: u32, outcome: &mut Outcome) {
         self.begin(state, outcome);
         let mut is_due = false;
         for (index, clock) in self.running(state).enumerate() {
@@ -75,8 +73,8 @@ impl Machine<'_> {
     /// A state of a machine that counts ticks and is otherwise the same, as this one would hold it.
     pub(super) fn without_clocks(&self, other: &Self, counted: &[u64]) -> Vec<u64> {
         let mut state = vec![0; self.initial.len()];
-        let words =
-            (0..self.model.words.len()).flat_map(|word| [Cell::Match(word), Cell::Mismatch(word)]);
+        let words = (0..self.declared.words.len())
+            .flat_map(|word| [Cell::Match(word), Cell::Mismatch(word)]);
         let cells = self
             .visible
             .iter()

@@ -5,7 +5,6 @@ use std::collections::VecDeque;
 use super::machine::Timing;
 use super::{Edge, Machine, Space, Stimulus};
 use crate::model::input::{Input, InputKind};
-use crate::reference::Controller;
 
 impl Space<'_> {
     /// The nearest state that is `wanted`, and the edges to it. One wait can pass any number of
@@ -52,13 +51,13 @@ impl Space<'_> {
 
 impl Machine<'_> {
     /// The inputs that make some moves from the start, less the first `skipped`. Time has no stimulus.
-    pub(super) fn trace<'s>(
+    pub(crate) fn trace<'s>(
         &self,
         moves: impl Iterator<Item = Option<&'s Stimulus>>,
         skipped: usize,
     ) -> Vec<String> {
-        let model = self.model;
-        let mut replay = Controller::new(model);
+        let declared = self.declared;
+        let mut replay = declared.reference();
         let mut inputs: Vec<InputKind> = Vec::new();
         for (index, stimulus) in moves.enumerate() {
             let input = match (stimulus, self.timing) {
@@ -79,6 +78,6 @@ impl Machine<'_> {
                 _ => inputs.push(input),
             }
         }
-        inputs.iter().map(|input| model.vocabulary().text(input)).collect()
+        inputs.iter().map(|input| declared.input_text(input)).collect()
     }
 }

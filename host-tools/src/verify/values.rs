@@ -13,12 +13,12 @@ use crate::reference;
 
 impl Machine<'_> {
     /// Whether a comparison holds, if the state tells.
-    pub(super) fn compare(&self, comparison: &Comparison, state: &[u64]) -> Option<bool> {
+    pub(crate) fn compare(&self, comparison: &Comparison, state: &[u64]) -> Option<bool> {
         let difference = comparison.difference();
         let verdict = |output: &dyn Fn(usize) -> Interval| {
             let value =
-                outputs::value(self.model, &difference, |at| self.position(state, at), output);
-            outputs::verdict(self.model, comparison, value)
+                outputs::value(self.declared, &difference, |at| self.position(state, at), output);
+            outputs::verdict(self.declared, comparison, value)
         };
         let by_bounds = verdict(&|output| self.bounds(output, state));
         if !self.is_exact || by_bounds.is_some() {
@@ -36,17 +36,17 @@ impl Machine<'_> {
 
     /// Where an output lies, by which of its terms are marked.
     fn bounds(&self, index: usize, state: &[u64]) -> Interval {
-        let places = self.model.outputs[index].places.clone().enumerate();
+        let places = self.declared.outputs[index].places.clone().enumerate();
         let marked = places.filter(|&(_, place)| self.field(Cell::Place(place)).get(state) > 0);
         outputs::bounds(
-            self.model,
+            self.declared,
             index,
-            marked.map(|(term, _)| outputs::reach_of(self.model, index, term)),
+            marked.map(|(term, _)| outputs::reach_of(self.declared, index, term)),
         )
     }
 
     /// The reference's value, or else its bounds.
-    pub(super) fn output(&self, index: usize, state: &[u64]) -> Interval {
+    pub(crate) fn output(&self, index: usize, state: &[u64]) -> Interval {
         self.exact(index, state).map_or_else(|| self.bounds(index, state), |[value, _]| [value; 2])
     }
 
@@ -68,7 +68,7 @@ impl Machine<'_> {
 
     /// An output's value, and by how much more than its tolerance the device's may differ.
     fn exact(&self, index: usize, state: &[u64]) -> Option<[f64; 2]> {
-        let output = &self.model.outputs[index];
+        let output = &self.declared.outputs[index];
         if !self.is_exact || output.is_kept() && !self.fields.kept[index][0].is_stored() {
             return None;
         }
@@ -94,13 +94,13 @@ impl Machine<'_> {
 
     /// Gives an output with sums its new value.
     pub(super) fn blend(&self, index: usize, state: &mut [u64]) {
-        let output = &self.model.outputs[index];
+        let output = &self.declared.outputs[index];
         let Terms::Sums(sums) = &output.terms else { return };
         let degrees = output.places.clone().map(|place| self.degree(state, place));
         let marked: Vec<_> = degrees.zip(sums).filter(|&(degree, _)| degree > 0.0).collect();
         let level = |sum| {
             outputs::value(
-                self.model,
+                self.declared,
                 sum,
                 |at| self.position(state, at),
                 |at| self.output(at, state),
@@ -123,7 +123,7 @@ impl Machine<'_> {
         );
     }
 
-    pub(super) fn keep(&self, output: usize, value: f64, is_astray: bool, state: &mut [u64]) {
+    pub(crate) fn keep(&self, output: usize, value: f64, is_astray: bool, state: &mut [u64]) {
         let [low, high] = self.fields.kept[output];
         low.set(state, value.to_bits() as u32);
         high.set(state, (value.to_bits() >> 32) as u32);

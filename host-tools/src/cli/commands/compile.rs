@@ -107,7 +107,7 @@ pub(crate) fn compile(args: &Compile, common: &Common) -> Result<()> {
     if matches!(emit, Emit::Aiger) {
         let options = args.only.iter().fold(options, |options, name| options.only(name)).begin();
         let program = Program::lower(opened.model("`--emit aiger`")?)?;
-        let circuit = with_deep_stack(|| crate::verify::export(&program, &options))?;
+        let circuit = with_deep_stack(|| crate::analyse::export(&program, &options))?;
         return args.write(&[(&args.output, &circuit)], opened.files());
     }
     if !args.only.is_empty() {

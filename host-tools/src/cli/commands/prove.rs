@@ -6,6 +6,10 @@ use clap::Args;
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
 
+use crate::analyse::Finding;
+use crate::analyse::story::{Line, story};
+use crate::analyse::supervisor;
+use crate::analyse::supervisor::explain::Restriction;
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::options::Options;
 use crate::base::text::{count, format_moment, shell_words, short};
@@ -18,10 +22,8 @@ use crate::emit::image;
 use crate::model::{Demand, Model};
 use crate::program::Program;
 use crate::quantise::Quantised;
-use crate::verify::story::{Line, story};
-use crate::verify::supervisor::explain::Restriction;
-use crate::verify::supervisor::{self, Supervisor};
-use crate::verify::{Finding, Verdict, moment};
+use crate::verify::supervisor::Supervisor;
+use crate::verify::{Verdict, moment};
 
 /// Lint a model, and decide its requirements for every sequence of inputs
 #[derive(Args)]

@@ -76,6 +76,11 @@ fn add_whole(slabs: &[Slab]) -> Vec<Stmt> {
 /// Adds a region that is filled to a height above 0. Only the slab with that height in it is worked out.
 fn add_region(slabs: &[Slab], height: Expr, name: &str) -> Vec<Stmt> {
     let (filled, rest) = (local(name, Type::Fast), format!("{name}_within"));
+    // A sliver may round to nothing, and compilers warn of a local that is not read.
+    let adds = |slab: &Slab| coefficients(slab) != [[0; 3]; 2];
+    if !slabs.iter().any(adds) {
+        return Vec::new();
+    }
     let mut block = Vec::new();
     for (index, slab) in slabs.iter().enumerate() {
         let (bottom, below) = (top(&slabs[..index]), whole(&slabs[..index]));
@@ -83,7 +88,10 @@ fn add_region(slabs: &[Slab], height: Expr, name: &str) -> Vec<Stmt> {
             0 => add_slab(slab, &filled, below),
             _ => {
                 let mut within = add_slab(slab, &local(&rest, Type::Fast), below);
-                within.insert(0, Stmt::Let(rest.clone(), filled.clone().by("-", bottom)));
+                within.splice(
+                    ..0,
+                    adds(slab).then(|| Stmt::Let(rest.clone(), filled.clone().by("-", bottom))),
+                );
                 vec![Stmt::If(filled.clone().by(">", bottom), within, block)]
             }
         };

@@ -9,13 +9,13 @@ use fuzzy_petri::{Input, NONE, Readings};
 
 use super::variables::{Locator, Value};
 use super::{Quantised, Variable};
+use crate::analyse::supervisor;
 use crate::base::error::Result;
 use crate::base::options::Options;
 use crate::base::stack::with_deep_stack;
 use crate::model::Model;
 use crate::program::ops::{Cell, Op};
 use crate::program::{Arrival, Program};
-use crate::verify::supervisor;
 
 /// A model's program and its numbers, which have passed the checkers.
 pub struct Evaluator<'m> {

@@ -9,7 +9,7 @@ use crate::model::input::InputKind;
 use crate::model::{Label, Role};
 use crate::program::ops::Cell;
 use crate::program::{Arrival, Owner, Program};
-use crate::reference::word_match;
+
 use crate::solve::{Bit, Id, Origin, Sum, Term};
 use crate::verify::supervisor::diagram::Node;
 
@@ -39,7 +39,7 @@ pub(super) struct Channel {
 impl Channel {
     /// Where its one variable starts, if that is a setting.
     pub(super) fn setting(&self, program: &Program<'_>) -> Option<i128> {
-        let variable = &program.model.variables[self.first_variable()?];
+        let variable = &program.declared.variables[self.first_variable()?];
         let is_setting = self.values.len() == 1 && variable.timeout.is_none();
         variable.initial.filter(|_| is_setting).map(|position| position as i128)
     }
@@ -80,19 +80,20 @@ impl Executor<'_> {
         &mut self,
         Arrival { sample, variables, guard }: &Arrival,
     ) -> Result<(Channel, Store), InputKind> {
-        let (model, slice) = (self.program.model, self.slice);
+        let (declared, slice) = (self.program.declared, self.slice);
         let ops = sample.map_or(&slice.variables[variables[0]], |at| &slice.samples[at]);
         let mut cells = variables.iter().flat_map(|&at| [Cell::Position(at), Cell::Known(at)]);
         if ops.is_empty() && cells.all(|cell| slice.aspects(cell).is_empty()) {
-            let idle = |&at: &usize| InputKind::at(at, model.variables[at].initial.unwrap_or(0));
+            let idle = |&at: &usize| InputKind::at(at, declared.variables[at].initial.unwrap_or(0));
             return Err(together(*sample, variables.iter().map(idle).collect()));
         }
-        let name = sample.map_or(&model.variables[variables[0]].name, |at| &model.samples[at].name);
+        let name =
+            sample.map_or(&declared.variables[variables[0]].name, |at| &declared.samples[at].name);
         let mut channel =
             self.channel(&name.value, Offer::Arrival(*sample, variables.clone()), &[]);
         let changes = self.changes(|own| {
             for &variable in variables {
-                let of = &model.variables[variable];
+                let of = &declared.variables[variable];
                 let range = [-i128::from(of.may_fail), of.universe.len() as i128 - 1];
                 let id =
                     own.terms.variable(&format!("new {}", of.name), Origin::Input, Some(range));
@@ -114,7 +115,7 @@ impl Executor<'_> {
 
     /// Each with what it writes.
     pub(super) fn channels(&mut self, problem: Problem<'_>) -> Vec<(Channel, Store)> {
-        let (model, slice) = (self.program.model, self.slice);
+        let (declared, slice) = (self.program.declared, self.slice);
         let (mut channels, mut other) = (Vec::new(), None);
         for (event, ops) in slice.events.iter().enumerate() {
             let input = InputKind::Label(Label::Event(event));
@@ -122,7 +123,8 @@ impl Executor<'_> {
                 other.get_or_insert(input);
                 continue;
             }
-            let channel = self.channel(&model.events[event].value, Offer::OneOf(vec![input]), &[]);
+            let channel =
+                self.channel(&declared.events[event].value, Offer::OneOf(vec![input]), &[]);
             channels.push((channel, self.changes(|own| own.run(ops))));
         }
         for arrival in &self.program.arrivals {
@@ -132,7 +134,7 @@ impl Executor<'_> {
             }
         }
         let program = self.program;
-        for (index, variable) in model
+        for (index, variable) in declared
             .variables
             .iter()
             .enumerate()
@@ -156,12 +158,8 @@ impl Executor<'_> {
             let channel = self.channel(name, offer, &[(name, count)]);
             let value = Sum::of(channel.values[0]);
             let changes = self.changes(|own| {
-                let matches = |word| {
-                    inputs
-                        .iter()
-                        .map(|input| word_match(model, input, word).unwrap_or(0.0))
-                        .collect()
-                };
+                let matches =
+                    |word| inputs.iter().map(|input| declared.word_match(input, word)).collect();
                 match variable.is_numeric {
                     true => own.put(position, Term::Sum(value)),
                     false => own.put_matches(index, &value, matches),
@@ -235,7 +233,7 @@ impl Executor<'_> {
     }
 
     fn match_cells(&self, variable: usize) -> impl Iterator<Item = (usize, Cell)> + use<> {
-        let words = self.program.model.variables[variable].words.clone();
+        let words = self.program.declared.variables[variable].words.clone();
         words.flat_map(|word| [(word, Cell::Match(word)), (word, Cell::Mismatch(word))])
     }
 
@@ -245,19 +243,19 @@ impl Executor<'_> {
 
     /// One input of each kind that the slice tells apart, for a variable that is not numeric.
     fn distinct(&self, variable: usize, takes_words: bool) -> Vec<InputKind> {
-        let model = self.program.model;
+        let declared = self.program.declared;
         let cells = self.match_cells(variable);
         let asked: Vec<_> =
             cells.map(|(word, cell)| (word, cell, self.slice.aspects(cell))).collect();
         let kind = |input: &InputKind| -> Vec<bool> {
             let answers = asked.iter().flat_map(|(word, cell, aspects)| {
-                let matched = word_match(model, input, *word).unwrap_or(0.0);
+                let matched = declared.word_match(input, *word);
                 let degree = if matches!(cell, Cell::Match(_)) { matched } else { 1.0 - matched };
                 aspects.iter().map(move |aspect| aspect.bound().admits(degree))
             });
             answers.collect()
         };
-        let of = &model.variables[variable];
+        let of = &declared.variables[variable];
         let readings: Vec<_> =
             (0..of.universe.len()).map(|at| InputKind::at(variable, at)).collect();
         let readings: Vec<_> = readings.into_iter().map(|input| (kind(&input), input)).collect();
@@ -265,12 +263,12 @@ impl Executor<'_> {
         let middles =
             readings.chunk_by(|a, b| a.0 == b.0).map(|run| run[(run.len() - 1) / 2].clone());
         let is_given = |&word: &usize| {
-            (takes_words || model.controllable.contains(&Label::Word(word)))
-                && !matches!(model.words[word].role, Role::Alias(_))
+            (takes_words || declared.controllable.contains(&Label::Word(word)))
+                && !matches!(declared.words[word].role, Role::Alias(_))
         };
         let words =
             of.words.clone().filter(is_given).map(|word| InputKind::Label(Label::Word(word)));
-        let is_controllable = |input: &InputKind| matches!(input, InputKind::Label(label) if model.controllable.contains(label));
+        let is_controllable = |input: &InputKind| matches!(input, InputKind::Label(label) if declared.controllable.contains(label));
         let mut seen = HashSet::new();
         let all = middles.chain(words.map(|input| (kind(&input), input)));
         all.filter_map(|(kind, input)| {

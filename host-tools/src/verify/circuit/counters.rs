@@ -12,7 +12,7 @@ use crate::solve::{Bit, Sum};
 impl<'a> Executor<'a> {
     /// The stored variables of the slice.
     pub(super) fn stored(&self) -> Vec<usize> {
-        let variables = self.program.model.variables.iter().enumerate();
+        let variables = self.program.declared.variables.iter().enumerate();
         let is_in_slice = |at: usize| self.slice.slots.contains(&Slot::number(Cell::Position(at)));
         let stored = variables.filter(|&(at, of)| of.source == Source::Stored && is_in_slice(at));
         stored.map(|(at, _)| at).collect()
@@ -21,13 +21,13 @@ impl<'a> Executor<'a> {
     /// How far a stored value is from where it starts.
     fn travel(&self, variable: usize) -> Sum {
         self.position_of(variable)
-            + -(self.program.model.variables[variable].initial.unwrap_or(0) as i128)
+            + -(self.program.declared.variables[variable].initial.unwrap_or(0) as i128)
     }
 
     /// A value is often set back when a mode is left. Each guess is some bits that never all hold.
     pub(super) fn of_resting_values(&mut self) -> Vec<Vec<Bit>> {
         const MOST_GUESSES: usize = 400;
-        let places = (0..self.program.model.places.len()).map(|at| self.is_set(Cell::Place(at)));
+        let places = (0..self.program.declared.places.len()).map(|at| self.is_set(Cell::Place(at)));
         let marked: Vec<Bit> = places.filter(|&bit| bit != Bit::FALSE).collect();
         let mut hints = Vec::new();
         for variable in self.stored() {
@@ -62,7 +62,7 @@ impl<'a> Executor<'a> {
                     hints.push(([own.index, tick.index], this.terms.any([!when, holds])));
                 };
                 for variable in counters {
-                    let last = self.program.model.variables[variable].universe.len() as i128 - 1;
+                    let last = self.program.declared.variables[variable].universe.len() as i128 - 1;
                     // A step of its grid is a tick, or one of the usual units of time.
                     let units =
                         [period, 1, 10, 100, 1_000, 60_000].into_iter().filter(|&ms| ms <= period);
@@ -93,11 +93,7 @@ impl<'a> Executor<'a> {
                 (&self.slice.ticks[clock.index - program.tick_clocks().start], stored)
             }
             Owner::Transition(at) => {
-                let sets = &program.actions[at].transition.sets;
-                stored.retain(|&own| {
-                    sets.iter()
-                        .any(|(set, sum)| *set == own && sum.variables().any(|named| named == own))
-                });
+                stored.retain(|&variable| program.moves_on(at, variable));
                 (&self.slice.due, stored)
             }
             Owner::Timeout(_) | Owner::Held(_) | Owner::Requirement(_) => (&[], Vec::new()),

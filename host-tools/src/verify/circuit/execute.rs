@@ -141,7 +141,7 @@ impl Executor<'_> {
             Op::Match(variable) => {
                 let position = self.position_of(variable);
                 self.put_matches(variable, &position, |word| {
-                    program.model.words[word].degrees.clone()
+                    program.declared.words[word].degrees.clone()
                 });
             }
             Op::Unmatch(variable) => self.put_matches(variable, &Sum::default(), |_| [0.0].into()),
@@ -219,7 +219,7 @@ impl Executor<'_> {
         index: &Sum,
         degrees: impl Fn(usize) -> Arc<[f64]>,
     ) {
-        for word in self.program.model.variables[variable].words.clone() {
+        for word in self.program.declared.variables[variable].words.clone() {
             for (cell, is_inverse) in [(Cell::Match(word), false), (Cell::Mismatch(word), true)] {
                 for aspect in self.slice.aspects(cell) {
                     let admits = |&degree: &f64| {
@@ -252,7 +252,9 @@ impl Executor<'_> {
         match *test {
             Test::Reaches(_, bound) if !bound.admits(1.0) => Bit::FALSE,
             Test::Reaches(_, Bound::Above(degree)) if Bound::Above(degree).admits(0.0) => Bit::TRUE,
-            Test::Reaches(cell, bound) => self.bit(Slot::meeting(self.program.model, cell, bound)),
+            Test::Reaches(cell, bound) => {
+                self.bit(Slot::meeting(self.program.declared, cell, bound))
+            }
             Test::From(cell, 1) if !matches!(cell, Cell::Position(_)) => self.is_set(cell),
             Test::From(cell, least) => {
                 self.terms.at_least(&self.sum(Slot::number(cell)), &Sum::number(least))

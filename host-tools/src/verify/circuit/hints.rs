@@ -60,8 +60,7 @@ impl Executor<'_> {
         for &slot in &self.slice.slots {
             match slot {
                 Slot::Of(Cell::Position(variable), _) => {
-                    let is_known =
-                        crate::program::arithmetic::is_known(self.program.model, variable);
+                    let is_known = self.program.is_known(variable);
                     let is_off_0 =
                         self.terms.at_least(&self.position_of(variable), &Sum::number(1));
                     hints.extend(
@@ -83,15 +82,17 @@ impl Executor<'_> {
     /// Places that pass a token among themselves mostly have just one.
     fn of_modes(&mut self) -> Vec<Vec<Bit>> {
         const MOST_PAIRS: usize = 2_000;
-        let model = self.program.model;
-        let mut sets = UnionFind::new(model.places.len());
+        let declared = self.program.declared;
+        let mut sets = UnionFind::new(declared.places.len());
         for action in &self.program.actions {
             let filled = action.puts.iter().map(|&(place, _)| place);
             let moved: Vec<usize> = action.taken.iter().copied().chain(filled).collect();
             moved.iter().for_each(|&place| _ = sets.union(moved[0], place));
         }
         let mut families: BTreeMap<usize, Vec<Bit>> = BTreeMap::new();
-        for place in (0..model.places.len()).filter(|&place| model.places[place].output.is_none()) {
+        for place in
+            (0..declared.places.len()).filter(|&place| declared.places[place].output.is_none())
+        {
             let is_marked = Some(self.is_set(Cell::Place(place))).filter(|&bit| bit != Bit::FALSE);
             families.entry(sets.find(place)).or_default().extend(is_marked);
         }
@@ -122,11 +123,11 @@ impl Executor<'_> {
 
     /// A pass leaves each flag as another would.
     fn of_flags(&mut self) -> Vec<Vec<Bit>> {
-        let (model, slice, mut hints) = (self.program.model, self.slice, Vec::new());
+        let (declared, slice, mut hints) = (self.program.declared, self.slice, Vec::new());
         Op::for_each(&slice.settle, &mut |op| {
             if let Op::If(raise, then, otherwise) = op
                 && let [Op::Keep(cell @ Cell::Place(place), _)] = then[..]
-                && model.flags.iter().any(|flag| flag.place == place)
+                && declared.is_flag(place)
             {
                 let (raises, is_marked) = (self.test(raise), self.is_set(cell));
                 let clears = otherwise
@@ -158,7 +159,7 @@ impl Executor<'_> {
             match program.clocks[index].owner {
                 Owner::Transition(_) => tests.push((index, program.runs_while(index))),
                 Owner::Timeout(variable) => {
-                    let lost = program.model.timed_out_with(variable).into_iter();
+                    let lost = program.declared.timed_out_with(variable).into_iter();
                     tests.extend(lost.map(|own| (index, Test::is_set(Cell::Known(own)))));
                 }
                 Owner::Tick(_) => tests.push((index, Test::TRUE)),

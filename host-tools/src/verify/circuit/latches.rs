@@ -6,8 +6,7 @@ use super::Problem;
 use super::execute::{Executor, Store, constant};
 use super::slots::{Aspect, Slot};
 use crate::model::Label;
-use crate::model::operation::Kind;
-use crate::model::sum::Sum;
+
 use crate::program::ops::{Bound, Cell};
 use crate::program::{Claim, Program};
 use crate::solve::{Bit, Id, Latch, Origin, Terms, Values};
@@ -61,7 +60,7 @@ impl<'a> Executor<'a> {
             [claim].into_iter().chain(&program.assumptions).flat_map(Claim::comparisons)
         {
             if executor.guesses.iter().all(|(own, _)| *own != comparison) {
-                let name = format!("guess at {}", program.model.comparison_text(&comparison));
+                let name = format!("guess at {}", program.declared.comparison_text(&comparison));
                 let guess = executor.terms.variable(&name, Origin::State, None);
                 executor.guesses.push((comparison, Bit::of(guess)));
             }
@@ -81,7 +80,7 @@ impl<'a> Executor<'a> {
 fn first(program: &Program<'_>, slot: Slot) -> i128 {
     match slot {
         Slot::Of(Cell::Place(place), aspect) => {
-            aspect.bound().admits(program.model.places[place].initial).into()
+            aspect.bound().admits(program.declared.places[place].initial).into()
         }
         _ => range(program, slot).map_or(0, |[low, _]| low),
     }
@@ -90,51 +89,45 @@ fn first(program: &Program<'_>, slot: Slot) -> i128 {
 /// Whether a slot follows from the values of inputs and stored variables.
 fn follows(program: &Program<'_>, slot: Slot) -> bool {
     let Slot::Of(cell, _) = slot else { return false };
-    program.variable_of(cell).map(|at| &program.model.variables[at]).is_some_and(|variable| {
-        variable
-            .definition()
-            .is_some_and(|sum| !(is_opaque(sum) && matches!(cell, Cell::Position(_))))
+    program.variable_of(cell).is_some_and(|index| {
+        let variable = &program.declared.variables[index];
+        // The solver knows nothing of a product but its range, so it learns more from a latch that holds it.
+        let is_latched = program.is_nonlinear(index) && matches!(cell, Cell::Position(_));
+        variable.definition().is_some() && !is_latched
             || variable.is_numeric && matches!(cell, Cell::Match(_) | Cell::Mismatch(_))
     })
-}
-
-/// The solver knows nothing of such a value but its range, so it learns more from a latch that holds it.
-fn is_opaque(sum: &Sum) -> bool {
-    let mut is_opaque = false;
-    sum.for_each_operation(&mut |own| {
-        is_opaque |= matches!(own.kind, Kind::Product | Kind::Quotient | Kind::Interpolate)
-    });
-    is_opaque
 }
 
 fn range(program: &Program<'_>, slot: Slot) -> Option<[i128; 2]> {
     match slot {
         Slot::Of(Cell::Position(variable), _) => {
-            Some([0, program.model.variables[variable].universe.len() as i128 - 1])
+            Some([0, program.declared.variables[variable].universe.len() as i128 - 1])
         }
         Slot::Of(_, Aspect::Number) => Some([0, u32::MAX.into()]),
         Slot::Of(..) | Slot::Fired(_) => None,
         Slot::Left(clock) => Some([1, program.clocks[clock].ms.into()]),
-        Slot::End(output, _) => Some(super::outputs::range(program.model, output)),
+        Slot::End(output, _) => Some(super::outputs::range(program.declared, output)),
     }
 }
 
 fn name(program: &Program<'_>, slot: Slot) -> String {
-    let model = program.model;
+    let declared = program.declared;
     let (cell, aspect) = match slot {
         Slot::Of(cell, aspect) => (cell, aspect),
         Slot::Left(clock) => return format!("ms left of {}", program.clock_name(clock)),
-        Slot::Fired(transition) => return format!("{} fired", model.transitions[transition].name),
+        Slot::Fired(transition) => {
+            return format!("{} fired", declared.transition_name(transition));
+        }
         Slot::End(output, end) => {
-            return format!("{} {}", ["least", "greatest"][end], model.outputs[output].name);
+            return format!("{} {}", ["least", "greatest"][end], declared.outputs[output].name);
         }
     };
     let own = match cell {
-        Cell::Place(place) => model.places[place].name.value.clone(),
-        Cell::Match(word) => model.label_name(Label::Word(word)),
-        Cell::Mismatch(word) => format!("not {}", model.label_name(Label::Word(word))),
-        Cell::Known(variable) => format!("known({})", model.variables[variable].name),
-        Cell::Position(variable) => model.variables[variable].name.value.clone(),
+        Cell::Place(place) => declared.places[place].name.value.clone(),
+        Cell::Match(word) => declared.label_name(Label::Word(word)),
+        Cell::Mismatch(word) => format!("not {}", declared.label_name(Label::Word(word))),
+        Cell::Known(variable) => format!("known({})", declared.variables[variable].name),
+        Cell::Position(variable) => declared.variables[variable].name.value.clone(),
         Cell::Running(clock) => format!("{} is running", program.clock_name(clock)),
         Cell::Expired(clock) => format!("{} has run out", program.clock_name(clock)),
         Cell::Scratch(index) => format!("scratch {index}"),

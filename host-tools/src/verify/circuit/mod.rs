@@ -23,7 +23,7 @@ mod slots;
 mod time;
 pub(super) mod walk;
 
-pub(super) use slice::Slice;
+pub(crate) use slice::Slice;
 
 use crate::base::cut_off::CutOff;
 use crate::model::Demand;
@@ -37,7 +37,7 @@ use slots::Slot;
 
 /// What a circuit is made from.
 #[derive(Clone, Copy)]
-pub(super) struct Problem<'a> {
+pub(crate) struct Problem<'a> {
     pub(super) program: &'a Program<'a>,
     pub(super) supervisor: Option<&'a Supervisor>,
     pub(super) claim: &'a Claim,
@@ -64,8 +64,8 @@ pub(super) struct Clock {
 
 /// Its bad states break the claim, or for `can_always_reach` are goals.
 #[derive(Clone)]
-pub(super) struct Circuit {
-    pub(super) system: System,
+pub(crate) struct Circuit {
+    pub(crate) system: System,
     pub(super) is_idle: Bit,
     /// A step is allowed if it is possible, and breaks no assumption.
     is_possible: Bit,
@@ -89,7 +89,7 @@ pub(super) struct Circuit {
 
 impl Circuit {
     /// No clock is counted yet.
-    pub(super) fn new(problem: Problem<'_>, budget: &mut Budget<'_>) -> Result<Self, CutOff> {
+    pub(crate) fn new(problem: Problem<'_>, budget: &mut Budget<'_>) -> Result<Self, CutOff> {
         let Problem { program, claim, slice, .. } = problem;
         let (mut executor, variables) = Executor::new(problem);
         let flag = |own: &mut Executor<'_>, name: &str| {
@@ -234,7 +234,7 @@ impl Circuit {
     }
 
     /// Makes some clocks run out when their time is up, and only then.
-    pub(super) fn count(&mut self, is_wanted: impl Fn(usize) -> bool) {
+    pub(crate) fn count(&mut self, is_wanted: impl Fn(usize) -> bool) {
         let (system, delay) = (&mut self.system, Sum::of(self.delay));
         let (terms, mut needed) = (&mut system.terms, vec![system.allowed]);
         for clock in

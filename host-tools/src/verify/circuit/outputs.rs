@@ -8,9 +8,10 @@ use num_traits::{Signed, ToPrimitive};
 use super::execute::Executor;
 use super::slots::{Slot, has_ends};
 use crate::base::exact::{self, Exact};
+use crate::model::Terms;
 use crate::model::inference::Method;
 use crate::model::sum::{self, Comparison, Quantity, Relation};
-use crate::model::{Model, Terms};
+use crate::program::Declarations;
 use crate::program::arithmetic::Form;
 use crate::program::evaluate::Arithmetic;
 use crate::program::ops::Cell;
@@ -23,8 +24,8 @@ type Mixture = Vec<(Exact, Sum)>;
 
 /// Bounds count in a power of ten that is far below what comparisons tell apart, or else in one
 /// that makes every level whole.
-fn unit(model: &Model, output: usize) -> Exact {
-    let output = &model.outputs[output];
+fn unit(declared: Declarations<'_>, output: usize) -> Exact {
+    let output = &declared.outputs[output];
     let mut numbers =
         [output.range[0], output.range[1], output.default].map(exact::decimal).to_vec();
     let finest = (&numbers[1] - &numbers[0]) / exact::whole(10_u64.pow(10));
@@ -32,7 +33,7 @@ fn unit(model: &Model, output: usize) -> Exact {
         Terms::Sums(sums)
             if sums.iter().all(|sum| sum.is_linear() && sum.outputs().next().is_none()) =>
         {
-            for Form { terms, constant, .. } in sums.iter().map(|sum| Form::new(model, sum)) {
+            for Form { terms, constant, .. } in sums.iter().map(|sum| declared.form(sum)) {
                 numbers.extend(terms.into_iter().flat_map(|term| term.weights).chain([constant]));
             }
         }
@@ -46,9 +47,9 @@ fn unit(model: &Model, output: usize) -> Exact {
 }
 
 /// The ends of an output's range, in its unit.
-pub(super) fn range(model: &Model, output: usize) -> [i128; 2] {
-    let unit = unit(model, output);
-    [0, 1].map(|end| in_unit(model.outputs[output].range[end], &unit, end))
+pub(super) fn range(declared: Declarations<'_>, output: usize) -> [i128; 2] {
+    let unit = unit(declared, output);
+    [0, 1].map(|end| in_unit(declared.outputs[output].range[end], &unit, end))
 }
 
 /// Rounded down for the lower end of a bound, and up for the upper.
@@ -107,7 +108,7 @@ impl Executor<'_> {
 
     /// One end of where some terms, of which at least one is marked, can put an output.
     fn hull(&mut self, output: usize, end: usize, terms: Vec<(Bit, Sum)>) -> Sum {
-        let range = range(self.program.model, output);
+        let range = range(self.program.declared, output);
         let mut each = vec![Sum::number(range[1 - end])];
         for (is_marked, own) in terms {
             let own = self.terms.clamped(own, range);
@@ -117,9 +118,9 @@ impl Executor<'_> {
     }
 
     pub(super) fn give_default(&mut self, output: usize) {
-        let model = self.program.model;
+        let declared = self.program.declared;
         for end in [0, 1] {
-            let default = in_unit(model.outputs[output].default, &unit(model, output), end);
+            let default = in_unit(declared.outputs[output].default, &unit(declared, output), end);
             let default = self.hull(output, end, vec![(Bit::TRUE, Sum::number(default))]);
             self.put(Slot::End(output, end), Term::Sum(default));
         }
@@ -127,8 +128,8 @@ impl Executor<'_> {
 
     /// An output in a level may be anywhere in its range, since the device's own rounding adds up.
     pub(super) fn blend(&mut self, index: usize) {
-        let model = self.program.model;
-        let (output, unit) = (&model.outputs[index], unit(model, index));
+        let declared = self.program.declared;
+        let (output, unit) = (&declared.outputs[index], unit(declared, index));
         let Terms::Sums(sums) = &output.terms else { return };
         for (end, sign) in [(0, 1), (1, -1)] {
             let mut levels = Vec::new();
@@ -136,7 +137,7 @@ impl Executor<'_> {
                 let mut mixture = self.mixture(sum);
                 for named in sorted(sum.outputs()) {
                     let factor = sum.factor(Quantity::Output(named));
-                    let at = model.outputs[named].range[end ^ usize::from(factor.is_negative())];
+                    let at = declared.outputs[named].range[end ^ usize::from(factor.is_negative())];
                     mixture.push((factor * exact::decimal(at), Sum::number(1)));
                 }
                 mixture.iter_mut().for_each(|(by, _)| *by *= exact::whole(sign) / &unit);
@@ -152,18 +153,18 @@ impl Executor<'_> {
     }
 
     fn bound(&mut self, index: usize, end: usize) -> Sum {
-        let model = self.program.model;
-        if has_ends(model, index) {
+        let declared = self.program.declared;
+        if has_ends(declared, index) {
             return self.sum(Slot::End(index, end));
         }
-        let (output, unit) = (&model.outputs[index], unit(model, index));
+        let (output, unit) = (&declared.outputs[index], unit(declared, index));
         let number = |value: f64| Sum::number(in_unit(value, &unit, end));
-        let may_vanish = model.may_vanish(index);
+        let may_vanish = declared.may_vanish(index);
         let is_sum = output.inference.is_some_and(|own| own.method == Method::WeightedSum);
         let mut terms: Vec<(Bit, Sum)> = Vec::new();
         for (term, place) in output.places.clone().enumerate() {
             let is_anywhere = is_sum || may_vanish && output.holds;
-            let reach = if is_anywhere { output.range } else { reach_of(model, index, term) };
+            let reach = if is_anywhere { output.range } else { reach_of(declared, index, term) };
             terms.push((self.is_set(Cell::Place(place)), number(reach[end])));
         }
         let is_empty = !self.terms.any(terms.iter().map(|term| term.0).collect::<Vec<_>>());
@@ -173,9 +174,10 @@ impl Executor<'_> {
 
     /// As in the reference, a billionth of the widest range counts as no difference.
     pub(super) fn compare(&mut self, comparison: &Comparison) -> Bit {
-        let (model, difference) = (self.program.model, comparison.difference());
+        let (declared, difference) = (self.program.declared, comparison.difference());
         let outputs = sorted(difference.outputs());
-        let ranges = outputs.iter().map(|&output| model.outputs[output].range.map(exact::decimal));
+        let ranges =
+            outputs.iter().map(|&output| declared.outputs[output].range.map(exact::decimal));
         let widest = ranges.map(|[low, high]| high - low).max().unwrap_or_default();
         let tolerance = widest / exact::whole(1_000_000_000);
         // Whether the difference times a sign is surely not below 0, and whether it may not be.
@@ -185,7 +187,7 @@ impl Executor<'_> {
                 for &output in &outputs {
                     let factor = difference.factor(Quantity::Output(output));
                     let own = end ^ usize::from(factor.is_negative() != (sign < 0));
-                    mixture.push((factor * unit(model, output), self.bound(output, own)));
+                    mixture.push((factor * unit(declared, output), self.bound(output, own)));
                 }
                 mixture.iter_mut().for_each(|(by, _)| *by *= exact::whole(sign));
                 mixture.push((tolerance.clone(), Sum::number(1)));

@@ -299,7 +299,7 @@ impl Circuit {
             _ => None,
         };
         let sensors: Vec<usize> = script.kept_alive.iter().filter_map(sensor).collect();
-        let (mut controller, mut inputs) = (Controller::new(program.model), Vec::new());
+        let (mut controller, mut inputs) = (program.declared.reference(), Vec::new());
         let mut give = |controller: &mut Controller<'_>, input: InputKind| {
             if !sensors.is_empty() {
                 controller.step(&Input(input.clone()));
@@ -335,15 +335,15 @@ impl Circuit {
                 for &variable in &sensors {
                     let again = |&at: &usize| match (
                         controller.positions[at],
-                        &program.model.variables[at],
+                        &program.declared.variables[at],
                     ) {
                         (None, of) if !of.may_fail => InputKind::at(at, 0),
                         (position, _) => InputKind::at_or_failure(at, position),
                     };
-                    let input = match program.model.variables[variable].sample {
+                    let input = match program.declared.variables[variable].sample {
                         Some(sample) => InputKind::Sample {
                             sample,
-                            readings: program.model.samples[sample]
+                            readings: program.declared.samples[sample]
                                 .variables
                                 .iter()
                                 .map(again)

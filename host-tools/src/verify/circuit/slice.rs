@@ -11,7 +11,7 @@ use crate::solve::Budget;
 
 /// The routines are the program's, less all that writes none of the slots.
 #[derive(Default)]
-pub(in crate::verify) struct Slice {
+pub(crate) struct Slice {
     pub(super) slots: BTreeSet<Slot>,
     /// The scratch that one round of a loop leaves to the next: the flags that are emptied before it.
     pub(super) carried: BTreeSet<Slot>,
@@ -206,7 +206,7 @@ impl Slicer<'_> {
 
     /// If an operation writes what matters, what it reads comes to matter too.
     fn matters(&mut self, op: &Op) -> bool {
-        let model = self.program.model;
+        let declared = self.program.declared;
         match *op {
             Op::Shortcut(..) | Op::If(..) | Op::Repeat(_) | Op::Again | Op::Signal => true,
             Op::Fire(transition) => self.slots.contains(&Slot::Fired(transition)),
@@ -232,7 +232,7 @@ impl Slicer<'_> {
                 is_wanted
             }
             Op::Match(variable) | Op::Unmatch(variable) => {
-                let words = model.variables[variable].words.clone();
+                let words = declared.variables[variable].words.clone();
                 let mut cells = words.flat_map(|word| [Cell::Match(word), Cell::Mismatch(word)]);
                 let is_wanted = cells.any(|cell| !self.written(cell).is_empty());
                 let reads = is_wanted && matches!(op, Op::Match(_));
@@ -249,7 +249,7 @@ impl Slicer<'_> {
             Op::Default(output) => self.slots.contains(&Slot::End(output, 0)),
             Op::Blend(index) => {
                 let (is_wanted, output) =
-                    (self.matters(&Op::Default(index)), &model.outputs[index]);
+                    (self.matters(&Op::Default(index)), &declared.outputs[index]);
                 if let (Terms::Sums(sums), true) = (&output.terms, is_wanted) {
                     self.need(sums.iter().flat_map(|sum| named_by(self.program, sum)));
                     self.need(output.places.clone().map(Cell::Place).map(Slot::is_set));

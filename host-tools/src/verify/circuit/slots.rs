@@ -5,8 +5,9 @@
 
 use std::ops::RangeInclusive;
 
+use crate::model::Terms;
 use crate::model::sum::Sum;
-use crate::model::{Model, Terms};
+use crate::program::Declarations;
 use crate::program::Program;
 use crate::program::arithmetic::Form;
 use crate::program::ops::{Bound, Cell, Linear, Test};
@@ -54,9 +55,9 @@ impl Slot {
         Self::is_set(cell)..=Self::Of(cell, Aspect::Meets(u64::MAX, true))
     }
 
-    pub(super) fn meeting(model: &Model, cell: Cell, bound: Bound) -> Self {
+    pub(super) fn meeting(declared: Declarations<'_>, cell: Cell, bound: Bound) -> Self {
         match (cell, bound) {
-            (Cell::Place(place), _) if model.places[place].crisp => Self::is_set(cell),
+            (Cell::Place(place), _) if declared.places[place].crisp => Self::is_set(cell),
             (_, Bound::POSITIVE) => Self::is_set(cell),
             (_, Bound::Above(degree)) => {
                 Self::Of(cell, Aspect::Meets(degree.abs().to_bits(), true))
@@ -77,15 +78,15 @@ impl Slot {
 }
 
 /// Whether an output's value is that of its levels when it last fired, which its places do not tell.
-pub(super) fn has_ends(model: &Model, output: usize) -> bool {
-    let output = &model.outputs[output];
+pub(super) fn has_ends(declared: Declarations<'_>, output: usize) -> bool {
+    let output = &declared.outputs[output];
     matches!(output.terms, Terms::Sums(_)) && output.inference.is_none()
 }
 
 pub(super) fn read_by(program: &Program<'_>, test: &Test) -> Vec<Slot> {
-    let (model, mut slots) = (program.model, Vec::new());
+    let (declared, mut slots) = (program.declared, Vec::new());
     test.for_each_atom(&mut |atom| match *atom {
-        Test::Reaches(cell, bound) => slots.push(Slot::meeting(model, cell, bound)),
+        Test::Reaches(cell, bound) => slots.push(Slot::meeting(declared, cell, bound)),
         Test::From(cell, 1) if !matches!(cell, Cell::Position(_)) => slots.push(Slot::is_set(cell)),
         Test::From(cell, _) => slots.push(Slot::number(cell)),
         Test::NotNegative(ref sum) => slots.extend(added_by(program, sum)),
@@ -93,8 +94,8 @@ pub(super) fn read_by(program: &Program<'_>, test: &Test) -> Vec<Slot> {
         Test::Outputs(ref comparison) => {
             slots.extend(named_by(program, &comparison.difference()));
             for output in comparison.difference().outputs() {
-                let places = model.outputs[output].places.clone().map(Cell::Place);
-                match has_ends(model, output) {
+                let places = declared.outputs[output].places.clone().map(Cell::Place);
+                match has_ends(declared, output) {
                     true => slots.extend([0, 1].map(|end| Slot::End(output, end))),
                     false => slots.extend(places.map(Slot::is_set)),
                 }

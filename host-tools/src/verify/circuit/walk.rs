@@ -118,18 +118,18 @@ impl<'c> Walker<'c> {
     pub(in crate::verify) fn vary(
         &mut self,
         from: &[i128],
-        model: &Script,
+        pattern: &Script,
         budget: &mut Budget<'_>,
     ) -> Script {
-        let mut script = Script { moves: Vec::new(), ..model.clone() };
+        let mut script = Script { moves: Vec::new(), ..pattern.clone() };
         if self.random.bool() {
             script.kept_alive.extend(&self.timeouts);
         }
         let all: Vec<usize> = (0..self.comparisons.len()).collect();
         let mut vary = || {
             self.runner.enter(from, &script, budget)?;
-            for old in &model.moves {
-                let new = match (self.random.usize(..2 * model.moves.len() + 2), old) {
+            for old in &pattern.moves {
+                let new = match (self.random.usize(..2 * pattern.moves.len() + 2), old) {
                     (0, _) => vec![self.choose(&all, &script), old.clone()],
                     (1, Move::Give(channel, _)) => vec![self.give(*channel)],
                     (1, Move::Wait(ms)) => vec![Move::Wait(ms << self.random.u8(..12))],

@@ -156,7 +156,7 @@ impl Attempt {
                 })
             }
             Found::Reached(mut inputs, method) => {
-                let is_stand_in = |input: &InputKind| matches!(input, InputKind::Label(label @ Label::Word(_)) if !prover.program.model.controllable.contains(label));
+                let is_stand_in = |input: &InputKind| matches!(input, InputKind::Label(label @ Label::Word(_)) if !prover.program.declared.controllable.contains(label));
                 let by_readings = Problem { takes_words: false, ..problem };
                 self.paused = None;
                 if inputs.iter().any(is_stand_in)
@@ -337,7 +337,7 @@ impl Attempt {
 }
 
 impl<'m: 'a, 'a> Prover<'m, 'a> {
-    pub(super) fn slice(
+    pub(crate) fn slice(
         &self,
         claim: &Claim,
         has_all_clocks: bool,
@@ -348,19 +348,19 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
         Slice::new(self.program, claim, self.level, clocks, guards, budget)
     }
 
-    pub(super) fn problem<'p>(&'p self, claim: &'p Claim, slice: &'p Slice) -> Problem<'p> {
+    pub(crate) fn problem<'p>(&'p self, claim: &'p Claim, slice: &'p Slice) -> Problem<'p> {
         let Self { program, supervisor, level, .. } = *self;
         Problem { program, supervisor, claim, level, slice, takes_words: true }
     }
 
     fn heading(&self, requirement: usize) -> String {
-        let model = self.program.model;
+        let declared = self.program.declared;
         format!(
             "A proof of `{}` in the model `{}`. A solver answers unsat to each of the three checks.\n\
              A variable is its position on its grid, from 0, and is 0 while it has no value.\n\
              A clock with an input that says when it runs out may do so at any time.",
-            model.requirements[requirement].name.value.escape_debug(),
-            model.name.escape_debug()
+            declared.requirement_name(requirement).escape_debug(),
+            declared.name.escape_debug()
         )
     }
 }

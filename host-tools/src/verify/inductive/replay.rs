@@ -12,7 +12,7 @@ use crate::verify::prover::Prover;
 impl<'m: 'a, 'a> Prover<'m, 'a> {
     pub(super) fn violated(&self, inputs: &[InputKind]) -> Verdict {
         Verdict::Violated(
-            inputs.iter().map(|input| self.program.model.vocabulary().text(input)).collect(),
+            inputs.iter().map(|input| self.program.declared.input_text(input)).collect(),
         )
     }
 
@@ -44,7 +44,7 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
             let mut inputs = circuit.inputs(self.program, &script)?;
             // The reference knows nothing of a lint's claim.
             let Some(requirement) = problem.claim.requirement else { return Ok(Some(inputs)) };
-            let Ok(mut watch) = Watch::new(self.program.model, self.options) else { break };
+            let Ok(mut watch) = self.program.declared.watch(self.options) else { break };
             let mut taken = 0;
             let is_assumed = |watch: &Watch<'_>| watch.broken_assumptions().next().is_none();
             while !watch.has_broken(requirement) && is_assumed(&watch) && taken < inputs.len() {

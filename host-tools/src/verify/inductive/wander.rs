@@ -83,7 +83,7 @@ impl Attempt {
 
 impl<'m: 'a, 'a> Prover<'m, 'a> {
     /// Those of some transitions that are proved never to fire. Walks spare most of them the proof.
-    pub(in crate::verify) fn idle_among(&self, suspects: Vec<usize>) -> Vec<usize> {
+    pub(crate) fn idle_among(&self, suspects: Vec<usize>) -> Vec<usize> {
         const MOST_PROOFS: usize = 40;
         let (all, budget) = (
             Claim::never_fired(suspects),

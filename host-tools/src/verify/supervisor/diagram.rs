@@ -46,7 +46,7 @@ pub(crate) enum Least {
 }
 
 impl Test {
-    pub(super) fn new(machine: &Machine<'_>, cell: Cell, class: u32) -> Self {
+    pub(crate) fn new(machine: &Machine<'_>, cell: Cell, class: u32) -> Self {
         let number = machine.number_of(cell, class);
         let least = match cell {
             Cell::Place(_) | Cell::Match(_) | Cell::Mismatch(_) => {
@@ -57,7 +57,7 @@ impl Test {
         Self { cell, class, least }
     }
 
-    pub(super) fn passes(self, space: &Space<'_>, state: u32) -> bool {
+    pub(crate) fn passes(self, space: &Space<'_>, state: u32) -> bool {
         space.machine.field(self.cell).get(space.states.state(state)) >= self.class
     }
 
@@ -76,18 +76,18 @@ impl Test {
 
 /// A state, the leaf that it must reach, and a node that is known to take it there.
 #[derive(Clone, Copy)]
-pub(super) struct Sample {
+pub(crate) struct Sample {
     state: u32,
     leaf: u32,
     target: u32,
 }
 
 impl Sample {
-    pub(super) fn new(state: u32, leaf: u32) -> Self {
+    pub(crate) fn new(state: u32, leaf: u32) -> Self {
         Self { state, leaf, target: leaf }
     }
 
-    pub(super) fn through(self, target: u32) -> Self {
+    pub(crate) fn through(self, target: u32) -> Self {
         Self { target, ..self }
     }
 }
@@ -100,7 +100,7 @@ impl Diagram {
         })
     }
 
-    pub(super) fn value(&self, root: u32, number: impl Fn(Cell) -> f64) -> f64 {
+    pub(crate) fn value(&self, root: u32, number: impl Fn(Cell) -> f64) -> f64 {
         let passes = |test: Test| match test.least {
             Least::Degree(bound) => bound.admits(number(test.cell)),
             Least::Number(least) => number(test.cell) >= least.into(),
@@ -119,7 +119,7 @@ impl Diagram {
         }
     }
 
-    pub(super) fn leaf(&mut self, value: f64) -> Result<u32> {
+    pub(crate) fn leaf(&mut self, value: f64) -> Result<u32> {
         if let Some(&leaf) = self.leaves.get(&value.to_bits()) {
             return Ok(leaf);
         }
@@ -128,7 +128,7 @@ impl Diagram {
         Ok(leaf)
     }
 
-    pub(super) fn branch(&mut self, test: Test, below: u32, above: u32) -> Result<u32> {
+    pub(crate) fn branch(&mut self, test: Test, below: u32, above: u32) -> Result<u32> {
         let key = (test.cell, [test.class, below, above]);
         if let Some(&node) = self.branches.get(&key).or((below == above).then_some(&below)) {
             return Ok(node);
@@ -158,7 +158,7 @@ impl Diagram {
     }
 
     /// A node that takes each state to its leaf, or `None` if there are no states.
-    pub(super) fn fit(&mut self, space: &Space<'_>, samples: &mut [Sample]) -> Result<Option<u32>> {
+    pub(crate) fn fit(&mut self, space: &Space<'_>, samples: &mut [Sample]) -> Result<Option<u32>> {
         let Some(first) = samples.first() else { return Ok(None) };
         if samples.iter().all(|sample| sample.target == first.target) {
             return Ok(Some(first.target));
@@ -202,7 +202,7 @@ impl Diagram {
     }
 
     /// The tests on the `most` shortest ways from a node to a leaf, with their results.
-    pub(super) fn paths(&self, from: u32, leaf: u32, most: usize) -> Vec<Vec<(Test, bool)>> {
+    pub(crate) fn paths(&self, from: u32, leaf: u32, most: usize) -> Vec<Vec<(Test, bool)>> {
         let mut paths: HashMap<u32, Vec<Vec<(Test, bool)>>> = HashMap::new();
         for node in self.under(from) {
             let mut own: Vec<_> = match self.nodes[node as usize] {

@@ -7,7 +7,7 @@ use super::set::{Point, Set, Sets, Var};
 pub(crate) struct Bits(Vec<Set>);
 
 /// The bits that a number needs.
-pub(super) fn width(largest: u64) -> usize {
+pub(crate) fn width(largest: u64) -> usize {
     (u64::BITS - largest.leading_zeros()) as usize
 }
 

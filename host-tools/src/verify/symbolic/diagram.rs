@@ -22,7 +22,7 @@ pub(super) const AND: Table = [false, false, false, true];
 pub(super) const OR: Table = [false, true, true, true];
 
 /// It starts in one of its two forms, and gets the other when that is needed.
-pub(super) struct Diagram {
+pub(crate) struct Diagram {
     bdd: OnceCell<Bdd>,
     nodes: OnceCell<Vec<Node>>,
     /// With the two leaves. The empty set has only one.
@@ -65,7 +65,7 @@ impl From<Bdd> for Diagram {
 }
 
 impl Diagram {
-    pub(super) fn constant(holds: bool) -> Self {
+    pub(crate) fn constant(holds: bool) -> Self {
         if holds { Bdd::new_true() } else { Bdd::new_false() }.into()
     }
 
@@ -105,7 +105,7 @@ impl Diagram {
     }
 
     /// As [`Self::with_nodes`] takes them, which depends on the set alone.
-    pub(super) fn nodes(&self) -> &[Node] {
+    pub(crate) fn nodes(&self) -> &[Node] {
         self.nodes.get_or_init(|| {
             let mut nodes = Vec::with_capacity(self.size());
             let mut numbers = HashMap::with_capacity(self.size());
@@ -126,7 +126,7 @@ impl Diagram {
         nodes.len() as u32 + 1
     }
 
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.size
     }
 
@@ -134,7 +134,7 @@ impl Diagram {
         (self.size <= 2).then_some(self.size == 2)
     }
 
-    pub(super) fn negated(&self) -> Self {
+    pub(crate) fn negated(&self) -> Self {
         self.bdd().not().into()
     }
 
@@ -147,7 +147,7 @@ impl Diagram {
         self.bdd().apply(other.bdd(), Operator { table, goes_on }).into()
     }
 
-    pub(super) fn and_exists(
+    pub(crate) fn and_exists(
         &self,
         other: &Self,
         hidden: &[Var],
@@ -165,7 +165,7 @@ impl Diagram {
     }
 
     /// What is left of it once some variables, in order, have these values.
-    pub(super) fn given(&self, values: &[(Var, bool)]) -> Self {
+    pub(crate) fn given(&self, values: &[(Var, bool)]) -> Self {
         let mut rest =
             Rest { old: self.nodes(), values, made: HashMap::new(), new: IndexSet::default() };
         match rest.of(self.top()) {
@@ -179,7 +179,7 @@ impl Diagram {
     }
 
     /// Whether they share a member. It builds nothing, and ends at the first.
-    pub(super) fn meets(&self, other: &Self, goes_on: impl Fn() -> bool) -> bool {
+    pub(crate) fn meets(&self, other: &Self, goes_on: impl Fn() -> bool) -> bool {
         let (nodes, mut seen) = ([self.nodes(), other.nodes()], HashSet::new());
         let mut open = vec![[self.top(), other.top()]];
         while let Some(pair) = open.pop().filter(|_| goes_on()) {
@@ -202,7 +202,7 @@ impl Diagram {
 
     /// Follows one path from the top, and says whether it ends in a member. `choose` is given each
     /// variable on the way, and whether any member has it false.
-    pub(super) fn follow(&self, mut choose: impl FnMut(Var, bool) -> bool) -> bool {
+    pub(crate) fn follow(&self, mut choose: impl FnMut(Var, bool) -> bool) -> bool {
         let nodes = self.nodes();
         let mut number = self.top();
         while let Some(at) = number.checked_sub(2) {
@@ -236,7 +236,7 @@ impl Diagram {
     }
 
     /// Its members, as values of this many variables, on which alone it depends.
-    pub(super) fn count(&self, vars: usize) -> BigUint {
+    pub(crate) fn count(&self, vars: usize) -> BigUint {
         // Each node's members are a share of all the values: a number over a power of two.
         let mut shares = vec![(BigUint::ZERO, 0), (BigUint::from(1_u8), 0)];
         for (_, parts) in self.nodes() {

@@ -10,17 +10,13 @@ use petgraph::unionfind::UnionFind;
 use super::bits::width;
 use super::order;
 use super::set::Var;
-use crate::base::exact;
-use crate::model::formula::Formula;
-use crate::model::sum::{Quantity, Sum};
-use crate::model::{Model, Trigger};
+use crate::program::Owner;
 use crate::program::ops::{Cell, Op};
-use crate::program::{Action, Owner};
 use crate::verify::Machine;
 
 /// Something that takes variables. A side is one of the controllers that run together.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Key {
+pub(crate) enum Key {
     Cell(usize, Cell),
     /// Which of a channel's inputs comes.
     Choice(usize),
@@ -49,30 +45,30 @@ impl Key {
     }
 }
 
-pub(super) struct Encoding {
+pub(crate) struct Encoding {
     /// Low bit first.
     vars: IndexMap<Key, Vec<Var>>,
-    pub(super) bits: usize,
+    pub(crate) bits: usize,
 }
 
 impl Encoding {
-    pub(super) fn of(&self, key: Key) -> &[Var] {
+    pub(crate) fn of(&self, key: Key) -> &[Var] {
         self.vars.get(&key).map_or(&[], Vec::as_slice)
     }
 
-    pub(super) fn keys(&self) -> impl Iterator<Item = Key> {
+    pub(crate) fn keys(&self) -> impl Iterator<Item = Key> {
         self.vars.keys().copied()
     }
 
     /// In order.
-    pub(super) fn all(&self, is_wanted: impl Fn(Key) -> bool) -> Vec<Var> {
+    pub(crate) fn all(&self, is_wanted: impl Fn(Key) -> bool) -> Vec<Var> {
         crate::program::sorted(
             self.keys().filter(|&key| is_wanted(key)).flat_map(|key| self.of(key)).copied(),
         )
     }
 
     /// The variables that are no part of a state.
-    pub(super) fn passing(&self) -> Vec<Var> {
+    pub(crate) fn passing(&self) -> Vec<Var> {
         self.all(Key::is_passing)
     }
 }
@@ -88,12 +84,12 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn add(&mut self, key: Key, bits: usize) {
+    pub(crate) fn add(&mut self, key: Key, bits: usize) {
         self.keys.insert(key, (bits, None));
     }
 
     /// Makes one block of some keys, and gives them the weight of the first.
-    pub(super) fn join(&mut self, keys: Vec<Key>) {
+    pub(crate) fn join(&mut self, keys: Vec<Key>) {
         let weight = keys.first().and_then(|first| self.keys.get(first)?.1);
         for key in &keys {
             self.keys.get_mut(key).into_iter().for_each(|(_, own)| *own = own.or(weight));
@@ -102,14 +98,17 @@ impl Plan {
     }
 
     pub(super) fn add_side(&mut self, side: usize, machine: &Machine<'_>) {
-        let (program, model) = (machine.program, machine.model);
+        let (program, declared) = (machine.program, machine.declared);
         let key = |cell| Key::Cell(side, cell);
-        let follows =
-            |cell: Cell| match (cell, program.variable_of(cell).map(|at| &model.variables[at])) {
-                (Cell::Match(_) | Cell::Mismatch(_), Some(of)) => of.is_numeric,
-                (_, of) => of.is_some_and(|of| of.definition().is_some()),
-            };
-        (0..model.variables.len()).for_each(|variable| self.add(key(Cell::Position(variable)), 0));
+        let follows = |cell: Cell| match (
+            cell,
+            program.variable_of(cell).map(|at| &declared.variables[at]),
+        ) {
+            (Cell::Match(_) | Cell::Mismatch(_), Some(of)) => of.is_numeric,
+            (_, of) => of.is_some_and(|of| of.definition().is_some()),
+        };
+        (0..declared.variables.len())
+            .for_each(|variable| self.add(key(Cell::Position(variable)), 0));
         for &cell in &machine.kept {
             self.add(key(cell), if follows(cell) { 0 } else { machine.field(cell).bits() });
             if let Cell::Known(_) = cell {
@@ -128,10 +127,10 @@ impl Plan {
                 self.ties.push(vec![ends, key(Cell::Position(variable))]);
             }
         }
-        sums(model).iter().for_each(|sum| self.align(side, model, sum));
+        program.added_together().iter().for_each(|terms| self.align(side, terms));
 
         let mut ties: Vec<Vec<Cell>> =
-            program.actions.iter().map(|action| cells_of(model, action)).collect();
+            program.actions.iter().map(|action| program.tied_by(action)).collect();
         for (clock, timer) in program.timers.iter().enumerate() {
             ties[timer.group.members[0]].push(Cell::Running(clock));
         }
@@ -143,24 +142,17 @@ impl Plan {
             }
         });
         ties.extend(
-            model.outputs.iter().map(|output| output.places.clone().map(Cell::Place).collect()),
+            declared.outputs.iter().map(|output| output.places.clone().map(Cell::Place).collect()),
         );
         self.ties.extend(ties.into_iter().map(|tie| tie.into_iter().map(key).collect()));
     }
 
     /// Makes a block of a sum's variables.
-    fn align(&mut self, side: usize, model: &Model, sum: &Sum) {
-        let weigh = |variable: usize| {
-            let universe = &model.variables[variable].universe;
-            let step = (universe.ends()[1] - universe.ends()[0]) / (universe.len() - 1) as f64;
-            let weight =
-                libm::log2((step * exact::float(&sum.factor(Quantity::Variable(variable)))).abs());
-            (
-                Key::Cell(side, Cell::Position(variable)),
-                if weight.is_finite() { weight } else { 0.0 },
-            )
+    fn align(&mut self, side: usize, terms: &[(usize, f64)]) {
+        let keyed = |&(variable, weight): &(usize, f64)| {
+            (Key::Cell(side, Cell::Position(variable)), weight)
         };
-        let terms: Vec<(Key, f64)> = sum.variables().map(weigh).collect();
+        let terms: Vec<(Key, f64)> = terms.iter().map(keyed).collect();
         let unit =
             terms.iter().find_map(|(key, weight)| Some(self.keys[key].1? - weight)).unwrap_or(0.0);
         for (key, weight) in terms.iter().filter(|_| terms.len() > 1) {
@@ -182,7 +174,7 @@ impl Plan {
         self.last.extend([(Key::Guess(longest.len()), 1), (Key::Signal, 1)]);
     }
 
-    pub(super) fn finish(mut self) -> Encoding {
+    pub(crate) fn finish(mut self) -> Encoding {
         let indices = |keys: &Vec<Key>| {
             keys.iter().filter_map(|key| self.keys.get_index_of(key)).collect::<Vec<_>>()
         };
@@ -225,33 +217,4 @@ impl Plan {
         }
         encoding
     }
-}
-
-/// What a model compares with 0, or makes 0 by giving a variable a value.
-fn sums(model: &Model) -> Vec<Sum> {
-    let derived = (0..).zip(&model.variables).filter_map(|(at, of)| Some((at, of.definition()?)));
-    let stored = model.transitions.iter().flat_map(|of| &of.sets).map(|(at, sum)| (*at, sum));
-    let given = derived.chain(stored).map(|(variable, sum)| {
-        let mut sum = sum.clone();
-        sum.terms.retain(|(_, name)| *name != Quantity::Variable(variable));
-        sum.terms.push((exact::whole(1), Quantity::Variable(variable)));
-        sum
-    });
-    let formulas = model.transitions.iter().flat_map(|of| &of.condition);
-    let atoms = formulas
-        .chain(model.requirements.iter().map(|of| &of.formula))
-        .flat_map(|of| model.atoms(of));
-    let compared = atoms.filter_map(|atom| {
-        if let Formula::Compare(of) = atom { Some(of.difference()) } else { None }
-    });
-    given.chain(compared).collect()
-}
-
-fn cells_of(model: &Model, action: &Action<'_>) -> Vec<Cell> {
-    let transition = action.transition;
-    let places = action.inputs().chain(action.arcs().map(|(place, _)| place)).map(Cell::Place);
-    let words = action.words.iter().map(|&word| model.words[word].variable);
-    let on = if let Trigger::Input(variable) = transition.trigger { Some(variable) } else { None };
-    let variables = transition.sets.iter().map(|(variable, _)| *variable).chain(words).chain(on);
-    places.chain(variables.map(Cell::Position)).chain(action.matches().cells()).collect()
 }

@@ -17,29 +17,29 @@ pub(crate) type Judged = HashMap<Comparison, [Set; 2]>;
 
 /// Each cell's value as a function of the state before a move.
 pub(crate) struct Run<'a> {
-    pub(super) sets: &'a Sets,
-    pub(super) machine: &'a Machine<'a>,
+    pub(crate) sets: &'a Sets,
+    pub(crate) machine: &'a Machine<'a>,
     before: &'a Cells,
-    pub(super) written: Cells,
+    pub(crate) written: Cells,
     /// Where each clock that was touched has been started.
     pub(super) fresh: BTreeMap<usize, Set>,
-    pub(super) fired: Vec<(usize, Set)>,
+    pub(crate) fired: Vec<(usize, Set)>,
     pub(super) signal: Set,
     pub(crate) judged: Option<&'a Judged>,
     /// An answer for each test that the state does not decide, and where one was needed.
     pub(super) guesses: Vec<Set>,
     pub(super) doubtful: Set,
     /// If asked for: each write to an output, with where it happens and what was written by then.
-    pub(super) log: Option<Vec<(Op, Set, Cells)>>,
+    pub(crate) log: Option<Vec<(Op, Set, Cells)>>,
 }
 
 impl<'a> Run<'a> {
     /// The same run, at a point where this much had been written.
-    pub(super) fn at(&self, written: Cells) -> Self {
+    pub(crate) fn at(&self, written: Cells) -> Self {
         Self { written, ..Self::new(self.sets, self.machine, self.before) }
     }
 
-    pub(super) fn new(sets: &'a Sets, machine: &'a Machine<'a>, before: &'a Cells) -> Self {
+    pub(crate) fn new(sets: &'a Sets, machine: &'a Machine<'a>, before: &'a Cells) -> Self {
         let (written, fresh, fired, judged, guesses, log) = Default::default();
         let (signal, doubtful) = (sets.constant(false), sets.constant(false));
         Self {
@@ -71,7 +71,7 @@ impl<'a> Run<'a> {
     }
 
     /// Writes what a packed state would hold.
-    pub(super) fn store(&mut self, cell: Cell, value: &Bits, when: &Set) {
+    pub(crate) fn store(&mut self, cell: Cell, value: &Bits, when: &Set) {
         if self.has(cell) {
             self.written.insert(cell, self.sets.choose(when, value, &self.get(cell)));
         }
@@ -85,13 +85,13 @@ impl<'a> Run<'a> {
     }
 
     /// Lets a clock run out where `ends` holds.
-    pub(super) fn end(&mut self, clock: usize, ends: &Set) {
+    pub(crate) fn end(&mut self, clock: usize, ends: &Set) {
         self.store(Cell::Running(clock), &Bits::default(), ends);
         self.store(Cell::Expired(clock), &self.sets.number(1), ends);
         self.fresh.insert(clock, self.sets.constant(false));
     }
 
-    pub(super) fn run(&mut self, ops: &[Op], mut when: Set) {
+    pub(crate) fn run(&mut self, ops: &[Op], mut when: Set) {
         while !when.is_empty() && self.sets.check().is_ok() {
             when = self.run_once(ops, when);
         }
@@ -121,10 +121,10 @@ impl<'a> Run<'a> {
     }
 
     fn take(&mut self, op: &Op, when: &Set) {
-        let (sets, model, none) = (self.sets, self.machine.model, &Bits::default());
+        let (sets, declared, none) = (self.sets, self.machine.declared, &Bits::default());
         let is_output = match *op {
             Op::Empty(Cell::Place(place), _) | Op::Raise(Cell::Place(place), _) => {
-                model.places[place].output.is_some()
+                declared.places[place].output.is_some()
             }
             _ => matches!(op, Op::Blend(_) | Op::Default(_) | Op::Weigh { .. }),
         };
@@ -136,7 +136,7 @@ impl<'a> Run<'a> {
             Op::Empty(first, count) => {
                 first.run(count).for_each(|cell| self.store(cell, none, when))
             }
-            Op::Keep(Cell::Place(place), _) if model.places[place].crisp => {
+            Op::Keep(Cell::Place(place), _) if declared.places[place].crisp => {
                 self.store(Cell::Place(place), &sets.number(1), when)
             }
             Op::Keep(cell, ref grade) => self.store(cell, &self.class(grade), when),
@@ -175,12 +175,12 @@ impl<'a> Run<'a> {
 
     fn write_matches(&mut self, variable: usize, is_known: bool, when: &Set) {
         let (machine, run) = (self.machine, self.get(Cell::Position(variable)));
-        for word in machine.model.variables[variable].words.clone() {
+        for word in machine.declared.variables[variable].words.clone() {
             for (index, (cell, unknown)) in machine.program.cells_of(word, 0.0).enumerate() {
                 let degree = |position: usize| {
                     let cells = machine
                         .program
-                        .cells_of(word, machine.model.words[word].degrees[position])
+                        .cells_of(word, machine.declared.words[word].degrees[position])
                         .nth(index);
                     cells.filter(|_| is_known).map_or(unknown, |(_, degree)| degree)
                 };
@@ -271,7 +271,7 @@ impl<'a> Run<'a> {
                 let (bits, constant) = self.sum(sum);
                 sets.reaches(&bits, (-constant).max(0) as u64)
             }
-            Test::Earlier(_) => unreachable!("no model with `before` is searched by its states"),
+            Test::Earlier(_) => unreachable!("no declared with `before` is searched by its states"),
             Test::Outputs(ref comparison) => self
                 .judged
                 .and_then(|judged| judged.get(&**comparison))
@@ -282,7 +282,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    pub(super) fn class(&self, grade: &Grade) -> Bits {
+    pub(crate) fn class(&self, grade: &Grade) -> Bits {
         let (sets, classes) = (self.sets, &self.machine.classes);
         let each = |grades: &[Grade]| {
             grades.iter().map(|grade| self.class(grade)).collect::<Vec<_>>().into_iter()
@@ -290,7 +290,9 @@ impl<'a> Run<'a> {
         match grade {
             Grade::Constant(degree) => sets.number(classes.of(*degree).into()),
             Grade::Of(cell) => self.get(*cell),
-            Grade::Earlier(_) => unreachable!("no model with `before` is searched by its states"),
+            Grade::Earlier(_) => {
+                unreachable!("no declared with `before` is searched by its states")
+            }
             Grade::Inverse(_) => {
                 unreachable!("only requirements invert a cell, and they keep no degree")
             }

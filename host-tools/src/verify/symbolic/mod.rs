@@ -3,23 +3,20 @@
 //! [`execute`] runs the program on all states at once, which gives a [`system`] of relations.
 //! [`moves`] searches those, [`timed`] makes time exact, and [`prover`] decides claims.
 
-mod bits;
+pub(crate) mod bits;
 mod diagram;
-mod encoding;
-pub(super) mod equivalence;
-mod execute;
-mod forms;
+pub(crate) mod encoding;
+pub(crate) mod execute;
 mod goals;
-pub(super) mod moves;
-pub(super) mod net;
-mod order;
+pub(crate) mod moves;
+pub(crate) mod order;
 mod outputs;
-mod prover;
-mod saturation;
-mod schedule;
-pub(super) mod set;
-pub(super) mod system;
-pub(super) mod timed;
+pub(crate) mod prover;
+pub(crate) mod saturation;
+pub(crate) mod schedule;
+pub(crate) mod set;
+pub(crate) mod system;
+pub(crate) mod timed;
 
-pub(super) use execute::Judged;
-pub(super) use prover::Proof;
+pub(crate) use execute::Judged;
+pub(crate) use prover::Proof;

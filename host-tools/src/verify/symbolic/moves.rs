@@ -114,7 +114,7 @@ impl Move {
     }
 
     /// As one relation between states, if it has only one stage.
-    pub(super) fn whole(&self) -> Option<Relation> {
+    pub(crate) fn whole(&self) -> Option<Relation> {
         let [Stage { relation, spent }] = &self.stages[..] else { return None };
         let passing: Vec<Var> = spent[0]
             .iter()

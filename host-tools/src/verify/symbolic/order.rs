@@ -3,7 +3,7 @@
 //! This is Aloul, Markov and Sakallah's FORCE, from the file's order and from Cuthill and McKee's.
 
 /// Orders of some items, the most promising first. Each tie lists items that belong together.
-pub(super) fn candidates(items: usize, ties: &[Vec<usize>]) -> Vec<Vec<usize>> {
+pub(crate) fn candidates(items: usize, ties: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let mut degrees = vec![0; items];
     ties.iter().flatten().for_each(|&item| degrees[item] += 1);
     // An item that is tied to most others would only blur their order, so it goes first.

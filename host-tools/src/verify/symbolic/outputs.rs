@@ -19,8 +19,9 @@ impl System<'_> {
             }
             let test = Test::Outputs(Box::new(comparison.clone()));
             let outputs = sorted(comparison.difference().outputs());
-            let places =
-                outputs.into_iter().flat_map(|output| machine.model.outputs[output].places.clone());
+            let places = outputs
+                .into_iter()
+                .flat_map(|output| machine.declared.outputs[output].places.clone());
             let cells = places.map(Cell::Place).chain(sorted(test.cells())).map(|cell| (0, cell));
             let verdict = |states: &[Vec<u64>]| {
                 [false, true].map(|doubt| machine.holds(&test, &states[0], doubt))
@@ -31,7 +32,7 @@ impl System<'_> {
     }
 
     /// Where something surely holds and where it may, given its verdict on each value of some sides' cells.
-    pub(super) fn by_cases(
+    pub(crate) fn by_cases(
         &self,
         cells: Vec<(usize, Cell)>,
         verdict: impl Fn(&[Vec<u64>]) -> [bool; 2],

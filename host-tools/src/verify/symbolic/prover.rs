@@ -10,7 +10,7 @@ use crate::base::cut_off::CutOff;
 use crate::model::Demand;
 use crate::model::input::{Input, InputKind};
 use crate::program::Claim;
-use crate::reference::Watch;
+
 use crate::verify::prover::Prover;
 use crate::verify::{Focus, Timing, Verdict};
 
@@ -88,9 +88,10 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
         let (timed, [surely, maybe]) = Timed::watching(system, claim, self.level, &judged);
         let has_doubt = (&timed.doubtful | &(&maybe - &surely)).meets(system.reached()?);
         let violated = |beats: &[Beat]| {
-            let vocabulary = self.program.model.vocabulary();
             Verdict::Violated(
-                inputs(system, 0, beats).map(|input| vocabulary.text(&input)).collect(),
+                inputs(system, 0, beats)
+                    .map(|input| self.program.declared.input_text(&input))
+                    .collect(),
             )
         };
         let verdict = if claim.demand == Demand::CanAlwaysReach {
@@ -116,7 +117,7 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
     /// Whether the reference sees a requirement broken. It knows nothing of a lint's claim.
     fn replays(&self, system: &System<'_>, claim: &Claim, beats: &[Beat]) -> bool {
         let Some(requirement) = claim.requirement else { return true };
-        Watch::new(self.program.model, self.options).is_ok_and(|mut watch| {
+        self.program.declared.watch(self.options).is_ok_and(|mut watch| {
             inputs(system, 0, beats).for_each(|input| drop(watch.step(&Input(input))));
             watch.has_broken(requirement)
         })
@@ -124,7 +125,7 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
 }
 
 /// What one side is given.
-pub(super) fn inputs<'a>(
+pub(crate) fn inputs<'a>(
     system: &'a System<'_>,
     side: usize,
     beats: &'a [Beat],
@@ -140,7 +141,7 @@ pub(super) fn inputs<'a>(
 }
 
 /// One input cannot pass more than 49 days.
-pub(super) fn waits(ms: u64) -> Vec<InputKind> {
+pub(crate) fn waits(ms: u64) -> Vec<InputKind> {
     let whole = vec![InputKind::Elapsed(u32::MAX); ((ms - 1) / u64::from(u32::MAX)) as usize];
     [whole, vec![InputKind::Elapsed(((ms - 1) % u64::from(u32::MAX)) as u32 + 1)]].concat()
 }

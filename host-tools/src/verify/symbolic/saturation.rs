@@ -16,7 +16,7 @@ const ALL: Id = 1;
 
 /// The states that some relations lead to from a set, or that lead to it, by way of states `within`.
 /// It also says whether it got that far with this much work.
-pub(super) fn saturate(
+pub(crate) fn saturate(
     start: &Set,
     relations: &[Relation],
     way: Way,
@@ -42,7 +42,7 @@ pub(super) struct Chaining {
 }
 
 impl Chaining {
-    pub(super) fn new(start: &Set, relations: &[Relation], way: Way, within: Option<&Set>) -> Self {
+    pub(crate) fn new(start: &Set, relations: &[Relation], way: Way, within: Option<&Set>) -> Self {
         let mut table = Table::new(start.sets(), way, u64::MAX);
         relations.iter().for_each(|relation| table.add_rule(relation));
         let (reached, within) =

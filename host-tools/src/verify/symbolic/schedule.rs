@@ -28,7 +28,7 @@ struct Stretch {
 }
 
 /// The inputs along a path. If no times fit it, gives the fewest further clocks that show so.
-pub(super) fn fit(
+pub(crate) fn fit(
     timed: &Timed<'_>,
     path: &Path,
     counted: &[Clock],
@@ -70,7 +70,7 @@ pub(super) fn fit(
 }
 
 /// The inputs along a path on which every clock was counted.
-pub(super) fn follow(timed: &Timed<'_>, path: &Path) -> Result<Vec<Beat>, CutOff> {
+pub(crate) fn follow(timed: &Timed<'_>, path: &Path) -> Result<Vec<Beat>, CutOff> {
     let mut times = vec![0];
     for (step, point) in &path.steps {
         let delay = if timed.is_time(*step) {

@@ -118,7 +118,7 @@ impl Sets {
 
     /// Counts a step of work that holds some bytes of its own, and says whether to go on.
     #[inline]
-    pub(super) fn spend(&self, held: u64) -> bool {
+    pub(crate) fn spend(&self, held: u64) -> bool {
         self.0.work.update(|work| work + 2);
         self.work() < self.0.next_look.get() || self.0.look(held)
     }
@@ -258,7 +258,7 @@ impl Set {
     }
 
     /// As [`Sets::with_nodes`] takes them.
-    pub(super) fn nodes(&self) -> impl Iterator<Item = Node> {
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = Node> {
         self.0.diagram.nodes().iter().copied()
     }
 

@@ -44,15 +44,15 @@ pub(crate) struct Clock {
 }
 
 /// How two sides are compared.
-pub(super) struct Pairing<'a> {
+pub(crate) struct Pairing<'a> {
     /// Cells that should lie together.
-    pub(super) cells: Vec<[Cell; 2]>,
+    pub(crate) cells: Vec<[Cell; 2]>,
     /// Those that are taken to be equal, with a signal if a move makes them differ. A relation on one copy is far smaller.
-    pub(super) merged: Vec<[Cell; 2]>,
+    pub(crate) merged: Vec<[Cell; 2]>,
     /// Clocks of one length.
-    pub(super) clocks: Vec<[usize; 2]>,
+    pub(crate) clocks: Vec<[usize; 2]>,
     /// Where a move may give the two different outputs.
-    pub(super) may_part: &'a dyn Fn(&[Run<'_>]) -> Set,
+    pub(crate) may_part: &'a dyn Fn(&[Run<'_>]) -> Set,
 }
 
 pub(crate) struct System<'m> {
@@ -65,10 +65,10 @@ pub(crate) struct System<'m> {
     pub(crate) start: Set,
     /// The variables of a state, and those that are no part of one.
     pub(crate) vars: Vec<Var>,
-    pub(super) passing: Vec<Var>,
-    pub(super) encoding: Encoding,
+    pub(crate) passing: Vec<Var>,
+    pub(crate) encoding: Encoding,
     /// Each side's cells, in terms of the state.
-    pub(super) cells: Vec<Cells>,
+    pub(crate) cells: Vec<Cells>,
     reached: OnceCell<Result<Set, CutOff>>,
 }
 
@@ -106,7 +106,7 @@ impl<'m> System<'m> {
         Self::of(vec![side], channels, &longest, None, options)
     }
 
-    pub(super) fn of(
+    pub(crate) fn of(
         sides: Vec<Side<'m>>,
         channels: Vec<Channel>,
         watching: &[u64],
@@ -172,7 +172,7 @@ impl<'m> System<'m> {
         Run::new(&self.sets, &self.sides[side].machine, &self.cells[side])
     }
 
-    pub(super) fn var(&self, key: Key) -> Set {
+    pub(crate) fn var(&self, key: Key) -> Set {
         self.sets.var(self.encoding.of(key)[0])
     }
 
@@ -181,7 +181,7 @@ impl<'m> System<'m> {
     }
 
     /// Where a clock runs out in a move, which only one that runs can.
-    pub(super) fn ends(&self, clock: Clock) -> [Set; 2] {
+    pub(crate) fn ends(&self, clock: Clock) -> [Set; 2] {
         let ends = self.var(Key::Ends(clock.side, clock.index));
         let is_possible = !&(&ends - &self.runs(clock));
         [ends, is_possible]

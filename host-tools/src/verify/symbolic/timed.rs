@@ -18,10 +18,10 @@ use crate::program::ops::Cell;
 /// A system, with the clocks of a claim if that has any.
 #[derive(Clone)]
 pub(crate) struct Timed<'s> {
-    pub(super) system: &'s System<'s>,
+    pub(crate) system: &'s System<'s>,
     /// What the claim does after an input, and after time.
     watcher: Option<[Relation; 2]>,
-    pub(super) clocks: Vec<Clock>,
+    pub(crate) clocks: Vec<Clock>,
     /// Where the claim compares outputs in a way that the state does not decide.
     pub(super) doubtful: Set,
 }
@@ -115,7 +115,7 @@ impl<'s> Timed<'s> {
     }
 
     /// A step and the watcher's answer to it, between other relations.
-    pub(super) fn between(
+    pub(crate) fn between(
         &self,
         before: Vec<Relation>,
         step: Relation,
@@ -202,7 +202,7 @@ impl<'s> Timed<'s> {
     }
 
     /// A path to one of some states, with these clocks counted.
-    pub(super) fn path(
+    pub(crate) fn path(
         &self,
         targets: &Set,
         counted: &[Clock],

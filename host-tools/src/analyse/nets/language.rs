@@ -3,13 +3,14 @@
 use hashbrown::HashMap;
 use indexmap::IndexSet;
 
-use super::{Search, TokenGame};
+use super::token_game::TokenGame;
 use crate::base::cut_off::CutOff;
 use crate::base::degree;
 use crate::base::error::Result;
 use crate::base::options::Options;
 use crate::model::{Label, Model};
 use crate::paper::extend;
+use crate::verify::Search;
 
 /// Inputs that tell two models apart. For plain nets, no fewer do.
 #[derive(Clone, Debug)]
@@ -24,7 +25,7 @@ pub struct Difference {
     pub subject: Option<String>,
 }
 
-pub(super) fn difference(
+pub(crate) fn difference(
     model: &Model,
     other: &Model,
     options: &Options,

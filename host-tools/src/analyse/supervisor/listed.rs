@@ -1,12 +1,12 @@
 //! Guards and explanations from the grades of listed states.
 
-use super::diagram::{Diagram, Sample, Test};
 use super::explain::{Example, LEVELS_SHOWN, Reason, Restriction};
 use super::grades::{Flaw, Listed};
 use super::{Size, Supervisor, Synthesis};
 use crate::base::error::Result;
 use crate::model::Label;
 use crate::verify::Edge;
+use crate::verify::supervisor::diagram::{Diagram, Sample, Test};
 
 impl Synthesis for Listed<'_> {
     fn supervisor(&self) -> Result<Supervisor> {
@@ -60,7 +60,7 @@ impl Synthesis for Listed<'_> {
                 self.problem.conditions(&diagram, [root, refused], passes_allowed);
             let refused_in = samples.len() - allowing.len();
             Ok(Restriction {
-                input: self.space.machine.model.label_name(label),
+                input: self.space.machine.program.model.label_name(label),
                 fires_in: samples.len().into(),
                 refused_in: refused_in.into(),
                 conditions,

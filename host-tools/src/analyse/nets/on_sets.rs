@@ -2,17 +2,17 @@
 
 use num_bigint::BigUint;
 
-use super::bits::{Bits, width};
-use super::moves::{History, Move, Relation, Way};
-use super::order;
-use super::saturation::saturate;
-use super::set::{Set, Sets, Var};
 use crate::base::count::{Count, Counts};
 use crate::base::cut_off::CutOff;
 use crate::base::options::Options;
 use crate::model::Model;
 use crate::program::{Action, Program};
 use crate::verify::classes::Classes;
+use crate::verify::symbolic::bits::{Bits, width};
+use crate::verify::symbolic::moves::{History, Move, Relation, Way};
+use crate::verify::symbolic::order;
+use crate::verify::symbolic::saturation::saturate;
+use crate::verify::symbolic::set::{Set, Sets, Var};
 
 pub(crate) enum Reach {
     Counted(Counts),

@@ -16,7 +16,7 @@ use crate::verify::{Space, stimuli};
 const WORK: usize = 50_000_000;
 
 pub(super) fn unanswered(space: &Space<'_>) -> Vec<Diagnostic> {
-    let (machine, model) = (&space.machine, space.machine.model);
+    let (machine, model) = (&space.machine, space.machine.program.model);
     let actions = &machine.program.actions;
     let regulates =
         |rule: &Action<'_>| !rule.drives.is_empty() && !rule.words.is_empty() && !rule.is_switch();

@@ -1,9 +1,10 @@
 //! Whether two controllers behave alike: the same outputs, and the same places where they share a name.
 
-use super::prover::Prover;
-use super::supervisor::{self, Supervisor};
-use super::symbolic::equivalence::{Outcome, compare};
-use super::{Difference, language};
+mod forms;
+mod on_sets;
+
+use super::nets::language::{self, Difference};
+use super::supervisor;
 use crate::base::cut_off::CutOff;
 use crate::base::degree;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -13,6 +14,9 @@ use crate::model::sample::NONE;
 use crate::model::{Model, Variable};
 use crate::program::Program;
 use crate::reference::Controller;
+use crate::verify::prover::Prover;
+use crate::verify::supervisor::Supervisor;
+use on_sets::{Outcome, compare};
 
 pub(crate) fn difference(models: [&Model; 2], options: &Options) -> Result<Option<Difference>> {
     match in_behaviour(models, options) {

@@ -223,9 +223,9 @@ fn constant(program: &Program<'_>, formula: &Formula) -> Found {
         difference.variables().chain(difference.outputs()).next()?;
         let holds = match difference.outputs().next() {
             Some(_) => crate::verify::outputs::verdict(
-                model,
+                program.declared,
                 comparison,
-                crate::verify::outputs::extremes(model, &difference),
+                crate::verify::outputs::extremes(program.declared, &difference),
             )?,
             None => Some(arithmetic::order(&program.grades(), comparison).ok()?)
                 .and_then(|test| is_constant(&test))?,

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::TokenGame;
+use super::token_game::TokenGame;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::options::Options;

@@ -14,14 +14,14 @@ mod words;
 
 use hashbrown::HashSet;
 
-use super::prover::Prover;
-use super::{Predecessors, Space, Timing, Verdict, moment};
 use crate::base::cut_off::CutOff;
 use crate::base::error::Diagnostic;
 use crate::base::lint::{Lint, Subject};
 use crate::base::options::{Options, Search};
 use crate::base::text::{Span, shell_words};
 use crate::program::{Claim, Program};
+use crate::verify::prover::Prover;
+use crate::verify::{Predecessors, Space, Timing, Verdict, moment};
 
 /// For a search that only serves lints: about a second's work, however large each state's is.
 pub(super) fn bounded(program: &Program<'_>, options: &Options) -> Options {
@@ -86,7 +86,7 @@ fn blocked_time(prover: Prover<'_, '_>) -> Option<Diagnostic> {
 /// The nearest few markings after which nothing can ever fire.
 fn dead_ends(space: &Space<'_>) -> Vec<Diagnostic> {
     const SHOWN: usize = 5;
-    let model = space.machine.model;
+    let model = space.machine.program.model;
     let fires = |id: u32| {
         let degree = |id: u32, place: usize| space.machine.degree(space.states.state(id), place);
         let moves_flag =

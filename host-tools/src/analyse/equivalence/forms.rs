@@ -5,12 +5,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::bits::Bits;
-use super::execute::Run;
-use super::set::Set;
 use crate::model::sum::{Quantity, Sum};
 use crate::model::{Model, Role, Source, Terms};
 use crate::program::ops::{Bound, Cell, Grade, Op, Test};
+use crate::verify::symbolic::bits::Bits;
+use crate::verify::symbolic::execute::Run;
+use crate::verify::symbolic::set::Set;
 
 /// Parts, each described so that no name of one model's own is in it. Each has where it counts, and the
 /// values that it depends on there.
@@ -41,7 +41,7 @@ pub(super) fn may_differ(runs: &[Run<'_>], outputs: &[[usize; 2]]) -> Set {
 
 /// One for each output.
 fn forms(run: &Run<'_>, side: usize) -> Vec<Form> {
-    let (sets, model) = (run.sets, run.machine.model);
+    let (sets, model) = (run.sets, run.machine.program.model);
     let whole = |key: String, counts: &Set| Form::from([(key, (counts.clone(), Vec::new()))]);
     let old =
         |output: usize| whole(format!("old {}", model.outputs[output].name), &sets.constant(true));
@@ -147,7 +147,23 @@ fn forms(run: &Run<'_>, side: usize) -> Vec<Form> {
                 };
                 replace(run, &mut values[output], when, form);
             }
-            _ => {}
+            // These write no output, or their weights say all that they do.
+            Op::Empty(..)
+            | Op::Raise(..)
+            | Op::If(..)
+            | Op::Repeat(_)
+            | Op::Shortcut(..)
+            | Op::Again
+            | Op::Fire(_)
+            | Op::Keep(..)
+            | Op::Number(..)
+            | Op::Copy { .. }
+            | Op::Round(..)
+            | Op::Match(_)
+            | Op::Unmatch(_)
+            | Op::Start(_)
+            | Op::Stop(_)
+            | Op::Signal => {}
         }
     }
     let own = |((of, places), values): ((&crate::model::Output, Form), Form)| {

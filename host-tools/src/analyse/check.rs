@@ -2,18 +2,18 @@
 
 use std::time::Duration;
 
-use super::circuit::Circuit;
-use super::machine::Timing;
-use super::prover::{Decision, Prover};
-use super::{Space, lints, supervisor};
+use super::{lints, supervisor};
 use crate::base::count::Count;
 use crate::base::error::{Diagnostic, Error, ErrorKind, Result};
 use crate::base::options::Options;
-use crate::base::text::shell_words;
+
 use crate::model::Requirement;
 use crate::program::{Claim, Program};
 use crate::solve::{Budget, aiger};
+use crate::verify::circuit::Circuit;
+use crate::verify::prover::{Decision, Prover};
 use crate::verify::supervisor::Supervisor;
+use crate::verify::{Space, Timing, Verdict, moment};
 
 /// What [`Model::check`](crate::Model::check) found.
 #[derive(Clone, Debug)]
@@ -48,28 +48,6 @@ pub struct Finding {
     pub certificate: Option<String>,
     /// The assumptions that the verdict rests on.
     pub assumptions: Vec<String>,
-}
-
-/// Whether a requirement holds for every sequence of events, words, readings and time.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    /// It holds.
-    Proved,
-    /// These inputs lead to a state that breaks it. They have named words only if readings would not
-    /// do. In a small model without timers, no fewer such inputs do.
-    Violated(Vec<String>),
-    /// The search could not tell, for this reason.
-    Unknown(String),
-}
-
-/// When something happens, given the inputs that lead to it.
-pub(crate) fn moment(trace: &[String]) -> String {
-    const MOST_SHOWN: usize = 16;
-    match trace.len() {
-        0 => "from the start".to_owned(),
-        1..=MOST_SHOWN => format!("after: {}", shell_words(trace)),
-        inputs => format!("after {inputs} inputs: {} ...", shell_words(&trace[..MOST_SHOWN / 2])),
-    }
 }
 
 /// The claims of the requirements that the options ask for.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use crate::analyse::TokenGame;
 use crate::base::error::Diagnostic;
 use crate::base::lint::{Lint, Subject};
 use crate::base::options::Search;
@@ -11,7 +12,7 @@ use crate::model::Model;
 use crate::model::input::InputKind;
 use crate::program::Action;
 use crate::verify::prover::Prover;
-use crate::verify::{Expansion, Focus, Machine, Outcome, Space, Stimulus, Timing, TokenGame};
+use crate::verify::{Expansion, Focus, Machine, Outcome, Space, Stimulus, Timing};
 
 pub(super) fn all(prover: Prover<'_, '_>) -> Vec<Diagnostic> {
     let (program, model, options) = (prover.program, prover.program.model, prover.options);
@@ -142,7 +143,7 @@ impl<'m> Watcher<'m> {
         // Nothing can hold back a rule with no input places, so it needs no search.
         let seen = |rule: &Action<'_>| Seen {
             fires_for_real: rule.inputs().next().is_none()
-                && !machine.model.is_wide_transition(rule.transition),
+                && !machine.program.model.is_wide_transition(rule.transition),
             ..Seen::default()
         };
         let mut seen: Vec<Seen> = actions.iter().map(seen).collect();

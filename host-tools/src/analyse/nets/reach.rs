@@ -1,7 +1,7 @@
 //! Reachability (Definition 4), by whichever search suits the net.
 
-use super::TokenGame;
-use super::symbolic::net::{self, Reach};
+use super::on_sets::{self, Reach};
+use super::token_game::TokenGame;
 use crate::base::count::Counts;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::options::{Options, Search};
@@ -34,7 +34,7 @@ fn count(model: &Model, must_be_safe: bool, options: &Options) -> Result<Counts>
         TokenGame::new(model)
             .count(must_be_safe, &options.clone().max_states(most.min(options.max_states)))
     };
-    let on_sets = |give_way: usize| match net::reach(model, must_be_safe, give_way, options)? {
+    let on_sets = |give_way: usize| match on_sets::reach(model, must_be_safe, give_way, options)? {
         Reach::Counted(counts) => Ok(counts),
         Reach::Unsafe(path, place) => Err(second_token(model, &path, place)),
         Reach::GaveWay => list(usize::MAX),

@@ -1,13 +1,13 @@
 //! The paper's firing rule on packed markings.
 
-use super::Search;
-use super::classes::Classes;
-use super::layout::{Field, Layout};
 use crate::base::count::Counts;
 use crate::base::error::Result;
 use crate::base::options::Options;
 use crate::model::Model;
 use crate::program::Program;
+use crate::verify::Search;
+use crate::verify::classes::Classes;
+use crate::verify::layout::{Field, Layout};
 
 pub(crate) struct TokenGame<'m> {
     pub(super) model: &'m Model,

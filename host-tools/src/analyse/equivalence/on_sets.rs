@@ -2,14 +2,8 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::encoding::Key;
-use super::execute::Run;
+use super::Pair;
 use super::forms;
-use super::prover::waits;
-use super::schedule::Beat;
-use super::set::Set;
-use super::system::{Channel, Pairing, Side, System};
-use super::timed::Timed;
 use crate::base::cut_off::CutOff;
 use crate::base::degree;
 use crate::model::Model;
@@ -17,18 +11,24 @@ use crate::model::input::InputKind;
 use crate::model::universe::Universe;
 use crate::program::Owner;
 use crate::program::ops::Cell;
-use crate::verify::equivalence::Pair;
 use crate::verify::prover::Prover;
+use crate::verify::symbolic::encoding::Key;
+use crate::verify::symbolic::execute::Run;
+use crate::verify::symbolic::prover::waits;
+use crate::verify::symbolic::schedule::Beat;
+use crate::verify::symbolic::set::Set;
+use crate::verify::symbolic::system::{Channel, Pairing, Side, System};
+use crate::verify::symbolic::timed::Timed;
 use crate::verify::{Focus, Machine, Stimulus, Timing};
 
-pub(in crate::verify) enum Outcome {
+pub(crate) enum Outcome {
     Same,
     MayDiffer(Vec<String>),
 }
 
 /// Outputs are compared by how they are worked out, or with `is_exact` by value unless they are kept.
 /// With `merges`, variables of one name that differ count as a difference too.
-pub(in crate::verify) fn compare(
+pub(crate) fn compare(
     pair: &Pair<'_>,
     provers: [Prover<'_, '_>; 2],
     [is_exact, merges]: [bool; 2],
@@ -83,7 +83,11 @@ pub(in crate::verify) fn compare(
 fn differ(system: &System<'_>, places: [usize; 2]) -> Set {
     let degrees = [0, 1].map(|side| {
         let machine = &system.sides[side].machine;
-        let top = if machine.model.places[places[side]].crisp { 1 } else { machine.classes.top() };
+        let top = if machine.program.model.places[places[side]].crisp {
+            1
+        } else {
+            machine.classes.top()
+        };
         (0..=top)
             .map(|class| machine.number_of(Cell::Place(places[side]), class))
             .collect::<Vec<f64>>()
@@ -100,7 +104,7 @@ fn differ(system: &System<'_>, places: [usize; 2]) -> Set {
 
 /// Every input of either side, with the text of each choice.
 fn channels(machines: [&Machine<'_>; 2]) -> Vec<(Vec<String>, Channel)> {
-    let models = machines.map(|machine| machine.model);
+    let models = machines.map(|machine| machine.program.model);
     let labels = models
         .iter()
         .flat_map(|model| model.vocabulary().labels().map(|label| model.label_name(label)));
@@ -120,8 +124,9 @@ fn channels(machines: [&Machine<'_>; 2]) -> Vec<(Vec<String>, Channel)> {
     for (index, text) in
         (0..).zip(all).flat_map(|(index, texts)| texts.into_iter().map(move |text| (index, text)))
     {
-        let stimuli: [Option<Stimulus>; 2] = machines
-            .map(|machine| machine.stimulus(&machine.model.vocabulary().parse(&text).ok()?.0));
+        let stimuli: [Option<Stimulus>; 2] = machines.map(|machine| {
+            machine.stimulus(&machine.program.model.vocabulary().parse(&text).ok()?.0)
+        });
         if seen.insert((
             index,
             stimuli.each_ref().map(|own| own.as_ref().map(|own| own.writes.clone())),
@@ -170,13 +175,15 @@ fn cells(pair: &Pair<'_>) -> Vec<[Cell; 2]> {
 fn alike(pair: &Pair<'_>, machines @ [a, b]: [&Machine<'_>; 2]) -> Vec<[Cell; 2]> {
     let alike = cells(pair).into_iter().flat_map(|cells| match cells {
         [Cell::Position(x), Cell::Position(y)] => {
-            let [own, other] = [&a.model.variables[x], &b.model.variables[y]];
+            let [own, other] = [&a.program.model.variables[x], &b.program.model.variables[y]];
             let is_alike = own.universe == other.universe
                 && a.runs[x] == b.runs[y]
                 && own.definition().or(other.definition()).is_none();
             if is_alike { vec![cells, [x, y].map(Cell::Known)] } else { Vec::new() }
         }
-        [Cell::Place(x), Cell::Place(y)] if a.model.places[x].crisp && b.model.places[y].crisp => {
+        [Cell::Place(x), Cell::Place(y)]
+            if a.program.model.places[x].crisp && b.program.model.places[y].crisp =>
+        {
             vec![cells]
         }
         _ => Vec::new(),
@@ -201,7 +208,7 @@ fn clocks(machines: [&Machine<'_>; 2]) -> Vec<[usize; 2]> {
     let [mut first, mut second] = machines.map(|of| {
         let described = of.clocks.iter().map(|&index| (index, of.program.clocks[index]));
         described
-            .map(|(index, clock)| (index, clock.ms, name(of.model, clock.owner)))
+            .map(|(index, clock)| (index, clock.ms, name(of.program.model, clock.owner)))
             .collect::<Vec<_>>()
     });
     let mut pairs = Vec::new();
@@ -223,13 +230,13 @@ impl Machine<'_> {
                 return self
                     .stimuli
                     .iter()
-                    .find(|own| own.label() == Some(self.model.canonical(label)))
+                    .find(|own| own.label() == Some(self.program.model.canonical(label)))
                     .cloned();
             }
             InputKind::Reading { variable, position, .. } => (variable, position),
             _ => return None,
         };
-        let of = &self.model.variables[variable];
+        let of = &self.program.model.variables[variable];
         let writes = match of.is_numeric {
             true => vec![(
                 Cell::Position(variable),
@@ -237,7 +244,7 @@ impl Machine<'_> {
             )],
             false => {
                 let cells = of.words.clone().flat_map(|word| {
-                    self.program.cells_of(word, self.model.words[word].degrees[position])
+                    self.program.cells_of(word, self.program.model.words[word].degrees[position])
                 });
                 cells.map(|(cell, degree)| (cell, self.classes.of(degree))).collect()
             }

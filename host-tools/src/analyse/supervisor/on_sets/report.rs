@@ -2,6 +2,8 @@
 
 use super::fit::visible_vars;
 use super::{Flaw, Layer, OnSets};
+use crate::analyse::supervisor::explain::{Example, LEVELS_SHOWN, Reason, Restriction};
+use crate::analyse::supervisor::{Size, Supervisor, Synthesis};
 use crate::base::count::Count;
 use crate::base::cut_off::CutOff;
 use crate::base::degree;
@@ -9,8 +11,6 @@ use crate::base::error::Result;
 use crate::model::{Demand, Label};
 use crate::program::Claim;
 use crate::verify::supervisor::diagram::{Diagram, Test};
-use crate::verify::supervisor::explain::{Example, LEVELS_SHOWN, Reason, Restriction};
-use crate::verify::supervisor::{Size, Supervisor, Synthesis};
 use crate::verify::symbolic::moves::{History, Way};
 use crate::verify::symbolic::set::{Point, Set};
 

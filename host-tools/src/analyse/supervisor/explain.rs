@@ -1,12 +1,12 @@
 //! What a supervisor refuses and why, in the model's names.
 
 use super::Problem;
-use super::diagram::{Diagram, Test};
 use crate::base::count::Count;
 use crate::base::error::{Error, ErrorKind};
 use crate::base::text::{shell_words, short};
 use crate::model::Demand;
 use crate::verify::Machine;
+use crate::verify::supervisor::diagram::{Diagram, Test};
 
 pub(super) const LEVELS_SHOWN: usize = 12;
 
@@ -58,7 +58,7 @@ impl Reason {
         state: &[u64],
         requirement: usize,
     ) -> Self {
-        let (model, claim) = (machine.model, &machine.program.claims[requirement]);
+        let (model, claim) = (machine.program.model, &machine.program.claims[requirement]);
         let of = &model.requirements[requirement];
         let (name, formula) = (&of.name, model.formula_text(&of.formula));
         let outcome = match of.demand {
