@@ -24,7 +24,7 @@ pub(crate) struct Accuracy {
 }
 
 impl Accuracy {
-    pub(crate) fn of(program: &Program<'_>) -> Self {
+    pub(crate) fn new(program: &Program<'_>) -> Self {
         let degrees =
             degree::distinct([program.stored_degrees(), program.deciding_degrees()].concat());
         let crowds = degrees.chunk_by(|lower, higher| (higher - lower) * FULL_SCALE < 2.0);

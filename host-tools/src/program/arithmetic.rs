@@ -16,14 +16,18 @@ use crate::model::sum::{Comparison, Quantity, Relation, Sum};
 use crate::model::universe::Grid;
 
 pub(crate) fn is_known(model: &Model, variable: usize) -> Test {
-    let of = &model.variables[variable];
+    let declaration = &model.variables[variable];
     // The variables of a sample that cannot fail get and lose their values together, so one stands for all.
     let is_alike = |&at: &usize| {
         let other = &model.variables[at];
-        !of.may_fail && !other.may_fail && other.initial.is_some() == of.initial.is_some()
+        !declaration.may_fail
+            && !other.may_fail
+            && other.initial.is_some() == declaration.initial.is_some()
     };
-    let first = of.sample.and_then(|at| model.samples[at].variables.iter().copied().find(is_alike));
-    if of.is_always_known {
+    let first = declaration
+        .sample
+        .and_then(|at| model.samples[at].variables.iter().copied().find(is_alike));
+    if declaration.is_always_known {
         Test::TRUE
     } else {
         Test::is_set(Cell::Known(first.unwrap_or(variable)))
@@ -33,7 +37,8 @@ pub(crate) fn is_known(model: &Model, variable: usize) -> Test {
 /// Whether a sum has a value.
 pub(crate) fn all_known(grades: &Grades<'_>, sum: &Sum) -> Result<Test> {
     let variables = sum.own_variables().map(|variable| Ok(is_known(grades.model, variable)));
-    let tests = variables.chain(sum.operations.iter().map(|(_, own)| grades.has_value(own)));
+    let tests =
+        variables.chain(sum.operations.iter().map(|(_, operation)| grades.has_value(operation)));
     tests.collect::<Result<Vec<_>>>().map(Test::all)
 }
 
@@ -90,20 +95,20 @@ fn not_negative(grades: &Grades<'_>, sum: &Sum) -> Result<Test> {
 
 /// Writes the position on a variable's grid that is nearest to a sum.
 pub(super) fn round(grades: &Grades<'_>, sum: &Sum, variable: usize, into: Cell) -> Result<Op> {
-    let (mut form, of) = (Form::lowered(grades, sum)?, &grades.model.variables[variable]);
+    let (mut form, declaration) = (Form::lowered(grades, sum)?, &grades.model.variables[variable]);
     let divides = sum
         .as_operation()
-        .is_some_and(|own| matches!(own.kind, Kind::Quotient | Kind::Interpolate));
+        .is_some_and(|operation| matches!(operation.kind, Kind::Quotient | Kind::Interpolate));
     if form.terms.is_empty() && form.parts.is_empty() && !divides {
-        let position = of.grid().nearest(&form.constant) as u32;
-        let whole = Rounding::Divide { by: 1, last: (of.universe.len() - 1) as u32 };
-        return Ok(if of.is_wide() {
+        let position = declaration.grid().nearest(&form.constant) as u32;
+        let whole = Rounding::Divide { by: 1, last: (declaration.universe.len() - 1) as u32 };
+        return Ok(if declaration.is_wide() {
             Op::Round(into, Linear::number(position.into()), whole)
         } else {
             Op::Number(into, position)
         });
     }
-    let (sum, rounding) = match of.grid() {
+    let (sum, rounding) = match declaration.grid() {
         Grid::Even { first, step, last } => {
             let (origin, last) = (first - step / exact::whole(2), *last as u32);
             form.constant -= &origin;
@@ -119,7 +124,8 @@ pub(super) fn round(grades: &Grades<'_>, sum: &Sum, variable: usize, into: Cell)
             if divides {
                 let above: Vec<Exact> = middles.map(|middle| middle - &values[0]).collect();
                 let step = common_unit(above.iter());
-                let bounds = above.iter().map(|own| in_unit(own, &step)).collect::<Result<_>>()?;
+                let bounds =
+                    above.iter().map(|bound| in_unit(bound, &step)).collect::<Result<_>>()?;
                 (grades.steps(sum, &values[0], &step)?, Rounding::Count(bounds))
             } else {
                 form.whole(&middles.collect::<Vec<_>>())
@@ -196,11 +202,11 @@ impl Form {
         let mut form =
             Self { terms: Vec::new(), parts: Vec::new(), constant: sum.constant.clone() };
         for variable in sum.own_variables().collect::<BTreeSet<_>>() {
-            let (factor, of) =
+            let (factor, declaration) =
                 (sum.factor(Quantity::Variable(variable)), &model.variables[variable]);
-            let (first, last) = (of.grid().value(0), of.universe.len() - 1);
+            let (first, last) = (declaration.grid().value(0), declaration.universe.len() - 1);
             form.constant += &factor * &first;
-            let weights = match of.grid() {
+            let weights = match declaration.grid() {
                 _ if factor.is_zero() || last == 0 => continue,
                 Grid::Even { step, .. } => vec![&factor * step],
                 Grid::Listed(values) => {

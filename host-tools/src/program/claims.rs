@@ -40,23 +40,26 @@ impl Claim {
     pub(super) fn lower(
         grades: &Grades<'_>,
         index: usize,
-        of: &Requirement,
+        declaration: &Requirement,
         all: &mut Vec<Clock>,
     ) -> Result<Self> {
         let mut claim = Self {
-            demand: of.demand,
+            demand: declaration.demand,
             requirement: Some(index),
-            unless: of.unless.as_ref().map_or(Ok(Test::FALSE), |unless| grades.holds(unless))?,
-            looks_back: grades.model.looks_back(&of.formula),
-            ..Self::never(grades.of(&of.formula)?)
+            unless: declaration
+                .unless
+                .as_ref()
+                .map_or(Ok(Test::FALSE), |unless| grades.holds(unless))?,
+            looks_back: grades.model.looks_back(&declaration.formula),
+            ..Self::never(grades.grade(&declaration.formula)?)
         };
-        let cases = if let Formula::Or(cases) = &of.formula {
+        let cases = if let Formula::Or(cases) = &declaration.formula {
             cases
         } else {
-            std::slice::from_ref(&of.formula)
+            std::slice::from_ref(&declaration.formula)
         };
         // All that a `never` forbids is meant not to happen, so only a part of it counts.
-        let parts = cases.iter().map(Formula::conjuncts).filter(|parts| match of.demand {
+        let parts = cases.iter().map(Formula::conjuncts).filter(|parts| match declaration.demand {
             Demand::Never => parts.len() > 1,
             demand => demand != Demand::CanAlwaysReach,
         });
@@ -66,10 +69,12 @@ impl Claim {
             .filter(|_| cases.len() <= MOST_CASES)
             .flatten()
             .filter(|part| !grades.model.looks_back(part) && part.as_constant().is_none())
-            .map(|part| Ok((part.clone(), grades.of(part)?)))
+            .map(|part| Ok((part.clone(), grades.grade(part)?)))
             .collect::<Result<_>>()?;
-        for atom in
-            [&of.formula].into_iter().chain(&of.unless).flat_map(|own| grades.model.atoms(own))
+        for atom in [&declaration.formula]
+            .into_iter()
+            .chain(&declaration.unless)
+            .flat_map(|formula| grades.model.atoms(formula))
         {
             if let Formula::Held(held) = *atom
                 && !grades.model.helds[held].can_be_due
@@ -79,7 +84,7 @@ impl Claim {
                 claim.count.extend(Op::count_while(grades.counts(held)?, grades.clocks[held]));
             }
         }
-        let ms = match of.demand {
+        let ms = match declaration.demand {
             Demand::AtMost(ms) => u64::from(ms) + 1,
             Demand::AtLeast(ms) => ms.into(),
             Demand::Never | Demand::CanAlwaysReach => return Ok(claim),
@@ -130,24 +135,26 @@ impl Claim {
     /// a state that breaks the claim, or for `can_always_reach` in a goal.
     pub(crate) fn watch(&self, level: f64) -> Vec<Op> {
         let (test, signal) = (self.test(level), vec![Op::Signal]);
-        let own = self.clocks.last().copied().unwrap_or_default();
+        let own_clock = self.clocks.last().copied().unwrap_or_default();
         let verdict = match self.demand {
             Demand::Never | Demand::CanAlwaysReach => Op::when(test, signal),
-            Demand::AtMost(_) => {
-                Op::either(Test::is_set(Cell::Expired(own)), signal, Op::count_while(test, own))
-            }
+            Demand::AtMost(_) => Op::either(
+                Test::is_set(Cell::Expired(own_clock)),
+                signal,
+                Op::count_while(test, own_clock),
+            ),
             Demand::AtLeast(_) => {
                 let ends = [
                     Op::when(
                         Test::all([
-                            Test::is_set(Cell::Running(own)),
+                            Test::is_set(Cell::Running(own_clock)),
                             self.unless.clone().negated(),
                         ]),
                         signal,
                     ),
-                    vec![Op::Stop(own)],
+                    vec![Op::Stop(own_clock)],
                 ];
-                Op::either(test, vec![Op::Start(own)], ends.concat())
+                Op::either(test, vec![Op::Start(own_clock)], ends.concat())
             }
         };
         [self.count.clone(), verdict].concat()
@@ -169,7 +176,9 @@ impl Claim {
 
     pub(crate) fn outputs(&self) -> Vec<usize> {
         super::sorted(
-            self.comparisons().iter().flat_map(|of| of.left.outputs().chain(of.right.outputs())),
+            self.comparisons()
+                .iter()
+                .flat_map(|comparison| comparison.left.outputs().chain(comparison.right.outputs())),
         )
     }
 

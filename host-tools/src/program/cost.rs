@@ -3,15 +3,15 @@
 use super::Program;
 use super::ops::{Linear, Op, Test};
 
-fn of_sum(sum: &Linear) -> u64 {
+fn sum_cost(sum: &Linear) -> u64 {
     let (cells, tests) = sum.reads();
-    1 + cells.len() as u64 + tests.into_iter().map(of_test).sum::<u64>()
+    1 + cells.len() as u64 + tests.into_iter().map(test_cost).sum::<u64>()
 }
 
-fn of_test(test: &Test) -> u64 {
+fn test_cost(test: &Test) -> u64 {
     let mut cost = 0;
     test.for_each_atom(&mut |atom| {
-        cost += if let Test::NotNegative(sum) = atom { of_sum(sum) } else { 1 }
+        cost += if let Test::NotNegative(sum) = atom { sum_cost(sum) } else { 1 }
     });
     cost
 }
@@ -31,7 +31,7 @@ impl Program<'_> {
     fn cost(&self, ops: &[Op]) -> u64 {
         let one = |op: &Op| match op {
             Op::If(test, then, otherwise) => {
-                of_test(test) + self.cost(then).max(self.cost(otherwise))
+                test_cost(test) + self.cost(then).max(self.cost(otherwise))
             }
             Op::Repeat(body) => {
                 // It goes round again once at most for each transition in it.
@@ -41,7 +41,7 @@ impl Program<'_> {
             }
             Op::Empty(_, count) => *count as u64,
             Op::Keep(_, grade) | Op::Raise(_, grade) => 1 + grade.sources().len() as u64,
-            Op::Round(_, sum, _) => of_sum(sum),
+            Op::Round(_, sum, _) => sum_cost(sum),
             Op::Match(variable) | Op::Unmatch(variable) => {
                 self.model.variables[*variable].words.len() as u64
             }

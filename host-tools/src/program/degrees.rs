@@ -24,8 +24,9 @@ impl Program<'_> {
         word: usize,
         matched: f64,
     ) -> impl Iterator<Item = (Cell, f64)> + use<> {
-        let own = self.watched[word].then_some((Cell::Match(word), matched));
-        own.into_iter()
+        let plain = self.watched[word].then_some((Cell::Match(word), matched));
+        plain
+            .into_iter()
             .chain(self.mismatched[word].then_some((Cell::Mismatch(word), 1.0 - matched)))
     }
 

@@ -28,27 +28,27 @@ pub(super) enum Words {
 }
 
 impl Grades<'_> {
-    pub(super) fn of(&self, formula: &Formula) -> Result<Grade> {
+    pub(super) fn grade(&self, formula: &Formula) -> Result<Grade> {
         self.signed(formula, false)
     }
 
     /// Whether a `held`'s formula holds now.
     pub(super) fn counts(&self, held: usize) -> Result<Test> {
-        Ok(self.of(&self.model.helds[held].formula)?.reaches(Bound::AtLeast(0.5)))
+        Ok(self.grade(&self.model.helds[held].formula)?.reaches(Bound::AtLeast(0.5)))
     }
 
     fn reaches_half(&self, word: usize, is_negated: bool) -> Test {
-        let of = &self.model.words[word];
+        let declaration = &self.model.words[word];
         let reaches = |at: usize| {
             Bound::AtLeast(0.5).admits(if is_negated {
-                1.0 - of.degrees[at]
+                1.0 - declaration.degrees[at]
             } else {
-                of.degrees[at]
+                declaration.degrees[at]
             })
         };
-        let changes = (1..of.degrees.len()).filter(|&at| reaches(at) != reaches(at - 1));
+        let changes = (1..declaration.degrees.len()).filter(|&at| reaches(at) != reaches(at - 1));
         changes.fold(Test::constant(reaches(0)), |below, at| {
-            let is_past = Test::From(Cell::Position(of.variable), at as u32);
+            let is_past = Test::From(Cell::Position(declaration.variable), at as u32);
             if reaches(at) {
                 Test::any([below, is_past])
             } else {

@@ -12,8 +12,10 @@ impl fmt::Display for Program<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (model, routines) = (self.model, &self.routines);
         for (index, clock) in self.clocks[..self.due_clocks].iter().enumerate() {
-            let length =
-                self.lengths.get(&index).map_or(clock.ms.to_string(), |own| self.sum_text(own));
+            let length = self
+                .lengths
+                .get(&index)
+                .map_or(clock.ms.to_string(), |length| self.sum_text(length));
             writeln!(f, "{} runs for {length} ms", self.clock_name(index))?;
         }
         for arrival in self.arrivals.iter().filter(|arrival| arrival.guard != Test::TRUE) {
@@ -26,12 +28,12 @@ impl fmt::Display for Program<'_> {
         let inputs = model
             .variables
             .iter()
-            .map(|of| format!("on an input of {}", of.name))
+            .map(|variable| format!("on an input of {}", variable.name))
             .zip(&routines.variables);
         let samples = model
             .samples
             .iter()
-            .map(|of| format!("on the sample {}", of.name))
+            .map(|sample| format!("on the sample {}", sample.name))
             .zip(&routines.samples);
         let ticks =
             model.ticks.iter().map(|(name, _)| format!("on the tick {name}")).zip(&routines.ticks);
@@ -127,7 +129,10 @@ impl Program<'_> {
             Owner::Held(at) => format!("the clock of {}", model.formula_text(&Formula::Held(at))),
             Owner::Tick(at) => format!("the tick {}", model.ticks[at].0),
             Owner::Requirement(at) => {
-                format!("the clock of {}", model.demands().nth(at).map_or("", |of| &of.name.value))
+                format!(
+                    "the clock of {}",
+                    model.demands().nth(at).map_or("", |demand| &demand.name.value)
+                )
             }
         }
     }
@@ -222,8 +227,9 @@ impl Program<'_> {
                 Operator::Quotient => ("quotient", None),
                 Operator::Earlier => ("before", None),
             };
-            let arguments =
-                test.into_iter().chain(part.arguments.iter().map(|own| self.sum_text(own)));
+            let arguments = test
+                .into_iter()
+                .chain(part.arguments.iter().map(|argument| self.sum_text(argument)));
             format!("{weight} * {name}({})", joined(arguments, ", "))
         });
         joined(terms.chain(parts).chain([sum.constant.to_string()]), " + ")

@@ -30,11 +30,11 @@ impl<'m> Program<'m> {
             action.add_condition(&grades).map_err(|error| error.or_at(&action.transition.name.span))
         });
         let watching = Grades { words: Words::Watched, ..grades };
-        errors.each(model.demands().enumerate(), |(index, of)| {
-            let claim = Claim::lower(&watching, index, of, &mut clocks);
+        errors.each(model.demands().enumerate(), |(index, demand)| {
+            let claim = Claim::lower(&watching, index, demand, &mut clocks);
             claim
                 .map(|claim| program.claims.push(claim))
-                .map_err(|error| error.or_at(&of.name.span))
+                .map_err(|error| error.or_at(&demand.name.span))
         });
         errors.finish()?;
         program.assumptions = program.claims.split_off(model.requirements.len());
@@ -107,12 +107,15 @@ impl<'m> Program<'m> {
         for formula in model.device_formulas() {
             note_signs(formula, [&mut self.matched, &mut self.mismatched]);
         }
-        let times =
-            model.demands().map(|of| &of.length).chain(model.helds.iter().map(|held| &held.length));
-        let watched = model.demands().flat_map(|of| [&of.formula].into_iter().chain(&of.unless));
+        let times = model
+            .demands()
+            .map(|demand| &demand.length)
+            .chain(model.helds.iter().map(|held| &held.length));
+        let watched =
+            model.demands().flat_map(|demand| [&demand.formula].into_iter().chain(&demand.unless));
         for atom in watched
             .chain(times.flatten().flat_map(|time| time.conditions()))
-            .flat_map(|own| model.atoms(own))
+            .flat_map(|formula| model.atoms(formula))
         {
             if let Formula::Word(word) = *atom {
                 self.watched[word] = true;
@@ -135,14 +138,16 @@ impl<'m> Program<'m> {
                     (&model.transitions[at].length, Some(&model.transitions[at].name), 0)
                 }
                 Owner::Held(at) => (&model.helds[at].length, None, 0),
-                Owner::Requirement(at) if let Some(of) = model.demands().nth(at) => {
-                    (&of.length, Some(&of.name), i64::from(matches!(of.demand, Demand::AtMost(_))))
-                }
+                Owner::Requirement(at) if let Some(demand) = model.demands().nth(at) => (
+                    &demand.length,
+                    Some(&demand.name),
+                    i64::from(matches!(demand.demand, Demand::AtMost(_))),
+                ),
                 Owner::Timeout(_) | Owner::Tick(_) | Owner::Requirement(_) => continue,
             };
             let Some(length) = length else { continue };
             let mut length = grades.length(length).map_err(|error| {
-                error.or_at(&name.map(|own| own.span.clone()).unwrap_or_default())
+                error.or_at(&name.map(|located| located.span.clone()).unwrap_or_default())
             })?;
             length.constant += added;
             self.lengths.insert(index, length);
@@ -153,10 +158,12 @@ impl<'m> Program<'m> {
     /// Each `valid` holds already, so only those that name a new reading can come to fail.
     fn note_arrivals(&mut self, grades: &Grades<'_>) -> Result<()> {
         let (model, mut guards) = (self.model, Vec::new());
-        for (of, valid) in model.variables.iter().filter_map(|of| Some((of, of.valid.as_ref()?))) {
+        for (variable, valid) in
+            model.variables.iter().filter_map(|variable| Some((variable, variable.valid.as_ref()?)))
+        {
             guards.push((
                 model.named_by(valid),
-                grades.holds(valid).map_err(|error| error.or_at(&of.name.span))?,
+                grades.holds(valid).map_err(|error| error.or_at(&variable.name.span))?,
             ));
         }
         let arrival = |sample: Option<usize>, variables: Vec<usize>| {
@@ -168,16 +175,17 @@ impl<'m> Program<'m> {
             .samples
             .iter()
             .enumerate()
-            .map(|(at, of)| arrival(Some(at), of.variables.clone()));
+            .map(|(at, sample)| arrival(Some(at), sample.variables.clone()));
         let alone = model
             .variables
             .iter()
             .enumerate()
-            .filter(|(_, of)| of.is_input() && of.sample.is_none());
-        let alone = alone.map(|(at, of)| (of, arrival(None, vec![at])));
-        let alone =
-            alone.filter(|(of, own)| of.may_fail || of.is_wide() || own.guard != Test::TRUE);
-        self.arrivals = samples.chain(alone.map(|(_, own)| own)).collect();
+            .filter(|(_, variable)| variable.is_input() && variable.sample.is_none());
+        let alone = alone.map(|(at, variable)| (variable, arrival(None, vec![at])));
+        let alone = alone.filter(|(variable, single)| {
+            variable.may_fail || variable.is_wide() || single.guard != Test::TRUE
+        });
+        self.arrivals = samples.chain(alone.map(|(_, single)| single)).collect();
         Ok(())
     }
 
@@ -304,16 +312,17 @@ pub(super) fn places_in(model: &Model, formula: &Formula) -> Vec<usize> {
 
 /// Every clock but those of `lasts`, how many of them a device has, and which is each `held`'s.
 fn clocks(model: &Model) -> (Vec<Clock>, usize, Vec<usize>) {
-    let timers = model.transitions.iter().zip(0..).filter_map(|(of, at)| match of.trigger {
-        Trigger::After(ms) => Some((ms, Owner::Transition(at))),
-        _ => None,
-    });
+    let timers =
+        model.transitions.iter().zip(0..).filter_map(|(transition, at)| match transition.trigger {
+            Trigger::After(ms) => Some((ms, Owner::Transition(at))),
+            _ => None,
+        });
     let timeouts = model
         .variables
         .iter()
         .zip(0..)
         .filter(|&(_, at)| !model.timed_out_with(at).is_empty())
-        .filter_map(|(of, at)| Some((of.timeout?, Owner::Timeout(at))));
+        .filter_map(|(variable, at)| Some((variable.timeout?, Owner::Timeout(at))));
     let mut clocks: Vec<Clock> =
         timers.chain(timeouts).map(|(ms, owner)| Clock { ms: ms.into(), owner }).collect();
     let mut held_clocks = vec![0; model.helds.len()];
@@ -342,10 +351,12 @@ impl<'m> Action<'m> {
     fn add_condition(&mut self, grades: &Grades<'_>) -> Result<()> {
         let in_sets = self.transition.sets.iter().flat_map(|(_, sum)| sum.conditions());
         self.watched.extend(
-            in_sets.chain(&self.transition.condition).flat_map(|own| places_in(grades.model, own)),
+            in_sets
+                .chain(&self.transition.condition)
+                .flat_map(|formula| places_in(grades.model, formula)),
         );
         let Some(condition) = &self.transition.condition else { return Ok(()) };
-        let grade = grades.of(condition)?;
+        let grade = grades.grade(condition)?;
         self.strength = Grade::least([self.strength.clone(), grade.if_positive()]);
         self.matching = Grade::least([self.matching.clone(), grade]);
         Ok(())
@@ -369,7 +380,7 @@ impl<'m> Action<'m> {
             Grade::least(words.iter().map(|&word| Grade::Of(Cell::Match(word))).chain(has_value));
         let reaches = |&place: &usize| match model.places[place].crisp {
             true => Test::is_marked(place),
-            false => Test::Reaches(Cell::Place(place), Bound::of(transition.threshold)),
+            false => Test::Reaches(Cell::Place(place), Bound::from_threshold(transition.threshold)),
         };
         let fuzzy = transition.inputs.iter().filter(|&&place| !model.places[place].crisp);
         let fuzzy = fuzzy.map(|&place| Grade::Of(Cell::Place(place)));

@@ -189,8 +189,8 @@ impl Program<'_> {
         let mut graph = petgraph::graph::DiGraph::<(), ()>::new();
         let nodes: Vec<_> =
             (0..self.actions.len() + self.model.places.len()).map(|_| graph.add_node(())).collect();
-        let (own, places) = nodes.split_at(self.actions.len());
-        for (action, &node) in self.actions.iter().zip(own) {
+        let (actions, places) = nodes.split_at(self.actions.len());
+        for (action, &node) in self.actions.iter().zip(actions) {
             if matches!(action.transition.trigger, Trigger::After(_) | Trigger::Settling) {
                 graph.extend_with_edges(action.taken.iter().map(|&place| (places[place], node)));
                 graph
@@ -243,7 +243,7 @@ impl Action<'_> {
     }
 
     pub(crate) fn matches(&self) -> Test {
-        self.matching.reaches(Bound::of(self.min_match))
+        self.matching.reaches(Bound::from_threshold(self.min_match))
     }
 
     /// Whether it fires if it is offered, and nothing takes its places first.

@@ -13,7 +13,7 @@ use crate::model::sum::{Comparison, Relation, Sum};
 
 impl Grades<'_> {
     pub(super) fn holds(&self, formula: &Formula) -> Result<Test> {
-        Ok(self.of(formula)?.reaches(Bound::AtLeast(0.5)))
+        Ok(self.grade(formula)?.reaches(Bound::AtLeast(0.5)))
     }
 
     fn compares(&self, left: &Sum, relation: Relation, right: &Sum) -> Result<Test> {
@@ -27,7 +27,7 @@ impl Grades<'_> {
             Kind::If(condition, _) if each[0] != each[1] => {
                 let taken = self.holds(condition)?;
                 let [then, otherwise] =
-                    [taken.clone(), taken.negated()].map(|own| Test::all([own, each.remove(0)]));
+                    [taken.clone(), taken.negated()].map(|side| Test::all([side, each.remove(0)]));
                 return Ok(Test::any([then, otherwise]));
             }
             Kind::Quotient => {
@@ -112,7 +112,7 @@ impl Grades<'_> {
                     [[dividend.clone(), divisor.clone()], [dividend.negated(), divisor.negated()]];
                 let each = signed
                     .iter()
-                    .map(|own| self.quotient(own, origin, step))
+                    .map(|operands| self.quotient(operands, origin, step))
                     .collect::<Result<_>>()?;
                 self.alone(Operator::Choice(is_positive), each)
             }
@@ -121,7 +121,7 @@ impl Grades<'_> {
                 (0..xs.len()).rev().try_fold(
                     self.steps(&ys[xs.len() - 1], origin, step)?,
                     |later, k| {
-                        let own = match k.checked_sub(1) {
+                        let segment = match k.checked_sub(1) {
                             None => self.steps(&ys[0], origin, step)?,
                             Some(j) => {
                                 let (run, rise) = (xs[k].minus(&xs[j]), ys[k].minus(&ys[j]));
@@ -132,7 +132,7 @@ impl Grades<'_> {
                         };
                         self.alone(
                             Operator::Choice(self.compares(x, Relation::Below, &xs[k])?),
-                            vec![own, later],
+                            vec![segment, later],
                         )
                     },
                 )
@@ -178,13 +178,13 @@ impl Grades<'_> {
                 tries.into_iter().max_by_key(|(end, _)| *end).unwrap_or_default();
             let terms =
                 (slope != 0).then_some((variable, Weights::Even(slope))).into_iter().collect();
-            let own = Linear { terms, ..Linear::number(offset) };
+            let shifted = Linear { terms, ..Linear::number(offset) };
             lines.push((
                 first,
                 if divisor == 1 {
-                    own
+                    shifted
                 } else {
-                    self.alone(Operator::Quotient, vec![own, Linear::number(divisor)])?
+                    self.alone(Operator::Quotient, vec![shifted, Linear::number(divisor)])?
                 },
             ));
             first = end;

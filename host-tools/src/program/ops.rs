@@ -45,7 +45,7 @@ impl Bound {
     pub(crate) const POSITIVE: Self = Self::Above(0.0);
 
     /// A threshold, or just above 0 if there is none.
-    pub(crate) fn of(threshold: Option<f64>) -> Self {
+    pub(crate) fn from_threshold(threshold: Option<f64>) -> Self {
         threshold.map_or(Self::POSITIVE, Self::AtLeast)
     }
 

@@ -45,7 +45,7 @@ impl Routines {
             .chain(&self.ticks)
     }
 
-    pub(crate) fn of(&self, arrival: &Arrival) -> &[Op] {
+    pub(crate) fn for_arrival(&self, arrival: &Arrival) -> &[Op] {
         arrival.sample.map_or(&self.variables[arrival.variables[0]], |sample| &self.samples[sample])
     }
 }
@@ -74,16 +74,16 @@ impl Program<'_> {
         let mut step = |step: &Step| routine(&|scratch| self.step(step, &[], scratch));
         let events = self.events.iter().map(&mut step).collect::<Result<_>>()?;
         let words = self.words.iter().zip(&self.model.words);
-        let words = words.map(|(own, word)| {
+        let words = words.map(|(index, word)| {
             routine(&|scratch| match self.model.variables[word.variable].is_numeric {
                 true => Ok(Vec::new()),
-                false => self.step(own, &self.timers_reading(vec![word.variable]), scratch),
+                false => self.step(index, &self.timers_reading(vec![word.variable]), scratch),
             })
         });
         let words = words.collect::<Result<_>>()?;
         let samples = self.samples.iter().zip(&self.model.samples);
         let samples = samples
-            .map(|(step, of)| routine(&|scratch| self.arrive(&of.variables, step, scratch)))
+            .map(|(step, sample)| routine(&|scratch| self.arrive(&sample.variables, step, scratch)))
             .collect::<Result<_>>()?;
         let ticks = self.ticks.iter().zip(self.tick_clocks()).map(|(step, clock)| {
             routine(&|scratch| {
@@ -127,7 +127,7 @@ impl Program<'_> {
             }
         }
         ops.extend(self.follow()?);
-        let outputs = (0..).zip(&self.model.outputs).filter(|(_, of)| of.is_kept());
+        let outputs = (0..).zip(&self.model.outputs).filter(|(_, output)| output.is_kept());
         ops.extend(outputs.map(|(output, _)| Op::Default(output)));
         // With flags, the first pass starts the timers.
         ops.extend(
@@ -141,22 +141,27 @@ impl Program<'_> {
 
     fn follow(&self) -> Result<Vec<Op>> {
         let all = || (0..).zip(&self.model.variables);
-        let own = all().filter(|(_, of)| of.is_numeric && of.definition().is_none());
-        let own = own.flat_map(|(variable, _)| self.rematch(variable)).collect();
-        Ok([own, self.derive(all().map(|(variable, _)| variable).collect())?].concat())
+        let rematched = all().filter(|(_, declaration)| {
+            declaration.is_numeric && declaration.definition().is_none()
+        });
+        let rematched = rematched.flat_map(|(variable, _)| self.rematch(variable)).collect();
+        Ok([rematched, self.derive(all().map(|(variable, _)| variable).collect())?].concat())
     }
 
     /// The clock that takes a variable's value away.
     fn timeout_of(&self, variable: usize) -> Option<usize> {
-        let of = &self.model.variables[variable];
+        let declaration = &self.model.variables[variable];
         self.clock_of(Owner::Timeout(
-            of.timeout.and(of.sample).map_or(variable, |at| self.model.samples[at].variables[0]),
+            declaration
+                .timeout
+                .and(declaration.sample)
+                .map_or(variable, |at| self.model.samples[at].variables[0]),
         ))
     }
 
     fn input(&self, variable: usize, scratch: &mut Scratch) -> Result<Vec<Op>> {
-        let of = &self.model.variables[variable];
-        match of.is_input() && of.sample.is_none() {
+        let declaration = &self.model.variables[variable];
+        match declaration.is_input() && declaration.sample.is_none() {
             true => self.arrive(&[variable], &self.variables[variable], scratch),
             false => Ok(Vec::new()),
         }
@@ -222,7 +227,7 @@ impl Program<'_> {
             let lost = self.model.timed_out_with(variable);
             let lose = [
                 vec![Op::Stop(index)],
-                lost.iter().flat_map(|&own| self.lose(own)).collect(),
+                lost.iter().flat_map(|&member| self.lose(member)).collect(),
                 self.derive(lost)?,
             ];
             ops.extend(Op::when(Test::is_set(Cell::Expired(index)), lose.concat()));
@@ -248,10 +253,10 @@ impl Program<'_> {
             self.conditions.groups.iter().cloned().partition(|group| group.min_match.is_some());
         let (mut lowered, mut most) = (Vec::new(), 0);
         for group in switches {
-            let (step, mut own) =
+            let (step, mut alone) =
                 (Step { lapsing: Vec::new(), groups: vec![group] }, Scratch::default());
-            lowered.push(Lowering::new(self, &step, &mut own).single()?);
-            most = most.max(own.used);
+            lowered.push(Lowering::new(self, &step, &mut alone).single()?);
+            most = most.max(alone.used);
         }
         let (mut ops, flags) = self.fire_in_turn(self.pass(grades)?, lowered, most);
         ops.extend(self.step(
@@ -292,10 +297,10 @@ impl Program<'_> {
     pub(super) fn derive(&self, changed: Vec<usize>) -> Result<Vec<Op>> {
         let mut ops = Vec::new();
         for variable in self.followers(changed) {
-            let of = &self.model.variables[variable];
-            let Some(sum) = of.definition() else { continue };
+            let declaration = &self.model.variables[variable];
+            let Some(sum) = declaration.definition() else { continue };
             let value = round(&self.grades(), sum, variable, Cell::Position(variable))
-                .map_err(|error| error.or_at(&of.name.span))?;
+                .map_err(|error| error.or_at(&declaration.name.span))?;
             let known = [
                 vec![value, Op::Number(Cell::Known(variable), 1)],
                 self.if_matched(variable, Op::Match),

@@ -36,7 +36,7 @@ struct Entry {
 }
 
 impl Entry {
-    fn of(rule: &Action<'_>) -> Option<Self> {
+    fn new(rule: &Action<'_>) -> Option<Self> {
         let (Grade::Least(parts), &[(place, 1.0)]) = (&rule.strength, &rule.drives[..]) else {
             return None;
         };
@@ -56,24 +56,25 @@ impl Entry {
 impl Program<'_> {
     /// The table that starts at the first of some members of a group, and the test that its rules share.
     pub(super) fn rule_table(&self, group: &Group, members: &[usize]) -> Option<(RuleTable, Test)> {
-        let (model, first) = (self.model, Entry::of(&self.actions[*members.first()?])?);
+        let (model, first) = (self.model, Entry::new(&self.actions[*members.first()?])?);
         let axis = |&word: &usize| {
-            let own = model.variables[model.words[word].variable].words.clone();
-            word..(word..own.end).find(|&next| !self.matched[next]).unwrap_or(own.end)
+            let siblings = model.variables[model.words[word].variable].words.clone();
+            word..(word..siblings.end).find(|&next| !self.matched[next]).unwrap_or(siblings.end)
         };
         let mut axes: Vec<Range<usize>> = first.words.iter().map(axis).collect();
         if !group.taken.is_empty()
             || axes.len() > MOST_AXES
-            || axes.iter().any(|own| own.len() > MOST_WORDS)
+            || axes.iter().any(|axis| axis.len() > MOST_WORDS)
         {
             return None;
         }
         let count: usize = axes.iter().map(Range::len).product();
         let members = members.get(..count).filter(|_| count >= FEWEST_RULES)?;
         let entries: Vec<Entry> =
-            members.iter().map(|&at| Entry::of(&self.actions[at])).collect::<Option<_>>()?;
-        let first_change =
-            |words: &Range<usize>| entries.iter().position(|own| !own.words.contains(&words.start));
+            members.iter().map(|&at| Entry::new(&self.actions[at])).collect::<Option<_>>()?;
+        let first_change = |words: &Range<usize>| {
+            entries.iter().position(|entry| !entry.words.contains(&words.start))
+        };
         axes.sort_by_key(|words| std::cmp::Reverse(first_change(words)));
 
         let output = model.places[first.place].output?;
@@ -109,8 +110,8 @@ impl Program<'_> {
     pub(crate) fn is_countable(&self, output: usize) -> bool {
         const MOST_RULES: usize = 1_024;
         const FURTHEST_LEVEL: f64 = 8.0;
-        let (model, of) = (self.model, &self.model.outputs[output]);
-        let Some(own) = of.inference else { return false };
+        let (model, declaration) = (self.model, &self.model.outputs[output]);
+        let Some(inference) = declaration.inference else { return false };
         let rules: Vec<&Action<'_>> =
             self.actions.iter().filter(|rule| rule.outputs.contains(&output)).collect();
         let is_plain = |part: &Grade| matches!(part, Grade::Of(cell) if self.variable_of(*cell).is_none_or(|at| !model.variables[at].has_tails));
@@ -120,7 +121,7 @@ impl Program<'_> {
             } else {
                 std::slice::from_ref(&rule.strength)
             };
-            let is_exact = match own.and {
+            let is_exact = match inference.and {
                 Operator::Product => {
                     parts.len() <= 2 || parts.len() == 3 && self.is_never_faint(&rules)
                 }
@@ -131,9 +132,9 @@ impl Program<'_> {
                 && rule.transition.hedges.is_empty()
                 && rule.drives.iter().all(|&(_, beta)| beta == 1.0)
         };
-        let [low, high] = of.range;
+        let [low, high] = declaration.range;
         let is_near = |level: f64| (level - low).abs() <= FURTHEST_LEVEL * (high - low);
-        let has_near_levels = match &of.terms {
+        let has_near_levels = match &declaration.terms {
             Terms::Levels(levels) => levels.iter().copied().all(is_near),
             Terms::Sums(sums) => sums.iter().all(|sum| {
                 sum.outputs().next().is_none()
@@ -144,8 +145,8 @@ impl Program<'_> {
         };
         // A sum that names an output needs the finer value that weights give.
         let names_it = |terms: &Terms| matches!(terms, Terms::Sums(sums) if sums.iter().flat_map(Sum::outputs).any(|at| at == output));
-        (own.method, own.aggregation) == (Method::WeightedAverage, Operator::Sum)
-            && own.cutoff * FULL_SCALE <= 1.0
+        (inference.method, inference.aggregation) == (Method::WeightedAverage, Operator::Sum)
+            && inference.cutoff * FULL_SCALE <= 1.0
             && rules.iter().map(|rule| rule.drives.len()).sum::<usize>() <= MOST_RULES
             && has_near_levels
             && rules.iter().all(fits)
@@ -156,7 +157,7 @@ impl Program<'_> {
     /// combination of their words, and some word of each variable matches any reading well.
     fn is_never_faint(&self, rules: &[&Action<'_>]) -> bool {
         const STRONG: f64 = 0.1;
-        let (model, entries) = (self.model, rules.iter().map(|rule| Entry::of(rule)));
+        let (model, entries) = (self.model, rules.iter().map(|rule| Entry::new(rule)));
         let Some(entries) = entries.collect::<Option<Vec<Entry>>>() else { return false };
         let setting = |at: usize| -> (Trigger, _, _) {
             (rules[at].transition.trigger, &rules[at].enabled, &entries[at].guard)

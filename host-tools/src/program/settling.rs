@@ -48,10 +48,10 @@ impl Program<'_> {
         let (mut goes_back, mut may_repeat) = (vec![true; count], vec![true; count]);
         if count <= MOST_COMPARED {
             let firings: Vec<Firing> = switches.iter().map(firing).collect();
-            for (index, (own, (test, _))) in firings.iter().zip(&switches).enumerate() {
+            for (index, (firing, (test, _))) in firings.iter().zip(&switches).enumerate() {
                 goes_back[index] =
-                    switches[..index].iter().any(|(earlier, _)| own.may_enable(earlier));
-                may_repeat[index] = own.after.decide(test) != Test::FALSE
+                    switches[..index].iter().any(|(earlier, _)| firing.may_enable(earlier));
+                may_repeat[index] = firing.after.decide(test) != Test::FALSE
                     || firings.iter().any(|other| other.may_enable(test));
             }
         }

@@ -116,19 +116,19 @@ impl<'a> Lowering<'a> {
     /// `timers` are looked at even if nothing fires.
     pub(super) fn lower(mut self, timers: &[usize]) -> Result<Vec<Op>> {
         let (program, first) = (self.program, self.scratch.used);
-        let own: Vec<usize> =
+        let touched: Vec<usize> =
             self.touched_timers().into_iter().filter(|timer| !timers.contains(timer)).collect();
         let mut ops: Vec<Op> =
             self.step.lapsing.iter().map(|&output| self.empty_output(output)).collect();
         if self.is_single {
-            let (test, effects) = self.lower_single(&own)?;
+            let (test, effects) = self.lower_single(&touched)?;
             ops.extend(Op::when(test, effects));
         } else {
             let groups = self.step.groups.iter().flat_map(|group| self.group(group)).collect();
             ops.extend(self.gathering(groups));
             let flags = self.scratch.used - first;
             ops.splice(..0, (flags > 0).then_some(Op::Empty(Cell::Scratch(first), flags)));
-            ops.extend(self.finish(&own)?);
+            ops.extend(self.finish(&touched)?);
         }
         ops.extend(timers.iter().flat_map(|&timer| program.update_timer(timer)));
         Ok(ops)
@@ -223,7 +223,7 @@ impl<'a> Lowering<'a> {
     fn table(&mut self, table: RuleTable, guard: &Test) -> Op {
         let row = |rule: usize| {
             let mut tests = self.program.actions[rule].matches().conjuncts().to_vec();
-            tests.retain(|own| !guard.conjuncts().contains(own));
+            tests.retain(|kept| !guard.conjuncts().contains(kept));
             (tests, self.fire(rule))
         };
         let mut rows: Vec<_> = (table.first..).take(table.places.len()).map(row).collect();
@@ -383,7 +383,7 @@ impl<'a> Lowering<'a> {
     /// A `set` that names places sees them as they were, so it is worked out before any changes.
     fn stage_early(&mut self) -> Result<Vec<Op>> {
         let mut conditions = self.sets.iter().flat_map(|(.., sum)| sum.conditions());
-        match conditions.any(|own| !places_in(self.program.model, own).is_empty()) {
+        match conditions.any(|condition| !places_in(self.program.model, condition).is_empty()) {
             true => self.set_variables(true),
             false => Ok(Vec::new()),
         }
@@ -395,17 +395,18 @@ impl<'a> Lowering<'a> {
         let variables = sorted(sets.iter().map(|&(_, variable, _)| variable));
         let (mut ops, mut commits) = (Vec::new(), Vec::new());
         for &variable in &variables {
-            let own: Vec<_> = sets.iter().filter(|&&(_, target, _)| target == variable).collect();
+            let writes: Vec<_> =
+                sets.iter().filter(|&&(_, target, _)| target == variable).collect();
             let is_read = sets.iter().any(|(_, target, sum)| {
                 *target != variable && sum.variables().any(|at| at == variable)
             });
             let cells = [Cell::Known(variable), Cell::Position(variable)];
-            let waits = must_wait || is_read || own.len() > 1;
+            let waits = must_wait || is_read || writes.len() > 1;
             let staged = if waits { cells.map(|_| self.scratch.cell()) } else { cells };
             let high =
                 (waits && program.model.variables[variable].is_wide()).then(|| self.scratch.cell());
             // Backwards, so that the first has the last word.
-            for (has_fired, _, sum) in own.iter().rev() {
+            for (has_fired, _, sum) in writes.iter().rev() {
                 let mut value =
                     vec![round(&program.grades(), sum, variable, staged[1]).map_err(|error| {
                         error.or_at(&program.model.variables[variable].name.span)
@@ -422,7 +423,7 @@ impl<'a> Lowering<'a> {
             let commit =
                 copies.map(|(into, from)| Op::Copy { into, from }).chain(program.rematch(variable));
             commits.extend(Op::when(
-                Test::any(own.iter().map(|(has_fired, ..)| has_fired.clone())),
+                Test::any(writes.iter().map(|(has_fired, ..)| has_fired.clone())),
                 commit.collect(),
             ));
         }
@@ -451,7 +452,7 @@ fn nested(mut rows: &mut [(Vec<Test>, Vec<Op>)], depth: usize) -> Vec<Op> {
         (sharing, rows) = rows.split_at_mut(shared.as_ref().map_or(1, |&(length, _)| length));
         ops.extend(match shared {
             Some((_, test)) => {
-                sharing.iter_mut().for_each(|(tests, _)| tests.retain(|own| *own != test));
+                sharing.iter_mut().for_each(|(tests, _)| tests.retain(|kept| *kept != test));
                 Op::when(test, nested(sharing, depth + 1))
             }
             None => {

@@ -20,7 +20,7 @@ pub(crate) struct Area {
 
 impl Area {
     pub(super) fn new(output: &Output) -> Result<Self> {
-        let exact = regions::of(output)?;
+        let exact = regions::find(output)?;
         let (mut rows, mut count) = (0, 0);
         for (fill, slabs) in &exact {
             rows += if let Fill::Greatest(words) = fill { words.len() } else { 1 };

@@ -58,16 +58,18 @@ impl Cells {
         let values: Vec<Option<u16>> = model
             .variables
             .iter()
-            .map(|of| of.is_numeric.then(|| take(2 + usize::from(of.is_wide()))))
+            .map(|variable| variable.is_numeric.then(|| take(2 + usize::from(variable.is_wide()))))
             .collect();
         let known = (0..)
             .zip(&values)
             .map(|(at, first)| Some((*first)? + program.width(Cell::Position(at))))
             .collect();
-        let weights = |output: usize| inferences.outputs.get(&output).map_or(0, |own| own.cells());
+        let weights = |output: usize| {
+            inferences.outputs.get(&output).map_or(0, |inference| inference.cells())
+        };
         let kept = (0..)
             .zip(&model.outputs)
-            .map(|(at, of)| of.is_kept().then(|| take(2 + weights(at))))
+            .map(|(at, output)| output.is_kept().then(|| take(2 + weights(at))))
             .collect();
         let clocks = take(program.due_clocks * usize::from(CLOCK_CELLS))..take(0);
         limits::CELLS.check(next + program.routines.scratch, &Span::default())?;
@@ -100,7 +102,7 @@ impl Cells {
         cells.next().map_or(0..0, |&first| first..cells.last().unwrap_or(&first) + 1)
     }
 
-    pub(crate) fn of(&self, cell: Cell) -> u16 {
+    pub(crate) fn index(&self, cell: Cell) -> u16 {
         let found = match cell {
             Cell::Place(place) => Some(place as u16),
             Cell::Match(word) => self.words[word],

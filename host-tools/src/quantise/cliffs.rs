@@ -57,7 +57,7 @@ pub(super) struct Cliffs {
 
 impl Cliffs {
     /// `weighed` has the rules of the outputs with operators.
-    pub(super) fn of(
+    pub(super) fn new(
         program: &Program<'_>,
         weighed: &[&Action<'_>],
         words: std::ops::Range<usize>,

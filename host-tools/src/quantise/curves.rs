@@ -29,18 +29,18 @@ pub(super) fn fit(values: &[f64], error: f64) -> Vec<Piece> {
     while start < values.len() {
         let longest = |is_logarithmic: bool| {
             let fitted = |length: usize| {
-                let own = piece(&values[start..start + length], is_logarithmic);
+                let fit = piece(&values[start..start + length], is_logarithmic);
                 let is_near = |(distance, &[least, most]): (usize, &[Weight; 2])| {
-                    (least..=most).contains(&along(&own, distance as u16))
+                    (least..=most).contains(&along(&fit, distance as u16))
                 };
-                bounds[start..start + length].iter().enumerate().all(is_near).then_some(own)
+                bounds[start..start + length].iter().enumerate().all(is_near).then_some(fit)
             };
             // Doubles the piece while it fits, and then halves the step.
-            let (mut best, mut step, mut is_growing) = (fitted(1).map(|own| (1, own))?, 1, true);
+            let (mut best, mut step, mut is_growing) = (fitted(1).map(|fit| (1, fit))?, 1, true);
             while step > 0 && start + best.0 < values.len() {
                 let length = (best.0 + step).min(values.len() - start);
                 match fitted(length) {
-                    Some(own) => best = (length, own),
+                    Some(fit) => best = (length, fit),
                     None => is_growing = false,
                 }
                 step = if is_growing { 2 * step } else { step / 2 };
@@ -48,13 +48,13 @@ pub(super) fn fit(values: &[f64], error: f64) -> Vec<Piece> {
             Some(best)
         };
         let nearest = || (1, piece(&values[start..=start], values[start] < 1e-3));
-        let (length, mut own) = [true, false]
+        let (length, mut fit) = [true, false]
             .into_iter()
             .filter_map(longest)
             .max_by_key(|&(length, _)| length)
             .unwrap_or_else(nearest);
-        own[0] = start as u16;
-        pieces.push(own);
+        fit[0] = start as u16;
+        pieces.push(fit);
         start += length;
     }
     pieces[0][0] = pieces.len() as u16;

@@ -32,7 +32,7 @@ impl Guards {
                     Least::Degree(bound) => scale.least(bound),
                     Least::Number(number) => number as u16,
                 };
-                [cells.of(test.cell), least, below as u16, above as u16]
+                [cells.index(test.cell), least, below as u16, above as u16]
             }
         };
         let nodes = supervisor.iter().flat_map(|supervisor| &supervisor.diagram.nodes);

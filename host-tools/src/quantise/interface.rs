@@ -32,7 +32,7 @@ pub(super) fn fingerprint(model: &Model) -> u32 {
     let mut bytes = postcard_bytes(&interface);
     if !(model.samples.is_empty() && model.commands.is_empty()) {
         let samples: Vec<_> =
-            model.samples.iter().map(|of| (&of.name.value, &of.variables)).collect();
+            model.samples.iter().map(|sample| (&sample.name.value, &sample.variables)).collect();
         let commands: Vec<_> = model.commands.iter().map(|command| &command.value).collect();
         bytes.extend(postcard_bytes(&(samples, commands)));
     }

@@ -17,8 +17,10 @@ pub(crate) struct Row {
 
 pub(super) fn rows(variables: &[Variable]) -> Vec<Row> {
     let mut rows = Vec::new();
-    for (variable, of) in variables.iter().enumerate().filter(|(_, of)| of.is_kept) {
-        let (name, symbols) = (&of.name.value, of.universe.symbols());
+    for (variable, quantised) in
+        variables.iter().enumerate().filter(|(_, quantised)| quantised.is_kept)
+    {
+        let (name, symbols) = (&quantised.name.value, quantised.universe.symbols());
         // A symbol keeps its meaning wherever it moves in the list.
         rows.extend((0..).zip(symbols).map(|(reading, symbol)| Row {
             variable,
@@ -29,8 +31,13 @@ pub(super) fn rows(variables: &[Variable]) -> Vec<Row> {
         rows.extend(symbols.is_empty().then(|| Row {
             variable,
             is_symbol: false,
-            key: CRC.checksum(&postcard_bytes(&(name, &of.unit, of.scale, of.offset + 0.0))),
-            readings: of.universe.ends().map(|end| of.reading(end).round() as i32),
+            key: CRC.checksum(&postcard_bytes(&(
+                name,
+                &quantised.unit,
+                quantised.scale,
+                quantised.offset + 0.0,
+            ))),
+            readings: quantised.universe.ends().map(|end| quantised.reading(end).round() as i32),
         }));
     }
     rows

@@ -22,10 +22,10 @@ pub(crate) mod outputs;
 mod regions;
 mod scale;
 mod slabs;
+pub(crate) mod straight_zones;
 pub(crate) mod variables;
 pub(crate) mod weighing;
 pub(crate) mod wide;
-pub(crate) mod zones;
 
 use fuzzy_petri::internal::Piece;
 

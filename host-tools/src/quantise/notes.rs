@@ -9,17 +9,20 @@ use crate::program::{Owner, Program};
 
 /// The value at a position.
 pub(crate) fn value(program: &Program<'_>, variable: usize, position: usize) -> Option<String> {
-    let of = &program.model.variables[variable];
-    (position < of.universe.len())
-        .then(|| format!("{} {}", of.universe.text(position), of.unit).trim_end().to_owned())
+    let declaration = &program.model.variables[variable];
+    (position < declaration.universe.len()).then(|| {
+        format!("{} {}", declaration.universe.text(position), declaration.unit)
+            .trim_end()
+            .to_owned()
+    })
 }
 
 /// What a variable's positions stand for.
 pub(crate) fn grid(program: &Program<'_>, variable: usize) -> String {
-    let of = &program.model.variables[variable];
-    let [first, last] =
-        [0, of.universe.len() - 1].map(|at| value(program, variable, at).unwrap_or_default());
-    match of.universe {
+    let declaration = &program.model.variables[variable];
+    let [first, last] = [0, declaration.universe.len() - 1]
+        .map(|at| value(program, variable, at).unwrap_or_default());
+    match declaration.universe {
         Universe::Range { step, .. } => format!("Steps of {step}, from {first} at 0 up to {last}."),
         Universe::Numbers(_) | Universe::Symbols(_) | Universe::Boolean => {
             format!("An index into its values, from {first} to {last}.")
@@ -30,17 +33,18 @@ pub(crate) fn grid(program: &Program<'_>, variable: usize) -> String {
 /// Where a sum of positions reaches 0, as an equation of values. It reads the same for each member of an array.
 pub(crate) fn edge(program: &Program<'_>, sum: &Linear) -> Option<String> {
     let term = |(variable, weights): &(usize, Weights)| {
-        let of = &program.model.variables[*variable];
-        let (&Weights::Even(weight), &Universe::Range { low, step, .. }) = (weights, &of.universe)
+        let declaration = &program.model.variables[*variable];
+        let (&Weights::Even(weight), &Universe::Range { low, step, .. }) =
+            (weights, &declaration.universe)
         else {
             return None;
         };
-        Some((of, weight as f64 / step, low))
+        Some((declaration, weight as f64 / step, low))
     };
     let terms: Vec<_> = sum.terms.iter().map(term).collect::<Option<_>>()?;
     let &(first, unit, _) = terms.first().filter(|_| sum.parts.is_empty() && terms.len() <= 4)?;
     let (mut text, mut level, mut size) = (String::new(), -(sum.constant as f64) / unit, 0.0_f64);
-    for &(of, factor, low) in &terms {
+    for &(term, factor, low) in &terms {
         let factor = factor / unit;
         (level, size) = (level + factor * low, size.max((factor * low).abs()));
         text += match text.is_empty() {
@@ -48,8 +52,8 @@ pub(crate) fn edge(program: &Program<'_>, sum: &Linear) -> Option<String> {
             false if factor < 0.0 => " - ",
             false => " + ",
         };
-        text.extend(Some(short(factor.abs())).filter(|own| own != "1").map(|own| own + " * "));
-        text += array_of(&of.name.value).map_or(&of.name.value, |(array, _)| array);
+        text.extend(Some(short(factor.abs())).filter(|text| text != "1").map(|text| text + " * "));
+        text += array_of(&term.name.value).map_or(&term.name.value, |(array, _)| array);
     }
     let level = tidy(level, size.max(level.abs())) + 0.0;
     Some(format!("at {text} = {level} {}", first.unit).trim_end().to_owned())
@@ -69,23 +73,27 @@ pub(crate) fn clock(program: &Program<'_>, clock: usize) -> String {
 
 /// The transition, much as its model has it.
 pub(crate) fn transition(program: &Program<'_>, transition: usize) -> String {
-    let (model, of) = (program.model, program.actions[transition].transition);
+    let (model, declaration) = (program.model, program.actions[transition].transition);
     let place = |place: usize| model.places[place].name.value.as_str();
-    let groups = of.groups.iter().map(|&group| model.groups[group].name.value.as_str());
-    let from: Vec<&str> = of.inputs.iter().copied().map(place).chain(groups).collect();
-    let to: Vec<&str> = of.arcs.iter().map(|arc| place(arc.0)).collect();
+    let groups = declaration.groups.iter().map(|&group| model.groups[group].name.value.as_str());
+    let from: Vec<&str> = declaration.inputs.iter().copied().map(place).chain(groups).collect();
+    let to: Vec<&str> = declaration.arcs.iter().map(|arc| place(arc.0)).collect();
     let sets: Vec<String> =
-        of.sets.iter().map(|(variable, sum)| model.set_text(*variable, sum)).collect();
+        declaration.sets.iter().map(|(variable, sum)| model.set_text(*variable, sum)).collect();
     let parts = [
         ("from", from.join(", ")),
-        ("on", model.on_text(of).unwrap_or_default()),
-        ("when", of.guard().map(|guard| model.formula_text(&guard)).unwrap_or_default()),
-        ("after", model.after_text(of).unwrap_or_default()),
+        ("on", model.on_text(declaration).unwrap_or_default()),
+        ("when", declaration.guard().map(|guard| model.formula_text(&guard)).unwrap_or_default()),
+        ("after", model.after_text(declaration).unwrap_or_default()),
         ("to", to.join(", ")),
         ("set", sets.join(", ")),
     ];
     let parts = parts.into_iter().filter(|(_, text)| !text.is_empty());
-    format!("{}:{}", of.name, parts.map(|(key, text)| format!(" {key} {text}")).collect::<String>())
+    format!(
+        "{}:{}",
+        declaration.name,
+        parts.map(|(key, text)| format!(" {key} {text}")).collect::<String>()
+    )
 }
 
 /// What keeps a cell up to date, if it is a flag or a derived variable.

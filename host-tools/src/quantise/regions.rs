@@ -38,7 +38,7 @@ pub(crate) fn share(output: &Output, value: f64) -> f64 {
     (value - output.range[0]) / (output.range[1] - output.range[0])
 }
 
-pub(crate) fn of(output: &Output) -> Result<Vec<(Fill, Vec<Slab>)>> {
+pub(crate) fn find(output: &Output) -> Result<Vec<(Fill, Vec<Slab>)>> {
     Ok(match &output.terms {
         Terms::Levels(levels) => (0..)
             .zip(levels)

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::Scale;
 use super::cells::Cells;
 use super::grid::{self, Stretch};
+use super::straight_zones::{StraightZone, Zoning};
 use super::wide::{self, Mapping};
-use super::zones::{Zone, Zoning};
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::text::Located;
@@ -33,7 +33,7 @@ pub(crate) struct Variable {
     pub(crate) value: Option<Value>,
     /// If its values do not fit 32 bits as readings: a scale with which they would, as a model file has it.
     pub(crate) fitting_scale: Option<String>,
-    pub(crate) zones: Vec<Zone>,
+    pub(crate) zones: Vec<StraightZone>,
 }
 
 /// From a reading within the range to its position.

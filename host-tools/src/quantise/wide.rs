@@ -15,7 +15,7 @@ pub(crate) type Mapping = [i64; 3];
 fn mapping(slope: &Exact, start: &Exact, most: u64) -> Mapping {
     let room = exact::whole(i64::MAX) / (slope * exact::whole(most) + start + exact::whole(1));
     let divisor = common_unit([slope, &exact::whole(1)].into_iter()).recip().min(room.floor());
-    [slope * &divisor, start * &divisor, divisor].map(|own| own.floor().to_i64().unwrap_or(0))
+    [slope * &divisor, start * &divisor, divisor].map(|ratio| ratio.floor().to_i64().unwrap_or(0))
 }
 
 /// The first value and the step, as readings.

@@ -37,7 +37,7 @@ impl Classes {
     }
 
     /// The class of a degree that occurs.
-    pub(crate) fn of(&self, degree: f64) -> u32 {
+    pub(crate) fn class_of(&self, degree: f64) -> u32 {
         (self.least.partition_point(|&least| least <= degree) as u32).saturating_sub(1)
     }
 

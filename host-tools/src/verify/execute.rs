@@ -101,7 +101,7 @@ impl Machine<'_> {
                 .program
                 .cells_of(word, position.map_or(0.0, |at| self.declared.words[word].degrees[at]))
             {
-                self.field(cell).set(state, self.classes.of(degree));
+                self.field(cell).set(state, self.classes.class_of(degree));
             }
         }
     }
@@ -131,7 +131,7 @@ impl Machine<'_> {
             }
             Test::From(cell, number) => self.field(cell).get(state) >= number,
             Test::NotNegative(ref sum) => self.numbers(state).evaluate(sum) >= 0,
-            Test::Earlier(_) => unreachable!("no declared with `before` is searched by its states"),
+            Test::Earlier(_) => unreachable!("no model with `before` is searched by its states"),
             Test::Outputs(ref comparison) => self.compare(comparison, state).unwrap_or_else(|| {
                 self.has_guessed.set(true);
                 doubt
@@ -151,7 +151,7 @@ impl Machine<'_> {
             Grade::Greatest(grades) => {
                 grades.iter().map(|grade| self.class(grade, state)).max().unwrap_or(0)
             }
-            _ => self.classes.of(self.grade(grade, state, false)),
+            _ => self.classes.class_of(self.grade(grade, state, false)),
         }
     }
 
@@ -161,7 +161,7 @@ impl Machine<'_> {
             Grade::Constant(degree) => *degree,
             Grade::Of(cell) => self.number(state, *cell),
             Grade::Earlier(_) => {
-                unreachable!("no declared with `before` is searched by its states")
+                unreachable!("no model with `before` is searched by its states")
             }
             Grade::Inverse(cell) => 1.0 - self.number(state, *cell),
             Grade::Crisp(test) => self.holds(test, state, doubt).into(),

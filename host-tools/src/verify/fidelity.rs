@@ -75,8 +75,8 @@ fn may_drift(space: &Space<'_>, index: usize) -> bool {
     let mut open: Vec<u32> = space.states.ids().filter(|_| !feeding.is_empty()).collect();
     while let Some(from) = open.pop() {
         for &edge in space.edges(from) {
-            let own = steps[from as usize];
-            let next = feeds(from, edge).map_or(own, |feeds| if feeds { own + 1 } else { 0 });
+            let so_far = steps[from as usize];
+            let next = feeds(from, edge).map_or(so_far, |feeds| if feeds { so_far + 1 } else { 0 });
             if next > MOST_FEEDBACK_STEPS {
                 return true;
             }

@@ -32,7 +32,7 @@ impl<'s, 'm> Predecessors<'s, 'm> {
     }
 
     /// The edges into a state, reversed.
-    pub(crate) fn of(&self, state: u32) -> &[Edge] {
+    pub(crate) fn leading_to(&self, state: u32) -> &[Edge] {
         &self.edges[self.bounds[state as usize] as usize..self.bounds[state as usize + 1] as usize]
     }
 
@@ -79,7 +79,7 @@ impl<'s, 'm> Predecessors<'s, 'm> {
         let mut open: Vec<u32> =
             self.space.states.ids().filter(|&id| reached[id as usize]).collect();
         while let Some(state) = open.pop() {
-            for &edge in self.of(state) {
+            for &edge in self.leading_to(state) {
                 if !reached[edge.to as usize] && follows(edge.to, edge) {
                     reached[edge.to as usize] = true;
                     open.push(edge.to);
@@ -115,7 +115,7 @@ impl<'s, 'm> Predecessors<'s, 'm> {
             };
             if waiting[state as usize] && !space.edges(state).iter().all(holds) {
                 waiting[state as usize] = false;
-                open.extend(self.of(state).iter().map(|edge| edge.to));
+                open.extend(self.leading_to(state).iter().map(|edge| edge.to));
             }
         }
         space.states.ids().filter(|&id| waiting[id as usize]).collect()

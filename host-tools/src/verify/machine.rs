@@ -222,7 +222,9 @@ impl<'m> Machine<'m> {
         let mut start = Outcome::default();
         machine.begin(&machine.initial, &mut start);
         for (at, place) in declared.places.iter().enumerate() {
-            machine.field(Cell::Place(at)).set(&mut start.state, machine.classes.of(place.initial));
+            machine
+                .field(Cell::Place(at))
+                .set(&mut start.state, machine.classes.class_of(place.initial));
         }
         machine.run_and_settle(Some(&program.routines.start), &mut start);
         (machine.initial, machine.fired_at_start) = (start.state, start.fired);

@@ -104,7 +104,7 @@ pub(super) fn bounds(
     marked: impl Iterator<Item = Interval>,
 ) -> Interval {
     let (may_vanish, output) = (declared.may_vanish(output), &declared.outputs[output]);
-    let is_sum = output.inference.is_some_and(|own| own.method == Method::WeightedSum);
+    let is_sum = output.inference.is_some_and(|inference| inference.method == Method::WeightedSum);
     let hull = match marked.reduce(|[a, b], [c, d]| [a.min(c), b.max(d)]) {
         None => [output.default; 2],
         Some(_) if is_sum || may_vanish && output.holds => output.range,

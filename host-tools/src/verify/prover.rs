@@ -100,14 +100,17 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
 
     /// Each mix of readings is a state, and each reading is a move from it.
     fn may_list_in(&self, moves: usize) -> bool {
-        let numeric = || (0..).zip(self.program.declared.variables).filter(|(_, of)| of.is_numeric);
-        if numeric().any(|(_, of)| of.universe.len() > moves) {
+        let numeric = || {
+            (0..).zip(self.program.declared.variables).filter(|(_, variable)| variable.is_numeric)
+        };
+        if numeric().any(|(_, variable)| variable.universe.len() > moves) {
             return false;
         }
         let focus = Focus { claims: self.claims, ..Focus::NOTHING };
         let runs = focus.runs(self.program, &focus.classes(self.program, false));
-        let kinds =
-            numeric().filter(|(_, of)| of.is_input()).map(|(at, _): (usize, _)| runs[at].len());
+        let kinds = numeric()
+            .filter(|(_, variable)| variable.is_input())
+            .map(|(at, _): (usize, _)| runs[at].len());
         kinds.clone().fold(kinds.sum(), usize::saturating_mul) < moves
     }
 
@@ -130,13 +133,13 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
             if decision.is_open() {
                 decision.method = if found.is_some() { DIAGRAMS } else { LISTING };
                 // Only listed states hold the value of an output with sums.
-                let (verdict, own) = timed(|| {
+                let (verdict, watching_time) = timed(|| {
                     found.unwrap_or_else(|| match self.watch(claim) {
                         Verdict::Unknown(why) => also(Proof::in_doubt(), &why),
                         found => found,
                     })
                 });
-                (decision.verdict, decision.time) = (verdict, decision.time + time + own);
+                (decision.verdict, decision.time) = (verdict, decision.time + time + watching_time);
             }
         }
         states = states.or(proof.states);

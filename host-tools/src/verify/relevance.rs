@@ -134,7 +134,7 @@ impl Focus<'_> {
         added.extend(
             (0..)
                 .zip(declared.variables)
-                .filter(|(_, of)| self.compares && of.source == Source::Stored)
+                .filter(|(_, variable)| self.compares && variable.source == Source::Stored)
                 .map(|(at, _)| at),
         );
         let runs = starts.into_iter().enumerate().map(|(variable, starts)| {

@@ -56,7 +56,7 @@ impl Job {
         let searched = self
             .why_not
             .clone()
-            .filter(|why| stopped.as_ref().is_none_or(|own| !why.contains(own)));
+            .filter(|why| stopped.as_ref().is_none_or(|reason| !why.contains(reason)));
         let reasons: Vec<String> =
             stopped.into_iter().chain(searched).chain(self.attempt.account()).collect();
         let verdict = if reasons.is_empty() {

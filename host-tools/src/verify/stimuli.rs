@@ -45,8 +45,10 @@ pub(crate) fn all(
     let mut stimuli: Vec<_> = (0..declared.events.len())
         .map(|event| named(Label::Event(event), None, Vec::new()))
         .collect();
-    for (variable, of) in declared.variables.iter().enumerate().filter(|(_, of)| of.is_input()) {
-        let mut kinds = match of.is_numeric {
+    for (variable, declaration) in
+        declared.variables.iter().enumerate().filter(|(_, declaration)| declaration.is_input())
+    {
+        let mut kinds = match declaration.is_numeric {
             true => numeric_runs[variable]
                 .iter()
                 .cloned()
@@ -78,7 +80,7 @@ pub(crate) fn all(
             .clone()
             .zip(heights)
             .flat_map(|(label, height)| program.cells_of(label, height));
-        let writes = cells.map(|(cell, degree)| (cell, classes.of(degree))).collect();
+        let writes = cells.map(|(cell, degree)| (cell, classes.class_of(degree))).collect();
         stimuli.push(named(Label::Word(index), Some(word.variable), writes));
     }
     stimuli
@@ -95,7 +97,7 @@ pub(crate) fn runs(program: &Program<'_>, classes: &Classes, variable: usize) ->
             .words
             .clone()
             .flat_map(|word| program.cells_of(word, declared.words[word].degrees[position]));
-        let writes: Vec<_> = cells.map(|(cell, degree)| (cell, classes.of(degree))).collect();
+        let writes: Vec<_> = cells.map(|(cell, degree)| (cell, classes.class_of(degree))).collect();
         match runs.last_mut() {
             Some((positions, same)) if *same == writes => positions.end += 1,
             _ => runs.push((position..position + 1, writes)),

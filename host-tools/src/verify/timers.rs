@@ -23,7 +23,7 @@ pub(crate) fn live<'p>(program: &'p Program<'_>) -> impl Iterator<Item = usize> 
         rivals.any(|Timer { ms: rival_ms, group: rival }| {
             // The rival's clock has then run for at least as long.
             (rival_ms, &rival.members) < (ms, &group.members)
-                && rival.inputs().all(|place| group.inputs().any(|own| own == place))
+                && rival.inputs().all(|place| group.inputs().any(|input| input == place))
         })
     };
     (0..program.due_clocks)

@@ -63,7 +63,7 @@ impl Machine<'_> {
     }
 
     fn accuracy(&self) -> Accuracy {
-        *self.accuracy.get_or_init(|| Accuracy::of(self.program))
+        *self.accuracy.get_or_init(|| Accuracy::new(self.program))
     }
 
     /// An output's value, and by how much more than its tolerance the device's may differ.

@@ -230,7 +230,7 @@ impl Describer<'_> {
                     values.concat(),
                 )
             }
-            Grade::Crisp(test) => ("crisp".to_owned(), vec![Bits::of([at.holds(test, false)])]),
+            Grade::Crisp(test) => ("crisp".to_owned(), vec![Bits::new([at.holds(test, false)])]),
             _ => self.atom(at, grade).unwrap_or_default(),
         }
     }

@@ -49,7 +49,8 @@ pub(crate) fn compare(
     let merged = if merges { alike(pair, machines) } else { Vec::new() };
     let pairing =
         Pairing { cells: cells(pair), merged, clocks: clocks(machines), may_part: &may_part };
-    let system = System::of(sides.into(), channels, &[], Some(&pairing), provers[0].options)?;
+    let system =
+        System::with_sides(sides.into(), channels, &[], Some(&pairing), provers[0].options)?;
 
     let mut targets = vec![system.var(Key::Signal)];
     targets.extend(pair.places.iter().map(|&places| differ(&system, places)));
@@ -246,7 +247,7 @@ impl Machine<'_> {
                 let cells = of.words.clone().flat_map(|word| {
                     self.program.cells_of(word, self.program.model.words[word].degrees[position])
                 });
-                cells.map(|(cell, degree)| (cell, self.classes.of(degree))).collect()
+                cells.map(|(cell, degree)| (cell, self.classes.class_of(degree))).collect()
             }
         };
         Some(Stimulus {

@@ -26,7 +26,7 @@ fn faintest(program: &Program<'_>, index: usize) -> Option<Diagnostic> {
         rule.outputs.contains(&index) && !rule.is_switch() && !rule.words.is_empty()
     };
     let rules: Vec<&Action<'_>> = program.actions.iter().filter(is_rule).collect();
-    let accuracy = std::cell::LazyCell::new(|| Accuracy::of(program));
+    let accuracy = std::cell::LazyCell::new(|| Accuracy::new(program));
     let read = |rule: &Action<'_>| {
         sorted(rule.words.iter().filter_map(|&word| program.variable_of(Cell::Match(word))))
     };

@@ -94,7 +94,7 @@ impl Net {
             vars[place] =
                 (position * each..(position + 1) * each).rev().map(|bit| 2 * bit as Var).collect();
         }
-        let class = |degree: f64| u64::from(classes.of(degree));
+        let class = |degree: f64| u64::from(classes.class_of(degree));
         let start = vars.iter().zip(&program.model.places).flat_map(|(vars, place)| {
             let initial = class(place.initial);
             vars.iter().enumerate().map(move |(bit, &var)| (var, initial >> bit & 1 == 1))

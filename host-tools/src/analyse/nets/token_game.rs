@@ -33,11 +33,14 @@ impl<'m> TokenGame<'m> {
         places
             .iter()
             .zip(&model.places)
-            .for_each(|(field, place)| field.set(&mut initial, classes.of(place.initial)));
+            .for_each(|(field, place)| field.set(&mut initial, classes.class_of(place.initial)));
         let rules = program.actions.iter().map(|action| Rule {
             threshold: classes.reaching(action.threshold),
             inputs: action.taken.iter().map(|&place| places[place]).collect(),
-            arcs: action.arcs().map(|(place, beta)| (places[place], classes.of(beta))).collect(),
+            arcs: action
+                .arcs()
+                .map(|(place, beta)| (places[place], classes.class_of(beta)))
+                .collect(),
         });
         Self { rules: rules.collect(), model, classes, places, initial }
     }

@@ -173,7 +173,7 @@ impl Shrinking<'_, '_> {
             .for_each(|&state| self.flaws[state as usize] = Some(Flaw::Fails(requirement as u32)));
         let any = !open.is_empty();
         while let Some(state) = open.pop_front() {
-            for &(mut edge) in self.predecessors.of(state) {
+            for &(mut edge) in self.predecessors.leading_to(state) {
                 let from = std::mem::replace(&mut edge.to, state);
                 if self.holds(from) && !is_controllable(self.space.stimulus(edge)) {
                     self.flaws[from as usize] = Some(Flaw::LeadsOut(edge));

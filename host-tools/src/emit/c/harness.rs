@@ -63,7 +63,7 @@ pub(super) fn write(interface: &Interface<'_>, source: &Source) -> String {
         );
     }
     for (id, sample) in device.samples.iter().enumerate() {
-        for (variable, field) in sample.variables.iter().zip(Fields::of(&device.names, id).members)
+        for (variable, field) in sample.variables.iter().zip(Fields::new(&device.names, id).members)
         {
             lines.push(format!("if (call == {} && id == {variable}) {{ sample{id}.{field} = (int32_t)number; continue; }}", Call::Member as u8));
         }

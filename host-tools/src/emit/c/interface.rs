@@ -54,10 +54,10 @@ impl<'a> Interface<'a> {
             .zip(&device.words)
             .filter(|(_, word)| !device.variables[word.variable].is_numeric);
         let symbols =
-            device.variables.iter().zip(&device.names.variables).flat_map(|(of, names)| {
-                (0..)
-                    .zip(names.universe.symbols())
-                    .map(move |(at, symbol)| (at, named(&of.name, format!("{}.{symbol}", of.name))))
+            device.variables.iter().zip(&device.names.variables).flat_map(|(variable, names)| {
+                (0..).zip(names.universe.symbols()).map(move |(at, symbol)| {
+                    (at, named(&variable.name, format!("{}.{symbol}", variable.name)))
+                })
             });
         let places = (0..).zip(&device.places).filter(|(_, place)| place.output.is_none());
         let arrays =
@@ -91,7 +91,7 @@ impl<'a> Interface<'a> {
             .map(|(name, _)| name.clone())
             .collect();
         interface.add_transitions();
-        if device.variables.iter().any(|of| of.may_fail) {
+        if device.variables.iter().any(|variable| variable.may_fail) {
             interface.constants.push((
                 "The reading of a sensor that has failed.",
                 vec![("@^NONE".to_owned(), "INT32_MIN".to_owned())],
@@ -104,8 +104,8 @@ impl<'a> Interface<'a> {
     fn add_transitions(&mut self) {
         let mut unique = UniqueNames::default();
         for name in &self.device.names.transitions {
-            let own = unique.claim(&private_identifier(name).to_uppercase());
-            let marked = format!("@^TRANSITION_{own}");
+            let constant = unique.claim(&private_identifier(name).to_uppercase());
+            let marked = format!("@^TRANSITION_{constant}");
             self.identifiers.insert(self.public(&marked), name.to_owned());
             self.transitions.push(marked);
         }
@@ -122,11 +122,11 @@ impl<'a> Interface<'a> {
         } else {
             format!("@_{}", rest.to_lowercase())
         };
-        let own = self.public(&marked);
-        match self.identifiers.insert(own.clone(), name.value.clone()) {
+        let public = self.public(&marked);
+        match self.identifiers.insert(public.clone(), name.value.clone()) {
             Some(other) => Err(name
                 .span
-                .error(format!("`{other}` and `{name}` would both be `{own}` in C"))
+                .error(format!("`{other}` and `{name}` would both be `{public}` in C"))
                 .with_help("rename one of them")),
             None => Ok(marked),
         }
@@ -310,7 +310,7 @@ return left;",
                 "",
             );
         }
-        for ((output, names), own) in
+        for ((output, names), reader) in
             device.outputs.iter().zip(&device.names.outputs).zip(&source.outputs)
         {
             let signature = format!(
@@ -322,7 +322,7 @@ return left;",
                 output.name,
                 range_doc(names.range, &names.unit)
             );
-            self.add(&doc, &signature, &format!("return scale({own}(s), low, high);"), own);
+            self.add(&doc, &signature, &format!("return scale({reader}(s), low, high);"), reader);
         }
         Ok(())
     }

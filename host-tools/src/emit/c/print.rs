@@ -115,14 +115,16 @@ impl<'a> Printer<'a> {
     }
 
     fn binary(&self, left: &Expr, operator: &str, right: &Expr, kind: Type) -> String {
-        let side = |own: &Expr, is_left: bool| match (own, operator) {
-            (Expr::Binary(_, "+" | "-", _), "+" | "-") if is_left => self.expr(own),
+        let side = |operand: &Expr, is_left: bool| match (operand, operator) {
+            (Expr::Binary(_, "+" | "-", _), "+" | "-") if is_left => self.expr(operand),
             (&Expr::Number(bits, _), "<<" | ">>") if !is_left => format!("{bits}u"),
             // A token is there or it is not, whatever its degree.
-            (_, "==" | "!=") if matches!(right, Expr::Number(0, _)) && own.kind() == Type::U16 => {
-                self.home(own).map_or_else(|| self.operand(own), |(_, place)| place)
+            (_, "==" | "!=")
+                if matches!(right, Expr::Number(0, _)) && operand.kind() == Type::U16 =>
+            {
+                self.home(operand).map_or_else(|| self.operand(operand), |(_, place)| place)
             }
-            _ => self.operand(own),
+            _ => self.operand(operand),
         };
         let is_negation = matches!(left, Expr::Number(0, _)) && operator == "-";
         let [left, right] = [side(left, true), side(right, false)];
@@ -159,7 +161,7 @@ impl<'a> Printer<'a> {
             Expr::Cell(_) | Expr::Pair(_) | Expr::At(..) => self.cell(expr),
             Expr::Cells | Expr::OnFire => "s".to_owned(),
             Expr::Address(cell) => {
-                format!("&{}", self.home(cell).map(|own| own.1).unwrap_or_default())
+                format!("&{}", self.home(cell).map(|home| home.1).unwrap_or_default())
             }
             Expr::Rest(_) => self.expr(&expr.clone().address()),
             Expr::Entry(table, _, index) => {
@@ -224,14 +226,17 @@ impl<'a> Printer<'a> {
             Access::Reads => Some("const @T *s".to_owned()),
             Access::Writes | Access::Fires | Access::Plays => Some("@T *s".to_owned()),
         };
-        let own = function.parameters.iter();
-        let own = own.map(|&(name, kind)| format!("{} {name}", type_name(kind)).replace("* ", "*"));
-        let parameters: Vec<String> = state.iter().cloned().chain(own).collect();
+        let declared = function.parameters.iter();
+        let declared =
+            declared.map(|&(name, kind)| format!("{} {name}", type_name(kind)).replace("* ", "*"));
+        let parameters: Vec<String> = state.iter().cloned().chain(declared).collect();
         self.block(body);
-        let names =
-            state.map(|_| "s").into_iter().chain(function.parameters.iter().map(|own| own.0));
+        let names = state
+            .map(|_| "s")
+            .into_iter()
+            .chain(function.parameters.iter().map(|parameter| parameter.0));
         let unused =
-            names.filter(|name| !super::runtime::identifiers(&self.text).any(|own| own == *name));
+            names.filter(|name| !super::runtime::identifiers(&self.text).any(|used| used == *name));
         format!(
             "{}\nstatic {} {name}({})\n{{\n{}{}}}\n",
             C.comment(&function.doc),
@@ -369,7 +374,7 @@ impl<'a> Printer<'a> {
         self.statement(&Stmt::Let("result".to_owned(), otherwise.clone()));
         self.line(&format!("switch ({}) {{", self.expr(value)));
         for (value, name, body) in cases {
-            let kept = |own: &Stmt| match own {
+            let kept = |statement: &Stmt| match statement {
                 Stmt::Return(value) => Stmt::Set(result.clone(), value.clone()),
                 other => other.clone(),
             };

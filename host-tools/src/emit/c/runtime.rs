@@ -6,7 +6,7 @@ const RUNTIME: [&str; 3] =
 
 pub(super) fn identifiers(text: &str) -> impl Iterator<Item = &str> {
     let code = text.split("/*").enumerate().map(|(at, part)| {
-        if at == 0 { part } else { part.split_once("*/").map_or("", |own| own.1) }
+        if at == 0 { part } else { part.split_once("*/").map_or("", |halves| halves.1) }
     });
     let is_no_field = |name: &&str| !name.starts_with("@.");
     let names = code
@@ -16,7 +16,7 @@ pub(super) fn identifiers(text: &str) -> impl Iterator<Item = &str> {
 
 fn defines(paragraph: &str) -> Vec<&str> {
     let code = if paragraph.starts_with("/*") {
-        paragraph.split_once("*/").map_or("", |own| own.1.trim_start())
+        paragraph.split_once("*/").map_or("", |halves| halves.1.trim_start())
     } else {
         paragraph
     };

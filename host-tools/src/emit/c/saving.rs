@@ -150,7 +150,7 @@ uint32_t end = 3u;
             }
             let (name, count) = (format!("readings{index}"), sample.variables.len());
             text += &format!("@S{index} {name};\nuint32_t found{index} = 0u;\n");
-            let fields = Fields::of(&device.names, index).members;
+            let fields = Fields::new(&device.names, index).members;
             for (&variable, field) in sample.variables.iter().zip(fields) {
                 let target = format!("{name}.@.{field}");
                 for row in rows.iter().filter(|row| row.variable == variable) {

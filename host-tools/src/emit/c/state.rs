@@ -22,7 +22,7 @@ fn width(storage: Storage) -> usize {
 
 /// The struct's body, and its size where each type is aligned to its own.
 pub(super) fn declaration(Source { layout, level, .. }: &Source) -> (String, usize) {
-    let own = |name: &str, storage: Storage, doc: &str| Field {
+    let extra_field = |name: &str, storage: Storage, doc: &str| Field {
         name: name.to_owned(),
         doc: doc.to_owned(),
         storage,
@@ -36,8 +36,8 @@ pub(super) fn declaration(Source { layout, level, .. }: &Source) -> (String, usi
         0 => layout
             .fields
             .is_empty()
-            .then(|| own("unused", Storage::Byte, "This model has no state.")),
-        _ => Some(own("level", Storage::Word, "The least permit that an input needs.")),
+            .then(|| extra_field("unused", Storage::Byte, "This model has no state.")),
+        _ => Some(extra_field("level", Storage::Word, "The least permit that an input needs.")),
     };
     // A Cortex-M0 reaches only the first 32 bytes, 32 words and 32 pairs in one instruction.
     let mut fields: Vec<&Field> = layout.fields.iter().chain(&extra).collect();

@@ -98,7 +98,7 @@ impl<'a> Interface<'a> {
     }
 
     pub(super) fn add_samples(&mut self, source: &Source) -> Result<()> {
-        for (sample, own) in self.device.samples.iter().zip(&source.samples) {
+        for (sample, taking) in self.device.samples.iter().zip(&source.samples) {
             let function = self.claim("sample", &sample.name)?;
             let kind =
                 self.claim("sample", &sample.name.span.holding(format!("{}_t", sample.name)))?;
@@ -106,8 +106,8 @@ impl<'a> Interface<'a> {
             self.add(
                 &format!("Takes the sample {}.", sample.name),
                 &signature,
-                &format!("return {own}(s, readings);"),
-                own,
+                &format!("return {taking}(s, readings);"),
+                taking,
             );
             self.samples.push(kind);
         }
@@ -124,7 +124,7 @@ impl<'a> Interface<'a> {
                 )
             };
             let fields: String =
-                Fields::of(&device.names, index).declared.into_iter().map(field).collect();
+                Fields::new(&device.names, index).declared.into_iter().map(field).collect();
             let doc =
                 C.comment(&format!("The readings of the sample {}.", device.samples[index].name));
             format!("\n{doc}\ntypedef struct {{\n{fields}}} {};\n", self.public(kind))

@@ -142,7 +142,7 @@ impl<'a> Assembler<'a> {
     pub(super) fn cell(&self, cell: Cell) -> u16 {
         match cell {
             Cell::Position(variable) if let Some(&staged) = self.staged.get(&variable) => staged,
-            _ => self.cells.of(cell),
+            _ => self.cells.index(cell),
         }
     }
 
@@ -228,7 +228,8 @@ impl<'a> Assembler<'a> {
                     if let Some(Op::If(Test::Not(test), then, otherwise)) = ops.peek()
                         && let (Test::From(flag, 1), []) = (&**test, &otherwise[..]) =>
                 {
-                    let is_later = self.jump(Opcode::Fire, transition as u16, self.cells.of(*flag));
+                    let is_later =
+                        self.jump(Opcode::Fire, transition as u16, self.cells.index(*flag));
                     self.ops(then);
                     self.land(is_later);
                     ops.next();
@@ -264,24 +265,24 @@ impl<'a> Assembler<'a> {
             }
             Op::Again => self.emit(Opcode::Again, [self.top as u16, 0, 0]),
             Op::Fire(transition) => self.emit(Opcode::Fire, [transition as u16, 0, 0]),
-            Op::Empty(first, count) => self.fill(cells.of(first), count, 0),
+            Op::Empty(first, count) => self.fill(cells.index(first), count, 0),
             Op::Keep(cell, Grade::Constant(degree)) => {
-                self.fill(cells.of(cell), 1, self.scale.bits(degree))
+                self.fill(cells.index(cell), 1, self.scale.bits(degree))
             }
-            Op::Keep(cell, ref grade) => self.store(grade, cells.of(cell)),
+            Op::Keep(cell, ref grade) => self.store(grade, cells.index(cell)),
             Op::Copy { into, from } => {
                 for half in 0..self.program.width(into) {
                     self.emit(
                         Opcode::Least,
-                        [cells.of(from) + half, cells.of(from) + half, u16::MAX],
+                        [cells.index(from) + half, cells.index(from) + half, u16::MAX],
                     );
-                    self.emit(Opcode::Store, [cells.of(into) + half, 0, 0]);
+                    self.emit(Opcode::Store, [cells.index(into) + half, 0, 0]);
                 }
             }
             Op::Raise(cell, ref grade) => {
                 let (mut sources, cap, nested) = self.parts(grade);
                 if let (&[x, y], u16::MAX, []) = (&sources[..], cap, &nested[..]) {
-                    self.emit(Opcode::Rule, [x, y, cells.of(cell)]);
+                    self.emit(Opcode::Rule, [x, y, cells.index(cell)]);
                     return;
                 }
                 let last = sources.pop().unwrap_or(cells.one);
@@ -289,7 +290,7 @@ impl<'a> Assembler<'a> {
                 self.emit_with(
                     Opcode::Raise,
                     if is_loaded { WITH_DEGREE } else { 0 },
-                    [cells.of(cell), last, cap],
+                    [cells.index(cell), last, cap],
                 );
             }
             // A variable gets a position, and is then known.
@@ -298,16 +299,18 @@ impl<'a> Assembler<'a> {
                     (word == Opcode::Limit as u16 && a == c).then_some([a, b])
                 }) =>
             {
-                self.emit(Opcode::Limit, [a, b, cells.of(known)])
+                self.emit(Opcode::Limit, [a, b, cells.index(known)])
             }
             Op::Number(cell, number) => {
                 for (half, value) in (0..self.program.width(cell)).zip(halves(number)) {
-                    self.fill(cells.of(cell) + half, 1, value);
+                    self.fill(cells.index(cell) + half, 1, value);
                 }
             }
-            Op::Round(cell, ref sum, ref rounding) => self.round(cells.of(cell), sum, rounding),
+            Op::Round(cell, ref sum, ref rounding) => self.round(cells.index(cell), sum, rounding),
             Op::Match(at) if cells.bounds[at] == cells.bounds[at + 1] => {}
-            Op::Match(at) => self.emit(Opcode::Match, [at as u16, cells.of(Cell::Position(at)), 0]),
+            Op::Match(at) => {
+                self.emit(Opcode::Match, [at as u16, cells.index(Cell::Position(at)), 0])
+            }
             Op::Unmatch(at) => {
                 let negated = cells.mismatches(device.variables[at].words.clone());
                 self.fill(
@@ -336,7 +339,7 @@ impl<'a> Assembler<'a> {
         let opcode = if outcome { Opcode::AtLeast } else { Opcode::Below };
         match test {
             Test::Reaches(cell, bound) => {
-                self.jump(opcode, self.cells.of(*cell), self.scale.least(*bound))
+                self.jump(opcode, self.cells.index(*cell), self.scale.least(*bound))
             }
             Test::From(cell, number) => self.jump(opcode, self.cell(*cell), *number as u16),
             Test::NotNegative(sum)
@@ -377,7 +380,7 @@ impl<'a> Assembler<'a> {
             if let Grade::Least(parts) = grade { parts } else { std::slice::from_ref(grade) }
         {
             match part {
-                Grade::Of(cell) => sources.push(self.cells.of(*cell)),
+                Grade::Of(cell) => sources.push(self.cells.index(*cell)),
                 Grade::Constant(degree) => cap = cap.min(self.scale.bits(*degree)),
                 _ => nested.push(part),
             }
@@ -430,7 +433,9 @@ impl<'a> Assembler<'a> {
                 self.load(&parts[0]);
                 for part in &parts[1..] {
                     match part {
-                        Grade::Of(cell) => self.emit(Opcode::Higher, [self.cells.of(*cell), 0, 0]),
+                        Grade::Of(cell) => {
+                            self.emit(Opcode::Higher, [self.cells.index(*cell), 0, 0])
+                        }
                         _ => {
                             self.beside(part, |this, cell| this.emit(Opcode::Higher, [cell, 0, 0]))
                         }

@@ -51,7 +51,8 @@ impl Assembler<'_> {
             .collect::<Result<Vec<_>>>()?;
         let (mut samples, mut members) = (Vec::new(), Vec::new());
         for arrival in &program.arrivals {
-            let (check, entry) = (self.check(arrival), self.routine(program.routines.of(arrival))?);
+            let (check, entry) =
+                (self.check(arrival), self.routine(program.routines.for_arrival(arrival))?);
             samples.extend([
                 check,
                 entry,
@@ -65,9 +66,9 @@ impl Assembler<'_> {
                     .flat_map(|&at| [at as u16, device.variables[at].may_fail.into()]),
             );
         }
-        let emits = (0..)
-            .zip(&device.transitions)
-            .flat_map(|(at, of)| of.commands.iter().flat_map(move |&command| [at, command as u16]));
+        let emits = (0..).zip(&device.transitions).flat_map(|(at, quantised)| {
+            quantised.commands.iter().flat_map(move |&command| [at, command as u16])
+        });
         let kept = device.kept_variables.iter().flat_map(kept::Row::words).collect();
         let lists = [(ticks, 1), (samples, 4), (members, 2), (emits.collect(), 2), (kept, 8)];
         self.needs_format_3 |=

@@ -131,9 +131,10 @@ impl Steps<'_> {
             ]);
             record.extend(&shared);
             for row in rest.split_off(..length).unwrap_or_default() {
-                let own = row.conditions.iter().find(|cell| shared.binary_search(cell).is_err());
+                let unshared =
+                    row.conditions.iter().find(|cell| shared.binary_search(cell).is_err());
                 record.extend([
-                    own.copied().unwrap_or(self.device.cells.one),
+                    unshared.copied().unwrap_or(self.device.cells.one),
                     row.transition,
                     row.drive[0],
                     row.drive[1],

@@ -10,7 +10,7 @@ use crate::base::limits;
 use crate::base::text::Span;
 use crate::program::{Program, Timer};
 use crate::quantise::outputs::OutputValue;
-use crate::quantise::{Place, Quantised, halves, zones};
+use crate::quantise::{Place, Quantised, halves, straight_zones};
 
 type Record = Vec<u16>;
 
@@ -70,7 +70,7 @@ pub(super) fn write(program: &Program<'_>, device: &Quantised) -> Result<Vec<u16
                 Some(code) => Some(intake(code, index)?),
                 None => (!step.groups.is_empty()).then(|| steps.step(step)),
             },
-            zones: zones::record(variable.readings, &variable.zones),
+            zones: straight_zones::record(variable.readings, &variable.zones),
         });
     }
     header.variables_end = entries.len() as u16;
@@ -85,7 +85,7 @@ pub(super) fn write(program: &Program<'_>, device: &Quantised) -> Result<Vec<u16
         let rows = (0..).zip(&device.places).map(|(index, place)| [index, degree(place)]);
         counted(rows.filter(|&[_, bits]| bits > 0))
     };
-    let (own, [first_timer, first_deferred, all_cells]) = match code {
+    let (routines, [first_timer, first_deferred, all_cells]) = match code {
         Some(code) => {
             let (record, all_cells, format) = code.finish()?;
             header.format = format;
@@ -100,7 +100,7 @@ pub(super) fn write(program: &Program<'_>, device: &Quantised) -> Result<Vec<u16
     [header.first_timer, header.first_deferred, header.cells] =
         [first_timer, first_deferred, all_cells].map(|at| at as u16);
     header.timers_end = header.transitions_end.max(entries.len() as u16);
-    let lists = [marking(|place| place.initial), own, counted(guards.nodes.iter().copied())];
+    let lists = [marking(|place| place.initial), routines, counted(guards.nodes.iter().copied())];
     let tables = (0..16)
         .find_map(|power| lay_out(Header { stride: 1 << power, ..header }, &entries, &lists));
     tables

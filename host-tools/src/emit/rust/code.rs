@@ -118,14 +118,16 @@ fn samples(source: &Source) -> String {
 
 fn method((name, parameters, result): (&str, &str, &str)) -> String {
     let (writes, fires) = (result == "u8", result == "u8" && name != "fire");
-    let mut parameters: Vec<&str> = parameters.split(", ").filter(|own| !own.is_empty()).collect();
+    let mut parameters: Vec<&str> =
+        parameters.split(", ").filter(|parameter| !parameter.is_empty()).collect();
     parameters.extend(fires.then_some("on_fire: &mut impl FnMut(TransitionId)"));
     let arguments: String = parameters
         .iter()
-        .filter_map(|own| own.split(':').next())
-        .flat_map(|own| [", ", own])
+        .filter_map(|parameter| parameter.split(':').next())
+        .flat_map(|parameter| [", ", parameter])
         .collect();
-    let parameters: String = parameters.into_iter().flat_map(|own| [", ", own]).collect();
+    let parameters: String =
+        parameters.into_iter().flat_map(|parameter| [", ", parameter]).collect();
     let (cells, chunk, otherwise) = if writes {
         ("&mut [u16]", "first_chunk_mut", "INVALID")
     } else {

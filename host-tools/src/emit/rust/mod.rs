@@ -147,11 +147,11 @@ fn id_modules(names: &Names) -> String {
     [
         module("event", "The events.", Some("EventId"), plain(&names.events)),
         module("variable", "The variables.", Some("VariableId"), numbered(variables)),
-        numbers("scale", "A reading is a variable's value times its scale.", names, |of| {
-            Some(of.scale)
+        numbers("scale", "A reading is a variable's value times its scale.", names, |variable| {
+            Some(variable.scale)
         }),
-        numbers("offset", "What is added to a reading after its scale.", names, |of| {
-            (of.offset != 0.0).then_some(of.offset)
+        numbers("offset", "What is added to a reading after its scale.", names, |variable| {
+            (variable.offset != 0.0).then_some(variable.offset)
         }),
         module("symbol", "The reading that stands for each symbol.", None, symbols.collect()),
         module("place", "The places.", Some("PlaceId"), plain(names.own_places())),
@@ -217,11 +217,12 @@ fn numbers(
     names: &Names,
     number: fn(&VariableNames) -> Option<f64>,
 ) -> String {
-    let constants = names.variables.iter().map(|of| {
-        let definition = number(of).filter(|_| of.universe.is_numeric()).map(|number| {
-            format!("{} = {}", if is_integer(number) { "i32" } else { "f64" }, literal(number))
-        });
-        (of.name.as_str(), "", definition)
+    let constants = names.variables.iter().map(|variable| {
+        let definition =
+            number(variable).filter(|_| variable.universe.is_numeric()).map(|number| {
+                format!("{} = {}", if is_integer(number) { "i32" } else { "f64" }, literal(number))
+            });
+        (variable.name.as_str(), "", definition)
     });
     constants_module(name, doc, constants)
 }
@@ -234,8 +235,12 @@ fn constants_module<'a>(
 ) -> String {
     let mut identifiers = UniqueNames::default();
     let lines = constants.filter_map(|(name, doc, definition)| {
-        let own = identifiers.claim(&identifier(name));
-        Some(format!("    /// {}{doc}\n    pub const {own}: {};\n", markdown(name), definition?))
+        let constant = identifiers.claim(&identifier(name));
+        Some(format!(
+            "    /// {}{doc}\n    pub const {constant}: {};\n",
+            markdown(name),
+            definition?
+        ))
     });
     match lines.collect::<String>() {
         lines if lines.is_empty() => lines,

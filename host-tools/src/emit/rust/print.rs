@@ -40,8 +40,8 @@ fn is_lossless(from: Type, to: Type) -> bool {
 
 fn reads_cells(expr: &Expr) -> bool {
     let mut reads = false;
-    expr.for_each(&mut |own| {
-        reads |= matches!(own, Expr::Cell(_) | Expr::Pair(_) | Expr::At(..) | Expr::Cells)
+    expr.for_each(&mut |inner| {
+        reads |= matches!(inner, Expr::Cell(_) | Expr::Pair(_) | Expr::At(..) | Expr::Cells)
     });
     reads && !matches!(expr, Expr::Cells | Expr::Address(_))
 }
@@ -139,17 +139,17 @@ impl<'a> Printer<'a> {
                 (_, index) => format!("cell[usize::min({index}, LAST_CELL)]"),
             },
             Expr::Binary(left, operator, right) => {
-                let side = |own: &Expr, is_left: bool| match (own, *operator) {
-                    (Expr::Binary(_, "*", _), "+" | "-") => self.expr(own),
+                let side = |operand: &Expr, is_left: bool| match (operand, *operator) {
+                    (Expr::Binary(_, "*", _), "+" | "-") => self.expr(operand),
                     (Expr::Binary(_, "+" | "-", _), "+" | "-") | (Expr::Binary(_, "|", _), "|")
                         if is_left =>
                     {
-                        self.expr(own)
+                        self.expr(operand)
                     }
                     (Expr::Binary(_, "+" | "-" | "*", _), _) if expr.kind() == Type::Bool => {
-                        self.expr(own)
+                        self.expr(operand)
                     }
-                    _ => self.operand(own),
+                    _ => self.operand(operand),
                 };
                 format!("{} {operator} {}", side(left, true), side(right, false))
             }
@@ -230,8 +230,8 @@ static {name}: [{name}_PICK; {length}] = [\n{rows}];\n",
 
     pub(super) fn function(mut self, function: &Function) -> String {
         let Function { name, access, result, body, .. } = function;
-        Stmt::for_each(body, &mut |own| {
-            if let Stmt::Set(Expr::Local(name, _), _) = own {
+        Stmt::for_each(body, &mut |statement| {
+            if let Stmt::Set(Expr::Local(name, _), _) = statement {
                 self.changed.insert(name.clone());
             }
         });
@@ -241,11 +241,11 @@ static {name}: [{name}_PICK; {length}] = [\n{rows}];\n",
             Access::Writes | Access::Fires => Some("cell: &mut Cells"),
             Access::Plays => Some("cell: &mut Places"),
         };
-        let own =
+        let listed =
             function.parameters.iter().map(|&(name, kind)| format!("{name}: {}", type_name(kind)));
         let on_fire = (*access == Access::Fires).then(|| "on_fire: &mut impl OnFire".to_owned());
         let parameters: Vec<String> =
-            cells.map(str::to_owned).into_iter().chain(own).chain(on_fire).collect();
+            cells.map(str::to_owned).into_iter().chain(listed).chain(on_fire).collect();
         let result = result.map(|kind| format!(" -> {}", type_name(kind))).unwrap_or_default();
         let inline = if function.is_always_inlined { "#[inline(always)]" } else { "#[inline]" };
         self.block(body, true);
@@ -267,7 +267,8 @@ static {name}: [{name}_PICK; {length}] = [\n{rows}];\n",
 
     /// `is_body` says that a last `Return` ends the function.
     fn block(&mut self, block: &[Stmt], is_body: bool) {
-        let is_emptying = |own: &Stmt| matches!(own, Stmt::Set(Expr::Cell(_), Expr::Number(0, _)));
+        let is_emptying =
+            |statement: &Stmt| matches!(statement, Stmt::Set(Expr::Cell(_), Expr::Number(0, _)));
         let (last, block) = match block {
             [rest @ .., Stmt::Return(value)] if is_body => (Some(value), rest),
             _ => (None, block),
@@ -334,8 +335,8 @@ static {name}: [{name}_PICK; {length}] = [\n{rows}];\n",
             Stmt::Continue => "continue;".to_owned(),
             Stmt::Break => "break;".to_owned(),
             Stmt::Return(value) => format!("return {};", self.expr(value)),
-            Stmt::Report(own @ (Expr::Transition(_) | Expr::Member(..))) => {
-                format!("report(on_fire, {});", self.expr(own))
+            Stmt::Report(transition @ (Expr::Transition(_) | Expr::Member(..))) => {
+                format!("report(on_fire, {});", self.expr(transition))
             }
             Stmt::Report(id) => format!("on_fire(TransitionId::new({}));", self.expr(id)),
             Stmt::Command(_) => return,

@@ -223,7 +223,7 @@ impl Expr {
             [["==", "!="], ["!=", "=="], ["<", ">="], [">=", "<"], [">", "<="], ["<=", ">"]];
         match self {
             Self::Binary(left, operator, right)
-                if let Some([_, other]) = OPPOSITES.iter().find(|[own, _]| *own == operator) =>
+                if let Some([_, other]) = OPPOSITES.iter().find(|[sign, _]| *sign == operator) =>
             {
                 Self::Binary(left, other, right)
             }
@@ -318,14 +318,15 @@ impl Stmt {
         for statement in block {
             match statement {
                 Self::Set(target, value) => {
-                    [target, value].into_iter().for_each(|own| own.rewrite(change))
+                    [target, value].into_iter().for_each(|operand| operand.rewrite(change))
                 }
-                Self::Let(_, own) | Self::Do(own) | Self::Return(own) | Self::Report(own) => {
-                    own.rewrite(change)
-                }
+                Self::Let(_, operand)
+                | Self::Do(operand)
+                | Self::Return(operand)
+                | Self::Report(operand) => operand.rewrite(change),
                 Self::If(test, then, otherwise) => {
                     test.rewrite(change);
-                    [then, otherwise].into_iter().for_each(|own| Self::rewrite(own, change));
+                    [then, otherwise].into_iter().for_each(|branch| Self::rewrite(branch, change));
                 }
                 _ => {}
             }
@@ -337,7 +338,7 @@ impl Stmt {
             match statement {
                 Self::Comment(text) => text.clear(),
                 Self::If(_, then, otherwise) => {
-                    [then, otherwise].into_iter().for_each(|own| Self::forget_comments(own))
+                    [then, otherwise].into_iter().for_each(|branch| Self::forget_comments(branch))
                 }
                 _ => {}
             }
@@ -350,10 +351,10 @@ impl Stmt {
             visit(statement);
             match statement {
                 Self::If(_, then, otherwise) => {
-                    [then, otherwise].into_iter().for_each(|own| Self::for_each(own, visit))
+                    [then, otherwise].into_iter().for_each(|branch| Self::for_each(branch, visit))
                 }
                 Self::Switch(_, cases) => {
-                    cases.iter().for_each(|(.., own)| Self::for_each(own, visit))
+                    cases.iter().for_each(|(.., branch)| Self::for_each(branch, visit))
                 }
                 Self::Block(body) | Self::Loop(body) | Self::For(.., body) => {
                     Self::for_each(body, visit)
@@ -366,16 +367,16 @@ impl Stmt {
     /// Visits each expression that some statements work out, and each cell that they write.
     pub(crate) fn for_each_expr<'a>(block: &'a [Self], visit: &mut impl FnMut(&'a Expr)) {
         Self::for_each(block, &mut |statement| match statement {
-            Self::Set(Expr::Local(..), own) => own.for_each(visit),
+            Self::Set(Expr::Local(..), operand) => operand.for_each(visit),
             Self::Set(target, value) => {
-                [target, value].into_iter().for_each(|own| own.for_each(visit))
+                [target, value].into_iter().for_each(|operand| operand.for_each(visit))
             }
-            Self::Let(_, own)
-            | Self::Report(own)
-            | Self::Do(own)
-            | Self::If(own, ..)
-            | Self::Switch(own, _)
-            | Self::Return(own) => own.for_each(visit),
+            Self::Let(_, operand)
+            | Self::Report(operand)
+            | Self::Do(operand)
+            | Self::If(operand, ..)
+            | Self::Switch(operand, _)
+            | Self::Return(operand) => operand.for_each(visit),
             _ => {}
         });
     }
@@ -395,7 +396,7 @@ impl Stmt {
                     !then.is_empty()
                 }
                 Stmt::Switch(_, cases) => {
-                    cases.iter_mut().for_each(|(.., own)| has_changed |= sweep(own, read));
+                    cases.iter_mut().for_each(|(.., branch)| has_changed |= sweep(branch, read));
                     !cases.is_empty()
                 }
                 Stmt::Block(body) | Stmt::Loop(body) | Stmt::For(.., body) => {
@@ -408,8 +409,8 @@ impl Stmt {
         }
         loop {
             let mut read = hashbrown::HashSet::new();
-            Self::for_each_expr(block, &mut |own| {
-                read.extend(if let Expr::Local(name, _) = own { Some(name.clone()) } else { None })
+            Self::for_each_expr(block, &mut |expr| {
+                read.extend(if let Expr::Local(name, _) = expr { Some(name.clone()) } else { None })
             });
             if !sweep(block, &read) {
                 return;

@@ -187,8 +187,8 @@ impl Writer<'_> {
         let marked = places.chain([(self.cells.one, u16::MAX)]).filter(|&(_, bits)| bits > 0);
         let mut body: Vec<Stmt> =
             marked.flat_map(|(cell, bits)| self.fill(cell..cell + 1, bits)).collect();
-        let is_emptying = |own: &Stmt| {
-            matches!(own, Stmt::Set(Expr::Cell(_), Expr::Number(0, _)) | Stmt::Empty(_))
+        let is_emptying = |statement: &Stmt| {
+            matches!(statement, Stmt::Set(Expr::Cell(_), Expr::Number(0, _)) | Stmt::Empty(_))
         };
         let (unmatched, rest) = self
             .program
@@ -197,7 +197,9 @@ impl Writer<'_> {
             .clone()
             .into_iter()
             .partition::<Vec<_>, _>(|op| matches!(op, Op::Unmatch(_)));
-        body.extend(self.routine(&unmatched).into_iter().filter(|own| !is_emptying(own)));
+        body.extend(
+            self.routine(&unmatched).into_iter().filter(|statement| !is_emptying(statement)),
+        );
         body.extend(self.routine(&rest));
         body.extend(self.settle().map(Stmt::Do));
         self.add(
@@ -214,7 +216,7 @@ impl Writer<'_> {
         let rows = word.matches.iter().copied().filter(|&[_, bits]| bits > 0);
         let mut body = self.fill(self.cells.bounds[variable]..self.cells.bounds[variable + 1], 0);
         for [cell, bits] in rows {
-            body.retain(|own| *own != Stmt::Set(stored(cell), degree(0)));
+            body.retain(|statement| *statement != Stmt::Set(stored(cell), degree(0)));
             body.extend(self.fill(cell..cell + 1, bits));
         }
         body.push(Stmt::Return(fire(answer, None)));

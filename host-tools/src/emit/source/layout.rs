@@ -60,18 +60,25 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    fn name(&mut self, cell: impl Into<Option<u16>>, kind: &str, of: &str) {
+    fn name(&mut self, cell: impl Into<Option<u16>>, kind: &str, subject: &str) {
         let Some(cell) = cell.into() else { return };
-        let name = format!("{kind}_{}", private_identifier(of)).to_uppercase();
+        let name = format!("{kind}_{}", private_identifier(subject)).to_uppercase();
         self.layout.constants.insert(cell.into(), self.unique.claim(&name));
     }
 
-    fn add(&mut self, kind: &str, of: &str, storage: Storage, first: u16, doc: &str) -> &mut Field {
+    fn add(
+        &mut self,
+        kind: &str,
+        subject: &str,
+        storage: Storage,
+        first: u16,
+        doc: &str,
+    ) -> &mut Field {
         self.layout.homes.insert(first.into(), self.layout.fields.len());
         self.layout.fields.push_mut(Field {
             name: self
                 .field_names
-                .claim(&format!("{kind}_{}", private_identifier(of)).to_lowercase()),
+                .claim(&format!("{kind}_{}", private_identifier(subject)).to_lowercase()),
             doc: doc.to_owned(),
             storage,
             first: first.into(),
@@ -86,15 +93,16 @@ impl Builder<'_> {
     fn single(
         &mut self,
         kind: &'static str,
-        of: &str,
+        subject: &str,
         storage: Storage,
         cell: u16,
         doc: &str,
     ) -> &mut Field {
-        self.name(cell, kind, of);
-        let Some((array, _)) = array_of(of).filter(|(_, index)| index.parse::<usize>().is_ok())
+        self.name(cell, kind, subject);
+        let Some((array, _)) =
+            array_of(subject).filter(|(_, index)| index.parse::<usize>().is_ok())
         else {
-            return self.add(kind, of, storage, cell, doc);
+            return self.add(kind, subject, storage, cell, doc);
         };
         let (key, cell_index) = ((kind, array.to_owned()), usize::from(cell));
         let follows = |at: &usize| {
@@ -117,10 +125,10 @@ impl Builder<'_> {
     }
 
     /// Cells in a row, which helpers and tables reach by an index.
-    fn span(&mut self, kind: &str, of: &str, cells: Range<u16>, doc: &str) {
+    fn span(&mut self, kind: &str, subject: &str, cells: Range<u16>, doc: &str) {
         if !cells.is_empty() {
             let at = self.layout.fields.len();
-            let field = self.add(kind, of, Storage::Word, cells.start, doc);
+            let field = self.add(kind, subject, Storage::Word, cells.start, doc);
             (field.length, field.is_labelled) = (Some(cells.len()), true);
             self.layout.homes.extend(cells.map(|cell| (usize::from(cell), at)));
         }
@@ -153,8 +161,9 @@ impl Builder<'_> {
             let name = &variable.name.value;
             self.name(cells.tails[index], "latest", name);
             let array = device.variable_arrays.iter().find(|array| array.members.contains(&index));
-            let (whole, members) = array
-                .map_or((name, index..index + 1), |own| (&own.name.value, own.members.clone()));
+            let (whole, members) = array.map_or((name, index..index + 1), |array| {
+                (&array.name.value, array.members.clone())
+            });
             if members.start == index {
                 let matches = cells.bounds[index]..cells.bounds[members.end];
                 self.span("match", whole, matches, "How well it matches each word.");
@@ -196,10 +205,12 @@ impl Builder<'_> {
             let owner = match clock.owner {
                 Owner::Transition(at) => device.transitions[at].name.value.clone(),
                 Owner::Timeout(at) => {
-                    let of = &device.variables[at];
+                    let quantised = &device.variables[at];
                     format!(
                         "timeout_{}",
-                        of.sample.map_or(&of.name, |own| &device.samples[own].name)
+                        quantised
+                            .sample
+                            .map_or(&quantised.name, |sample| &device.samples[sample].name)
                     )
                 }
                 Owner::Tick(at) => device.ticks[at].value.clone(),

@@ -83,15 +83,15 @@ impl Writer<'_> {
                 && distances(round).into_iter().eq(strides.iter().map(|stride| stride * count))
         };
         let rounds = patterns.chunks_exact(length).zip(0..).take_while(is_even).count();
-        let is_plain = |own: &Stmt| {
+        let is_plain = |statement: &Stmt| {
             !matches!(
-                own,
+                statement,
                 Stmt::Let(..) | Stmt::Continue | Stmt::Break | Stmt::For(..) | Stmt::Empty(_)
             )
         };
         let mut can_loop =
             strides.iter().all(|&stride| stride >= 0) && strides.iter().any(|&stride| stride > 0);
-        Stmt::for_each(&code[..length], &mut |own| can_loop &= is_plain(own));
+        Stmt::for_each(&code[..length], &mut |statement| can_loop &= is_plain(statement));
         let (mut body, mut strides) =
             (can_loop.then(|| code[..length].to_vec())?, strides.into_iter());
         Stmt::rewrite(&mut body, &mut |expr| {
@@ -145,7 +145,7 @@ impl Writer<'_> {
     /// The cells that an expression names in so many rounds, or `None` if it reads something else too.
     fn cells_in(&self, expr: &Expr, rounds: usize) -> Option<BTreeSet<usize>> {
         let (mut cells, mut is_told) = (BTreeSet::new(), true);
-        expr.for_each(&mut |own| match own {
+        expr.for_each(&mut |inner| match inner {
             Expr::Member(first, stride) if let Some((_, first)) = self.hole(first) => {
                 cells.extend((0..rounds).map(|round| first as usize + round * stride))
             }
@@ -163,7 +163,7 @@ impl Writer<'_> {
     /// Takes what is the same in every round out of a loop, and gives the statements that come before it.
     fn hoist(&mut self, body: &mut [Stmt], rounds: usize) -> Vec<Stmt> {
         let (mut written, mut is_told) = (BTreeSet::new(), true);
-        Stmt::for_each(body, &mut |own| match own {
+        Stmt::for_each(body, &mut |statement| match statement {
             Stmt::Set(target, _) => {
                 written.extend(self.cells_in(target, rounds).unwrap_or_default())
             }
@@ -172,7 +172,7 @@ impl Writer<'_> {
         });
         let is_same = |expr: &Expr| {
             let mut varies = false;
-            expr.for_each(&mut |own| varies |= matches!(own, Expr::Member(..)));
+            expr.for_each(&mut |inner| varies |= matches!(inner, Expr::Member(..)));
             is_told
                 && !varies
                 && self.cells_in(expr, rounds).is_some_and(|read| read.is_disjoint(&written))
@@ -180,9 +180,9 @@ impl Writer<'_> {
         let mut before: Vec<Stmt> = Vec::new();
         let mut aside = |value: Expr| {
             let name = format!("same{}", self.hoisted + before.len());
-            let own = local(&name, value.kind());
+            let hoisted = local(&name, value.kind());
             before.push(Stmt::Let(name, value));
-            own
+            hoisted
         };
         Stmt::rewrite(body, &mut |expr| {
             match expr {
@@ -203,17 +203,17 @@ impl Writer<'_> {
     /// Makes each loop that one assignment repeats only once, and gives the statements that come before it.
     pub(super) fn share_calls(&mut self, assignment: &mut [Stmt]) -> Vec<Stmt> {
         let (mut calls, mut before) = (Vec::new(), Vec::new());
-        Stmt::for_each_expr(assignment, &mut |own| {
-            calls.extend(matches!(own, Expr::Call(..)).then(|| own.clone()))
+        Stmt::for_each_expr(assignment, &mut |inner| {
+            calls.extend(matches!(inner, Expr::Call(..)).then(|| inner.clone()))
         });
         for (index, call) in calls.iter().enumerate() {
-            if calls[..index].iter().filter(|own| *own == call).count() == 1 {
+            if calls[..index].iter().filter(|earlier| *earlier == call).count() == 1 {
                 let name = format!("same{}", self.hoisted);
                 self.hoisted += 1;
-                Stmt::rewrite(assignment, &mut |own| {
-                    let is_it = own == call;
+                Stmt::rewrite(assignment, &mut |inner| {
+                    let is_it = inner == call;
                     if is_it {
-                        *own = local(&name, call.kind());
+                        *inner = local(&name, call.kind());
                     }
                     is_it
                 });

@@ -123,22 +123,24 @@ impl Source {
         let mut used: hashbrown::HashSet<String> = roots.into_iter().collect();
         for function in self.functions.iter().rev() {
             if used.contains(&function.name) {
-                Stmt::for_each_expr(&function.body, &mut |own| {
-                    if let Expr::Call(name, ..) | Expr::Name(name, _) | Expr::Entry(name, ..) = own
+                Stmt::for_each_expr(&function.body, &mut |expr| {
+                    if let Expr::Call(name, ..) | Expr::Name(name, _) | Expr::Entry(name, ..) = expr
                     {
                         used.insert(name.clone());
                     }
                 });
             }
         }
-        self.functions.retain(|own| used.contains(&own.name));
-        self.tables.retain(|own| used.contains(&own.name));
+        self.functions.retain(|function| used.contains(&function.name));
+        self.tables.retain(|table| used.contains(&table.name));
     }
 
     /// A guess at its bytes on a 32-bit processor.
     pub(crate) fn bytes(&self) -> usize {
         let mut bytes = self.tables.iter().map(|table| 2 * table.words.len()).sum();
-        self.functions.iter().for_each(|own| Stmt::for_each_expr(&own.body, &mut |_| bytes += 2));
+        self.functions
+            .iter()
+            .for_each(|function| Stmt::for_each_expr(&function.body, &mut |_| bytes += 2));
         bytes
     }
 }

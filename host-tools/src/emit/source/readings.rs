@@ -7,8 +7,8 @@ use super::code::{Access, Expr, Stmt, Type, degree, flag, helper, local, number,
 use crate::program::ops::Cell;
 use crate::quantise::grid::Stretch;
 use crate::quantise::notes;
+use crate::quantise::straight_zones::{self, StraightZone};
 use crate::quantise::variables::{Locator, Value};
-use crate::quantise::zones::{self, Zone};
 
 /// Past this many lines in all its zones, a variable's code is a kilobyte larger than its table.
 const MOST_SEGMENTS: usize = 96;
@@ -70,11 +70,11 @@ fn steps(distance: Expr, most: u64, &Stretch { rate, start, .. }: &Stretch) -> E
 impl Writer<'_> {
     /// The body of a function of `reading`, which calls `take` with a position.
     pub(super) fn locate(&mut self, variable: usize, take: Expr) -> Vec<Stmt> {
-        let of = &self.device.variables[variable];
+        let quantised = &self.device.variables[variable];
         let (reading, [least, greatest], last) =
-            (local("reading", Type::I32), of.readings, of.last as u16);
+            (local("reading", Type::I32), quantised.readings, quantised.last as u16);
         let set = |value: Expr| vec![Stmt::Set(position(), value)];
-        let within = match &of.locator {
+        let within = match &quantised.locator {
             _ if least > greatest || last == 0 => Vec::new(),
             Locator::Wide(_) => unreachable!("a wide reading has a function of its own"),
             Locator::Stretches(stretches) => {
@@ -83,25 +83,29 @@ impl Writer<'_> {
                     .skip(1)
                     .map(|next| i64::from(next.least) - 1)
                     .chain([greatest.into()]);
-                let case = |(own, end): (&Stretch, i64)| {
-                    let most = u64::try_from(end - i64::from(own.least)).ok()?;
-                    let wide = if most <= i32::MAX as u64 && own.least > i32::MIN {
+                let case = |(stretch, end): (&Stretch, i64)| {
+                    let most = u64::try_from(end - i64::from(stretch.least)).ok()?;
+                    let wide = if most <= i32::MAX as u64 && stretch.least > i32::MIN {
                         Type::I32
                     } else {
                         Type::I64
                     };
-                    let value =
-                        steps(reading.clone().to(wide).by("-", own.least).to(Type::U32), most, own)
-                            .by("+", own.first as i64);
-                    let furthest = own.first as u128
-                        + ((u128::from(most) * u128::from(own.rate) + u128::from(own.start))
+                    let value = steps(
+                        reading.clone().to(wide).by("-", stretch.least).to(Type::U32),
+                        most,
+                        stretch,
+                    )
+                    .by("+", stretch.first as i64);
+                    let furthest = stretch.first as u128
+                        + ((u128::from(most) * u128::from(stretch.rate)
+                            + u128::from(stretch.start))
                             >> STEP_BITS);
                     let value = if furthest > last.into() {
                         helper("limit", [value.to(Type::I32), degree(last)], Type::U16)
                     } else {
                         value.to(Type::U16)
                     };
-                    Some((own.least.into(), set(value)))
+                    Some((stretch.least.into(), set(value)))
                 };
                 bisect(
                     &reading,
@@ -110,8 +114,11 @@ impl Writer<'_> {
                 )
             }
             Locator::Thresholds(thresholds) => {
-                let doc = format!("The least reading that goes to each next value of {}.", of.name);
-                let table = self.wide_table("READINGS", &of.name.value, doc, thresholds);
+                let doc = format!(
+                    "The least reading that goes to each next value of {}.",
+                    quantised.name
+                );
+                let table = self.wide_table("READINGS", &quantised.name.value, doc, thresholds);
                 set(helper(
                     "reached",
                     [table, degree(last), reading.clone().to(Type::I64)],
@@ -171,42 +178,51 @@ impl Writer<'_> {
 
     /// A reading clears the matches, and works out only those of the words that it touches.
     pub(super) fn add_matcher(&mut self, variable: usize) {
-        let (of, cells) = (
+        let (quantised, cells) = (
             &self.device.variables[variable],
             self.cells.bounds[variable]..self.cells.bounds[variable + 1],
         );
-        let (name, zones) = (self.claim("match", &of.name.value), &of.zones);
-        let body = if zones.iter().map(|(_, own)| own.len().max(1)).sum::<usize>() > MOST_SEGMENTS {
+        let (name, zones) = (self.claim("match", &quantised.name.value), &quantised.zones);
+        let body = if zones.iter().map(|(_, lines)| lines.len().max(1)).sum::<usize>()
+            > MOST_SEGMENTS
+        {
             // The table counts cells from the variable's first.
-            let moved = |&(cell, first, slope): &zones::Segment| (cell - cells.start, first, slope);
-            let zones: Vec<Zone> = zones
+            let moved = |&(cell, first, slope): &straight_zones::Segment| {
+                (cell - cells.start, first, slope)
+            };
+            let zones: Vec<StraightZone> = zones
                 .iter()
-                .map(|(start, own)| (*start, own.iter().map(moved).collect()))
+                .map(|(start, lines)| (*start, lines.iter().map(moved).collect()))
                 .collect();
-            let record =
-                [vec![0, cells.len() as u16, 0, 0, 0], zones::record(of.readings, &zones)].concat();
-            let doc = format!("The words of {}, as lines.", of.name);
-            let table = self.table("CURVES", &of.name.value, doc, record);
+            let record = [
+                vec![0, cells.len() as u16, 0, 0, 0],
+                straight_zones::record(quantised.readings, &zones),
+            ]
+            .concat();
+            let doc = format!("The words of {}, as lines.", quantised.name);
+            let table = self.table("CURVES", &quantised.name.value, doc, record);
             vec![Stmt::Do(helper(
                 "write_matches",
                 [Expr::Rest(cells.start.into()), table, position()],
                 Type::Bool,
             ))]
         } else {
-            let is_written =
-                |own: &[zones::Segment], cell: u16| own.iter().any(|segment| segment.0 == cell);
+            let is_written = |lines: &[straight_zones::Segment], cell: u16| {
+                lines.iter().any(|segment| segment.0 == cell)
+            };
             // With few words, each zone writes them all.
             let has_few = cells.len() <= FEW_WORDS;
-            let case = |(zone, end): (&Zone, usize)| {
+            let case = |(zone, end): (&StraightZone, usize)| {
                 let others = cells.clone().filter(|&cell| has_few && !is_written(&zone.1, cell));
                 let emptied = others.map(|cell| Stmt::Set(stored(cell), degree(0)));
                 // Sharing the last stores among zones would cost each of them their addresses.
                 let apart = has_few.then(|| Stmt::Do(helper("keep_apart", [], Type::Bool)));
                 (zone.0 as i64, emptied.chain(self.zone(zone, end)).chain(apart).collect())
             };
-            let ends = zones.iter().skip(1).map(|next| next.0).chain([of.last as usize + 1]);
+            let ends = zones.iter().skip(1).map(|next| next.0).chain([quantised.last as usize + 1]);
             let cases: Vec<_> = zones.iter().zip(ends).map(case).collect();
-            let is_always_written = |cell: u16| zones.iter().all(|(_, own)| is_written(own, cell));
+            let is_always_written =
+                |cell: u16| zones.iter().all(|(_, lines)| is_written(lines, cell));
             let cleared = if has_few || cells.clone().all(is_always_written) {
                 Vec::new()
             } else {
@@ -222,7 +238,7 @@ impl Writer<'_> {
         };
         self.add(
             &name,
-            format!("How well a position matches each word of {}.", of.name),
+            format!("How well a position matches each word of {}.", quantised.name),
             Access::Writes,
             &[("position", Type::U16)],
             body,
@@ -230,19 +246,20 @@ impl Writer<'_> {
         self.matchers.push(name);
     }
 
-    fn zone(&self, (start, segments): &Zone, end: usize) -> Vec<Stmt> {
-        let at = |&(_, first, slope): &zones::Segment, distance| {
+    fn zone(&self, (start, segments): &StraightZone, end: usize) -> Vec<Stmt> {
+        let at = |&(_, first, slope): &straight_zones::Segment, distance| {
             u32::from(segment_degree(first, slope as u32, distance as u16))
         };
-        let line = |(index, own @ &(cell, first, slope)): (usize, &zones::Segment)| {
+        let line = |(index, segment @ &(cell, first, slope)): (usize, &straight_zones::Segment)| {
             // Neighbouring words mostly add up to 1, which spares a multiplication.
-            let is_complement = |other: &&zones::Segment| {
+            let is_complement = |other: &&straight_zones::Segment| {
                 slope != 0
                     && (0..end - start)
-                        .all(|distance| at(own, distance) + at(other, distance) == 65_535)
+                        .all(|distance| at(segment, distance) + at(other, distance) == 65_535)
             };
             let at_zero = (i64::from(first) << 16 | 0x8000) - slope * *start as i64;
-            let [at_zero, rise] = [at_zero, slope].map(|own| number(own as u32, Type::U32));
+            let [at_zero, rise] =
+                [at_zero, slope].map(|constant| number(constant as u32, Type::U32));
             let value = match segments[..index].iter().find(is_complement) {
                 Some(other) => degree(u16::MAX).with("-", stored(other.0)),
                 None if slope == 0 => degree(first),
@@ -256,12 +273,13 @@ impl Writer<'_> {
     /// For each numeric variable whose grid is even or short, a function that gives its value as a reading.
     pub(super) fn add_values(&mut self) -> Vec<Option<String>> {
         let (device, mut names) = (self.device, Vec::new());
-        while let Some(of) = device.variables.get(names.len()) {
+        while let Some(quantised) = device.variables.get(names.len()) {
             let array =
                 device.variable_arrays.iter().find(|array| array.members.start == names.len());
-            let (name, members) = array.map_or((&of.name, names.len()..names.len() + 1), |own| {
-                (&own.name, own.members.clone())
-            });
+            let (name, members) = array
+                .map_or((&quantised.name, names.len()..names.len() + 1), |found| {
+                    (&found.name, found.members.clone())
+                });
             let each: Option<Vec<Vec<Stmt>>> =
                 members.clone().map(|member| self.value(member)).collect();
             let function = each.map(|each| {
@@ -290,8 +308,8 @@ impl Writer<'_> {
     }
 
     fn value(&mut self, variable: usize) -> Option<Vec<Stmt>> {
-        let of = &self.device.variables[variable];
-        let (value, at) = (of.value.as_ref()?, self.cell(Cell::Position(variable)));
+        let quantised = &self.device.variables[variable];
+        let (value, at) = (quantised.value.as_ref()?, self.cell(Cell::Position(variable)));
         let value = match *value {
             Value::Wide([factor, added, divisor], base) => {
                 let scaled = at.to(Type::I64).by("*", factor).by("+", added);
@@ -303,7 +321,7 @@ impl Writer<'_> {
             }
             Value::Even { first, stride }
                 if (first | stride) as u32 == 0
-                    && (stride >> 32) * (i64::from(of.last) + 1) < 1 << 31 =>
+                    && (stride >> 32) * (i64::from(quantised.last) + 1) < 1 << 31 =>
             {
                 at.to(Type::I32)
                     .by("*", stride >> 32)
@@ -314,8 +332,8 @@ impl Writer<'_> {
                 fine.by(">>", 30).to(Type::I32)
             }
             Value::Listed(ref values) => {
-                let doc = format!("Each value of {}, as a reading.", of.name);
-                let table = self.wide_table("VALUES", &of.name.value, doc, values);
+                let doc = format!("Each value of {}, as a reading.", quantised.name);
+                let table = self.wide_table("VALUES", &quantised.name.value, doc, values);
                 helper("entry", [table, at], Type::I64).to(Type::I32)
             }
         };

@@ -21,8 +21,8 @@ impl Writer<'_> {
     pub(super) fn routine(&mut self, ops: &[Op]) -> Vec<Stmt> {
         let mut body = self.block(ops);
         let mut locals = BTreeSet::new();
-        let mut note = |own: &Expr| {
-            if let Expr::Local(name, _) = own
+        let mut note = |read: &Expr| {
+            if let Expr::Local(name, _) = read
                 && let Some(Ok(index)) = name.strip_prefix('t').map(str::parse::<usize>)
             {
                 locals.insert(index);
@@ -39,8 +39,8 @@ impl Writer<'_> {
         // They are 0 already when the routine first empties them.
         body.retain(|statement| {
             let is_idle = matches!(statement, Stmt::Set(Expr::Local(name, _), Expr::Number(0, _)) if !written.contains(name));
-            Stmt::for_each(std::slice::from_ref(statement), &mut |own| {
-                written.extend(if let Stmt::Set(Expr::Local(name, _), _) = own { Some(name.clone()) } else { None });
+            Stmt::for_each(std::slice::from_ref(statement), &mut |inner| {
+                written.extend(if let Stmt::Set(Expr::Local(name, _), _) = inner { Some(name.clone()) } else { None });
             });
             !is_idle
         });
@@ -118,8 +118,8 @@ impl Writer<'_> {
             Cell::Position(variable) if let Some(staged) = self.staged.get(&variable) => {
                 staged.clone()
             }
-            _ if self.program.width(cell) > 1 => Expr::Pair(self.cells.of(cell).into()),
-            _ => stored(self.cells.of(cell)),
+            _ if self.program.width(cell) > 1 => Expr::Pair(self.cells.index(cell).into()),
+            _ => stored(self.cells.index(cell)),
         })
     }
 
@@ -328,7 +328,7 @@ impl Writer<'_> {
             if reaches == are_all { *low = bound.max(*low) } else { *high = bound.min(*high) }
         }
         let (idle, decisive) = (number(are_all, Type::Bool), number(!are_all, Type::Bool));
-        let parts = tests.iter().map(|own| self.test(own)).filter(|own| *own != idle).collect();
+        let parts = tests.iter().map(|part| self.test(part)).filter(|part| *part != idle).collect();
         let mut parts = self.folded(parts, if are_all { Fold::All } else { Fold::Any });
         match parts.len() {
             _ if parts.contains(&decisive) || open.values().any(|[low, high]| low >= high) => {

@@ -76,7 +76,8 @@ impl Writer<'_> {
         let words: Vec<u16> =
             table.places.iter().map(|place| (place - output.places.start) as u16).collect();
         let picks = Some(output.places.clone());
-        if let Some(same) = self.tables.iter().find(|own| own.words == words && own.picks == picks)
+        if let Some(same) =
+            self.tables.iter().find(|table| table.words == words && table.picks == picks)
         {
             return same.name.clone();
         }

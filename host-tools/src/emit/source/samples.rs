@@ -18,14 +18,14 @@ pub(crate) struct Fields {
 }
 
 impl Fields {
-    pub(crate) fn of(names: &Names, sample: usize) -> Self {
+    pub(crate) fn new(names: &Names, sample: usize) -> Self {
         let variables = &names.additions.samples[sample].1;
         let (mut taken, mut fields) = (UniqueNames::default(), indexmap::IndexMap::new());
         let member = |&variable: &usize| {
             let name = names.variables[variable].name.as_str();
             let whole = array_of(name).and_then(|(array, index)| {
                 let is_member = |at: &usize| {
-                    array_of(&names.variables[*at].name).is_some_and(|of| of.0 == array)
+                    array_of(&names.variables[*at].name).is_some_and(|member| member.0 == array)
                 };
                 let all: Vec<usize> = (0..names.variables.len()).filter(is_member).collect();
                 all.iter().all(|at| variables.contains(at)).then_some((array, index, all.len()))
@@ -59,11 +59,11 @@ fn field_name(name: &str) -> String {
 impl Writer<'_> {
     /// A function from a reading to a position. Variables with one grid share it.
     fn grid_function(&mut self, variable: usize) -> String {
-        let of = &self.device.variables[variable];
-        let body = if let Locator::Wide([factor, added, divisor]) = of.locator {
-            let [least, greatest] = of.readings;
+        let quantised = &self.device.variables[variable];
+        let body = if let Locator::Wide([factor, added, divisor]) = quantised.locator {
+            let [least, greatest] = quantised.readings;
             let reading = local("reading", Type::I32).to(Type::I64);
-            let last = number(of.last, Type::U32);
+            let last = number(quantised.last, Type::U32);
             let within = reading.clone().by("-", least).by("*", factor).by("+", added);
             vec![
                 when(reading.clone().by("<", least), vec![Stmt::Return(number(0, Type::U32))]),
@@ -82,11 +82,11 @@ impl Writer<'_> {
         if let Some((name, _)) = self.grids.iter().find(|(_, same)| *same == body) {
             return name.clone();
         }
-        let name = self.claim("grid", &of.name.value);
+        let name = self.claim("grid", &quantised.name.value);
         self.grids.push((name.clone(), body.clone()));
         self.add(
             &name,
-            format!("A reading's position on the grid of {}.", of.name),
+            format!("A reading's position on the grid of {}.", quantised.name),
             Access::Nothing,
             &[("reading", Type::I32)],
             body,
@@ -96,8 +96,8 @@ impl Writer<'_> {
 
     /// A reading's position, whether it has a value, and whether it is outside the range.
     fn located(&mut self, variable: usize, reading: &Expr) -> [Expr; 3] {
-        let of = &self.device.variables[variable];
-        let [least, greatest] = of.readings;
+        let quantised = &self.device.variables[variable];
+        let [least, greatest] = quantised.readings;
         let position = Expr::Call(
             self.grid_function(variable),
             vec![reading.clone()],
@@ -111,7 +111,7 @@ impl Writer<'_> {
             [Some(below), Some(above)] => Expr::Any(vec![below, above]),
             [below, above] => below.or(above).unwrap_or(number(0, Type::Bool)),
         };
-        if !of.may_fail {
+        if !quantised.may_fail {
             return [position, degree(1), is_outside];
         }
         // The least reading there is goes to position 0, as no value does.
@@ -137,7 +137,7 @@ impl Writer<'_> {
                 waiting.insert(variable, staged);
             }
             writes.extend(self.write_position(Cell::Position(variable), position));
-            writes.push(Stmt::Set(stored(self.cells.of(Cell::Known(variable))), known));
+            writes.push(Stmt::Set(stored(self.cells.index(Cell::Known(variable))), known));
         }
         self.staged = waiting;
         if arrival.guard != Test::TRUE {
@@ -148,19 +148,20 @@ impl Writer<'_> {
         }
         self.staged.clear();
 
-        [body, self.looped(writes), self.step(self.program.routines.of(arrival), true)].concat()
+        [body, self.looped(writes), self.step(self.program.routines.for_arrival(arrival), true)]
+            .concat()
     }
 
     /// The name of its function for readings, and what takes a `position`.
     pub(super) fn add_lone_reading(&mut self, arrival: &Arrival) -> (String, Expr) {
         let variable = arrival.variables[0];
-        let (of, kind) = (&self.device.variables[variable], self.position_type(variable));
-        let [take, read] = ["take", "read"].map(|kind| self.claim(kind, &of.name.value));
+        let (quantised, kind) = (&self.device.variables[variable], self.position_type(variable));
+        let [take, read] = ["take", "read"].map(|kind| self.claim(kind, &quantised.name.value));
         let body = self.arrive(arrival, vec![[local("position", kind), local("known", Type::U16)]]);
         let parameters = [("position", kind), ("known", Type::U16)];
         self.add(
             &take,
-            format!("Takes a position on the grid of {}, or no value.", of.name),
+            format!("Takes a position on the grid of {}, or no value.", quantised.name),
             Access::Fires,
             &parameters,
             body,
@@ -177,7 +178,7 @@ impl Writer<'_> {
         ];
         self.add(
             &read,
-            format!("Takes a reading of {}.", of.name),
+            format!("Takes a reading of {}.", quantised.name),
             Access::Fires,
             &[("reading", Type::I32)],
             body,
@@ -185,7 +186,7 @@ impl Writer<'_> {
         let position = local("position", Type::U16);
         (
             read,
-            match u16::try_from(of.last) {
+            match u16::try_from(quantised.last) {
                 Ok(last) if last < u16::MAX => {
                     taken(position.clone().lesser(degree(last)).to(kind), degree(1))
                         .with("|", clamped(position.by(">", last)))
@@ -201,7 +202,7 @@ impl Writer<'_> {
         for (index, (sample, arrival)) in device.samples.iter().zip(&program.arrivals).enumerate() {
             let (mut given, clamped) = (Vec::new(), local("clamped", Type::Flags));
             let mut body = vec![Stmt::Let("clamped".to_owned(), number(0, Type::Flags))];
-            let fields = Fields::of(&device.names, index).members;
+            let fields = Fields::new(&device.names, index).members;
             for ((member, &variable), field) in sample.variables.iter().enumerate().zip(fields) {
                 let [position, known, is_outside] =
                     self.located(variable, &Expr::Reading(member, field));

@@ -15,23 +15,26 @@ impl Writer<'_> {
 
     fn part(&mut self, part: &Part, kind: Type) -> Expr {
         // It is worked out in 32 bits where it can be, though the rest of the sum cannot.
-        let own = self.kind_of(&Linear { parts: vec![(1, part.clone())], ..Linear::default() });
-        let each: Vec<Expr> = part.arguments.iter().map(|sum| self.sum(sum, own)).collect();
-        let value = match (&part.operator, own) {
+        let part_kind =
+            self.kind_of(&Linear { parts: vec![(1, part.clone())], ..Linear::default() });
+        let each: Vec<Expr> = part.arguments.iter().map(|sum| self.sum(sum, part_kind)).collect();
+        let value = match (&part.operator, part_kind) {
             (Operator::Product, _) => balanced(each, |a, b| a.with("*", b)),
             (Operator::Least | Operator::Greatest, _) => {
-                let names = if own == Type::I32 {
+                let names = if part_kind == Type::I32 {
                     ["least", "greatest"]
                 } else {
                     ["least_wide", "greatest_wide"]
                 };
                 let name = names[usize::from(part.operator == Operator::Greatest)];
-                balanced(self.folded(each, Fold::Extreme(name)), |a, b| helper(name, [a, b], own))
+                balanced(self.folded(each, Fold::Extreme(name)), |a, b| {
+                    helper(name, [a, b], part_kind)
+                })
             }
             (Operator::Quotient, _) => balanced(each, |a, b| {
                 helper("quotient", [a.to(Type::I64), b.to(Type::I64)], Type::I64)
             })
-            .to(own),
+            .to(part_kind),
             (Operator::Choice(test), _) => self.test(test).choose(each[0].clone(), each[1].clone()),
             (Operator::Earlier, _) => unreachable!("only requirements look back"),
         };

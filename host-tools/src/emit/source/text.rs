@@ -108,7 +108,7 @@ fn breaks(code: &str) -> Vec<(usize, (usize, usize))> {
             }
             ' ' => {
                 let binding =
-                    BEFORE.iter().position(|signs| signs.iter().any(|own| rest.starts_with(own)));
+                    BEFORE.iter().position(|signs| signs.iter().any(|sign| rest.starts_with(sign)));
                 found.extend(binding.map(|binding| (at, (depth, binding + 1))));
             }
             _ => {}
@@ -121,11 +121,11 @@ fn broken(indent: &str, code: &str) -> String {
     let (all, later) = (breaks(code), format!("{indent}        "));
     let (mut lines, mut prefix, mut start) = (String::new(), indent, 0);
     while prefix.len() + code[start..].trim_start().len() > WIDTH {
-        let ahead = &all[all.partition_point(|own| own.0 <= start + 1)..];
-        let fitting = ahead.iter().take_while(|own| prefix.len() + own.0 - start <= WIDTH);
+        let ahead = &all[all.partition_point(|gap| gap.0 <= start + 1)..];
+        let fitting = ahead.iter().take_while(|gap| prefix.len() + gap.0 - start <= WIDTH);
         let loosest =
             fitting.min_by_key(|&&(at, rank)| (at - start < 16, rank, std::cmp::Reverse(at)));
-        let Some(&(end, _)) = loosest.or(ahead.first()).filter(|own| own.0 < code.len()) else {
+        let Some(&(end, _)) = loosest.or(ahead.first()).filter(|gap| gap.0 < code.len()) else {
             break;
         };
         lines += &format!("{prefix}{}\n", code[start..end].trim());

@@ -158,7 +158,7 @@ impl Run<'_> {
             self.cells = before;
             return REFUSED;
         }
-        flags | self.take_step(self.program.routines.of(arrival))
+        flags | self.take_step(self.program.routines.for_arrival(arrival))
     }
 
     fn elapse(&mut self, mut ms: u32) -> u8 {

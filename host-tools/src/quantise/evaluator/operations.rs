@@ -10,7 +10,7 @@ use crate::program::ops::{Cell, Grade, Op, Rounding, Test};
 
 impl Run<'_> {
     fn index(&self, cell: Cell) -> usize {
-        self.device.cells.of(cell).into()
+        self.device.cells.index(cell).into()
     }
 
     pub(super) fn read(&self, cell: Cell) -> u32 {

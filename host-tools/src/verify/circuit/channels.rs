@@ -91,24 +91,28 @@ impl Executor<'_> {
             sample.map_or(&declared.variables[variables[0]].name, |at| &declared.samples[at].name);
         let mut channel =
             self.channel(&name.value, Offer::Arrival(*sample, variables.clone()), &[]);
-        let changes = self.changes(|own| {
+        let changes = self.changes(|branch| {
             for &variable in variables {
-                let of = &declared.variables[variable];
-                let range = [-i128::from(of.may_fail), of.universe.len() as i128 - 1];
-                let id =
-                    own.terms.variable(&format!("new {}", of.name), Origin::Input, Some(range));
-                let has_value = own.terms.not_negative(Sum::of(id));
-                let position = if of.may_fail {
-                    own.terms.greatest(vec![Sum::of(id), Sum::number(0)])
+                let declaration = &declared.variables[variable];
+                let range =
+                    [-i128::from(declaration.may_fail), declaration.universe.len() as i128 - 1];
+                let id = branch.terms.variable(
+                    &format!("new {}", declaration.name),
+                    Origin::Input,
+                    Some(range),
+                );
+                let has_value = branch.terms.not_negative(Sum::of(id));
+                let position = if declaration.may_fail {
+                    branch.terms.greatest(vec![Sum::of(id), Sum::number(0)])
                 } else {
                     Sum::of(id)
                 };
-                own.put(Slot::number(Cell::Position(variable)), Term::Sum(position));
-                own.put_bit(Cell::Known(variable), has_value);
+                branch.put(Slot::number(Cell::Position(variable)), Term::Sum(position));
+                branch.put_bit(Cell::Known(variable), has_value);
                 channel.values.push(id);
             }
-            channel.is_valid = own.test(guard);
-            own.run(ops);
+            channel.is_valid = branch.test(guard);
+            branch.run(ops);
         });
         Ok((channel, changes))
     }
@@ -125,7 +129,7 @@ impl Executor<'_> {
             }
             let channel =
                 self.channel(&declared.events[event].value, Offer::OneOf(vec![input]), &[]);
-            channels.push((channel, self.changes(|own| own.run(ops))));
+            channels.push((channel, self.changes(|branch| branch.run(ops))));
         }
         for arrival in &self.program.arrivals {
             match self.arrival(arrival) {
@@ -138,7 +142,7 @@ impl Executor<'_> {
             .variables
             .iter()
             .enumerate()
-            .filter(|(at, of)| of.is_input() && program.arrival_of(*at).is_none())
+            .filter(|(at, variable)| variable.is_input() && program.arrival_of(*at).is_none())
         {
             let (name, ops) = (&variable.name.value, &slice.variables[index]);
             let position = Slot::number(Cell::Position(index));
@@ -157,14 +161,14 @@ impl Executor<'_> {
             };
             let channel = self.channel(name, offer, &[(name, count)]);
             let value = Sum::of(channel.values[0]);
-            let changes = self.changes(|own| {
+            let changes = self.changes(|branch| {
                 let matches =
                     |word| inputs.iter().map(|input| declared.word_match(input, word)).collect();
                 match variable.is_numeric {
-                    true => own.put(position, Term::Sum(value)),
-                    false => own.put_matches(index, &value, matches),
+                    true => branch.put(position, Term::Sum(value)),
+                    false => branch.put_matches(index, &value, matches),
                 }
-                own.run(ops);
+                branch.run(ops);
             });
             channels.push((channel, changes));
         }
@@ -177,7 +181,9 @@ impl Executor<'_> {
             let channel = self.channel("another input", Offer::OneOf(vec![input]), &[]);
             channels.push((channel, Default::default()));
         }
-        for (channel, _) in channels.iter_mut().filter(|(own, _)| own.is_valid == Bit::TRUE) {
+        for (channel, _) in
+            channels.iter_mut().filter(|(candidate, _)| candidate.is_valid == Bit::TRUE)
+        {
             let clock =
                 channel.first_variable().and_then(|at| program.clock_of(Owner::Timeout(at)));
             let clock = clock.filter(|clock| !program.lengths.contains_key(clock));
@@ -255,9 +261,9 @@ impl Executor<'_> {
             });
             answers.collect()
         };
-        let of = &declared.variables[variable];
+        let declaration = &declared.variables[variable];
         let readings: Vec<_> =
-            (0..of.universe.len()).map(|at| InputKind::at(variable, at)).collect();
+            (0..declaration.universe.len()).map(|at| InputKind::at(variable, at)).collect();
         let readings: Vec<_> = readings.into_iter().map(|input| (kind(&input), input)).collect();
         // The middle of a run still replays after a small change to the words.
         let middles =
@@ -266,8 +272,11 @@ impl Executor<'_> {
             (takes_words || declared.controllable.contains(&Label::Word(word)))
                 && !matches!(declared.words[word].role, Role::Alias(_))
         };
-        let words =
-            of.words.clone().filter(is_given).map(|word| InputKind::Label(Label::Word(word)));
+        let words = declaration
+            .words
+            .clone()
+            .filter(is_given)
+            .map(|word| InputKind::Label(Label::Word(word)));
         let is_controllable = |input: &InputKind| matches!(input, InputKind::Label(label) if declared.controllable.contains(label));
         let mut seen = HashSet::new();
         let all = middles.chain(words.map(|input| (kind(&input), input)));

@@ -14,7 +14,8 @@ impl<'a> Executor<'a> {
     pub(super) fn stored(&self) -> Vec<usize> {
         let variables = self.program.declared.variables.iter().enumerate();
         let is_in_slice = |at: usize| self.slice.slots.contains(&Slot::number(Cell::Position(at)));
-        let stored = variables.filter(|&(at, of)| of.source == Source::Stored && is_in_slice(at));
+        let stored = variables
+            .filter(|&(at, variable)| variable.source == Source::Stored && is_in_slice(at));
         stored.map(|(at, _)| at).collect()
     }
 
@@ -25,7 +26,7 @@ impl<'a> Executor<'a> {
     }
 
     /// A value is often set back when a mode is left. Each guess is some bits that never all hold.
-    pub(super) fn of_resting_values(&mut self) -> Vec<Vec<Bit>> {
+    pub(super) fn hints_from_resting_values(&mut self) -> Vec<Vec<Bit>> {
         const MOST_GUESSES: usize = 400;
         let places = (0..self.program.declared.places.len()).map(|at| self.is_set(Cell::Place(at)));
         let marked: Vec<Bit> = places.filter(|&bit| bit != Bit::FALSE).collect();
@@ -41,25 +42,25 @@ impl<'a> Executor<'a> {
     }
 
     /// A stored value that moves at each tick, or each time a timer runs out, often bounds the time on a claim's clock, or is bounded by it.
-    pub(super) fn of_counted_ticks(
+    pub(super) fn hints_from_counted_ticks(
         &mut self,
         problem: Problem<'_>,
         clocks: &[Clock],
     ) -> Vec<([usize; 2], Bit)> {
         let mut hints = Vec::new();
-        for own in clocks.iter().filter(|clock| problem.claim.clocks.contains(&clock.index)) {
+        for watching in clocks.iter().filter(|clock| problem.claim.clocks.contains(&clock.index)) {
             for tick in clocks {
                 let (period, (ops, counters)) =
                     (self.program.clocks[tick.index].ms, self.counted_by(tick));
-                let [time, since_tick] = [own, tick].map(|clock| {
+                let [time, since_tick] = [watching, tick].map(|clock| {
                     let whole = Sum::number(self.program.clocks[clock.index].ms);
                     self.terms.choice(clock.is_running, &whole - &Sum::of(clock.left), whole)
                 });
-                let has_run_out = self.is_set(Cell::Expired(own.index));
-                let has_begun = self.terms.any([own.is_running, has_run_out]);
+                let has_run_out = self.is_set(Cell::Expired(watching.index));
+                let has_begun = self.terms.any([watching.is_running, has_run_out]);
                 let mut guess = |this: &mut Self, when: Bit, more: Sum, less: &Sum| {
                     let holds = this.terms.at_least(&more, less);
-                    hints.push(([own.index, tick.index], this.terms.any([!when, holds])));
+                    hints.push(([watching.index, tick.index], this.terms.any([!when, holds])));
                 };
                 for variable in counters {
                     let last = self.program.declared.variables[variable].universe.len() as i128 - 1;
@@ -73,7 +74,8 @@ impl<'a> Executor<'a> {
                             guess(self, has_begun, &(&count * unit) + &since_tick, &time);
                         }
                     }
-                    let so_far = self.terms.choice(own.is_running, time.clone(), Sum::default());
+                    let so_far =
+                        self.terms.choice(watching.is_running, time.clone(), Sum::default());
                     let ticked = (&so_far - &since_tick) + i128::from(period);
                     for stride in self.strides(ops, variable) {
                         let moved = &self.travel(variable) * (stride.signum() * i128::from(period));
@@ -109,8 +111,8 @@ impl<'a> Executor<'a> {
         while let Some(sum) = open.pop() {
             open.extend(sum.parts.iter().flat_map(|(_, part)| &part.arguments));
             let mut rest = sum.clone();
-            let own = rest.terms.extract_if(.., |term| term.0 == variable).next();
-            if let Some((_, Weights::Even(weight @ 1..))) = own {
+            let itself = rest.terms.extract_if(.., |term| term.0 == variable).next();
+            if let Some((_, Weights::Even(weight @ 1..))) = itself {
                 strides.extend(
                     Ranges(&self.program.lasts)
                         .evaluate(&rest)

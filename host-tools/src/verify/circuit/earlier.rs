@@ -21,7 +21,7 @@ pub(super) struct Earlier {
 impl Executor<'_> {
     /// A test has no range.
     pub(super) fn recall(&mut self, asked: Asked, range: Option<[i128; 2]>) -> Id {
-        if let Some(known) = self.earlier.iter().find(|own| own.asked == asked) {
+        if let Some(known) = self.earlier.iter().find(|earlier| earlier.asked == asked) {
             return known.variable;
         }
         let variable = self.terms.variable(

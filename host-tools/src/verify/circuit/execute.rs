@@ -114,14 +114,19 @@ impl Executor<'_> {
             Op::Repeat(ref body) => self.run_round(body),
             Op::Again => {
                 let exit = (std::mem::replace(&mut self.path, Bit::FALSE), self.store.clone());
-                self.loops.last_mut().into_iter().for_each(|own| own.exits.push(exit.clone()));
+                self.loops
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|repeat| repeat.exits.push(exit.clone()));
             }
             Op::Fire(transition) => self.put(Slot::Fired(transition), Term::Bit(Bit::TRUE)),
             Op::Weigh { .. } => {}
             Op::Empty(first, count) => first.run(count).for_each(|cell| self.put_number(cell, 0)),
             Op::Number(cell, number) => self.put_number(cell, number),
             Op::Keep(cell, ref grade) | Op::Raise(cell, ref grade) => {
-                for aspect in slice.aspects(cell).into_iter().filter(|&own| own != Aspect::Number) {
+                for aspect in
+                    slice.aspects(cell).into_iter().filter(|&aspect| aspect != Aspect::Number)
+                {
                     let slot = Slot::Of(cell, aspect);
                     let old = if matches!(op, Op::Keep(..)) { Bit::FALSE } else { self.bit(slot) };
                     let new = self.test(&grade.reaches(aspect.bound()));
@@ -171,7 +176,7 @@ impl Executor<'_> {
         let [(then, after_then), (otherwise, after_otherwise)] = [0, 1].map(|side| {
             let entered = self.terms.all([before, test.is(side == 0)]);
             self.path = entered;
-            let changes = self.changes(|own| own.run(branches[side]));
+            let changes = self.changes(|branch| branch.run(branches[side]));
             (changes, (self.path != entered).then_some(self.path))
         });
         self.path = before;
@@ -188,7 +193,7 @@ impl Executor<'_> {
             _ => test,
         };
         for slot in crate::program::sorted(then.keys().chain(otherwise.keys()).copied()) {
-            let [a, b] = [&then, &otherwise].map(|own| own.get(&slot).cloned());
+            let [a, b] = [&then, &otherwise].map(|store| store.get(&slot).cloned());
             let (a, b) = (a.unwrap_or_else(|| self.get(slot)), b.unwrap_or_else(|| self.get(slot)));
             let merged = self.either(is_then, a, b);
             self.put(slot, merged);
@@ -241,7 +246,8 @@ impl Executor<'_> {
     }
 
     fn start(&mut self, clock: usize, length: Sum) {
-        let [running, expired] = [Cell::Running, Cell::Expired].map(|of| self.is_set(of(clock)));
+        let [running, expired] =
+            [Cell::Running, Cell::Expired].map(|flag| self.is_set(flag(clock)));
         let left = self.terms.choice(running, self.sum(Slot::Left(clock)), length);
         self.put(Slot::Left(clock), Term::Sum(left));
         let running = self.terms.any([running, !expired]);
@@ -267,7 +273,7 @@ impl Executor<'_> {
             Test::Earlier(ref inner) => Bit::of(self.recall(Asked::Test(Test::clone(inner)), None)),
             Test::Not(ref inner) => !self.test(inner),
             Test::All(ref tests) | Test::Any(ref tests) => {
-                let bits: Vec<Bit> = tests.iter().map(|own| self.test(own)).collect();
+                let bits: Vec<Bit> = tests.iter().map(|part| self.test(part)).collect();
                 if matches!(test, Test::All(_)) {
                     self.terms.all(bits)
                 } else {

@@ -20,10 +20,12 @@ impl Executor<'_> {
         is_idle: Bit,
     ) -> Vec<Bit> {
         // Each is some bits that never all hold: in any state, or once the controller has settled.
-        let (mut always, mut when_idle) = (self.of_values(), self.of_switches());
-        always.extend([self.of_modes(), self.of_resting_values()].concat());
-        when_idle
-            .extend([self.of_clocks(clocks), self.of_flags(), self.lapses_of_memory()].concat());
+        let (mut always, mut when_idle) = (self.hints_from_values(), self.hints_from_switches());
+        always.extend([self.hints_from_modes(), self.hints_from_resting_values()].concat());
+        when_idle.extend(
+            [self.hints_from_clocks(clocks), self.hints_from_flags(), self.lapses_of_memory()]
+                .concat(),
+        );
         for valid in self.program.arrivals.iter().flat_map(|arrival| arrival.guard.conjuncts()) {
             always.extend(self.can_tell(valid).then(|| vec![!self.test(valid)]));
         }
@@ -41,8 +43,9 @@ impl Executor<'_> {
             }
         }
         // Much of that also holds within a settling, for as long as the claim's own clock runs.
-        let own = clocks.iter().filter(|clock| problem.claim.clocks.contains(&clock.index));
-        let guards = own.map(|clock| clock.is_running).filter(|_| !self.program.ticks.is_empty());
+        let watching = clocks.iter().filter(|clock| problem.claim.clocks.contains(&clock.index));
+        let guards =
+            watching.map(|clock| clock.is_running).filter(|_| !self.program.ticks.is_empty());
         let weaker = guards
             .chain([is_idle])
             .flat_map(|guard| when_idle.iter().map(move |bits| [&bits[..], &[guard]].concat()));
@@ -55,7 +58,7 @@ impl Executor<'_> {
         read_by(self.program, test).iter().all(|slot| self.before.contains_key(slot))
     }
 
-    fn of_values(&mut self) -> Vec<Vec<Bit>> {
+    fn hints_from_values(&mut self) -> Vec<Vec<Bit>> {
         let mut hints = Vec::new();
         for &slot in &self.slice.slots {
             match slot {
@@ -80,7 +83,7 @@ impl Executor<'_> {
     }
 
     /// Places that pass a token among themselves mostly have just one.
-    fn of_modes(&mut self) -> Vec<Vec<Bit>> {
+    fn hints_from_modes(&mut self) -> Vec<Vec<Bit>> {
         const MOST_PAIRS: usize = 2_000;
         let declared = self.program.declared;
         let mut sets = UnionFind::new(declared.places.len());
@@ -104,7 +107,7 @@ impl Executor<'_> {
     }
 
     /// A settling leaves no switch ready, and a switch that has fired is not ready again.
-    fn of_switches(&mut self) -> Vec<Vec<Bit>> {
+    fn hints_from_switches(&mut self) -> Vec<Vec<Bit>> {
         let slice = self.slice;
         let ops = slice.settle.iter().flat_map(|op| match op {
             Op::Repeat(body) => &body[..],
@@ -122,7 +125,7 @@ impl Executor<'_> {
     }
 
     /// A pass leaves each flag as another would.
-    fn of_flags(&mut self) -> Vec<Vec<Bit>> {
+    fn hints_from_flags(&mut self) -> Vec<Vec<Bit>> {
         let (declared, slice, mut hints) = (self.program.declared, self.slice, Vec::new());
         Op::for_each(&slice.settle, &mut |op| {
             if let Op::If(raise, then, otherwise) = op
@@ -140,7 +143,7 @@ impl Executor<'_> {
     }
 
     /// A clock counts exactly while its test holds.
-    fn of_clocks(&mut self, clocks: &[Clock]) -> Vec<Vec<Bit>> {
+    fn hints_from_clocks(&mut self, clocks: &[Clock]) -> Vec<Vec<Bit>> {
         let (program, mut tests) = (self.program, Vec::new());
         for ops in [&self.slice.settle, &self.slice.watch].into_iter().chain(&self.slice.assumed) {
             Op::for_each(ops, &mut |op| {
@@ -160,7 +163,7 @@ impl Executor<'_> {
                 Owner::Transition(_) => tests.push((index, program.runs_while(index))),
                 Owner::Timeout(variable) => {
                     let lost = program.declared.timed_out_with(variable).into_iter();
-                    tests.extend(lost.map(|own| (index, Test::is_set(Cell::Known(own)))));
+                    tests.extend(lost.map(|variable| (index, Test::is_set(Cell::Known(variable)))));
                 }
                 Owner::Tick(_) => tests.push((index, Test::TRUE)),
                 Owner::Held(_) | Owner::Requirement(_) => {}
@@ -168,7 +171,7 @@ impl Executor<'_> {
         }
         for (clock, test) in tests {
             let [running, expired] =
-                [Cell::Running, Cell::Expired].map(|of| self.is_set(of(clock)));
+                [Cell::Running, Cell::Expired].map(|flag| self.is_set(flag(clock)));
             let holds = self.test(&test);
             hints.extend([
                 vec![running, !holds],

@@ -23,7 +23,9 @@ impl Circuit {
         let mut readings: Vec<Move> = Vec::new();
         for made in earlier.iter().rev() {
             let timeout = self.timeout_of(made).filter(|&(clock, _)| is_wanted(clock));
-            if timeout.is_some() && readings.iter().all(|own| self.timeout_of(own) != timeout) {
+            if timeout.is_some()
+                && readings.iter().all(|reading| self.timeout_of(reading) != timeout)
+            {
                 readings.push(made.clone());
             }
         }
@@ -117,7 +119,7 @@ impl Runner<'_> {
         let is_fed = |index: usize| {
             readings
                 .iter()
-                .any(|made| self.circuit.timeout_of(made).is_some_and(|own| own.0 == index))
+                .any(|made| self.circuit.timeout_of(made).is_some_and(|timeout| timeout.0 == index))
         };
         let clocks = self.circuit.clocks.iter().filter(|clock| !is_fed(clock.index));
         let counting: Vec<usize> = clocks

@@ -82,11 +82,13 @@ impl Circuit {
             }
             Move::Wait(_) => passes,
             Move::Hold(_, readings) => {
-                let fed: Vec<usize> =
-                    readings.iter().filter_map(|own| Some(self.timeout_of(own)?.0)).collect();
+                let fed: Vec<usize> = readings
+                    .iter()
+                    .filter_map(|reading| Some(self.timeout_of(reading)?.0))
+                    .collect();
                 let clocks = self.clocks.iter().filter(|clock| fed.contains(&clock.index));
                 let mut ways = vec![terms.all(clocks.map(|clock| !clock.runs_out).chain([passes]))];
-                ways.extend(readings.iter().map(|own| self.is_made(terms, own, passes)));
+                ways.extend(readings.iter().map(|reading| self.is_made(terms, reading, passes)));
                 terms.any(ways)
             }
         }
@@ -124,11 +126,11 @@ impl Homing {
         if self.trials.is_empty() && program.assumptions.is_empty() {
             let settings = circuit.channels.iter().enumerate();
             self.moves = settings
-                .filter_map(|(at, own)| Some(Move::Give(at, vec![own.setting(program)?])))
+                .filter_map(|(at, channel)| Some(Move::Give(at, vec![channel.setting(program)?])))
                 .collect();
         }
         while self.trials.len() < FIRST_TRIALS {
-            self.trials.push(budget.lend(share, |own| wanderer.walk(&start, own))?);
+            self.trials.push(budget.lend(share, |lent| wanderer.walk(&start, lent))?);
         }
         // The trials that the moves do not serve, each with the state that they leave it in.
         let mut lost: Vec<(&Script, State)> = Vec::new();
@@ -143,9 +145,10 @@ impl Homing {
             let mut candidates: Vec<(Vec<Move>, Ends<'_>)> = Vec::new();
             let seek = |budget: &mut Budget<'_>| -> Result<(), CutOff> {
                 for (_, from) in lost.iter().cycle().take(WALKS) {
-                    let mut way = budget.lend(share, |own| seeker.walk(from, own))?;
+                    let mut way = budget.lend(share, |lent| seeker.walk(from, lent))?;
                     if seeker.runner.has_arrived() {
-                        budget.lend(4 * share, |own| seeker.runner.shorten(from, &mut way, own))?;
+                        budget
+                            .lend(4 * share, |lent| seeker.runner.shorten(from, &mut way, lent))?;
                         let rest = still_lost(
                             &mut seeker.runner,
                             &lost,
@@ -168,7 +171,7 @@ impl Homing {
                 .min_by_key(|(moves, rest)| (rest.len(), waiting(moves), moves.len()));
             let Some((moves, rest)) = best else {
                 let moves = [&trial.moves[..], &self.moves].concat();
-                self.stranded = Some((Script::of(moves), state.clone()));
+                self.stranded = Some((Script::from_moves(moves), state.clone()));
                 return Ok(());
             };
             self.moves.extend(moves);
@@ -176,8 +179,8 @@ impl Homing {
         }
         self.stranded = None;
         // Running out of this share only leaves them longer.
-        _ = budget.lend(DEAR_WALKS * share, |own| {
-            thin_out(&mut self.moves, &mut all, &mut seeker.runner, own)
+        _ = budget.lend(DEAR_WALKS * share, |lent| {
+            thin_out(&mut self.moves, &mut all, &mut seeker.runner, lent)
         })?;
         Ok(())
     }
@@ -193,7 +196,7 @@ fn thin_out(
     for length in [4, 2, 1] {
         let mut first = 0;
         while first + length <= moves.len() {
-            let shorter = Script::of([&moves[..first], &moves[first + length..]].concat());
+            let shorter = Script::from_moves([&moves[..first], &moves[first + length..]].concat());
             let mut served = 0;
             while served < ends.len() && runner.play(&ends[served].1, &shorter, budget)?.is_some() {
                 served += 1;
@@ -221,7 +224,7 @@ fn still_lost<'s>(
     moves: &[Move],
     budget: &mut Budget<'_>,
 ) -> Result<Vec<(&'s Script, State)>, CutOff> {
-    let (script, mut rest) = (Script::of(moves.to_vec()), Vec::new());
+    let (script, mut rest) = (Script::from_moves(moves.to_vec()), Vec::new());
     for (trial, state) in lost {
         if runner.play(state, &script, budget)?.is_none() {
             rest.push((*trial, runner.state()));

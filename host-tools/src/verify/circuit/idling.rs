@@ -23,7 +23,7 @@ impl Idling {
         let after = runner.state();
         for clock in runner.circuit.clocks.iter() {
             let is_counting =
-                clock.period.is_none() && running.iter().any(|own| own.index == clock.index);
+                clock.period.is_none() && running.iter().any(|other| other.index == clock.index);
             before[clock.latch] = if is_counting {
                 before[clock.latch] - i128::from(delay)
             } else {

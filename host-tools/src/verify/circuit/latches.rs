@@ -59,7 +59,7 @@ impl<'a> Executor<'a> {
         for comparison in
             [claim].into_iter().chain(&program.assumptions).flat_map(Claim::comparisons)
         {
-            if executor.guesses.iter().all(|(own, _)| *own != comparison) {
+            if executor.guesses.iter().all(|(guessed, _)| *guessed != comparison) {
                 let name = format!("guess at {}", program.declared.comparison_text(&comparison));
                 let guess = executor.terms.variable(&name, Origin::State, None);
                 executor.guesses.push((comparison, Bit::of(guess)));
@@ -122,7 +122,7 @@ fn name(program: &Program<'_>, slot: Slot) -> String {
             return format!("{} {}", ["least", "greatest"][end], declared.outputs[output].name);
         }
     };
-    let own = match cell {
+    let plain = match cell {
         Cell::Place(place) => declared.places[place].name.value.clone(),
         Cell::Match(word) => declared.label_name(Label::Word(word)),
         Cell::Mismatch(word) => format!("not {}", declared.label_name(Label::Word(word))),
@@ -133,8 +133,8 @@ fn name(program: &Program<'_>, slot: Slot) -> String {
         Cell::Scratch(index) => format!("scratch {index}"),
     };
     match aspect.bound() {
-        Bound::POSITIVE => own,
-        Bound::Above(degree) => format!("{own} > {degree}"),
-        Bound::AtLeast(degree) => format!("{own} >= {degree}"),
+        Bound::POSITIVE => plain,
+        Bound::Above(degree) => format!("{plain} > {degree}"),
+        Bound::AtLeast(degree) => format!("{plain} >= {degree}"),
     }
 }

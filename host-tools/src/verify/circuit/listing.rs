@@ -94,6 +94,6 @@ impl Circuit {
             state = sources[state][0].0;
         }
         way.reverse();
-        Ok(Listed::Trapped(Script::of(way)))
+        Ok(Listed::Trapped(Script::from_moves(way)))
     }
 }

@@ -80,8 +80,10 @@ impl Milestones {
         let all = self.kept.iter_mut().rev();
         let chosen = match lot {
             0 | 1 => None,
-            2 | 3 => all.min_by_key(|own| own.walks),
-            _ => all.min_by_key(|own| (Reverse(own.progress - own.walks as i128 / 8), own.walks)),
+            2 | 3 => all.min_by_key(|milestone| milestone.walks),
+            _ => all.min_by_key(|milestone| {
+                (Reverse(milestone.progress - milestone.walks as i128 / 8), milestone.walks)
+            }),
         }?;
         chosen.walks += 1;
         let Script { moves, kept_alive, guesses } = &*chosen.script;

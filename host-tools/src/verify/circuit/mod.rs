@@ -92,8 +92,8 @@ impl Circuit {
     pub(crate) fn new(problem: Problem<'_>, budget: &mut Budget<'_>) -> Result<Self, CutOff> {
         let Problem { program, claim, slice, .. } = problem;
         let (mut executor, variables) = Executor::new(problem);
-        let flag = |own: &mut Executor<'_>, name: &str| {
-            Bit::of(own.terms.variable(name, Origin::State, None))
+        let flag = |branch: &mut Executor<'_>, name: &str| {
+            Bit::of(branch.terms.variable(name, Origin::State, None))
         };
         let [is_new, is_busy] = ["starting", "busy"].map(|name| flag(&mut executor, name));
         let mut clocks = executor.clocks(&variables);
@@ -121,7 +121,7 @@ impl Circuit {
             is_still = executor.terms.any([is_still, is_refused]);
         }
         executor.path = executor.terms.any(settles);
-        let settled = executor.changes(|own| own.run(&slice.settle));
+        let settled = executor.changes(|branch| branch.run(&slice.settle));
         let has_settled = executor.path;
         // Nothing settles while time only passes.
         executor.apply_if(!is_still, settled);
@@ -135,17 +135,18 @@ impl Circuit {
             .assumptions
             .iter()
             .zip(&slice.assumed)
-            .map(|(own, ops)| watch(own, ops))
+            .map(|(assumption, ops)| watch(assumption, ops))
             .collect();
         let (signal, is_assumed) = (watch(claim, &slice.watch), !executor.terms.any(broken));
         latches.extend(executor.remember(has_settled));
         let mut go_on = Vec::new();
         slice.carried.iter().for_each(|&slot| executor.put(slot, execute::constant(slot, 0)));
-        for own in std::mem::take(&mut executor.loops) {
-            let again = executor.terms.any(own.exits.iter().map(|exit| exit.0).collect::<Vec<_>>());
-            own.exits.into_iter().for_each(|(path, store)| executor.apply_if(path, store));
-            latches.push(flag_latch(own.is_resumed, false, again));
-            go_on.push((own.is_resumed, again));
+        for repeat in std::mem::take(&mut executor.loops) {
+            let again =
+                executor.terms.any(repeat.exits.iter().map(|exit| exit.0).collect::<Vec<_>>());
+            repeat.exits.into_iter().for_each(|(path, store)| executor.apply_if(path, store));
+            latches.push(flag_latch(repeat.is_resumed, false, again));
+            go_on.push((repeat.is_resumed, again));
         }
         let goes_round = executor.terms.any(go_on.iter().map(|&(_, again)| again));
         let waiting: Vec<Bit> =
@@ -180,8 +181,8 @@ impl Circuit {
         let bad = if is_goal && !claim.is_about_time || !is_goal && is_of_state {
             // A formula of the state itself helps an induction more than a latch would.
             let mut bad = Bit::FALSE;
-            executor.changes(|own| {
-                bad = own.signals(&slice.watch, if is_goal { !is_busy } else { has_settled })
+            executor.changes(|branch| {
+                bad = branch.signals(&slice.watch, if is_goal { !is_busy } else { has_settled })
             });
             bad
         } else {
@@ -202,9 +203,9 @@ impl Circuit {
         let ticks = clocks.iter().filter(|clock| clock.period.is_some());
         hints.extend(ticks.map(|clock| executor.terms.any([is_busy, clock.is_running])));
         let mut timed_hints = executor.between_clocks(problem, &clocks, has_settled);
-        timed_hints.extend(executor.of_counted_ticks(problem, &clocks));
+        timed_hints.extend(executor.hints_from_counted_ticks(problem, &clocks));
         let phases: Vec<Bit> =
-            go_on.iter().map(|own| own.0).chain([is_new, is_ticking, !is_busy]).collect();
+            go_on.iter().map(|round| round.0).chain([is_new, is_ticking, !is_busy]).collect();
         let is_in_phase = executor.exactly_one(&phases);
         let is_possible = executor.terms.all([is_permitted, is_in_phase]);
         let allowed = executor.terms.all([is_possible, is_assumed]);
@@ -249,8 +250,9 @@ impl Circuit {
             needed.push(terms.any([!self.is_waiting, !clock.is_running, is_kept]));
         }
         system.allowed = terms.all(needed);
-        let is_counted =
-            |index: &usize| self.clocks.iter().any(|own| own.index == *index && own.is_counted);
+        let is_counted = |index: &usize| {
+            self.clocks.iter().any(|clock| clock.index == *index && clock.is_counted)
+        };
         let ready = self.timed_hints.extract_if(.., |(clocks, _)| clocks.iter().all(is_counted));
         system.hints.extend(ready.map(|(_, hint)| hint));
     }

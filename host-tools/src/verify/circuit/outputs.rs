@@ -110,9 +110,9 @@ impl Executor<'_> {
     fn hull(&mut self, output: usize, end: usize, terms: Vec<(Bit, Sum)>) -> Sum {
         let range = range(self.program.declared, output);
         let mut each = vec![Sum::number(range[1 - end])];
-        for (is_marked, own) in terms {
-            let own = self.terms.clamped(own, range);
-            each.push(self.terms.choice(is_marked, own, Sum::number(range[1 - end])));
+        for (is_marked, reach) in terms {
+            let reach = self.terms.clamped(reach, range);
+            each.push(self.terms.choice(is_marked, reach, Sum::number(range[1 - end])));
         }
         if end == 0 { self.terms.least(each) } else { self.terms.greatest(each) }
     }
@@ -160,7 +160,8 @@ impl Executor<'_> {
         let (output, unit) = (&declared.outputs[index], unit(declared, index));
         let number = |value: f64| Sum::number(in_unit(value, &unit, end));
         let may_vanish = declared.may_vanish(index);
-        let is_sum = output.inference.is_some_and(|own| own.method == Method::WeightedSum);
+        let is_sum =
+            output.inference.is_some_and(|inference| inference.method == Method::WeightedSum);
         let mut terms: Vec<(Bit, Sum)> = Vec::new();
         for (term, place) in output.places.clone().enumerate() {
             let is_anywhere = is_sum || may_vanish && output.holds;
@@ -186,8 +187,8 @@ impl Executor<'_> {
                 let mut mixture = self.mixture(&difference);
                 for &output in &outputs {
                     let factor = difference.factor(Quantity::Output(output));
-                    let own = end ^ usize::from(factor.is_negative() != (sign < 0));
-                    mixture.push((factor * unit(declared, output), self.bound(output, own)));
+                    let side = end ^ usize::from(factor.is_negative() != (sign < 0));
+                    mixture.push((factor * unit(declared, output), self.bound(output, side)));
                 }
                 mixture.iter_mut().for_each(|(by, _)| *by *= exact::whole(sign));
                 mixture.push((tolerance.clone(), Sum::number(1)));
@@ -205,7 +206,7 @@ impl Executor<'_> {
             Relation::Above => not(at_most),
             Relation::Unequal => not(equal),
         };
-        let guess = self.guesses.iter().find(|(own, _)| own == comparison);
+        let guess = self.guesses.iter().find(|(guessed, _)| guessed == comparison);
         let guessed = self.terms.all([maybe, guess.map_or(Bit::TRUE, |&(_, guess)| guess)]);
         self.terms.any([surely, guessed])
     }

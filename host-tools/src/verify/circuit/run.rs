@@ -44,7 +44,7 @@ pub(in crate::verify) struct Script {
 }
 
 impl Script {
-    pub(in crate::verify) fn of(moves: Vec<Move>) -> Self {
+    pub(in crate::verify) fn from_moves(moves: Vec<Move>) -> Self {
         Self { moves, ..Self::default() }
     }
 }
@@ -199,8 +199,8 @@ impl<'c> Runner<'c> {
             if self.has_arrived() {
                 break;
             }
-            let Some(own) = self.make(next, script, budget)? else { return Ok(None) };
-            made.push(own);
+            let Some(taken) = self.make(next, script, budget)? else { return Ok(None) };
+            made.push(taken);
         }
         Ok(self.has_arrived().then_some(made))
     }
@@ -253,7 +253,8 @@ impl Circuit {
     ) -> (Script, Vec<usize>) {
         let (mut script, mut strayed) = (Script::default(), BTreeSet::new());
         for values in steps.iter().filter(|values| values.holds(self.is_idle)) {
-            if let Some(index) = self.channels.iter().position(|own| values.holds(own.flag)) {
+            if let Some(index) = self.channels.iter().position(|channel| values.holds(channel.flag))
+            {
                 let given = self.channels[index].values.iter().map(|&id| values.get(id));
                 script
                     .moves
@@ -265,7 +266,7 @@ impl Circuit {
             let ending = self
                 .clocks
                 .iter()
-                .filter(|own| values.holds(own.is_running) && values.holds(own.runs_out));
+                .filter(|clock| values.holds(clock.is_running) && values.holds(clock.runs_out));
             let length = |clock: &Clock| match waiting {
                 Waiting::AsFound => delay,
                 Waiting::UntilDue => values.get(clock.left),
@@ -337,7 +338,7 @@ impl Circuit {
                         controller.positions[at],
                         &program.declared.variables[at],
                     ) {
-                        (None, of) if !of.may_fail => InputKind::at(at, 0),
+                        (None, declaration) if !declaration.may_fail => InputKind::at(at, 0),
                         (position, _) => InputKind::at_or_failure(at, position),
                     };
                     let input = match program.declared.variables[variable].sample {

@@ -54,7 +54,7 @@ impl Slice {
                     arrival.variables.iter().flat_map(|&at| [Cell::Position(at), Cell::Known(at)]);
                 slicer.live.clear();
                 if cells.any(|cell| !aspects(&slicer.slots, cell).is_empty())
-                    || !slicer.cut(routines.of(arrival)).is_empty()
+                    || !slicer.cut(routines.for_arrival(arrival)).is_empty()
                 {
                     slicer.need_for(&arrival.guard);
                 }
@@ -72,7 +72,11 @@ impl Slice {
                 variables: routines.variables.iter().map(|ops| cut(ops)).collect(),
                 samples: routines.samples.iter().map(|ops| cut(ops)).collect(),
                 ticks: routines.ticks.iter().map(|ops| cut(ops)).collect(),
-                assumed: program.assumptions.iter().map(|own| cut(&own.watch(level))).collect(),
+                assumed: program
+                    .assumptions
+                    .iter()
+                    .map(|assumption| cut(&assumption.watch(level)))
+                    .collect(),
                 start: cut(&routines.start),
                 ..Self::default()
             };

@@ -58,9 +58,9 @@ impl Executor<'_> {
         let is_due = self.terms.any(due);
         let only_passes = self.terms.all([is_waiting, !is_due]);
         self.path = self.terms.all([is_waiting, is_due]);
-        let handled = self.changes(|own| {
-            own.apply_if(Bit::TRUE, passed.clone());
-            own.run(&own.slice.due);
+        let handled = self.changes(|branch| {
+            branch.apply_if(Bit::TRUE, passed.clone());
+            branch.run(&branch.slice.due);
         });
         self.apply_if(only_passes, passed);
         let is_handled = self.path;
@@ -72,7 +72,7 @@ impl Executor<'_> {
         for (clock, ops) in ticks.zip(&self.slice.ticks) {
             let has_run_out = self.is_set(Cell::Expired(clock));
             let (is_next, changes) =
-                (self.terms.all([is_free, has_run_out]), self.changes(|own| own.run(ops)));
+                (self.terms.all([is_free, has_run_out]), self.changes(|branch| branch.run(ops)));
             self.apply_if(is_next, changes);
             done.push(is_next);
             is_free = self.terms.all([is_free, !has_run_out]);

@@ -27,7 +27,7 @@ pub(in crate::verify) struct Walker<'c> {
 impl<'c> Walker<'c> {
     pub(in crate::verify) fn new(program: &Program<'_>, runner: Runner<'c>, seed: u64) -> Self {
         let circuit = runner.circuit;
-        let of_channel = |own: &super::Channel| circuit.system.comparisons_of(&own.values);
+        let of_channel = |channel: &super::Channel| circuit.system.comparisons_of(&channel.values);
         let clocks =
             || circuit.clocks.iter().map(|clock| (clock.index, &program.clocks[clock.index]));
         let timeouts = clocks().filter(|(_, clock)| matches!(clock.owner, Owner::Timeout(_)));
@@ -222,7 +222,7 @@ impl super::Circuit {
         walker.is_portable = true;
         for _ in 0..WALKS {
             let share = 40 * walker.runner.simulator.size() as u64;
-            budget.lend(share, |own| walker.walk(&self.system.initial(), own))?;
+            budget.lend(share, |lent| walker.walk(&self.system.initial(), lent))?;
         }
         Ok(walker.samples)
     }

@@ -35,7 +35,7 @@ impl Attempt {
             }
             if let Some((mut way, state)) = self.homing.stranded.clone() {
                 let is_real = |_: &Circuit, script: Script, budget: &mut Budget<'_>| {
-                    let mut script = Script::of(plain.with_readings(&way.moves, script));
+                    let mut script = Script::from_moves(plain.with_readings(&way.moves, script));
                     if !passes_goal(&state, &script, budget)? {
                         return Ok(None);
                     }
@@ -46,7 +46,12 @@ impl Attempt {
                     );
                     Ok(Some(script.moves))
                 };
-                match self.refine(problem, &|own| own.starting_in(&state), &is_real, budget)? {
+                match self.refine(
+                    problem,
+                    &|circuit| circuit.starting_in(&state),
+                    &is_real,
+                    budget,
+                )? {
                     Found::Reached(moves, _) => self.homing.moves.extend(moves),
                     Found::Safe(mut circuit, invariant, method)
                         if self.has_all_clocks && !plain.has_guesses() =>
@@ -67,14 +72,21 @@ impl Attempt {
                 }
                 continue;
             }
-            let home = Script::of(self.homing.moves.clone());
+            let home = Script::from_moves(self.homing.moves.clone());
             let is_real = |_: &Circuit, script: Script, budget: &mut Budget<'_>| {
-                let (mut runner, trial) =
-                    (Runner::new(&plain, Bit::FALSE), Script::of(plain.with_readings(&[], script)));
+                let (mut runner, trial) = (
+                    Runner::new(&plain, Bit::FALSE),
+                    Script::from_moves(plain.with_readings(&[], script)),
+                );
                 runner.play(&start, &trial, budget)?;
                 Ok((!passes_goal(&runner.state(), &home, budget)?).then_some(trial))
             };
-            match self.refine(problem, &|own| own.sent_home(&home.moves), &is_real, budget)? {
+            match self.refine(
+                problem,
+                &|circuit| circuit.sent_home(&home.moves),
+                &is_real,
+                budget,
+            )? {
                 Found::Safe(..) => {
                     return Ok(Some(Decision::new(Verdict::Proved, "homing sequence")));
                 }

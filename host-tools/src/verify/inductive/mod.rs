@@ -57,9 +57,9 @@ type IsReal<'f, T> = &'f dyn Fn(&Circuit, Script, &mut Budget<'_>) -> Result<Opt
 /// Of the clocks that are not counted, the one whose time is nearest to that of the claim's own.
 fn likeliest(problem: Problem<'_>, circuit: &Circuit) -> Option<usize> {
     let length = |clock: usize| problem.program.clocks[clock].ms;
-    let own = problem.claim.clocks.last().map_or(u64::MAX, |&clock| length(clock));
+    let watched_length = problem.claim.clocks.last().map_or(u64::MAX, |&clock| length(clock));
     let free = circuit.clocks.iter().filter(|clock| !clock.is_counted).map(|clock| clock.index);
-    free.min_by_key(|&clock| length(clock).abs_diff(own))
+    free.min_by_key(|&clock| length(clock).abs_diff(watched_length))
 }
 
 impl Attempt {
@@ -160,9 +160,9 @@ impl Attempt {
                 let by_readings = Problem { takes_words: false, ..problem };
                 self.paused = None;
                 if inputs.iter().any(is_stand_in)
-                    && let Ok(Found::Reached(own, _)) = self.search(prover, by_readings, budget)
+                    && let Ok(Found::Reached(run, _)) = self.search(prover, by_readings, budget)
                 {
-                    inputs = own;
+                    inputs = run;
                 }
                 Some(Decision::new(prover.violated(&inputs), method))
             }
@@ -177,7 +177,7 @@ impl Attempt {
     ) -> Result<Found<Vec<InputKind>>, CutOff> {
         self.refine(
             problem,
-            &|own| own,
+            &|circuit| circuit,
             &|circuit, script, _| prover.replayed(problem, circuit, script),
             budget,
         )
@@ -201,7 +201,7 @@ impl Attempt {
         circuit.system.terms.is_exact = true;
         let (counted, paused) = (self.counted.clone(), Some((circuit, known.for_another_try())));
         let mut attempt = Self { counted, paused, has_tried_exactly: true, ..Self::default() };
-        match attempt.refine(problem, &|own| own, is_real, &mut budget.beside(WORK)) {
+        match attempt.refine(problem, &|circuit| circuit, is_real, &mut budget.beside(WORK)) {
             Ok(Found::InDoubt) | Err(CutOff::Share | CutOff::Arithmetic) => Ok(None),
             found => found.map(Some),
         }

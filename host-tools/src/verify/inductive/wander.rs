@@ -49,7 +49,7 @@ impl Attempt {
             && self.rounds > 1
             && replays < MOST_REPLAYS / 2
             && let Some(script) =
-                self.milestones.search(&mut walker, stepping, |own| own.has_arrived())
+                self.milestones.search(&mut walker, stepping, |walked| walked.has_arrived())
         {
             if let Some(inputs) = confirmed(&walker, script, &mut replays)? {
                 return Ok(Some(Found::Reached(inputs, WALK)));
@@ -65,9 +65,9 @@ impl Attempt {
                 .cycle()
                 .nth(walk as usize / 3)
                 .filter(|_| may_repeat && walk % 3 > 0);
-            let next = |own: &mut Budget<'_>| match near_miss {
-                Some(script) => walker.vary(&start, script, own),
-                None => walker.walk(&start, own),
+            let next = |lent: &mut Budget<'_>| match near_miss {
+                Some(script) => walker.vary(&start, script, lent),
+                None => walker.walk(&start, lent),
             };
             let Ok(script) = budget.lend(share.min(work / 2), next) else { break };
             if let Some(inputs) = confirmed(&walker, script, &mut replays)? {
@@ -95,11 +95,11 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
             let mut walker = Walker::new(self.program, Runner::new(&circuit, Bit::FALSE), 0);
             let (start, share) = (circuit.system.initial(), self.options.max_work / 200);
             let is_done = |runner: &Runner<'_>| !runner.has_fired.contains(&false);
-            budget.lend(self.options.max_work / 16, |own| {
-                Milestones::default().search(&mut walker, own, is_done)
+            budget.lend(self.options.max_work / 16, |lent| {
+                Milestones::default().search(&mut walker, lent, is_done)
             })?;
             while !is_done(&walker.runner)
-                && budget.lend(share, |own| walker.walk(&start, own)).is_ok()
+                && budget.lend(share, |lent| walker.walk(&start, lent)).is_ok()
             {}
             Ok(walker.runner.has_fired)
         };

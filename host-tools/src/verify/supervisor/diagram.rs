@@ -50,7 +50,7 @@ impl Test {
         let number = machine.number_of(cell, class);
         let least = match cell {
             Cell::Place(_) | Cell::Match(_) | Cell::Mismatch(_) => {
-                Least::Degree(Bound::of((class > 1).then_some(number)))
+                Least::Degree(Bound::from_threshold((class > 1).then_some(number)))
             }
             _ => Least::Number(number as u32),
         };
@@ -205,7 +205,7 @@ impl Diagram {
     pub(crate) fn paths(&self, from: u32, leaf: u32, most: usize) -> Vec<Vec<(Test, bool)>> {
         let mut paths: HashMap<u32, Vec<Vec<(Test, bool)>>> = HashMap::new();
         for node in self.under(from) {
-            let mut own: Vec<_> = match self.nodes[node as usize] {
+            let mut branches: Vec<_> = match self.nodes[node as usize] {
                 Node::Leaf(_) => (node == leaf).then(Vec::new).into_iter().collect(),
                 Node::Branch { test, below, above } => {
                     let onward = |(next, passed): (u32, bool)| {
@@ -214,9 +214,9 @@ impl Diagram {
                     [(above, true), (below, false)].into_iter().flat_map(onward).collect()
                 }
             };
-            own.sort_by_key(Vec::len);
-            own.truncate(most);
-            paths.insert(node, own);
+            branches.sort_by_key(Vec::len);
+            branches.truncate(most);
+            paths.insert(node, branches);
         }
         paths.remove(&from).unwrap_or_default()
     }

@@ -20,8 +20,8 @@ impl Sets {
         Bits(vars.iter().map(|&var| self.var(var)).collect())
     }
 
-    pub(crate) fn bit(&self, of: &Bits, index: usize) -> Set {
-        of.0.get(index).cloned().unwrap_or_else(|| self.constant(false))
+    pub(crate) fn bit(&self, number: &Bits, index: usize) -> Set {
+        number.0.get(index).cloned().unwrap_or_else(|| self.constant(false))
     }
 
     /// The bits of two numbers side by side.
@@ -43,7 +43,7 @@ impl Sets {
     }
 
     pub(crate) fn choose(&self, test: &Set, then: &Bits, otherwise: &Bits) -> Bits {
-        Bits::of(
+        Bits::new(
             self.pairs(then, otherwise).map(|[then, otherwise]| test.choose(&then, &otherwise)),
         )
     }
@@ -63,7 +63,7 @@ impl Sets {
             sum.push(&differ ^ &carry);
             carry = differ.choose(&carry, &a);
         }
-        Bits::of(sum.into_iter().chain([carry]))
+        Bits::new(sum.into_iter().chain([carry]))
     }
 
     /// Right where `a` is at least the number.
@@ -89,7 +89,7 @@ impl Sets {
             rest = self.choose(&fits, &self.subtract(&rest, by), &rest).low(width(by - 1));
             quotient.push(fits);
         }
-        Bits::of(quotient.into_iter().rev())
+        Bits::new(quotient.into_iter().rev())
     }
 
     /// A table's value at an index. The table has a value for every index that can occur.
@@ -118,7 +118,7 @@ impl Sets {
 }
 
 impl Bits {
-    pub(crate) fn of(bits: impl IntoIterator<Item = Set>) -> Self {
+    pub(crate) fn new(bits: impl IntoIterator<Item = Set>) -> Self {
         let mut bits: Vec<Set> = bits.into_iter().collect();
         while bits.pop_if(|bit| bit.is_empty()).is_some() {}
         Self(bits)

@@ -168,7 +168,7 @@ impl Diagram {
     pub(crate) fn given(&self, values: &[(Var, bool)]) -> Self {
         let mut rest =
             Rest { old: self.nodes(), values, made: HashMap::new(), new: IndexSet::default() };
-        match rest.of(self.top()) {
+        match rest.restrict(self.top()) {
             0 => Self::constant(false),
             _ => Self::with_nodes(rest.new.into_iter().collect()),
         }
@@ -257,15 +257,15 @@ struct Rest<'a> {
 }
 
 impl Rest<'_> {
-    fn of(&mut self, number: u32) -> u32 {
+    fn restrict(&mut self, number: u32) -> u32 {
         let Some(at) = number.checked_sub(2) else { return number };
         let (var, parts) = self.old[at as usize];
-        if let Ok(fixed) = self.values.binary_search_by_key(&var, |&(own, _)| own) {
-            return self.of(parts[usize::from(self.values[fixed].1)]);
+        if let Ok(fixed) = self.values.binary_search_by_key(&var, |&(fixed_var, _)| fixed_var) {
+            return self.restrict(parts[usize::from(self.values[fixed].1)]);
         } else if let Some(&made) = self.made.get(&number) {
             return made;
         }
-        let made = match parts.map(|part| self.of(part)) {
+        let made = match parts.map(|part| self.restrict(part)) {
             [low, high] if low == high => low,
             parts => self.new.insert_full((var, parts)).0 as u32 + 2,
         };
@@ -327,10 +327,12 @@ mod tests {
                 members(&Diagram::with_nodes(diagram.nodes().to_vec()).negated().negated()),
                 expected
             );
-            let is_fixed = |var: &Var| expected.iter().all(|own| (own ^ first) >> var & 1 == 0);
+            let is_fixed =
+                |var: &Var| expected.iter().all(|member| (member ^ first) >> var & 1 == 0);
             let fixed = (0..VARS).filter(is_fixed).map(|var| (var, first >> var & 1 == 1));
             assert_eq!(diagram.fixed(), fixed.collect::<Vec<_>>());
-            let freed = (0..32).filter(|at| expected.iter().any(|own| (own ^ at) & !0b1010 == 0));
+            let freed =
+                (0..32).filter(|at| expected.iter().any(|member| (member ^ at) & !0b1010 == 0));
             let found = diagram.and_exists(&Diagram::constant(true), &[1, 3], || true);
             assert_eq!(members(&found), freed.collect::<Vec<_>>());
         }

@@ -52,7 +52,7 @@ pub(crate) struct Encoding {
 }
 
 impl Encoding {
-    pub(crate) fn of(&self, key: Key) -> &[Var] {
+    pub(crate) fn vars_of(&self, key: Key) -> &[Var] {
         self.vars.get(&key).map_or(&[], Vec::as_slice)
     }
 
@@ -63,7 +63,7 @@ impl Encoding {
     /// In order.
     pub(crate) fn all(&self, is_wanted: impl Fn(Key) -> bool) -> Vec<Var> {
         crate::program::sorted(
-            self.keys().filter(|&key| is_wanted(key)).flat_map(|key| self.of(key)).copied(),
+            self.keys().filter(|&key| is_wanted(key)).flat_map(|key| self.vars_of(key)).copied(),
         )
     }
 
@@ -92,7 +92,7 @@ impl Plan {
     pub(crate) fn join(&mut self, keys: Vec<Key>) {
         let weight = keys.first().and_then(|first| self.keys.get(first)?.1);
         for key in &keys {
-            self.keys.get_mut(key).into_iter().for_each(|(_, own)| *own = own.or(weight));
+            self.keys.get_mut(key).into_iter().for_each(|(_, known)| *known = known.or(weight));
         }
         self.blocks.push(keys);
     }
@@ -104,8 +104,8 @@ impl Plan {
             cell,
             program.variable_of(cell).map(|at| &declared.variables[at]),
         ) {
-            (Cell::Match(_) | Cell::Mismatch(_), Some(of)) => of.is_numeric,
-            (_, of) => of.is_some_and(|of| of.definition().is_some()),
+            (Cell::Match(_) | Cell::Mismatch(_), Some(declaration)) => declaration.is_numeric,
+            (_, variable) => variable.is_some_and(|variable| variable.definition().is_some()),
         };
         (0..declared.variables.len())
             .for_each(|variable| self.add(key(Cell::Position(variable)), 0));
@@ -185,7 +185,7 @@ impl Plan {
         let leaders = leaders.into_labeling();
         let mut blocks: IndexMap<usize, Vec<(Key, usize, f64)>> = IndexMap::new();
         for ((&key, &(bits, weight)), &leader) in
-            self.keys.iter().zip(&leaders).filter(|((_, own), _)| own.0 > 0)
+            self.keys.iter().zip(&leaders).filter(|((_, width), _)| width.0 > 0)
         {
             blocks.entry(leader).or_default().push((key, bits, weight.unwrap_or(0.0)));
         }

@@ -186,7 +186,7 @@ impl<'a> Run<'a> {
                 };
                 let classes = machine.runs[variable]
                     .iter()
-                    .map(|run| machine.classes.of(degree(run.start)).into());
+                    .map(|run| machine.classes.class_of(degree(run.start)).into());
                 self.store(cell, &self.sets.look_up(&run, classes), when);
             }
         }
@@ -203,7 +203,7 @@ impl<'a> Run<'a> {
                     let bits = position.each().len();
                     constant += weight * ((1 << bits) - 1);
                     sets.multiply(
-                        &Bits::of(position.each().iter().map(|bit| !bit)),
+                        &Bits::new(position.each().iter().map(|bit| !bit)),
                         weight.unsigned_abs(),
                     )
                 }
@@ -271,7 +271,7 @@ impl<'a> Run<'a> {
                 let (bits, constant) = self.sum(sum);
                 sets.reaches(&bits, (-constant).max(0) as u64)
             }
-            Test::Earlier(_) => unreachable!("no declared with `before` is searched by its states"),
+            Test::Earlier(_) => unreachable!("no model with `before` is searched by its states"),
             Test::Outputs(ref comparison) => self
                 .judged
                 .and_then(|judged| judged.get(&**comparison))
@@ -288,10 +288,10 @@ impl<'a> Run<'a> {
             grades.iter().map(|grade| self.class(grade)).collect::<Vec<_>>().into_iter()
         };
         match grade {
-            Grade::Constant(degree) => sets.number(classes.of(*degree).into()),
+            Grade::Constant(degree) => sets.number(classes.class_of(*degree).into()),
             Grade::Of(cell) => self.get(*cell),
             Grade::Earlier(_) => {
-                unreachable!("no declared with `before` is searched by its states")
+                unreachable!("no model with `before` is searched by its states")
             }
             Grade::Inverse(_) => {
                 unreachable!("only requirements invert a cell, and they keep no degree")

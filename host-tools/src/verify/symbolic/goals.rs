@@ -66,10 +66,9 @@ impl Timed<'_> {
                             added.clone()
                         }
                     };
-                    let before = inputs
-                        .iter()
-                        .enumerate()
-                        .map(|(step, own)| &own.follow(&kept(step), Way::Backwards) & &waiting);
+                    let before = inputs.iter().enumerate().map(|(step, relation)| {
+                        &relation.follow(&kept(step), Way::Backwards) & &waiting
+                    });
                     added = &sets.any(before) - &can_wait;
                     can_wait = &can_wait | &added;
                 }

@@ -32,7 +32,7 @@ impl Relation {
     /// Between states in which some variables, in order, have these values. It no longer concerns those.
     fn given(self, fixed: &[(Var, bool)]) -> Self {
         let value = |var: Var| {
-            Some((var, fixed[fixed.binary_search_by_key(&(var & !1), |own| own.0).ok()?].1))
+            Some((var, fixed[fixed.binary_search_by_key(&(var & !1), |pair| pair.0).ok()?].1))
         };
         let values: Vec<(Var, bool)> = self.set.support().into_iter().filter_map(value).collect();
         let vars: Vec<Var> = values.iter().map(|&(var, _)| var).collect();
@@ -81,11 +81,12 @@ impl Move {
         let top = supports.iter().filter_map(|support| support.first()).min().copied().unwrap_or(0);
         let stage = |(index, relation): (usize, Relation)| {
             let only_here = |others: &[Vec<Var>]| -> Vec<Var> {
-                let own = supports[index]
+                let changed = supports[index]
                     .iter()
                     .copied()
                     .filter(|var| passing.binary_search(var).is_ok());
-                own.filter(|var| others.iter().all(|other| other.binary_search(var).is_err()))
+                changed
+                    .filter(|var| others.iter().all(|other| other.binary_search(var).is_err()))
                     .collect()
             };
             let forwards =
@@ -158,7 +159,7 @@ impl<'a> Closure<'a> {
         within: Option<&'a Set>,
     ) -> Self {
         let mut moves: Vec<(usize, &Move)> = moves.into_iter().enumerate().collect();
-        moves.sort_by_key(|(_, own)| std::cmp::Reverse(own.top));
+        moves.sort_by_key(|(_, relation)| std::cmp::Reverse(relation.top));
         Self {
             is_spent: vec![false; moves.len()],
             moves,
@@ -171,7 +172,7 @@ impl<'a> Closure<'a> {
     }
 
     fn relations(&self) -> Option<Vec<Relation>> {
-        self.moves.iter().map(|(_, own)| own.whole()).collect()
+        self.moves.iter().map(|(_, relation)| relation.whole()).collect()
     }
 
     fn chained(self) -> Self {
@@ -214,7 +215,7 @@ impl<'a> Closure<'a> {
             let fixed =
                 self.within.map(|within| (within | &self.reached).fixed()).unwrap_or_default();
             let relations: Vec<Relation> =
-                relations.into_iter().map(|own| own.given(&fixed)).collect();
+                relations.into_iter().map(|relation| relation.given(&fixed)).collect();
             let (reached, _) = saturate(&self.reached, &relations, self.way, self.within, u64::MAX);
             return reached.sets().check().map(|()| reached.clone());
         }
@@ -281,8 +282,8 @@ impl<'a> History<'a> {
         let (before, work) = (self.added.len(), self.sets().work());
         if let Some(frontier) = self.frontier.take().filter(|_| self.work_left > 0) {
             let earlier = self.reached.clone();
-            for (index, own) in self.moves.iter().enumerate() {
-                let added = &own.follow(&frontier, Way::Forwards) - &self.reached;
+            for (index, relation) in self.moves.iter().enumerate() {
+                let added = &relation.follow(&frontier, Way::Forwards) - &self.reached;
                 let added = self.within.map_or(added.clone(), |within| &added & within);
                 if !added.is_empty() {
                     self.reached = &self.reached | &added;

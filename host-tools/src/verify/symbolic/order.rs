@@ -92,8 +92,8 @@ impl Graph {
                 .map(|tie| mean(tie.iter().map(|&item| at[item] as f64).sum(), tie.len()))
                 .collect();
             let pulls: Vec<f64> = (self.tied.iter().zip(&at))
-                .map(|(ties, &own)| match ties.len() {
-                    0 => own as f64,
+                .map(|(ties, &current)| match ties.len() {
+                    0 => current as f64,
                     count => mean(ties.iter().map(|&tie| middles[tie]).sum(), count),
                 })
                 .collect();

@@ -133,7 +133,7 @@ pub(crate) fn inputs<'a>(
     beats.iter().flat_map(move |&beat| match beat {
         Beat::Input { channel, choice } => system.channels[channel].0[side]
             .get(choice)
-            .map(|of| of.input.clone())
+            .map(|stimulus| stimulus.input.clone())
             .into_iter()
             .collect(),
         Beat::Wait(ms) => waits(ms),

@@ -25,7 +25,9 @@ pub(crate) fn saturate(
 ) -> (Set, bool) {
     let sets = start.sets();
     let mut table = Table::new(sets, way, sets.work().saturating_add(work));
-    for relation in relations.iter().filter(|own| !own.set.is_empty() && !own.changed.is_empty()) {
+    for relation in
+        relations.iter().filter(|relation| !relation.set.is_empty() && !relation.changed.is_empty())
+    {
         table.add_rule(relation);
     }
     table.rules.sort_by_key(|rule| rule.top);
@@ -112,8 +114,8 @@ impl Table {
 
     /// What a diagram is when a variable, which is not below its first, is 0 and when it is 1.
     fn parts(&self, id: Id, var: Var) -> [Id; 2] {
-        let (own, parts) = self.nodes[id as usize];
-        if own == var { parts } else { [id; 2] }
+        let (tested, parts) = self.nodes[id as usize];
+        if tested == var { parts } else { [id; 2] }
     }
 
     fn node(&mut self, var: Var, parts: [Id; 2]) -> Id {
@@ -253,8 +255,8 @@ impl Table {
         }
         let var = self.var(states).min(self.var(within));
         if var < top {
-            let (own, within) = (self.parts(states, var), self.parts(within, var));
-            let parts = [0, 1].map(|value| self.saturate(own[value], within[value], first));
+            let (halves, within) = (self.parts(states, var), self.parts(within, var));
+            let parts = [0, 1].map(|value| self.saturate(halves[value], within[value], first));
             states = self.node(var, parts);
         } else {
             let (below, mut before) = (self.rules.partition_point(|rule| rule.top <= top), EMPTY);

@@ -74,7 +74,7 @@ pub(crate) fn follow(timed: &Timed<'_>, path: &Path) -> Result<Vec<Beat>, CutOff
     let mut times = vec![0];
     for (step, point) in &path.steps {
         let delay = if timed.is_time(*step) {
-            point.number(timed.system.encoding.of(Key::Delay))
+            point.number(timed.system.encoding.vars_of(Key::Delay))
         } else {
             0
         };
@@ -93,8 +93,8 @@ pub(super) fn suspects(timed: &Timed<'_>, targets: &Set) -> Vec<Clock> {
         let Owner::Transition(at) = program.clocks[clock.index].owner else { return false };
         let places =
             program.actions[at].inputs().chain(program.actions[at].arcs().map(|(place, _)| place));
-        let mut vars =
-            places.flat_map(|place| system.encoding.of(Key::Cell(clock.side, Cell::Place(place))));
+        let mut vars = places
+            .flat_map(|place| system.encoding.vars_of(Key::Cell(clock.side, Cell::Place(place))));
         vars.any(|var| support.binary_search(var).is_ok())
     };
     timed.clocks.iter().copied().filter(is_suspect).collect()
@@ -137,12 +137,14 @@ fn refresh(timed: &Timed<'_>, stretch: &Stretch, states: &[&Point]) -> Option<Be
         Cell::Position(variable),
         system.cells[side]
             .get(&Cell::Position(variable))
-            .map_or(0, |own| own.at(states[stretch.from])) as u32,
+            .map_or(0, |field| field.at(states[stretch.from])) as u32,
     );
-    let (channel, choice) = system.channels.iter().enumerate().find_map(|(channel, own)| {
+    let (channel, choice) = system.channels.iter().enumerate().find_map(|(channel, stimuli)| {
         Some((
             channel,
-            own.0[side].iter().position(|stimulus| stimulus.writes.first() == Some(&position))?,
+            stimuli.0[side]
+                .iter()
+                .position(|stimulus| stimulus.writes.first() == Some(&position))?,
         ))
     })?;
     let is_idle = |side: usize, state: &Point| {
@@ -151,8 +153,8 @@ fn refresh(timed: &Timed<'_>, stretch: &Stretch, states: &[&Point]) -> Option<Be
         let state = system.packed(side, state);
         machine.step(&state, stimulus, &mut outcome);
         let is_its_own = |clock: usize| {
-            let own = machine.program.clocks[clock];
-            own.ms == ms && stimulus.variable.map(Owner::Timeout) == Some(own.owner)
+            let counted = machine.program.clocks[clock];
+            counted.ms == ms && stimulus.variable.map(Owner::Timeout) == Some(counted.owner)
         };
         outcome.state == state
             && machine

@@ -125,10 +125,10 @@ impl Sets {
 
     /// As [`Diagram::with_nodes`].
     pub(super) fn with_nodes(&self, nodes: Vec<Node>) -> Set {
-        self.own(Diagram::with_nodes(nodes))
+        self.adopt(Diagram::with_nodes(nodes))
     }
 
-    fn own(&self, diagram: Diagram) -> Set {
+    fn adopt(&self, diagram: Diagram) -> Set {
         self.0.nodes.update(|nodes| nodes + diagram.size());
         self.0.began.set(self.work());
         self.0.spend(Meter::UNITS_A_CALL);
@@ -136,7 +136,7 @@ impl Sets {
     }
 
     pub(crate) fn constant(&self, holds: bool) -> Set {
-        self.own(Diagram::constant(holds))
+        self.adopt(Diagram::constant(holds))
     }
 
     pub(crate) fn var(&self, var: Var) -> Set {
@@ -198,10 +198,10 @@ impl Set {
             [always, _] => self.sets().constant(always),
         };
         let (meter, [left, right]) = (&*self.sets().0, [self, other].map(|set| &set.0.diagram));
-        match [left, right].map(|own| own.as_constant().map(usize::from)) {
+        match [left, right].map(|operand| operand.as_constant().map(usize::from)) {
             [Some(a), _] => of_one([table[2 * a], table[2 * a + 1]], other),
             [_, Some(b)] => of_one([table[b], table[2 + b]], self),
-            _ => self.sets().own(left.apply(right, table, || meter.spend(1))),
+            _ => self.sets().adopt(left.apply(right, table, || meter.spend(1))),
         }
     }
 
@@ -226,15 +226,17 @@ impl Set {
         }
         // One state is mostly followed back, and for that the values need only be put in.
         if let Some(mut values) = self.0.diagram.as_cube()
-            && hidden.iter().all(|var| values.binary_search_by_key(var, |&(own, _)| own).is_ok())
+            && hidden
+                .iter()
+                .all(|var| values.binary_search_by_key(var, |&(fixed, _)| fixed).is_ok())
         {
             self.sets().0.spend(other.0.diagram.size() as u64);
-            let rest = self.sets().own(other.0.diagram.given(&values));
+            let rest = self.sets().adopt(other.0.diagram.given(&values));
             values.retain(|(var, _)| hidden.binary_search(var).is_err());
             return &rest & &self.sets().cube(values);
         }
         let meter = &*self.sets().0;
-        self.sets().own(self.0.diagram.and_exists(&other.0.diagram, hidden, || meter.spend(1)))
+        self.sets().adopt(self.0.diagram.and_exists(&other.0.diagram, hidden, || meter.spend(1)))
     }
 
     pub(crate) fn exists(&self, hidden: &[Var]) -> Self {
@@ -294,10 +296,10 @@ impl Set {
 
 impl PartialEq for Set {
     fn eq(&self, other: &Self) -> bool {
-        let [own, other] = [self, other].map(|set| &set.0.diagram);
-        std::ptr::eq(own, other)
-            || (own.size(), own.as_constant()) == (other.size(), other.as_constant())
-                && own.nodes() == other.nodes()
+        let [this, other] = [self, other].map(|set| &set.0.diagram);
+        std::ptr::eq(this, other)
+            || (this.size(), this.as_constant()) == (other.size(), other.as_constant())
+                && this.nodes() == other.nodes()
     }
 }
 
@@ -336,7 +338,7 @@ impl Not for &Set {
     type Output = Set;
 
     fn not(self) -> Set {
-        self.sets().own(self.0.diagram.negated())
+        self.sets().adopt(self.0.diagram.negated())
     }
 }
 

@@ -103,10 +103,10 @@ impl<'m> System<'m> {
             longest[slot] = side.machine.program.clocks[clock].ms.max(longest[slot]);
         }
         let channels = channels.collect();
-        Self::of(vec![side], channels, &longest, None, options)
+        Self::with_sides(vec![side], channels, &longest, None, options)
     }
 
-    pub(crate) fn of(
+    pub(crate) fn with_sides(
         sides: Vec<Side<'m>>,
         channels: Vec<Channel>,
         watching: &[u64],
@@ -117,24 +117,26 @@ impl<'m> System<'m> {
         let sets = Sets::new(encoding.bits, options)?;
         let (mut start, mut cells, mut clocks) = (Vec::new(), Vec::new(), Vec::new());
         for (side, Side { machine, .. }) in sides.iter().enumerate() {
-            let mut own = Cells::new();
+            let mut side_cells = Cells::new();
             for &cell in &machine.kept {
-                let (vars, initial) =
-                    (encoding.of(Key::Cell(side, cell)), machine.field(cell).get(&machine.initial));
+                let (vars, initial) = (
+                    encoding.vars_of(Key::Cell(side, cell)),
+                    machine.field(cell).get(&machine.initial),
+                );
                 start.extend(
                     vars.iter().enumerate().map(|(bit, &var)| (var, initial >> bit & 1 == 1)),
                 );
-                own.insert(cell, sets.bits(vars));
+                side_cells.insert(cell, sets.bits(vars));
             }
             for [first, second] in
-                pairing.iter().filter(|_| side == 1).flat_map(|own| own.merged.clone())
+                pairing.iter().filter(|_| side == 1).flat_map(|paired| paired.merged.clone())
             {
-                own.insert(second, sets.bits(encoding.of(Key::Cell(0, first))));
+                side_cells.insert(second, sets.bits(encoding.vars_of(Key::Cell(0, first))));
             }
-            let mut run = Run::new(&sets, machine, &own);
+            let mut run = Run::new(&sets, machine, &side_cells);
             run.run(&machine.program.routines.follow, sets.constant(true));
             let followers = run.written;
-            cells.push(own.into_iter().chain(followers).collect());
+            cells.push(side_cells.into_iter().chain(followers).collect());
             clocks.extend(machine.clocks.iter().map(|&index| Clock {
                 ms: machine.program.clocks[index].ms,
                 side,
@@ -142,13 +144,19 @@ impl<'m> System<'m> {
             }));
         }
         let is_running = |side: usize, clock| {
-            sides[side].machine.running(&sides[side].machine.initial).any(|own| own == clock)
+            sides[side]
+                .machine
+                .running(&sides[side].machine.initial)
+                .any(|running| running == clock)
         };
         for (index, &[a, b]) in pairing.iter().flat_map(|pairing| pairing.clocks.iter().enumerate())
         {
-            start.push((encoding.of(Key::InStep(index))[0], is_running(0, a) && is_running(1, b)));
+            start.push((
+                encoding.vars_of(Key::InStep(index))[0],
+                is_running(0, a) && is_running(1, b),
+            ));
         }
-        start.extend(pairing.map(|_| (encoding.of(Key::Signal)[0], false)));
+        start.extend(pairing.map(|_| (encoding.vars_of(Key::Signal)[0], false)));
         let mut system = Self {
             vars: crate::program::sorted(start.iter().map(|&(var, _)| var)),
             start: sets.cube(start),
@@ -173,7 +181,7 @@ impl<'m> System<'m> {
     }
 
     pub(crate) fn var(&self, key: Key) -> Set {
-        self.sets.var(self.encoding.of(key)[0])
+        self.sets.var(self.encoding.vars_of(key)[0])
     }
 
     pub(crate) fn runs(&self, clock: Clock) -> Set {
@@ -196,7 +204,7 @@ impl<'m> System<'m> {
             let (routine, when) = if let Some(channel) = self.channels.get(index) {
                 let Some(first) = channel.0[side].first() else { continue };
                 let (choice, when) = (
-                    sets.bits(self.encoding.of(Key::Choice(index))),
+                    sets.bits(self.encoding.vars_of(Key::Choice(index))),
                     self.permitted(side, first.label()),
                 );
                 allowed.push(!&sets.reaches(&choice, channel.choices() as u64));
@@ -228,7 +236,10 @@ impl<'m> System<'m> {
                     .iter()
                     .filter(|&(cell, _)| {
                         side == 0
-                            || pairing.iter().flat_map(|own| &own.merged).all(|own| own[1] != *cell)
+                            || pairing
+                                .iter()
+                                .flat_map(|paired| &paired.merged)
+                                .all(|paired| paired[1] != *cell)
                     })
                     .flat_map(|(&cell, value)| self.assigned(Key::Cell(side, cell), value)),
             );
@@ -237,19 +248,19 @@ impl<'m> System<'m> {
                 clocks.push(Clock { ms: run.machine.program.clocks[index].ms, side, index });
             }
         }
-        for (pair, &own) in pairing.iter().flat_map(|pairing| pairing.clocks.iter().enumerate()) {
+        for (pair, &twins) in pairing.iter().flat_map(|pairing| pairing.clocks.iter().enumerate()) {
             let fresh = [0, 1].map(|side| {
-                runs[side].fresh.get(&own[side]).cloned().unwrap_or_else(|| sets.constant(false))
+                runs[side].fresh.get(&twins[side]).cloned().unwrap_or_else(|| sets.constant(false))
             });
-            let running =
-                sets.all([0, 1].map(|side| sets.bit(&runs[side].get(Cell::Running(own[side])), 0)));
+            let running = sets
+                .all([0, 1].map(|side| sets.bit(&runs[side].get(Cell::Running(twins[side])), 0)));
             let (in_step, ends) = (
                 self.var(Key::InStep(pair)),
-                [0, 1].map(|side| self.var(Key::Ends(side, own[side]))),
+                [0, 1].map(|side| self.var(Key::Ends(side, twins[side]))),
             );
             let stays =
                 &(&fresh[0] | &fresh[1]).choose(&(&fresh[0] & &fresh[1]), &in_step) & &running;
-            values.push((self.encoding.of(Key::InStep(pair))[0], stays));
+            values.push((self.encoding.vars_of(Key::InStep(pair))[0], stays));
             allowed.extend(
                 (index == self.channels.len()).then(|| !&(&in_step & &(&ends[0] ^ &ends[1]))),
             );
@@ -258,7 +269,7 @@ impl<'m> System<'m> {
             let parted =
                 pairing.merged.iter().map(|&[a, b]| !&sets.equal(&runs[0].get(a), &runs[1].get(b)));
             values.push((
-                self.encoding.of(Key::Signal)[0],
+                self.encoding.vars_of(Key::Signal)[0],
                 sets.any(parted.chain([(pairing.may_part)(&runs)])),
             ));
         }
@@ -272,7 +283,7 @@ impl<'m> System<'m> {
 
     pub(super) fn assigned(&self, key: Key, value: &Bits) -> Vec<(Var, Set)> {
         self.encoding
-            .of(key)
+            .vars_of(key)
             .iter()
             .enumerate()
             .map(|(bit, &var)| (var, self.sets.bit(value, bit)))
@@ -284,17 +295,17 @@ impl<'m> System<'m> {
         let guard = self.sides[side]
             .supervisor
             .zip(label)
-            .and_then(|(of, label)| Some((of, of.root(label)?)));
+            .and_then(|(supervising, label)| Some((supervising, supervising.root(label)?)));
         let Some((supervisor, root)) = guard else { return self.sets.constant(true) };
         let (run, mut allowed) = (self.run(side), hashbrown::HashMap::<u32, Set>::new());
         for node in supervisor.diagram.under(root) {
-            let own = match supervisor.diagram.nodes[node as usize] {
+            let decided = match supervisor.diagram.nodes[node as usize] {
                 Node::Leaf(permit) => self.sets.constant(supervisor.allows(permit)),
                 Node::Branch { test, below, above } => {
                     run.holds(&test.to_op(), false).choose(&allowed[&above], &allowed[&below])
                 }
             };
-            allowed.insert(node, own);
+            allowed.insert(node, decided);
         }
         allowed[&root].clone()
     }
@@ -306,7 +317,7 @@ impl<'m> System<'m> {
     /// How many variables say which input a step takes, or which clocks run out in it.
     pub(crate) fn choices(&self, step: usize) -> usize {
         if step < self.channels.len() {
-            self.encoding.of(Key::Choice(step)).len()
+            self.encoding.vars_of(Key::Choice(step)).len()
         } else {
             self.clocks.len()
         }
@@ -314,7 +325,7 @@ impl<'m> System<'m> {
 
     /// Those of one of the first side's cells, in order. A cell that follows others has none.
     pub(crate) fn vars_of(&self, cell: Cell) -> Vec<Var> {
-        self.encoding.of(Key::Cell(0, cell)).iter().rev().copied().collect()
+        self.encoding.vars_of(Key::Cell(0, cell)).iter().rev().copied().collect()
     }
 
     /// The set of one state.
@@ -343,7 +354,7 @@ impl<'m> System<'m> {
 
     /// Which of its channel's inputs a step takes.
     pub(crate) fn choice(&self, step: usize, point: &Point) -> usize {
-        point.number(self.encoding.of(Key::Choice(step))) as usize
+        point.number(self.encoding.vars_of(Key::Choice(step))) as usize
     }
 
     /// A side's state, as its machine holds it.
@@ -376,7 +387,7 @@ fn plan(
             .0
             .iter()
             .enumerate()
-            .filter_map(|(side, own)| Some((side, own.first()?.variable?)));
+            .filter_map(|(side, stimuli)| Some((side, stimuli.first()?.variable?)));
         plan.join(
             variables
                 .map(|(side, at)| Key::Cell(side, Cell::Position(at)))

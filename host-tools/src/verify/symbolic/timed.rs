@@ -51,16 +51,16 @@ impl<'s> Timed<'s> {
         }
         let lengths =
             claim.clocks.iter().map(|&clock| system.sides[0].machine.program.clocks[clock].ms);
-        let own: Vec<Clock> =
+        let watching: Vec<Clock> =
             lengths.enumerate().map(|(index, ms)| Clock { ms, side: WATCHER, index }).collect();
         let cells = [Cell::Running, Cell::Expired];
         timed.watcher = Some([false, true].map(|is_time| {
             let (mut run, mut allowed) = (system.run(0), Vec::new());
             run.judged = Some(judged);
-            run.guesses = (0..=own.len()).map(|index| system.var(Key::Guess(index))).collect();
-            for (&slot, &clock) in own.iter().zip(&claim.clocks) {
+            run.guesses = (0..=watching.len()).map(|index| system.var(Key::Guess(index))).collect();
+            for (&slot, &clock) in watching.iter().zip(&claim.clocks) {
                 run.written.extend(cells.map(|cell| {
-                    (cell(clock), Bits::of([system.var(Key::Cell(WATCHER, cell(slot.index)))]))
+                    (cell(clock), Bits::new([system.var(Key::Cell(WATCHER, cell(slot.index)))]))
                 }));
                 let [ends, is_possible] = if is_time {
                     system.ends(slot)
@@ -71,7 +71,7 @@ impl<'s> Timed<'s> {
                 allowed.push(is_possible);
             }
             run.run(&claim.watch(level), sets.constant(true));
-            let mut values = system.assigned(Key::Signal, &Bits::of([run.signal.clone()]));
+            let mut values = system.assigned(Key::Signal, &Bits::new([run.signal.clone()]));
             for (slot, &clock) in claim.clocks.iter().enumerate() {
                 values.extend(
                     cells
@@ -85,7 +85,7 @@ impl<'s> Timed<'s> {
             timed.doubtful = &timed.doubtful | &run.doubtful;
             Relation::assigning(sets.all(allowed), values)
         }));
-        timed.clocks.extend(own);
+        timed.clocks.extend(watching);
         (timed, [(); 2].map(|()| system.var(Key::Signal)))
     }
 
@@ -94,7 +94,7 @@ impl<'s> Timed<'s> {
         let watcher = self
             .watcher
             .as_ref()
-            .map(|both| both.each_ref().map(|own| own.within(&!&self.doubtful)));
+            .map(|both| both.each_ref().map(|relation| relation.within(&!&self.doubtful)));
         Self { watcher, ..self.clone() }
     }
 
@@ -107,7 +107,7 @@ impl<'s> Timed<'s> {
     }
 
     pub(super) fn counter(&self, clock: Clock) -> &[Var] {
-        &self.system.encoding.of(Key::Counter(clock.side, clock.index))[..width(clock.ms)]
+        &self.system.encoding.vars_of(Key::Counter(clock.side, clock.index))[..width(clock.ms)]
     }
 
     pub(super) fn fresh(&self, clock: Clock) -> Set {
@@ -172,7 +172,7 @@ impl<'s> Timed<'s> {
     pub(super) fn counted(&self, counted: &[Clock]) -> (Set, Vec<Move>) {
         let (system, sets) = (self.system, &self.system.sets);
         let longest = counted.iter().map(|clock| width(clock.ms)).max().unwrap_or(0);
-        let delay = sets.bits(&system.encoding.of(Key::Delay)[..longest]);
+        let delay = sets.bits(&system.encoding.vars_of(Key::Delay)[..longest]);
         let loads: Vec<(Clock, Relation)> =
             counted.iter().map(|&clock| (clock, self.load(clock))).collect();
         let moves = system.steps.iter().enumerate().map(|(index, step)| {
@@ -214,7 +214,7 @@ impl<'s> Timed<'s> {
         let vars =
             crate::program::sorted(system.vars.iter().copied().chain(watching).chain(counters));
         let is_taken = |&step: &usize| {
-            takes_words || !system.channels.get(step).is_some_and(|own| own.is_stand_in())
+            takes_words || !system.channels.get(step).is_some_and(|channel| channel.is_stand_in())
         };
         let taken: Vec<usize> = (0..moves.len()).filter(is_taken).collect();
         let mut path = History::new(start, taken.iter().map(|&step| &moves[step]), None, &vars)

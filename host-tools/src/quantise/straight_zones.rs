@@ -24,7 +24,7 @@ use crate::program::{Action, Program};
 const WEIGHT_ERROR: f64 = 0.000_5;
 
 /// A stretch of the grid from a position on, with a segment for each word that is not 0 throughout.
-pub(crate) type Zone = (usize, Vec<Segment>);
+pub(crate) type StraightZone = (usize, Vec<Segment>);
 
 /// A cell, its degree at the zone's start, and its slope with 16 fraction bits.
 pub(crate) type Segment = (u16, u16, i64);
@@ -86,7 +86,7 @@ impl<'a> Zoning<'a> {
             Some((cells.negated[word]?, word, degrees.map(|degree| 1.0 - degree).collect()))
         });
         let words: Vec<(u16, usize, Arc<[f64]>)> = plain.chain(negated).collect();
-        let cliffs = Cliffs::of(self.program, &self.weighed, variable.words.clone());
+        let cliffs = Cliffs::new(self.program, &self.weighed, variable.words.clone());
         let target = |&(cell, word, ref degrees): &(u16, usize, Arc<[f64]>)| {
             let may_stray = model.words[word].curved && is_fine && !self.feeds_back;
             let most_error = if may_stray { CURVE_ERROR * FULL_SCALE } else { least_error };
@@ -112,7 +112,7 @@ impl<'a> Zoning<'a> {
         words.iter().map(target).collect()
     }
 
-    pub(super) fn zones(&self, variable: &Variable) -> Result<Vec<Zone>> {
+    pub(super) fn zones(&self, variable: &Variable) -> Result<Vec<StraightZone>> {
         let Some(word) = self.program.model.words[variable.words.clone()].first() else {
             return Ok(vec![(0, Vec::new())]);
         };
@@ -145,15 +145,16 @@ fn rounded_up(number: f64) -> u16 {
 }
 
 /// The part of a variable's record from its number of zones on.
-pub(crate) fn record(readings: [i32; 2], zones: &[Zone]) -> Vec<u16> {
+pub(crate) fn record(readings: [i32; 2], zones: &[StraightZone]) -> Vec<u16> {
     let mut record = vec![(zones.len() - 1) as u16];
     record.extend(readings.into_iter().flat_map(|reading| halves(reading as u32)));
     let mut rows = zones.len();
-    for (start, own) in zones {
-        record.extend([*start as u16, own.len() as u16].into_iter().chain(halves(4 * rows as u32)));
-        rows += own.len();
+    for (start, lines) in zones {
+        record
+            .extend([*start as u16, lines.len() as u16].into_iter().chain(halves(4 * rows as u32)));
+        rows += lines.len();
     }
-    for &(cell, degree, slope) in zones.iter().flat_map(|(_, own)| own) {
+    for &(cell, degree, slope) in zones.iter().flat_map(|(_, lines)| lines) {
         record.extend([cell, degree].into_iter().chain(halves(slope as u32)));
     }
     record
