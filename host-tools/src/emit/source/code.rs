@@ -154,6 +154,22 @@ pub(crate) fn when(test: Expr, then: Vec<Stmt>) -> Stmt {
     Stmt::If(test, then, Vec::new())
 }
 
+/// The expressions that have no parts.
+macro_rules! leaves {
+    () => {
+        Expr::Number(..)
+            | Expr::Local(..)
+            | Expr::Name(..)
+            | Expr::Cell(_)
+            | Expr::Pair(_)
+            | Expr::Cells
+            | Expr::Rest(_)
+            | Expr::OnFire
+            | Expr::Reading(..)
+            | Expr::Transition(_)
+    };
+}
+
 impl Expr {
     pub(crate) fn kind(&self) -> Type {
         match self {
@@ -285,7 +301,7 @@ impl Expr {
             | Self::Helper(_, parts, _) => {
                 parts.iter().for_each(|part| part.for_each(visit));
             }
-            _ => {}
+            leaves!() => {}
         }
     }
 
@@ -307,7 +323,8 @@ impl Expr {
             | Self::Any(parts)
             | Self::Call(_, parts, _)
             | Self::Helper(_, parts, _) => parts.iter_mut().for_each(|part| part.rewrite(change)),
-            _ => {}
+            // What an index picks is one thing, whatever its parts.
+            Self::Member(..) | Self::At(..) | Self::Entry(..) | leaves!() => {}
         }
     }
 }
@@ -328,19 +345,19 @@ impl Stmt {
                     test.rewrite(change);
                     [then, otherwise].into_iter().for_each(|branch| Self::rewrite(branch, change));
                 }
-                _ => {}
+                Self::Switch(..) | Self::Block(_) | Self::Loop(_) | Self::For(..) => {}
+                Self::Comment(_) | Self::Empty(_) | Self::Command(_) => {}
+                Self::Continue | Self::Break => {}
             }
         }
     }
 
     pub(super) fn forget_comments(block: &mut [Self]) {
         for statement in block {
-            match statement {
-                Self::Comment(text) => text.clear(),
-                Self::If(_, then, otherwise) => {
-                    [then, otherwise].into_iter().for_each(|branch| Self::forget_comments(branch))
-                }
-                _ => {}
+            if let Self::Comment(text) = statement {
+                text.clear();
+            } else if let Self::If(_, then, otherwise) = statement {
+                [then, otherwise].into_iter().for_each(|branch| Self::forget_comments(branch));
             }
         }
     }
@@ -359,7 +376,9 @@ impl Stmt {
                 Self::Block(body) | Self::Loop(body) | Self::For(.., body) => {
                     Self::for_each(body, visit)
                 }
-                _ => {}
+                Self::Let(..) | Self::Set(..) | Self::Do(_) | Self::Return(_) => {}
+                Self::Comment(_) | Self::Empty(_) | Self::Report(_) | Self::Command(_) => {}
+                Self::Continue | Self::Break => {}
             }
         }
     }
@@ -377,7 +396,8 @@ impl Stmt {
             | Self::If(operand, ..)
             | Self::Switch(operand, _)
             | Self::Return(operand) => operand.for_each(visit),
-            _ => {}
+            Self::Block(_) | Self::Loop(_) | Self::For(..) | Self::Continue | Self::Break => {}
+            Self::Comment(_) | Self::Empty(_) | Self::Command(_) => {}
         });
     }
 
@@ -403,7 +423,9 @@ impl Stmt {
                     has_changed |= sweep(body, read);
                     !body.is_empty()
                 }
-                _ => true,
+                Stmt::Set(..) | Stmt::Do(_) | Stmt::Return(_) | Stmt::Report(_) => true,
+                Stmt::Comment(_) | Stmt::Empty(_) | Stmt::Command(_) => true,
+                Stmt::Continue | Stmt::Break => true,
             });
             has_changed || block.len() < before
         }
