@@ -426,6 +426,7 @@ typedef struct {
     uint32_t length;
     uint32_t moment;
     uint32_t best;
+    bool has_fallen;
 } @_peak_t;
 
 static void begin_peak(@_peak_t *peak, uint32_t at, uint32_t height)
@@ -439,27 +440,34 @@ static void begin_peak(@_peak_t *peak, uint32_t at, uint32_t height)
     peak->best = at;
     peak->length = 0u;
     peak->moment = 0u;
+    peak->has_fallen = false;
 }
 
 /* Looks at one point of the latest stretch. The one before it was at a position. */
 static void climb(@_peak_t *peak, const @_walk_t *walk, int method, int point, uint32_t before)
 {
     uint32_t at = walk->x[point];
-    if (walk->y[point] > peak->highest) {
-        begin_peak(peak, at, walk->y[point]);
+    uint32_t height = walk->y[point];
+    if (height > peak->highest) {
+        begin_peak(peak, at, height);
+    }
+    /* A lesser dip is only rounding, where the outline creeps into the plateau. */
+    if (plus(height, times(height, power_of_two(-19))) < peak->lowest) {
+        peak->has_fallen = true;
     }
     if (peak->length == 0u) {
         peak->first = at;
         peak->first_end = at;
         peak->last = at;
         peak->best = at;
+        peak->has_fallen = false;
     }
-    if (walk->y[point] >= peak->lowest) {
+    if (height >= peak->lowest) {
         uint32_t from = (peak->last == before) ? before : at;
         uint32_t own = (at > from) ? (at - from) : 1u;
         peak->length += own;
         peak->moment = plus(peak->moment, scaled(own * (at + from), 0));
-        peak->first_end = (peak->first_end == before) ? at : peak->first_end;
+        peak->first_end = peak->has_fallen ? peak->first_end : at;
         peak->last = at;
         peak->best = (rank(walk, method, at) < rank(walk, method, peak->best)) ? at : peak->best;
     }
@@ -498,6 +506,7 @@ static void defuzzify(uint16_t *result, @_rom_t rows, uint16_t row)
     walk.rows = rows;
     walk.table = rows + product(row, 8u);
     walk.weights = weights;
+    walk.top = 0u;
     walk.allowed = 0u;
     walk.widest = 0u;
     walk.width = 0u;
