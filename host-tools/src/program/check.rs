@@ -92,7 +92,7 @@ impl Program<'_> {
             }
             Op::Match(variable) | Op::Unmatch(variable) => is_among(variable, self.lasts.len())?,
             Op::Start(clock) | Op::Stop(clock) => {
-                is_among(clock, self.due_clocks)?;
+                is_among(clock.index(), self.clocks.on_device().len())?;
                 self.lengths.get(&clock).map_or(Ok(()), |length| self.check_sum(length))?;
             }
             Op::Blend(output) | Op::Default(output) => {
@@ -133,7 +133,7 @@ impl Program<'_> {
             Cell::Known(variable) | Cell::Position(variable) => {
                 self.model.variables[variable].is_numeric
             }
-            Cell::Expired(clock) => clock < self.due_clocks,
+            Cell::Expired(clock) => self.clocks.is_on_device(clock),
             Cell::Running(_) => false,
         };
         require(is_there, || format!("{cell:?} is read where a device may not have it"))
@@ -217,7 +217,7 @@ mod tests {
             (vec![Op::Again], "no loop"),
             (vec![Op::Repeat(vec![Op::Again, Op::Fire(0)])], "follows"),
             (vec![Op::Fire(1)], "names nothing"),
-            (vec![Op::Start(0)], "names nothing"),
+            (vec![Op::Start(crate::program::ClockId::new(0))], "names nothing"),
             (vec![sometimes, reads(Test::is_set(flag))], "may not have it"),
             (
                 vec![Op::Round(position, times(2), Rounding::Divide { by: 1, last: 10 })],

@@ -2,7 +2,7 @@
 
 use super::grades::Grades;
 use super::ops::{Bound, Cell, Grade, Op, Test};
-use super::{Clock, Owner};
+use super::{ClockId, Clocks, Owner};
 use crate::base::error::Result;
 use crate::model::formula::Formula;
 use crate::model::sum::Comparison;
@@ -13,7 +13,7 @@ pub(crate) struct Claim {
     pub(crate) demand: Demand,
     pub(crate) grade: Grade,
     /// The clocks that only watch: those of its `held`s, then for `lasts` its own.
-    pub(crate) clocks: Vec<usize>,
+    pub(crate) clocks: Vec<ClockId>,
     /// Keeps the clocks of its `held`s up to date.
     count: Vec<Op>,
     /// It is also broken when one of these transitions fires. Only an induction can decide that.
@@ -41,7 +41,7 @@ impl Claim {
         grades: &Grades<'_>,
         index: usize,
         declaration: &Requirement,
-        all: &mut Vec<Clock>,
+        all: &mut Clocks,
     ) -> Result<Self> {
         let mut claim = Self {
             demand: declaration.demand,
@@ -89,8 +89,7 @@ impl Claim {
             Demand::AtLeast(ms) => ms.into(),
             Demand::Never | Demand::CanAlwaysReach => return Ok(claim),
         };
-        claim.clocks.push(all.len());
-        all.push(Clock { ms, owner: Owner::Requirement(index) });
+        claim.clocks.push(all.add(ms, Owner::Requirement(index)));
         Ok(claim)
     }
 

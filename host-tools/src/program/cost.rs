@@ -25,7 +25,7 @@ impl Program<'_> {
         let settled = |ops: &Vec<Op>| self.cost(ops) + settling;
         let instant: u64 = [&routines.due].into_iter().chain(&routines.ticks).map(settled).sum();
         let inputs = routines.events.iter().chain(&routines.variables).chain(&routines.samples);
-        inputs.map(settled).fold(instant + self.due_clocks as u64, u64::max)
+        inputs.map(settled).fold(instant + self.clocks.on_device().len() as u64, u64::max)
     }
 
     fn cost(&self, ops: &[Op]) -> u64 {

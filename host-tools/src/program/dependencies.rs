@@ -15,7 +15,7 @@ impl Program<'_> {
     }
 
     pub(crate) fn has_helds(&self) -> bool {
-        self.clocks.iter().any(|clock| matches!(clock.owner, Owner::Held(_)))
+        self.clocks.iter().any(|(_, clock)| matches!(clock.owner, Owner::Held(_)))
     }
 
     /// Whether an action is only an event, a word or a time, with words in `when`.

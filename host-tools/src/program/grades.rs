@@ -1,5 +1,6 @@
 //! From formulas to degrees, with each `not` pushed down to an atom.
 
+use super::ClockId;
 use super::arithmetic;
 use super::ops::{Bound, Cell, Grade, Test};
 use crate::base::error::Result;
@@ -12,7 +13,7 @@ pub(crate) struct Grades<'a> {
     /// Each variable's last position.
     pub(super) lasts: &'a [u32],
     /// The clock of each `held`.
-    pub(super) clocks: &'a [usize],
+    pub(super) clocks: &'a [ClockId],
     pub(super) words: Words,
 }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::ops::{Bound, Cell, Grade, Linear, Op, Operator, Rounding, Test, Weights};
-use super::{Owner, Program};
+use super::{ClockId, Owner, Program};
 use crate::base::text::short;
 use crate::model::Label;
 use crate::model::formula::Formula;
@@ -11,12 +11,12 @@ use crate::model::formula::Formula;
 impl fmt::Display for Program<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (model, routines) = (self.model, &self.routines);
-        for (index, clock) in self.clocks[..self.due_clocks].iter().enumerate() {
+        for clock in self.clocks.on_device() {
             let length = self
                 .lengths
-                .get(&index)
-                .map_or(clock.ms.to_string(), |length| self.sum_text(length));
-            writeln!(f, "{} runs for {length} ms", self.clock_name(index))?;
+                .get(&clock)
+                .map_or(self.clocks[clock].ms.to_string(), |length| self.sum_text(length));
+            writeln!(f, "{} runs for {length} ms", self.clock_name(clock))?;
         }
         for arrival in self.arrivals.iter().filter(|arrival| arrival.guard != Test::TRUE) {
             let name = arrival
@@ -121,7 +121,7 @@ impl Program<'_> {
         }
     }
 
-    pub(crate) fn clock_name(&self, clock: usize) -> String {
+    pub(crate) fn clock_name(&self, clock: ClockId) -> String {
         let model = self.model;
         match self.clocks[clock].owner {
             Owner::Transition(at) => format!("the timer of {}", model.transitions[at].name),

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::grades::{Grades, Words};
 use super::ops::{Bound, Cell, Grade, Test};
-use super::{Action, Arrival, Claim, Clock, Group, Owner, Program, Step, Timer, sorted};
+use super::{Action, Arrival, Claim, Clocks, Group, Owner, Program, Step, Timer, sorted};
 use crate::base::error::{Errors, Result};
 use crate::model::formula::Formula;
 use crate::model::{Demand, Label, Model, Transition, Trigger};
@@ -21,7 +21,7 @@ impl<'m> Program<'m> {
     }
 
     fn lower_with(model: &'m Model, checks_passes: bool) -> Result<Self> {
-        let (mut clocks, due_clocks, held_clocks) = clocks(model);
+        let (mut clocks, held_clocks) = Clocks::new(model);
         crate::reference::check_start(model)?;
         let (mut program, mut errors) = (Self::outline(model), Errors::default());
         let lasts = &program.lasts.clone();
@@ -38,7 +38,7 @@ impl<'m> Program<'m> {
         });
         errors.finish()?;
         program.assumptions = program.claims.split_off(model.requirements.len());
-        (program.clocks, program.due_clocks) = (clocks, due_clocks);
+        program.clocks = clocks;
         program.note_lengths(&grades)?;
         program.note_arrivals(&Grades { words: Words::ByPosition, ..grades })?;
         program.is_pass_unstable = model.flags.iter().any(|flag| {
@@ -89,8 +89,7 @@ impl<'m> Program<'m> {
             timers: Vec::new(),
             readers: vec![Vec::new(); model.variables.len()],
             claims: Vec::new(),
-            clocks: Vec::new(),
-            due_clocks: 0,
+            clocks: Clocks::default(),
             held_clocks: Vec::new(),
             routines: Default::default(),
         };
@@ -132,7 +131,7 @@ impl<'m> Program<'m> {
 
     fn note_lengths(&mut self, grades: &Grades<'_>) -> Result<()> {
         let model = self.model;
-        for (index, clock) in self.clocks.iter().enumerate() {
+        for (index, clock) in self.clocks.iter() {
             let (length, name, added) = match clock.owner {
                 Owner::Transition(at) => {
                     (&model.transitions[at].length, Some(&model.transitions[at].name), 0)
@@ -308,43 +307,6 @@ pub(super) fn places_in(model: &Model, formula: &Formula) -> Vec<usize> {
         _ => Vec::new(),
     };
     model.atoms(formula).into_iter().flat_map(of_atom).collect()
-}
-
-/// Every clock but those of `lasts`, how many of them a device has, and which is each `held`'s.
-fn clocks(model: &Model) -> (Vec<Clock>, usize, Vec<usize>) {
-    let timers =
-        model.transitions.iter().zip(0..).filter_map(|(transition, at)| match transition.trigger {
-            Trigger::After(ms) => Some((ms, Owner::Transition(at))),
-            _ => None,
-        });
-    let timeouts = model
-        .variables
-        .iter()
-        .zip(0..)
-        .filter(|&(_, at)| !model.timed_out_with(at).is_empty())
-        .filter_map(|(variable, at)| Some((variable.timeout?, Owner::Timeout(at))));
-    let mut clocks: Vec<Clock> =
-        timers.chain(timeouts).map(|(ms, owner)| Clock { ms: ms.into(), owner }).collect();
-    let mut held_clocks = vec![0; model.helds.len()];
-    let mut add_helds = |clocks: &mut Vec<Clock>, can_be_due: bool| {
-        for (index, held) in
-            model.helds.iter().enumerate().filter(|(_, held)| held.can_be_due == can_be_due)
-        {
-            held_clocks[index] = clocks.len();
-            clocks.push(Clock { ms: held.ms.into(), owner: Owner::Held(index) });
-        }
-    };
-    add_helds(&mut clocks, true);
-    clocks.extend(
-        model
-            .ticks
-            .iter()
-            .enumerate()
-            .map(|(at, &(_, ms))| Clock { ms: ms.into(), owner: Owner::Tick(at) }),
-    );
-    let due = clocks.len();
-    add_helds(&mut clocks, false);
-    (clocks, due, held_clocks)
 }
 
 impl<'m> Action<'m> {

@@ -5,6 +5,7 @@ pub(crate) mod accuracy;
 pub(crate) mod arithmetic;
 mod check;
 mod claims;
+mod clocks;
 mod cost;
 mod declarations;
 mod degrees;
@@ -25,6 +26,7 @@ mod step;
 use std::collections::BTreeMap;
 
 pub(crate) use claims::Claim;
+pub(crate) use clocks::{Clock, ClockId, Clocks, Owner};
 pub(crate) use declarations::Declarations;
 pub(crate) use grades::Grades;
 use ops::{Bound, Cell, Grade, Linear, Test};
@@ -61,14 +63,11 @@ pub(crate) struct Program<'m> {
     pub(crate) timers: Vec<Timer>,
     /// For each variable, the timers whose `when` reads it.
     readers: Vec<Vec<usize>>,
-    /// The timers', in their order; those of timeouts and of `held`s in a `when`; the ticks'; those that watch.
-    pub(crate) clocks: Vec<Clock>,
+    pub(crate) clocks: Clocks,
     /// The length of each clock for which that varies. Its `ms` is then the longest.
-    pub(crate) lengths: BTreeMap<usize, Linear>,
-    /// How many of the clocks a device has.
-    pub(crate) due_clocks: usize,
+    pub(crate) lengths: BTreeMap<ClockId, Linear>,
     /// The clock of each `held`.
-    held_clocks: Vec<usize>,
+    held_clocks: Vec<ClockId>,
     /// The same steps as operations.
     pub(crate) routines: routines::Routines,
     /// One for each requirement.
@@ -82,22 +81,6 @@ pub(crate) struct Arrival {
     pub(crate) variables: Vec<usize>,
     /// It is refused unless this holds of the new positions.
     pub(crate) guard: Test,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Clock {
-    pub(crate) ms: u64,
-    pub(crate) owner: Owner,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Owner {
-    Transition(usize),
-    Timeout(usize),
-    Held(usize),
-    Tick(usize),
-    /// Or past the requirements, an assumption.
-    Requirement(usize),
 }
 
 /// Every test in a step sees the marking from before it, and fails on a place that it has taken.
@@ -163,18 +146,9 @@ impl Program<'_> {
         }
     }
 
-    /// The clock of each tick.
-    pub(crate) fn tick_clocks(&self) -> std::ops::Range<usize> {
-        self.due_clocks - self.ticks.len()..self.due_clocks
-    }
-
     /// The arrival that a variable's readings belong to, if they do.
     pub(crate) fn arrival_of(&self, variable: usize) -> Option<usize> {
         self.arrivals.iter().position(|arrival| arrival.variables.contains(&variable))
-    }
-
-    pub(crate) fn clock_of(&self, owner: Owner) -> Option<usize> {
-        self.clocks.iter().position(|clock| clock.owner == owner)
     }
 
     /// The most steps that one settling takes.

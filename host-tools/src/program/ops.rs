@@ -1,5 +1,6 @@
 //! What a program is made of: cells, tests of them, and operations on them.
 
+use super::ClockId;
 pub(crate) use super::numbers::{Linear, Operator, Part, Rounding, Weights};
 use crate::base::degree::{self, EPSILON};
 use crate::model::sum::Comparison;
@@ -16,9 +17,9 @@ pub(crate) enum Cell {
     /// Where on its grid that value is, and 0 while there is none.
     Position(usize),
     /// 1 while a clock counts.
-    Running(usize),
+    Running(ClockId),
     /// 1 once a clock has run out, until it is stopped.
-    Expired(usize),
+    Expired(ClockId),
     /// Written before it is read, in each routine. A wide position takes this one and the next.
     Scratch(usize),
 }
@@ -313,8 +314,8 @@ pub(crate) enum Op {
     /// Writes them as they are for no value.
     Unmatch(usize),
     /// Unless the clock runs or has run out.
-    Start(usize),
-    Stop(usize),
+    Start(ClockId),
+    Stop(ClockId),
     /// Counts the weight of a transition that fires towards an output with operators.
     Weigh {
         transition: usize,
@@ -351,7 +352,7 @@ impl Op {
     }
 
     /// Runs a clock for as long as a test holds.
-    pub(crate) fn count_while(test: Test, clock: usize) -> Vec<Self> {
+    pub(crate) fn count_while(test: Test, clock: ClockId) -> Vec<Self> {
         Self::either(test, vec![Self::Start(clock)], vec![Self::Stop(clock)])
     }
 

@@ -5,7 +5,7 @@ use super::facts::Facts;
 use super::grades::Grades;
 use super::ops::{Cell, Grade, Op, Test};
 use super::step::{Lowering, Scratch};
-use super::{Arrival, Owner, Program, Step, sorted};
+use super::{Arrival, ClockId, Owner, Program, Step, sorted};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::text::Span;
@@ -85,7 +85,7 @@ impl Program<'_> {
         let samples = samples
             .map(|(step, sample)| routine(&|scratch| self.arrive(&sample.variables, step, scratch)))
             .collect::<Result<_>>()?;
-        let ticks = self.ticks.iter().zip(self.tick_clocks()).map(|(step, clock)| {
+        let ticks = self.ticks.iter().zip(self.clocks.ticks()).map(|(step, clock)| {
             routine(&|scratch| {
                 Ok([vec![Op::Stop(clock), Op::Start(clock)], self.step(step, &[], scratch)?]
                     .concat())
@@ -135,7 +135,7 @@ impl Program<'_> {
                 .filter(|_| self.model.flags.is_empty())
                 .flat_map(|timer| self.update_timer(timer)),
         );
-        ops.extend(self.tick_clocks().map(Op::Start));
+        ops.extend(self.clocks.ticks().map(Op::Start));
         Ok(ops)
     }
 
@@ -149,9 +149,9 @@ impl Program<'_> {
     }
 
     /// The clock that takes a variable's value away.
-    fn timeout_of(&self, variable: usize) -> Option<usize> {
+    fn timeout_of(&self, variable: usize) -> Option<ClockId> {
         let declaration = &self.model.variables[variable];
-        self.clock_of(Owner::Timeout(
+        self.clocks.find(Owner::Timeout(
             declaration
                 .timeout
                 .and(declaration.sample)
@@ -222,7 +222,7 @@ impl Program<'_> {
 
     fn due(&self, scratch: &mut Scratch) -> Result<Vec<Op>> {
         let mut ops = Vec::new();
-        for (index, clock) in self.clocks.iter().enumerate() {
+        for (index, clock) in self.clocks.iter() {
             let Owner::Timeout(variable) = clock.owner else { continue };
             let lost = self.model.timed_out_with(variable);
             let lose = [
@@ -240,8 +240,10 @@ impl Program<'_> {
             let transition = self.actions[self.timers[timer].group.members[0]].transition;
             !transition.groups.is_empty() || transition.guard().is_some()
         });
-        let again =
-            Op::when(Test::any(may_stay_due.map(Cell::Expired).map(Test::is_set)), vec![Op::Again]);
+        let again = Op::when(
+            Test::any(may_stay_due.map(ClockId::for_timer).map(Cell::Expired).map(Test::is_set)),
+            vec![Op::Again],
+        );
         if !again.is_empty() {
             step = vec![Op::Repeat([step, again].concat())];
         }
@@ -329,10 +331,10 @@ impl Program<'_> {
     }
 
     pub(super) fn update_timer(&self, timer: usize) -> Vec<Op> {
-        Op::count_while(self.runs_while(timer), timer)
+        Op::count_while(self.runs_while(timer), ClockId::for_timer(timer))
     }
 
-    pub(crate) fn runs_while(&self, timer: usize) -> Test {
+    pub(super) fn runs_while(&self, timer: usize) -> Test {
         self.actions[self.timers[timer].group.members[0]].is_ready()
     }
 

@@ -10,7 +10,7 @@ use super::arithmetic::{all_known, round};
 use super::lower::places_in;
 use super::ops::{Bound, Cell, Grade, Op, Shortcut, Test};
 use super::rule_table::RuleTable;
-use super::{Action, Group, Program, Step, sorted};
+use super::{Action, ClockId, Group, Program, Step, sorted};
 use crate::base::error::Result;
 use crate::model::sum::Sum;
 use crate::model::{Terms, Trigger};
@@ -167,7 +167,10 @@ impl<'a> Lowering<'a> {
                 .or(action.taken.contains(&place).then_some(false))
         };
         effects.extend(timers.iter().flat_map(|&timer| {
-            Op::count_while(self.program.runs_while(timer).given(&afterwards), timer)
+            Op::count_while(
+                self.program.runs_while(timer).given(&afterwards),
+                ClockId::for_timer(timer),
+            )
         }));
         Ok((self.passed.clone(), effects))
     }
@@ -180,7 +183,7 @@ impl<'a> Lowering<'a> {
     fn switch_test(&self, index: usize) -> Test {
         let action = &self.program.actions[index];
         let is_due = matches!(action.transition.trigger, Trigger::After(_))
-            .then(|| Test::is_set(Cell::Expired(self.program.timer_of(index))));
+            .then(|| Test::is_set(Cell::Expired(ClockId::for_timer(self.program.timer_of(index)))));
         Test::all(is_due.into_iter().chain([action.is_ready()]))
     }
 
@@ -290,7 +293,7 @@ impl<'a> Lowering<'a> {
         };
         let restarted =
             action.timers.iter().filter(|&&timer| self.program.entries_of(timer).any(restarts));
-        ops.extend(restarted.map(|&timer| Op::Stop(timer)));
+        ops.extend(restarted.map(|&timer| Op::Stop(ClockId::for_timer(timer))));
         ops
     }
 
@@ -335,7 +338,10 @@ impl<'a> Lowering<'a> {
             self.late.get(place).copied().flatten().map_or(Test::FALSE, Test::is_set)
         };
         for (timer, entry) in self.shared_entries() {
-            ops.extend(Op::when(Test::all(entry.iter().map(is_taken)), vec![Op::Stop(timer)]));
+            ops.extend(Op::when(
+                Test::all(entry.iter().map(is_taken)),
+                vec![Op::Stop(ClockId::for_timer(timer))],
+            ));
         }
         ops.extend(
             self.late.keys().flat_map(|place| {

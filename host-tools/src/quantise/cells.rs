@@ -9,8 +9,8 @@ use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::text::Span;
 
-use crate::program::Program;
 use crate::program::ops::Cell;
+use crate::program::{ClockId, Program};
 
 pub(crate) struct Cells {
     /// It always holds 1, and follows the places.
@@ -71,7 +71,7 @@ impl Cells {
             .zip(&model.outputs)
             .map(|(at, output)| output.is_kept().then(|| take(2 + weights(at))))
             .collect();
-        let clocks = take(program.due_clocks * usize::from(CLOCK_CELLS))..take(0);
+        let clocks = take(program.clocks.on_device().len() * usize::from(CLOCK_CELLS))..take(0);
         limits::CELLS.check(next + program.routines.scratch, &Span::default())?;
         Ok(Self {
             one: model.places.len() as u16,
@@ -92,8 +92,8 @@ impl Cells {
     }
 
     /// A clock's first cell.
-    pub(crate) fn clock(&self, clock: usize) -> u16 {
-        self.clocks.start + clock as u16 * CLOCK_CELLS
+    pub(crate) fn clock(&self, clock: ClockId) -> u16 {
+        self.clocks.start + clock.index() as u16 * CLOCK_CELLS
     }
 
     /// The cells of a variable's mismatches, which follow those of its matches.

@@ -5,7 +5,7 @@ use crate::model::names::array_of;
 use crate::model::universe::{Universe, tidy};
 
 use crate::program::ops::{Bound, Cell, Linear, Weights};
-use crate::program::{Owner, Program};
+use crate::program::{ClockId, Owner, Program};
 
 /// The value at a position.
 pub(crate) fn value(program: &Program<'_>, variable: usize, position: usize) -> Option<String> {
@@ -60,7 +60,7 @@ pub(crate) fn edge(program: &Program<'_>, sum: &Linear) -> Option<String> {
 }
 
 /// What a clock counts.
-pub(crate) fn clock(program: &Program<'_>, clock: usize) -> String {
+pub(crate) fn clock(program: &Program<'_>, clock: ClockId) -> String {
     let (model, ms) = (program.model, format_duration(program.clocks[clock].ms as u32));
     match program.clocks[clock].owner {
         Owner::Transition(at) => transition(program, at),

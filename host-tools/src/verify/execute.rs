@@ -125,7 +125,7 @@ impl Machine<'_> {
                 self.position(state, variable) >= position as usize
             }
             Test::From(Cell::Expired(clock), _)
-                if clock >= self.program.due_clocks && !self.clocks.contains(&clock) =>
+                if !self.program.clocks.is_on_device(clock) && !self.clocks.contains(&clock) =>
             {
                 doubt
             }

@@ -1,6 +1,7 @@
 //! Which states can reach a goal.
 
 use super::{Edge, Outcome, Space};
+use crate::program::ClockId;
 use crate::program::ops::Cell;
 
 /// A graph's edges, by the state that they lead to.
@@ -92,7 +93,7 @@ impl<'s, 'm> Predecessors<'s, 'm> {
     /// time either gets there, or leaves that timer's clock running in another such state.
     fn waiting_for(
         &self,
-        timer: usize,
+        timer: ClockId,
         reached: &[bool],
         allowed: impl Fn(u32) -> bool,
     ) -> Vec<u32> {

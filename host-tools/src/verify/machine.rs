@@ -14,7 +14,7 @@ use crate::model::input::InputKind;
 use crate::model::{Demand, Label, Role};
 use crate::program::accuracy::Accuracy;
 use crate::program::ops::{Bound, Cell, Op};
-use crate::program::{Claim, Declarations, Program, Step};
+use crate::program::{Claim, ClockId, Declarations, Program, Step};
 
 /// How a search treats time.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,7 +52,7 @@ pub(crate) struct Machine<'m> {
     pub(crate) stimuli: Vec<Stimulus>,
     pub(super) timing: Timing,
     /// The clocks that can run.
-    pub(crate) clocks: Vec<usize>,
+    pub(crate) clocks: Vec<ClockId>,
     pub(crate) initial: Vec<u64>,
     pub(crate) fired_at_start: Vec<usize>,
     /// The words of a state and of what a step needs besides.
@@ -84,8 +84,8 @@ fn slot(cell: Cell) -> (usize, usize) {
         Cell::Mismatch(at) => (2, at),
         Cell::Known(at) => (3, at),
         Cell::Position(at) => (4, at),
-        Cell::Running(at) => (5, at),
-        Cell::Expired(at) => (6, at),
+        Cell::Running(at) => (5, at.index()),
+        Cell::Expired(at) => (6, at.index()),
         Cell::Scratch(at) => (7, at),
     }
 }
@@ -105,7 +105,7 @@ pub(crate) struct Outcome {
     pub(crate) state: Vec<u64>,
     pub(crate) fired: Vec<usize>,
     /// The clocks that were stopped, even if they were started again.
-    pub(super) stopped: Vec<usize>,
+    pub(super) stopped: Vec<ClockId>,
 }
 
 impl<'m> Machine<'m> {
@@ -144,7 +144,7 @@ impl<'m> Machine<'m> {
                 (Cell::Position(at), runs[at].len() as u32 - 1, true),
             ]);
         }
-        let clocks: Vec<usize> = timers::live(program)
+        let clocks: Vec<ClockId> = timers::live(program)
             .chain(watched.into_iter().flat_map(|(claim, _)| claim.clocks.clone()))
             .collect();
         cells.extend(clocks.iter().map(|&clock| (Cell::Expired(clock), 1, true)));
@@ -160,7 +160,7 @@ impl<'m> Machine<'m> {
             Cell::Match(word) | Cell::Mismatch(word) => {
                 !declared.variables[declared.words[word].variable].is_numeric
             }
-            Cell::Expired(clock) => clock < program.due_clocks,
+            Cell::Expired(clock) => program.clocks.is_on_device(clock),
             Cell::Running(_) => false,
             _ => true,
         };

@@ -6,13 +6,13 @@ use super::machine::{Machine, Outcome, Timing};
 use crate::base::cut_off::CutOff;
 use crate::model::Demand;
 use crate::program::ops::Cell;
-use crate::program::{Owner, Program, Timer};
+use crate::program::{ClockId, Owner, Program, Timer};
 
 /// Each subset of the running clocks is a move, and an edge has 31 bits for its move.
 const MOST_RUNNING: usize = 24;
 
 /// A device's clocks, without the timers that a quicker one always stops first.
-pub(crate) fn live<'p>(program: &'p Program<'_>) -> impl Iterator<Item = usize> + 'p {
+pub(crate) fn live<'p>(program: &'p Program<'_>) -> impl Iterator<Item = ClockId> + 'p {
     let is_simple = |timer: &&Timer| program.is_simple(timer.group.members[0]);
     let mut takers: hashbrown::HashMap<usize, Vec<&Timer>> = hashbrown::HashMap::new();
     for timer in program.timers.iter().filter(is_simple) {
@@ -26,8 +26,9 @@ pub(crate) fn live<'p>(program: &'p Program<'_>) -> impl Iterator<Item = usize> 
                 && rival.inputs().all(|place| group.inputs().any(|input| input == place))
         })
     };
-    (0..program.due_clocks)
-        .filter(move |&clock| !program.timers.get(clock).filter(is_simple).is_some_and(&is_outrun))
+    program.clocks.on_device().filter(move |&clock| {
+        !program.timers.get(clock.index()).filter(is_simple).is_some_and(&is_outrun)
+    })
 }
 
 impl Timing {
@@ -41,7 +42,7 @@ impl Timing {
 }
 
 impl Machine<'_> {
-    pub(super) fn running(&self, state: &[u64]) -> impl Iterator<Item = usize> {
+    pub(super) fn running(&self, state: &[u64]) -> impl Iterator<Item = ClockId> {
         self.clocks.iter().copied().filter(|&clock| self.field(Cell::Running(clock)).get(state) > 0)
     }
 
@@ -65,7 +66,7 @@ impl Machine<'_> {
             let left = self.field(Cell::Running(clock)).get(state) - 1;
             self.field(Cell::Running(clock)).set(&mut outcome.state, left);
             self.field(Cell::Expired(clock)).set(&mut outcome.state, (left == 0).into());
-            is_due |= left == 0 && clock < self.program.due_clocks;
+            is_due |= left == 0 && self.program.clocks.is_on_device(clock);
         }
         self.run_and_settle(is_due.then_some(&self.program.routines.due), outcome);
     }
@@ -89,8 +90,8 @@ impl Machine<'_> {
 }
 
 /// Lengths of tick to try, from the longest that divides the time of every clock down to 1 ms.
-pub(super) fn tick_lengths(program: &Program<'_>, watching: &[usize]) -> Vec<u32> {
-    let written = |clock: usize| match program.clocks[clock].owner {
+pub(super) fn tick_lengths(program: &Program<'_>, watching: &[ClockId]) -> Vec<u32> {
+    let written = |clock: ClockId| match program.clocks[clock].owner {
         Owner::Requirement(at) if let Demand::AtMost(ms) = program.claims[at].demand => ms,
         _ => program.clocks[clock].ms as u32,
     };

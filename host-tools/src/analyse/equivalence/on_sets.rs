@@ -9,8 +9,8 @@ use crate::base::degree;
 use crate::model::Model;
 use crate::model::input::InputKind;
 use crate::model::universe::Universe;
-use crate::program::Owner;
 use crate::program::ops::Cell;
+use crate::program::{ClockId, Owner};
 use crate::verify::prover::Prover;
 use crate::verify::symbolic::encoding::Key;
 use crate::verify::symbolic::execute::Run;
@@ -199,7 +199,7 @@ fn alike(pair: &Pair<'_>, machines @ [a, b]: [&Machine<'_>; 2]) -> Vec<[Cell; 2]
 }
 
 /// Clocks of one length that probably run together: those with one name, and then the others in order.
-fn clocks(machines: [&Machine<'_>; 2]) -> Vec<[usize; 2]> {
+fn clocks(machines: [&Machine<'_>; 2]) -> Vec<[ClockId; 2]> {
     let name = |model: &Model, owner: Owner| match owner {
         Owner::Transition(at) => model.transitions[at].name.value.clone(),
         Owner::Timeout(at) => format!("timeout({})", model.variables[at].name),

@@ -105,13 +105,12 @@ impl<'m> Problem<'m> {
         let timers = guesses_order.then(|| Diagnostic::new(timers, &Span::default()));
         let notes =
             self.note.clone().into_iter().chain(timers).chain(unseen_notes(self.program)).collect();
-        let owners = self.program.clocks.iter().map(|clock| clock.owner).collect();
         Supervisor {
             levels: self.levels.clone(),
             level: self.level,
             diagram,
             guards,
-            owners,
+            clocks: self.program.clocks.clone(),
             size,
             notes,
         }
@@ -158,7 +157,7 @@ impl Supervisor {
             Cell::Mismatch(word) => 1.0 - controller.latest[word],
             Cell::Known(variable) => controller.positions[variable].is_some().into(),
             Cell::Position(variable) => controller.positions[variable].unwrap_or(0) as f64,
-            Cell::Expired(clock) if let Owner::Held(held) = self.owners[clock] => {
+            Cell::Expired(clock) if let Owner::Held(held) = self.clocks[clock].owner => {
                 (controller.helds[held] == Some(0)).into()
             }
             _ => 0.0,

@@ -8,8 +8,8 @@ use super::samples::staging_cells;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::text::Span;
-use crate::program::Program;
 use crate::program::ops::{Cell, Grade, Linear, Op, Test};
+use crate::program::{ClockId, Program};
 use crate::quantise::cells::Cells;
 use crate::quantise::{Quantised, Scale, Variable, halves};
 
@@ -239,7 +239,7 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    fn start(&mut self, clock: usize, modifier: u16) {
+    fn start(&mut self, clock: ClockId, modifier: u16) {
         if let Some(length) = self.program.lengths.get(&clock) {
             self.sum(length);
             return self.emit_with(Opcode::StartFor, modifier, [self.cells.clock(clock), 0, 0]);

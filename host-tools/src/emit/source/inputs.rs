@@ -224,16 +224,17 @@ impl Writer<'_> {
     }
 
     fn add_time(&mut self) {
-        let clocks = 0..self.program.due_clocks;
+        let clocks = self.program.clocks.on_device();
+        let has_clocks = clocks.len() > 0;
         let [ms, due, passed] = ["ms", "due", "passed"].map(|name| local(name, Type::U32));
         let left = self.folded(
             clocks.clone().map(|clock| self.clock(clock)).collect(),
             Fold::Extreme("sooner"),
         );
-        let soonest = if clocks.is_empty() {
-            number(0, Type::U32)
-        } else {
+        let soonest = if has_clocks {
             balanced(left, |a, b| helper("sooner", [a, b], Type::U32))
+        } else {
+            number(0, Type::U32)
         };
         self.add(
             "next_timer",
@@ -260,16 +261,19 @@ impl Writer<'_> {
             ),
             Stmt::Set(left.clone(), left.with("-", passed.clone())),
         ];
-        let (ticks, is_due) = (self.program.tick_clocks(), local("is_due", Type::Bool));
+        let (ticks, is_due) = (self.program.clocks.ticks(), local("is_due", Type::Bool));
         round.push(Stmt::Let("is_due".to_owned(), number(0, Type::Bool)));
         let mut counting = Vec::new();
-        for clock in clocks.clone() {
-            round.extend(self.is_format_1.then(|| Stmt::Let(format!("due{clock}"), degree(0))));
+        for clock in clocks {
+            round.extend(
+                self.is_format_1.then(|| Stmt::Let(format!("due{}", clock.index()), degree(0))),
+            );
             let has_run_out =
                 helper("count_down", [self.clock(clock).address(), passed.clone()], Type::Bool);
             let mut noted = vec![Stmt::Set(self.cell(Cell::Expired(clock)), degree(1))];
             noted.extend(
-                (!ticks.contains(&clock)).then(|| Stmt::Set(is_due.clone(), number(1, Type::Bool))),
+                (!self.program.clocks.is_tick(clock))
+                    .then(|| Stmt::Set(is_due.clone(), number(1, Type::Bool))),
             );
             counting.push(when(has_run_out, noted));
         }
@@ -277,8 +281,10 @@ impl Writer<'_> {
         let mut at_instant = self.routine(&self.program.routines.due);
         at_instant
             .extend(self.settle().map(|settle| Stmt::Set(fired(), fired().with("|", settle))));
-        round
-            .push(when(if ticks.is_empty() { passed.with("==", due) } else { is_due }, at_instant));
+        round.push(when(
+            if self.program.ticks.is_empty() { passed.with("==", due) } else { is_due },
+            at_instant,
+        ));
         for (tick, (clock, ops)) in
             self.device.ticks.iter().zip(ticks.zip(&self.program.routines.ticks))
         {
@@ -293,10 +299,7 @@ impl Writer<'_> {
             Stmt::Let("left".to_owned(), ms),
         ];
         body.extend(
-            (!clocks.is_empty())
-                .then_some(Stmt::Loop(round))
-                .into_iter()
-                .chain([Stmt::Return(fired())]),
+            has_clocks.then_some(Stmt::Loop(round)).into_iter().chain([Stmt::Return(fired())]),
         );
         self.add(
             "elapse",

@@ -8,7 +8,7 @@ use super::names::private_identifier;
 use crate::base::text::UniqueNames;
 
 use crate::model::names::array_of;
-use crate::program::{Owner, Program};
+use crate::program::{ClockId, Owner, Program};
 use crate::quantise::outputs::KeptMethod;
 use crate::quantise::weighing::Ending;
 use crate::quantise::{Quantised, notes};
@@ -201,8 +201,8 @@ impl Builder<'_> {
 
     fn add_clocks(&mut self, program: &Program<'_>, device: &Quantised, first_timer: Option<u16>) {
         let (cells, mut helds) = (&device.cells, 0..);
-        for (index, clock) in program.clocks[..program.due_clocks].iter().enumerate() {
-            let owner = match clock.owner {
+        for clock in program.clocks.on_device() {
+            let owner = match program.clocks[clock].owner {
                 Owner::Transition(at) => device.transitions[at].name.value.clone(),
                 Owner::Timeout(at) => {
                     let quantised = &device.variables[at];
@@ -218,7 +218,8 @@ impl Builder<'_> {
                     format!("held[{}]", helds.next().unwrap_or_default())
                 }
             };
-            let first = first_timer.map_or(cells.clock(index), |first| first + 2 * index as u16);
+            let first =
+                first_timer.map_or(cells.clock(clock), |first| first + 2 * clock.index() as u16);
             self.single("clock", &owner, Storage::Pair, first, "The milliseconds left, or 0.");
             if first_timer.is_none() {
                 self.single(
@@ -244,8 +245,9 @@ impl Layout {
     ) -> Self {
         let cells = &device.cells;
         let (constants, fields, homes, clocks, field_names, arrays) = Default::default();
-        let count = first_timer
-            .map_or(cells.clocks.end.into(), |first| usize::from(first) + 2 * program.due_clocks);
+        let count = first_timer.map_or(cells.clocks.end.into(), |first| {
+            usize::from(first) + 2 * program.clocks.on_device().len()
+        });
         let layout = Self { constants, fields, homes, clocks, one: cells.one.into(), cells: count };
         let mut builder = Builder { layout, unique, field_names, arrays };
         builder.add_places(device);
@@ -261,8 +263,8 @@ impl Layout {
         self.homes.get(&cell).map(|&at| &self.fields[at])
     }
 
-    pub(super) fn clock(&self, clock: usize) -> usize {
-        self.clocks[clock]
+    pub(super) fn clock(&self, clock: ClockId) -> usize {
+        self.clocks[clock.index()]
     }
 }
 

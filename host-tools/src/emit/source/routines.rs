@@ -6,6 +6,7 @@ use super::Writer;
 use super::code::{Expr, Stmt, Type, act, degree, flag, local, number, stored, when};
 use super::loops::Fold;
 use crate::base::text::format_duration;
+use crate::program::ClockId;
 use crate::program::ops::{Bound, Cell, Grade, Op, Shortcut, Test};
 use crate::quantise::notes;
 
@@ -113,7 +114,7 @@ impl Writer<'_> {
         Some(match self.gathered.get(&cell).copied().unwrap_or(cell) {
             Cell::Scratch(index) => local(&format!("t{index}"), Type::Fast),
             Cell::Expired(clock) if self.is_format_1 => {
-                self.is_passing_time.then(|| local(&format!("due{clock}"), Type::U16))?
+                self.is_passing_time.then(|| local(&format!("due{}", clock.index()), Type::U16))?
             }
             Cell::Position(variable) if let Some(staged) = self.staged.get(&variable) => {
                 staged.clone()
@@ -151,7 +152,7 @@ impl Writer<'_> {
         }
     }
 
-    fn length(&mut self, clock: usize) -> Expr {
+    fn length(&mut self, clock: ClockId) -> Expr {
         match self.program.lengths.get(&clock) {
             Some(ms) => self.sum(ms, self.kind_of(ms)).to(Type::U32),
             None => {
@@ -162,11 +163,11 @@ impl Writer<'_> {
     }
 
     /// The milliseconds that it has left.
-    pub(super) fn clock(&self, clock: usize) -> Expr {
+    pub(super) fn clock(&self, clock: ClockId) -> Expr {
         Expr::Pair(self.layout.clock(clock))
     }
 
-    fn set_clock(&self, clock: usize, ms: Expr) -> Vec<Stmt> {
+    fn set_clock(&self, clock: ClockId, ms: Expr) -> Vec<Stmt> {
         let set = Stmt::Set(self.clock(clock), ms);
         [vec![set], self.set(Cell::Expired(clock), degree(0))].concat()
     }

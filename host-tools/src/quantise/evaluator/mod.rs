@@ -85,7 +85,12 @@ impl Run<'_> {
 
     /// The milliseconds until a clock runs out.
     pub fn next_timer(&self) -> Option<u32> {
-        (0..self.program.due_clocks).map(|clock| self.time_left(clock)).filter(|&ms| ms > 0).min()
+        self.program
+            .clocks
+            .on_device()
+            .map(|clock| self.time_left(clock))
+            .filter(|&ms| ms > 0)
+            .min()
     }
 
     /// A variable's value as a reading, if it has one.
@@ -162,19 +167,19 @@ impl Run<'_> {
     }
 
     fn elapse(&mut self, mut ms: u32) -> u8 {
-        let (routines, ticks) = (&self.program.routines, self.program.tick_clocks());
+        let (routines, clocks) = (&self.program.routines, &self.program.clocks);
         while let Some(passed) = self.next_timer().map(|due| due.min(ms)).filter(|&ms| ms > 0) {
             ms -= passed;
             let mut is_due = false;
-            for clock in 0..self.program.due_clocks {
+            for clock in clocks.on_device() {
                 let Some(left) = self.time_left(clock).checked_sub(passed) else { continue };
                 self.set_clock(clock, left, left == 0);
-                is_due |= left == 0 && !ticks.contains(&clock);
+                is_due |= left == 0 && !clocks.is_tick(clock);
             }
             if is_due {
                 self.take_step(&routines.due);
             }
-            for (clock, routine) in ticks.clone().zip(&routines.ticks) {
+            for (clock, routine) in clocks.ticks().zip(&routines.ticks) {
                 if self.read(Cell::Expired(clock)) > 0 {
                     self.take_step(routine);
                 }

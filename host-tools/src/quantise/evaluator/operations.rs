@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use fuzzy_petri::generated::{pair, set_pair};
 
 use super::Run;
+use crate::program::ClockId;
 use crate::program::evaluate::{Arithmetic, Numbers};
 use crate::program::ops::{Cell, Grade, Op, Rounding, Test};
 
@@ -29,11 +30,11 @@ impl Run<'_> {
         self.cells[first..first + count].copy_from_slice(&crate::quantise::halves(number)[..count]);
     }
 
-    pub(super) fn time_left(&self, clock: usize) -> u32 {
+    pub(super) fn time_left(&self, clock: ClockId) -> u32 {
         pair(&self.cells, self.device.cells.clock(clock).into())
     }
 
-    pub(super) fn set_clock(&mut self, clock: usize, ms: u32, has_run_out: bool) {
+    pub(super) fn set_clock(&mut self, clock: ClockId, ms: u32, has_run_out: bool) {
         set_pair(&mut self.cells, self.device.cells.clock(clock).into(), ms);
         self.write(Cell::Expired(clock), has_run_out.into());
     }
@@ -92,7 +93,7 @@ impl Run<'_> {
         ControlFlow::Continue(())
     }
 
-    fn start(&mut self, clock: usize) {
+    fn start(&mut self, clock: ClockId) {
         if self.time_left(clock) == 0 && self.read(Cell::Expired(clock)) == 0 {
             let varying =
                 self.program.lengths.get(&clock).map(|sum| self.numbers().evaluate(sum) as u64);

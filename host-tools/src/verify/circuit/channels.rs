@@ -8,7 +8,7 @@ use super::slots::Slot;
 use crate::model::input::InputKind;
 use crate::model::{Label, Role};
 use crate::program::ops::Cell;
-use crate::program::{Arrival, Owner, Program};
+use crate::program::{Arrival, ClockId, Owner, Program};
 
 use crate::solve::{Bit, Id, Origin, Sum, Term};
 use crate::verify::supervisor::diagram::Node;
@@ -33,7 +33,7 @@ pub(super) struct Channel {
     pub(super) is_valid: Bit,
     pub(super) values: Vec<Id>,
     /// The clock of its timeout and how long that is, if any reading surely starts it afresh.
-    pub(super) timeout: Option<(usize, u64)>,
+    pub(super) timeout: Option<(ClockId, u64)>,
 }
 
 impl Channel {
@@ -185,7 +185,7 @@ impl Executor<'_> {
             channels.iter_mut().filter(|(candidate, _)| candidate.is_valid == Bit::TRUE)
         {
             let clock =
-                channel.first_variable().and_then(|at| program.clock_of(Owner::Timeout(at)));
+                channel.first_variable().and_then(|at| program.clocks.find(Owner::Timeout(at)));
             let clock = clock.filter(|clock| !program.lengths.contains_key(clock));
             channel.timeout = clock.map(|at| (at, program.clocks[at].ms)).filter(|&(_, ms)| ms > 1);
         }

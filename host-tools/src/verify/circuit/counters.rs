@@ -6,7 +6,7 @@ use super::{Clock, Problem};
 use crate::model::Source;
 use crate::program::evaluate::{Arithmetic, Ranges};
 use crate::program::ops::{Cell, Linear, Op, Weights};
-use crate::program::{Owner, sorted};
+use crate::program::{ClockId, Owner, sorted};
 use crate::solve::{Bit, Sum};
 
 impl<'a> Executor<'a> {
@@ -46,7 +46,7 @@ impl<'a> Executor<'a> {
         &mut self,
         problem: Problem<'_>,
         clocks: &[Clock],
-    ) -> Vec<([usize; 2], Bit)> {
+    ) -> Vec<([ClockId; 2], Bit)> {
         let mut hints = Vec::new();
         for watching in clocks.iter().filter(|clock| problem.claim.clocks.contains(&clock.index)) {
             for tick in clocks {
@@ -91,9 +91,7 @@ impl<'a> Executor<'a> {
     fn counted_by(&self, clock: &Clock) -> (&'a [Op], Vec<usize>) {
         let (program, mut stored) = (self.program, self.stored());
         match program.clocks[clock.index].owner {
-            Owner::Tick(_) => {
-                (&self.slice.ticks[clock.index - program.tick_clocks().start], stored)
-            }
+            Owner::Tick(tick) => (&self.slice.ticks[tick], stored),
             Owner::Transition(at) => {
                 stored.retain(|&variable| program.moves_on(at, variable));
                 (&self.slice.due, stored)

@@ -7,9 +7,9 @@ use super::earlier::{Asked, Earlier};
 use super::slice::Slice;
 use super::slots::{Aspect, Slot};
 use crate::model::sum::Comparison;
-use crate::program::Program;
 use crate::program::evaluate::Arithmetic;
 use crate::program::ops::{Bound, Cell, Op, Test};
+use crate::program::{ClockId, Program};
 use crate::solve::{Bit, Origin, Sum, Term, Terms};
 
 pub(super) type Store = BTreeMap<Slot, Term>;
@@ -245,7 +245,7 @@ impl Executor<'_> {
         })
     }
 
-    fn start(&mut self, clock: usize, length: Sum) {
+    fn start(&mut self, clock: ClockId, length: Sum) {
         let [running, expired] =
             [Cell::Running, Cell::Expired].map(|flag| self.is_set(flag(clock)));
         let left = self.terms.choice(running, self.sum(Slot::Left(clock)), length);

@@ -9,7 +9,7 @@ use super::slots::{Aspect, Slot, read_by};
 use super::{Clock, Problem};
 use crate::model::Demand;
 use crate::program::ops::{Cell, Op, Test};
-use crate::program::{Owner, sorted};
+use crate::program::{ClockId, Owner, sorted};
 use crate::solve::{Bit, Sum};
 
 impl Executor<'_> {
@@ -149,7 +149,7 @@ impl Executor<'_> {
             Op::for_each(ops, &mut |op| {
                 if let Op::If(test, then, _) = op
                     && let [Op::Start(clock)] = then[..]
-                    && clock >= program.timers.len()
+                    && !matches!(program.clocks[clock].owner, Owner::Transition(_))
                 {
                     tests.push((clock, test.clone()));
                 }
@@ -160,7 +160,7 @@ impl Executor<'_> {
             let has_expired = self.is_set(Cell::Expired(index));
             hints.extend([vec![is_running, has_expired], vec![has_expired]]);
             match program.clocks[index].owner {
-                Owner::Transition(_) => tests.push((index, program.runs_while(index))),
+                Owner::Transition(at) => tests.push((index, program.actions[at].is_ready())),
                 Owner::Timeout(variable) => {
                     let lost = program.declared.timed_out_with(variable).into_iter();
                     tests.extend(lost.map(|variable| (index, Test::is_set(Cell::Known(variable)))));
@@ -188,7 +188,7 @@ impl Executor<'_> {
         problem: Problem<'_>,
         clocks: &[Clock],
         is_idle: Bit,
-    ) -> Vec<([usize; 2], Bit)> {
+    ) -> Vec<([ClockId; 2], Bit)> {
         const FEW_CLOCKS: usize = 8;
         let is_own = |clock: &Clock| problem.claim.clocks.contains(&clock.index);
         let pairs = clocks.iter().flat_map(|a| clocks.iter().map(move |b| (a, b)));

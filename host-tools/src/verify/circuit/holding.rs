@@ -5,11 +5,12 @@ use num_integer::Integer;
 use super::Circuit;
 use super::run::{Move, Runner, Script};
 use crate::base::cut_off::CutOff;
+use crate::program::ClockId;
 use crate::solve::{Budget, State};
 
 impl Circuit {
     /// The clock that a move starts afresh, and its length.
-    pub(super) fn timeout_of(&self, made: &Move) -> Option<(usize, u64)> {
+    pub(super) fn timeout_of(&self, made: &Move) -> Option<(ClockId, u64)> {
         if let Move::Give(channel, _) = made { self.channels[*channel].timeout } else { None }
     }
 
@@ -18,7 +19,7 @@ impl Circuit {
         &self,
         ms: u64,
         earlier: &[Move],
-        is_wanted: impl Fn(usize) -> bool,
+        is_wanted: impl Fn(ClockId) -> bool,
     ) -> Move {
         let mut readings: Vec<Move> = Vec::new();
         for made in earlier.iter().rev() {
@@ -116,7 +117,7 @@ impl Runner<'_> {
     ) -> u64 {
         let Some(mut before) = before else { return 0 };
         let mut state = self.state();
-        let is_fed = |index: usize| {
+        let is_fed = |index: ClockId| {
             readings
                 .iter()
                 .any(|made| self.circuit.timeout_of(made).is_some_and(|timeout| timeout.0 == index))

@@ -5,7 +5,7 @@ use super::run::{Move, Runner, Script};
 use super::walk::Walker;
 use super::{Circuit, flag_latch};
 use crate::base::cut_off::CutOff;
-use crate::program::Program;
+use crate::program::{ClockId, Program};
 use crate::solve::{Bit, Budget, Latch, Origin, State, Sum, System, Term, Terms};
 
 impl Circuit {
@@ -82,7 +82,7 @@ impl Circuit {
             }
             Move::Wait(_) => passes,
             Move::Hold(_, readings) => {
-                let fed: Vec<usize> = readings
+                let fed: Vec<ClockId> = readings
                     .iter()
                     .filter_map(|reading| Some(self.timeout_of(reading)?.0))
                     .collect();

@@ -4,11 +4,12 @@ use num_integer::Integer;
 
 use super::Clock;
 use super::run::Runner;
+use crate::program::ClockId;
 use crate::solve::State;
 
 /// The ticks that have left the state as it was, since it last changed.
 #[derive(Default)]
-pub(super) struct Idling(Vec<usize>);
+pub(super) struct Idling(Vec<ClockId>);
 
 impl Idling {
     /// Notes a step of a wait. `running` has the clocks that ran in it, and `ending` those that ran out.
@@ -17,7 +18,7 @@ impl Idling {
         runner: &Runner<'_>,
         mut before: State,
         running: &[&Clock],
-        ending: &[usize],
+        ending: &[ClockId],
         delay: u64,
     ) {
         let after = runner.state();

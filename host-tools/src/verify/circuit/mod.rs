@@ -28,7 +28,7 @@ pub(crate) use slice::Slice;
 use crate::base::cut_off::CutOff;
 use crate::model::Demand;
 use crate::program::ops::{Cell, Op};
-use crate::program::{Claim, Program};
+use crate::program::{Claim, ClockId, Program};
 use crate::solve::{Bit, Budget, Id, Latch, Origin, Sum, System, Term};
 use crate::verify::supervisor::Supervisor;
 use channels::Channel;
@@ -50,7 +50,7 @@ pub(crate) struct Problem<'a> {
 #[derive(Clone)]
 pub(super) struct Clock {
     /// In the program.
-    pub(super) index: usize,
+    pub(super) index: ClockId,
     pub(super) is_running: Bit,
     left: Id,
     /// Where that is in a state.
@@ -78,7 +78,7 @@ pub(crate) struct Circuit {
     delay: Id,
     pub(super) clocks: Vec<Clock>,
     /// Hints that are worth trying once two clocks are both counted.
-    timed_hints: Vec<([usize; 2], Bit)>,
+    timed_hints: Vec<([ClockId; 2], Bit)>,
     /// The inputs that answer comparisons of outputs.
     guesses: Vec<Bit>,
     /// For each transition that the claim takes to be idle, whether it has just fired.
@@ -150,7 +150,7 @@ impl Circuit {
         }
         let goes_round = executor.terms.any(go_on.iter().map(|&(_, again)| again));
         let waiting: Vec<Bit> =
-            program.tick_clocks().map(|clock| executor.is_set(Cell::Expired(clock))).collect();
+            program.clocks.ticks().map(|clock| executor.is_set(Cell::Expired(clock))).collect();
         let has_tick = executor.terms.any(waiting);
         if is_ticking != Bit::FALSE {
             latches.push(flag_latch(
@@ -235,7 +235,7 @@ impl Circuit {
     }
 
     /// Makes some clocks run out when their time is up, and only then.
-    pub(crate) fn count(&mut self, is_wanted: impl Fn(usize) -> bool) {
+    pub(crate) fn count(&mut self, is_wanted: impl Fn(ClockId) -> bool) {
         let (system, delay) = (&mut self.system, Sum::of(self.delay));
         let (terms, mut needed) = (&mut system.terms, vec![system.allowed]);
         for clock in
@@ -250,7 +250,7 @@ impl Circuit {
             needed.push(terms.any([!self.is_waiting, !clock.is_running, is_kept]));
         }
         system.allowed = terms.all(needed);
-        let is_counted = |index: &usize| {
+        let is_counted = |index: &ClockId| {
             self.clocks.iter().any(|clock| clock.index == *index && clock.is_counted)
         };
         let ready = self.timed_hints.extract_if(.., |(clocks, _)| clocks.iter().all(is_counted));

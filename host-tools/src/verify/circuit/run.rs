@@ -6,7 +6,7 @@ use super::idling::Idling;
 use super::{Circuit, Clock};
 use crate::base::cut_off::CutOff;
 use crate::model::input::{Input, InputKind};
-use crate::program::{Owner, Program};
+use crate::program::{ClockId, Owner, Program};
 use crate::reference::Controller;
 use crate::solve::{Bit, Budget, Simulator, State, Values};
 
@@ -38,7 +38,7 @@ impl Move {
 pub(in crate::verify) struct Script {
     pub(in crate::verify) moves: Vec<Move>,
     /// The timeouts that never pass, because their sensors repeat themselves in time.
-    pub(super) kept_alive: BTreeSet<usize>,
+    pub(super) kept_alive: BTreeSet<ClockId>,
     /// The answer to each comparison of outputs that bounds leave open.
     pub(super) guesses: Vec<bool>,
 }
@@ -164,7 +164,7 @@ impl<'c> Runner<'c> {
         {
             let delay = due.min(ms - passed);
             let ends = |clock: &&Clock| self.simulator.values.get(clock.left) == delay.into();
-            let ending: Vec<usize> =
+            let ending: Vec<ClockId> =
                 self.running(script).filter(ends).map(|clock| clock.index).collect();
             for clock in &circuit.clocks {
                 self.simulator
@@ -250,7 +250,7 @@ impl Circuit {
         program: &Program<'_>,
         steps: &[Values],
         waiting: Waiting,
-    ) -> (Script, Vec<usize>) {
+    ) -> (Script, Vec<ClockId>) {
         let (mut script, mut strayed) = (Script::default(), BTreeSet::new());
         for values in steps.iter().filter(|values| values.holds(self.is_idle)) {
             if let Some(index) = self.channels.iter().position(|channel| values.holds(channel.flag))
@@ -295,7 +295,7 @@ impl Circuit {
         script: &Script,
     ) -> Result<Vec<InputKind>, CutOff> {
         const MOST_INPUTS: usize = 1 << 20;
-        let sensor = |&clock: &usize| match program.clocks[clock].owner {
+        let sensor = |&clock: &ClockId| match program.clocks[clock].owner {
             Owner::Timeout(variable) if program.clocks[clock].ms > 1 => Some(variable),
             _ => None,
         };

@@ -6,7 +6,7 @@ use super::slots::{Aspect, Slot, added_by, named_by, read_by};
 use crate::base::cut_off::CutOff;
 use crate::model::Terms;
 use crate::program::ops::{Cell, Op, Test};
-use crate::program::{Claim, Program};
+use crate::program::{Claim, ClockId, Program};
 use crate::solve::Budget;
 
 /// The routines are the program's, less all that writes none of the slots.
@@ -34,7 +34,7 @@ impl Slice {
         program: &Program<'_>,
         claim: &Claim,
         level: f64,
-        clocks: impl Iterator<Item = usize>,
+        clocks: impl Iterator<Item = ClockId>,
         guards: impl Iterator<Item = Test>,
         budget: &mut Budget<'_>,
     ) -> Result<Self, CutOff> {
@@ -42,7 +42,7 @@ impl Slice {
         let mut slicer = Slicer { program, slots, live, at_loop, visits: 0 };
         // Even a tick that does nothing here makes the controller settle twice in one instant.
         slicer.need(
-            clocks.chain(program.tick_clocks()).map(|clock| Slot::is_set(Cell::Running(clock))),
+            clocks.chain(program.clocks.ticks()).map(|clock| Slot::is_set(Cell::Running(clock))),
         );
         guards.for_each(|guard| slicer.need_for(&guard));
         slicer.need(claim.idle.iter().copied().map(Slot::Fired));
@@ -93,7 +93,7 @@ impl Slice {
         }
     }
 
-    pub(super) fn clocks(&self) -> impl Iterator<Item = usize> {
+    pub(super) fn clocks(&self) -> impl Iterator<Item = ClockId> {
         self.slots
             .iter()
             .filter_map(|slot| if let Slot::Left(at) = slot { Some(*at) } else { None })

@@ -7,10 +7,10 @@ use std::ops::RangeInclusive;
 
 use crate::model::Terms;
 use crate::model::sum::Sum;
-use crate::program::Declarations;
 use crate::program::Program;
 use crate::program::arithmetic::Form;
 use crate::program::ops::{Bound, Cell, Linear, Test};
+use crate::program::{ClockId, Declarations};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Aspect {
@@ -35,7 +35,7 @@ impl Aspect {
 pub(super) enum Slot {
     Of(Cell, Aspect),
     /// The milliseconds that a running clock has left.
-    Left(usize),
+    Left(ClockId),
     /// The least and the greatest that an output with sums can be.
     End(usize, usize),
     /// Whether a transition fired in the latest step.

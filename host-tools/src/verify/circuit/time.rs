@@ -3,13 +3,14 @@
 use super::execute::{Executor, Store};
 use super::slots::Slot;
 use super::{Clock, latches};
+use crate::program::ClockId;
 use crate::program::ops::Cell;
 use crate::solve::{Bit, Sum, Term};
 
 impl Executor<'_> {
     pub(super) fn clocks(&mut self, variables: &latches::Variables) -> Vec<Clock> {
         let slice = self.slice;
-        let clock = |index: usize| {
+        let clock = |index: ClockId| {
             let name = format!("{} runs out", self.program.clock_name(index));
             Clock {
                 index,
@@ -18,11 +19,7 @@ impl Executor<'_> {
                 runs_out: self.terms.input_flag(&name),
                 is_counted: false,
                 latch: 0,
-                period: self
-                    .program
-                    .tick_clocks()
-                    .contains(&index)
-                    .then(|| self.program.clocks[index].ms),
+                period: self.program.clocks.is_tick(index).then(|| self.program.clocks[index].ms),
             }
         };
         slice.clocks().map(clock).collect()
@@ -36,13 +33,13 @@ impl Executor<'_> {
         delay: Sum,
         [is_waiting, is_ticking]: [Bit; 2],
     ) -> (Bit, Bit) {
-        let ticks = self.program.tick_clocks();
+        let all = &self.program.clocks;
         let (mut due, mut passed) = (Vec::new(), Store::new());
         for &Clock { index, is_running, left, runs_out, .. } in clocks {
             let left = Sum::of(left);
             let (is_reached, ends) =
                 (self.terms.at_least(&delay, &left), self.terms.all([is_running, runs_out]));
-            due.extend((index < ticks.start).then_some(ends));
+            due.extend((all.is_on_device(index) && !all.is_tick(index)).then_some(ends));
             let goes_on = self.terms.all([is_running, !ends]);
             let counts = self.terms.all([is_running, !is_reached]);
             let has_expired = self.terms.any([self.is_set(Cell::Expired(index)), ends]);
@@ -52,7 +49,7 @@ impl Executor<'_> {
                 (Slot::Left(index), Term::Sum(self.terms.choice(counts, &left - &delay, left))),
             ]);
         }
-        if due.len() < ticks.start {
+        if due.len() < all.on_device().len() - self.program.ticks.len() {
             due.push(self.terms.input_flag("something else is due"));
         }
         let is_due = self.terms.any(due);
@@ -69,7 +66,7 @@ impl Executor<'_> {
         // The first tick that has run out takes its step now, unless something else has just had one.
         let (mut is_free, mut done) =
             (self.terms.any([only_passes, is_ticking]), vec![is_handled, is_ticking]);
-        for (clock, ops) in ticks.zip(&self.slice.ticks) {
+        for (clock, ops) in all.ticks().zip(&self.slice.ticks) {
             let has_run_out = self.is_set(Cell::Expired(clock));
             let (is_next, changes) =
                 (self.terms.all([is_free, has_run_out]), self.changes(|branch| branch.run(ops)));

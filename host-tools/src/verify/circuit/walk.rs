@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::run::{Move, Runner, Script};
 use crate::base::cut_off::CutOff;
-use crate::program::{Owner, Program};
+use crate::program::{ClockId, Owner, Program};
 use crate::solve::{Bit, Budget, State, Sum};
 
 pub(in crate::verify) struct Walker<'c> {
@@ -13,7 +13,7 @@ pub(in crate::verify) struct Walker<'c> {
     /// For each value of each channel, the comparisons that it is in.
     comparisons: Vec<Vec<Vec<(i128, Sum)>>>,
     lengths: Vec<u64>,
-    timeouts: Vec<usize>,
+    timeouts: Vec<ClockId>,
     /// Whether its scripts should work from other states too, and so spell out their readings.
     pub(super) is_portable: bool,
     /// Whether it may repeat its latest moves many times over.
@@ -52,7 +52,7 @@ impl<'c> Walker<'c> {
 
     pub(super) fn empty_script(&mut self) -> Script {
         let is_alive = !self.is_portable && self.random.u8(..4) > 0;
-        let is_kept = |_: &usize| is_alive && self.random.u8(..16) > 0;
+        let is_kept = |_: &ClockId| is_alive && self.random.u8(..16) > 0;
         let kept_alive = self.timeouts.iter().copied().filter(is_kept).collect();
         let guesses = self
             .runner

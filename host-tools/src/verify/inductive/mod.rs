@@ -19,14 +19,14 @@ use crate::base::cut_off::CutOff;
 use crate::base::text::count;
 use crate::model::input::InputKind;
 use crate::model::{Demand, Label};
-use crate::program::{Claim, Clock, Owner};
+use crate::program::{Claim, Clock, ClockId, Owner};
 use crate::solve::engine::{Answer, Engine, Ic3, Induction, Invariant, Knowledge, Ranges};
 use crate::solve::{Budget, certificate, smtlib};
 
 /// What one round of work on a claim leaves to the next.
 #[derive(Default)]
 pub(super) struct Attempt {
-    counted: BTreeSet<usize>,
+    counted: BTreeSet<ClockId>,
     /// Whether the slice has every clock, because what is due elsewhere has proved to matter.
     has_all_clocks: bool,
     has_tried_timers: bool,
@@ -55,8 +55,8 @@ enum Found<T> {
 type IsReal<'f, T> = &'f dyn Fn(&Circuit, Script, &mut Budget<'_>) -> Result<Option<T>, CutOff>;
 
 /// Of the clocks that are not counted, the one whose time is nearest to that of the claim's own.
-fn likeliest(problem: Problem<'_>, circuit: &Circuit) -> Option<usize> {
-    let length = |clock: usize| problem.program.clocks[clock].ms;
+fn likeliest(problem: Problem<'_>, circuit: &Circuit) -> Option<ClockId> {
+    let length = |clock: ClockId| problem.program.clocks[clock].ms;
     let watched_length = problem.claim.clocks.last().map_or(u64::MAX, |&clock| length(clock));
     let free = circuit.clocks.iter().filter(|clock| !clock.is_counted).map(|clock| clock.index);
     free.min_by_key(|&clock| length(clock).abs_diff(watched_length))
@@ -289,7 +289,7 @@ impl Attempt {
             self.near_misses.push(script);
             known.has_tried_hints = false;
             // A quick timer beside a slow one is costly to count, and seldom what a proof rests on.
-            let rank = |&clock: &usize| match program.clocks[clock] {
+            let rank = |&clock: &ClockId| match program.clocks[clock] {
                 Clock { ms, owner: Owner::Timeout(_) } => (1, ms),
                 Clock { ms, owner: Owner::Tick(_) } if is_goal => (0, ms),
                 Clock { ms, .. } => (2, ms),
@@ -317,11 +317,11 @@ impl Attempt {
         if problem.claim.clocks.is_empty() || self.has_tried_timers {
             return Ok(None);
         }
-        let (mut circuit, ticks) = (circuit.clone(), problem.program.tick_clocks());
+        let (mut circuit, clocks) = (circuit.clone(), &problem.program.clocks);
         let mut known = known.for_another_try();
         self.has_tried_timers = true;
-        for counts_ticks in [false].into_iter().chain((!ticks.is_empty()).then_some(true)) {
-            circuit.count(|clock| counts_ticks || !ticks.contains(&clock));
+        for counts_ticks in [false].into_iter().chain(clocks.ticks().next().map(|_| true)) {
+            circuit.count(|clock| counts_ticks || !clocks.is_tick(clock));
             known.has_tried_hints = false;
             let (system, budget) = (&mut circuit.system, &mut budget.unlimited());
             let answer = Induction.decide(system, &mut known, budget)?;
@@ -343,7 +343,7 @@ impl<'m: 'a, 'a> Prover<'m, 'a> {
         has_all_clocks: bool,
         budget: &mut Budget<'_>,
     ) -> Result<Slice, CutOff> {
-        let clocks = (0..self.program.due_clocks).filter(|_| has_all_clocks);
+        let clocks = self.program.clocks.on_device().filter(|_| has_all_clocks);
         let guards = self.supervisor.into_iter().flat_map(|supervisor| supervisor.diagram.tests());
         Slice::new(self.program, claim, self.level, clocks, guards, budget)
     }

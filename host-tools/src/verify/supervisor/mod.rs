@@ -6,7 +6,7 @@ use crate::base::count::Count;
 use crate::base::degree;
 use crate::base::error::Diagnostic;
 use crate::model::Label;
-use crate::program::Owner;
+use crate::program::Clocks;
 use crate::program::ops::Cell;
 use diagram::Diagram;
 
@@ -37,7 +37,7 @@ pub struct Supervisor {
     /// Each controllable input, in order, with the root of its permit.
     pub(crate) guards: Vec<(Label, u32)>,
     /// Whose each clock is.
-    pub(crate) owners: Vec<Owner>,
+    pub(crate) clocks: Clocks,
     pub(crate) size: Size,
     pub(crate) notes: Vec<Diagnostic>,
 }

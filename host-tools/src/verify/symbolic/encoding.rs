@@ -10,8 +10,8 @@ use petgraph::unionfind::UnionFind;
 use super::bits::width;
 use super::order;
 use super::set::Var;
-use crate::program::Owner;
 use crate::program::ops::{Cell, Op};
+use crate::program::{ClockId, Owner};
 use crate::verify::Machine;
 
 /// Something that takes variables. A side is one of the controllers that run together.
@@ -21,9 +21,9 @@ pub(crate) enum Key {
     /// Which of a channel's inputs comes.
     Choice(usize),
     /// A side's clock runs out in this move, and it starts afresh in this move.
-    Ends(usize, usize),
-    Fresh(usize, usize),
-    Counter(usize, usize),
+    Ends(usize, ClockId),
+    Fresh(usize, ClockId),
+    Counter(usize, ClockId),
     /// Two clocks of one length were started together.
     InStep(usize),
     Signal,
@@ -131,8 +131,8 @@ impl Plan {
 
         let mut ties: Vec<Vec<Cell>> =
             program.actions.iter().map(|action| program.tied_by(action)).collect();
-        for (clock, timer) in program.timers.iter().enumerate() {
-            ties[timer.group.members[0]].push(Cell::Running(clock));
+        for (index, timer) in program.timers.iter().enumerate() {
+            ties[timer.group.members[0]].push(Cell::Running(ClockId::for_timer(index)));
         }
         Op::for_each(&program.routines.settle, &mut |op| {
             if let Op::If(test, then, _) = op
@@ -163,11 +163,11 @@ impl Plan {
 
     /// Makes room for a requirement with clocks of these lengths. All requirements share it.
     pub(super) fn add_watcher(&mut self, longest: &[u64]) {
-        for (clock, &ms) in longest.iter().enumerate() {
+        for (slot, &ms) in longest.iter().enumerate() {
+            let clock = ClockId::new(slot);
             let cells =
                 [Cell::Running(clock), Cell::Expired(clock)].map(|cell| Key::Cell(WATCHER, cell));
-            let passing =
-                [Key::Ends(WATCHER, clock), Key::Fresh(WATCHER, clock), Key::Guess(clock)];
+            let passing = [Key::Ends(WATCHER, clock), Key::Fresh(WATCHER, clock), Key::Guess(slot)];
             self.last.extend(cells.into_iter().chain(passing).map(|key| (key, 1)));
             self.counters.push((Key::Counter(WATCHER, clock), width(ms)));
         }

@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 use super::bits::{Bits, width};
 use super::set::{Set, Sets};
 use crate::model::sum::Comparison;
+use crate::program::ClockId;
 use crate::program::ops::{Cell, Grade, Linear, Op, Rounding, Test, Weights};
 use crate::verify::Machine;
 
@@ -22,7 +23,7 @@ pub(crate) struct Run<'a> {
     before: &'a Cells,
     pub(crate) written: Cells,
     /// Where each clock that was touched has been started.
-    pub(super) fresh: BTreeMap<usize, Set>,
+    pub(super) fresh: BTreeMap<ClockId, Set>,
     pub(crate) fired: Vec<(usize, Set)>,
     pub(super) signal: Set,
     pub(crate) judged: Option<&'a Judged>,
@@ -85,7 +86,7 @@ impl<'a> Run<'a> {
     }
 
     /// Lets a clock run out where `ends` holds.
-    pub(crate) fn end(&mut self, clock: usize, ends: &Set) {
+    pub(crate) fn end(&mut self, clock: ClockId, ends: &Set) {
         self.store(Cell::Running(clock), &Bits::default(), ends);
         self.store(Cell::Expired(clock), &self.sets.number(1), ends);
         self.fresh.insert(clock, self.sets.constant(false));
@@ -262,7 +263,7 @@ impl<'a> Run<'a> {
                 machine.runs[variable].partition_point(|run| run.start < position as usize),
             ),
             Test::From(cell @ Cell::Expired(clock), _)
-                if clock >= machine.program.due_clocks && !self.has(cell) =>
+                if !machine.program.clocks.is_on_device(clock) && !self.has(cell) =>
             {
                 sets.constant(doubt)
             }

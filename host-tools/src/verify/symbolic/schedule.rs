@@ -6,8 +6,8 @@ use super::set::{Point, Set};
 use super::system::Clock;
 use super::timed::Timed;
 use crate::base::cut_off::CutOff;
-use crate::program::Owner;
 use crate::program::ops::Cell;
+use crate::program::{ClockId, Owner};
 use crate::verify::Outcome;
 
 #[derive(Clone, Copy)]
@@ -152,7 +152,7 @@ fn refresh(timed: &Timed<'_>, stretch: &Stretch, states: &[&Point]) -> Option<Be
         let Some(stimulus) = system.channels[channel].0[side].get(choice) else { return true };
         let state = system.packed(side, state);
         machine.step(&state, stimulus, &mut outcome);
-        let is_its_own = |clock: usize| {
+        let is_its_own = |clock: ClockId| {
             let counted = machine.program.clocks[clock];
             counted.ms == ms && stimulus.variable.map(Owner::Timeout) == Some(counted.owner)
         };

@@ -10,8 +10,8 @@ use super::set::{Point, Set, Sets, Var};
 use crate::base::cut_off::CutOff;
 use crate::base::options::Options;
 use crate::model::Label;
-use crate::program::Claim;
 use crate::program::ops::Cell;
+use crate::program::{Claim, ClockId};
 use crate::verify::supervisor::Supervisor;
 use crate::verify::supervisor::diagram::Node;
 use crate::verify::{Machine, Stimulus};
@@ -40,7 +40,7 @@ pub(crate) struct Step {
 pub(crate) struct Clock {
     pub(crate) ms: u64,
     pub(crate) side: usize,
-    pub(crate) index: usize,
+    pub(crate) index: ClockId,
 }
 
 /// How two sides are compared.
@@ -50,7 +50,7 @@ pub(crate) struct Pairing<'a> {
     /// Those that are taken to be equal, with a signal if a move makes them differ. A relation on one copy is far smaller.
     pub(crate) merged: Vec<[Cell; 2]>,
     /// Clocks of one length.
-    pub(crate) clocks: Vec<[usize; 2]>,
+    pub(crate) clocks: Vec<[ClockId; 2]>,
     /// Where a move may give the two different outputs.
     pub(crate) may_part: &'a dyn Fn(&[Run<'_>]) -> Set,
 }

@@ -12,8 +12,8 @@ use super::schedule::{self, Beat};
 use super::set::{Set, Var};
 use super::system::{Clock, System};
 use crate::base::cut_off::CutOff;
-use crate::program::Claim;
 use crate::program::ops::Cell;
+use crate::program::{Claim, ClockId};
 
 /// A system, with the clocks of a claim if that has any.
 #[derive(Clone)]
@@ -51,8 +51,10 @@ impl<'s> Timed<'s> {
         }
         let lengths =
             claim.clocks.iter().map(|&clock| system.sides[0].machine.program.clocks[clock].ms);
-        let watching: Vec<Clock> =
-            lengths.enumerate().map(|(index, ms)| Clock { ms, side: WATCHER, index }).collect();
+        let watching: Vec<Clock> = lengths
+            .enumerate()
+            .map(|(index, ms)| Clock { ms, side: WATCHER, index: ClockId::new(index) })
+            .collect();
         let cells = [Cell::Running, Cell::Expired];
         timed.watcher = Some([false, true].map(|is_time| {
             let (mut run, mut allowed) = (system.run(0), Vec::new());
@@ -72,7 +74,7 @@ impl<'s> Timed<'s> {
             }
             run.run(&claim.watch(level), sets.constant(true));
             let mut values = system.assigned(Key::Signal, &Bits::new([run.signal.clone()]));
-            for (slot, &clock) in claim.clocks.iter().enumerate() {
+            for (slot, &clock) in watching.iter().map(|slot| slot.index).zip(&claim.clocks) {
                 values.extend(
                     cells
                         .map(|cell| {
