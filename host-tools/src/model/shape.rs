@@ -204,6 +204,7 @@ impl Hedge {
     }
 
     /// Applies hedges in order, and drops a result too small to hold.
+    #[inline]
     pub(crate) fn apply_all(hedges: &[Self], degree: f64) -> f64 {
         degree::floor(
             hedges.iter().fold(degree.clamp(0.0, 1.0), |degree, hedge| hedge.apply(degree)),

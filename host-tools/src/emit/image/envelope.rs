@@ -1,5 +1,6 @@
 //! Writes and reads images. The core's `image` module owns the envelope.
 
+use crc::{Crc, Table};
 use fuzzy_petri::internal::{
     CODE_FORMAT, CRC, FORMAT, IN_PLACE, ImageHeader, Trailer, signed_message,
 };
@@ -12,6 +13,8 @@ use crate::emit::{Compiled, header_of};
 use crate::model::names::{Names, postcard_bytes};
 
 const CRC_BYTES: usize = 4;
+/// The device's own saves flash by having no table, and is slow for it.
+static QUICK_CRC: Crc<u32, Table<16>> = Crc::<u32, Table<16>>::new(CRC.algorithm);
 
 pub(super) fn write(tables: &[u16], is_in_place: bool, names: Option<&Names>) -> Vec<u8> {
     let mut body = postcard_bytes(&names);
@@ -40,8 +43,7 @@ fn seal(tables: &[u16], is_in_place: bool, rest: &[u8]) -> Vec<u8> {
         ImageHeader { cells: header_of(tables).cells, table_words: tables.len() as u32, length };
     let format = header_of(tables).format + if is_in_place { IN_PLACE } else { 0 };
     let mut image: Vec<u8> = header.in_format(format).chain(body).collect();
-    // The device's own saves flash by having no table, and is slow for it.
-    image.extend(crc::Crc::<u32>::new(CRC.algorithm).checksum(&image).to_le_bytes());
+    image.extend(QUICK_CRC.checksum(&image).to_le_bytes());
     image
 }
 
@@ -128,9 +130,11 @@ impl Compiled {
 
     /// The version that its signature vouches for, if it has one.
     pub(crate) fn signed_version(&self) -> Option<u32> {
+        let trailer =
+            Trailer::from_bytes(self.image[..self.image.len() - CRC_BYTES].last_chunk()?)?;
+        // Names could end as a trailer does, but a real one follows the tables at once.
         let bare = write(&self.tables, self.is_in_place(), None).len();
-        let end = self.image.get(bare - CRC_BYTES - 1..self.image.len() - CRC_BYTES)?;
-        Trailer::from_bytes(end.try_into().ok()?).map(|trailer| trailer.version)
+        (self.image.len() == bare - 1 + Trailer::BYTES).then_some(trailer.version)
     }
 
     /// Puts a signature in the place of the image's names. `sign` is given the message.
