@@ -122,18 +122,21 @@ fn test(corpus: Option<&Path>) -> Result<()> {
         corpus.map(|path| path.canonicalize().with_context(|| missing(path))).transpose()?;
     let common = ["test", "--all-features", "--locked", "--no-fail-fast"];
     let mut most = cargo(&common);
-    most.args(["--workspace", "--exclude", "fuzzy-petri-tools"]);
+    most.args(["--workspace", "--exclude", "fuzzy-petri-tools", "--tests"]);
     if let Some(corpus) = &corpus {
         most.env("FPN_CORPUS", corpus).args(["--", "--include-ignored"]);
     }
+    let mut examples = cargo(&common);
+    examples.args(["--workspace", "--doc"]);
     // Optimising the compiler once more, for its few unit tests, would take minutes.
     let mut own = cargo(&common);
-    own.args(["--package", "fuzzy-petri-tools", "--profile", "xtask"]);
+    own.args(["--package", "fuzzy-petri-tools", "--lib", "--profile", "xtask"]);
     // The page would otherwise be built by its test, when nothing is left for the other cores.
     let aside = || {
         xtask::playground::build().and_then(|_| read_within(&mut own, Duration::from_secs(3_600)))
     };
-    let outcome = together(|| run(&mut most), aside).map(|report| print!("{report}"));
+    let outcome =
+        together(|| run(&mut most).and(run(&mut examples)), aside).map(|report| print!("{report}"));
     if corpus.is_none() {
         println!(
             "Left out, for want of `--corpus DIR`: the tests on outside PNML nets, supervisors and fuzzy systems."
