@@ -56,6 +56,27 @@ fn every_engine_is_on_the_same_side_of_each_cliff() {
     }
 }
 
+/// The bell's tail tilts the plateau so slowly that rounding crosses its edge more than once.
+#[test]
+fn a_plateau_that_the_outline_creeps_into_stays_whole() {
+    let folder = Folder::new();
+    let model = folder.write(
+        "creep.toml",
+        "variables.a = { range = [0, 10], step = 1, words.up = 'rising(0, 10)' }
+        transitions.r = { when = 'a.up', to = { 'y.low' = 1, 'y.high' = 0.0003 } }
+        [outputs.y]
+        range = [0, 10]
+        default = 1
+        method = 'middle_of_first_max'
+        implication = 'product'
+        aggregation = 'einstein'
+        words = { low = 'concave(6, 5)', high = 'bell(8, 1.5, 2)' }",
+    );
+    let [reference, device, c] = ENGINES.map(|engine| outputs(&model, engine, "a=7"));
+    assert_near(&device, &reference, 0.05);
+    assert_eq!(c, device);
+}
+
 #[test]
 fn cliffs_are_exact_at_every_reading() {
     let folder = Folder::new();
