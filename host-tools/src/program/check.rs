@@ -195,6 +195,7 @@ impl Program<'_> {
 mod tests {
     use super::{Cell, Linear, Op, Part, Program, Rounding, Test, Weights};
     use crate::model::Model;
+    use crate::program::ClockId;
     use crate::program::ops::Operator;
 
     #[test]
@@ -217,7 +218,7 @@ mod tests {
             (vec![Op::Again], "no loop"),
             (vec![Op::Repeat(vec![Op::Again, Op::Fire(0)])], "follows"),
             (vec![Op::Fire(1)], "names nothing"),
-            (vec![Op::Start(crate::program::ClockId::new(0))], "names nothing"),
+            (vec![Op::Start(ClockId::new(0))], "names nothing"),
             (vec![sometimes, reads(Test::is_set(flag))], "may not have it"),
             (
                 vec![Op::Round(position, times(2), Rounding::Divide { by: 1, last: 10 })],

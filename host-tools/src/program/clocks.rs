@@ -120,8 +120,8 @@ impl Index<ClockId> for Clocks {
 #[cfg(test)]
 mod tests {
     use super::{ClockId, Owner};
+    use crate::model::Model;
     use crate::program::Program;
-    use crate::{Format, Model, Options};
 
     #[test]
     fn a_device_has_every_clock_but_those_that_only_watch() {
@@ -135,7 +135,7 @@ mod tests {
             stay = { from = ['idle'], on = 'beat', to = ['idle'] }
             [requirements]
             calm = { never = 'held(busy, 5s)' }";
-        let model = Model::parse(text.as_bytes(), Format::Toml, &Options::default()).unwrap();
+        let model = Model::from_toml(text).unwrap();
         let clocks = Program::lower(&model).unwrap().clocks;
         let lengths: Vec<u64> = clocks.on_device().map(|clock| clocks[clock].ms).collect();
         assert_eq!(lengths, [1_000, 2_000, 3_000, 4_000]);
