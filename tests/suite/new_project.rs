@@ -18,6 +18,7 @@ fn cargo(folder: &Folder, arguments: &[&str]) -> Run {
         command
             // The kettle's proof is short, and an optimised compiler is slow to build.
             .args(["--config", "profile.dev.package.fuzzy-petri-tools.opt-level=0"])
+            .args(["--config", "profile.dev.package.ruddy.opt-level=0"])
             .args(arguments)
             .env("CARGO_TARGET_THUMBV6M_NONE_EABI_RUNNER", format!("timeout 60 {runner}")),
         b"",

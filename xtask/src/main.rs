@@ -10,7 +10,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use clap::Parser;
 use xtask::board::{Board, Logging};
-use xtask::process::{cargo, read_within, run};
+use xtask::process::{cargo, cargo_when_idle, read_within, run};
 use xtask::toolchain::Toolchain;
 
 /// Each task first installs what it needs and lacks, and says so
@@ -129,7 +129,8 @@ fn test(corpus: Option<&Path>) -> Result<()> {
     let mut examples = cargo(&common);
     examples.args(["--workspace", "--doc"]);
     // Optimising the compiler once more, for its few unit tests, would take minutes.
-    let mut own = cargo(&common);
+    // They fit in the gaps where the suite waits for a download or for the firmware's lock.
+    let mut own = cargo_when_idle(&common);
     own.args(["--package", "fuzzy-petri-tools", "--lib", "--profile", "xtask"]);
     // The page would otherwise be built by its test, when nothing is left for the other cores.
     let aside = || {

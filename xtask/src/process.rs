@@ -18,6 +18,14 @@ pub fn cargo(arguments: &[&str]) -> Command {
     command
 }
 
+/// As [`cargo`], on a core that nothing else wants.
+pub fn cargo_when_idle(arguments: &[&str]) -> Command {
+    let mut command = Command::new("nice");
+    command.args(["-n", "19"]).arg(cargo(&[]).get_program());
+    forget_own_package(&mut command).args(arguments).current_dir(crate::root());
+    command
+}
+
 /// Cargo describes the running package in variables, which would make nested builds stale.
 pub fn forget_own_package(command: &mut Command) -> &mut Command {
     let describes = |name: &str| {
